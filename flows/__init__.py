@@ -1,0 +1,1 @@
+"""Wiring: which step follows which, with or without Prefect. No arithmetic."""

@@ -1,0 +1,1 @@
+"""An open settlement engine for the California ISO."""

@@ -1,0 +1,1 @@
+"""Outside files and OASIS, turned into validated tables."""

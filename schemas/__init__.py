@@ -1,0 +1,1 @@
+"""The ground that all else stands on: table models, dated tariff values and the trading calendar."""

@@ -1,0 +1,74 @@
+"""How a column is declared. Validation, templates, SQL comments and docs all follow from the one declaration."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any
+
+import pandera.polars as pa
+import polars as pl
+
+Model = pa.DataFrameModel
+Time = Annotated[pl.Datetime, "us", "UTC"]
+Money = Annotated[pl.Decimal, 18, 2]
+
+TIME = pl.Datetime("us", "UTC")
+MONEY = pl.Decimal(18, 2)
+
+
+def column(
+    description: str,
+    *,
+    optional: bool = False,
+    default: object = None,
+    choices: Sequence[str] = (),
+    synonyms: Mapping[str, str] | None = None,
+    **limits: Any,
+) -> Any:
+    """Declare a column. One that is optional or has a default may be absent or empty in a user's file."""
+    return pa.Field(
+        description=description,
+        nullable=optional,
+        isin=list(choices) or None,
+        metadata={"default": default, "choices": tuple(choices), "synonyms": dict(synonyms or {}), "limits": limits},
+        **limits,
+    )
+
+
+@dataclass(frozen=True)
+class Column:
+    """What `column` declared, in plain form."""
+
+    name: str
+    dtype: pl.DataType
+    description: str
+    nullable: bool
+    default: object
+    choices: tuple[str, ...]
+    synonyms: Mapping[str, str]
+    limits: Mapping[str, Any]
+
+    @property
+    def required(self) -> bool:
+        return not self.nullable and self.default is None
+
+
+@cache
+def columns_of(model: type[Model]) -> dict[str, Column]:
+    """A model's columns, in the order of their declaration."""
+    schema = model.to_schema()
+    dtypes = pl.Schema({name: declared.dtype.type for name, declared in schema.columns.items()})
+    return {
+        name: Column(name, dtypes[name], declared.description, declared.nullable, **declared.metadata)
+        for name, declared in schema.columns.items()
+    }
+
+
+def dtypes_of(model: type[Model]) -> pl.Schema:
+    return pl.Schema({name: declared.dtype for name, declared in columns_of(model).items()})
+
+
+def description_of(model: type[Model]) -> str:
+    """The model's docstring, on one line."""
+    return " ".join(inspect.cleandoc(model.__doc__ or "").split())

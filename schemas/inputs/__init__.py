@@ -1,0 +1,19 @@
+"""Every input table, by name."""
+
+from schemas.input_table import InputTable
+from schemas.inputs import (
+    bids,
+    capacity,
+    conduct,
+    cost_options,
+    events,
+    market_results,
+    master_file,
+    paths,
+    prices,
+    tariff_values,
+)
+
+_MODULES = (master_file, tariff_values, prices, bids, market_results, events, cost_options, paths, capacity, conduct)
+
+INPUT_TABLES: dict[str, InputTable] = {table.name: table for module in _MODULES for table in module.TABLES}

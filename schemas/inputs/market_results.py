@@ -1,0 +1,132 @@
+"""What the markets decided, and what the meters recorded."""
+
+from datetime import date
+
+import polars as pl
+
+from schemas.columns import Model, Time, column
+from schemas.input_table import InputTable, Rule, Timing
+from schemas.inputs import common
+
+SUPPLIED_ENERGY_TYPES = ("standard_ramping", "ramping_deviation", "residual", "regulation", "load_following")
+_MAX_MWH = 1e9
+
+
+class Commitments(Model):
+    """Who committed a resource, in which market (§11.8.1)."""
+
+    resource_id: str = common.resource_id()
+    market: str = common.market("IFM", "RUC", "RTM")
+    start: Time = common.start()
+    end: Time = common.end()
+    committed_by: str = column(
+        "iso_off: the ISO shut it down in the RTM; none takes a row back",
+        choices=("iso", "self", "rmr", "iso_off", "none"),
+        synonyms={"caiso": "iso"},
+    )
+    config_id: str = common.config_id()
+    terminated_after_minutes: float = column(
+        "If the ISO terminated this commitment's start: how long the unit had been starting", optional=True, ge=0
+    )
+
+
+class Awards(Model):
+    """Schedules, dispatch and reserve awards. Each is the average level over its span, not an increment."""
+
+    resource_id: str = common.resource_id()
+    market: str = common.market(*common.RUN_MARKETS)
+    start: Time = common.start()
+    end: Time = common.end()
+    mw: float = common.mw("Level; charging, pumping and consumption are negative", signed=True)
+    self_schedule_mw: float = common.mw("The part that is self-scheduled or self-provided", signed=True, optional=True)
+    product: str = column(
+        "The product; a ruc award goes with market IFM", choices=("energy", *common.RESERVE_PRODUCTS), default="energy"
+    )
+    hourly_block: bool = column("An hourly block import, which gets no recovery (§30.5.1(s), (t))", default=False)
+
+
+class Meter(Model):
+    """Settlement quality meter data."""
+
+    resource_id: str = common.resource_id()
+    start: Time = common.start()
+    end: Time = common.end()
+    mwh: float = column("Energy, spread evenly over the span, MWh; consumption is negative", ge=-_MAX_MWH, le=_MAX_MWH)
+    submitted_on: date = column("When it was sent to CAISO; rows that differ in this are versions", optional=True)
+
+
+class InstructedEnergy(Model):
+    """Parts of the RTD step that CAISO classes apart, and that stay out of bid cost recovery (§11.8.4.1.5)."""
+
+    resource_id: str = common.resource_id()
+    start: Time = common.start()
+    end: Time = common.end()
+    energy_type: str = column("The energy type", choices=SUPPLIED_ENERGY_TYPES)
+    mwh: float = column("Signed energy, spread evenly over the span, MWh", ge=-_MAX_MWH, le=_MAX_MWH)
+    usd_per_mwh: float = common.usd_per_mwh("For residual energy, the bid that led to it (§11.5.5)", optional=True)
+
+
+class NoPay(Model):
+    """Reserve capacity whose payment was rescinded (§11.8.4.2.1(c))."""
+
+    resource_id: str = common.resource_id()
+    product: str = column("The product", choices=common.RESERVE_PRODUCTS)
+    start: Time = common.start()
+    end: Time = common.end()
+    mw: float = common.mw("Rescinded capacity")
+
+
+class ShutDownFlags(Model):
+    """Intervals whose minimum load cost the shut-down rule disqualifies (§11.17.2)."""
+
+    resource_id: str = common.resource_id()
+    start: Time = common.start()
+    end: Time = common.end()
+    disqualified: bool = column("false takes a row back", default=True)
+
+
+class Demand(Model):
+    """Demand of every coordinator that shares in uplift and capacity costs. Without it nothing is allocated."""
+
+    sc_id: str = common.sc_id()
+    start: Time = common.start()
+    end: Time = common.end()
+    measured_mwh: float = column("Measured demand, spread evenly over the span, MWh", ge=0, le=_MAX_MWH)
+    day_ahead_mwh: float = column(
+        "Demand scheduled day-ahead, MWh; needed to allocate uplift", optional=True, ge=0, le=_MAX_MWH
+    )
+    tac_area: str = column("The TAC area, for the allocation of capacity costs", optional=True)
+
+
+_PRODUCT, _MARKET = pl.col("product"), pl.col("market")
+_AWARD_RULES = (
+    Rule("market", (_PRODUCT != "ruc") | (_MARKET == "IFM"), "give a ruc award with market IFM"),
+    Rule("market", (_PRODUCT == "energy") | (_MARKET != "RTD"), "real-time reserves are awarded in market FMM"),
+    Rule("mw", (_PRODUCT == "energy") | (pl.col("mw") >= 0), "a reserve award cannot be negative"),
+)
+_OFF_IN_REAL_TIME = Rule(
+    "committed_by", (pl.col("committed_by") != "iso_off") | (_MARKET == "RTM"), "iso_off goes with market RTM"
+)
+_RESIDUAL_HAS_A_BID = Rule(
+    "usd_per_mwh",
+    (pl.col("energy_type") != "residual") | pl.col("usd_per_mwh").is_not_null(),
+    "residual energy is paid the bid that led to it, so give that bid",
+)
+_BY_MARKET = ("resource_id", "market")
+
+TABLES = (
+    InputTable("commitments", Commitments, Timing.INTERVALS, _BY_MARKET, rules=(_OFF_IN_REAL_TIME,), settles=True),
+    InputTable("awards", Awards, Timing.INTERVALS, (*_BY_MARKET, "product"), rules=_AWARD_RULES, settles=True),
+    InputTable("meter", Meter, Timing.INTERVALS, ("resource_id", "submitted_on"), spread=("mwh",), settles=True),
+    InputTable(
+        "instructed_energy",
+        InstructedEnergy,
+        Timing.INTERVALS,
+        ("resource_id", "energy_type"),
+        spread=("mwh",),
+        rules=(_RESIDUAL_HAS_A_BID,),
+    ),
+    InputTable("no_pay", NoPay, Timing.INTERVALS, ("resource_id", "product")),
+    InputTable("shut_down_flags", ShutDownFlags, Timing.INTERVALS, ("resource_id",)),
+    InputTable("demand", Demand, Timing.INTERVALS, ("sc_id", "tac_area"), spread=("measured_mwh", "day_ahead_mwh")),
+)

@@ -1,0 +1,5 @@
+"""Input tables."""
+
+from schemas.input_table import InputTable
+
+TABLES: tuple[InputTable, ...] = ()

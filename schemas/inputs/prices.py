@@ -1,0 +1,67 @@
+"""Market prices and the daily price indices."""
+
+from datetime import date
+
+import polars as pl
+
+from schemas.calendar import days_after
+from schemas.columns import Model, Time, column
+from schemas.input_table import InputTable, Timing
+from schemas.inputs import common
+
+
+class GasPrices(Model):
+    """Delivered gas price indices (§39.7.1.1.1.3)."""
+
+    fuel_region: str = column("The gas price region, as named in resources")
+    trading_day: date = common.trading_day()
+    usd_per_mmbtu: float = column("Delivered price, $/MMBtu; it may be negative", ge=-10_000, le=10_000)
+    market: str = common.market(*common.BID_MARKETS, optional=True, description="The market; empty is both")
+
+
+class GhgPrices(Model):
+    """Greenhouse gas allowance price indices (§39.7.1.1.1.4)."""
+
+    trading_day: date = common.trading_day()
+    usd_per_tonne: float = column("That day's real-time index, $/tonne", ge=0, le=10_000)
+
+
+class Lmps(Model):
+    """Locational marginal prices."""
+
+    node: str = column("The pricing node")
+    market: str = common.market(*common.RUN_MARKETS)
+    start: Time = common.start()
+    end: Time = common.end()
+    usd_per_mwh: float = common.usd_per_mwh("Price")
+
+
+class ReservePrices(Model):
+    """Ancillary service and RUC prices. A resource's price is the sum over its node and its reserve_regions."""
+
+    region: str = column("An ancillary service region, or a pricing node")
+    market: str = common.market("IFM", "HASP", "FMM")
+    product: str = column("The product", choices=(*common.RESERVE_PRODUCTS, "mileage_up", "mileage_down"))
+    start: Time = common.start()
+    end: Time = common.end()
+    usd_per_mw: float = common.usd("Price, $ a MW for an hour", signed=True)
+
+
+_DAY = pl.col("trading_day")
+# An index stands in for every later day that has none; the day-ahead market uses the previous day's GHG index.
+_NEXT_GAS_DAY = _DAY.shift(-1).over("fuel_region", "market", order_by=_DAY)
+_NEXT_GHG_DAY = _DAY.shift(-1).over(order_by=_DAY)
+
+TABLES = (
+    InputTable(
+        "gas_prices",
+        GasPrices,
+        Timing.DAY,
+        ("fuel_region", "market"),
+        empty_means_each={"market": common.BID_MARKETS},
+        reach=(_DAY, days_after(_NEXT_GAS_DAY, -1)),
+    ),
+    InputTable("ghg_prices", GhgPrices, Timing.DAY, (), reach=(_DAY, _NEXT_GHG_DAY)),
+    InputTable("lmps", Lmps, Timing.INTERVALS, ("node", "market")),
+    InputTable("reserve_prices", ReservePrices, Timing.INTERVALS, ("region", "market", "product")),
+)

@@ -1,0 +1,5 @@
+"""Result tables."""
+
+from schemas.result_table import ResultTable
+
+TABLES: tuple[ResultTable, ...] = ()

@@ -1,0 +1,40 @@
+"""Small made-up tables for tests, written as CSV text."""
+
+import io
+import textwrap
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+from readers.frames import read_frame
+from schemas.inputs import INPUT_TABLES
+from schemas.spans import stored_form
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside test material is not here")
+
+
+def csv_text(text):
+    return textwrap.dedent(text).strip() + "\n"
+
+
+def frame(text):
+    return pl.read_csv(io.StringIO(csv_text(text)), infer_schema=False)
+
+
+def tables(**texts):
+    """Every input table in the form that transforms read: the given ones validated, the others empty."""
+    given = {name: read_frame(name, frame(text)) for name, text in texts.items()}
+    return {
+        name: stored_form(table, given[name].rows) if name in given else table.empty()
+        for name, table in INPUT_TABLES.items()
+    }
+
+
+def write_inbox(folder, **texts):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in texts.items():
+        (folder / f"{name}.csv").write_text(csv_text(text), encoding="utf-8")
+    return folder

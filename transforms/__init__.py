@@ -1,0 +1,1 @@
+"""The tariff, in polars. Frames in, frames out: no I/O, no clock, no Prefect."""

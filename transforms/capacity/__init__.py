@@ -1,0 +1,1 @@
+"""The Capacity Procurement Mechanism (§43A)."""

@@ -1,0 +1,1 @@
+"""Meter data penalties and the other sanctions of §37."""
