@@ -1,0 +1,71 @@
+"""What reading a file gives: validated rows, or a refusal that says what to mend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import polars as pl
+
+from schemas.errors import MakewholeError
+from schemas.input_table import InputTable
+
+SHOWN = 10  # problems that a refusal lists
+_LONGEST_VALUE = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The rows of one table from one file, in standard form: the model's columns, then `member` and `line`."""
+
+    table: InputTable
+    rows: pl.DataFrame
+    warnings: tuple[str, ...] = ()
+    stamp: datetime | None = None
+    """When CAISO made the file, if its name says so."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing to mend. `cure` says what is wrong and what to do about it."""
+
+    cure: str
+    line: int | None = None
+    column: str | None = None
+    value: str | None = None
+    member: str | None = None
+    file: str | None = None
+
+    def __str__(self) -> str:
+        line = None if self.line is None else f"line {self.line}"
+        column = self.column and f"column {self.column}"
+        value = None if self.value is None else f"value {quoted(self.value)}"
+        place = ", ".join(filter(None, (self.file, self.member, line, column, value)))
+        return printable(f"{place}: {self.cure}" if place else self.cure)
+
+
+class Refusal(MakewholeError):
+    """A file that cannot be read as it is. `count` includes the problems that were found but not kept."""
+
+    def __init__(self, problems: str | Sequence[Problem], count: int = 0) -> None:
+        self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
+        self.count = max(count, len(self.problems))
+        super().__init__(self.problems, self.count)
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:SHOWN]]
+        more = self.count - len(lines)
+        return "\n".join([*lines, f"... and {more:,} more"] if more else lines)
+
+    def within(self, file: str | None = None, member: str | None = None) -> "Refusal":
+        """The same refusal, with the file or member named wherever it was not yet."""
+        placed = [replace(each, file=each.file or file, member=each.member or member) for each in self.problems]
+        return Refusal(placed, self.count)
+
+
+def quoted(value: str) -> str:
+    return f"'{value[:_LONGEST_VALUE]}...'" if len(value) > _LONGEST_VALUE else f"'{value}'"
+
+
+def printable(text: str) -> str:
+    """Text from a file, made safe to show: a terminal would obey its control characters."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
