@@ -1,0 +1,108 @@
+"""Rows of text, sorted by resource and laid out by slot."""
+
+from collections import defaultdict
+from datetime import date
+from fractions import Fraction
+
+from tests.reference.clock import day_of, slots_of_span
+from tests.reference.tariff import Tariff
+
+
+class Held(Exception):  # a gap in the data, which is never read as zero
+    pass
+
+
+def number(row, column, default=None):
+    return Fraction(row[column]) if row.get(column) else default
+
+
+def day_in(row, column, default=None):
+    return date.fromisoformat(row[column]) if row.get(column) else default
+
+
+def covers(row, day):
+    return day_in(row, "first_day", date.min) <= day <= day_in(row, "last_day", date.max)
+
+
+def segment(row):
+    return number(row, "from_mw"), number(row, "to_mw"), number(row, "usd_per_mwh")
+
+
+def by_market_and_slot(rows, value_of):
+    values = {}
+    for row in rows:
+        value = value_of(row)
+        for slot in slots_of_span(row):
+            values[row["market"], slot] = value
+    return values
+
+
+def grouped(rows, column):
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row.get(column)].append(row)
+    return groups
+
+
+class Market:
+    """What all resources share."""
+
+    def __init__(self, tables):
+        self.tariff = Tariff(tables.get("tariff_values", []))
+        self.lmps = {
+            node: by_market_and_slot(rows, lambda row: number(row, "usd_per_mwh"))
+            for node, rows in grouped(tables.get("lmps", []), "node").items()
+        }
+        self.ghg = {day_in(row, "trading_day"): number(row, "usd_per_tonne") for row in tables.get("ghg_prices", [])}
+        self.gas = defaultdict(dict)
+        for row in tables.get("gas_prices", []):
+            for market in [row["market"]] if row.get("market") else ["IFM", "RTM"]:
+                self.gas[row["fuel_region"], market][day_in(row, "trading_day")] = number(row, "usd_per_mmbtu")
+
+
+class Resource:
+    """All that was delivered about one resource."""
+
+    def __init__(self, resource_id, tables, market):
+        self.id, self.tables, self.market = resource_id, tables, market
+        self.awards = by_market_and_slot(
+            tables["awards"], lambda row: (number(row, "mw"), number(row, "self_schedule_mw", 0))
+        )
+        self.commitments = by_market_and_slot(tables["commitments"], lambda row: row["committed_by"])
+        self.bids = defaultdict(list)
+        for row in tables["energy_bids"]:
+            piece = segment(row)
+            for slot in slots_of_span(row):
+                self.bids[row["market"], slot].append(piece)
+        self.meter_versions = defaultdict(dict)  # slot -> submitted_on -> MW
+        for row in tables["meter"]:
+            slots = slots_of_span(row)
+            mw, submitted_on = number(row, "mwh") * 12 / len(slots), day_in(row, "submitted_on", date.min)
+            for slot in slots:
+                self.meter_versions[slot][submitted_on] = mw
+
+    def rows_on(self, table, day):
+        return [row for row in self.tables[table] if covers(row, day)]
+
+    def standing(self, table):
+        return [row for row in self.tables[table] if row.get("status") != "cancelled"]
+
+    def committed_by(self, market, slot):
+        """`iso_off` and `none` are not commitments."""
+        who = self.commitments.get((market, slot))
+        return who if who in ("iso", "self", "rmr") else None
+
+    def active_slots(self):
+        """Those with an award, a commitment or meter data. Nothing is settled in any other."""
+        return sorted({slot for _, slot in [*self.awards, *self.commitments]} | set(self.meter_versions))
+
+    def days(self):
+        return sorted({day_of(slot) for slot in self.active_slots()})
+
+
+def resources(tables):
+    market = Market(tables)
+    by_resource = {name: grouped(rows, "resource_id") for name, rows in tables.items()}
+    for resource_id in sorted(by_resource["resources"]):
+        own = defaultdict(list, {name: groups[resource_id] for name, groups in by_resource.items()})
+        yield Resource(resource_id, own, market)

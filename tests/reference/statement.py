@@ -1,0 +1,113 @@
+"""The whole settlement: resource by resource, day by day."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+
+from tests.reference import energy, exceptional, penalties, recovery
+from tests.reference.clock import hour_of
+from tests.reference.costs import Unit
+from tests.reference.deviation import deviating_hours
+from tests.reference.inputs import Held, resources
+from tests.reference.intervals import intervals_of
+from tests.reference.start_ups import start_up_costs, starts_by_slot
+
+
+@dataclass
+class Day:
+    """One resource's settled day. Amounts are exact, in CAISO's signs."""
+
+    unit: Unit
+    intervals: list
+    amounts: Counter = field(default_factory=Counter)  # by charge
+    penalties: dict = field(default_factory=dict)  # by error, before the threshold
+
+
+@dataclass
+class Settlement:
+    days: dict = field(default_factory=dict)  # (day, resource) -> Day
+    held: dict = field(default_factory=dict)  # (day, resource) -> why
+    lines: dict = field(default_factory=dict)  # (day, resource, charge) -> Decimal
+
+    def energy(self):
+        """MWh by resource, slot, market and energy type, zeros left out."""
+        return {
+            (resource_id, i.slot, *key): Fraction(mw, 12)
+            for (_, resource_id), day in self.days.items()
+            for i in day.intervals
+            for key, mw in energy.energy_by_type(i).items()
+            if mw
+        }
+
+
+def to_cents(usd):
+    """Half away from zero."""
+    cents = int(abs(usd) * 100 + Fraction(1, 2))
+    return Decimal(cents if usd > 0 else -cents).scaleb(-2)
+
+
+def settle_day(unit, meter, errors, starts, deviating):
+    day = Day(unit, intervals_of(unit, meter))
+    hourly, ifm, real_time = Counter(), 0, 0
+    for i in day.intervals:
+        i.pieces = energy.real_time_pieces(i)
+        hourly.update(energy.energy_charges(i))
+        ifm += recovery.ifm_shortfall(i)
+        real_time += recovery.rt_shortfall(i, hour_of(i.slot) in deviating)
+    day.amounts.update({charge: Fraction(usd, 12) for charge, usd in hourly.items()})
+    start_ups = start_up_costs(unit, day.intervals, starts)
+    day.amounts["ifm_bid_cost_recovery"] = -max(0, Fraction(ifm, 12) + start_ups["IFM"])
+    day.amounts["rt_bid_cost_recovery"] = -max(0, Fraction(real_time, 12) + start_ups["RUC"] + start_ups["RTM"])
+    for error, mwh_by_hour in errors.items():
+        day.penalties[error], adjustment = penalties.assess(unit, error, mwh_by_hour)
+        day.amounts["meter_market_adjustment"] += adjustment
+    return day
+
+
+def add_dispatch_uplift(resource, days):
+    running = Counter()
+    for date, window in exceptional.window_starts(resource).items():
+        if day := days.get(date):
+            room = exceptional.cap(day.unit, window) - running[window]
+            uplift, accrued = exceptional.uplift_and_revenue(day.unit, day.intervals, room)
+            day.amounts["exceptional_dispatch_uplift"] = -uplift
+            running[window] += accrued
+
+
+def add_penalties(days):
+    by_error = defaultdict(dict)
+    for date, day in days.items():
+        for error, usd in day.penalties.items():
+            by_error[error][date] = usd
+    for penalty_by_day in by_error.values():
+        for date, usd in penalties.imposed(penalty_by_day).items():
+            days[date].amounts["meter_penalty"] += usd
+
+
+def settle_resource(resource):
+    units = {date: Unit(resource, date) for date in resource.days()}
+    meter, errors = penalties.read_meter(resource)
+    starts, deviating = starts_by_slot(units, meter), deviating_hours(units, meter)
+    days, held = {}, {}
+    for date, unit in units.items():
+        try:
+            days[date] = settle_day(unit, meter, errors[date], starts, deviating)
+        except Held as gap:
+            held[date] = str(gap)
+    add_dispatch_uplift(resource, days)
+    add_penalties(days)
+    return days, held
+
+
+def settle(rows_by_table):
+    """Takes, by table name, lists of dicts of text. Settles every day that has awards, commitments or meter data."""
+    result = Settlement()
+    for resource in resources(rows_by_table):
+        days, held = settle_resource(resource)
+        result.held |= {(date, resource.id): why for date, why in held.items()}
+        for date, day in days.items():
+            result.days[date, resource.id] = day
+            rounded = {charge: to_cents(usd) for charge, usd in day.amounts.items()}
+            result.lines |= {(date, resource.id, charge): usd for charge, usd in rounded.items() if usd}
+    return result
