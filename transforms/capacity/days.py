@@ -1,0 +1,73 @@
+"""Designations day by day, each beside its resource's master data and other capacity."""
+
+import polars as pl
+
+from schemas.errors import did_you_mean
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from transforms.fleet import ORIGIN, RESOURCE_DAY, in_force
+from transforms.outputs import error, merge
+
+DAY, KIND, MW = pl.col("trading_day"), pl.col("kind"), pl.col("mw")
+MONTH_END = DAY.dt.month_end()
+ACCEPTED = pl.col("status") == "accepted"
+PRORATED = KIND.is_in(["significant_event", "exceptional_dispatch"])
+TERM = ["designation_id", "status"]
+
+
+def designated_days(tables: Tables) -> pl.DataFrame:
+    """One row for each day of each designation that stands. `sc_id` is null where the resource is not registered."""
+    days = (
+        tables["cpm_designations"]
+        .filter(pl.col("status") != "cancelled")
+        .drop(ORIGIN)
+        .rename({"usd_per_kw_month": "offer_usd_per_kw_month"})
+        .with_columns(trading_day=pl.date_ranges("first_day", "last_day"))
+        .explode("trading_day")
+        .with_columns(
+            term_first_day=DAY.min().over(TERM), term_last_day=DAY.max().over(TERM), term_days=pl.len().over(TERM)
+        )
+    )
+    days = with_dated(days, _master_data(tables), "sc_id", "pmin_mw", "pmax_mw")
+    for kind in ("ra", "rmr"):
+        days = with_dated(days, tables["capacity"].filter(kind=kind).rename({"mw": f"{kind}_mw"}), f"{kind}_mw")
+    return days.with_columns(pl.col("ra_mw", "rmr_mw").fill_null(0.0))
+
+
+def with_dated(days: pl.DataFrame, dated: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """Add columns from the row of a table that is in force for each resource and day."""
+    wanted = dated.join(days, on="resource_id", how="semi").select("resource_id", "first_day", "last_day", *names)
+    daily = in_force(wanted, days["trading_day"].unique().to_list())
+    return days.join(daily.select(*RESOURCE_DAY, *names), on=RESOURCE_DAY, how="left")
+
+
+def first_of_each(days: pl.DataFrame, *also: pl.Expr) -> pl.DataFrame:
+    """The earliest of some days for each designation, so that a finding is made once."""
+    return days.filter(DAY.min().over("designation_id", "resource_id", *also) == DAY)
+
+
+def unregistered(days: pl.DataFrame, tables: Tables) -> Results:
+    """An error for each designation whose resource is unknown, or has no master data on some of its days."""
+    missing = first_of_each(days.filter(pl.col("sc_id").is_null()))
+    known = tables["resources"]["resource_id"].unique().sort().to_list()
+    is_known = pl.col("resource_id").is_in(known)
+    unknown = missing.filter(~is_known)
+    hints = {name: did_you_mean(name, known) for name in unknown["resource_id"].unique()}
+    hint = pl.col("resource_id").replace(hints)
+    no_resource = "Designation {} is for {}, which is not in resources, so it is not settled.{} Mend or cancel it."
+    no_days = (
+        "Designation {} covers days, from {}, on which {} has no row in resources; those days are not settled. "
+        "Widen the resource's first_day and last_day, or mend the designation."
+    )
+    return merge(
+        error(unknown, "cpm_unknown_resource", pl.format(no_resource, "designation_id", "resource_id", hint)),
+        error(
+            missing.filter(is_known), "cpm_unregistered_days", pl.format(no_days, "designation_id", DAY, "resource_id")
+        ),
+    )
+
+
+def _master_data(tables: Tables) -> pl.DataFrame:
+    """A load's capacity is what it can stop consuming, which the master file writes as a negative PMin."""
+    shed_mw = pl.when(pl.col("technology") == "load").then(-pl.col("pmin_mw"))
+    return tables["resources"].with_columns(pmax_mw=pl.max_horizontal("pmax_mw", shed_mw))

@@ -1,0 +1,35 @@
+"""The capacity ledger: every designation checked, paid and allocated, over all history (§43A)."""
+
+import polars as pl
+
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms.capacity.allocation import allocated_costs
+from transforms.capacity.checks import checked_designations
+from transforms.capacity.days import ACCEPTED, designated_days, unregistered
+from transforms.capacity.payments import monthly_payments, part_month_findings, with_month_days
+from transforms.capacity.prices import price_findings, with_prices
+from transforms.capacity.quantities import with_paid_mw
+from transforms.outputs import lines, merge, result
+
+
+def capacity_ledger(tables: Tables, values: TariffValues) -> Results:
+    """Designations with their checks, monthly payments, allocations, statement lines and findings."""
+    if (tables["cpm_designations"]["status"] == "cancelled").all():
+        return {}
+    days = designated_days(tables)
+    # A month is counted before unregistered days are dropped, so that the other days are not paid in their place.
+    accepted = with_month_days(days.filter(ACCEPTED))
+    priced = with_prices(accepted.drop_nulls("sc_id"), tables, values)
+    paid = with_paid_mw(priced.drop_nulls("usd_per_kw_month"))
+    payments = monthly_payments(paid)
+    return merge(
+        checked_designations(days, paid, tables, values),
+        result("cpm_payments", payments),
+        lines(payments, "cpm_payment", -pl.col("cents")),
+        allocated_costs(paid, payments, tables),
+        unregistered(days, tables),
+        price_findings(priced),
+        part_month_findings(paid),
+    )

@@ -1,0 +1,112 @@
+"""The CPM capacity price (§43A.4.1.1) and, for older designations, the price and factor of Appendix F."""
+
+import polars as pl
+
+from schemas.calendar import days_after
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms.capacity.days import DAY, MONTH_END, first_of_each, with_dated
+from transforms.exact import MARGIN, above, at_most
+from transforms.outputs import dollars, error, merge, warning
+
+MONTHS_PER_YEAR = 12
+
+_OFFER, _CAP = pl.col("offer_usd_per_kw_month"), pl.col("cap_usd_per_kw_month")
+_APPROVED, _FIXED = pl.col("approved_usd_per_kw_month"), pl.col("fixed_usd_per_kw_month")
+_PRICE, _BASIS = pl.col("usd_per_kw_month"), pl.col("price_basis")
+_UNDER_APPENDIX_F = _FIXED.is_not_null()
+_DESIGNATION_DAY = ["designation_id", "trading_day"]
+
+
+def with_prices(days: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
+    """Add the price, its basis and the availability factor. A designation keeps the regime of its first day [R]."""
+    fixed = values.number("cpm_fixed_usd_per_kw_year", pl.col("term_first_day")) / MONTHS_PER_YEAR
+    percent = pl.when(_UNDER_APPENDIX_F).then("availability_percent")
+    by_basis = {"offer": _OFFER, "soft_offer_cap": _CAP, "ferc_approved": _APPROVED, "fixed": _FIXED}
+    return (
+        with_dated(days, tables["cpm_availability"], "availability_percent")
+        .join(_approved_prices(days, tables, values), on=_DESIGNATION_DAY, how="left")
+        .with_columns(
+            fixed_usd_per_kw_month=fixed,
+            cap_usd_per_kw_month=pl.when(fixed.is_null()).then(values.number("cpm_soft_offer_cap_usd_per_kw_month")),
+        )
+        .with_columns(percent, price_basis=price_basis())
+        .with_columns(
+            usd_per_kw_month=pl.coalesce(pl.when(name == _BASIS).then(price) for name, price in by_basis.items()),
+            availability_factor=availability_factor(pl.col("availability_percent"), values).fill_null(1.0),
+        )
+    )
+
+
+def price_basis() -> pl.Expr:
+    """The offer, up to the cap or a higher FERC-approved price; with no offer, that limit (§43A.4.1.1.1, §43A.4.2.1)."""
+    return (
+        pl.when(_UNDER_APPENDIX_F & _APPROVED.is_null())
+        .then(pl.lit("fixed"))
+        .when(_UNDER_APPENDIX_F)
+        .then(pl.lit("ferc_approved"))
+        .when(at_most(_OFFER, pl.max_horizontal(_CAP, _APPROVED)))
+        .then(pl.lit("offer"))
+        .when(above(_APPROVED, _CAP))
+        .then(pl.lit("ferc_approved"))
+        .otherwise(pl.lit("soft_offer_cap"))
+    )
+
+
+def availability_factor(percent: pl.Expr, values: TariffValues) -> pl.Expr:
+    """The Availability Factor Table of Appendix F, for the whole percent achieved [R]; null without a percentage."""
+    achieved = (percent + MARGIN).floor()
+    listed = pl.coalesce(
+        pl.when(achieved == row).then(values.number(f"cpm_availability_factor_{row}")) for row in range(95, 101)
+    )
+    bands = ((90, 94), (80, 89), (41, 79))
+    fall = pl.sum_horizontal(
+        (high + 1 - achieved).clip(0, high + 1 - low) * values.number(f"cpm_availability_step_{low}_to_{high}")
+        for low, high in bands
+    )
+    stepped = (values.number("cpm_availability_factor_95") - fall).round(9)
+    lowest = bands[-1][0]
+    return pl.when(achieved < lowest).then(0.0).when(achieved >= lowest).then(pl.coalesce(listed, stepped))
+
+
+def price_findings(days: pl.DataFrame) -> Results:
+    """Say so wherever the price is not the one given, or the factor is assumed."""
+    name = pl.col("designation_id")
+    capped = days.filter(~_UNDER_APPENDIX_F, above(_OFFER, _PRICE))
+    ignored = days.filter(_UNDER_APPENDIX_F, _OFFER.is_not_null())
+    assumed = days.filter(_UNDER_APPENDIX_F, pl.col("availability_percent").is_null())
+    cut = (
+        "Designation {} was offered at {} a kW-month but is paid {}: more needs a FERC-approved price, filed in time "
+        "(§43A.4.1.1.1). If there is one, give it in cpm_approved_prices."
+    )
+    older = "Designation {} began under the fixed price of Appendix F, so its usd_per_kw_month is not used."
+    no_availability = "Designation {} has no row in cpm_availability for {}, so its Appendix F factor is taken as 1."
+    no_price = "No CPM price is in force on {}, so designation {} is not paid for such days. Give one in tariff_values."
+    return merge(
+        warning(first_of_each(capped), "cpm_offer_capped", pl.format(cut, name, dollars(_OFFER), dollars(_PRICE))),
+        warning(first_of_each(ignored), "cpm_offer_not_used", pl.format(older, name)),
+        warning(
+            assumed.with_columns(trading_day=MONTH_END),
+            "cpm_availability_missing",
+            pl.format(no_availability, name, DAY.dt.strftime("%Y-%m")),
+        ),
+        error(first_of_each(days.filter(_PRICE.is_null())), "cpm_no_price", pl.format(no_price, DAY, name)),
+    )
+
+
+def _approved_prices(days: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
+    """The FERC-approved price for each day (§43A.4.1.1.1): the latest in effect, else the next, if filed in time [R]."""
+    approved_on, began = pl.col("approved_on"), pl.col("term_first_day")
+    filed_in_time = pl.col("filed_on") <= days_after(began, values.whole("cpm_ferc_filing_days", began))
+    unexpired = DAY.dt.year() <= approved_on.dt.year() + values.whole("cpm_ferc_price_years", approved_on)
+    in_effect = (approved_on <= DAY) & unexpired & filed_in_time.fill_null(True)
+    pending = (approved_on > DAY) & filed_in_time
+    return (
+        days.select(*_DESIGNATION_DAY, "resource_id", began)
+        .join(tables["cpm_approved_prices"], on="resource_id")
+        .filter(in_effect | pending)
+        .sort(~in_effect, (DAY - approved_on).abs())
+        .group_by(_DESIGNATION_DAY)
+        .agg(approved_usd_per_kw_month=pl.col("usd_per_kw_year").first() / MONTHS_PER_YEAR)
+    )
