@@ -1,0 +1,40 @@
+"""Everything of §37 that spans days: an error's threshold, the sanction ladders and the year's proceeds."""
+
+import polars as pl
+
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms import outputs
+from transforms.penalties import meter_findings, proceeds
+from transforms.penalties.adjustment_returns import adjustment_returns
+from transforms.penalties.meter_penalties import meter_penalties, meter_results
+from transforms.penalties.sanctions import sanction_results, sanctions
+from transforms.penalties.violations import attributed
+
+
+def penalty_ledger(tables: Tables, history: Tables, values: TariffValues) -> Results:
+    """Works all of history out afresh, so that an event which arrives late restates those that followed it."""
+    error_days, held, meter_errors = history["meter_error_days"], history["held"], tables["meter_errors"]
+    violations = tables["violations"].filter(status="active")
+    results: list[Results] = []
+    assessments = [pl.DataFrame(schema=proceeds.ASSESSMENTS)]
+    if not meter_errors.is_empty():
+        results.append(meter_findings.declared_errors(tables, error_days, held))
+    if not error_days.is_empty():
+        penalties = meter_penalties(error_days, meter_errors, values)
+        assessments.append(proceeds.meter_assessments(penalties))
+        results += [
+            meter_results(penalties),
+            adjustment_returns(penalties, tables["ufe_shares"]),
+            meter_findings.default_method(penalties, values),
+            meter_findings.threshold_in_doubt(penalties, meter_errors, held, values),
+        ]
+    if not violations.is_empty():
+        placed, findings = attributed(violations, tables["resources"])
+        sanctioned = sanctions(placed, values)
+        assessments.append(proceeds.sanction_assessments(sanctioned))
+        results += [findings, sanction_results(sanctioned)]
+    if not tables["trust_accounts"].is_empty():
+        results.append(proceeds.penalty_proceeds(tables, pl.concat(assessments), held))
+    return outputs.merge(*results)

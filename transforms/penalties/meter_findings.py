@@ -1,0 +1,66 @@
+"""What a user should know about meter errors, seen across all their days."""
+
+import polars as pl
+
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms import outputs
+from transforms.fleet import covers
+from transforms.penalties.meter_versions import deadline
+from transforms.penalties.names import unknown_resources
+
+
+def declared_errors(tables: Tables, error_days: pl.DataFrame, held: pl.DataFrame) -> Results:
+    """Rows of meter_errors that price nothing: the resource is unknown, or its meter has no late change."""
+    rows = tables["meter_errors"].filter(status="active").with_columns(trading_day="first_day")
+    known = pl.col("resource_id").is_in(tables["resources"]["resource_id"].implode())
+    # A held day may hide the change, and has a finding of its own.
+    days = pl.concat(frame.select("resource_id", day="trading_day") for frame in (error_days, held))
+    with_change = rows.join(days, on="resource_id").filter(covers(pl.col("day")))
+    idle = rows.filter(known).join(with_change, on=["error_id", "first_day"], how="anti")
+    message = pl.format(
+        "Meter error {} costs nothing so far: no value from {} to {} was changed after its deadline. "
+        "Give the corrected values in meter, with their submitted_on.",
+        "error_id",
+        "first_day",
+        "last_day",
+    )
+    return outputs.merge(
+        unknown_resources(rows.filter(~known), pl.format("Meter error {}", "error_id"), tables["resources"]),
+        outputs.warning(idle, "meter_error_without_change", message),
+    )
+
+
+def default_method(penalties: pl.DataFrame, values: TariffValues) -> Results:
+    """Once for each error, until the user has chosen the method."""
+    priced = penalties.filter(pl.col("outcome").is_in(["imposed", "tolled", "below_threshold"]))
+    errors = priced.filter(~values.is_given("meter_penalty_method")).group_by("error_id", "resource_id")
+    message = pl.format(
+        "Meter error {} is priced by the 2008 text of §37.11, which CAISO has since replaced. "
+        "Set meter_penalty_method in tariff_values to percentage, per_day or lesser_of.",
+        "error_id",
+    )
+    return outputs.warning(errors.agg(pl.col("trading_day").min()), "meter_penalty_method_not_set", message)
+
+
+def threshold_in_doubt(
+    penalties: pl.DataFrame, meter_errors: pl.DataFrame, held: pl.DataFrame, values: TariffValues
+) -> Results:
+    """An error below the threshold may pass it on a day that is held."""
+    spared = penalties.filter(outcome="below_threshold")
+    if spared.is_empty() or held.is_empty():
+        return {}
+    in_declared = meter_errors.filter(status="active").join(held, on="resource_id").filter(covers())
+    submissions = spared.filter(~pl.col("declared")).select("error_id", "resource_id", "submitted_on").unique()
+    in_submission = submissions.join(held, on="resource_id").filter(deadline(values) < pl.col("submitted_on"))
+    doubts = pl.concat(days.select("error_id", held_day="trading_day") for days in (in_declared, in_submission))
+    errors = spared.group_by("error_id", "resource_id").agg(pl.col("trading_day").min())
+    message = pl.format(
+        "Meter error {} is below the threshold on the days that settled, but {} is held and may be part of it. "
+        "If that day is over the threshold, every day is penalized.",
+        "error_id",
+        "held_day",
+    )
+    first_doubts = doubts.group_by("error_id").agg(pl.col("held_day").min())
+    return outputs.warning(errors.join(first_doubts, on="error_id"), "meter_threshold_depends_on_held_day", message)

@@ -1,0 +1,98 @@
+"""The penalty for each day of a meter error, which depends on the error's other days (§37.11)."""
+
+import polars as pl
+
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms import exact, outputs
+from transforms.fleet import RESOURCE_DAY
+from transforms.outputs import dollars, figure
+from transforms.penalties import enforcement
+from transforms.penalties.enforcement import LIABLE, REASON, Bar
+from transforms.penalties.meter_versions import errors_by_day
+
+CALCULATED_USD, HIGHEST_DAY_USD = pl.col("calculated_usd"), pl.col("highest_day_usd")
+BY_PERCENTAGE = pl.col("method") == "percentage"
+_PROCEDURE = ["participant_id", "service_area", "discovered_on", "investigated_on", "assessed_on", "excuse", "appeal"]
+
+
+def calculated_penalty(values: TariffValues) -> pl.Expr:
+    """The 2008 text's percentage, or one of the two methods that CAISO adopted later [U]."""
+    daily_usd = values.number("meter_penalty_usd_per_day")
+    lesser_usd = pl.min_horizontal(daily_usd, pl.col("value_usd") * values.number("meter_penalty_sc_share"))
+    return pl.when(BY_PERCENTAGE).then("percentage_usd").when(method="per_day").then(daily_usd).otherwise(lesser_usd)
+
+
+def threshold(values: TariffValues) -> Bar:
+    """No penalty unless it is more than $1,000 on one of the error's days (§37.11.1). The later methods have none [U]."""
+    least_usd = values.number("meter_penalty_threshold_usd")
+    reason = "Not imposed: the error's highest day, {}, is not more than {} (§37.11.1)."
+    applies = BY_PERCENTAGE & ~exact.above(HIGHEST_DAY_USD, least_usd)
+    return Bar("below_threshold", applies, pl.format(reason, dollars(HIGHEST_DAY_USD), dollars(least_usd)))
+
+
+def meter_penalties(error_days: pl.DataFrame, meter_errors: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """Each day of each error, with its outcome and the amount charged."""
+    key = [*RESOURCE_DAY, "error_id"]
+    days = (
+        error_days.join(errors_by_day(meter_errors, error_days).select(*key, *_PROCEDURE), on=key, how="left")
+        .sort(*RESOURCE_DAY, "submitted_on", "error_id")
+        .with_columns(
+            participant_id=pl.coalesce("participant_id", "sc_id"),
+            discovered_on=pl.coalesce("discovered_on", "submitted_on"),
+            method=values.word("meter_penalty_method"),
+        )
+        .with_columns(calculated_usd=calculated_penalty(values))
+        .with_columns(highest_day_usd=CALCULATED_USD.max().over("error_id"))
+    )
+    days = enforcement.closed_by(enforcement.opened(days), *enforcement.general_bars(values), threshold(values))
+    days = days.with_columns(due_usd=_once_a_day(values))
+    days = enforcement.assessed(days.with_columns(reason=pl.coalesce(REASON, _derivation(values))))
+    return days.with_columns(
+        penalty_usd=enforcement.if_outcome("imposed", pl.col("due_usd")),
+        tolled_usd=enforcement.if_outcome("tolled", pl.col("due_usd")),
+        year=enforcement.year_assessed(pl.col("submitted_on")),
+    )
+
+
+def billed_cents(name: str) -> pl.Expr:
+    """The exact sum of an amount over a group of days' errors, rounded once."""
+    return exact.to_cents(exact.total(pl.col(name)), exact.total(pl.col("gross_usd")))
+
+
+def meter_results(penalties: pl.DataFrame) -> Results:
+    billed = penalties.group_by(*RESOURCE_DAY, "sc_id").agg(
+        penalty=billed_cents("penalty_usd"), adjustment=billed_cents("adjustment_usd")
+    )
+    return outputs.merge(
+        outputs.result("meter_penalties", penalties),
+        outputs.lines(billed, "meter_penalty", pl.col("penalty")),
+        outputs.lines(billed, "meter_market_adjustment", pl.col("adjustment")),
+    )
+
+
+def _once_a_day(values: TariffValues) -> pl.Expr:
+    """Under the later methods, the errors of one resource's day share its daily amount, the earliest first [U]."""
+    liable_usd = pl.when(LIABLE).then(CALCULATED_USD).otherwise(0.0)
+    shared = enforcement.within_limit(liable_usd, values.number("meter_penalty_usd_per_day"), RESOURCE_DAY)
+    return pl.when(BY_PERCENTAGE).then(liable_usd).otherwise(shared)
+
+
+def _derivation(values: TariffValues) -> pl.Expr:
+    value, daily = dollars(pl.col("value_usd")), dollars(values.number("meter_penalty_usd_per_day"))
+    percentage = pl.format(
+        "{}% of {}, as {} found the error. Imposed because its highest day, {}, is more than {} (§37.11.1).",
+        figure(pl.col("rate") * 100),
+        value,
+        pl.col("found_by").replace({"sc": "the coordinator", "caiso": "CAISO"}),
+        dollars(HIGHEST_DAY_USD),
+        dollars(values.number("meter_penalty_threshold_usd")),
+    )
+    lesser = pl.format(
+        "The lower of {} and {}% of {}.", daily, figure(values.number("meter_penalty_sc_share") * 100), value
+    )
+    shared = pl.when(exact.below(pl.col("due_usd"), CALCULATED_USD))
+    return enforcement.sentences(
+        pl.when(BY_PERCENTAGE).then(percentage).when(method="per_day").then(daily + " a day.").otherwise(lesser),
+        shared.then(pl.lit("Reduced by what an earlier error of this day drew.")),
+    )
