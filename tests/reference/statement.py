@@ -21,6 +21,7 @@ class Day:
     unit: Unit
     intervals: list
     amounts: Counter = field(default_factory=Counter)  # by charge
+    shortfalls: dict = field(default_factory=dict)  # cost less revenue, for IFM and RT
     penalties: dict = field(default_factory=dict)  # by error, before the threshold
 
 
@@ -57,8 +58,10 @@ def settle_day(unit, meter, errors, starts, deviating):
         real_time += recovery.rt_shortfall(i, hour_of(i.slot) in deviating)
     day.amounts.update({charge: Fraction(usd, 12) for charge, usd in hourly.items()})
     start_ups = start_up_costs(unit, day.intervals, starts)
-    day.amounts["ifm_bid_cost_recovery"] = -max(0, Fraction(ifm, 12) + start_ups["IFM"])
-    day.amounts["rt_bid_cost_recovery"] = -max(0, Fraction(real_time, 12) + start_ups["RUC"] + start_ups["RTM"])
+    day.shortfalls["IFM"] = Fraction(ifm, 12) + start_ups["IFM"]
+    day.shortfalls["RT"] = Fraction(real_time, 12) + start_ups["RUC"] + start_ups["RTM"]
+    for market, usd in day.shortfalls.items():
+        day.amounts[f"{market.lower()}_bid_cost_recovery"] = -max(0, usd)
     for error, mwh_by_hour in errors.items():
         day.penalties[error], adjustment = penalties.assess(unit, error, mwh_by_hour)
         day.amounts["meter_market_adjustment"] += adjustment

@@ -1,0 +1,57 @@
+"""Seeded random fleets, as rows of text, in which awkward things meet far more often than in a real market."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+from functools import lru_cache
+from random import Random
+
+from tests import reference
+from tests.exact.fleets import gaps, meters, plants, runs
+from tests.exact.fleets.rows import add
+
+# The seed picks one: each has a change of clocks or of rules on its second day.
+FIRST_DAYS = (
+    date(2016, 5, 22),  # re-rates begin to add cost
+    date(2016, 11, 5),  # 25 hours
+    date(2017, 3, 11),  # 23 hours
+    date(2016, 2, 29),  # the soft offer cap begins
+    date(2020, 12, 31),  # the meter deadline moves
+)
+SEEDS = range(len(FIRST_DAYS))
+DAYS_AFTER_THE_FIRST = (0, 1, 2, 29, 30)  # the last two straddle the end of a supplemental revenue window
+
+
+def add_indices(tables, rng, days):
+    """Some days have none, and fall back on an earlier one."""
+    long_ago = days[0] - timedelta(days=rng.choice([2, 45]))
+    first_ghg_day = days[0] if days[0] == FIRST_DAYS[0] else long_ago  # too late for that day's IFM
+    for day in [long_ago, days[0] - timedelta(days=1), *days]:
+        if day >= first_ghg_day and (day == first_ghg_day or rng.random() < 0.7):
+            add(tables, "ghg_prices", trading_day=day, usd_per_tonne=plants.amount(rng, 10, 30))
+        for region in ("NORTH", "SOUTH"):
+            for market in [None] if day == long_ago else rng.choice([[None], ["IFM", "RTM"], ["IFM"], ["RTM"], []]):
+                price = plants.amount(rng, -1, 9)
+                add(tables, "gas_prices", fuel_region=region, trading_day=day, market=market, usd_per_mmbtu=price)
+    for name in ("market_services_usd_per_mwh", "system_operations_usd_per_mwh", "bid_segment_fee_usd"):
+        add(tables, "tariff_values", name=name, first_day=rng.choice(days[:2]), value=plants.amount(rng, 0, 1))
+
+
+def fleet(seed, size=20):
+    """Table name -> list of dicts of text."""
+    rng, tables = Random(seed), defaultdict(list)
+    days = [FIRST_DAYS[seed % len(FIRST_DAYS)] + timedelta(days=after) for after in DAYS_AFTER_THE_FIRST]
+    add_indices(tables, rng, days)
+    for number in range(size):
+        plant = plants.Plant(tables, Random(f"{seed}/{number}"), f"UNIT_{number}", days)
+        readings = runs.operate(plant)
+        meters.submit(plant, readings)
+        if plant.chance(0.25):
+            gaps.lose_a_row(plant)
+    meters.add_threshold_ties(tables, rng, days[0])
+    gaps.add_an_error_in_a_half_priced_hour(tables, days[0])
+    return {name: rows for name, rows in tables.items() if rows}
+
+
+@lru_cache(maxsize=len(SEEDS))
+def expected(seed):
+    return reference.settle(fleet(seed))
