@@ -20,7 +20,7 @@ _DESIGNATION_DAY = ["designation_id", "trading_day"]
 
 
 def with_prices(days: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
-    """Add the price, its basis and the availability factor. A designation keeps the regime of its first day [R]."""
+    """Add the price, its basis and the availability factor. The first day sets the regime (§43.1, §43A.1)."""
     fixed = values.number("cpm_fixed_usd_per_kw_year", pl.col("term_first_day")) / MONTHS_PER_YEAR
     percent = pl.when(_UNDER_APPENDIX_F).then("availability_percent")
     by_basis = {"offer": _OFFER, "soft_offer_cap": _CAP, "ferc_approved": _APPROVED, "fixed": _FIXED}
@@ -40,7 +40,7 @@ def with_prices(days: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.
 
 
 def price_basis() -> pl.Expr:
-    """The offer, up to the cap or a higher FERC-approved price; with no offer, that limit (§43A.4.1.1.1, §43A.4.2.1)."""
+    """The offer, up to the cap or a higher approved price; with no offer, that limit (§43A.4.1.1.1, §43A.4.2.1)."""
     return (
         pl.when(_UNDER_APPENDIX_F & _APPROVED.is_null())
         .then(pl.lit("fixed"))
@@ -96,7 +96,7 @@ def price_findings(days: pl.DataFrame) -> Results:
 
 
 def _approved_prices(days: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
-    """The FERC-approved price for each day (§43A.4.1.1.1): the latest in effect, else the next, if filed in time [R]."""
+    """Each day's FERC-approved price (§43A.4.1.1.1): the latest in effect, else the next, if filed in time [R]."""
     approved_on, began = pl.col("approved_on"), pl.col("term_first_day")
     filed_in_time = pl.col("filed_on") <= days_after(began, values.whole("cpm_ferc_filing_days", began))
     unexpired = DAY.dt.year() <= approved_on.dt.year() + values.whole("cpm_ferc_price_years", approved_on)

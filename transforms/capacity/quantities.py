@@ -35,7 +35,7 @@ def same_mw_as_ra() -> pl.Expr:
 
 
 def _stacked(days: pl.DataFrame) -> pl.DataFrame:
-    """The flexible stack starts above the MW that cannot be flexible, as far as other kinds cover them (§43A.7.2(b))."""
+    """The flexible stack starts above the MW that cannot be flexible, as far as others cover them (§43A.7.2(b))."""
     other_mw = MW.filter(~_FLEXIBLE).sum().over(RESOURCE_DAY)
     inflexible_mw = pl.col("inflexible_mw").fill_null(0.0).max().over(RESOURCE_DAY)
     base_mw = pl.when(_FLEXIBLE).then(pl.min_horizontal(inflexible_mw, other_mw)).otherwise(0.0)

@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from schemas.calendar import days_after, pacific_time, trading_day_of
+from schemas.calendar import days_after, trading_day_of
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
@@ -143,12 +143,10 @@ def _with_path(asked: pl.DataFrame, tables: Tables) -> pl.DataFrame:
 def _doubts(windows: pl.DataFrame, tested: pl.DataFrame, tables: Tables, values: TariffValues) -> Results:
     """Warn where a dispatch's mitigation may rest on a misspelt name, or on days that were left out of the tests."""
     dispatches = tables["exceptional_dispatches"].filter(reason="constraint", status="active")
-    asked = windows.join_where(
-        dispatches.select("resource_id", "constraint_id", "start", "end"),
-        pl.col("start") < pacific_time(days_after(_DAY, 1)),
-        pl.col("end") > pacific_time(_DAY),
-    )
-    asked = asked.drop("start", "end").unique()
+    last_moment = pl.col("end") - pl.duration(microseconds=1)
+    days = pl.date_ranges(trading_day_of(pl.col("start")), trading_day_of(last_moment))
+    named = dispatches.select("resource_id", "constraint_id", trading_day=days).explode("trading_day").unique()
+    asked = windows.join(named, on="trading_day")
     by_data = _designate(asked, tested, tables, values)
     calendar_window = asked.with_columns(window_first_day=days_after(_DAY, -values.whole("default_path_days")))
     by_calendar = _designate(calendar_window, tested, tables, values)
@@ -159,7 +157,7 @@ def _doubts(windows: pl.DataFrame, tested: pl.DataFrame, tables: Tables, values:
         "its window (§39.7.3). If those days had no congestion, give them a path_tests row with binding false."
     )
     unknown = (
-        "Other constraints were tested in real time but {} was not, so it is non-competitive (§39.7.3.2). "
+        "The real-time tests of its window have no congestion on {}, so it is non-competitive (§39.7.3.2). "
         "Check its spelling, or list it in transmission_constraints."
     )
     return merge(

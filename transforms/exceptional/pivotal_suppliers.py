@@ -53,9 +53,8 @@ def effectiveness() -> pl.Expr:
 
 
 def available_mw() -> pl.Expr:
-    """The top of the bid, within any derate and the ancillary services held below it [R]; or a virtual award ((a)(ii))."""
+    """The top of the bid or the derated PMax, less upward ancillary services [R]; or a virtual award ((a)(ii))."""
     capacity_mw = pl.min_horizontal("bid_max_mw", "derated_pmax_mw")
-    # A bid that already stops short of a derated PMax is cut all the same: the tariff adjusts the bid, not PMax.
     physical_mw = (capacity_mw - pl.col("reserve_up_mw")).clip(lower_bound=0)
     return pl.when(_KIND == "internal").then(physical_mw).otherwise("scheduled_mw")
 
