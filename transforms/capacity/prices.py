@@ -77,8 +77,8 @@ def price_findings(days: pl.DataFrame) -> Results:
     ignored = days.filter(_UNDER_APPENDIX_F, _OFFER.is_not_null())
     assumed = days.filter(_UNDER_APPENDIX_F, pl.col("availability_percent").is_null())
     cut = (
-        "Designation {} was offered at {} a kW-month but is paid {}: more needs a FERC-approved price, filed in time "
-        "(§43A.4.1.1.1). If there is one, give it in cpm_approved_prices."
+        "Designation {} was offered at {} a kW-month but is paid {}, the higher of the soft offer cap and any price "
+        "in cpm_approved_prices that applies to it (§43A.4.1.1.1)."
     )
     older = "Designation {} began under the fixed price of Appendix F, so its usd_per_kw_month is not used."
     no_availability = "Designation {} has no row in cpm_availability for {}, so its Appendix F factor is taken as 1."
