@@ -1,0 +1,76 @@
+"""The default energy bid of each unit and market: the first option in its rank order that has its data (§39.7.1)."""
+
+import polars as pl
+
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms.costs.bid_adder import frequently_mitigated_curves
+from transforms.costs.deb_options import METHOD, elections, given_curves, rank, with_plant_curves
+from transforms.costs.lmp_option import lmp_curves, units_reaching
+from transforms.costs.lookups import in_each_market
+from transforms.costs.variable_cost import FROM_MW, TO_MW, variable_cost_curves
+
+RANK, PRICE = pl.col("rank"), pl.col("usd_per_mwh")
+_UNIT_MARKET = ["unit", "market"]
+_CURVE = [*_UNIT_MARKET, "period"]
+_LMP_LAYER, _RMR_LAYER = -1, -2  # ahead of any rank
+
+
+def default_energy_bids(
+    tables: Tables, units: pl.DataFrame, points: pl.DataFrame, rates: pl.DataFrame, values: TariffValues
+) -> tuple[pl.DataFrame, Results]:
+    """The segments, in no particular order, and warnings about options that were refused."""
+    own = [variable_cost_curves(points, rates, values), in_each_market(given_curves(tables, units))]
+    curves = with_plant_curves(pl.concat(own, how="diagonal"), units)
+    elected = elections(tables, units, curves)
+    with_adder, findings = frequently_mitigated_curves(tables, elected, curves.filter(method="variable_cost"), values)
+    chosen = (
+        pl.concat([curves.filter(METHOD != "rmr"), with_adder], how="diagonal")
+        .with_columns(rank=rank(METHOD, elected), period=pl.lit("all"))
+        .filter(RANK.min().over(_UNIT_MARKET) == RANK)
+    )
+    layers = [curves.filter(method="rmr").with_columns(rank=_RMR_LAYER, period=pl.lit("all"))]
+    if "awards_history" in tables and not (reaching := units_reaching(tables, elected, curves, values)).is_empty():
+        layers.append(lmp_curves(tables, reaching, points, values).with_columns(rank=_LMP_LAYER))
+    return _laid_over(chosen, pl.concat(layers, how="diagonal")), findings
+
+
+def _laid_over(chosen: pl.DataFrame, layers: pl.DataFrame) -> pl.DataFrame:
+    """RMR proxy bids and LMP segments displace the next option over their own MW; the whole is then made monotonic.
+
+    So an LMP segment that fails its feasibility test takes the next option (§39.7.1.2), as does the capacity above an
+    RMR contract, and no price is lowered (§39.7.1.6).
+    """
+    if layers.is_empty():
+        return chosen
+    stacked = pl.concat([chosen.join(layers, on=_UNIT_MARKET, how="semi"), layers], how="diagonal")
+    joined = _uppermost(_by_period(stacked)).sort("from_mw")
+    # A price to the right of an unknown one is unknown too.
+    monotonic = pl.when(~PRICE.is_null().cum_max()).then(PRICE.cum_max()).over(_CURVE)
+    untouched = chosen.join(layers, on=_UNIT_MARKET, how="anti")
+    return pl.concat([untouched, joined.with_columns(usd_per_mwh=monotonic)], how="diagonal")
+
+
+def _by_period(segments: pl.DataFrame) -> pl.DataFrame:
+    """Where some segments of a unit's market are for peak or off-peak hours, write the others out for both."""
+    is_for_all = pl.col("period") == "all"
+    to_split = is_for_all & ~is_for_all.all().over(_UNIT_MARKET)
+    copies = (segments.filter(to_split).with_columns(period=pl.lit(period)) for period in ("on_peak", "off_peak"))
+    return pl.concat([segments.filter(~to_split), *copies])
+
+
+def _uppermost(segments: pl.DataFrame) -> pl.DataFrame:
+    """Cut the segments of a curve at each other's ends, and keep the best-ranked piece of each MW range."""
+    low, high = pl.col("low_mw"), pl.col("high_mw")
+    ends = pl.concat(segments.select(*_CURVE, low_mw=end) for end in (FROM_MW, TO_MW)).unique().sort(low)
+    return (
+        segments.join(ends.with_columns(high_mw=low.shift(-1).over(_CURVE)), on=_CURVE)
+        .filter(low >= FROM_MW, high <= TO_MW)
+        .filter(RANK.min().over(*_CURVE, low) == RANK)
+        .sort(*_CURVE, low)
+        .with_columns(piece=pl.struct(*_CURVE, "rank", "from_mw").rle_id())
+        .with_columns(from_mw=low.min().over("piece"), to_mw=high.max().over("piece"))
+        .unique("piece")
+        .drop(low, high, "piece")
+    )

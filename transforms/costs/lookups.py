@@ -1,0 +1,59 @@
+"""Joins that the cost rules share."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from schemas.inputs.common import BID_MARKETS
+from transforms.fleet import UNIT_DAY, in_force
+
+UNIT, MARKET, KIND, DAY = pl.col("unit"), pl.col("market"), pl.col("kind"), pl.col("trading_day")
+IS_GAS_FIRED = pl.col("fuel_region").is_not_null()
+
+
+def in_each_market(rows: pl.DataFrame) -> pl.DataFrame:
+    return pl.concat(rows.with_columns(market=pl.lit(market)) for market in BID_MARKETS)
+
+
+def on_days_of(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """Dated rows, once for each of the units' days on which they hold."""
+    if rows.is_empty():
+        return rows.with_columns(trading_day=pl.lit(None, pl.Date))
+    return in_force(rows, units["trading_day"].unique().to_list())
+
+
+def of_units(rows: pl.DataFrame, units: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    """Daily or dated rows of registered units, with `unit` and the named columns of the unit."""
+    daily = rows if "trading_day" in rows else on_days_of(rows, units)
+    known = units.select("unit", *UNIT_DAY, *columns)
+    if daily.is_empty():
+        return daily.with_columns(pl.lit(None, known.schema[name]).alias(name) for name in ("unit", *columns))
+    return daily.join(known, on=UNIT_DAY, nulls_equal=True)
+
+
+def unit_column(units: pl.DataFrame, name: str, unit: pl.Expr = UNIT) -> pl.Expr:
+    """A column of `units` for each row's unit, whose number is its place there."""
+    return pl.lit(units[name]).gather(unit).alias(name)
+
+
+def named(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """Add the day, resource and configuration of each row's unit."""
+    return rows.with_columns(unit_column(units, name) for name in UNIT_DAY)
+
+
+def latest(rows: pl.DataFrame, series: pl.DataFrame, on: str, series_on: str, by: Sequence[str] = ()) -> pl.DataFrame:
+    """Join each row to the last of a series that is at or before it."""
+    return rows.sort(on).join_asof(
+        series.sort(series_on), left_on=on, right_on=series_on, by=list(by) or None, check_sortedness=False
+    )
+
+
+def at_step(rows: pl.DataFrame, steps: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
+    """Join each row to the step of a start-up curve that holds at its down_minutes; the first reaches back to zero."""
+    down = pl.col("down_minutes")
+    from_zero = steps.with_columns(_from=pl.when(down > down.min().over(by)).then(down).otherwise(0.0))
+    return latest(rows, from_zero.drop("down_minutes"), "down_minutes", "_from", by).drop("_from")
+
+
+def with_missing_columns(rows: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
+    return rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in schema.items() if name not in rows)

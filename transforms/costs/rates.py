@@ -1,0 +1,59 @@
+"""What each unit pays for fuel, carbon, operation and grid management in each market.
+
+Quantities of *fuel* are MMBtu for a gas-fired unit and dollars for any other, so that one formula serves both.
+"""
+
+import polars as pl
+
+from schemas.inputs.master_file import SIGNED_TECHNOLOGIES, TECHNOLOGIES
+from schemas.tariff import TariffValues
+from transforms.costs.indices import PriceIndices
+from transforms.costs.lookups import IS_GAS_FIRED, in_each_market
+from transforms.exact import priced
+
+GMC, SEGMENT_FEE, VOM = pl.col("gmc_usd_per_mwh"), pl.col("segment_fee_usd"), pl.col("vom_usd_per_mwh")
+CARBON = pl.col("carbon_usd_per_mmbtu")
+
+
+def rates_in_force(
+    units: pl.DataFrame, indices: PriceIndices, values: TariffValues, projected: bool = False
+) -> pl.DataFrame:
+    """One row for each unit and market, at the day's indices or at the month's projected prices."""
+    gas, ghg = indices.of("gas"), indices.of("ghg")
+    if projected:
+        gas, ghg = in_each_market(indices.of("projected_gas")), in_each_market(indices.of("projected_ghg"))
+    own = units.select(
+        *("unit", "trading_day", "fuel_region", "ghg_tonnes_per_mmbtu"),
+        vom_usd_per_mwh=pl.coalesce(VOM, _default_vom(values), 0.0),
+        gmc_usd_per_mwh=values.number("market_services_usd_per_mwh") + values.number("system_operations_usd_per_mwh"),
+        segment_fee_usd=values.number("bid_segment_fee_usd"),
+    )
+    day_market = ["trading_day", "market"]
+    gas = gas.select(*day_market, "fuel_region", "usd_per_mmbtu", "deb_usd_per_mmbtu")
+    return (
+        in_each_market(own)
+        .join(gas, on=[*day_market, "fuel_region"], how="left")
+        .join(ghg.select(*day_market, "usd_per_tonne"), on=day_market, how="left")
+        .select(
+            *("unit", "trading_day", "market", VOM, GMC, SEGMENT_FEE),
+            gas_fired=IS_GAS_FIRED,
+            usd_per_fuel=pl.when(IS_GAS_FIRED).then("usd_per_mmbtu").otherwise(1.0),
+            deb_usd_per_fuel=pl.when(IS_GAS_FIRED).then("deb_usd_per_mmbtu").otherwise(1.0),
+            carbon_usd_per_mmbtu=_carbon(),
+        )
+    )
+
+
+def _carbon() -> pl.Expr:
+    """Emission rate × index (§39.7.1.1.1.1(b)). The given costs of other units include their allowances."""
+    tonnes_per_mmbtu = pl.when(IS_GAS_FIRED).then("ghg_tonnes_per_mmbtu").fill_null(0.0)
+    return priced(tonnes_per_mmbtu, pl.col("usd_per_tonne"))
+
+
+def _default_vom(values: TariffValues) -> pl.Expr:
+    """By technology (§39.7.1.1.2), which names none for batteries, imports and loads."""
+    return pl.coalesce(
+        pl.when(pl.col("technology") == technology).then(values.number(f"vom_{technology}_usd_per_mwh"))
+        for technology in TECHNOLOGIES
+        if technology not in SIGNED_TECHNOLOGIES
+    )

@@ -1,0 +1,96 @@
+"""Default energy bids, and the commitment costs that settle, for every unit and market."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.results import RESULT_TABLES
+from schemas.tariff import TariffValues
+from transforms.costs.commitment_bids import commitment_bids
+from transforms.costs.default_energy_bids import default_energy_bids
+from transforms.costs.indices import PriceIndices
+from transforms.costs.lookups import KIND, MARKET, named, unit_column, with_missing_columns
+from transforms.costs.proxy import COST, proxy_costs
+from transforms.costs.quantities import min_load_quantities, start_up_quantities, with_chains
+from transforms.costs.rates import rates_in_force
+from transforms.costs.registered import registered_costs
+from transforms.costs.variable_cost import operating_points
+from transforms.outputs import merge, result
+
+
+@dataclass(frozen=True)
+class ReferenceCosts:
+    """A price or cost is null where it needs an index and there is none. Each frame is sorted by its key."""
+
+    default_energy_bids: pl.DataFrame
+    """unit, market, period, from_mw, to_mw, usd_per_mwh, method. A unit's market has `all` or the other periods."""
+    min_load_costs: pl.DataFrame
+    """unit, market, usd_per_hour, basis, caveat: one row for each unit and market."""
+    start_up_costs: pl.DataFrame
+    """unit, market, down_minutes, start_minutes, usd, basis, caveat: at least one row for each unit and market."""
+    transition_costs: pl.DataFrame
+    """from_unit, to_unit, market, usd, basis, caveat: each lower to higher pair of configurations."""
+    bids: pl.DataFrame
+    """For validation: every commitment cost bid, whether or not it settles, with its limit."""
+    registered: pl.DataFrame
+    """For validation: every registered cost that stands, with its limit."""
+    results: Results
+
+
+def reference_costs(tables: Tables, units: pl.DataFrame, indices: PriceIndices, values: TariffValues) -> ReferenceCosts:
+    points, rates, chained = operating_points(tables, units), rates_in_force(units, indices, values), with_chains(units)
+    curves, curve_findings = default_energy_bids(tables, units, points, rates, values)
+    quantities = min_load_quantities(points, chained), start_up_quantities(tables, chained)
+    proxies = proxy_costs(*quantities, rates, units, values)
+    bids = commitment_bids(tables, units, proxies, values)
+    registered, election_findings = bids.clear(), Results()
+    if not tables["registered_costs"].is_empty():
+        projected = proxy_costs(*quantities, rates_in_force(units, indices, values, projected=True), units, values)
+        registered, election_findings = registered_costs(tables, units, proxies, projected, indices, values)
+
+    curves = curves.sort("unit", "market", "period", "from_mw")
+    costs = _costs_that_settle(registered, bids, proxies).sort(*COST, "down_minutes")
+    views = (
+        _view("default_energy_bids", curves, units),
+        _cost_view("proxy_costs", proxies, units),
+        _cost_view("commitment_costs", costs.rename({"usd": "cost_usd"}), units),
+    )
+    why = ("basis", "caveat")
+    return ReferenceCosts(
+        curves.select("unit", "market", "period", "from_mw", "to_mw", "usd_per_mwh", "method"),
+        costs.filter(kind="min_load").select("unit", "market", pl.col("usd").alias("usd_per_hour"), *why),
+        costs.filter(kind="start_up").select("unit", "market", "down_minutes", "start_minutes", "usd", *why),
+        costs.filter(kind="transition").select(pl.col("unit").alias("from_unit"), "to_unit", "market", "usd", *why),
+        bids,
+        registered,
+        merge(*views, curve_findings, election_findings),
+    )
+
+
+def _costs_that_settle(registered: pl.DataFrame, bids: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
+    """A registered cost, else the market's own bid, else in the RTM the IFM bid, else the proxy (§30.4.1)."""
+    step = (*COST, "down_minutes")
+    start_minutes = pl.coalesce("start_minutes", "registered_minutes")
+    bids = bids.select(*step, start_minutes, "usd", "limit_usd", basis=pl.lit("bid"), bid_market=MARKET)
+    in_order = [
+        registered.select(*step, "usd", "limit_usd", start_minutes="registered_minutes", basis=pl.lit("registered")),
+        bids,
+        bids.filter(market="IFM").with_columns(market=pl.lit("RTM")),
+        proxies.select(*step, "start_minutes", "caveat", usd="proxy_usd", basis=pl.lit("proxy")),
+    ]
+    offered = pl.concat((rows.with_columns(place=place) for place, rows in enumerate(in_order)), how="diagonal")
+    return offered.filter(pl.col("place") == pl.col("place").min().over(COST))
+
+
+def _cost_view(name: str, costs: pl.DataFrame, units: pl.DataFrame) -> Results:
+    described = costs.with_columns(
+        to_config_id=pl.when(KIND == "transition").then(unit_column(units, "config_id", pl.col("to_unit"))),
+        down_minutes=pl.when(KIND == "start_up").then("down_minutes"),
+    )
+    return _view(name, described, units)
+
+
+def _view(name: str, rows: pl.DataFrame, units: pl.DataFrame) -> Results:
+    return result(name, with_missing_columns(named(rows, units), RESULT_TABLES[name].empty().schema))

@@ -1,0 +1,97 @@
+"""Registered costs: their limits (§39.6.1.6, §39.6.1.7) and the switch back to proxy costs (§30.4.1.2)."""
+
+import polars as pl
+
+from schemas.calendar import days_after
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms.costs.commitment_bids import of_costs, with_limits
+from transforms.costs.indices import PriceIndices
+from transforms.costs.lookups import DAY, KIND, MARKET, at_step, in_each_market, named, unit_column
+from transforms.costs.proxy import COST, PROXY_USD
+from transforms.exact import above
+from transforms.fleet import RESOURCE_DAY
+from transforms.outputs import dollars, merge, warning
+
+USD, BELOW_PROXY = pl.col("usd"), pl.col("below_proxy")
+# Start-up and minimum load costs are elected and switched apart; transition costs go with start-up costs.
+ELECTION = pl.when(KIND == "min_load").then(pl.lit("minimum load")).otherwise(pl.lit("start-up")).alias("election")
+_ELECTION_KEY = [*RESOURCE_DAY, "election"]
+
+
+def registered_costs(
+    tables: Tables,
+    units: pl.DataFrame,
+    proxies: pl.DataFrame,
+    projected_proxies: pl.DataFrame,
+    indices: PriceIndices,
+    values: TariffValues,
+) -> tuple[pl.DataFrame, Results]:
+    """The registered costs that stand on each day, with their limits, and warnings about the election."""
+    rows = in_each_market(of_costs(tables["registered_costs"], units)).with_columns(ELECTION)
+    rows = rows.filter(~_is_switched_by_choice(values).any().over(_ELECTION_KEY))
+    rows = with_limits(rows, projected_proxies, values.number("registered_cost_cap_share"))
+    triggered = indices.regions.select("trading_day", "fuel_region", "alternative_gas_price")
+    rows = (
+        at_step(rows, proxies.select(*COST, "down_minutes", PROXY_USD), COST)
+        .with_columns(
+            unit_column(units, "fuel_region"),
+            below_proxy=(MARKET == "IFM") & (KIND != "transition") & above(PROXY_USD, USD).fill_null(False),
+        )
+        .join(triggered, on=["trading_day", "fuel_region"], how="left")
+        .with_columns(switched=_is_switched_by_caiso())
+    )
+    standing = rows.filter(~pl.col("switched"))
+    return standing, merge(_below_proxy(rows), _left_out(standing, proxies, units))
+
+
+def _is_switched_by_choice(values: TariffValues) -> pl.Expr:
+    """From switched_on to the end of its 30-day period, counted from the row's first day (§30.4.1.2(a))."""
+    first_day, switched_on = pl.col("first_day"), pl.col("switched_on")
+    period_days = values.whole("registered_cost_min_days", switched_on)
+    periods_begun = (switched_on - first_day).dt.total_days() // period_days + 1
+    return DAY.is_between(switched_on, days_after(first_day, periods_begun * period_days), closed="left")
+
+
+def _is_switched_by_caiso() -> pl.Expr:
+    """While the alternative gas price puts a proxy cost above the registered one (§30.4.1.2(b))."""
+    return (BELOW_PROXY & pl.col("alternative_gas_price")).any().over(_ELECTION_KEY)
+
+
+def _below_proxy(rows: pl.DataFrame) -> Results:
+    furthest = (
+        rows.filter(BELOW_PROXY).sort(USD - PROXY_USD, "unit", "down_minutes").unique(_ELECTION_KEY, keep="first")
+    )
+    gap = pl.format("The proxy {} cost of {} is above the registered {}", "election", dollars(PROXY_USD), dollars(USD))
+    switched = pl.format("{} under the alternative gas price, so proxy costs apply on this day (§30.4.1.2(b)).", gap)
+    may_switch = pl.format(
+        "{}, so the coordinator may switch to proxy costs (§30.4.1.2(a)). If it did, give switched_on in "
+        "registered_costs.",
+        gap,
+    )
+    return merge(
+        warning(furthest.filter("switched"), "switched_to_proxy", switched),
+        warning(furthest.filter(~pl.col("switched")), "registered_cost_below_proxy", may_switch),
+    )
+
+
+def _left_out(standing: pl.DataFrame, proxies: pl.DataFrame, units: pl.DataFrame) -> Results:
+    """An election covers every configuration, and that for start-ups covers their transitions (§30.4.1.2(a))."""
+    unregistered = (
+        named(proxies.select(COST), units)
+        .drop_nulls("config_id")
+        .with_columns(ELECTION)
+        .join(standing, on=_ELECTION_KEY, how="semi")
+        .join(standing, on=COST, how="anti")
+        # No cost is needed for a start that cannot be made, or for a leap that may not be feasible.
+        .filter((KIND != "start_up") | unit_column(units, "startable"), pl.col("to_unit") <= pl.col("unit") + 1)
+        .group_by(*RESOURCE_DAY, "kind")
+        .agg(pl.col("config_id").unique().sort().str.join(", "))
+    )
+    message = pl.format(
+        "It elects registered costs, which then apply to every configuration (§30.4.1.2(a)), but registered_costs has "
+        "no {} row for {}. The bid or proxy cost is used there.",
+        *("kind", "config_id"),
+    )
+    return warning(unregistered, "registered_cost_missing", message)

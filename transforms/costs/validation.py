@@ -1,0 +1,24 @@
+"""Bid validation (§30.5.2, §30.7, §39.6.1). A bid is what the market used, so a fault in it is only a warning."""
+
+import polars as pl
+
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms.costs.checks.commitment import commitment_findings
+from transforms.costs.checks.energy import energy_findings, reserve_findings
+from transforms.costs.checks.master_data import master_data_findings
+from transforms.costs.checks.ramp_rates import ramp_rate_findings
+from transforms.costs.reference import ReferenceCosts
+from transforms.outputs import merge
+
+
+def bid_findings(tables: Tables, units: pl.DataFrame, costs: ReferenceCosts, values: TariffValues) -> Results:
+    """At most one warning for each day, resource, market and kind of fault."""
+    return merge(
+        energy_findings(tables["energy_bids"], units, values),
+        reserve_findings(tables["reserve_bids"], units, values),
+        commitment_findings(costs.bids, costs.registered, costs.results["proxy_costs"], values),
+        ramp_rate_findings(tables, units, values),
+        master_data_findings(tables, units, values),
+    )
