@@ -191,6 +191,7 @@ _VIOLATION_RULES = (
         "only a violation in a system_emergency is enhanced",
     ),
     Rule("review_sought_on", _given("review_sought_on") | ~_given("review_decided_on"), "say when review was sought"),
+    _not_before("received_on", "trading_day"),
     _not_before("review_decided_on", "review_sought_on"),
     Rule("ferc_usd", pl.col("ferc_usd") > 0, "if FERC removed the sanction, give the appeal as waived"),
     *_enforcement_rules("trading_day"),

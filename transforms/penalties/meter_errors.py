@@ -21,7 +21,7 @@ _TERMS = [
 
 
 def applicable_price(values: TariffValues) -> pl.Expr:
-    """The LMP or $10, whichever is more. Table A2 has no floor for one who does not owe; it is never paid, though [R]."""
+    """The greater of the LMP and $10. Table A2 has no floor for one who does not owe, but a penalty never pays [R]."""
     floor = pl.when(RERUN | OWES_MARKET).then(values.number("meter_penalty_floor_usd_per_mwh")).otherwise(0.0)
     return pl.max_horizontal(LMP, floor)
 

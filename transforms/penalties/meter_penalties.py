@@ -24,7 +24,7 @@ def calculated_penalty(values: TariffValues) -> pl.Expr:
 
 
 def threshold(values: TariffValues) -> Bar:
-    """No penalty unless it is more than $1,000 on one of the error's days (§37.11.1). The later methods have none [U]."""
+    """No penalty unless it is more than $1,000 on one of the error's days (§37.11.1); only by percentage [U]."""
     least_usd = values.number("meter_penalty_threshold_usd")
     reason = "Not imposed: the error's highest day, {}, is not more than {} (§37.11.1)."
     applies = BY_PERCENTAGE & ~exact.above(HIGHEST_DAY_USD, least_usd)

@@ -72,6 +72,10 @@ def sanctions(placed: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
 
 
 def sanction_results(rows: pl.DataFrame) -> Results:
+    unused = rows.filter(pl.col("ferc_usd").is_not_null(), ~pl.col("outcome").is_in(["imposed", "tolled"]))
+    message = pl.format("Violation {} draws no sanction, so its ferc_usd is not charged. {}", "violation_id", REASON)
     return outputs.merge(
-        outputs.result("sanctions", rows), outputs.lines(rows, "sanction", exact.cents_of(pl.col("sanction_usd")))
+        outputs.result("sanctions", rows),
+        outputs.lines(rows, "sanction", exact.cents_of(pl.col("sanction_usd"))),
+        outputs.warning(unused, "ferc_amount_not_charged", message),
     )
