@@ -1,0 +1,41 @@
+"""The product against the plain reference. For other fleets: MAKEWHOLE_SEEDS=100-199 pytest THIS_FILE."""
+
+import os
+
+import pytest
+
+from tests.exact import compare, fleets
+
+
+def seeds():
+    if "MAKEWHOLE_SEEDS" not in os.environ:
+        return fleets.SEEDS
+    first, last = os.environ["MAKEWHOLE_SEEDS"].split("-")
+    return range(int(first), int(last) + 1)
+
+
+@pytest.fixture(scope="module", params=seeds())
+def both(request):
+    return compare.settle(fleets.fleet(request.param)), fleets.expected(request.param)
+
+
+def test_the_same_days_are_held(both):
+    results, expected = both
+    assert compare.held(results) == set(expected.held)
+
+
+def test_every_statement_line_agrees_to_the_cent(both):
+    results, expected = both
+    assert compare.lines(results["statement_lines"]) == expected.lines
+
+
+def test_energy_types_agree_in_every_interval(both):
+    results, expected = both
+    assert compare.differences(compare.energy(results), expected.energy(), tolerance=1e-6) == {}
+
+
+def test_days_with_a_surplus_agree_too(both):
+    """Their uplift is zero, which would hide a wrong cost. Cost and revenue are each rounded."""
+    results, expected = both
+    exact = {(*key, market): usd for key, day in expected.days.items() for market, usd in day.shortfalls.items()}
+    assert compare.differences(compare.shortfalls(results), exact, tolerance=0.0101) == {}
