@@ -11,7 +11,7 @@ _SUBJECT = {"trading_day": pl.Date(), "resource_id": pl.String()}
 
 
 def lines(rows: pl.DataFrame, charge: str, cents: pl.Expr) -> Results:
-    """Statement lines from rows with trading_day, sc_id and perhaps resource_id. Negative is paid to the coordinator."""
+    """Statement lines from rows with trading_day, sc_id and perhaps resource_id. Negative is a payment."""
     summed = (
         _with_subject(rows.with_columns(_cents=cents))
         .group_by("trading_day", "sc_id", "resource_id")

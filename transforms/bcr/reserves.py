@@ -1,0 +1,73 @@
+"""Ancillary services and RUC availability in bid cost recovery (§11.8.3.1, §11.8.4.1, §11.8.4.2) [U].
+
+An award adds MW × its bid to cost and MW × its price to revenue. Self-provided MW, rescinded MW, and RA or CPM capacity
+in RUC add neither. An award with no bid is costed at its price, as energy is [R].
+"""
+
+import polars as pl
+
+from schemas.input_table import Tables
+from transforms.energy.terms import IFM_MW, RT_PMIN_MW
+from transforms.exact import above, total
+from transforms.fleet import RESOURCE_DAY
+from transforms.grid import Grid, with_slots
+from transforms.obligations import with_obligations
+
+_KEY = ["row", "product"]
+_MW, _MARKET = pl.col("mw"), pl.col("market")
+_IS_RUC = pl.col("product") == "ruc"
+AMOUNTS = [f"{market}_reserve_{kind}" for market in ("ifm", "rt", "ruc") for kind in ("cost", "revenue")]
+
+
+def with_reserves(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.DataFrame:
+    """Add `MARKET_reserve_cost` and `_revenue`; those of rt include those of ruc. A missing price makes them null."""
+    awards = tables["awards"].filter(pl.col("product") != "energy")
+    if awards.is_empty():
+        return intervals.with_columns(pl.lit(0.0).alias(name) for name in AMOUNTS)
+    paid = _with_prices(tables, grid, _paid_awards(tables, grid, intervals, awards))
+    in_ifm = (_MARKET == "IFM") & ~_IS_RUC
+    sums = paid.with_columns(cost=_MW * pl.coalesce("bid", "price"), revenue=_MW * pl.col("price")).group_by("row")
+    sums = sums.agg(
+        *(
+            total(pl.col(kind).filter(where)).alias(f"{market}_reserve_{kind}")
+            for market, where in (("ifm", in_ifm), ("rt", ~in_ifm), ("ruc", _IS_RUC))
+            for kind in ("cost", "revenue")
+        ),
+        unpriced=pl.col("price").has_nulls(),
+    )
+    known = (pl.when(pl.col("unpriced").ne_missing(True)).then(pl.col(name).fill_null(0.0)) for name in AMOUNTS)
+    return intervals.with_columns(grid.align(sums)).with_columns(known).drop("unpriced")
+
+
+def _paid_awards(tables: Tables, grid: Grid, intervals: pl.DataFrame, awards: pl.DataFrame) -> pl.DataFrame:
+    """The MW paid in each interval, product and market. Real time pays for what it adds; no-pay takes that first [R]."""
+    bid_mw = (_MW - pl.col("self_schedule_mw").fill_null(0.0)).clip(0.0)
+    placed = grid.place(with_slots(awards).select(*RESOURCE_DAY, "lo", "hi", "product", "market", mw=bid_mw))
+    rescinded = grid.place(with_slots(tables["no_pay"]).select(*RESOURCE_DAY, "lo", "hi", "product", rescinded_mw=_MW))
+    levels = (
+        placed.group_by(_KEY)
+        .agg(ifm=_MW.filter(_MARKET == "IFM").sum(), fmm=_MW.filter(_MARKET == "FMM").sum())
+        .join(rescinded, on=_KEY, how="left")
+    )
+    levels = levels.hstack(intervals.select("resource_day", IFM_MW, RT_PMIN_MW)[levels["row"]])
+    ifm, fmm, rescinded_mw = pl.col("ifm"), pl.col("fmm"), pl.col("rescinded_mw").fill_null(0.0)
+    # RUC capacity lies above the schedule and minimum load, so only the RA and CPM capacity up there covers it.
+    obliged_mw = (pl.col("ra_mw") + pl.col("cpm_mw") - pl.max_horizontal(IFM_MW, RT_PMIN_MW)).clip(0.0)
+    added_mw = (fmm - ifm).clip(0.0)
+    ifm_paid_mw = ifm - (rescinded_mw - added_mw).clip(0.0) - pl.when(_IS_RUC).then(obliged_mw).otherwise(0.0)
+    levels = with_obligations(grid.named(levels), tables)
+    return pl.concat(
+        levels.select(*_KEY, market=pl.lit(market), mw=mw)
+        for market, mw in (("IFM", ifm_paid_mw), ("FMM", added_mw - rescinded_mw))
+    ).filter(above(_MW, 0))
+
+
+def _with_prices(tables: Tables, grid: Grid, paid: pl.DataFrame) -> pl.DataFrame:
+    columns = (*RESOURCE_DAY, "lo", "hi", "product")
+    bids = with_slots(tables["reserve_bids"]).select(*columns, _MARKET.replace("RTM", "FMM"), bid="usd_per_mw")
+    own_regions = pl.col("reserve_regions").fill_null("").str.split("+").list.eval(pl.element().str.strip_chars())
+    regions = grid.resource_days.select(*RESOURCE_DAY, region=pl.concat_list("node", own_regions).list.unique())
+    prices = with_slots(tables["reserve_prices"]).join(regions.explode("region"), on=["trading_day", "region"])
+    prices = grid.place(prices.select(*columns, "market", "usd_per_mw"))
+    prices = prices.group_by(*_KEY, "market").agg(price=total(pl.col("usd_per_mw")))
+    return paid.join(grid.place(bids), on=[*_KEY, "market"], how="left").join(prices, on=[*_KEY, "market"], how="left")
