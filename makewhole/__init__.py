@@ -1,1 +1,22 @@
-"""An open settlement engine for the California ISO."""
+"""An open settlement engine for the California ISO.
+
+`read` and `settle` work on frames in memory, with no home and no Prefect. See docs/python.md.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from schemas.errors import MakewholeError
+
+if TYPE_CHECKING:
+    from makewhole.api import read, settle
+
+__all__ = ["MakewholeError", "read", "settle"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import polars only on first use, so that commands which only read start quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'makewhole' has no attribute '{name}'")
+    from makewhole import api
+
+    return getattr(api, name)

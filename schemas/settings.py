@@ -18,7 +18,9 @@ class _Section(BaseModel):
 class ReadingSettings(_Section):
     """What decides a value that a file leaves ambiguous."""
 
-    date_order: Literal["mdy", "dmy"] | None = Field(default=None, description="Whether 01/02/2024 is in January or February")
+    date_order: Literal["mdy", "dmy"] | None = Field(
+        default=None, description="Whether 01/02/2024 is in January or February"
+    )
     decimal_mark: Literal["point", "comma"] | None = Field(default=None, description="Whether 1,250 has a fraction")
     hour_ending: Literal["oasis", "sequential"] | None = Field(
         default=None, description="On a clock-change day: 1, 2, 25, 3 ... as in OASIS, or straight through"
@@ -26,7 +28,9 @@ class ReadingSettings(_Section):
     repeated_hour: Literal["first", "second"] | None = Field(
         default=None, description="Which 01:30 is meant on the long day, if a file holds only one"
     )
-    encoding: str | None = Field(default=None, description="The code page of files that are not Unicode, such as cp1252")
+    encoding: str | None = Field(
+        default=None, description="The code page of files that are not Unicode, such as cp1252"
+    )
 
 
 class Settings(_Section):

@@ -1,4 +1,4 @@
-"""Each folder of `scenarios/` is a made-up inbox with results worked out by hand from the tariff.
+"""Each folder of `scenarios/` is a made-up inbox with results worked out from the tariff.
 
 `expected/VIEW.csv` (or `VIEW.anything.csv`) lists rows. Its value columns are those that end in a unit or `factor`;
 they are summed over the result rows that match the other columns, and no matching row counts as zero. An empty value

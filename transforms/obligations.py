@@ -15,7 +15,9 @@ def with_obligations(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     accepted, flexible = pl.col("status") == "accepted", _KIND == "flexible"
     capacity = in_force(tables["capacity"], days).group_by(RESOURCE_DAY)
     designations = in_force(tables["cpm_designations"], days).group_by(RESOURCE_DAY)
-    contracted = capacity.agg(ra_mw=_mw(_KIND == "ra"), rmr_mw=_mw(_KIND == "rmr"), offered=_mw(_KIND == "csp_offer") > 0)
+    contracted = capacity.agg(
+        ra_mw=_mw(_KIND == "ra"), rmr_mw=_mw(_KIND == "rmr"), offered=_mw(_KIND == "csp_offer") > 0
+    )
     designated = designations.agg(
         # MW that are both flexible and of another kind are the same MW (§43A.7.2).
         cpm_mw=pl.max_horizontal(_mw(accepted & flexible), _mw(accepted & ~flexible)),

@@ -71,8 +71,12 @@ class BcrIntervals(_Amounts):
     persistent_deviation: bool = column("Whether persistent deviation replaced the bid (§11.17.1)")
     on_mitigated_ramp: bool = column("Whether it was on the ramp to or from a mitigated dispatch (§11.8.4.1.5)")
     unbid_energy: bool = column("Whether some energy had no bid, and was costed at its LMP")
-    refusal_reason: str = column("Why minimum load cost, or all recovery, was refused", optional=True, choices=tuple(REFUSALS))
-    start_up_refusal_reason: str = column("Why the period's start-up cost was refused", optional=True, choices=tuple(REFUSALS))
+    refusal_reason: str = column(
+        "Why minimum load cost, or all recovery, was refused", optional=True, choices=tuple(REFUSALS)
+    )
+    start_up_refusal_reason: str = column(
+        "Why the period's start-up cost was refused", optional=True, choices=tuple(REFUSALS)
+    )
 
 
 class CommitmentPeriods(Model):

@@ -50,7 +50,15 @@ class Findings(Model):
     message: str = column("What was found, and what to do")
 
 
+class Held(Model):
+    """The resources that have no amounts for a day. Their findings say why."""
+
+    trading_day: date = common.trading_day()
+    resource_id: str = common.resource_id()
+
+
 TABLES = (
     ResultTable("statement_lines", StatementLines, ("sc_id", "resource_id", "charge")),
     ResultTable("findings", Findings, ("severity", "resource_id", "code", "message"), kept_when_held=True),
+    ResultTable("held", Held, ("resource_id",), kept_when_held=True, feeds_ledgers=True),
 )

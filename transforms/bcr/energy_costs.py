@@ -31,7 +31,9 @@ def with_ifm_energy(intervals: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
     """From the higher of minimum load and the self-schedule up to the schedule; a battery's is signed, from zero."""
     self_scheduled_mw = pl.col("ifm_self_scheduled_mw")
     floor_mw = pl.max_horizontal(IFM_MIN_LOAD_MW, SELF_SCHEDULE_MW).clip(upper_bound=IFM_MW)
-    intervals = intervals.with_columns(ifm_bid_mw=IFM_MW - pl.when(IS_BATTERY).then(self_scheduled_mw).otherwise(floor_mw))
+    intervals = intervals.with_columns(
+        ifm_bid_mw=IFM_MW - pl.when(IS_BATTERY).then(self_scheduled_mw).otherwise(floor_mw)
+    )
     bid_mw = pl.col("ifm_bid_mw")
     area, covered_mw = _signed_area(pricing.bids["IFM"], intervals, IFM_BID, IFM_MW - bid_mw, IFM_MW)
     return intervals.with_columns(

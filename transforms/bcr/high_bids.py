@@ -28,8 +28,12 @@ def high_bid_warnings(grid: Grid, intervals: pl.DataFrame, daily: pl.DataFrame, 
             middle_mw=level_mw - mw / 2,
             curve=default_bid(f"{market}_unit"),
         )
-        suspects = prices.filter(above(pl.col("mw"), 0), _far_above("lmp"), pl.col("resource_day").is_in(paid.implode()))
-        suspects = suspects.with_columns(deb=pricing.default_bids[bid_market].price_at(pl.col("curve"), pl.col("middle_mw")))
+        suspects = prices.filter(
+            above(pl.col("mw"), 0), _far_above("lmp"), pl.col("resource_day").is_in(paid.implode())
+        )
+        suspects = suspects.with_columns(
+            deb=pricing.default_bids[bid_market].price_at(pl.col("curve"), pl.col("middle_mw"))
+        )
         message = (
             f"Its {bid_market} bid {{when}} is more than {FAR_ABOVE_MULTIPLE} times both its default energy bid and the "
             "LMP, and it is paid uplift. Check that energy_bids holds the bid after mitigation."

@@ -51,7 +51,9 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
         return pl.col(f"{market}_{name}")
 
     day_ahead = market == "ifm"
-    pump_cost_factor, pump_revenue_factor = (1.0, 1.0) if day_ahead else (own("energy_cost_factor"), own("energy_revenue_factor"))
+    pump_cost_factor, pump_revenue_factor = (
+        (1.0, 1.0) if day_ahead else (own("energy_cost_factor"), own("energy_revenue_factor"))
+    )
     rerate_cost = pl.sum_horizontal(own(f"min_load_{part}") for part in PARTS[market][1:])
     amounts = {
         "start_up_cost_usd": own("start_up_cost"),

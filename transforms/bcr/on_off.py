@@ -42,7 +42,9 @@ def on_runs(tables: Tables, meter: pl.DataFrame, resource_ids: pl.Series, values
             off_at=_HI.max(),
             after_gap=(pl.col("after_gap") & (_STATE == _ON)).any(),
         )
-        .with_columns(on_at=pl.min_horizontal(reached_at, hovered_to), started=(reached_at <= hovered_to).fill_null(False))
+        .with_columns(
+            on_at=pl.min_horizontal(reached_at, hovered_to), started=(reached_at <= hovered_to).fill_null(False)
+        )
         .filter(pl.col("on_at") < pl.col("off_at"))
         .select("resource_id", "on_at", "off_at", "started", "after_gap")
     )

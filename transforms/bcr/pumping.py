@@ -45,12 +45,18 @@ def with_pumping(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.Data
 def _pumps(tables: Tables, grid: Grid) -> pl.DataFrame:
     """The resource-days that have a pump bid, with both markets' bids and the levels before midnight."""
     market = pl.col("market")
-    bids = tables["pump_bids"].group_by(RESOURCE_DAY).agg(
-        pl.col(name).filter(market == each).first().alias(f"{each.lower()}_{name}")
-        for each in ("IFM", "RTM")
-        for name in ("pumping_usd_per_hour", "shut_down_usd")
+    bids = (
+        tables["pump_bids"]
+        .group_by(RESOURCE_DAY)
+        .agg(
+            pl.col(name).filter(market == each).first().alias(f"{each.lower()}_{name}")
+            for each in ("IFM", "RTM")
+            for name in ("pumping_usd_per_hour", "shut_down_usd")
+        )
     )
-    pumps = grid.resource_days.filter(pl.col("technology").is_in(["pumped_storage", "load"])).join(bids, on=RESOURCE_DAY)
+    pumps = grid.resource_days.filter(pl.col("technology").is_in(["pumped_storage", "load"])).join(
+        bids, on=RESOURCE_DAY
+    )
     if pumps.is_empty():
         return pumps
     ended = with_slots(tables["awards_history"].filter(product="energy")).group_by("resource_id", first_slot="hi")
@@ -85,7 +91,9 @@ def _rt_pumping() -> dict[str, pl.Expr]:
     bid = pl.col("rtm_pumping_usd_per_hour")
     switched = _pumps_at(RTD_MW).cast(pl.Int8) - _pumps_at(IFM_MW).cast(pl.Int8)
     dispatched_by_hand = pl.coalesce("dispatch_up_mw", "dispatch_down_mw").is_not_null()
-    counts = (switched != 0) & bid.is_not_null() & ~_by_itself(RTM_COMMITMENT) & ~dispatched_by_hand & ~pl.col("on_outage")
+    counts = (
+        (switched != 0) & bid.is_not_null() & ~_by_itself(RTM_COMMITMENT) & ~dispatched_by_hand & ~pl.col("on_outage")
+    )
     ifm_mw, fmm_mw, rtd_mw = (level.clip(upper_bound=0.0) for level in (IFM_MW, FMM_MW, RTD_MW))
     revenue = priced(fmm_mw - ifm_mw, FMM_LMP) + priced(rtd_mw - fmm_mw, RTD_LMP)
     return {"rt_pump_cost": pl.when(counts).then(-bid * switched), "rt_pump_revenue": pl.when(counts).then(revenue)}

@@ -72,7 +72,9 @@ def unknown_amounts(grid: Grid, amounts: pl.DataFrame) -> Results:
 def _with_flags(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.DataFrame:
     """What the user has marked: the shut-down rule, and energy that gets no recovery at all."""
     blocks = with_slots(tables["awards"].filter("hourly_block", product="energy"))
-    has_pump_bid = pl.struct(RESOURCE_DAY).is_in(tables["pump_bids"].select(pl.struct(RESOURCE_DAY)).to_series().implode())
+    has_pump_bid = pl.struct(RESOURCE_DAY).is_in(
+        tables["pump_bids"].select(pl.struct(RESOURCE_DAY)).to_series().implode()
+    )
     is_plain_load = grid.resource_days.select((pl.col("technology") == "load") & ~has_pump_bid).to_series()
     load = pl.when(pl.lit(is_plain_load).gather(pl.col("resource_day"))).then(pl.lit("non_participating_load", REFUSAL))
 

@@ -21,7 +21,12 @@ _QUALIFIED = pl.col("refusal").is_null()
 
 
 def commitment_periods(
-    tables: Tables, grid: Grid, intervals: pl.DataFrame, meter: pl.DataFrame, costs: ReferenceCosts, values: TariffValues
+    tables: Tables,
+    grid: Grid,
+    intervals: pl.DataFrame,
+    meter: pl.DataFrame,
+    costs: ReferenceCosts,
+    values: TariffValues,
 ) -> pl.DataFrame:
     """Each period of each market, with the `usd` of its start and, if that is not earned, the `refusal`."""
     periods = pl.concat(_periods(grid, intervals, market) for market in COMMITMENT_MARKETS)
@@ -133,7 +138,9 @@ def _with_costs(periods: pl.DataFrame, runs: pl.DataFrame, costs: ReferenceCosts
         periods.join(time_off, on="period", how="left")
         .join(steps, on=["unit", "cost_market"])
         # Beyond the last step the look-back may not have seen the whole time off, so it is not reported.
-        .with_columns(applies=applies, off_minutes=pl.when(off_minutes <= down_minutes.max().over("period")).then(off_minutes))
+        .with_columns(
+            applies=applies, off_minutes=pl.when(off_minutes <= down_minutes.max().over("period")).then(off_minutes)
+        )
         .filter("applies")
         .sort("period", "down_minutes")
         .unique("period", keep="last", maintain_order=True)

@@ -56,7 +56,9 @@ def _with_day_ahead_types(intervals: pl.DataFrame) -> pl.DataFrame:
     minimum_load = pl.when(IFM_COMMITMENT.is_not_null()).then(IFM_MW.clip(0.0, IFM_MIN_LOAD_MW)).otherwise(0.0)
     self_scheduled_to = SELF_SCHEDULE_MW.clip(IFM_MW.clip(upper_bound=0.0), IFM_MW.clip(lower_bound=0.0))
     minimum_load_mw = pl.col("ifm_minimum_load_mw")
-    self_scheduled = pl.when(IFM_MW < 0).then(self_scheduled_to).otherwise((self_scheduled_to - minimum_load_mw).clip(0))
+    self_scheduled = (
+        pl.when(IFM_MW < 0).then(self_scheduled_to).otherwise((self_scheduled_to - minimum_load_mw).clip(0))
+    )
     return (
         intervals.with_columns(ifm_minimum_load_mw=minimum_load)
         .with_columns(ifm_self_scheduled_mw=self_scheduled)

@@ -101,7 +101,11 @@ def _accrued(intervals: pl.DataFrame) -> pl.DataFrame:
     wanted = pl.col("wanted_usd")
     left = _ROOM - (wanted - _SUPPLEMENTAL)
     share = (
-        pl.when(left <= _SLACK_USD).then(0.0).when(wanted <= _ROOM + _SLACK_USD).then(1.0).otherwise(left / _SUPPLEMENTAL)
+        pl.when(left <= _SLACK_USD)
+        .then(0.0)
+        .when(wanted <= _ROOM + _SLACK_USD)
+        .then(1.0)
+        .otherwise(left / _SUPPLEMENTAL)
     )
     capped, uncapped, under = pl.col("capped_uplift_usd"), pl.col("uncapped_uplift_usd"), pl.col("share_under_cap")
     return (
@@ -120,7 +124,9 @@ def _accrued(intervals: pl.DataFrame) -> pl.DataFrame:
 def _unsettled_days(windows: pl.DataFrame, days: pl.DataFrame) -> Results:
     """A day that is held or not yet delivered may have used up some of the cap."""
     missing = windows.join(days, on=RESOURCE_DAY, how="anti").group_by(_WINDOW).agg(missing=pl.col("trading_day").min())
-    doubtful = days.join(missing, on=_WINDOW).filter(pl.col("missing") < pl.col("trading_day"), pl.col("accrued_usd") > 0)
+    doubtful = days.join(missing, on=_WINDOW).filter(
+        pl.col("missing") < pl.col("trading_day"), pl.col("accrued_usd") > 0
+    )
     message = pl.format(
         "Its dispatch of {}, in the same 30-day window, is held or has no data yet, so the cap may be reached earlier "
         "than shown. This day restates itself when that one settles.",
@@ -133,7 +139,9 @@ def _unknown_resources(dispatches: pl.DataFrame, resources: pl.DataFrame) -> Res
     unknown = dispatches.join(resources, on="resource_id", how="anti")
     hints = {name: did_you_mean(name, resources["resource_id"]) for name in unknown["resource_id"].unique()}
     hint = pl.col("resource_id").replace_strict(hints, default="", return_dtype=pl.String)
-    message = pl.format("Dispatch {} is for a resource that is not in resources, and is not paid.{}", "dispatch_id", hint)
+    message = pl.format(
+        "Dispatch {} is for a resource that is not in resources, and is not paid.{}", "dispatch_id", hint
+    )
     return outputs.error(
         unknown.with_columns(trading_day=calendar.trading_day_of(pl.col("start"))), "unknown_resource", message
     )

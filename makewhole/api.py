@@ -1,0 +1,64 @@
+"""The Python API: files to frames, and frames to results."""
+
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+import polars as pl
+
+from flows import arrival
+from flows.arrival import Made
+from readers.conflicts import between_files
+from readers.files import find_files, read_file
+from readers.frames import read_frame
+from readers.reading import Reading, Refusal
+from schemas.inputs import INPUT_TABLES
+from schemas.precedence import latest
+from schemas.settings import ReadingSettings
+from schemas.spans import stored_form
+from transforms.together import settle_together
+
+
+def read(*paths: str | PathLike[str], **reading_settings: str) -> dict[str, pl.DataFrame]:
+    """Read files and folders into validated frames, by table name. Where files disagree, the newer stands.
+
+    The keywords are the `[reading]` settings, such as `date_order="dmy"`. Bad input raises `MakewholeError`.
+    """
+    settings = ReadingSettings.model_validate(reading_settings)
+    files = [(path, read_file(path, settings)) for path in find_files([Path(path) for path in paths])]
+    by_table: dict[str, list[tuple[Made, Reading]]] = {}
+    for made, readings in sorted(((Made.of(*file), file[1]) for file in files), key=lambda file: file[0].at):
+        for reading in readings:
+            _warn(*reading.warnings)
+            by_table.setdefault(reading.table.name, []).append((made, reading))
+    return {name: _combined(readings) for name, readings in by_table.items()}
+
+
+def settle(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    """Settle every trading day of the input frames, and return each result table by the name of its view.
+
+    Cells may be typed or text. Nothing is stored. Look at `findings`: a held resource has no amounts.
+    """
+    tables = {name: table.empty() for name, table in INPUT_TABLES.items()}
+    for name, frame in frames.items():
+        reading = read_frame(name, frame)
+        _warn(*reading.warnings)
+        tables[reading.table.name] = stored_form(reading.table, reading.rows)
+    return settle_together(tables)
+
+
+def _combined(oldest_first: list[tuple[Made, Reading]]) -> pl.DataFrame:
+    table, rows = oldest_first[0][1].table, [reading.rows for _, reading in oldest_first]
+    for found in between_files(table, rows):
+        older, newer = oldest_first[found.first][0], oldest_first[found.second][0]
+        if arrival.too_close(older, newer):
+            raise Refusal(arrival.disagreement(older, newer, found))
+        _warn(arrival.disagreement(older, newer, found))
+    stored = pl.concat(stored_form(table, each, delivery) for delivery, each in enumerate(rows))
+    return latest(table, stored).select(list(table.columns))
+
+
+def _warn(*messages: str) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

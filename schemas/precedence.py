@@ -1,0 +1,35 @@
+"""Later rows replace earlier ones: interval by interval, curve by whole curve, and an event whole, by its id."""
+
+import polars as pl
+
+from schemas import spans
+from schemas.input_table import InputTable
+
+_DELIVERY = pl.col("delivery")
+
+
+def latest(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
+    """What stands of stored rows from several deliveries. A higher delivery number is later."""
+    if rows.is_empty() or rows["delivery"].min() == rows["delivery"].max():
+        return rows
+    if table.by_id:
+        return rows.filter(_is_latest_of_id(table))
+    key = pl.struct(table.key).hash() if table.key else pl.repeat(0, pl.len())
+    shared = rows.select(_DELIVERY.min().over(key) != _DELIVERY.max().over(key)).to_series()
+    if not shared.any():
+        return rows
+    ranged = spans.with_ranges(table, rows.filter(shared))
+    contested = spans.overlapping(ranged, table.key)
+    if not contested.any():
+        return rows
+    pieces = spans.cut(ranged.filter(contested), table.key, table.spread)
+    won = pieces.filter(_DELIVERY.max().over(*table.key, "lo") == _DELIVERY)
+    return pl.concat([rows.filter(~shared), spans.without_ranges(table, pl.concat([ranged.filter(~contested), won]))])
+
+
+def _is_latest_of_id(table: InputTable) -> pl.Expr:
+    if "segment" not in table.columns:
+        return _DELIVERY.max().over(table.key) == _DELIVERY
+    # A row that names a segment replaces only that segment; one that names none replaces the whole card.
+    last_whole = _DELIVERY.filter(pl.col("segment").is_null()).max().over(table.key).fill_null(0)
+    return (last_whole <= _DELIVERY) & (_DELIVERY.max().over(*table.key, "segment") == _DELIVERY)

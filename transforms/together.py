@@ -1,0 +1,41 @@
+"""Settling tables that are all in memory: every day at once, then the ledgers."""
+
+from datetime import date
+
+import polars as pl
+
+from schemas.input_table import Tables
+from schemas.inputs import INPUT_TABLES
+from schemas.result_table import Results
+from schemas.results import RESULT_TABLES
+from transforms import outputs
+from transforms.day import Inputs, settle_days
+from transforms.ledgers import FEEDS, settle_ledgers
+from transforms.look_back import look_back
+
+
+def settle_together(tables: Tables) -> Results:
+    """Every published table, in order, from every input table in stored form."""
+    own = _own_work(tables)
+    history = {name: own.get(name, RESULT_TABLES[name].empty()) for name in FEEDS}
+    results = outputs.merge(own, settle_ledgers(tables, history))
+    return {
+        name: results.get(name, table.empty())
+        .cast({pl.Enum: pl.String})
+        .sort("trading_day", *table.order, maintain_order=True)
+        for name, table in RESULT_TABLES.items()
+        if table.published
+    }
+
+
+def _own_work(tables: Tables) -> Results:
+    days: set[date] = set()
+    for name, table in INPUT_TABLES.items():
+        days.update(tables[name]["trading_day"].unique() if table.settles else ())
+    if not days:
+        return {}
+    on_days = pl.col("trading_day").is_in(sorted(days))
+    own = {name: rows.filter(on_days) if INPUT_TABLES[name].partitioned else rows for name, rows in tables.items()}
+    inputs = Inputs.of(own, sorted(days))
+    history = {f"{name}_history": back.only_needed(tables[name]) for name, back in look_back(inputs).items()}
+    return settle_days(inputs.with_tables(history))
