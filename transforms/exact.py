@@ -59,6 +59,11 @@ def over_intervals(per_hour: pl.Expr) -> pl.Expr:
     return total(per_hour) / INTERVALS_PER_HOUR
 
 
+def running_over_intervals(per_hour: pl.Expr) -> pl.Expr:
+    """The same, up to and including each interval."""
+    return (per_hour * _SUM_SCALE).round().cast(pl.Int128).cum_sum().cast(pl.Float64) / _SUM_SCALE / INTERVALS_PER_HOUR
+
+
 def to_cents(usd: pl.Expr, gross_usd: pl.Expr | None = None) -> pl.Expr:
     """Round half away from zero. Give `gross_usd`, the size of the terms, if `usd` is a difference of larger ones."""
     error_usd = _ABSOLUTE_ERROR_USD + _RELATIVE_ERROR * (usd.abs() if gross_usd is None else usd.abs() + gross_usd)

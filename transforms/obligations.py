@@ -21,7 +21,7 @@ def with_obligations(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     designated = designations.agg(
         # MW that are both flexible and of another kind are the same MW (§43A.7.2).
         cpm_mw=pl.max_horizontal(_mw(accepted & flexible), _mw(accepted & ~flexible)),
-        declined_mw=_mw(pl.col("status") == "declined"),
+        declined_mw=_mw((pl.col("status") == "declined") & (_KIND == "exceptional_dispatch")),  # §39.10.3
     )
     for obligations in (contracted, designated):
         rows = rows.join(obligations, on=RESOURCE_DAY, how="left", maintain_order="left")

@@ -19,7 +19,9 @@ class DispatchEnergy(Model):
     direction: str = column("up or down")
     mitigated: bool = column("Whether §39.10 mitigates it")
     dispatch_mw: float = column("The level instructed, MW")
-    declined_mw: float = column("MW of the declined designations that cover the day")
+    declined_mw: float = column("MW of the declined exceptional dispatch designations that cover the day")
+    offered: bool = column("Whether it has an offer in a competitive solicitation, and so is not eligible")
+    committed_mw: float = column("RA, RMR and accepted CPM capacity; only MW above it are eligible")
     instructed_mwh: float = column("Signed exceptional energy, MWh")
     delivered_mwh: float = column("The part of it that the meter shows, MWh")
     eligible_mwh: float = column("The part of that which is eligible for supplemental revenues, MWh")
@@ -35,6 +37,8 @@ class ExceptionalDispatchIntervals(DispatchEnergy):
     """Each interval under an exceptional dispatch, with what it is paid and how it counts towards the cap."""
 
     window_start: date = column("First day of the 30-day window")
+    cap_usd: float = column("The cap; zero without a declined designation")
+    reaches_cap: bool = column("Whether this is the interval in which the cap was reached")
     share_under_cap: float = column("The share of the eligible energy that fitted under the cap")
     accrued_usd: float = column("Supplemental revenue accrued")
     running_usd: float = column("The window's total after this interval")
@@ -49,7 +53,7 @@ class SupplementalRevenues(Model):
     resource_id: str = common.resource_id()
     window_start: date = column("First day of the 30-day window")
     window_end: date = column("Its last day")
-    declined_mw: float = column("MW of the declined designations that cover the day")
+    declined_mw: float = column("MW of the declined exceptional dispatch designations that cover the day")
     cap_usd_per_kw_month: float = column("The soft offer cap on the window's first day")
     cap_usd: float = column("The cap; zero without a declined designation")
     accrued_usd: float = column("Accrued on this day")

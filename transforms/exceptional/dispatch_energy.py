@@ -8,7 +8,7 @@ from schemas.result_table import Results
 from transforms import outputs
 from transforms.curves import slices
 from transforms.energy.bands import DERATE_BOTTOM, EXCEPTIONAL_BOTTOM, EXCEPTIONAL_TOP, RAMP_TOP, STEPS
-from transforms.energy.terms import METERED_MW, RTD_MW, TOLERANCE_BAND_MW
+from transforms.energy.terms import METERED_MW, PMIN_MW, RTD_MW, TOLERANCE_BAND_MW
 from transforms.exact import above, below, over_intervals
 from transforms.grid import SLOT, Grid
 from transforms.obligations import with_obligations
@@ -26,6 +26,7 @@ def dispatch_energy(
         return {}
     dispatched = in_force.hstack(intervals[in_force["row"]].drop("row"))
     dispatched = with_obligations(grid.named(dispatched, "sc_id"), tables)
+    dispatched = dispatched.with_columns(committed_mw=pl.sum_horizontal("ra_mw", "rmr_mw", "cpm_mw"))
     delivered = _delivered(dispatched, pricing).with_columns(eligible=is_eligible())
     delivered = delivered.with_columns(capped=price(pl.lit(False)), uncapped=price(pl.col("eligible")))
     eligible_mw = pl.when("eligible").then(_MW).otherwise(0.0)
@@ -50,15 +51,21 @@ def dispatch_energy(
         pl.col("capped").is_null() & _LMP.is_not_null(),
         "missing_default_energy_bid",
         "Its exceptional dispatch {when} is priced on MW that its default energy bid does not cover. "
-        "Give operating_points with their gas and GHG prices, or negotiated_bids, for those MW.",
+        "Give operating_points with their gas and GHG prices, or negotiated_bids, for those MW; "
+        "if they are above PMax, correct pmax_mw too.",
     )
     return outputs.merge(outputs.result("dispatch_energy", rows), unpriced)
 
 
 def is_eligible() -> pl.Expr:
-    """Mitigated MW above all committed capacity, that were not offered and whose designation was declined (§39.10.3)."""
+    """Mitigated MW above all committed capacity, if not offered and if their designation was declined (§39.10.3)."""
     uncommitted = pl.col("middle_mw") > pl.col("committed_mw")
     return _UPWARD & _MITIGATED & (pl.col("declined_mw") > 0) & ~pl.col("offered") & uncommitted
+
+
+def bid_price() -> pl.Expr:
+    """The bid, else the default energy bid. No curve reaches below PMin, so a shut-down's last MW take the LMP [R]."""
+    return pl.coalesce(_BID, _DEB, pl.when(~_UPWARD & pl.col("middle_mw").is_between(0, PMIN_MW)).then(_LMP))
 
 
 def price(earns_supplemental: pl.Expr) -> pl.Expr:
@@ -83,12 +90,12 @@ def _delivered(dispatched: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
     dispatched = dispatched.with_columns(
         bottom=pl.when(fell_short & ~_UPWARD).then(meter_mw).otherwise(bottom),
         top=pl.when(fell_short & _UPWARD).then(meter_mw).otherwise(top),
-        committed_mw=pl.sum_horizontal("ra_mw", "rmr_mw", "cpm_mw"),
     )
     kept = ("row", "resource_day", "slot", "reason", "direction", "mitigated", "declined_mw", "offered", "committed_mw")
     ends = pl.concat(
         dispatched.select(
             *kept,
+            PMIN_MW,
             RTM_BID,
             curve=default_bid("rt_bid_unit"),
             start=start.clip("bottom", "top"),
@@ -98,6 +105,6 @@ def _delivered(dispatched: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
         for step, (start, end) in STEPS.items()
     ).with_columns(from_mw=pl.min_horizontal("start", "end"), to_mw=pl.max_horizontal("start", "end"))
     curves = {"bid": (pricing.bids["RTM"], RTM_BID), "deb": (pricing.default_bids["RTM"], pl.col("curve"))}
-    return slices(ends, curves, [pl.col("committed_mw")]).with_columns(
-        bid=pl.coalesce(_BID, _DEB), signed_mw=pl.col("slice_mw") * (pl.col("end") - pl.col("start")).sign()
+    return slices(ends, curves, [pl.col("committed_mw"), PMIN_MW, pl.lit(0.0)]).with_columns(
+        bid=bid_price(), signed_mw=pl.col("slice_mw") * (pl.col("end") - pl.col("start")).sign()
     )
