@@ -111,7 +111,7 @@ def _mitigated_cost(intervals: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
     curves = {"bid": (pricing.bids["RTM"], RTM_BID), "deb": (default_bids, default_curve)}
     bid, deb, lmp, upward, middle_mw = (pl.col(name) for name in ("bid", "deb", "lmp", "upward", "middle_mw"))
     on_ramp = upward & (middle_mw < pl.col("mitigated_ramp_mw")).fill_null(False) & bid.is_not_null()
-    deviates = pl.col("persistent_deviation")
+    deviates = pl.col("persistent_deviation") & bid.is_not_null()
     price = (
         pl.when(deviates & upward)
         .then(pl.min_horizontal(bid, deb, lmp))  # §11.17.1
