@@ -17,7 +17,9 @@ def settle(rows_by_table):
 
 
 def lines(statement_lines):
-    rows = statement_lines.select("trading_day", "resource_id", "charge", "amount_usd").rows()
+    """All but the capacity payments, which the reference leaves out."""
+    compared = statement_lines.filter(pl.col("charge") != "cpm_payment")
+    rows = compared.select("trading_day", "resource_id", "charge", "amount_usd").rows()
     found = {tuple(key): usd for *key, usd in rows}
     assert len(found) == len(rows), "a line is on the statement twice"
     return found
@@ -38,6 +40,12 @@ def energy(results):
 def shortfalls(results):
     rows = results["bcr_daily"].select("trading_day", "resource_id", "market", "cost_usd", "revenue_usd").rows()
     return {tuple(key): float(cost - revenue) for *key, cost, revenue in rows}
+
+
+def caps_reached(results):
+    slot = pl.col("cap_reached_at").dt.epoch("s") // SLOT_SECONDS
+    rows = results["supplemental_revenues"].select("trading_day", "resource_id", slot).drop_nulls().rows()
+    return {tuple(key): reached_in for *key, reached_in in rows}
 
 
 def differences(got, expected, tolerance=0):

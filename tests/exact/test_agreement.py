@@ -34,8 +34,14 @@ def test_energy_types_agree_in_every_interval(both):
     assert compare.differences(compare.energy(results), expected.energy(), tolerance=1e-6) == {}
 
 
+def test_caps_are_reached_in_the_same_interval(both):
+    results, expected = both
+    reached = {key: day.cap_reached_in for key, day in expected.days.items() if day.cap_reached_in}
+    assert compare.caps_reached(results) == reached
+
+
 def test_days_with_a_surplus_agree_too(both):
-    """Their uplift is zero, which would hide a wrong cost. Cost and revenue are each rounded."""
+    """Their uplift is zero, which would hide a wrong cost."""
     results, expected = both
     exact = {(*key, market): usd for key, day in expected.days.items() for market, usd in day.shortfalls.items()}
-    assert compare.differences(compare.shortfalls(results), exact, tolerance=0.0101) == {}
+    assert compare.differences(compare.shortfalls(results), exact, tolerance=1e-6) == {}

@@ -66,11 +66,11 @@ def variable_cost_curve(unit, market):
 
 
 def default_energy_bid(unit, market):
-    """The first option that has its data: variable cost, then negotiated."""
+    """Variable cost if there are operating points, else negotiated. Without its index the curve has no prices."""
     try:
         curve = variable_cost_curve(unit, market)
     except Held:
-        curve = []
+        return [(mw1, mw2, None) for (mw1, _), (mw2, _) in pairwise(unit.points)]
     return curve or [segment(row) for row in unit.resource.rows_on("negotiated_bids", unit.day)]
 
 
@@ -88,7 +88,7 @@ def added_cost(unit, market, low, high):
 
 
 def proxy_min_load(unit, market):
-    fuel = unit.pmin * in_dollars(unit, market, dict(unit.points)[unit.pmin]) if unit.points else 0
+    fuel = unit.pmin * in_dollars(unit, market, dict(unit.points)[unit.pmin]) if unit.points and unit.pmin else 0
     maintenance = number(unit.row, "maintenance_usd_per_hour", 0)
     return fuel + (unit.vom + unit.gmc) * unit.pmin + unit.segment_fee + maintenance
 

@@ -15,7 +15,7 @@ def slices(low, high, cuts):
 
 
 def price_above(curve, mw):
-    """The price of the MW just above a level, or None where the curve does not reach."""
+    """The price of the MW just above a level, or None where the curve does not reach or has no price."""
     for low, high, price in curve:
         if low <= mw < high:
             return price

@@ -22,10 +22,13 @@ def is_flagged(unit, slot, meter):
 
 
 def deviating_hours(units, meter):
-    """The hours of every two-hour window that holds seven flags."""
+    """The hours of every two-hour window that holds seven flags.
+
+    A window lies within one trading day [R], since a day is settled without the data of the next.
+    """
     flags = Counter(hour_of(slot) for slot in meter if is_flagged(units[day_of(slot)], slot, meter))
     hours = set()
     for first in {hour - back for hour in flags for back in (0, 1)}:
-        if flags[first] + flags[first + 1] >= 7:
+        if day_of(first * 12) == day_of(first * 12 + 12) and flags[first] + flags[first + 1] >= 7:
             hours |= {first, first + 1}
     return hours

@@ -1,12 +1,13 @@
 """Exceptional dispatch energy, and the cap on supplemental revenues (§39.10)."""
 
+from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
 
 from tests.reference.clock import SLOT_SECONDS, day_of
-from tests.reference.curves import first_given, price_above, slices
+from tests.reference.curves import price_above, slices
 from tests.reference.events import MITIGATED, dispatches
-from tests.reference.inputs import number
+from tests.reference.inputs import Held, number
 
 WINDOW = timedelta(days=30)
 
@@ -31,17 +32,22 @@ def total_mw(unit, table, column, *words):
     return sum(number(row, "mw") for row in unit.resource.rows_on(table, unit.day) if row[column] in words)
 
 
+def declined_mw(unit):
+    rows = [row for row in unit.resource.rows_on("cpm_designations", unit.day) if row["status"] == "declined"]
+    return sum(number(row, "mw") for row in rows if row["kind"] == "exceptional_dispatch")  # §39.10.3
+
+
 def eligible_above(unit):
     """The level above which mitigated energy may earn supplemental revenues; None if none may."""
     offered = any(row["kind"] == "csp_offer" for row in unit.resource.rows_on("capacity", unit.day))
-    if offered or not total_mw(unit, "cpm_designations", "status", "declined"):
+    if offered or not declined_mw(unit):
         return None
     return total_mw(unit, "capacity", "kind", "ra", "rmr") + total_mw(unit, "cpm_designations", "status", "accepted")
 
 
 def cap(unit, window_start):
     price = unit.resource.market.tariff.number("cpm_soft_offer_cap_usd_per_kw_month", window_start)
-    return price * 1000 * total_mw(unit, "cpm_designations", "status", "declined")
+    return price * 1000 * declined_mw(unit)
 
 
 def delivered(i, piece):
@@ -52,28 +58,36 @@ def delivered(i, piece):
     return piece.low, piece.high
 
 
+def known(usd_per_mwh):
+    if usd_per_mwh is None:
+        raise Held("no price for a dispatch")
+    return usd_per_mwh
+
+
 def price(dispatch, bid, deb, lmp, eligible):
     if not dispatch.upward:
-        return min(bid, lmp)
+        return min(known(bid), lmp)
     if dispatch.kind == "testing":
-        return max(deb, lmp)
-    if dispatch.kind not in MITIGATED or bid < deb:
-        return max(bid, lmp)
+        return max(known(deb), lmp)
+    if dispatch.kind not in MITIGATED or known(bid) < known(deb):
+        return max(known(bid), lmp)
     if eligible:
         return max(bid, lmp)
     return max(deb, lmp)
 
 
-def payments(i, floor):
+def payments(i):
     """Dollars above the LMP if the cap is far off, the same once it is reached, and the supplemental revenue."""
     free = capped = revenue = 0
     for piece in i.pieces:
         if not (dispatch := piece.band.dispatch):
             continue
-        for low, high in slices(*delivered(i, piece), [floor or 0]):
+        floor = eligible_above(i.unit)
+        for low, high in slices(*delivered(i, piece), [floor or 0, i.unit.pmin]):
             mwh = Fraction(piece.sign * (high - low), 12)
-            deb = first_given(price_above(i.unit.deb["RTM"], low), piece.lmp)
-            bid = first_given(price_above(i.bids["RTM"], low), deb)
+            deb, bid = price_above(i.unit.deb["RTM"], low), price_above(i.bids["RTM"], low)
+            if bid is None:
+                bid = piece.lmp if low < i.unit.pmin else deb  # nothing can be bid below PMin [R]
             eligible = dispatch.upward and dispatch.kind in MITIGATED and floor is not None and low >= floor
             free += (price(dispatch, bid, deb, piece.lmp, eligible) - piece.lmp) * mwh
             capped += (price(dispatch, bid, deb, piece.lmp, False) - piece.lmp) * mwh
@@ -82,15 +96,18 @@ def payments(i, floor):
     return free, capped, revenue
 
 
-def uplift_and_revenue(unit, intervals, room):
-    """A day's payment above the LMP, and the supplemental revenue that fitted in the room left under the cap."""
-    floor = eligible_above(unit)
-    uplift = accrued = 0
-    for i in intervals:
-        free, capped, revenue = payments(i, floor)
+@dataclass
+class Window:
+    running: Fraction = Fraction(0)
+    reached_in: int | None = None  # the slot; after it nothing accrues for the rest of the window (§39.10.5)
+
+    def pay(self, i, cap_usd):
+        """An interval's payment above the LMP."""
+        free, capped, revenue = i.dispatch_payments
         share = 1
-        if revenue > max(0, room - accrued):
-            share = max(0, room - accrued) / revenue
-        uplift += share * free + (1 - share) * capped
-        accrued += share * revenue
-    return uplift, accrued
+        if self.reached_in is not None:
+            share = 0
+        elif revenue > 0 and self.running + revenue >= cap_usd:
+            share, self.reached_in = max(0, cap_usd - self.running) / revenue, i.slot
+        self.running += share * revenue
+        return share * free + (1 - share) * capped

@@ -2,7 +2,9 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
+from itertools import pairwise
 
 from tests.reference.clock import business_days_after, day_of, hour_of
 from tests.reference.inputs import Held
@@ -23,25 +25,35 @@ def declared_error(resource, day):
     return None
 
 
+def changed_on(versions, stood, late):
+    """The last late submission that changed a value, if any did."""
+    values = [stood] + [versions[submitted] for submitted in late]
+    return max((day for day, (a, b) in zip(late, pairwise(values), strict=True) if a != b), default=date.min)
+
+
 def read_meter(resource):
     """The MW that settle, by slot; and the MWh of error by day, error and hour."""
-    meter, errors = {}, defaultdict(lambda: defaultdict(Counter))
-    days = resource.days()
-    declared = {day: declared_error(resource, day) for day in days}
-    allowed = {day: int(resource.market.tariff.number("meter_deadline_business_days", day)) for day in days}
+    meter, error_mwh, submitted = {}, Counter(), {}
+    declared = {day: declared_error(resource, day) for day in resource.days()}
+    allowed = {day: int(resource.market.tariff.number("meter_deadline_business_days", day)) for day in declared}
     for slot, versions in resource.meter_versions.items():
-        day, newest = day_of(slot), max(versions)
-        meter[slot] = versions[newest]
-        timely = [submitted for submitted in versions if submitted <= business_days_after(day, allowed[day])]
-        if newest in timely:
+        day, hour, newest = day_of(slot), hour_of(slot), versions[max(versions)]
+        meter[slot] = newest
+        late = sorted(sent for sent in versions if sent > business_days_after(day, allowed[day]))
+        timely = set(versions) - set(late)
+        if not late:
             continue
         if not timely and not declared[day]:
             continue
         stood = versions[max(timely)] if timely else Fraction(0)
-        error = declared[day] or Error(f"submitted on {newest}")
-        errors[day][error][hour_of(slot)] += (versions[newest] - stood) / 12
-        if not error.rerun:
+        error_mwh[hour] += (newest - stood) / 12
+        submitted[hour] = max(submitted.get(hour, date.min), changed_on(versions, stood, late))
+        if declared[day] and not declared[day].rerun:
             meter[slot] = stood
+    errors = defaultdict(lambda: defaultdict(dict))
+    for hour, mwh in error_mwh.items():  # an hour has one error, however many submissions made it
+        day = day_of(hour * 12)
+        errors[day][declared[day] or Error(f"submitted on {submitted[hour]}")][hour] = mwh
     return meter, errors
 
 

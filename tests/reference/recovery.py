@@ -5,6 +5,7 @@ from fractions import Fraction
 from tests.reference.costs import added_cost, min_load_cost
 from tests.reference.curves import edges, first_given, price_above, slices
 from tests.reference.events import MITIGATED
+from tests.reference.inputs import Held
 
 
 def is_on(i):
@@ -74,14 +75,16 @@ def optimal_price(i, piece, mw, deviating, ramp_top):
     bid = price_above(i.bids["RTM"], mw)
     if bid is None:
         return piece.lmp
-    deb = first_given(price_above(i.unit.deb["RTM"], mw), bid)
-    if deviating and mw >= i.ifm:
-        return min(bid, deb, piece.lmp)
-    if deviating:
-        return max(bid, deb, piece.lmp)
-    if i.ifm <= mw < ramp_top:
+    if not deviating and not i.ifm <= mw < ramp_top:
+        return bid
+    deb = price_above(i.unit.deb["RTM"], mw) if i.unit.deb["RTM"] else bid
+    if deb is None:
+        raise Held("no index for the default energy bid")
+    if not deviating:
         return min(bid, deb)
-    return bid
+    if mw >= i.ifm:
+        return min(bid, deb, piece.lmp)
+    return max(bid, deb, piece.lmp)
 
 
 def rt_min_load_cost(i):

@@ -23,6 +23,7 @@ class Day:
     amounts: Counter = field(default_factory=Counter)  # by charge
     shortfalls: dict = field(default_factory=dict)  # cost less revenue, for IFM and RT
     penalties: dict = field(default_factory=dict)  # by error, before the threshold
+    cap_reached_in: int | None = None  # the slot, on this or an earlier day of a day with a dispatch
 
 
 @dataclass
@@ -53,6 +54,7 @@ def settle_day(unit, meter, errors, starts, deviating):
     hourly, ifm, real_time = Counter(), 0, 0
     for i in day.intervals:
         i.pieces = energy.real_time_pieces(i)
+        i.dispatch_payments = exceptional.payments(i)
         hourly.update(energy.energy_charges(i))
         ifm += recovery.ifm_shortfall(i)
         real_time += recovery.rt_shortfall(i, hour_of(i.slot) in deviating)
@@ -69,13 +71,12 @@ def settle_day(unit, meter, errors, starts, deviating):
 
 
 def add_dispatch_uplift(resource, days):
-    running = Counter()
-    for date, window in exceptional.window_starts(resource).items():
+    windows = defaultdict(exceptional.Window)
+    for date, start in exceptional.window_starts(resource).items():
         if day := days.get(date):
-            room = exceptional.cap(day.unit, window) - running[window]
-            uplift, accrued = exceptional.uplift_and_revenue(day.unit, day.intervals, room)
-            day.amounts["exceptional_dispatch_uplift"] = -uplift
-            running[window] += accrued
+            window, cap = windows[start], exceptional.cap(day.unit, start)
+            day.amounts["exceptional_dispatch_uplift"] = -sum(window.pay(i, cap) for i in day.intervals)
+            day.cap_reached_in = window.reached_in
 
 
 def add_penalties(days):

@@ -66,6 +66,8 @@ def add_dispatch(plant, slots, name, after):
         return None
     upward = plant.chance(0.75)
     mw = plant.mw(plant.pmax / 2, plant.pmax) if upward else plant.mw(plant.pmin, plant.pmax / 2)
+    if not upward and plant.chance(0.3):
+        mw = Decimal(0)
     plant.add(
         "exceptional_dispatches",
         dispatch_id=name,

@@ -106,12 +106,14 @@ class Plant:
 
     def _add_capacity(self):
         """Declined designations are small, so that an hour or two of dispatch reaches the cap."""
-        for status, probability, mw in (
-            ("declined", 0.85, amount(self.rng, 0.05, 1.5)),
-            ("accepted", 0.2, self.mw(1, self.pmax / 3)),
+        for name, kind, status, probability, mw in (
+            ("first", "exceptional_dispatch", "declined", 0.85, amount(self.rng, 0.05, 1.5)),
+            ("second", "exceptional_dispatch", "declined", 0.3, amount(self.rng, 0.05, 1.5)),
+            ("event", "significant_event", "declined", 0.3, amount(self.rng, 0.05, 1.5)),
+            ("taken", "exceptional_dispatch", "accepted", 0.2, self.mw(1, self.pmax / 3)),
         ):
             if self.chance(probability):
-                row = {"designation_id": f"{self.id}-{status}", "kind": "exceptional_dispatch", "status": status}
+                row = {"designation_id": f"{self.id}-{name}", "kind": kind, "status": status}
                 self.add("cpm_designations", **row, **self._some_days(), mw=mw)
         for kind, probability in (("ra", 0.4), ("rmr", 0.15), ("csp_offer", 0.12)):
             if self.chance(probability):
