@@ -1,0 +1,135 @@
+"""Ingesting files: each new one becomes a delivery, in the order in which they were made."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from flows import arrival, intake
+from flows.intake import Seen, Staged
+from flows.writing import Writing
+from readers.conflicts import Disagreement, between_files
+from readers.reading import Refusal
+from schemas.inputs import INPUT_TABLES
+from schemas.settings import ReadingSettings
+from store import blobs, housekeeping
+from store.catalog import Delivery, Part, RefusedFile
+from store.inputs import read_part
+
+
+@dataclass(frozen=True)
+class IngestOptions:
+    reading: ReadingSettings
+    skip_refused: bool = False
+    quiet_seconds: float = 0
+    """A file must have gone this long without a change."""
+    repair: bool = False
+    """Check what is stored of each unchanged file, and store it again if it is damaged."""
+
+
+def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> None:
+    home, catalog, summary = current.home, current.catalog, current.summary
+    files = intake.files_of(home, paths)
+    names = {home.name_of(path) for path in files}
+    refused: dict[str, str] = {}
+    staged = sorted(_stage_new(current, files, options, refused), key=lambda each: each.made.at)
+    for older, newer, found in _disagreements(current, staged):
+        message = arrival.disagreement(older.made, newer.made, found)
+        if arrival.too_close(older.made, newer.made):
+            refused.update({older.delivery.path: message, newer.delivery.path: message})
+        else:
+            newer.delivery.warnings.append(message)
+    for delivery in (each.delivery for each in staged if each.delivery.path not in refused):
+        summary.notes += delivery.warnings + _emptied(delivery, catalog.deliveries)
+        delivery.number = len(catalog.deliveries) + 1
+        catalog.deliveries.append(delivery)
+        summary.ingested += 1
+    standing = {name: old for name, old in catalog.refused.items() if name not in names and (home.root / name).exists()}
+    catalog.refused = standing | {n: RefusedFile(message=m, skipped=options.skip_refused) for n, m in refused.items()}
+    summary.refused = list(dict.fromkeys(refused.values()))
+    summary.notes += [f"{name} was refused earlier, and the amounts are without it." for name in standing]
+    given = {each.path: each for each in catalog.deliveries if each.path in names}
+    current.asked_about.update(part.day for each in given.values() for part in each.parts if part.day)
+    current.commit()
+    if refused:
+        housekeeping.sweep_run(home, catalog, current.run.run_id)
+
+
+def _stage_new(
+    current: Writing, files: Sequence[Path], options: IngestOptions, refused: dict[str, str]
+) -> Iterator[Staged]:
+    home, progress = current.home, current.engine.progress
+    newest = {delivery.path: delivery for delivery in current.catalog.deliveries}
+    touched = []
+    for seen in map(Seen.now, files):
+        known = newest.get(home.name_of(seen.path))
+        if known and seen.is_as(known) and not options.repair:
+            current.summary.unchanged += 1
+        else:
+            touched.append(seen)
+    progress.begin("Reading files", sum(seen.size for seen in touched))
+    intake.wait_until_quiet(touched, options.quiet_seconds)
+    for place, seen in enumerate(touched):
+        try:
+            sha256 = _sha256(seen)
+            if known := _same_as_before(current, seen, sha256, newest):
+                current.summary.unchanged += 1
+                if options.repair and not all(blobs.is_intact(home, part) for part in known.parts):
+                    again = intake.stage(home, seen, sha256, options.reading, current.run.run_id, place)
+                    known.parts = again.delivery.parts
+                    current.summary.notes.append(f"{seen.path} was stored again.")
+            else:
+                yield intake.stage(home, seen, sha256, options.reading, current.run.run_id, place)
+        except Refusal as refusal:
+            refused[home.name_of(seen.path)] = str(refusal)
+        progress.advance(seen.size)
+
+
+def _sha256(seen: Seen) -> str:
+    try:
+        seen.refuse_if_changed()
+        return seen.sha256()
+    except OSError as error:
+        raise Refusal(f"{error.strerror}. Make it readable, or take it away.").within(str(seen.path)) from None
+
+
+def _same_as_before(current: Writing, seen: Seen, sha256: str, newest: dict[str, Delivery]) -> Delivery | None:
+    """The delivery that a file with a new time or place still is. Its record follows the file."""
+    name = current.home.name_of(seen.path)
+    known = newest.get(name) or intake.moved_here(current.home, seen, sha256, list(newest.values()))
+    if known is None or known.sha256 != sha256:
+        return None
+    if (old_name := known.path) != name:
+        for delivery in (each for each in current.catalog.deliveries if each.path == old_name):
+            delivery.path = name
+        newest[name] = newest.pop(old_name)
+    known.modified_ns, known.changed_ns = seen.modified_ns, seen.changed_ns
+    return known
+
+
+def _disagreements(current: Writing, oldest_first: Sequence[Staged]) -> Iterator[tuple[Staged, Staged, Disagreement]]:
+    """Once for each pair of files. Only parts of the same table and day are compared, so few are in memory at once."""
+    places: dict[tuple[str, date | None], list[tuple[Staged, Part]]] = defaultdict(list)
+    for staged in oldest_first:
+        for part in staged.delivery.parts:
+            places[part.table, part.day].append((staged, part))
+    told = set()
+    for (name, _), parts in places.items():
+        if len({part.checksum for _, part in parts}) < 2:
+            continue
+        rows = [read_part(current.home, part).select(*INPUT_TABLES[name].columns, "member", "line") for _, part in parts]
+        for found in between_files(INPUT_TABLES[name], rows):
+            older, newer = parts[found.first][0], parts[found.second][0]
+            if (older.made, newer.made) not in told:
+                told.add((older.made, newer.made))
+                yield older, newer, found
+
+
+def _emptied(delivery: Delivery, earlier: Sequence[Delivery]) -> list[str]:
+    """A file without rows covers no days, and so takes nothing back, which may not be what was meant."""
+    if delivery.parts:
+        return []
+    numbers = [str(each.number) for each in earlier if each.path == delivery.path and each.parts and not each.withdrawn]
+    cure = f"To take them back: makewhole withdraw {' '.join(numbers)}"
+    return [f"{delivery.path} has no rows now, and those that it had still stand. {cure}"] if numbers else []

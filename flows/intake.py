@@ -1,0 +1,100 @@
+"""Which of the files given to a run are new, and reading each into parts that are not yet committed."""
+
+import hashlib
+import os
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import polars as pl
+
+from flows.arrival import Made
+from readers.files import find_files, read_file
+from readers.reading import Reading, Refusal
+from schemas.settings import ReadingSettings
+from schemas.spans import stored_form
+from store import in_place
+from store.catalog import Delivery
+from store.home import Home
+from store.inputs import write_parts
+
+_COPYING = "it is still being written. Run again when the copy has finished."
+
+
+@dataclass(frozen=True)
+class Seen:
+    """A file at one moment. The change time catches a new content that was given the old modification time."""
+
+    path: Path
+    size: int
+    modified_ns: int
+    changed_ns: int
+
+    @classmethod
+    def now(cls, path: Path) -> "Seen":
+        stat = path.stat()
+        return cls(path, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
+
+    def is_as(self, delivery: Delivery) -> bool:
+        return self == Seen(self.path, delivery.size, delivery.modified_ns, delivery.changed_ns)
+
+    def sha256(self) -> str:
+        with self.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+    def refuse_if_changed(self) -> None:
+        if Seen.now(self.path) != self:
+            raise Refusal(_COPYING).within(str(self.path))
+
+
+@dataclass(frozen=True)
+class Staged:
+    made: Made
+    delivery: Delivery
+
+
+def files_of(home: Home, paths: Sequence[Path]) -> list[Path]:
+    """The files under the paths, once each, less the home's own."""
+    named = {home.name_of(path): path for path in find_files(paths)}
+    return [path for name, path in named.items() if not home.is_own(name)]
+
+
+def wait_until_quiet(files: Sequence[Seen], quiet_seconds: float) -> None:
+    """Give a file that was written a moment ago the time to show that it is still being copied."""
+    youngest = min((time.time() - seen.changed_ns / 1e9 for seen in files), default=quiet_seconds)
+    time.sleep(min(max(quiet_seconds - youngest, 0), quiet_seconds))
+
+
+def moved_here(home: Home, seen: Seen, sha256: str, current: Sequence[Delivery]) -> Delivery | None:
+    """The delivery that this very file was, before it was moved."""
+    same = (each for each in current if (each.sha256, each.modified_ns) == (sha256, seen.modified_ns))
+    return next((each for each in same if not os.path.lexists(home.root / each.path)), None)
+
+
+def stage(home: Home, seen: Seen, sha256: str, settings: ReadingSettings, run_id: int, place: int) -> Staged:
+    try:
+        readings = read_file(seen.path, settings)
+    finally:
+        seen.refuse_if_changed()
+    stored = stored_tables(readings)
+    delivery = Delivery(
+        number=0,
+        run_id=run_id,
+        path=home.name_of(seen.path),
+        sha256=sha256,
+        size=seen.size,
+        modified_ns=seen.modified_ns,
+        changed_ns=seen.changed_ns,
+        arrived_at=datetime.now(UTC),
+        parts=write_parts(home, f"run{run_id}-{place}", stored),
+        covers=in_place.covers(stored),
+        warnings=[warning for reading in readings for warning in reading.warnings],
+    )
+    return Staged(Made.of(seen.path, readings), delivery)
+
+
+def stored_tables(readings: Sequence[Reading]) -> dict[str, pl.DataFrame]:
+    names = dict.fromkeys(reading.table.name for reading in readings if not reading.rows.is_empty())
+    return {name: pl.concat(stored_form(r.table, r.rows) for r in readings if r.table.name == name) for name in names}

@@ -1,0 +1,40 @@
+"""Running the ledgers over every day's own work, and making the versions."""
+
+from datetime import date
+
+from flows.writing import Writing
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.results import RESULT_TABLES
+from schemas.tariff import TariffValues
+from store.results import read_results
+from store.versions import add_versions
+from transforms.fleet import in_force
+from transforms.ledgers import FEEDS, settle_ledgers
+
+
+def run_ledgers(current: Writing) -> None:
+    current.engine.progress.begin("Running the ledgers")
+    with current.engine.steps() as call:
+        tables, history = call(load_ledger_inputs, current), call(load_history, current)
+        current.summary.restated = call(store_versions, current, settle_ledgers(tables, history, call))
+
+
+def load_ledger_inputs(current: Writing) -> Tables:
+    lake = current.lake
+    tables = lake.tables(days=[])
+    designated = in_force(tables["cpm_designations"], lake.days_of("demand"))["trading_day"].unique()
+    return {**tables, "demand": lake.on_days("demand", designated)}
+
+
+def load_history(current: Writing) -> Tables:
+    done = [state.work.files for _, state in sorted(current.catalog.days.items()) if state.work]
+    return {
+        name: read_results(current.home, RESULT_TABLES[name], (files[name] for files in done if name in files))
+        for name in FEEDS
+    }
+
+
+def store_versions(current: Writing, ledgers: Results) -> list[date]:
+    values = TariffValues(current.lake.whole("tariff_values"))
+    return add_versions(current.home, current.catalog, current.run.run_id, ledgers, values)

@@ -1,0 +1,113 @@
+"""The pipeline: ingest, settle what is stale, run the ledgers, publish. It runs with Prefect or without."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from flows.engine import Engine
+from flows.ingest import IngestOptions, ingest
+from flows.ledgers import run_ledgers
+from flows.settle import settle_stale
+from flows.summary import Summary
+from flows.writing import Writing, writing
+from schemas.errors import UsageError
+from schemas.results import RESULT_TABLES
+from schemas.settings import load_settings
+from store import blobs, housekeeping, records
+from store.home import Home
+from store.publish import publish
+from store.results import read_results
+from store.staleness import mark_stale
+
+
+def run(
+    folder: Path,
+    paths: Sequence[Path] = (),
+    options: IngestOptions | None = None,
+    engine: Engine | None = None,
+    command: str = "run",
+) -> Summary:
+    """Ingest files, settle every day that they or anything else made stale, and publish."""
+    home = Home.at(folder)
+    options = options or IngestOptions(load_settings(home.root).reading)
+    with writing(home, command, engine) as current:
+        with current.engine.steps() as call:
+            call(ingest, current, paths, options)
+        if current.summary.refused and not options.skip_refused:
+            find_stale_days(current)
+            current.finish("refused")
+        else:
+            settle_and_publish(current, despite_failures=options.skip_refused)
+        return current.summary
+
+
+def backfill(folder: Path, first_day: date, last_day: date, engine: Engine | None = None) -> Summary:
+    """Settle stored days again. If the same backfill was interrupted, only the days that it had not reached."""
+    if last_day < first_day:
+        raise UsageError(f"The last day, {last_day}, is before the first, {first_day}.")
+    command = f"backfill {first_day} {last_day}"
+    with writing(Home.existing(folder), command, engine) as current:
+        find_stale_days(current)
+        days = {day: state for day, state in current.catalog.days.items() if first_day <= day <= last_day}
+        if not days:
+            raise UsageError(no_such_days(list(current.catalog.days), first_day, last_day))
+        current.asked_about.update(days)
+        earlier = [run for run in current.catalog.runs[:-1] if run.command.startswith("backfill")]
+        left = sum(state.backfill_asked for state in days.values())
+        if left and earlier and earlier[-1].command == command and earlier[-1].outcome in ("interrupted", "failed"):
+            current.summary.notes.append(f"Resumed run {earlier[-1].run_id}: {left} of {len(days)} days were left.")
+        else:
+            for state in days.values():
+                state.backfill_asked = True
+        settle_and_publish(current, despite_failures=True)
+        return current.summary
+
+
+def no_such_days(stored: Sequence[date], first_day: date, last_day: date) -> str:
+    asked = f"No day from {first_day} to {last_day} is stored" if first_day < last_day else f"{first_day} is not stored"
+    nearest = min(stored, key=lambda day: abs(day - first_day), default=None)
+    return f"{asked}.{f' The nearest is {nearest}.' if nearest else ''} Deliver its data with `makewhole run`."
+
+
+def settle_and_publish(current: Writing, *, despite_failures: bool = False) -> None:
+    with current.engine.steps() as call:
+        call(find_stale_days, current)
+    settle_stale(current)
+    if current.summary.failed and not despite_failures:
+        current.finish("failed")
+        return
+    run_ledgers(current)
+    gather_findings(current)
+    current.summary.published = True
+    current.finish("done" if current.summary.ok else "errors")
+    current.engine.progress.begin("Publishing")
+    with current.engine.steps() as call:
+        call(publish_results, current)
+
+
+def find_stale_days(current: Writing) -> None:
+    mark_stale(current.catalog, current.lake, current.fingerprints)
+    current.commit()
+
+
+def publish_results(current: Writing) -> None:
+    publish(current.home, current.catalog, current.lake)
+
+
+def gather_findings(current: Writing) -> None:
+    """The errors of the days that the run is about, and of the home as a whole."""
+    home, catalog, summary = current.home, current.catalog, current.summary
+    days = {*current.asked_about, *summary.settled, *summary.restated}
+    # A day with no work of its own has only ledger entries, whose files name no trading day.
+    versions = [v for day, v in catalog.newest_versions().items() if day in days or (v.errors and not v.own)]
+    files = [blob for version in versions for blob in version.files("findings")]
+    with_errors = (blob for version in versions if version.errors for blob in version.files("findings"))
+    undated = records.standing_findings(home, catalog).filter(~pl.col("code").is_in(["file_refused", "day_failed"]))
+    errors = pl.concat([undated, read_results(home, RESULT_TABLES["findings"], with_errors)]).filter(severity="error")
+    subject = pl.concat_str("trading_day", "resource_id", separator=" ", ignore_nulls=True).replace("", None)
+    summary.errors = errors.select(pl.concat_str(subject, "message", separator=": ", ignore_nulls=True)).to_series().to_list()
+    summary.held = sum(version.held for version in versions)
+    summary.warnings = sum(blob.rows for blob in files) + undated.height - errors.height
+    summary.failed += [str(blobs.damage(home, blob)) for blob in housekeeping.damaged(home, catalog, current.lake)]

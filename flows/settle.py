@@ -1,0 +1,151 @@
+"""Settling the stale days in batches. Each batch is committed when it is done, so an interrupted run loses little."""
+
+import logging
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from pathlib import Path
+
+import polars as pl
+
+from flows.engine import day_range
+from flows.writing import Writing
+from schemas.errors import MakewholeError
+from schemas.result_table import Results
+from store.catalog import Catalog, Work
+from store.code_version import code_version
+from store.home import Home
+from store.inputs import InputLake
+from store.results import error_counts, write_results
+from store.staleness import Fingerprints
+from transforms.day import Call, Inputs, plainly, settle_days
+from transforms.look_back import look_back
+
+# Small days share the fixed cost of a batch. The bounds keep its memory that of one large day.
+BATCH_ROWS = 1_500_000
+BATCH_DAYS = 62
+_ROWS_PER_RESOURCE_DAY = 600  # what a resource costs on the grid, however few rows it was given in
+
+Batch = list[date]
+Settled = dict[date, Work]
+
+
+class Settler:
+    """Settles batches of days against one catalog, and writes their files. It commits nothing."""
+
+    def __init__(self, catalog: Catalog, lake: InputLake, fingerprints: Fingerprints, run_id: int) -> None:
+        self._catalog, self._lake, self._fingerprints, self._run_id = catalog, lake, fingerprints, run_id
+
+    def settle(self, days: Batch, call: Call) -> Settled:
+        inputs = call(self.load_inputs, days)
+        return call(self.store_results, days, settle_days(inputs, call))
+
+    def load_inputs(self, days: Batch) -> Inputs:
+        inputs = Inputs.of(self._lake.tables(days), days)
+        history = {}
+        self._look_back = {}
+        for name, back in look_back(inputs).items():
+            self._look_back[name] = back.days
+            earlier = {day - timedelta(days=n + 1) for day in days for n in range(back.days)} - {*days}
+            own = inputs.tables[name] if back.days else inputs.tables[name].clear()
+            pieces = [back.only_needed(self._lake.on_days(name, [day])) for day in sorted(earlier)]
+            history[f"{name}_history"] = pl.concat([*pieces, back.only_needed(own)])
+        return inputs.with_tables(history)
+
+    def store_results(self, days: Batch, results: Results) -> Settled:
+        before = {day: work.files for day in days if (work := self._catalog.days[day].work)}
+        written = write_results(self._lake.home, f"run{self._run_id}-day", results, before)
+        errors = error_counts(results)
+        return {
+            day: Work(
+                files=written.get(day, {}),
+                errors=errors.get(day, 0),
+                look_back=self._look_back,
+                fingerprint=self._fingerprints.of(day, self._look_back),
+                deliveries=self._fingerprints.deliveries(day, self._look_back),
+                code_version=code_version(),
+            )
+            for day in days
+        }
+
+
+def settle_on_worker(days: Batch, root: Path, run_id: int, version: str) -> Settled:
+    """In another process, which needs only the shared home."""
+    if version != code_version():
+        raise MakewholeError(f"A worker has makewhole {code_version()}, not {version}. Install the same on each.")
+    home = Home.existing(root)
+    catalog = home.catalog()
+    lake = InputLake(home, catalog)
+    return Settler(catalog, lake, Fingerprints(lake), run_id).settle(days, plainly)
+
+
+def settle_stale(current: Writing) -> None:
+    with_data = current.lake.days_to_settle()
+    stale = sorted(day for day, state in current.catalog.days.items() if state.stale)
+    for state in (current.catalog.days[day] for day in stale if day not in with_data):
+        state.work, state.stale = None, []
+    batches = _batches(current, [day for day in stale if day in with_data])
+    current.engine.progress.begin("Settling days", sum(map(len, batches)))
+    while batches:
+        one_by_one = []
+        for days, outcome in _outcomes(current, batches):
+            if isinstance(outcome, OSError):  # a full disk is no fault of the day
+                raise outcome
+            if isinstance(outcome, Exception) and len(days) > 1:
+                one_by_one += [[day] for day in days]
+            else:
+                _record(current, days, outcome)
+        batches = one_by_one
+    current.summary.settled.sort()
+
+
+def _batches(current: Writing, days: Sequence[date]) -> list[Batch]:
+    lake, workers = current.lake, current.engine.workers
+    most_days = min(BATCH_DAYS, math.ceil(len(days) / workers)) if workers else BATCH_DAYS
+    least_rows = lake.whole("resources")["resource_id"].n_unique() * _ROWS_PER_RESOURCE_DAY
+    batches: list[Batch] = []
+    rows = 0
+    for day in days:
+        size = max(lake.rows_on(day), least_rows)
+        if not batches or rows + size > BATCH_ROWS or len(batches[-1]) >= most_days:
+            batches.append([])
+            rows = 0
+        batches[-1].append(day)
+        rows += size
+    return batches
+
+
+def _outcomes(current: Writing, batches: Sequence[Batch]) -> Iterator[tuple[Batch, Settled | Exception]]:
+    engine, run_id = current.engine, current.run.run_id
+    if engine.workers:
+        yield from engine.on_workers(settle_on_worker, batches, current.home.root, run_id, code_version())
+        return
+    settler = Settler(current.catalog, current.lake, current.fingerprints, run_id)
+    for days in batches:
+        outcome: Settled | Exception
+        try:
+            with engine.steps(day_range(days)) as call:
+                outcome = settler.settle(days, call)
+        except (Exception, pl.exceptions.PanicException) as error:
+            logging.getLogger(__name__).debug("%s failed", day_range(days), exc_info=True)
+            outcome = error.with_traceback(None) if isinstance(error, Exception) else RuntimeError(str(error))
+        yield days, outcome
+
+
+def _record(current: Writing, days: Batch, outcome: Mapping[date, Work] | Exception) -> None:
+    for day in days:
+        state = current.catalog.days[day]
+        if isinstance(outcome, Exception):
+            state.failure = f"{day} was not settled, and any amounts shown for it are older. {_why(outcome)}"
+            current.summary.failed.append(state.failure)
+        else:
+            state.work, state.stale, state.failure, state.backfill_asked = outcome[day], [], None, False
+            current.summary.settled.append(day)
+    current.commit()
+    current.engine.progress.advance(len(days))
+
+
+def _why(error: Exception) -> str:
+    if isinstance(error, MakewholeError):
+        return str(error)
+    return f"This is a fault of makewhole; please report it. {type(error).__name__}: {str(error)[:300]}"

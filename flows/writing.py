@@ -1,0 +1,87 @@
+"""One run that writes to a home: it holds the lock, and is recorded however it ends."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, date, datetime
+from functools import cached_property
+
+from flows.engine import Engine
+from flows.summary import Summary
+from schemas.errors import MakewholeError
+from store import housekeeping
+from store.catalog import Outcome, Run
+from store.code_version import code_version
+from store.home import Home
+from store.inputs import InputLake
+from store.staleness import Fingerprints
+
+
+class Writing:
+    def __init__(self, home: Home, command: str, engine: Engine) -> None:
+        self.home, self.engine, self.catalog = home, engine, home.catalog()
+        for earlier in self.catalog.runs:
+            if earlier.outcome == "running":  # it no longer has the lock, so it is dead
+                housekeeping.sweep_run(home, self.catalog, earlier.run_id)
+                earlier.outcome = "interrupted"
+        run_id = len(self.catalog.runs) + 1
+        self.run = Run(run_id=run_id, command=command, started_at=datetime.now(UTC), code_version=code_version())
+        self.summary = Summary(run_id)
+        self.asked_about: set[date] = set()
+        """Days whose errors this run reports even if it does not settle them."""
+        self.catalog.runs.append(self.run)
+        self.commit()
+
+    @cached_property
+    def lake(self) -> InputLake:
+        """Not to be used until the run has finished changing the deliveries."""
+        return InputLake(self.home, self.catalog)
+
+    @cached_property
+    def fingerprints(self) -> Fingerprints:
+        return Fingerprints(self.lake)
+
+    def commit(self) -> None:
+        self.home.commit(self.catalog)
+
+    def finish(self, outcome: Outcome) -> None:
+        self.run.outcome, self.run.finished_at = outcome, datetime.now(UTC)
+        self.run.files, self.run.days = self.summary.ingested, len(self.summary.settled)
+        self.run.restated_days = len(self.summary.restated)
+        self.commit()
+
+
+@contextmanager
+def writing(home: Home, command: str, engine: Engine | None = None) -> Iterator[Writing]:
+    engine = engine or Engine()
+    with explained_disk_errors(), home.locked(lambda: engine.progress.begin("Waiting for another run in this home")):
+        current = Writing(home, command, engine)
+        try:
+            with explained_disk_errors():
+                yield current
+        except Exception as error:
+            with suppress(OSError):  # on a full disk, the next run records it as interrupted
+                _record_failure(home, current.run.run_id, error)
+            raise
+
+
+@contextmanager
+def explained_disk_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        cure = "Free some space (`makewhole prune` may help)" if full else "Mend that"
+        raise MakewholeError(
+            f"{error.filename or 'The home'}: {error.strerror or error}. {cure} and run the same command again. "
+            "Nothing that was committed is lost, and the published results are whole."
+        ) from None
+
+
+def _record_failure(home: Home, run_id: int, error: Exception) -> None:
+    """Starts from the catalog on disk, since the one in memory may be half changed."""
+    catalog = home.catalog()
+    housekeeping.sweep_run(home, catalog, run_id)
+    run = catalog.runs[-1]
+    run.outcome, run.finished_at, run.message = "failed", datetime.now(UTC), str(error) or type(error).__name__
+    home.commit(catalog)

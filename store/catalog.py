@@ -1,0 +1,139 @@
+"""The catalog: every committed file of a lake, and what it is. Whatever the catalog does not name is invisible."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import BaseModel
+
+Outcome = Literal["running", "done", "errors", "refused", "failed", "interrupted"]
+
+
+class Blob(BaseModel):
+    """One Parquet file."""
+
+    path: str
+    """Relative to the lake, so that a home can be moved."""
+    size: int
+    checksum: str
+    rows: int
+    digest: str | None = None
+    """Of the rows and not the bytes: it tells that a result is unchanged without reading it."""
+
+
+Blobs = dict[str, Blob]
+"""By table name."""
+
+
+class Part(Blob):
+    """A delivery's rows of one table and, if the table is stored by day, of one day."""
+
+    table: str
+    day: date | None = None
+
+
+class Delivery(BaseModel):
+    """A file as it was when it was ingested. A higher number takes precedence."""
+
+    number: int
+    run_id: int
+    path: str
+    """Relative if the file lies inside the home."""
+    sha256: str
+    size: int
+    modified_ns: int
+    changed_ns: int
+    arrived_at: datetime
+    parts: list[Part]
+    covers: dict[str, list[tuple[int, int]]]
+    """By table, the days that it speaks of, as half-open ranges of days since 1970."""
+    warnings: list[str] = []
+    withdrawn: bool = False
+
+
+class RefusedFile(BaseModel):
+    message: str
+    skipped: bool
+    """The run went on without it."""
+
+
+class Work(BaseModel):
+    """A day's own results, before the ledgers, and what they were made from."""
+
+    files: Blobs
+    errors: int
+    look_back: dict[str, int]
+    fingerprint: dict[str, str]
+    deliveries: list[int]
+    code_version: str
+
+
+class Version(BaseModel):
+    number: int
+    run_id: int
+    own: Blobs
+    ledger: Blobs
+    errors: int
+    deliveries: list[int]
+    tariff_values: dict[str, str]
+    """The user's values in force. The built-in ones belong to the code version."""
+    code_version: str
+    pruned: bool = False
+
+    def files(self, table: str) -> list[Blob]:
+        return [blobs[table] for blobs in (self.own, self.ledger) if table in blobs]
+
+    @property
+    def held(self) -> int:
+        return self.own["held"].rows if "held" in self.own else 0
+
+
+class Day(BaseModel):
+    work: Work | None = None
+    stale: list[str] = []
+    """What has changed since the day was last settled."""
+    backfill_asked: bool = False
+    failure: str | None = None
+    versions: list[Version] = []
+
+
+class Run(BaseModel):
+    run_id: int
+    command: str
+    started_at: datetime
+    finished_at: datetime | None = None
+    outcome: Outcome = "running"
+    days: int = 0
+    restated_days: int = 0
+    files: int = 0
+    code_version: str
+    message: str | None = None
+
+
+class Published(BaseModel):
+    """What settlement.duckdb holds. If the file is still as it was left, only the days that changed are replaced."""
+
+    size: int
+    modified_ns: int
+    code_version: str
+    run_id: int
+    versions: dict[date, int]
+
+
+class Catalog(BaseModel):
+    runs: list[Run] = []
+    deliveries: list[Delivery] = []
+    refused: dict[str, RefusedFile] = {}
+    days: dict[date, Day] = {}
+    undated: Blobs = {}
+    """Tables that belong to no version of a day, such as findings about the whole home."""
+    published: Published | None = None
+
+    def newest_versions(self) -> dict[date, Version]:
+        return {day: state.versions[-1] for day, state in sorted(self.days.items()) if state.versions}
+
+    def result_blobs(self) -> list[Blob]:
+        groups = [self.undated]
+        for state in self.days.values():
+            groups += [blobs for version in state.versions for blobs in (version.own, version.ledger)]
+            groups += [state.work.files] if state.work else []
+        return [blob for blobs in groups for blob in blobs.values()]

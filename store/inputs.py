@@ -1,0 +1,131 @@
+"""The lake's inputs: writing a delivery's parts, and reading back the rows that stand."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from schemas.input_table import InputTable
+from schemas.inputs import INPUT_TABLES
+from schemas.precedence import latest
+from store import blobs, in_place
+from store.catalog import Catalog, Delivery, Part
+from store.home import Home
+
+
+def write_parts(home: Home, stem: str, stored: Mapping[str, pl.DataFrame]) -> list[Part]:
+    """Write a file's tables, in stored form. They are no part of the lake until a delivery that names them commits."""
+    parts = []
+    for name, rows in stored.items():
+        for day, piece in by_day(rows).items() if INPUT_TABLES[name].partitioned else [(None, rows)]:
+            folder = f"inputs/{name}/trading_day={day}" if day else f"inputs/{name}"
+            blob = blobs.write(home, f"{folder}/{stem}.parquet", piece.drop("delivery"))
+            parts.append(Part(table=name, day=day, **blob.model_dump()))
+    return parts
+
+
+def read_part(home: Home, part: Part, delivery: int = 0) -> pl.DataFrame:
+    """A column that was added to the table after the part was written gets its default."""
+    table, rows = INPUT_TABLES[part.table], blobs.read(home, part)
+    added = (pl.lit(column.default, column.dtype).alias(name) for name, column in table.columns.items() if name not in rows)
+    return rows.with_columns(*added, delivery=pl.lit(delivery, pl.UInt32)).select(table.stored_dtypes.names())
+
+
+def by_day(rows: pl.DataFrame) -> dict[date | None, pl.DataFrame]:
+    days = rows["trading_day"].unique()
+    if len(days) == 1:
+        return {days[0]: rows}
+    return {day: piece for (day,), piece in rows.partition_by("trading_day", as_dict=True).items()}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A part in force, with the later contents of the same file, which may withdraw some of it."""
+
+    delivery: Delivery
+    part: Part
+    later: tuple[Delivery, ...]
+
+
+class InputLake:
+    """The inputs as a catalog has them. Make a new one after the deliveries change."""
+
+    def __init__(self, home: Home, catalog: Catalog) -> None:
+        self.home = home
+        self._sources: dict[tuple[str, date | None], list[Source]] = defaultdict(list)
+        self._whole: dict[str, pl.DataFrame] = {}
+        later_of: dict[str, tuple[Delivery, ...]] = defaultdict(tuple)
+        for delivery in reversed([each for each in catalog.deliveries if not each.withdrawn]):
+            for part in delivery.parts:
+                if source := _source(delivery, part, later_of[delivery.path]):
+                    self._sources[part.table, part.day].insert(0, source)
+            later_of[delivery.path] = (delivery, *later_of[delivery.path])
+
+    def sources(self, name: str, day: date | None = None) -> list[Source]:
+        return self._sources.get((name, day), [])
+
+    def all_sources(self) -> list[Source]:
+        return [source for sources in self._sources.values() for source in sources]
+
+    def days_to_settle(self) -> set[date]:
+        return {day for name, day in self._sources if day and INPUT_TABLES[name].settles}
+
+    def days_of(self, name: str) -> list[date]:
+        return sorted(day for table, day in self._sources if day and table == name)
+
+    def rows_on(self, day: date) -> int:
+        return sum(source.part.rows for name in INPUT_TABLES for source in self.sources(name, day))
+
+    def whole(self, name: str) -> pl.DataFrame:
+        """A table that is not stored by day."""
+        if name not in self._whole:
+            table = INPUT_TABLES[name]
+            pieces = [self._less_withdrawn_days(table, source) for source in self.sources(name)]
+            self._whole[name] = latest(table, pl.concat([table.empty(), *pieces], rechunk=True))
+        return self._whole[name]
+
+    def on_days(self, name: str, days: Iterable[date]) -> pl.DataFrame:
+        """A table that is stored by day."""
+        table = INPUT_TABLES[name]
+        pieces = [[self._of_day(source) for source in self.sources(name, day)] for day in sorted(days)]
+        settled = [latest(table, pl.concat(of_day)) for of_day in pieces if of_day]
+        return pl.concat(settled) if settled else table.empty()
+
+    def tables(self, days: Iterable[date]) -> dict[str, pl.DataFrame]:
+        days = list(days)
+        return {n: self.on_days(n, days) if table.partitioned else self.whole(n) for n, table in INPUT_TABLES.items()}
+
+    def _less_withdrawn_days(self, table: InputTable, source: Source) -> pl.DataFrame:
+        rows = read_part(self.home, source.part, source.delivery.number)
+        return in_place.without_days(table, rows, _withdrawn(table, source.later))
+
+    def _of_day(self, source: Source) -> pl.DataFrame:
+        rows = read_part(self.home, source.part, source.delivery.number)
+        for later in source.later:  # only meter data outlives a later content of its file
+            for part in _same_place(later, source.part):
+                rows = in_place.earlier_versions(rows, read_part(self.home, part))
+        return rows
+
+
+def _source(delivery: Delivery, part: Part, later: tuple[Delivery, ...]) -> Source | None:
+    """None if later contents of the file have withdrawn all of the part."""
+    table = INPUT_TABLES[part.table]
+    if not later:
+        return Source(delivery, part, later)
+    if part.day is None:
+        withdrawn = _withdrawn(table, later)
+        is_gone = all(any(a <= lo and hi <= b for a, b in withdrawn) for lo, hi in delivery.covers.get(table.name, ()))
+        return None if is_gone else Source(delivery, part, later)
+    later = tuple(each for each in later if in_place.includes(in_place.withdrawn_days(table, each.covers), part.day))
+    has_versions = table.name == "meter" and all(_same_place(each, part) for each in later)
+    return Source(delivery, part, later) if has_versions or not later else None
+
+
+def _withdrawn(table: InputTable, later: tuple[Delivery, ...]) -> in_place.Ranges:
+    return in_place.union([in_place.withdrawn_days(table, each.covers) for each in later])
+
+
+def _same_place(delivery: Delivery, part: Part) -> list[Part]:
+    return [each for each in delivery.parts if (each.table, each.day) == (part.table, part.day)]

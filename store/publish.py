@@ -1,0 +1,131 @@
+"""Publishing: settlement.duckdb is built beside the old one and swapped in, so no reader ever locks the writer out."""
+
+import os
+import shutil
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from schemas.errors import MakewholeError
+from schemas.results import RESULT_TABLES
+from store import disk, records, views
+from store.catalog import Catalog, Published, Version
+from store.code_version import code_version
+from store.home import Home
+from store.inputs import InputLake
+from store.relations import Relation
+from store.results import read_results
+from store.sql import literal
+
+_DAYS_AT_ONCE = 64  # bounds the memory of a rebuild
+_OLDEST_READER = "v1.0.0"  # analysts' tools lag
+
+
+def publish(home: Home, catalog: Catalog, lake: InputLake) -> None:
+    draft = disk.draft_of(home.database)
+    newest = catalog.newest_versions()
+    _delete(draft, _log_of(draft))
+    try:
+        kept = _start_from_published(home, catalog.published, draft)
+        with duckdb.connect() as db:
+            db.execute(f"ATTACH {literal(str(draft))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}')")
+            db.execute("USE settlement; BEGIN")
+            _fill(db, home, catalog, lake, kept)
+            db.execute("COMMIT; CHECKPOINT")
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        _delete(_log_of(home.database))  # left by someone who wrote to the old file; it must not be played on the new
+        disk.swap_in(draft, home.database)
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise MakewholeError(
+            f"{draft} could not be written: {error}. Free some space or mend the folder's rights, then `makewhole run`."
+        ) from None
+    finally:
+        _delete(draft, _log_of(draft))
+    stat = home.database.stat()
+    catalog.published = Published(
+        size=stat.st_size,
+        modified_ns=stat.st_mtime_ns,
+        code_version=code_version(),
+        run_id=catalog.runs[-1].run_id,
+        versions={day: version.number for day, version in newest.items()},
+    )
+    home.commit(catalog)
+
+
+def _start_from_published(home: Home, published: Published | None, draft: Path) -> dict[date, int] | None:
+    """Copy the published file if it is as it was left, and return the versions that it holds."""
+    if published is None or published.code_version != code_version() or not home.database.exists():
+        return None
+    stat = home.database.stat()
+    if (stat.st_size, stat.st_mtime_ns) != (published.size, published.modified_ns):
+        return None
+    shutil.copyfile(home.database, draft)
+    return published.versions
+
+
+def _fill(
+    db: duckdb.DuckDBPyConnection, home: Home, catalog: Catalog, lake: InputLake, kept: dict[date, int] | None
+) -> None:
+    if kept is None:
+        db.execute("CREATE SCHEMA stored")
+        _execute(db, (statement for table in views.TABLES for statement in table.table_statements()))
+        _execute(db, (statement for view in views.VIEWS for statement in view.view_statements()))
+    kept = kept or {}
+    newest = catalog.newest_versions()
+    changed = [day for day, version in newest.items() if kept.get(day) != version.number]
+    if replaced := ", ".join(f"DATE '{day}'" for day in changed if day in kept):
+        _execute(db, (f"DELETE FROM stored.{table.name} WHERE trading_day IN ({replaced})" for table in views.DAILY))
+    for at in range(0, len(changed), _DAYS_AT_ONCE):
+        days = changed[at : at + _DAYS_AT_ONCE]
+        for table in views.DAILY:
+            _insert(db, table, _rows(home, table.name, [newest[day] for day in days]))
+        added = [version for day in days for version in catalog.days[day].versions[kept.get(day, 0) :]]
+        _insert(db, views.STATEMENT_HISTORY, _rows(home, "statement_lines", added))
+    for table, rows in records.records(home, catalog, lake).items():
+        db.execute(f"DELETE FROM stored.{table.name}")
+        _insert(db, table, rows)
+    for detail in views.DETAIL:
+        files = (home.lake / blob.path for version in newest.values() for blob in version.files(detail.name))
+        _execute(db, views.over_files(detail, files).view_statements())
+
+
+def _rows(home: Home, name: str, versions: Sequence[Version]) -> pl.DataFrame:
+    files = [(version, blob) for version in versions for blob in version.files(name)]
+    rows = read_results(home, RESULT_TABLES[name], (blob for _, blob in files))
+    if name != "statement_lines" or not files:
+        return rows
+    sources = pl.DataFrame([(v.number, v.run_id, blob.rows) for v, blob in files], ["version", "run_id", "rows"], orient="row")
+    return rows.hstack(sources.select(pl.col("version", "run_id").repeat_by("rows").explode()))
+
+
+class _Arrow:
+    """Hands a frame over by the Arrow C interface. Given the frame itself, DuckDB would want pyarrow."""
+
+    def __init__(self, rows: pl.DataFrame) -> None:
+        self._rows = rows
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._rows.__arrow_c_stream__()
+
+
+def _insert(db: duckdb.DuckDBPyConnection, table: Relation, rows: pl.DataFrame) -> None:
+    if not rows.is_empty():
+        db.register("incoming", _Arrow(rows))
+        db.execute(f"INSERT INTO stored.{table.name} {table.select('incoming')}")
+
+
+def _execute(db: duckdb.DuckDBPyConnection, statements: Iterable[str]) -> None:
+    db.execute(";\n".join(statements))
+
+
+def _log_of(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")
+
+
+def _delete(*paths: Path) -> None:
+    for path in paths:
+        path.unlink(missing_ok=True)

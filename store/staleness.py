@@ -1,0 +1,110 @@
+"""Which days a change reaches. A day is stale when the fingerprint of what it reads is not the one it was settled on."""
+
+import hashlib
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import accumulate
+
+import polars as pl
+
+from schemas import spans
+from schemas.input_table import InputTable
+from schemas.inputs import INPUT_TABLES
+from store.catalog import Catalog, Day
+from store.code_version import code_version
+from store.inputs import InputLake
+
+NEW, CODE, BACKFILL = "not settled yet", "the code", "a backfill was asked for"
+
+# Meter data of the look-back days is read together with these.
+_READ_WITH_METER = ("resources", "meter_errors", "tariff_values")
+# Elsewhere first_day and last_day only say when a row holds, so closing a row does not touch the days before.
+_COUNTS_FROM_FIRST_DAY = ("registered_costs",)
+
+
+@dataclass(frozen=True)
+class _Reach:
+    """For a table that is loaded whole: the sum of the hashes of the rows that reach a day, and their deliveries."""
+
+    changes_on: list[date]
+    sums: list[int]
+    deliveries: list[tuple[int, date, date]]
+
+    @classmethod
+    def of(cls, table: InputTable, rows: pl.DataFrame) -> "_Reach":
+        first, last = table.reach or spans.covered_days(table)
+        dates_count = table.by_id or table.name in _COUNTS_FROM_FIRST_DAY
+        said = [name for name in table.columns if dates_count or name not in ("first_day", "last_day")]
+        reaches = rows.with_columns(
+            first=first.fill_null(date.min),
+            last=last.fill_null(date.max).clip(upper_bound=date.max - timedelta(days=1)),
+            hash=pl.struct(said).hash().cast(pl.Int128),
+        ).filter(pl.col("first") <= pl.col("last"))
+        ends = reaches.select(first=pl.col("last") + timedelta(days=1), hash=0 - pl.col("hash"))
+        steps = pl.concat([reaches.select("first", "hash"), ends]).group_by("first").sum().sort("first")
+        deliveries = reaches.group_by("delivery").agg(pl.col("first").min(), pl.col("last").max())
+        return cls(steps["first"].to_list(), [0, *accumulate(steps["hash"].to_list())], deliveries.rows())
+
+    def on(self, day: date) -> int:
+        return self.sums[bisect_right(self.changes_on, day)]
+
+
+class Fingerprints:
+    def __init__(self, lake: InputLake) -> None:
+        self._lake = lake
+        self._by_day = [name for name, table in INPUT_TABLES.items() if table.partitioned and lake.days_of(name)]
+        self._reaches = {
+            name: _Reach.of(table, lake.whole(name))
+            for name, table in INPUT_TABLES.items()
+            if lake.sources(name) and not table.ledger_only
+        }
+
+    def of(self, day: date, look_back: Mapping[str, int]) -> dict[str, str]:
+        """By table, a hash of what the day reads. A table of which it reads nothing is left out."""
+        read: dict[str, list[object]] = {
+            name: [self._parts(name, each) for each in _back(day, look_back.get(name, 0))] for name in self._by_day
+        }
+        for name, reach in self._reaches.items():
+            read[name] = [reach.on(each) for each in _back(day, look_back.get("meter", 0) * (name in _READ_WITH_METER))]
+        return {name: hashlib.sha256(repr(each).encode()).hexdigest()[:16] for name, each in read.items() if any(each)}
+
+    def deliveries(self, day: date, look_back: Mapping[str, int]) -> list[int]:
+        numbers = {n for reach in self._reaches.values() for n, first, last in reach.deliveries if first <= day <= last}
+        for name in self._by_day:
+            sources = (source for each in _back(day, look_back.get(name, 0)) for source in self._lake.sources(name, each))
+            numbers.update(source.delivery.number for source in sources)
+        return sorted(numbers)
+
+    def _parts(self, name: str, day: date) -> list[tuple[str, list[int]]]:
+        sources = self._lake.sources(name, day)
+        return [(source.part.checksum, [later.number for later in source.later]) for source in sources]
+
+
+def mark_stale(catalog: Catalog, lake: InputLake, fingerprints: Fingerprints) -> None:
+    """Record, for each day, what has changed since it was settled."""
+    with_data = lake.days_to_settle()
+    for day in with_data:
+        catalog.days.setdefault(day, Day())
+    for day, state in list(catalog.days.items()):
+        state.stale = _reasons(day, state, day in with_data, fingerprints)
+        if not state.stale:
+            state.failure, state.backfill_asked = None, False
+        if not (state.stale or state.work or state.versions):
+            del catalog.days[day]
+
+
+def _reasons(day: date, state: Day, has_data: bool, fingerprints: Fingerprints) -> list[str]:
+    work = state.work
+    if not has_data:
+        return ["its data was withdrawn"] if work else []
+    if work is None:
+        return [NEW]
+    now = fingerprints.of(day, work.look_back)
+    changed = [name for name in INPUT_TABLES if now.get(name) != work.fingerprint.get(name)]
+    return changed + [CODE] * (work.code_version != code_version()) + [BACKFILL] * state.backfill_asked
+
+
+def _back(day: date, days: int) -> list[date]:
+    return [day - timedelta(days=back) for back in range(days + 1)]

@@ -1,0 +1,49 @@
+"""A version is a day's own work together with what the ledgers booked on it. Only a change makes a new one."""
+
+from datetime import date
+
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from store.catalog import Blobs, Catalog, Day, Version
+from store.code_version import code_version
+from store.home import Home
+from store.results import error_counts, write_results
+
+
+def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, values: TariffValues) -> list[date]:
+    """Bring every day's newest version up to date, and return the days that got a new one."""
+    before: dict[date | None, Blobs] = {day: version.ledger for day, version in catalog.newest_versions().items()}
+    booked = write_results(home, f"run{run_id}-ledger", ledgers, {**before, None: catalog.undated})
+    errors = error_counts(ledgers)
+    catalog.undated.pop("findings", None)
+    catalog.undated.update(booked.get(None, {}))
+    changed = []
+    for day in sorted({*catalog.days, *filter(None, booked)}):
+        state = catalog.days.setdefault(day, Day())
+        work = state.work
+        version = Version(
+            number=len(state.versions) + 1,
+            run_id=run_id,
+            own=dict(work.files) if work else {},
+            ledger=booked.get(day, {}),
+            errors=(work.errors if work else 0) + errors.get(day, 0),
+            deliveries=work.deliveries if work else [],
+            tariff_values=values.given_on(day),
+            code_version=code_version(),
+        )
+        _note_mended_files(state, version)
+        if _paths(version) != (_paths(state.versions[-1]) if state.versions else set()):
+            state.versions.append(version)
+            changed.append(day)
+    return changed
+
+
+def _paths(version: Version) -> set[str]:
+    return {blob.path for blobs in (version.own, version.ledger) for blob in blobs.values()}
+
+
+def _note_mended_files(state: Day, now: Version) -> None:
+    """A file that was written again in place has the same rows, but may have other bytes."""
+    current = {blob.path: blob for blobs in (now.own, now.ledger) for blob in blobs.values()}
+    for blobs in (blobs for version in state.versions for blobs in (version.own, version.ledger)):
+        blobs.update({name: current[blob.path] for name, blob in blobs.items() if blob.path in current})

@@ -1,0 +1,34 @@
+"""The views of settlement.duckdb, and the tables in its schema `stored` that they show."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from schemas.results import RESULT_TABLES, history
+from store import records
+from store.relations import Relation
+from store.sql import exact_path, literal
+
+STATEMENT_HISTORY = Relation("statement_history", history.StatementHistory)
+
+_SPECIAL = {
+    "statement_lines": Relation("statement_lines", history.VersionedLines),
+    "findings": Relation(
+        "findings", RESULT_TABLES["findings"].model, "FROM stored.findings UNION ALL FROM stored.standing_findings"
+    ),
+}
+DAILY = tuple(
+    _SPECIAL.get(name, Relation(name, table.model))
+    for name, table in RESULT_TABLES.items()
+    if table.published and not table.detail
+)
+DETAIL = tuple(Relation(name, table.model) for name, table in RESULT_TABLES.items() if table.detail)
+
+TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS)
+VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED)
+
+
+def over_files(detail: Relation, files: Iterable[Path]) -> Relation:
+    """A view of interval detail. The day is taken from each file's folder, so a query of one day opens one file."""
+    paths = ", ".join(literal(exact_path(path)) for path in files)
+    sql = f"FROM read_parquet([{paths}], hive_partitioning = true)" if paths else detail.no_rows()
+    return Relation(detail.name, detail.model, sql)
