@@ -118,7 +118,9 @@ def _disagreements(current: Writing, oldest_first: Sequence[Staged]) -> Iterator
     for (name, _), parts in places.items():
         if len({part.checksum for _, part in parts}) < 2:
             continue
-        rows = [read_part(current.home, part).select(*INPUT_TABLES[name].columns, "member", "line") for _, part in parts]
+        rows = [
+            read_part(current.home, part).select(*INPUT_TABLES[name].columns, "member", "line") for _, part in parts
+        ]
         for found in between_files(INPUT_TABLES[name], rows):
             older, newer = parts[found.first][0], parts[found.second][0]
             if (older.made, newer.made) not in told:

@@ -107,7 +107,9 @@ def gather_findings(current: Writing) -> None:
     undated = records.standing_findings(home, catalog).filter(~pl.col("code").is_in(["file_refused", "day_failed"]))
     errors = pl.concat([undated, read_results(home, RESULT_TABLES["findings"], with_errors)]).filter(severity="error")
     subject = pl.concat_str("trading_day", "resource_id", separator=" ", ignore_nulls=True).replace("", None)
-    summary.errors = errors.select(pl.concat_str(subject, "message", separator=": ", ignore_nulls=True)).to_series().to_list()
+    summary.errors = (
+        errors.select(pl.concat_str(subject, "message", separator=": ", ignore_nulls=True)).to_series().to_list()
+    )
     summary.held = sum(version.held for version in versions)
     summary.warnings = sum(blob.rows for blob in files) + undated.height - errors.height
     summary.failed += [str(blobs.damage(home, blob)) for blob in housekeeping.damaged(home, catalog, current.lake)]

@@ -51,8 +51,14 @@ def damage(home: Home, blob: Blob) -> DamagedFileError:
     else:
         day = Path(blob.path).parent.name.partition("=")[2]
         cure = f"make it again with `makewhole backfill {day}`" if day else "give it up"
-        cure += ". If it is of an old version, `makewhole prune --damaged` gives it up" if day else " with `makewhole prune --damaged`"
-    return DamagedFileError(f"{path} is {'damaged' if path.exists() else 'missing'}. Restore it from a backup, or {cure}.")
+        cure += (
+            ". If it is of an old version, `makewhole prune --damaged` gives it up"
+            if day
+            else " with `makewhole prune --damaged`"
+        )
+    return DamagedFileError(
+        f"{path} is {'damaged' if path.exists() else 'missing'}. Restore it from a backup, or {cure}."
+    )
 
 
 def _intact_content(home: Home, blob: Blob) -> bytes | None:

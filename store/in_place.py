@@ -38,9 +38,9 @@ def without_days(table: InputTable, rows: pl.DataFrame, days: Ranges) -> pl.Data
     """Rows of a table that is not stored by day, less what they say about some days."""
     if not days:
         return rows
-    gaps = pl.DataFrame(
-        {"gap_lo": [-OPEN, *(hi for _, hi in days)], "gap_hi": [*(lo for lo, _ in days), OPEN]}
-    ).filter(pl.col("gap_lo") < pl.col("gap_hi"))
+    gaps = pl.DataFrame({"gap_lo": [-OPEN, *(hi for _, hi in days)], "gap_hi": [*(lo for lo, _ in days), OPEN]}).filter(
+        pl.col("gap_lo") < pl.col("gap_hi")
+    )
     gap_lo, gap_hi = pl.col("gap_lo"), pl.col("gap_hi")
     # A designation or a meter error cut into pieces would be another designation or error.
     if table.timing in (Timing.ALWAYS, Timing.DAY) or (table.timing is Timing.DAYS and table.by_id):

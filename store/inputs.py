@@ -29,7 +29,9 @@ def write_parts(home: Home, stem: str, stored: Mapping[str, pl.DataFrame]) -> li
 def read_part(home: Home, part: Part, delivery: int = 0) -> pl.DataFrame:
     """A column that was added to the table after the part was written gets its default."""
     table, rows = INPUT_TABLES[part.table], blobs.read(home, part)
-    added = (pl.lit(column.default, column.dtype).alias(name) for name, column in table.columns.items() if name not in rows)
+    added = (
+        pl.lit(column.default, column.dtype).alias(name) for name, column in table.columns.items() if name not in rows
+    )
     return rows.with_columns(*added, delivery=pl.lit(delivery, pl.UInt32)).select(table.stored_dtypes.names())
 
 

@@ -98,7 +98,9 @@ def _rows(home: Home, name: str, versions: Sequence[Version]) -> pl.DataFrame:
     rows = read_results(home, RESULT_TABLES[name], (blob for _, blob in files))
     if name != "statement_lines" or not files:
         return rows
-    sources = pl.DataFrame([(v.number, v.run_id, blob.rows) for v, blob in files], ["version", "run_id", "rows"], orient="row")
+    sources = pl.DataFrame(
+        [(v.number, v.run_id, blob.rows) for v, blob in files], ["version", "run_id", "rows"], orient="row"
+    )
     return rows.hstack(sources.select(pl.col("version", "run_id").repeat_by("rows").explode()))
 
 

@@ -31,7 +31,11 @@ def write_results(home: Home, stem: str, results: Results, before: Mapping[Any, 
             files, earlier = written.setdefault(day, {}), before.get(day, {})
             path = f"results/{name}/{f'trading_day={day}' if day else 'undated'}/{stem}.parquet"
             if name in earlier and not blobs.is_intact(home, earlier[name]):
-                same = _daily_paths(files) == _daily_paths(earlier) if table.detail else earlier[name].digest == digests[day]
+                same = (
+                    _daily_paths(files) == _daily_paths(earlier)
+                    if table.detail
+                    else earlier[name].digest == digests[day]
+                )
                 files[name] = blobs.write(home, earlier[name].path if same else path, piece)
             elif name in earlier and _is_unchanged(home, earlier[name], piece, digests.get(day)):
                 files[name] = earlier[name].model_copy()

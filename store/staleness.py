@@ -73,7 +73,9 @@ class Fingerprints:
     def deliveries(self, day: date, look_back: Mapping[str, int]) -> list[int]:
         numbers = {n for reach in self._reaches.values() for n, first, last in reach.deliveries if first <= day <= last}
         for name in self._by_day:
-            sources = (source for each in _back(day, look_back.get(name, 0)) for source in self._lake.sources(name, each))
+            sources = (
+                source for each in _back(day, look_back.get(name, 0)) for source in self._lake.sources(name, each)
+            )
             numbers.update(source.delivery.number for source in sources)
         return sorted(numbers)
 

@@ -7,9 +7,11 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.costs.bid_adder import frequently_mitigated_curves
 from transforms.costs.deb_options import METHOD, elections, given_curves, rank, with_plant_curves
-from transforms.costs.lmp_option import lmp_curves, units_reaching
-from transforms.costs.lookups import in_each_market
+from transforms.costs.lmp_option import is_suspended, lmp_curves, may_matter, units_reaching
+from transforms.costs.lookups import in_each_market, unit_column
 from transforms.costs.variable_cost import FROM_MW, TO_MW, variable_cost_curves
+from transforms.fleet import RESOURCE_DAY
+from transforms.outputs import merge, warning
 
 RANK, PRICE = pl.col("rank"), pl.col("usd_per_mwh")
 _UNIT_MARKET = ["unit", "market"]
@@ -25,15 +27,33 @@ def default_energy_bids(
     curves = with_plant_curves(pl.concat(own, how="diagonal"), units)
     elected = elections(tables, units, curves)
     with_adder, findings = frequently_mitigated_curves(tables, elected, curves.filter(method="variable_cost"), values)
-    chosen = (
-        pl.concat([curves.filter(METHOD != "rmr"), with_adder], how="diagonal")
-        .with_columns(rank=rank(METHOD, elected), period=pl.lit("all"))
-        .filter(RANK.min().over(_UNIT_MARKET) == RANK)
-    )
-    layers = [curves.filter(method="rmr").with_columns(rank=_RMR_LAYER, period=pl.lit("all"))]
-    if "awards_history" in tables and not (reaching := units_reaching(tables, elected, curves, values)).is_empty():
+    options = pl.concat([curves, with_adder], how="diagonal").with_columns(period=pl.lit("all"))
+    ranked = options.filter(METHOD != "rmr").with_columns(rank=rank(METHOD, elected))
+    layers = [options.filter(method="rmr").with_columns(rank=_RMR_LAYER)]
+    if may_matter(tables) and not (reaching := units_reaching(tables, elected, options, values)).is_empty():
         layers.append(lmp_curves(tables, reaching, points, values).with_columns(rank=_LMP_LAYER))
-    return _laid_over(chosen, pl.concat(layers, how="diagonal")), findings
+    segments = _laid_over(ranked.filter(RANK.min().over(_UNIT_MARKET) == RANK), pl.concat(layers, how="diagonal"))
+    return segments, merge(findings, _passed_over(elected, pl.concat([options, *layers], how="diagonal"), values))
+
+
+def _passed_over(elected: pl.DataFrame, options: pl.DataFrame, values: TariffValues) -> Results:
+    """A first choice that gives the resource no segment at all. A refused bid adder has a warning of its own."""
+    if not elected["first_choice"].count():
+        return {}
+    first = pl.col("first_choice")
+    available = options.select(*(unit_column(elected, name) for name in RESOURCE_DAY), first_choice=METHOD)
+    unmet = elected.filter(first != "frequently_mitigated").join(available, on=available.columns, how="anti")
+    why = (
+        pl.when(first == "variable_cost")
+        .then(pl.lit("it has fewer than two operating_points"))
+        .when(first == "negotiated")
+        .then(pl.lit("it has no negotiated_bids"))
+        .when(is_suspended(values))
+        .then(pl.format("that option is suspended after the change of {}", "changed_on"))
+        .otherwise(pl.lit("the awards and lmps of the days before hold too few dispatched hours"))
+    )
+    message = pl.format("Its first choice of default energy bid is {}, but {}. The next option applies.", first, why)
+    return warning(unmet, "deb_option_passed_over", message)
 
 
 def _laid_over(chosen: pl.DataFrame, layers: pl.DataFrame) -> pl.DataFrame:

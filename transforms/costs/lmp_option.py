@@ -19,10 +19,25 @@ _SEGMENT = ("unit", "market", "period", "from_mw", "to_mw")
 
 def history_needs(tables: Tables, units: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """The resources whose earlier awards and prices a day needs. Reads only tables that are not partitioned."""
+    if not may_matter(tables):
+        return units.clear()[[*RESOURCE_DAY, "node"]].with_columns(days_back=pl.lit(None, pl.Int32))
     with_points = operating_points(tables, units).drop_nulls("to_mw").select("unit", method=pl.lit("variable_cost"))
     curves = with_plant_curves(pl.concat([with_points, given_curves(tables, units).select("unit", "method")]), units)
     reaching = units_reaching(tables, elections(tables, units, curves), curves, values)
     return reaching.select(*RESOURCE_DAY, "node", "days_back").unique().sort(RESOURCE_DAY)
+
+
+def may_matter(tables: Tables) -> bool:
+    """A quick test that spares most days the work of `units_reaching`."""
+    reasons = ("deb_options", "deb_curves", "exceptional_dispatches")
+    return any(tables[name].height for name in reasons) or tables["outages"]["pmin_mw"].count() > 0
+
+
+def is_suspended(values: TariffValues) -> pl.Expr:
+    """For the first ninety days after a change of status or configurations (§39.7.1)."""
+    changed_on = pl.col("changed_on")
+    open_again = days_after(changed_on, values.whole("lmp_option_wait_days"))
+    return DAY.is_between(changed_on, open_again, closed="left").fill_null(False)
 
 
 def units_reaching(tables: Tables, elected: pl.DataFrame, curves: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
@@ -33,10 +48,7 @@ def units_reaching(tables: Tables, elected: pl.DataFrame, curves: pl.DataFrame, 
     """
     options = curves.select("unit", "method").unique()
     ahead = options.filter(rank(METHOD, elected) < rank(pl.lit("lmp"), elected))
-    suspended = days_after(pl.col("changed_on"), values.whole("lmp_option_wait_days"))
-    open_to_it = elected.join(ahead, on="unit", how="anti").filter(
-        ~DAY.is_between(pl.col("changed_on"), suspended, closed="left").fill_null(False)
-    )
+    open_to_it = elected.join(ahead, on="unit", how="anti").filter(~is_suspended(values))
     with_event = open_to_it.join(_event_days(tables, elected), on=RESOURCE_DAY, how="semi")
     matters = is_chosen("lmp") | pl.col("unit").is_in(pl.concat([options["unit"], with_event["unit"]]).implode())
     return open_to_it.filter(matters).with_columns(days_back=values.whole("lmp_option_days"))

@@ -7,8 +7,9 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.costs.checks.commitment import commitment_findings
 from transforms.costs.checks.energy import energy_findings, reserve_findings
-from transforms.costs.checks.master_data import master_data_findings
+from transforms.costs.checks.operating_points import operating_point_findings
 from transforms.costs.checks.ramp_rates import ramp_rate_findings
+from transforms.costs.checks.unused_rows import unused_row_findings
 from transforms.costs.reference import ReferenceCosts
 from transforms.outputs import merge
 
@@ -20,5 +21,6 @@ def bid_findings(tables: Tables, units: pl.DataFrame, costs: ReferenceCosts, val
         reserve_findings(tables["reserve_bids"], units, values),
         commitment_findings(costs.bids, costs.registered, costs.results["proxy_costs"], values),
         ramp_rate_findings(tables, units, values),
-        master_data_findings(tables, units, values),
+        operating_point_findings(tables, units, values),
+        unused_row_findings(tables, units),
     )

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.inputs.conduct import EXCUSES
+from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms import names, outputs
 
 OUTCOME, REASON = pl.col("outcome"), pl.col("reason")
 LIABLE = OUTCOME.is_null()
@@ -76,6 +78,12 @@ def within_limit(amount: pl.Expr, limit: pl.Expr, by: list[str]) -> pl.Expr:
 
 def sentences(*parts: pl.Expr) -> pl.Expr:
     return pl.concat_str(*parts, separator=" ", ignore_nulls=True)
+
+
+def unknown_resources(rows: pl.DataFrame, subject: pl.Expr, resources: pl.DataFrame) -> Results:
+    offer = names.suggestion(rows["resource_id"], resources["resource_id"])
+    message = pl.format("{} is left out: resource {} is not in resources.{}", subject, "resource_id", offer)
+    return outputs.error(rows, "penalty_resource_unknown", message)
 
 
 def _time_limits(values: TariffValues) -> tuple[Bar, ...]:

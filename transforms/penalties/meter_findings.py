@@ -7,8 +7,8 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms import outputs
 from transforms.fleet import covers
+from transforms.penalties.enforcement import unknown_resources
 from transforms.penalties.meter_versions import deadline
-from transforms.penalties.names import unknown_resources
 
 
 def declared_errors(tables: Tables, error_days: pl.DataFrame, held: pl.DataFrame) -> Results:

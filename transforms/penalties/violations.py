@@ -6,9 +6,9 @@ from schemas.calendar import days_after
 from schemas.inputs.conduct import ORDER_KINDS, PER_UNIT_KINDS
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import outputs
+from transforms import names, outputs
 from transforms.fleet import covers
-from transforms.penalties import enforcement, names
+from transforms.penalties import enforcement
 from transforms.penalties.enforcement import LIABLE, Bar
 
 KIND, DAY = pl.col("kind"), pl.col("trading_day")
@@ -34,7 +34,7 @@ def attributed(violations: pl.DataFrame, resources: pl.DataFrame) -> tuple[pl.Da
     stranger = "Violation {} is charged to coordinator {}, which has no resource in resources.{}"
     offer = names.suggestion(strangers["sc_id"], resources["sc_id"])
     findings = outputs.merge(
-        names.unknown_resources(rows.filter(~known), pl.format("Violation {}", "violation_id"), resources),
+        enforcement.unknown_resources(rows.filter(~known), pl.format("Violation {}", "violation_id"), resources),
         outputs.error(
             rows.filter(known, owner.is_null()),
             "violation_not_placed",

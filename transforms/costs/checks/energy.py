@@ -19,7 +19,7 @@ _ENERGY_BID = pl.format("The {} energy bid{} from {}", "market", OF_CONFIGURATIO
 def energy_findings(bids: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
     if bids.is_empty():
         return {}
-    bids = _in_curves(bids.select(*_CURVE, "trading_day", FROM_MW, TO_MW, PRICE))
+    bids = _in_curves(bids.select(*_CURVE, "end", "trading_day", FROM_MW, TO_MW, PRICE))
     row = pl.int_range(pl.len())
     bids = bids.with_columns(
         previous_mw=pl.when(CONTINUES).then(TO_MW.shift()),
@@ -28,7 +28,12 @@ def energy_findings(bids: pl.DataFrame, units: pl.DataFrame, values: TariffValue
     )
     faults = [*_price_faults(values), *_shape_faults(values)]
     faulty = bids.filter(pl.any_horizontal(fault.found for fault in faults))
-    return merge(faults_in(_of_registered(faulty, units), faults), _above_pmax(bids, units))
+    tops = bids.select("trading_day", *_CURVE, "end", TO_MW).filter(bids["segments"].is_not_null())
+    return merge(
+        faults_in(_of_registered(faulty, units), faults),
+        _above_pmax(tops, units),
+        _too_many_configurations(tops, units, values),
+    )
 
 
 def reserve_findings(bids: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
@@ -101,9 +106,26 @@ def _shape_faults(values: TariffValues) -> list[Fault]:
     ]
 
 
-def _above_pmax(bids: pl.DataFrame, units: pl.DataFrame) -> Results:
-    tops = bids.select("trading_day", *_CURVE, TO_MW).filter(bids["segments"].is_not_null())
+def _above_pmax(tops: pl.DataFrame, units: pl.DataFrame) -> Results:
     pmax_mw = pl.col("pmax_mw")
     message = pl.format("{} runs to {} MW, above its PMax of {} MW.", _ENERGY_BID, figure(TO_MW), figure(pmax_mw))
     fault = Fault("energy_bid_above_pmax", above(TO_MW, pmax_mw), message, TO_MW - pmax_mw)
     return faults_in(of_units(tops, units, "pmax_mw"), [fault])
+
+
+def _too_many_configurations(curves: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
+    """A multi-stage unit may bid ten configurations at a time day-ahead, and three in real time (§30.5.2.2)."""
+    if not curves["config_id"].count():
+        return {}
+    bidder, count = ["trading_day", "resource_id", "market"], pl.col("count")
+    curves = of_units(curves.drop_nulls("config_id"), units)
+    changes = pl.concat(curves.select(*bidder, at=at, change=change) for at, change in (("start", 1), ("end", -1)))
+    counted = changes.sort("at", "change").with_columns(count=pl.col("change").cum_sum().over(bidder))
+    most = pl.when(market="IFM").then(values.whole("ifm_max_configurations"))
+    most = most.otherwise(values.whole("rtm_max_configurations"))
+    message = pl.format(
+        "The {} energy bids from {} are for {} configurations, and the most is {} (§30.5.2.2). They settle as given.",
+        *("market", clock(pl.col("at")), count, most),
+    )
+    peaks = counted.filter(change=1).unique([*bidder, "at"], keep="last", maintain_order=True)
+    return faults_in(peaks, [Fault("energy_bid_too_many_configurations", count > most, message, count)])

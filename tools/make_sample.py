@@ -1,0 +1,49 @@
+"""Write the made-up sample inbox: `python tools/make_sample.py [FOLDER]`, by default into data/."""
+
+import argparse
+import csv
+import io
+import zipfile
+from pathlib import Path
+from random import Random
+
+from sample.fixed_tables import FIXED_TABLES
+from sample.prices import REPORTS, Row, node_prices, oasis_rows
+from sample.tables import worked_tables
+
+SEED = 2016
+_ZIPPED_AT = (2016, 8, 1, 9, 0, 0)
+
+
+def write_sample(folder: Path) -> None:
+    random = Random(SEED)
+    prices = node_prices(random)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in FIXED_TABLES.items():
+        _write(folder / f"{name}.csv", text.lstrip())
+    for name, rows in worked_tables(prices, random).items():
+        _write(folder / f"{name}.csv", _as_csv(rows))
+    for market, report in REPORTS.items():
+        _write(folder / report.file_name, _as_csv(oasis_rows(market, prices)))
+
+
+def _as_csv(rows: list[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def _write(path: Path, text: str) -> None:
+    if path.suffix == ".zip":
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr(zipfile.ZipInfo(f"{path.stem}.csv", _ZIPPED_AT), text, zipfile.ZIP_DEFLATED)
+    else:
+        path.write_bytes(text.encode())
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent.parent / "data")
+    write_sample(parser.parse_args().folder)
