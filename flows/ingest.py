@@ -47,11 +47,13 @@ def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> N
         summary.ingested += 1
     standing = {name: old for name, old in catalog.refused.items() if name not in names and (home.root / name).exists()}
     catalog.refused = standing | {n: RefusedFile(message=m, skipped=options.skip_refused) for n, m in refused.items()}
-    summary.refused = list(dict.fromkeys(refused.values()))
-    summary.notes += [f"{name} was refused earlier, and the amounts are without it." for name in standing]
+    summary.refused += dict.fromkeys(refused.values())
+    earlier = (name for name, old in standing.items() if old.message not in summary.refused)
+    summary.notes += [f"{name} was refused earlier, and the amounts are without it." for name in earlier]
     given = {each.path: each for each in catalog.deliveries if each.path in names}
     current.asked_about.update(part.day for each in given.values() for part in each.parts if part.day)
     current.commit()
+    current.forget_inputs()
     if refused:
         housekeeping.sweep_run(home, catalog, current.run.run_id)
 
@@ -70,7 +72,7 @@ def _stage_new(
             touched.append(seen)
     progress.begin("Reading files", sum(seen.size for seen in touched))
     intake.wait_until_quiet(touched, options.quiet_seconds)
-    for place, seen in enumerate(touched):
+    for seen, place in zip(touched, current.places, strict=False):
         try:
             sha256 = _sha256(seen)
             if known := _same_as_before(current, seen, sha256, newest):

@@ -11,7 +11,8 @@ from pathlib import Path
 import polars as pl
 
 from flows.arrival import Made
-from readers.files import find_files, read_file
+from readers.files import read_file
+from readers.finding import find_files
 from readers.reading import Reading, Refusal
 from schemas.settings import ReadingSettings
 from schemas.spans import stored_form

@@ -35,11 +35,7 @@ def run(
     with writing(home, command, engine) as current:
         with current.engine.steps() as call:
             call(ingest, current, paths, options)
-        if current.summary.refused and not options.skip_refused:
-            find_stale_days(current)
-            current.finish("refused")
-        else:
-            settle_and_publish(current, despite_failures=options.skip_refused)
+        settle_unless_refused(current, options.skip_refused)
         return current.summary
 
 
@@ -71,20 +67,35 @@ def no_such_days(stored: Sequence[date], first_day: date, last_day: date) -> str
     return f"{asked}.{f' The nearest is {nearest}.' if nearest else ''} Deliver its data with `makewhole run`."
 
 
+def settle_unless_refused(current: Writing, skip_refused: bool) -> None:
+    if current.summary.refused and not skip_refused:
+        find_stale_days(current)
+        current.finish("refused")
+    else:
+        settle_and_publish(current, despite_failures=skip_refused)
+
+
 def settle_and_publish(current: Writing, *, despite_failures: bool = False) -> None:
-    with current.engine.steps() as call:
-        call(find_stale_days, current)
-    settle_stale(current)
-    if current.summary.failed and not despite_failures:
+    if not settle(current, despite_failures=despite_failures):
         current.finish("failed")
         return
-    run_ledgers(current)
-    gather_findings(current)
     current.summary.published = True
     current.finish("done" if current.summary.ok else "errors")
     current.engine.progress.begin("Publishing")
     with current.engine.steps() as call:
         call(publish_results, current)
+
+
+def settle(current: Writing, *, despite_failures: bool) -> bool:
+    """Bring every day's newest version up to date. Returns False if a day failed, and so no version was made."""
+    with current.engine.steps() as call:
+        call(find_stale_days, current)
+    settle_stale(current)
+    if not despite_failures and any(state.failure for state in current.catalog.days.values()):
+        return False
+    run_ledgers(current)
+    gather_findings(current)
+    return True
 
 
 def find_stale_days(current: Writing) -> None:

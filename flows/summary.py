@@ -25,7 +25,7 @@ class Summary:
 
     @property
     def ok(self) -> bool:
-        return self.published and not (self.refused or self.failed or self.errors)
+        return not (self.refused or self.failed or self.errors)
 
     def problems(self) -> list[str]:
         """Everything that needs the user, most urgent first."""
@@ -34,6 +34,9 @@ class Summary:
             *(f"Failed: {message}" for message in _first(self.failed)),
             *(f"Error: {message}" for message in _first(self.errors)),
         ]
+
+    def shown_notes(self) -> list[str]:
+        return [f"Note: {note}" for note in _first(self.notes)]
 
     def headline(self) -> str:
         parts = [
@@ -55,4 +58,4 @@ def counted(count: int, noun: str, rest: str = "") -> str:
 
 def _first(messages: list[str]) -> list[str]:
     more = len(messages) - SHOWN
-    return messages if more <= 0 else [*messages[:SHOWN], f"and {more:,} more; see the view findings."]
+    return messages if more <= 0 else [*messages[:SHOWN], f"and {more:,} more."]

@@ -1,6 +1,7 @@
 """One run that writes to a home: it holds the lock, and is recorded however it ends."""
 
 import errno
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
@@ -29,17 +30,23 @@ class Writing:
         self.summary = Summary(run_id)
         self.asked_about: set[date] = set()
         """Days whose errors this run reports even if it does not settle them."""
+        self.places = itertools.count()
+        """Numbers the files that this run stores."""
         self.catalog.runs.append(self.run)
         self.commit()
 
     @cached_property
     def lake(self) -> InputLake:
-        """Not to be used until the run has finished changing the deliveries."""
         return InputLake(self.home, self.catalog)
 
     @cached_property
     def fingerprints(self) -> Fingerprints:
         return Fingerprints(self.lake)
+
+    def forget_inputs(self) -> None:
+        """After the deliveries have changed."""
+        for cached in ("lake", "fingerprints"):
+            vars(self).pop(cached, None)
 
     def commit(self) -> None:
         self.home.commit(self.catalog)

@@ -10,12 +10,13 @@ import polars as pl
 from flows import arrival
 from flows.arrival import Made
 from readers.conflicts import between_files
-from readers.files import find_files, read_file
+from readers.files import read_file
+from readers.finding import find_files
 from readers.frames import read_frame
 from readers.reading import Reading, Refusal
 from schemas.inputs import INPUT_TABLES
 from schemas.precedence import latest
-from schemas.settings import ReadingSettings
+from schemas.settings import reading_settings_of
 from schemas.spans import stored_form
 from transforms.together import settle_together
 
@@ -25,7 +26,7 @@ def read(*paths: str | PathLike[str], **reading_settings: str) -> dict[str, pl.D
 
     The keywords are the `[reading]` settings, such as `date_order="dmy"`. Bad input raises `MakewholeError`.
     """
-    settings = ReadingSettings.model_validate(reading_settings)
+    settings = reading_settings_of(dict(reading_settings))
     files = [(path, read_file(path, settings)) for path in find_files([Path(path) for path in paths])]
     by_table: dict[str, list[tuple[Made, Reading]]] = {}
     for made, readings in sorted(((Made.of(*file), file[1]) for file in files), key=lambda file: file[0].at):

@@ -1,15 +1,18 @@
-"""Files of one run that say different things about the same thing."""
+"""Rows that speak of the same thing: a repeat counts once, and a disagreement is named."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
-from schemas import spans
-from schemas.input_table import InputTable
+from readers.reading import SHOWN, Problem, Refusal
+from schemas import calendar, spans
+from schemas.input_table import InputTable, Timing
+from schemas.spans import HI, LO
 
-_TIMES = ("start", "end", "trading_day", "first_day", "last_day")
-_RATE_DIGITS = 9  # prorating a spread amount is not exact in binary
+_TIMES = {Timing.DAY: ("trading_day",), Timing.DAYS: ("first_day", "last_day"), Timing.ALWAYS: ()}
+_SPREAD_DIGITS = 9  # prorating is not exact in binary
 
 
 @dataclass(frozen=True)
@@ -23,18 +26,118 @@ class Disagreement:
     about: str
 
 
+def within_file(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
+    """The rows, each thing once. Rows that disagree are refused."""
+    if rows.height < 2 or not _suspects(table, spans.with_ranges(table, rows)).any():
+        return rows
+    ranged = spans.with_ranges(table, rows.unique(list(table.columns), keep="first", maintain_order=True))
+    suspects = _suspects(table, ranged)
+    if not suspects.any():
+        return spans.without_ranges(table, ranged)
+    key = _thing(table)
+    pieces = spans.cut(ranged.filter(suspects), key, table.spread).with_columns(said=_said(table))
+    pieces = pieces.unique([*key, "lo", "said"], keep="first", maintain_order=True).drop("said")
+    _refuse_clashes(table, pieces)
+    return spans.without_ranges(table, pl.concat([ranged.filter(~suspects), pieces])).sort(
+        "member", "line", maintain_order=True
+    )
+
+
 def between_files(table: InputTable, rows: Sequence[pl.DataFrame]) -> list[Disagreement]:
     """One entry for each pair of files that disagree. `rows` holds each file's rows in standard form."""
     if len(rows) < 2:
         return []
     ranged = pl.concat(spans.with_ranges(table, each).with_columns(file=at) for at, each in enumerate(rows))
-    said = pl.struct(name for name in table.columns if name not in _TIMES).hash()
-    ranged = spans.cut(ranged.filter(spans.overlapping(ranged, table.key)), table.key, table.spread)
-    things = ranged.group_by(*table.key, "lo", "file").agg(pl.col("line").min(), said=said.sum())
-    pairs = things.join(things, on=[*table.key, "lo"], nulls_equal=True)
-    pairs = pairs.filter(pl.col("file") < pl.col("file_right"), pl.col("said") != pl.col("said_right"))
-    pairs = pairs.sort("file", "file_right", "line").unique(["file", "file_right"], keep="first", maintain_order=True)
+    key, file = list(table.key), pl.col("file")
+    group = pl.struct(key).hash() if key else pl.repeat(0, pl.len())
+    ranged = ranged.filter(file.min().over(group) != file.max().over(group))
+    if table.by_id:
+        key += ["segment"] * ("segment" in table.columns)
+        ranged = ranged.with_columns(said=pl.struct(list(table.columns)).hash(), lo=pl.lit(-spans.OPEN))
+    elif ranged.height:
+        ranged = spans.cut(ranged.filter(spans.overlapping(ranged, key)), key, table.spread).with_columns(
+            said=_said(table)
+        )
+    if ranged.is_empty():
+        return []
+    things = ranged.group_by(*key, "lo", "file").agg(pl.col("line").min(), pl.col("said").sum())
+    things = things.filter(pl.col("said").n_unique().over(*key, "lo") > 1)
+    pairs = things.join(things, on=[*key, "lo"], nulls_equal=True)
+    pairs = pairs.filter(file < pl.col("file_right"), pl.col("said") != pl.col("said_right"))
+    pairs = pairs.sort("file", "file_right", "line", "lo").unique(
+        ["file", "file_right"], keep="first", maintain_order=True
+    )
     return [
-        Disagreement(row["file"], row["file_right"], row["line"], row["line_right"], table.name)
+        Disagreement(row["file"], row["file_right"], row["line"], row["line_right"], _about(table, row))
         for row in pairs.iter_rows(named=True)
     ]
+
+
+def _is_curve(table: InputTable) -> bool:
+    return "from_mw" in table.step
+
+
+def _thing(table: InputTable) -> list[str]:
+    """What one row alone may speak of at a time; of a curve, one row for each range of MW."""
+    parts = ["config_id", "segment"] if "segment" in table.columns else []
+    return [*table.key, *parts, *(() if _is_curve(table) else table.step)]
+
+
+def _said(table: InputTable) -> pl.Expr:
+    times = _TIMES.get(table.timing, ("start", "end"))
+    values = [pl.col(name) for name in table.columns if name not in (*times, *table.spread)]
+    return pl.struct(*values, *(pl.col(name).round(_SPREAD_DIGITS) for name in table.spread)).hash()
+
+
+def _suspects(table: InputTable, ranged: pl.DataFrame) -> pl.Series:
+    """The rows of things that may be spoken of twice."""
+    if not _is_curve(table):
+        return spans.overlapping(ranged, _thing(table)) & (
+            ranged["lo"] < ranged["hi"]
+        )  # `cut` would lose an empty span
+    segments = ranged.select("lo", "hi", "from_mw", "to_mw", group=pl.struct(_thing(table)).hash())
+    group = pl.col("group")
+    same_curve = LO.eq(LO.shift()) & HI.eq(HI.shift())
+    clash = (group == group.shift()) & pl.when(same_curve).then(_mw_overlap()).otherwise(HI.shift() > LO)
+    return segments["group"].is_in(segments.sort("group", "lo", "hi", "from_mw").filter(clash)["group"].implode())
+
+
+def _mw_overlap() -> pl.Expr:
+    return pl.col("to_mw").shift() > pl.col("from_mw")
+
+
+def _refuse_clashes(table: InputTable, pieces: pl.DataFrame) -> None:
+    thing = [*_thing(table), "lo"]
+    clash = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in thing)
+    ordered = pieces.sort([*thing, *table.step], maintain_order=True)
+    ordered = ordered.with_columns(other=pl.struct(pl.all()).shift())
+    clashes = ordered.filter(clash & _mw_overlap() if _is_curve(table) else clash)
+    clashes = clashes.unique(["member", "line"], keep="first", maintain_order=True).sort("member", "line")
+    if clashes.height:
+        raise Refusal([_clash(table, row) for row in clashes.head(SHOWN).iter_rows(named=True)], clashes.height)
+
+
+def _clash(table: InputTable, row: Mapping[str, Any]) -> Problem:
+    other = row["other"]
+    times = _TIMES.get(table.timing, ("start", "end"))
+    column = next(name for name in table.columns if name not in times and row[name] != other[name])
+    place = f"line {other['line']}" + (f" of {other['member']}" if other["member"] != row["member"] else "")
+    cure = "Remove one, or end one where the other starts" if table.timing is not Timing.ALWAYS else "Remove one"
+    cure += "; a correction needs a later submitted_on." if "submitted_on" in table.key else "."
+    gives = "nothing" if other[column] is None else other[column]
+    text = f"it disagrees with {place}, which has {gives}, about {_about(table, row)}. {cure}"
+    return Problem(text, row["line"], column, None if row[column] is None else str(row[column]), row["member"])
+
+
+def _about(table: InputTable, row: Mapping[str, Any]) -> str:
+    subject = " ".join(str(row[name]) for name in table.key if row[name] is not None) or table.name
+    if row["lo"] == -spans.OPEN:
+        return subject
+    if table.timing in (Timing.DAY, Timing.DAYS):
+        return f"{subject} on {pl.select(pl.lit(row['lo']).cast(pl.Date)).item()}"
+    moment = (
+        calendar.start_of(pl.lit(row["lo"]))
+        if table.timing is Timing.INTERVALS
+        else pl.from_epoch(pl.lit(row["lo"]), "s").dt.replace_time_zone("UTC")
+    )
+    return f"{subject} at {pl.select(moment.dt.convert_time_zone(calendar.PACIFIC).dt.strftime('%F %H:%M')).item()}"

@@ -1,10 +1,11 @@
 """The home's settings file."""
 
+import json
 import tomllib
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from schemas.errors import UsageError
 
@@ -19,27 +20,80 @@ class ReadingSettings(_Section):
     """What decides a value that a file leaves ambiguous."""
 
     date_order: Literal["mdy", "dmy"] | None = Field(
-        default=None, description="Whether 01/02/2024 is in January or February"
+        default=None, description="Whether 01/02/2024 is in January (mdy) or February (dmy)", examples=["mdy"]
     )
-    decimal_mark: Literal["point", "comma"] | None = Field(default=None, description="Whether 1,250 has a fraction")
+    decimal_mark: Literal["point", "comma"] | None = Field(
+        default=None, description="point or comma; with comma, 1,250 is one and a quarter", examples=["point"]
+    )
     hour_ending: Literal["oasis", "sequential"] | None = Field(
-        default=None, description="On a clock-change day: 1, 2, 25, 3 ... as in OASIS, or straight through"
+        default=None, description="On a clock-change day: oasis (1, 2, 25, 3 ...) or sequential", examples=["oasis"]
     )
     repeated_hour: Literal["first", "second"] | None = Field(
-        default=None, description="Which 01:30 is meant on the long day, if a file holds only one"
+        default=None,
+        description="Which 01:30 is meant on the long day, first or second, if a file has only one",
+        examples=["first"],
     )
     encoding: str | None = Field(
-        default=None, description="The code page of files that are not Unicode, such as cp1252"
+        default=None, description="The code page of files that are not Unicode", examples=["cp1252"]
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f"there is no encoding {name}; name one such as cp1252 or mac_roman") from None
+        return name
+
+
+class NightlySettings(_Section):
+    """The scheduled run of `makewhole serve`."""
+
+    inbox: str = Field(default="inbox", description="The folder to ingest; a relative one lies in the home")
+    time: str = Field(default="03:30", pattern=r"^([01]\d|2[0-3]):[0-5]\d$", description="When it runs, Pacific time")
+    fetch: bool = Field(default=True, description="Whether it fetches prices from OASIS")
+    fetch_days: int = Field(
+        default=7, ge=0, le=366, description="Past days fetched again each night, since CAISO corrects prices"
+    )
+    quiet_seconds: float = Field(
+        default=60, ge=0, description="How long a file must have gone unchanged before it is read"
+    )
+
+
+class OasisSettings(_Section):
+    """CAISO's price service."""
+
+    url: str = Field(
+        default="https://oasis.caiso.com/oasisapi/SingleZip", pattern="^https?://", description="Where it is"
+    )
+    pause_seconds: float = Field(default=5, ge=0, description="The pause between requests; CAISO asks for 5")
+    timeout_seconds: float = Field(default=120, gt=0, description="How long one reply may take")
+    attempts: int = Field(default=4, ge=1, le=10, description="How often one request is tried")
+
+
+class PrefectSettings(_Section):
+    """Prefect's own settings, such as PREFECT_API_URL, hold too."""
+
+    api_url: str | None = Field(
+        default=None, description="A Prefect server of your own", examples=["http://127.0.0.1:4200/api"]
+    )
+    port: int = Field(default=4200, ge=1, le=65535, description="The loopback port of the server that `serve` starts")
+    deployment: str = Field(
+        default="makewhole", description="The deployments' name; homes that share a server each need their own"
     )
 
 
 class Settings(_Section):
     reading: ReadingSettings = ReadingSettings()
+    nightly: NightlySettings = NightlySettings()
+    oasis: OasisSettings = OasisSettings()
+    prefect: PrefectSettings = PrefectSettings()
 
 
 def load_settings(home: Path) -> Settings:
     """The settings of a home; the defaults if it has no file."""
-    path = home / SETTINGS_FILE
+    path = home.expanduser() / SETTINGS_FILE
     try:
         return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
     except (FileNotFoundError, NotADirectoryError):
@@ -47,5 +101,31 @@ def load_settings(home: Path) -> Settings:
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UsageError(f"{path} is not valid TOML: {error}. Mend it, or delete it to get the defaults.") from None
     except ValidationError as error:
-        problems = "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
-        raise UsageError(f"{path}: {problems}. Mend the setting, or delete its line to get the default.") from None
+        raise UsageError(
+            f"{path}: {_listed(error)}. Mend the setting, or delete its line to get the default."
+        ) from None
+
+
+def reading_settings_of(given: dict[str, object]) -> ReadingSettings:
+    try:
+        return ReadingSettings.model_validate(given)
+    except ValidationError as error:
+        raise UsageError(f"{_listed(error)}.") from None
+
+
+def settings_template() -> str:
+    """A settings file in which every setting is explained, and commented out."""
+    lines = []
+    for title, section in Settings():
+        lines += [f"# {section.__doc__}", f"[{title}]"]
+        for name, field in type(section).model_fields.items():
+            shown = field.examples[0] if field.examples else field.default
+            lines.append(
+                f"# {name} = {json.dumps(shown)}  # {field.description}{' (not set by default)' * bool(field.examples)}"
+            )
+        lines.append("")
+    return "\n".join(lines)
+
+
+def _listed(error: ValidationError) -> str:
+    return "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())

@@ -9,10 +9,15 @@ import polars as pl
 
 from schemas import calendar
 from schemas.columns import TIME
+from schemas.errors import MakewholeError
 from schemas.input_table import InputTable, Timing
 
 LO, HI = pl.col("lo"), pl.col("hi")
 OPEN = 2**40  # stands for the missing end, and negated for the missing start, of an open range
+
+
+class TooTangledError(MakewholeError):
+    """Cutting n spans that all overlap makes n² pieces."""
 
 
 def with_ranges(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
@@ -72,6 +77,8 @@ def cut(rows: pl.DataFrame, key: Sequence[str], spread: Sequence[str] = ()) -> p
     for side in ("lo", "hi"):
         place = bounds.rename({"bound": side, "at": f"{side}_at"})
         rows = rows.join(place, on=["group", side], maintain_order="left")
+    if rows.select((pl.col("hi_at") - pl.col("lo_at")).cast(pl.Int64).sum()).item() > _most_pieces(rows.height):
+        raise TooTangledError("too many spans overlap each other. Give each interval once.")
     pieces = rows.with_columns(at=pl.int_ranges("lo_at", "hi_at")).explode("at")
     bound = pl.lit(bounds["bound"])
     pieces = _narrow(pieces, bound.gather(pl.col("at")), bound.gather(pl.col("at") + 1), spread)
@@ -117,6 +124,10 @@ def covered_days(table: InputTable) -> tuple[pl.Expr, pl.Expr]:
     if table.timing is Timing.ALWAYS:
         return pl.lit(None, pl.Date), pl.lit(None, pl.Date)
     return pl.col("trading_day"), pl.col("trading_day")
+
+
+def _most_pieces(rows: int) -> int:
+    return 2_000_000 + 50 * rows
 
 
 def _narrow(rows: pl.DataFrame, lo: pl.Expr, hi: pl.Expr, spread: Sequence[str]) -> pl.DataFrame:

@@ -1,6 +1,9 @@
 """Opening settlement.duckdb to read it. This imports nothing slow."""
 
+import os
 import re
+from pathlib import Path
+from tempfile import gettempdir
 
 import duckdb
 
@@ -24,6 +27,7 @@ def connect(home: Home) -> duckdb.DuckDBPyConnection:
             "Close any program that has it open for writing, or build it again with `makewhole run`."
         ) from None
     db.execute("SET TimeZone = 'America/Los_Angeles'")
+    db.execute(f"SET temp_directory = {literal(str(Path(gettempdir(), f'makewhole-{os.getpid()}')))}")  # not the home
     _follow_moved_home(db, home)
     return db
 

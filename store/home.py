@@ -49,6 +49,14 @@ class Home:
         return self.root / "settlement.duckdb"
 
     @property
+    def oasis(self) -> Path:
+        return self.root / "oasis"
+
+    @property
+    def prefect(self) -> Path:
+        return self.root / "prefect"
+
+    @property
     def _format_file(self) -> Path:
         return self.root / "format.json"
 
@@ -68,7 +76,11 @@ class Home:
     def is_own(self, name: str) -> bool:
         """Whether a file, by its `name_of`, is the home's own and so no input, as when the home lies in the inbox."""
         first = name.partition("/")[0]
-        return first in _OWN or first.startswith(("settlement.duckdb", "settlement_draft.", "format_draft."))
+        return (
+            first in _OWN
+            or name.startswith(("oasis/no_data/", "oasis/failed/"))
+            or first.startswith(("settlement.duckdb", "settlement_draft.", "format_draft."))
+        )
 
     @contextmanager
     def locked(self, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:

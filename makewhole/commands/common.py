@@ -2,9 +2,16 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from makewhole.show.rows import Format
+from makewhole.show.text import printable
+from schemas.errors import UsageError
+
+if TYPE_CHECKING:
+    from flows.summary import Summary
 
 DEFAULT_HOME = Path("makewhole-home")
 
@@ -25,14 +32,32 @@ LastDayArgument = Annotated[
     date | None, typer.Argument(parser=parse_day, metavar="[LAST_DAY]", help="The last day of a range, included.")
 ]
 
-_CONTROL_CHARACTERS = {code: "\ufffd" for code in (*range(0x20), *range(0x7F, 0xA0)) if chr(code) not in "\n\t"}
+FormatOption = Annotated[
+    Format, typer.Option("--format", help="spreadsheet is CSV in which no text can be taken for a formula.")
+]
 
 
-def printable(text: str) -> str:
-    """Users' text, made unable to steer the terminal."""
-    return text.translate(_CONTROL_CHARACTERS)
+def day_span(day: date, last_day: date | None) -> tuple[date, date]:
+    if last_day and last_day < day:
+        raise UsageError(f"The last day, {last_day}, is before the first, {day}.")
+    return day, last_day or day
 
 
 def say(text: str) -> None:
     """A message for the user. Results go to standard output; this goes to standard error."""
     typer.echo(printable(text), err=True)
+
+
+def close_with(summary: "Summary", headline: str | None = None, published_in: Path | None = None) -> None:
+    """Say what a run did, and exit with 1 if something needs the user."""
+    for line in (*summary.shown_notes(), *summary.problems(), headline or summary.headline()):
+        say(line)
+    if published_in and summary.published:
+        look = " Its view findings lists what to look at." if summary.warnings or summary.errors else ""
+        say(f"Published {published_in / 'settlement.duckdb'}.{look}")
+    elif published_in:
+        say(
+            "Nothing was published, since the amounts could be wrong. Mend the above and run again, or use --skip-refused."
+        )
+    if not summary.ok:
+        raise typer.Exit(1)

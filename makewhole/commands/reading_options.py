@@ -49,8 +49,7 @@ def reading_settings(
     encoding: Encoding = None,
 ) -> "ReadingSettings":
     """The flags that were given, over the `[reading]` section of the home's settings."""
-    from schemas.errors import UsageError
-    from schemas.settings import load_settings
+    from schemas.settings import load_settings, reading_settings_of
 
     flags = {
         "date_order": date_order,
@@ -59,9 +58,5 @@ def reading_settings(
         "repeated_hour": repeated_hour,
         "encoding": encoding,
     }
-    settings = load_settings(home).reading.model_copy(update={name: flag for name, flag in flags.items() if flag})
-    try:
-        "a".encode(settings.encoding or "utf-8")
-    except (LookupError, ValueError):
-        raise UsageError(f"There is no encoding {settings.encoding}. Name one such as cp1252 or mac_roman.") from None
-    return settings
+    given = {name: flag for name, flag in flags.items() if flag}
+    return reading_settings_of(load_settings(home).reading.model_dump() | given)

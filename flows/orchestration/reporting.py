@@ -1,0 +1,91 @@
+"""How a flow run ends: its summary as an artifact and a state, and for a command, in hand with its history whole."""
+
+import re
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any
+
+from prefect import Flow, get_run_logger
+from prefect.artifacts import create_markdown_artifact
+from prefect.client.orchestration import get_client
+from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogHandler
+from prefect.states import Completed, Failed, State
+
+from flows.engine import Progress
+from flows.orchestration.tasks import PrefectEngine
+from flows.summary import Summary
+from schemas.errors import MakewholeError
+
+_RECORDING_SECONDS = 20
+_ENDED = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
+
+
+@dataclass
+class _Caller:
+    """A command that runs a flow in its own process. A deployment has none."""
+
+    progress: Progress = field(default_factory=Progress)
+    outcome: Summary | MakewholeError | None = None
+    task_runs: int = 0
+
+
+_CALLER: ContextVar[_Caller] = ContextVar("caller")
+
+
+def progress() -> Progress:
+    return _CALLER.get(_Caller()).progress
+
+
+def reported(work: Callable[[], Summary], engine: PrefectEngine) -> State[Any]:
+    """The state is named for the most urgent thing, so that a list of runs shows it."""
+    caller = _CALLER.get(_Caller())
+    try:
+        summary = caller.outcome = work()
+    except MakewholeError as error:
+        caller.outcome = error
+        _leave_artifact([str(error)])
+        return Failed(message=str(error))
+    finally:
+        caller.task_runs = engine.task_runs
+    _leave_artifact([summary.headline(), *summary.problems(), *summary.shown_notes()])
+    if summary.ok:
+        return Completed(message=summary.headline())
+    name = "Refused" if summary.refused else "Failed" if summary.failed else "Held" if summary.held else "Errors"
+    return Failed(name=name, message=" ".join([summary.headline(), *summary.problems()[:1]]))
+
+
+def _leave_artifact(lines: list[str]) -> None:
+    get_run_logger().info("\n".join(lines))
+    text = "\n\n".join(lines)
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])  # users' text must not become markup
+    create_markdown_artifact(f"{fence}\n{text}\n{fence}", key="makewhole-summary", description="What the run did")
+
+
+def call_flow(flow: Flow[..., Any], shown_by: Progress, **parameters: Any) -> Summary:
+    caller = _Caller(shown_by)
+    token = _CALLER.set(caller)
+    try:
+        state = flow(**parameters, return_state=True)
+    finally:
+        _CALLER.reset(token)
+    _wait_until_recorded(state, caller.task_runs)
+    if isinstance(caller.outcome, Summary):
+        return caller.outcome
+    raise caller.outcome or state.result(raise_on_failure=False)
+
+
+def _wait_until_recorded(state: State[Any], task_runs: int) -> None:
+    """Task runs reach the server as events, and a server that is stopped too soon loses them."""
+    EventsWorker.drain_all()
+    APILogHandler.flush()
+    deadline = time.monotonic() + _RECORDING_SECONDS
+    of_the_run = FlowRunFilter.model_validate({"id": {"any_": [state.state_details.flow_run_id]}})
+    filters = {"flow_runs": of_the_run, "task_runs": TaskRunFilter.model_validate(_ENDED)}
+    body = {name: each.model_dump(mode="json", exclude_unset=True) for name, each in filters.items()}
+    with get_client(sync_client=True) as client:
+        while client.request("POST", "/task_runs/count", json=body).json() < task_runs and time.monotonic() < deadline:
+            time.sleep(0.05)

@@ -1,0 +1,25 @@
+"""A Prefect server as a child process: `python -m flows.orchestration.server_process PORT [--temporary]`."""
+
+import os
+import sys
+import threading
+
+
+def _end_with_parent() -> None:
+    """The parent holds our standard input open, so even its kill -9 leaves no server behind."""
+    while os.read(0, 1):
+        pass
+    os._exit(0)
+
+
+def main() -> None:
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral="--temporary" in sys.argv, final=True)
+    uvicorn.run(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="warning", timeout_graceful_shutdown=2)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""Connecting a command to Prefect: the user's server, else the one that `serve` runs, else a temporary one."""
+
+import importlib
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from flows.engine import Progress
+from flows.orchestration.server import Server, answers
+from schemas.errors import MakewholeError
+from schemas.settings import load_settings
+from store.home import Home
+
+_QUIET = {
+    "DO_NOT_TRACK": "1",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
+    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
+}
+_LOOPBACK = "127.0.0.1"
+
+
+def served_url_file(home: Home) -> Path:
+    return home.prefect / "served_at"
+
+
+def configured_api_url(home: Home) -> str | None:
+    """Prefect reads its environment when it is imported, so this must come before any import of it."""
+    theirs = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser() / "profiles.toml"
+    defaults = {**_QUIET, "PREFECT_HOME": str(home.prefect)}
+    for name, value in (defaults | ({"PREFECT_PROFILES_PATH": str(theirs)} if theirs.exists() else {})).items():
+        os.environ.setdefault(name, value)
+    for name in ("NO_PROXY", "no_proxy"):
+        os.environ[name] = ",".join(filter(None, (os.environ.get(name) or os.environ.get(name.swapcase()), _LOOPBACK)))
+    home.prefect.mkdir(parents=True, exist_ok=True)
+
+    from prefect.settings import get_current_settings
+
+    return load_settings(home.root).prefect.api_url or get_current_settings().api.url
+
+
+@contextmanager
+def using(api_url: str) -> Iterator[None]:
+    from prefect.client.orchestration import get_client
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    with temporary_settings({PREFECT_API_URL: api_url}):
+        with temporary_settings(_no_retries()), get_client(sync_client=True) as client:
+            error = client.api_healthcheck()
+        if error:
+            raise MakewholeError(
+                f"The Prefect server at {api_url} does not answer ({error}). Start it; or, to use a temporary server, "
+                "unset PREFECT_API_URL in your environment or Prefect profile, and prefect.api_url in settings.toml."
+            )
+        yield
+
+
+@contextmanager
+def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
+    """For one command, which shows its own progress in place of Prefect's log."""
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    progress.begin("Starting Prefect")
+    with ExitStack() as stack:
+        api_url = configured_api_url(home) or _served_api_url(home)
+        if api_url is None:
+            progress.begin("Starting Prefect's temporary server (10 to 30 s; `makewhole serve` keeps one running)")
+            server = Server(home.prefect)
+            stack.callback(server.stop)
+            importlib.import_module("flows.orchestration.definitions")  # seconds of imports, while the server starts
+            server.wait_until_ready()
+            api_url = server.api_url
+        stack.enter_context(using(api_url))
+        yield
+
+
+def _served_api_url(home: Home) -> str | None:
+    with suppress(OSError):
+        api_url = served_url_file(home).read_text(encoding="utf-8")
+        return api_url if answers(api_url) else None
+    return None
+
+
+def _no_retries() -> dict:  # type: ignore[type-arg]
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES
+
+    return {PREFECT_CLIENT_MAX_RETRIES: 0}

@@ -1,0 +1,108 @@
+"""makewhole status"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from itertools import groupby
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, say
+from makewhole.show.rows import print_rows
+from schemas.errors import MakewholeError
+from store.home import Home
+
+if TYPE_CHECKING:
+    from store.catalog import Catalog, Day
+
+_HELD = """
+    SELECT trading_day, concat_ws(': ', resource_id, string_agg(DISTINCT code, ', ' ORDER BY code))
+    FROM findings WHERE severity = 'error' AND trading_day IS NOT NULL GROUP BY trading_day, resource_id ORDER BY ALL
+"""
+_MOST_NAMED = 3
+_MOST_DAYS_UNFOLDED = 40
+
+
+def status(
+    home: HomeOption = DEFAULT_HOME,
+    deliveries: Annotated[bool, typer.Option("--deliveries", help="List the ingested files instead.")] = False,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Also check every stored file against its checksum.")
+    ] = False,
+    form: FormatOption = "table",
+) -> None:
+    """Show which days are settled, held or stale, and why."""
+    place = Home.existing(home)
+    catalog = place.catalog()
+    if deliveries:
+        rows = [
+            (d.number, d.run_id, d.path, sum(part.rows for part in d.parts), d.withdrawn) for d in catalog.deliveries
+        ]
+        print_rows(["delivery", "run_id", "file", "rows", "withdrawn"], rows, form)
+    else:
+        days = list(_days(place, catalog))
+        folds = form == "table" and len(days) > _MOST_DAYS_UNFOLDED
+        print_rows(["trading_day", "state", "version", "why"], _folded(days) if folds else days, form)
+    for refused in catalog.refused.values():
+        say(f"Refused: {refused.message}")
+    if catalog.runs:
+        last = catalog.runs[-1]
+        outcome = "running, or was interrupted" if last.outcome == "running" else last.outcome
+        say(
+            f"Last run: {last.run_id} ({last.command}) at {last.started_at:%Y-%m-%d %H:%M} UTC: {outcome}. {last.message or ''}".strip()
+        )
+    if not place.database.exists():
+        say("Nothing is published. `makewhole run` publishes what is stored.")
+    if verify:
+        _verify(place, catalog)
+
+
+def _days(home: Home, catalog: "Catalog") -> Iterator[tuple[object, ...]]:
+    errors: dict[date, list[str]] = defaultdict(list)
+    if any(version.errors for version in catalog.newest_versions().values()):
+        from store.database import connect
+
+        with suppress(MakewholeError), connect(home) as db:
+            for day, error in db.execute(_HELD).fetchall():
+                errors[day].append(error)
+    published = catalog.published.versions if catalog.published else {}
+    for day, state in sorted(catalog.days.items()):
+        name, why = _state(state, published.get(day), errors[day])
+        yield day, name, published.get(day), why
+
+
+def _state(state: "Day", published: int | None, errors: list[str]) -> tuple[str, str]:
+    from store.code_version import code_version
+
+    if state.failure:
+        return "failed", state.failure
+    if state.stale or (state.work and state.work.code_version != code_version()):
+        return "stale", f"{', '.join(state.stale) or 'the code'}; `makewhole run` settles it"
+    newest = state.versions[-1] if state.versions else None
+    if newest is None or newest.number != published or (state.work and state.work.files.keys() != newest.own.keys()):
+        return "unpublished", "`makewhole run` publishes it"
+    more = f" and {len(errors) - _MOST_NAMED} more; see the view findings" if len(errors) > _MOST_NAMED else ""
+    if newest.errors:
+        return "held" if newest.held else "errors", "; ".join(errors[:_MOST_NAMED]) + more
+    return (
+        "settled",
+        "" if state.work else "monthly or yearly entries only" if newest.ledger else "its data was withdrawn",
+    )
+
+
+def _folded(days: list[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
+    for rest, alike in groupby(days, lambda row: row[1:]):
+        stretch = [row[0] for row in alike]
+        yield (f"{stretch[0]} to {stretch[-1]} ({len(stretch)} days)" if len(stretch) > 1 else stretch[0]), *rest
+
+
+def _verify(home: Home, catalog: "Catalog") -> None:
+    from store import blobs, housekeeping
+    from store.inputs import InputLake
+
+    damaged = housekeeping.damaged(home, catalog, InputLake(home, catalog), thoroughly=True)
+    if damaged:
+        raise MakewholeError("\n".join(str(blobs.damage(home, blob)) for blob in damaged))
+    say("Every stored file matches its checksum.")

@@ -1,0 +1,42 @@
+"""makewhole withdraw and makewhole prune"""
+
+from datetime import date
+from typing import Annotated
+
+import typer
+
+from makewhole.commands.common import DEFAULT_HOME, HomeOption, close_with, parse_day, say
+
+
+def withdraw(
+    deliveries: Annotated[
+        list[str], typer.Argument(metavar="DELIVERY...", help="Numbers of deliveries, or their files.")
+    ],
+    home: HomeOption = DEFAULT_HOME,
+    undo: Annotated[bool, typer.Option("--undo", help="Let withdrawn deliveries stand again.")] = False,
+) -> None:
+    """Take a wrong delivery back, and settle as if it had never come. Nothing is erased."""
+    from flows import upkeep
+    from flows.engine import Engine
+    from makewhole.show.progress import shown_progress
+
+    with shown_progress() as progress:
+        summary = upkeep.withdraw(home, deliveries, undo, Engine(progress))
+    close_with(summary, published_in=home)
+
+
+def prune(
+    home: HomeOption = DEFAULT_HOME,
+    keep: Annotated[int, typer.Option(min=1, help="How many of each day's newest versions keep their detail.")] = 1,
+    before: Annotated[
+        date | None, typer.Option(parser=parse_day, metavar="DAY", help="Only trading days before this.")
+    ] = None,
+    damaged: Annotated[bool, typer.Option("--damaged", help="Instead, give up damaged files of old versions.")] = False,
+) -> None:
+    """Delete the interval detail of old versions. Inputs, statement lines and daily results stay."""
+    from flows import upkeep
+
+    pruned = upkeep.prune(home, keep, before, damaged)
+    for path in pruned.given_up:
+        say(f"Gave up {path}.")
+    say(f"Pruned {pruned.versions:,} versions and freed {pruned.freed_bytes / 1e6:,.1f} MB.")

@@ -1,0 +1,85 @@
+"""What to ask OASIS for, in requests of the size that it allows."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from schemas.calendar import PACIFIC
+
+MOST_DAYS = 29  # OASIS allows 30, which the hour that the long day adds would pass
+KEPT_DAYS = 39 * 31  # OASIS keeps about 39 months
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    version: int
+    market_run_id: str | None = None
+    subject: str | None = None
+    """The parameter that names nodes or regions."""
+    most_subjects: int = 1
+
+
+LMP_REPORTS = {
+    "IFM": Report("PRC_LMP", 12, "DAM", "node", 10),
+    "FMM": Report("PRC_RTPD_LMP", 3, "RTPD", "node", 10),
+    "RTD": Report("PRC_INTVL_LMP", 3, "RTM", "node", 10),
+}
+GAS = Report("PRC_FUEL", 1, subject="fuel_region_id")
+GHG = Report("PRC_GHG_ALLOWANCE", 1)
+
+Wanted = Mapping[tuple[Report, str], Iterable[date]]
+"""The days wanted of each report and node or region."""
+
+
+@dataclass(frozen=True)
+class Request:
+    report: Report
+    subjects: tuple[str, ...]
+    first_day: date
+    last_day: date
+
+    def parameters(self) -> dict[str, str]:
+        report = self.report
+        return {
+            "queryname": report.name,
+            "version": str(report.version),
+            "startdatetime": _midnight(self.first_day),
+            "enddatetime": _midnight(self.last_day + timedelta(days=1)),
+            **({"market_run_id": report.market_run_id} if report.market_run_id else {}),
+            **({report.subject: ",".join(self.subjects)} if report.subject else {}),
+            "resultformat": "6",
+        }
+
+    def __str__(self) -> str:
+        subjects = f" for {', '.join(self.subjects)}" if self.report.subject else ""
+        return f"{self.report.name}{subjects}, {self.first_day} to {self.last_day}"
+
+
+def requests_for(wanted: Wanted) -> list[Request]:
+    together: dict[tuple[Report, date, date], list[str]] = defaultdict(list)
+    for (report, subject), days in wanted.items():
+        for first_day, last_day in _stretches(days):
+            together[report, first_day, last_day].append(subject)
+    return [
+        Request(report, tuple(sorted(subjects)[at : at + report.most_subjects]), first_day, last_day)
+        for (report, first_day, last_day), subjects in together.items()
+        for at in range(0, len(subjects), report.most_subjects)
+    ]
+
+
+def _stretches(days: Iterable[date]) -> Iterator[tuple[date, date]]:
+    stretch: list[date] = []
+    for day in sorted(set(days)):
+        if stretch and (len(stretch) == MOST_DAYS or (day - stretch[-1]).days > 1):
+            yield stretch[0], stretch[-1]
+            stretch = []
+        stretch.append(day)
+    if stretch:
+        yield stretch[0], stretch[-1]
+
+
+def _midnight(day: date) -> str:
+    return f"{datetime.combine(day, time(), ZoneInfo(PACIFIC)).astimezone(UTC):%Y%m%dT%H:%M}-0000"

@@ -1,0 +1,81 @@
+"""Asking OASIS: paced, with time-outs and bounded retries. "No data" and "failed" are different answers."""
+
+import time
+from dataclasses import dataclass
+from typing import Literal
+
+import httpx
+
+from readers import limits
+from readers.caiso.oasis_requests import Request
+from readers.caiso.xml import NO_DATA, OasisError, is_throttling, raise_oasis_error
+from readers.containers import archive
+from readers.reading import Refusal
+from schemas.settings import OasisSettings
+
+_WORTH_A_RETRY = {1003, 1006, 1007, 1008, 1009, 1010, 1012, 1013, 1015}
+_REPLY_BYTES = 256 * limits.MIB
+
+
+@dataclass(frozen=True)
+class Answer:
+    outcome: Literal["data", "no_data", "rejected", "unavailable"]
+    """`rejected` is a mistake in the request; `unavailable` may pass."""
+    reply: bytes = b""
+    why: str = ""
+
+
+class Oasis:
+    def __init__(self, settings: OasisSettings, client: httpx.Client) -> None:
+        self._settings, self._client = settings, client
+        self._last_reply_at = float("-inf")
+
+    def ask(self, request: Request) -> Answer:
+        for attempt in range(self._settings.attempts):
+            time.sleep(max(0.0, self._last_reply_at + self._settings.pause_seconds * 2**attempt - time.monotonic()))
+            answer = self._ask_once(request)
+            self._last_reply_at = time.monotonic()
+            if answer.outcome != "unavailable":
+                break
+        return answer
+
+    def _ask_once(self, request: Request) -> Answer:
+        patience = self._settings.timeout_seconds
+        deadline, reply = time.monotonic() + patience, bytearray()
+        url = httpx.URL(self._settings.url).copy_merge_params(request.parameters())
+        try:
+            with self._client.stream("GET", url, timeout=patience, follow_redirects=True) as response:
+                for chunk in response.iter_bytes():
+                    reply += chunk
+                    if time.monotonic() > deadline:  # httpx's own time-out is for each chunk
+                        raise httpx.ReadTimeout("")
+                    if len(reply) > _REPLY_BYTES:
+                        return Answer("rejected", why=f"the reply is over {_REPLY_BYTES // limits.MIB} MiB")
+        except httpx.TimeoutException:
+            return Answer("unavailable", why=f"no whole reply came within {patience:g} s")
+        except httpx.HTTPError as error:
+            return Answer("unavailable", why=f"{self._settings.url} could not be reached ({error})")
+        return _judged(response.status_code, bytes(reply))
+
+
+def _judged(status: int, reply: bytes) -> Answer:
+    if status == httpx.codes.TOO_MANY_REQUESTS or (not reply.startswith(b"PK") and is_throttling(reply)):
+        return Answer("unavailable", reply, "OASIS says that requests come too fast")
+    if status != httpx.codes.OK:
+        return Answer("unavailable" if status >= 500 else "rejected", reply, f"HTTP status {status}")
+    try:
+        if not reply.startswith(b"PK"):
+            raise_oasis_error(reply)
+        packed = archive.open_archive(reply, archive.Unpacked())
+        for member in packed.infolist():
+            raise_oasis_error(archive.read_member(packed, member))
+    except OasisError as error:
+        why = f"ERR_CODE {error.code}: {error.description}"
+        if error.code == NO_DATA:
+            return Answer("no_data", reply, why)
+        return Answer("unavailable" if error.code in _WORTH_A_RETRY else "rejected", reply, why)
+    except Refusal:
+        return Answer("unavailable", reply, "the reply is not a whole ZIP file")
+    return (
+        Answer("data", reply) if packed.infolist() else Answer("unavailable", reply, "the reply is an empty ZIP file")
+    )

@@ -1,0 +1,1 @@
+"""Bytes to sheets: delimited text, workbooks, Parquet and archives."""

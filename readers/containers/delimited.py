@@ -1,0 +1,122 @@
+"""CSV and its kin. Polars reads a regular file; the csv module takes over where lines and rows do not pair off."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import polars as pl
+
+from readers import limits
+from readers.header import header_score
+from readers.reading import SHOWN, Problem, Refusal
+from readers.sheet import NO_SHEET, Sheet, lines_from
+
+_SEPARATORS = ",;\t|"
+_HEAD_BYTES = 200_000
+_NUMBER = r"^\s*[-+(]?\d[\d.,]*\)?\s*$"
+_SHIFTED = "a value is beyond the header's last column. Put quotes round a number or text that holds a separator."
+
+
+@dataclass(frozen=True)
+class _Header:
+    names: list[str]
+    separator: str
+    line: int
+
+
+def read_delimited(content: bytes, encoding_assumed: bool) -> Sheet:
+    """`content` is UTF-8 with plain line ends."""
+    header = _find_header(content)
+    if header is None:
+        return NO_SHEET
+    limits.check_count("columns", len(header.names), limits.COLUMNS)
+    line_count = content.count(b"\n") + (not content.endswith(b"\n"))
+    limits.check_count("lines", line_count, limits.ROWS)
+    limits.check_count("cells", line_count * len(header.names), limits.CELLS)
+    cells, lines = _regular(content, header, line_count) or _irregular(content, header)
+    _refuse_shifted(cells, lines, header)
+    return Sheet.of(
+        header.names,
+        cells,
+        lines,
+        header_line=header.line,
+        separator=header.separator,
+        encoding_assumed=encoding_assumed,
+    )
+
+
+def _find_header(content: bytes) -> _Header | None:
+    best, best_score = None, 0
+    for line, text in enumerate(content[:_HEAD_BYTES].decode(errors="ignore").split("\n")[: limits.TITLE_ROWS + 1], 1):
+        for separator in [each for each in _SEPARATORS if each in text] or ",":
+            with suppress(csv.Error):
+                names = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+                if (score := header_score(names)) > best_score:
+                    best, best_score = _Header(names, separator, line), score
+    return best
+
+
+def _regular(content: bytes, header: _Header, line_count: int) -> tuple[pl.DataFrame, pl.Series] | None:
+    schema = {str(at): pl.String for at in range(len(header.names))}
+    if line_count == header.line:
+        return pl.DataFrame(schema=schema), lines_from(0, 0)
+    if b'"' in content and _has_stray_quotes(content, header.separator):
+        return None
+    try:
+        cells = pl.read_csv(
+            content, has_header=False, skip_lines=header.line, separator=header.separator, schema=schema
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    return (cells, lines_from(header.line + 1, cells.height)) if cells.height == line_count - header.line else None
+
+
+def _has_stray_quotes(content: bytes, separator: str) -> bool:
+    """A quote that neither opens nor closes a cell, on which CSV readers differ."""
+    inside = f"[^\n{re.escape(separator)}]".encode()
+    return content.count(b'"') % 2 == 1 or re.search(b'"(?<=' + inside + b'")' + inside, content) is not None
+
+
+def _irregular(content: bytes, header: _Header) -> tuple[pl.DataFrame, pl.Series]:
+    width, rows, lines, problems = len(header.names), [], [], []
+    for line, row in _rows(content, header):
+        if beyond := next((cell for cell in row[width:] if cell.strip()), None):
+            problems.append(Problem(_SHIFTED, line, value=beyond))
+            if len(problems) == SHOWN:
+                break
+        elif row:
+            rows.append(row[:width] + [""] * (width - len(row)))
+            lines.append(line)
+    if problems:
+        raise Refusal(problems)
+    return pl.DataFrame(rows, {str(at): pl.String for at in range(width)}, orient="row"), pl.Series(
+        lines, dtype=pl.UInt32
+    )
+
+
+def _rows(content: bytes, header: _Header) -> Iterator[tuple[int, list[str]]]:
+    text = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="\n")
+    for _ in range(header.line):
+        text.readline()
+    reader = csv.reader(text, delimiter=header.separator, skipinitialspace=True, strict=True)
+    line = header.line + 1
+    try:
+        for row in reader:
+            yield line, row
+            line = header.line + reader.line_num + 1
+    except csv.Error as error:
+        cure = f"this is not valid CSV ({error}). Close the quote, and double any quote inside a cell."
+        raise Refusal([Problem(cure, line)]) from None
+
+
+def _refuse_shifted(cells: pl.DataFrame, lines: pl.Series, header: _Header) -> None:
+    """A number under the empty name that a trailing separator makes is half of a number such as 1,250."""
+    named = max(at for at, name in enumerate(header.names) if name.strip()) + 1
+    if named < cells.width:
+        beyond = cells.to_series(named)
+        rows = beyond.str.contains(_NUMBER).arg_true()
+        if len(rows):
+            raise Refusal([Problem(_SHIFTED, lines[row], value=beyond[row]) for row in rows.head(SHOWN)], len(rows))

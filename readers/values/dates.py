@@ -1,0 +1,144 @@
+"""Dates and clock times as people write them. One order of day and month holds for a whole sheet."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+import polars as pl
+
+from readers.problems import Problems
+from readers.values.distinct import Distinct
+
+Written = tuple[datetime, int | None]
+"""What the clock showed, and its offset from UTC in minutes if the text gave one."""
+WRITTEN = pl.Schema({"clock": pl.Datetime("us"), "offset": pl.Int32()})
+
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "pst": -480, "pdt": -420, "pt": None, "ppt": None}
+_CLOCK = (
+    r"(?:(?:t|,? +)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?|(?= ?[ap]))"
+    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>[a-z]{1,3}|[-+]\d\d(?::?\d\d)?)?)?"
+)
+_FORMS = tuple(
+    re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{day}{_CLOCK}", re.ASCII)
+    for day in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<first>\d\d?)(?P<mark>[-/.])(?P<next>\d\d?)(?P=mark)(?P<year>\d{4}|(?<!-)\d\d)",
+        r"(?P<day>\d\d?)[-/ ]?(?P<month>[a-z]{3,9})\.?[-/ ]?(?P<year>\d{4}|\d\d)",
+        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+    )
+)
+_SERIAL = re.compile(r"[3-7]\d{4}(?:[.,](\d+))?", re.ASCII)  # a spreadsheet's days, 1982 to 2119
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(Z|[-+]00:00|-0[78]:00)?$"
+_ORDERS = {"mdy": "month first", "dmy": "day first"}
+_SETTING = "--date-order mdy or dmy (the setting reading.date_order)"
+
+
+def readings(text: str) -> dict[str, Written]:
+    """A text's meaning under each order of day and month in which it has one."""
+    text = " ".join(unicodedata.normalize("NFKC", text[:100]).lower().split())
+    if serial := _SERIAL.fullmatch(text):
+        return dict.fromkeys(_ORDERS, (_from_serial(text, len(serial[1] or "")), None))
+    found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+    if found is None:
+        return {}
+    parts = found.groupdict()
+    if "first" not in parts:
+        ways = dict.fromkeys(_ORDERS, (parts["month"], parts["day"]))
+    else:
+        ways = {"mdy": (parts["first"], parts["next"]), "dmy": (parts["next"], parts["first"])}
+    return {order: written for order, (month, day) in ways.items() if (written := _written(parts, month, day))}
+
+
+def written_times(columns: Mapping[str, Distinct], problems: Problems, order: str | None) -> dict[str, pl.DataFrame]:
+    """For each column, a `WRITTEN` row for each of its distinct values."""
+    quick = {name: _iso(cells.texts) for name, cells in columns.items()}
+    found = {
+        name: {
+            at: readings(cells.texts[at])
+            for at in (quick[name]["clock"].is_null() & cells.texts.is_not_null()).arg_true()
+        }
+        for name, cells in columns.items()
+    }
+    order = order or _order(columns, found, problems)
+    for name, cells in columns.items():
+        if not found[name]:
+            continue
+        wrong_order = _marks(cells, [at for at, each in found[name].items() if each and order not in each])
+        problems.add(
+            name,
+            wrong_order,
+            f"the dates are read {_ORDERS[order]}, and this one is not. Use one order, or YYYY-MM-DD.",
+        )
+        unreadable = _marks(cells, [at for at, each in found[name].items() if not each])
+        problems.add(
+            name, unreadable, "this is not a date or time that exists. Write it as 2016-07-12 or 2016-07-12 14:05."
+        )
+        slow = pl.DataFrame([each.get(order, (None, None)) for each in found[name].values()], WRITTEN, orient="row")
+        quick[name] = pl.DataFrame(
+            [column.clone().scatter(list(found[name]), slow[column.name]) for column in quick[name]]
+        )
+    return quick
+
+
+def _iso(texts: pl.Series) -> pl.DataFrame:
+    text = pl.when(pl.col("text").str.contains(_ISO)).then("text")
+    offsets = {"Z": 0, "+00:00": 0, "-00:00": 0, "-07:00": -420, "-08:00": -480}
+    return pl.DataFrame({"text": texts}).select(
+        clock=text.str.head(19).str.replace("T", " ").str.to_datetime("%F %T", time_unit="us", strict=False),
+        offset=text.str.slice(19).replace_strict(offsets, default=None, return_dtype=pl.Int32),
+    )
+
+
+def _order(
+    columns: Mapping[str, Distinct], found: Mapping[str, dict[int, dict[str, Written]]], problems: Problems
+) -> str:
+    shown = [order for of_column in found.values() for each in of_column.values() if len(each) == 1 for order in each]
+    if shown:
+        return max(_ORDERS, key=shown.count)
+    for name, cells in columns.items():
+        if doubtful := [at for at, each in found[name].items() if len(set(each.values())) > 1]:
+            cure = f"no date in the file shows whether the day or the month comes first. Say which with {_SETTING}."
+            problems.add_first(name, _marks(cells, doubtful), cure)
+    return "mdy"
+
+
+def _marks(cells: Distinct, places: list[int]) -> pl.Series:
+    return cells.where(pl.int_range(len(cells.values), eager=True).is_in(places))
+
+
+def _from_serial(text: str, decimals: int) -> datetime:
+    """To the minute if the digits given cannot tell it from one; otherwise to the second."""
+    seconds = float(text.replace(",", ".")) * 86_400
+    on_the_minute = round(seconds / 60) * 60
+    return _SERIAL_ZERO + timedelta(
+        seconds=on_the_minute if abs(seconds - on_the_minute) <= 86_400 / 10**decimals else round(seconds)
+    )
+
+
+def _written(parts: Mapping[str, str], month: str, day: str) -> Written | None:
+    hour, minute, second = (int(parts[name] or 0) for name in ("hour", "minute", "second"))
+    fraction = float((parts["fraction"] or "0").replace(",", "."))
+    if parts["half"]:
+        hour = hour % 12 + 12 * (parts["half"] == "p") if 1 <= hour <= 12 else 99
+    named = (at for at, name in enumerate(_MONTHS, 1) if name.startswith(month))
+    try:
+        year = int(parts["year"]) + 2000 * (len(parts["year"]) == 2)
+        midnight = datetime(year, int(month) if month.isdigit() else next(named, 0), int(day))
+        since = timedelta(hours=hour, minutes=minute, seconds=second + fraction)
+        valid = minute < 60 and second < 60 and since <= timedelta(hours=24)
+        return (midnight + since, _offset(parts["zone"])) if valid else None
+    except (ValueError, KeyError, OverflowError):
+        return None
+
+
+def _offset(zone: str | None) -> int | None:
+    if zone is None or zone[0] not in "+-":
+        return _ZONES[zone] if zone else None
+    hours, minutes = int(zone[1:3]), int(zone[-2:]) if len(zone) > 3 else 0
+    if hours > 14 or minutes > 59:
+        raise ValueError(zone)
+    return (hours * 60 + minutes) * (-1 if zone[0] == "-" else 1)

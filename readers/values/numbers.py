@@ -1,0 +1,98 @@
+"""Numbers as people write them: 1,250.50, $7,000, (4,000), 1.250,50. One decimal mark holds for a whole sheet."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+import polars as pl
+
+from readers.problems import Problems
+from readers.values.distinct import Distinct
+
+_SETTING = "--decimal-mark point or comma (the setting reading.decimal_mark)"
+_WRITTEN = re.compile(
+    r"(?P<open>\()?(?P<sign>[-+])?(?P<dollar>\$)? ?(?P<late_open>\()?(?P<late_sign>-)?"
+    r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<exponent>[eE][-+]?[0-9]{1,3})? ?(?P<close>\))?(?P<trailing>-)?"
+)
+_FORMS = {
+    mark: re.compile(rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?:[{grouping}' ][0-9]{{3}})+)(?:[{point}](?P<part>[0-9]*))?")
+    for mark, point, grouping in (("point", ".", ","), ("comma", ",", "."))
+}
+_OTHER = {"point": "comma", "comma": "point"}
+
+
+def readings(text: str) -> dict[str, float]:
+    """A text's value under each decimal mark that it can have."""
+    written = _WRITTEN.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'"))
+    if not written or not any(each.isdigit() for each in written["digits"]):
+        return {}
+    brackets = [written["open"], written["late_open"]].count("(")
+    minuses = brackets + [written["sign"], written["late_sign"], written["trailing"]].count("-")
+    if minuses > 1 or brackets != bool(written["close"]):
+        return {}
+    values = {}
+    for mark, form in _FORMS.items():
+        if found := form.fullmatch(written["digits"]):
+            whole = re.sub(r"\D", "", found["whole"])
+            values[mark] = float(f"{'-' * minuses}{whole or 0}.{found['part'] or 0}{written['exponent'] or ''}")
+    return values
+
+
+def numbers(
+    columns: Mapping[str, pl.Series], problems: Problems, separator: str | None, mark: str | None
+) -> dict[str, pl.Series]:
+    """The number columns of a sheet. `separator` is None where plain numbers were typed, and so are beyond doubt."""
+    plain = pl.DataFrame(columns).select(pl.all().cast(pl.Float64, strict=False)).to_dict()
+    is_plain = all(plain[name].null_count() == cells.null_count() for name, cells in columns.items())
+    if not is_plain or (separator and (mark == "comma" or (separator == ";" and not mark))):
+        written = {
+            name: Distinct.of(cells if separator else cells.set(plain[name].is_not_null(), None))
+            for name, cells in columns.items()
+            if cells.dtype == pl.String
+        }
+        found = {name: [readings(text) if text else {} for text in cells.texts] for name, cells in written.items()}
+        mark = mark or _decimal_mark(written, found, problems, separator)
+        for name, cells in written.items():
+            values = _values(name, cells, found[name], mark, problems)
+            plain[name] = values if separator else values.fill_null(plain[name])
+    for name, values in plain.items():
+        if columns[name].dtype.is_temporal():
+            problems.add(name, columns[name].is_not_null(), "this is a date. Give a number.")
+        problems.add(name, ~values.is_finite(), "this is not a finite number. Give the value.")
+    return plain
+
+
+def _values(name: str, cells: Distinct, found: list[dict[str, float]], mark: str, problems: Problems) -> pl.Series:
+    other_mark = [bool(each) and mark not in each for each in found]
+    cure = f"this has a decimal {_OTHER[mark]}, where the file's decimal mark is a {mark}. Use one mark throughout."
+    problems.add(name, cells.where(other_mark), cure)
+    no_number = pl.Series([not each for each in found], dtype=pl.Boolean) & cells.texts.is_not_null()
+    problems.add(name, cells.where(no_number), "this is not a number. Give one without a unit, such as 1250.5.")
+    return cells.spread([each.get(mark) for each in found], pl.Float64)
+
+
+def _decimal_mark(
+    written: Mapping[str, Distinct],
+    found: Mapping[str, list[dict[str, float]]],
+    problems: Problems,
+    separator: str | None,
+) -> str:
+    """The mark that the sheet's own numbers show. If they show none, and it matters, the user must say."""
+    shown = [mark for of_column in found.values() for each in of_column if len(each) == 1 for mark in each]
+    if shown:
+        return max(_FORMS, key=shown.count)
+    for name, cells in written.items():
+        doubtful = pl.Series([len(set(each.values())) > 1 for each in found[name]], dtype=pl.Boolean)
+        texts = cells.texts.filter(doubtful)
+        has_comma = texts.str.contains(",", literal=True)
+        if texts.is_empty() or texts.str.contains(r"[$(]").any() or (separator != ";" and not has_comma.any()):
+            continue
+        # A program that writes decimal commas separates cells by something else, as a rule.
+        if separator == ",":
+            problems.warn(
+                name, cells.where(doubtful), f"the comma is read as marking thousands. If not, use {_SETTING}."
+            )
+        else:
+            cure = f"the file does not show whether this marks thousands or a fraction. Say which with {_SETTING}."
+            problems.add_first(name, cells.where(doubtful), cure)
+    return "point"
