@@ -12,7 +12,7 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogHandler
+from prefect.logging.handlers import APILogWorker
 from prefect.states import Completed, Failed, State
 
 from flows.engine import Progress
@@ -81,7 +81,7 @@ def call_flow(flow: Flow[..., Any], shown_by: Progress, **parameters: Any) -> Su
 def _wait_until_recorded(state: State[Any], task_runs: int) -> None:
     """Task runs reach the server as events, and a server that is stopped too soon loses them."""
     EventsWorker.drain_all()
-    APILogHandler.flush()
+    APILogWorker.drain_all()
     deadline = time.monotonic() + _RECORDING_SECONDS
     of_the_run = FlowRunFilter.model_validate({"id": {"any_": [state.state_details.flow_run_id]}})
     filters = {"flow_runs": of_the_run, "task_runs": TaskRunFilter.model_validate(_ENDED)}

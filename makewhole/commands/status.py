@@ -88,7 +88,7 @@ def _state(state: "Day", published: int | None, errors: list[str]) -> tuple[str,
         return "held" if newest.held else "errors", "; ".join(errors[:_MOST_NAMED]) + more
     return (
         "settled",
-        "" if state.work else "monthly or yearly entries only" if newest.ledger else "its data was withdrawn",
+        "" if state.work else "ledger entries only" if newest.ledger else "its data was withdrawn",
     )
 
 
