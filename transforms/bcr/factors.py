@@ -25,12 +25,16 @@ KEEPS_IFM_COSTS = pl.col("keeps_ifm_costs")  # decommitted, or moved to a lower 
 ADJUSTMENT_FACTOR = pl.col("adjustment_factor")
 PERFORMANCE_METRIC = pl.col("performance_metric")
 
-_DELIVERED_MW = pl.col("delivered_mw")
+_DELIVERED_MW, _DISPATCHED_MW = pl.col("delivered_mw"), pl.col("dispatched_mw")
 
 
 def with_factors(intervals: pl.DataFrame) -> pl.DataFrame:
     return intervals.with_columns(
-        delivered_mw=METERED_MW - pl.col("regulation_mw"), is_on=is_on(), decommitted=is_decommitted()
+        # Regulation energy is part of the RTD level here, so it comes off both sides of the comparison [R].
+        delivered_mw=METERED_MW - pl.col("regulation_mw"),
+        dispatched_mw=RTD_MW - pl.col("regulation_mw"),
+        is_on=is_on(),
+        decommitted=is_decommitted(),
     ).with_columns(
         keeps_ifm_costs=DECOMMITTED | is_moved_lower(),
         adjustment_factor=metered_energy_adjustment_factor(),
@@ -51,12 +55,13 @@ def is_decommitted() -> pl.Expr:
 
 def is_moved_lower() -> pl.Expr:
     """The ISO moved a multi-stage unit to a configuration with a lower PMin (§11.8.2.1.2(d))."""
-    return by_iso(IFM_COMMITMENT) & above(IFM_MW, 0) & by_iso(RTM_COMMITMENT) & (RT_PMIN_MW < PMIN_MW)
+    by_choice = at_least(AVAILABLE_MW, IFM_MIN_LOAD_MW)  # a trip or a derate is not the ISO's doing [R]
+    return by_iso(IFM_COMMITMENT) & above(IFM_MW, 0) & by_iso(RTM_COMMITMENT) & (RT_PMIN_MW < PMIN_MW) & by_choice
 
 
 def metered_energy_adjustment_factor() -> pl.Expr:
     """The share of the day-ahead energy above minimum load that was delivered (§11.8.2.5) [U]."""
-    expected_mw, metered_mw = pl.min_horizontal(RTD_MW, IFM_MW), _DELIVERED_MW
+    expected_mw, metered_mw = pl.min_horizontal(_DISPATCHED_MW, IFM_MW), _DELIVERED_MW
     return (
         pl.when(IS_BATTERY)
         .then(1.0)
@@ -74,9 +79,9 @@ def metered_energy_adjustment_factor() -> pl.Expr:
 
 def performance_metric() -> pl.Expr:
     """The share of the real-time move from the schedule that was made (§11.8.4.4) [U]."""
-    instructed_mw, moved_mw = RTD_MW - IFM_MW, _DELIVERED_MW - IFM_MW
+    instructed_mw, moved_mw = _DISPATCHED_MW - IFM_MW, _DELIVERED_MW - IFM_MW
     return (
-        pl.when(at_most((_DELIVERED_MW - RTD_MW).abs(), TOLERANCE_BAND_MW))
+        pl.when(at_most((_DELIVERED_MW - _DISPATCHED_MW).abs(), TOLERANCE_BAND_MW))
         .then(1.0)
         .when(is_zero(instructed_mw) | is_zero(moved_mw))
         .then(0.0)

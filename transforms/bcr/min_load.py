@@ -146,13 +146,13 @@ def _real_time_parts(pricing: Pricing) -> dict[str, pl.Expr]:
 
 def _changed_configuration(pricing: Pricing) -> tuple[pl.Expr, pl.Expr, pl.Expr]:
     """Real time bears the difference between the two configurations' costs, in the market that made the change [U]."""
-    in_rtm = RTM_COMMITMENT.is_not_null()
+    in_rtm = pl.col("rt_unit").ne_missing(pl.col("ruc_committed_unit"))
     new_cost = pl.when(in_rtm).then(pricing.min_load_usd_per_hour("RTM", "rt_unit"))
     new_cost = new_cost.otherwise(pricing.min_load_usd_per_hour("IFM", "rt_unit"))
     old_cost = pl.when(in_rtm).then("rtm_cost").otherwise("ifm_cost")
     old_added = pl.when(in_rtm).then("rtm_added").otherwise("ifm_added")
-    # A coordinator that committed the higher configuration itself was paid nothing that it could give back.
-    counts = by_iso(_FIRST_COMMITMENT) | (RT_PMIN_MW > PMIN_MW)
+    # A unit that does not keep the cost of the higher configuration has nothing to give back.
+    counts = KEEPS_IFM_COSTS | (RT_PMIN_MW >= PMIN_MW)
     # With no RUC cost to keep, the difference of a move that the ISO did not make is refused, and shown as such.
     from_ruc = IFM_COMMITMENT.is_null() & by_iso(RUC_COMMITMENT)
     counts = counts & (by_iso(_LATEST_COMMITMENT) | ~from_ruc)

@@ -22,10 +22,10 @@ from transforms.energy.terms import (
 )
 from transforms.exact import below, priced
 from transforms.fleet import RESOURCE_DAY
-from transforms.grid import Grid, previous, with_slots
+from transforms.grid import FIRST_OF_DAY, Grid, previous, with_slots
 
 AMOUNTS = [f"{market}_pump_{kind}" for market in ("ifm", "rt") for kind in ("cost", "shut_down_cost", "revenue")]
-_HOUR = pl.col("interval") // INTERVALS_PER_HOUR
+_HOUR = ["resource_day", "hour"]
 
 
 def with_pumping(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.DataFrame:
@@ -33,11 +33,7 @@ def with_pumping(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.Data
     pumps = _pumps(tables, grid)
     if pumps.is_empty():
         return intervals.with_columns(pl.lit(0.0).alias(name) for name in AMOUNTS)
-    pumping = intervals.join(pumps, on="resource_day", maintain_order="left")
-    pumping = pumping.with_columns(
-        ifm_stops=_pumps_at(previous(IFM_MW, pl.col("ifm_before_mw"))) & ~_pumps_at(IFM_MW),
-        was_pumping=_pumps_at(previous(RTD_MW, pl.col("rtd_before_mw"))),
-    )
+    pumping = _with_stops(intervals.join(pumps, on="resource_day", maintain_order="left"))
     amounts = pumping.select("row", **_ifm_pumping(), **_rt_pumping(), **_shut_down_costs())
     return intervals.with_columns(grid.align(amounts)).with_columns(pl.col(AMOUNTS).fill_null(0.0))
 
@@ -99,17 +95,32 @@ def _rt_pumping() -> dict[str, pl.Expr]:
     return {"rt_pump_cost": pl.when(counts).then(-bid * switched), "rt_pump_revenue": pl.when(counts).then(revenue)}
 
 
-def _shut_down_costs() -> dict[str, pl.Expr]:
-    """The IFM's cost is spread over the hour that follows pumping; the RTM's falls in the interval of the stop [R].
+def _with_stops(pumping: pl.DataFrame) -> pl.DataFrame:
+    """Number the stops, and mark the hour of one that the IFM made. A pump that the coordinator ran has none to pay."""
+    ifm_own = _by_itself(IFM_COMMITMENT) | _pumps_at(SELF_SCHEDULE_MW)
+    was_own = previous(ifm_own | _by_itself(RTM_COMMITMENT), pl.lit(False))
+    was_pumping = _pumps_at(previous(RTD_MW, pl.col("rtd_before_mw")))
+    ifm_stops = _pumps_at(previous(IFM_MW, pl.col("ifm_before_mw"))) & ~_pumps_at(IFM_MW)
+    return pumping.with_columns(
+        hour=pl.col("interval") // INTERVALS_PER_HOUR,
+        stop=((was_pumping & ~_pumps_at(RTD_MW)) | FIRST_OF_DAY).cum_sum(),
+        iso_stops=was_pumping & ~was_own & ~_pumps_at(RTD_MW) & ~pl.col("on_outage"),
+        # If the RTM had already stopped the pump, that stop is the one that is paid.
+        ifm_stops=ifm_stops & was_pumping & ~was_own,
+    ).with_columns(in_ifm_hour=pl.col("ifm_stops").cum_sum().over(_HOUR) > 0)
 
-    Neither is earned unless the meter shows the stop, nor if a self-commitment follows or an outage caused it.
+
+def _shut_down_costs() -> dict[str, pl.Expr]:
+    """The IFM's cost is spread over the hour that follows pumping; the RTM's falls where the meter shows the stop [R].
+
+    Neither is earned if a self-commitment follows within the hour, or if an outage caused the stop.
     """
-    was_pumping = pl.col("was_pumping")
-    # If the RTM had already stopped the pump, that stop is the one that is paid.
-    in_ifm_hour = (pl.col("ifm_stops") & was_pumping).cum_sum().over("resource_day", _HOUR) > 0
-    stopped = ~_pumps_at(METERED_MW) & ~_pumps_at(RTD_MW) & ~_by_itself(RTM_COMMITMENT) & ~pl.col("on_outage")
+    own_follows = ((_by_itself(IFM_COMMITMENT) | _by_itself(RTM_COMMITMENT)) & ~_pumps_at(RTD_MW)).any().over(_HOUR)
+    stopped = ~_pumps_at(METERED_MW) & ~_pumps_at(RTD_MW) & ~pl.col("on_outage") & ~own_follows
+    by_rtm = (pl.col("iso_stops") & ~pl.col("in_ifm_hour")).first().over("stop")
+    first_shown = (~_pumps_at(METERED_MW)).cum_sum().over("stop") == 1
     rtm_cost = pl.col("rtm_shut_down_usd") * INTERVALS_PER_HOUR
     return {
-        "ifm_pump_shut_down_cost": pl.when(in_ifm_hour, stopped, ~_by_itself(IFM_COMMITMENT)).then("ifm_shut_down_usd"),
-        "rt_pump_shut_down_cost": pl.when(was_pumping, stopped, ~in_ifm_hour).then(rtm_cost),
+        "ifm_pump_shut_down_cost": pl.when("in_ifm_hour", stopped).then("ifm_shut_down_usd"),
+        "rt_pump_shut_down_cost": pl.when(by_rtm, first_shown, stopped).then(rtm_cost),
     }

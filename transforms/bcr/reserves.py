@@ -40,20 +40,29 @@ def with_reserves(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.Dat
 
 
 def _paid_awards(tables: Tables, grid: Grid, intervals: pl.DataFrame, awards: pl.DataFrame) -> pl.DataFrame:
-    """The MW paid in each interval, product and market. Real time pays for what it adds; no-pay takes that first [R]."""
-    bid_mw = (_MW - pl.col("self_schedule_mw").fill_null(0.0)).clip(0.0)
-    placed = grid.place(with_slots(awards).select(*RESOURCE_DAY, "lo", "hi", "product", "market", mw=bid_mw))
+    """The MW paid by interval, product and market. Real time pays for what it adds; no-pay takes that first [R]."""
+    # An hourly block gets no recovery (§30.5.1(s)), and so counts like MW that were self-provided.
+    unpaid_mw = pl.when("hourly_block").then(_MW).otherwise(pl.col("self_schedule_mw").fill_null(0.0).clip(0.0, _MW))
+    placed = grid.place(
+        with_slots(awards).select(*RESOURCE_DAY, "lo", "hi", "product", "market", "mw", unpaid=unpaid_mw)
+    )
     rescinded = grid.place(with_slots(tables["no_pay"]).select(*RESOURCE_DAY, "lo", "hi", "product", rescinded_mw=_MW))
     levels = (
         placed.group_by(_KEY)
-        .agg(ifm=_MW.filter(_MARKET == "IFM").sum(), fmm=_MW.filter(_MARKET == "FMM").sum())
+        .agg(
+            pl.col(name).filter(market == _MARKET).sum().alias(f"{market.lower()}_{name}_reserve")
+            for market in ("IFM", "FMM")
+            for name in ("mw", "unpaid")
+        )
         .join(rescinded, on=_KEY, how="left")
     )
     levels = levels.hstack(intervals.select("resource_day", IFM_MW, RT_PMIN_MW)[levels["row"]])
-    ifm, fmm, rescinded_mw = pl.col("ifm"), pl.col("fmm"), pl.col("rescinded_mw").fill_null(0.0)
+    ifm, fmm = pl.col("ifm_mw_reserve"), pl.col("fmm_mw_reserve")
+    rescinded_mw = pl.col("rescinded_mw").fill_null(0.0)
     # RUC capacity lies above the schedule and minimum load, so only the RA and CPM capacity up there covers it.
     obliged_mw = (pl.col("ra_mw") + pl.col("cpm_mw") - pl.max_horizontal(IFM_MW, RT_PMIN_MW)).clip(0.0)
-    added_mw = (fmm - ifm).clip(0.0)
+    added_mw = (fmm - ifm - (pl.col("fmm_unpaid_reserve") - pl.col("ifm_unpaid_reserve")).clip(0.0)).clip(0.0)
+    ifm = ifm - pl.col("ifm_unpaid_reserve")
     ifm_paid_mw = ifm - (rescinded_mw - added_mw).clip(0.0) - pl.when(_IS_RUC).then(obliged_mw).otherwise(0.0)
     levels = with_obligations(grid.named(levels), tables)
     return pl.concat(

@@ -32,7 +32,7 @@ def commitment_periods(
     periods = pl.concat(_periods(grid, intervals, market) for market in COMMITMENT_MARKETS)
     periods = grid.named(periods, "sc_id", "first_slot").with_row_index("period")
     runs = on_off.on_runs(tables, meter, periods["resource_id"].unique(), values)
-    periods = _with_history(_with_starts(periods, runs), tables)
+    periods = _with_starts(_with_history(periods, tables), runs)
     return _with_costs(periods, runs, costs).with_columns(refusal=_refusal())
 
 
@@ -75,11 +75,13 @@ def _with_starts(periods: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
         .unique("period", keep="first")
         .select("period", "on_at", "started", "after_gap")
     )
+    # A terminated start is one of its own, which the meter never shows.
+    start = pl.when(_TERMINATED).then(_LO).when("reached").then(_ON_AT)
     started_today = (pl.col("started") & pl.col("first_slot").le(_ON_AT)).fill_null(False)
     return (
         periods.join(first_runs, on="period", how="left", maintain_order="left")
         .with_columns(started_today=started_today)
-        .with_columns(claimed=~pl.struct("resource_day", "on_at").is_first_distinct())
+        .with_columns(claimed=~pl.struct("resource_day", start=start, terminated=_TERMINATED).is_first_distinct())
     )
 
 
@@ -112,7 +114,7 @@ def _refusal() -> pl.Expr:
         "continuation": pl.col("continues"),
         "never_on": needs_a_start & (_ON_AT.is_null() | ~pl.col("reached")),
         "already_on": needs_a_start & ~pl.col("started_today"),
-        "already_claimed": needs_a_start & pl.col("claimed"),
+        "already_claimed": pl.col("claimed"),
     }
     return pl.coalesce(pl.when(applies).then(pl.lit(name, REFUSAL)) for name, applies in reasons.items())
 

@@ -25,24 +25,32 @@ def transitions(tables: Tables, grid: Grid, intervals: pl.DataFrame, costs: Refe
     market whose commitment made it, and is paid once, to the earliest market [R].
     """
     intervals = intervals.filter(grid.of_unit("multi_stage"))
-    moves = pl.concat(_moves(tables, grid, intervals, count) for count in range(1, len(COMMITMENT_MARKETS) + 1))
+    stays = [_stays(tables, grid, intervals, count) for count in range(1, len(COMMITMENT_MARKETS) + 1)]
+    entries = pl.concat(stays).drop_nulls("committed_by").with_columns(refusal=_refusal(grid)).with_row_index("entry")
+    again = pl.when(pl.col("entry").is_in(_already_paid(entries, stays[-1]).implode()))
+    moves = entries.with_columns(
+        refusal=pl.coalesce("refusal", again.then(pl.lit("already_claimed", REFUSAL))),
+        cost_market=pl.when(_MARKET == "RTM").then(_MARKET).otherwise(pl.lit("IFM")),
+    )
     priced = costs.transition_costs.rename({"market": "cost_market"})
-    moves = (
-        moves.with_columns(cost_market=pl.when(_MARKET == "RTM").then(_MARKET).otherwise(pl.lit("IFM")))
-        .join(priced, on=["from_unit", "to_unit", "cost_market"])
-        .with_columns(refusal=_refusal(grid))
-        .with_row_index("move")
-    )
-    earlier = moves.filter(_QUALIFIED).select("to_unit", earlier_order="order", earlier_lo="lo", earlier_hi="hi")
-    claimed = moves.join(earlier, on="to_unit").filter(
-        pl.col("earlier_order") < pl.col("order"), pl.col("earlier_lo") < _HI, pl.col("earlier_hi") >= _LO
-    )
-    again = pl.when(pl.col("move").is_in(claimed["move"].implode())).then(pl.lit("already_claimed", REFUSAL))
-    return grid.named(moves.with_columns(refusal=pl.coalesce("refusal", again)), "sc_id")
+    return grid.named(moves.join(priced, on=["from_unit", "to_unit", "cost_market"]), "sc_id")
 
 
-def _moves(tables: Tables, grid: Grid, intervals: pl.DataFrame, market_count: int) -> pl.DataFrame:
-    """The changes of configuration that the last of the first `market_count` markets made."""
+def _already_paid(entries: pl.DataFrame, real_stays: pl.DataFrame) -> pl.Series:
+    """Each time that the unit really entered a configuration is paid once: as a start in it, or as the first move."""
+    upward = (pl.col("from_unit") < pl.col("to_unit")).fill_null(True)
+    return (
+        entries.filter(_QUALIFIED, upward)
+        .join(real_stays.select("to_unit", real_lo="lo", real_hi="hi"), on="to_unit")
+        .filter(pl.col("real_lo") < _HI, pl.col("real_hi") > _LO)
+        .sort("order", "lo", "real_lo")
+        .unique("entry", keep="first", maintain_order=True)
+        .filter(~pl.struct("to_unit", "real_lo").is_first_distinct())["entry"]
+    )
+
+
+def _stays(tables: Tables, grid: Grid, intervals: pl.DataFrame, market_count: int) -> pl.DataFrame:
+    """The times in one configuration, as the last of the first `market_count` markets saw them."""
     markets = COMMITMENT_MARKETS[:market_count]
     market = markets[-1]
     seen = pl.coalesce(f"{each.lower()}_committed_unit" for each in reversed(markets))
@@ -69,7 +77,6 @@ def _moves(tables: Tables, grid: Grid, intervals: pl.DataFrame, market_count: in
             own_hi=SLOT.filter(pl.col("committed_by").is_null().cum_sum() == 0).max() + 1,
             highest_mw=METERED_MW.max(),
         )
-        .drop_nulls("committed_by")
         .with_columns(market=pl.lit(market), order=market_count)
     )
 

@@ -7,7 +7,7 @@ schedule: upwards minimum load, derate, re-rate ramp, exceptional; downwards der
 
 import polars as pl
 
-from transforms.energy.terms import AVAILABLE_MW, FMM_MW, IFM_MW, RT_MIN_LOAD_MW, RT_PMIN_MW
+from transforms.energy.terms import AVAILABLE_MW, FMM_MW, IFM_MW, IS_BATTERY, RT_MIN_LOAD_MW, RT_PMIN_MW
 from transforms.grid import Grid
 
 RTD_NET_MW = pl.col("rtd_net_mw")  # the RTD level, less the energy that the user has classed
@@ -26,12 +26,15 @@ def with_band_edges(grid: Grid, intervals: pl.DataFrame) -> pl.DataFrame:
     # Until §30.7.10.2, the MW that a re-rate added to minimum load were derate energy.
     adjusts = grid.of_unit("rerate_adjustment_in_force") > 0
     costed_min_load_mw = pl.when(adjusts).then(RT_MIN_LOAD_MW).otherwise(RT_PMIN_MW)
+    charging_limit_mw = pl.when(IS_BATTERY).then("rt_card_mw")  # a battery has no minimum load for a card to raise
     up_mw, down_mw = pl.col("dispatch_up_mw"), pl.col("dispatch_down_mw")
     return (
         intervals.with_columns(generating=meets_min_load | (IFM_MW >= 0))
         .with_columns(
             min_load_top_mw=pl.max_horizontal(IFM_MW, pl.when(generating).then(costed_min_load_mw)),
-            derate_top_mw=pl.max_horizontal(IFM_MW, pl.when(generating).then(RT_MIN_LOAD_MW), "rt_ineligible_mw"),
+            derate_top_mw=pl.max_horizontal(
+                IFM_MW, pl.when(generating).then(RT_MIN_LOAD_MW), "rt_ineligible_mw", charging_limit_mw
+            ),
             derate_bottom_mw=pl.min_horizontal(IFM_MW, AVAILABLE_MW),
         )
         .with_columns(ramp_top_mw=pl.max_horizontal(DERATE_TOP, pl.when(generating).then("rerate_ramp_mw")))

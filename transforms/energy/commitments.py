@@ -27,7 +27,8 @@ def with_commitments(grid: Grid, intervals: pl.DataFrame, commitments: pl.DataFr
         grid.lay(spans.filter(committed_by="iso_off"), iso_off=pl.col("lo").is_not_null())
     ).with_columns(
         pl.col("iso_off").fill_null(False),
-        ifm_unit=pl.coalesce(ifm, ruc, rtm, "plant"),
+        # Of a RUC configuration that real time lowered, only what ran is costed [R]. Lower ones have lower numbers.
+        ifm_unit=pl.coalesce(ifm, pl.min_horizontal(ruc, rtm), "plant"),
         rt_unit=pl.coalesce(rtm, ruc, ifm, "plant"),
     )
 

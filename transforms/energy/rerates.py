@@ -135,8 +135,17 @@ def _with_minimum_loads(intervals: pl.DataFrame) -> pl.DataFrame:
 
 def _with_derates(grid: Grid, intervals: pl.DataFrame, outages: pl.DataFrame) -> pl.DataFrame:
     placed = events.in_force(grid, outages, "pmax_mw", "unit")
-    placed = placed.hstack(intervals.select("rt_unit")[placed["row"]]).filter(events.applies_to("rt_unit"))
-    lowest = placed.group_by("row").agg(derate_mw=pl.col("pmax_mw").min(), on_outage=pl.len() > 0)
+    placed = placed.hstack(intervals.select("ifm_unit", "rt_unit")[placed["row"]])
+    # A card on the configuration that it has left still limits the unit: to the top of the one that it is in.
+    left_at_mw = pl.when(pl.col("pmax_mw").is_not_null()).then(
+        pl.max_horizontal("pmax_mw", grid.of_unit("pmax_mw", "rt_unit"))
+    )
+    lowest = (
+        placed.filter(events.applies_to("rt_unit") | events.applies_to("ifm_unit"))
+        .with_columns(limit_mw=pl.when(events.applies_to("rt_unit")).then("pmax_mw").otherwise(left_at_mw))
+        .group_by("row")
+        .agg(derate_mw=pl.col("limit_mw").min(), on_outage=pl.len() > 0)
+    )
     # A scheduled unit that is at zero without the ISO's instruction has, in effect, an outage [R].
     at_zero = (PMIN_MW > 0) & above(IFM_MW, 0) & is_zero(RTD_MW) & ~ISO_OFF
     return (
