@@ -28,7 +28,7 @@ class Disagreement:
 
 def within_file(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     """The rows, each thing once. Rows that disagree are refused."""
-    if rows.height < 2 or not _suspects(table, spans.with_ranges(table, rows)).any():
+    if rows.height < 2 or table.rows_add_up or not _suspects(table, spans.with_ranges(table, rows)).any():
         return rows
     ranged = spans.with_ranges(table, rows.unique(list(table.columns), keep="first", maintain_order=True))
     suspects = _suspects(table, ranged)

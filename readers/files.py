@@ -127,9 +127,11 @@ class _FileReader:
         return table or identify(sheet, place.names, place.folders)
 
 
-def read_file(path: Path, settings: ReadingSettings | None = None, table: str | None = None) -> list[Reading]:
+def read_file(
+    path: Path, settings: ReadingSettings | None = None, table: str | InputTable | None = None
+) -> list[Reading]:
     """`table` names the table of a file, or of those of its members and sheets whose names do not."""
-    reader = _FileReader(settings or ReadingSettings(), table_called(table) if table else None)
+    reader = _FileReader(settings or ReadingSettings(), table_called(table) if isinstance(table, str) else table)
     place = _Place((path.stem,), tuple(folder.name for folder in path.absolute().parents[:_FOLDERS_THAT_NAME]))
     try:
         limits.check_size("it", path.stat().st_size, limits.FILE_BYTES)

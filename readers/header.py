@@ -13,6 +13,8 @@ HOURLY = ("trading_day", "hour_ending", "interval")
 _ALIASES = {
     "trading_day": ("tradedate", "tradingdate", "tradeday"),
     "hour_ending": ("he",),
+    "resource_id": ("resource",),
+    "amount_usd": ("amount",),
     "start": ("starttime",),
     "end": ("endtime",),
 }

@@ -7,7 +7,9 @@ import polars as pl
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES, history
 from schemas.results.statement import Findings
+from schemas.results.summaries import IsoAmounts
 from schemas.tariff import TariffValues
+from store import blobs
 from store.catalog import Catalog
 from store.home import Home
 from store.inputs import InputLake
@@ -21,6 +23,7 @@ TARIFF_VALUES = Relation("tariff_values", history.TariffValuesInForce)
 RESOURCES = Relation("resources", INPUT_TABLES["resources"].model)
 STANDING_FINDINGS = Relation("standing_findings", Findings)
 
+ISO_AMOUNTS = Relation("iso_amounts", IsoAmounts)
 VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES)
 
 
@@ -32,7 +35,13 @@ def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.
         TARIFF_VALUES: _tariff_values(TariffValues(lake.whole("tariff_values"))),
         RESOURCES: lake.whole("resources").sort("resource_id", "first_day"),
         STANDING_FINDINGS: standing_findings(home, catalog),
+        ISO_AMOUNTS: iso_amounts(home, catalog),
     }
+
+
+def iso_amounts(home: Home, catalog: Catalog) -> pl.DataFrame:
+    blob = catalog.undated.get(ISO_AMOUNTS.name)
+    return blobs.read(home, blob) if blob else ISO_AMOUNTS.frame([])
 
 
 def standing_findings(home: Home, catalog: Catalog) -> pl.DataFrame:

@@ -7,6 +7,7 @@ from schemas.results import RESULT_TABLES, history
 from store import records
 from store.relations import Relation
 from store.sql import exact_path, literal
+from store.summary_views import SUMMARIES
 
 STATEMENT_HISTORY = Relation("statement_history", history.StatementHistory)
 
@@ -23,8 +24,8 @@ DAILY = tuple(
 )
 DETAIL = tuple(Relation(name, table.model) for name, table in RESULT_TABLES.items() if table.detail)
 
-TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS)
-VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED)
+TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS, records.ISO_AMOUNTS)
+VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, *SUMMARIES)
 
 
 def over_files(detail: Relation, files: Iterable[Path]) -> Relation:

@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from schemas.charges import CHARGE_CODES
 from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
-from schemas.results.statement import CHARGE_CODES
 from transforms.exact import money, to_cents
 
 _SUBJECT = {"trading_day": pl.Date(), "resource_id": pl.String()}

@@ -12,6 +12,7 @@ from schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from flows.summary import Summary
+    from store.home import Home
 
 DEFAULT_HOME = Path("makewhole-home")
 
@@ -46,6 +47,20 @@ def day_span(day: date, last_day: date | None) -> tuple[date, date]:
 def say(text: str) -> None:
     """A message for the user. Results go to standard output; this goes to standard error."""
     typer.echo(printable(text), err=True)
+
+
+def output_file(path: Path, *suffixes: str) -> Path:
+    if path.suffix.lower() not in suffixes:
+        raise UsageError(f"--out {path}: name a file that ends in {' or '.join(suffixes)}.")
+    if not path.parent.is_dir():
+        raise UsageError(f"--out {path}: there is no folder {path.parent}. Make it first.")
+    return path
+
+
+def warn_if_stale(home: "Home", first_day: date, last_day: date) -> None:
+    stale = sorted(day for day, state in home.catalog().days.items() if state.stale and first_day <= day <= last_day)
+    if stale:
+        say(f"Warning: inputs of {stale[0]} have changed since these amounts were settled. See `makewhole status`.")
 
 
 def close_with(summary: "Summary", headline: str | None = None, published_in: Path | None = None) -> None:

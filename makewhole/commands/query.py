@@ -11,8 +11,9 @@ from makewhole.show.rows import print_rows
 from schemas.errors import MakewholeError, UsageError
 from store.home import Home
 
+_QUOTED = re.compile(r"""(?<![eE])'[^']*'|--[^\n]*|/\*.*?\*/|"[^"]*['/-][^"]*\"""", re.DOTALL)  # text and comments
 _WRITES_FILES = re.compile(
-    r"enable_logging|enable_profiling|json_execute_serialized_sql|\bquery\"?\s*\(", re.IGNORECASE
+    r'\bcopy\b.*\bto\b|enable_(logging|profiling)|serialized_sql|\bquery"?\s*\(', re.IGNORECASE | re.DOTALL
 )
 
 
@@ -28,14 +29,7 @@ def query(
 
     with connect(Home.existing(home)) as db:
         try:
-            *before, last = db.extract_statements(sql) or [None]
-            # PIVOT comes as a SELECT after statements of DuckDB's own, which have no text and make temporary types.
-            if (
-                not last
-                or last.type != duckdb.StatementType.SELECT
-                or any(each.query for each in before)
-                or _WRITES_FILES.search(sql)
-            ):
+            if not _only_reads(sql):
                 raise UsageError(
                     "query runs one SELECT statement, and changes nothing. To save rows, use --format csv > FILE."
                 )
@@ -50,3 +44,13 @@ def query(
             raise MakewholeError(
                 f"{error}\nIf that is a file of the home, `makewhole status --verify` says what to do."
             ) from None
+
+
+def _only_reads(sql: str) -> bool:
+    """The connection is read-only, but some statements and functions would still write files."""
+    import duckdb
+
+    kinds = [statement.type.name for statement in duckdb.extract_statements(sql)]
+    code = _QUOTED.sub(" ", sql)
+    is_pivot = kinds == ["MULTI"] and re.match(r"[\s(]*(pivot|select|with|from)\b", code, re.IGNORECASE)
+    return bool(kinds == ["SELECT"] or is_pivot) and not _WRITES_FILES.search(code)

@@ -38,6 +38,8 @@ class Levels(Model):
     rtd_mw: float = column("RTD level, MW")
     metered_mw: float = column("Metered level, MW")
     pmin_mw: float = column("Registered PMin of the configuration that was committed first, MW")
+    ifm_config_id: str = column("That configuration", optional=True)
+    rt_config_id: str = column("The configuration in real time", optional=True)
     ifm_min_load_mw: float = column("Minimum load in force day-ahead, re-rates included, MW")
     rt_min_load_mw: float = column("Minimum load in force in real time, re-rates included, MW")
     available_mw: float = column("PMax, or the lowest derate in force, MW")

@@ -5,24 +5,10 @@ from datetime import date
 import polars as pl
 
 from schemas.columns import Model, Money, Time, column
+from schemas.refusals import REFUSALS
 from schemas.result_table import ResultTable
 from schemas.results import common
 
-REFUSALS = {
-    "self_committed": "the coordinator committed it itself",
-    "rmr": "it ran under its RMR contract",
-    "testing": "it ran under a dispatch for a test",
-    "off": "the meter shows it off, or more than the tolerance band below minimum load",
-    "not_dispatched": "it was not dispatched in real time",
-    "shut_down_rule": "the shut-down rule disqualifies it",
-    "overlaps_ifm": "the RUC period overlaps an IFM period",
-    "continuation": "the period continues a commitment of the day before",
-    "never_on": "the meter never reached PMin in the period",
-    "already_on": "it was on before the day began",
-    "already_claimed": "an earlier market or period has claimed it",
-    "hourly_block": "hourly block imports get no recovery",
-    "non_participating_load": "load that does not participate gets no recovery",
-}
 REFUSAL = pl.Enum(list(REFUSALS))
 RECOVERY_MARKET = pl.Enum(["IFM", "RT"])
 COSTS = tuple(f"{kind}_cost_usd" for kind in ("start_up", "min_load", "transition", "energy", "reserve", "pump"))
@@ -62,6 +48,7 @@ class BcrIntervals(_Amounts):
 
     interval_start: Time = common.interval_start()
     committed_by: str = column("Who committed it in this market: iso, self or rmr", optional=True)
+    min_load_market: str = column("Whose minimum load cost applies: IFM, also in RUC, or RTM", optional=True)
     bid_mw: float = column("The signed MW behind energy_cost_usd")
     is_on: bool = column("Whether it passed the On test (§11.8.2.1.2(e))")
     decommitted: bool = column("Whether the ISO shut it down from a day-ahead commitment (§11.8.2.1.2(c))")

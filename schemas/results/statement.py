@@ -2,31 +2,10 @@
 
 from datetime import date
 
+from schemas.charges import CHARGE_CODES
 from schemas.columns import Model, Money, column
 from schemas.result_table import ResultTable
 from schemas.results import common
-
-CHARGE_CODES = {
-    "day_ahead_energy": 6011,
-    "fmm_energy": 6460,
-    "rtd_energy": 6470,
-    "uninstructed_energy": 6475,
-    "ifm_bid_cost_recovery": 6630,
-    "rt_bid_cost_recovery": 6620,
-    "exceptional_dispatch_uplift": 6488,
-    "meter_penalty": 1591,
-    "sanction": 1591,
-    "penalty_proceeds": 1592,
-    "meter_market_adjustment": 1593,
-    "cpm_payment": 7891,
-    "cpm_allocation": 7896,
-    "ifm_uplift_tier_1": 6636,
-    "ifm_uplift_tier_2": 6637,
-    "ruc_uplift_tier_1": 6806,
-    "ruc_uplift_tier_2": 6807,
-    "rtm_uplift": 6678,
-}
-UNCONFIRMED_CHARGE_CODES = (1591, 7891, 6637, 6807, 6678)
 
 
 class StatementLines(Model):

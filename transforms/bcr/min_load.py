@@ -5,6 +5,7 @@ A cost has a `base`, at registered PMin, and what re-rates add: `known` to the I
 
 import polars as pl
 
+from schemas.inputs.common import BID_MARKETS
 from schemas.result_table import Results
 from schemas.results.recovery import REFUSAL
 from transforms import outputs
@@ -33,6 +34,7 @@ from transforms.pricing import Pricing, default_bid
 
 RT_CASE = pl.Enum(["decommitted", "changed_configuration", "in_ifm", "ruc", "rtm"])
 _RT_CASE = pl.col("rt_min_load_case")
+_CHANGED_IN_RTM = pl.col("rt_unit").ne_missing(pl.col("ruc_committed_unit"))
 _SHUT_DOWN = pl.col("shut_down_flag")
 _LATEST_COMMITMENT = pl.coalesce(RTM_COMMITMENT, RUC_COMMITMENT)
 _FIRST_COMMITMENT = pl.coalesce(IFM_COMMITMENT, RUC_COMMITMENT, RTM_COMMITMENT)
@@ -73,6 +75,15 @@ def with_min_load(grid: Grid, intervals: pl.DataFrame, pricing: Pricing) -> pl.D
 def min_load_cost(market: str) -> pl.Expr:
     first, *others = (pl.col(f"{market}_min_load_{part}") for part in PARTS[market])
     return sum(others, first)
+
+
+def cost_market(market: str) -> pl.Expr:
+    """The market whose bid or proxy is the base of an interval's cost."""
+    ifm, rtm = (pl.lit(each, pl.Enum(BID_MARKETS)) for each in BID_MARKETS)
+    if market == "ifm":
+        return pl.when(IFM_COMMITMENT.is_not_null()).then(ifm)
+    by_ruc = (_RT_CASE == "ruc") | ((_RT_CASE == "changed_configuration") & ~_CHANGED_IN_RTM)
+    return pl.when(by_ruc).then(ifm).when(_RT_CASE != "in_ifm").then(rtm)
 
 
 def _added(
@@ -146,7 +157,7 @@ def _real_time_parts(pricing: Pricing) -> dict[str, pl.Expr]:
 
 def _changed_configuration(pricing: Pricing) -> tuple[pl.Expr, pl.Expr, pl.Expr]:
     """Real time bears the difference between the two configurations' costs, in the market that made the change [U]."""
-    in_rtm = pl.col("rt_unit").ne_missing(pl.col("ruc_committed_unit"))
+    in_rtm = _CHANGED_IN_RTM
     new_cost = pl.when(in_rtm).then(pricing.min_load_usd_per_hour("RTM", "rt_unit"))
     new_cost = new_cost.otherwise(pricing.min_load_usd_per_hour("IFM", "rt_unit"))
     old_cost = pl.when(in_rtm).then("rtm_cost").otherwise("ifm_cost")

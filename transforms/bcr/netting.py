@@ -8,7 +8,7 @@ from schemas.results.recovery import COSTS, RECOVERY_MARKET, REFUSAL, REVENUES
 from transforms import outputs
 from transforms.bcr import factors
 from transforms.bcr.factors import ADJUSTMENT_FACTOR, KEEPS_IFM_COSTS, PERFORMANCE_METRIC
-from transforms.bcr.min_load import PARTS, min_load_cost
+from transforms.bcr.min_load import PARTS, cost_market, min_load_cost
 from transforms.energy.terms import IFM_COMMITMENT, IFM_MW, IS_ACTIVE, RTM_COMMITMENT, RUC_COMMITMENT
 from transforms.exact import is_zero, money, over_intervals, to_cents
 from transforms.grid import Grid
@@ -84,6 +84,7 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
         **amounts,
         market=pl.lit(market.upper(), RECOVERY_MARKET),
         committed_by=IFM_COMMITMENT if day_ahead else pl.coalesce(RUC_COMMITMENT, RTM_COMMITMENT),
+        min_load_market=cost_market(market),
         moved_lower=KEEPS_IFM_COSTS & ~factors.DECOMMITTED,
         adjustment_factor=ADJUSTMENT_FACTOR if day_ahead else pl.lit(None, pl.Float64),
         persistent_deviation=pl.lit(False) if day_ahead else pl.col("persistent_deviation"),

@@ -7,6 +7,7 @@ import polars as pl
 from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.input_table import Tables
 from schemas.result_table import Results
+from schemas.results import RESULT_TABLES
 from schemas.results.energy import ENERGY_TYPE, RUN_MARKET
 from transforms import outputs
 from transforms.energy import bands
@@ -47,9 +48,18 @@ def settle_energy(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> Energy
         _missing_prices(grid, paid),
         _charges(grid, paid),
         outputs.result("energy", _by_type(grid, intervals, supplied)),
-        outputs.result("levels", grid.identified(intervals).filter(IS_ACTIVE)),
+        outputs.result("levels", _levels(grid, intervals)),
     )
     return Energy(intervals, results)
+
+
+def _levels(grid: Grid, intervals: pl.DataFrame) -> pl.DataFrame:
+    names = grid.units["config_id"]
+    names = pl.lit(names.cast(pl.Enum(names.drop_nulls().unique().sort())))
+    named = grid.identified(intervals).with_columns(
+        ifm_config_id=names.gather(pl.col("ifm_unit")), rt_config_id=names.gather(pl.col("rt_unit")), active=IS_ACTIVE
+    )
+    return named.select(*RESULT_TABLES["levels"].columns, "active").filter("active")
 
 
 def _with_day_ahead_types(intervals: pl.DataFrame) -> pl.DataFrame:

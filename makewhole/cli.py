@@ -1,0 +1,61 @@
+"""The command line. Exit status: 0 done; 1 something was refused, held or found to differ; 2 wrong usage."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from makewhole.commands import check, diff, explain, init, query, reconcile, report, running, serve, status, upkeep
+from makewhole.commands.common import say
+from schemas.errors import MakewholeError, UsageError
+
+app = typer.Typer(
+    help="An open settlement engine for the California ISO. Begin with `makewhole demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+_PANELS = {
+    "Start": (running.demo, init.init, check.check),
+    "Settle": (running.run, running.backfill, running.fetch, serve.serve),
+    "Look": (status.status, query.query, explain.explain, diff.diff, reconcile.reconcile, report.report),
+    "Upkeep": (upkeep.withdraw, upkeep.prune),
+}
+for _panel, _commands in _PANELS.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_panel)(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from store.code_version import code_version
+
+        typer.echo(f"makewhole {code_version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None: ...
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # whatever the locale, a name or a § must not stop the output
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    try:
+        app()
+    except MakewholeError as error:
+        say(str(error))
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        say(f"{error.filename or 'A file'}: {error.strerror or error}. Mend that and run the command again.")
+        sys.exit(1)

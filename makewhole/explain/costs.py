@@ -1,0 +1,76 @@
+"""Where a commitment cost or a default energy bid came from."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from makewhole.explain.steps import Step, Subject
+from makewhole.published import Row
+from makewhole.show.text import figure, usd
+
+_COMPONENTS = {
+    "fuel_usd": "fuel",
+    "ghg_usd": "carbon",
+    "aux_usd": "auxiliary power",
+    "vom_usd": "VOM",
+    "gmc_usd": "grid management",
+    "maintenance_usd": "maintenance",
+}
+_SAME_COST = ("market", "kind", "config_id", "to_config_id", "down_minutes")
+_OPTION_SECTIONS = {"variable_cost": 1, "lmp": 2, "negotiated": 3, "frequently_mitigated": 4, "temporary": 5, "rmr": 6}
+
+
+class Costs:
+    def __init__(self, subject: Subject) -> None:
+        self._subject = subject
+
+    @cached_property
+    def _settling(self) -> list[Row]:
+        return self._subject.rows("commitment_costs")
+
+    @cached_property
+    def _proxies(self) -> list[Row]:
+        return self._subject.rows("proxy_costs")
+
+    def basis(self, market: str, kind: str, **which: object) -> Iterator[Step]:
+        """The cost that settles. RUC uses those of the IFM."""
+        wanted = {"market": market.replace("RUC", "IFM"), "kind": kind, **which}
+        for cost in self._settling:
+            if all(cost[name] == value for name, value in wanted.items()) and cost["cost_usd"] is not None:
+                yield self._basis(cost)
+
+    def _basis(self, cost: Row) -> Step:
+        what = f"{usd(cost['cost_usd'])}{' an hour' * (cost['kind'] == 'min_load')}"
+        what += f" in {cost['to_config_id'] or cost['config_id']}" if cost["config_id"] else ""
+        if cost["basis"] == "registered":
+            return Step(f"{what} is the registered cost", section="§30.4.1.2")
+        if cost["basis"] == "bid":
+            over = cost["limit_usd"] is not None and cost["cost_usd"] > round(cost["limit_usd"], 2)
+            readings = ["over_limit"] * over + ["ifm_bid_in_rtm"] * (cost["bid_market"] != cost["market"])
+            limit = f", above its limit of {usd(cost['limit_usd'])}" if over else ""
+            return Step(f"{what} is the {cost['bid_market']} bid{limit}", section="§30.4.1.1", readings=readings)
+        proxy = next(each for each in self._proxies if all(each[name] == cost[name] for name in _SAME_COST))
+        if cost["kind"] == "transition":
+            parts = f"start-up costs {usd(proxy['to_start_up_usd'])} - {usd(proxy['from_start_up_usd'])}"
+        else:
+            parts = " + ".join(f"{words} {usd(proxy[name])}" for name, words in _COMPONENTS.items() if proxy[name])
+        burnt = f" ({figure(proxy['fuel_mmbtu'])} MMBtu)" if proxy["fuel_mmbtu"] else ""
+        text = f"{what} is the {cost['market']} proxy cost: {parts or 'no data'}{burnt}"
+        return Step(f"{text}. {cost['caveat']}" if cost["caveat"] else text, section="§30.4.1.1")
+
+    def default_bids(
+        self, market: str, from_mw: float, to_mw: float, configurations: set[str | None]
+    ) -> Iterator[Step]:
+        for segment in self._subject.rows("default_energy_bids", "config_id, period, from_mw"):
+            covers = segment["from_mw"] < to_mw and segment["to_mw"] > from_mw
+            if segment["market"] == market and segment["config_id"] in configurations and covers:
+                yield Step(_segment(segment), section=f"§39.7.1.{_OPTION_SECTIONS[segment['method']]}")
+
+
+def _segment(segment: Row) -> str:
+    hours = "" if segment["period"] == "all" else f", {segment['period'].replace('_', '-')}"
+    how = segment["method"].replace("_", " ")
+    if segment["incremental_btu_per_kwh"] and segment["fuel_usd_per_mmbtu"] is not None:
+        how += f": {figure(segment['incremental_btu_per_kwh'])} Btu/kWh, fuel {figure(segment['fuel_usd_per_mmbtu'])} $/MMBtu"
+        how += f", VOM {figure(segment['vom_usd_per_mwh'])}"
+    price = "unknown" if segment["usd_per_mwh"] is None else f"{figure(segment['usd_per_mwh'])} $/MWh"
+    return f"{segment['market']} default energy bid, {figure(segment['from_mw'])} to {figure(segment['to_mw'])} MW{hours}: {price} ({how})"

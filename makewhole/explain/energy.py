@@ -1,0 +1,119 @@
+"""The four energy charges, and exceptional dispatch."""
+
+from collections.abc import Iterator
+
+from makewhole.explain.steps import Range, Step, Subject, clock
+from makewhole.published import Row
+from makewhole.show.text import figure, usd
+
+# The market whose energy types it has, the levels that it lies between, its price, and its section.
+CHARGES = {
+    "day_ahead_energy": ("IFM", None, "ifm_mw", "ifm_usd_per_mwh", "§11.2"),
+    "fmm_energy": ("FMM", "ifm_mw", "fmm_mw", "fmm_usd_per_mwh", "§11.5.1"),
+    "rtd_energy": ("RTD", "fmm_mw", "rtd_mw", "rtd_usd_per_mwh", "§11.5.1"),
+    "uninstructed_energy": (None, "rtd_mw", "metered_mw", "rtd_usd_per_mwh", "§11.5.2"),
+}
+_LEVELS = {"ifm_mw": "schedule", "fmm_mw": "FMM", "rtd_mw": "RTD", "metered_mw": "meter"}
+_SAME_MW = 1e-9
+
+
+def energy_steps(subject: Subject, charge: Row, levels: list[Row], by_type: list[Row]) -> list[Step]:
+    market, start, end, price, section = CHARGES[charge["charge"]]
+    moved = [row for row in levels if abs(row[end] - (row[start] if start else 0)) > _SAME_MW]
+
+    def described(each: Range) -> Step:
+        mw = [
+            f"{_LEVELS[name]} {each.spread(lambda row, name=name: row[name], figure)} MW"
+            for name in (start, end)
+            if name
+        ]  # type: ignore[misc]
+        return Step(f"{each}: {', '.join(mw)}, at {each.spread(lambda row: row[price], usd)} $/MWh")
+
+    ranges = subject.ranges(moved, lambda row: (row.get(start or ""), row[end], row[price]))
+    steps = [
+        Step(
+            f"{figure(charge['mwh'])} MWh, valued at the LMP",
+            charge["paid_usd"],
+            section,
+            steps=list(map(described, ranges)),
+        )
+    ]
+    types = [row for row in by_type if row["market"] == market]
+    if types:
+        text = "By type, in MWh: " + ", ".join(f"{row['energy_type']} {figure(row['mwh'])}" for row in types)
+        steps.append(Step(text, section="§11.5.5", readings=_type_readings(subject, types, levels)))
+    return steps
+
+
+def _type_readings(subject: Subject, types: list[Row], levels: list[Row]) -> list[str]:
+    names = {row["energy_type"] for row in types}
+    codes = {row["code"] for row in subject.rows("findings")}
+    on_ramp = any((row["rerate_ramp_mw"] or 0) > max(row["ifm_mw"], row["rt_min_load_mw"]) for row in levels)
+    return [
+        *["rerate_ramp"] * ("derate" in names and on_ramp),
+        *["went_off"] * ("derate" in names and "went_off" in codes),
+        *["ineligible_rerate"] * (bool(names & {"derate", "self_scheduled"}) and "rerate_ineligible_reason" in codes),
+    ]
+
+
+def dispatch_steps(subject: Subject) -> Iterator[Step]:
+    def kind(row: Row) -> tuple[object, ...]:
+        return row["dispatch_id"], row["share_under_cap"], bool(row["eligible_mwh"])
+
+    rows = subject.rows("exceptional_dispatch_intervals", "interval_start")
+    for each in subject.ranges(rows, lambda row: (row["delivered_mwh"], row["uplift_usd"]), kind):
+        first = each.first
+        mitigated = "mitigated" if first["mitigated"] else "not mitigated"
+        text = f"{each}: {first['dispatch_id']}, {first['direction']} to {figure(first['dispatch_mw'])} MW for {first['reason']} ({mitigated})"
+        values = [
+            f"{usd(each.total(name))} at {words}"
+            for name, words in (
+                ("bid_usd", "its bid"),
+                ("default_bid_usd", "its default energy bid"),
+                ("lmp_usd", "the LMP"),
+            )
+            if first[name] is not None
+        ]
+        details = [
+            Step(f"{figure(each.total('delivered_mwh'))} MWh delivered, worth {', '.join(values)}"),
+            *_eligibility(each),
+        ]
+        yield Step(
+            f"{text}; paid above the LMP",
+            each.total("uplift_usd"),
+            "§39.10",
+            ["dispatch_price", "dispatch_band"],
+            details,
+        )
+    for day in subject.rows("supplemental_revenues"):
+        if day["cap_usd"]:
+            text = f"Window {day['window_start']} to {day['window_end']}: {usd(day['running_usd'])} accrued, {usd(day['accrued_usd'])} of it today"
+            text += f", of a cap of {usd(day['cap_usd'])} ({figure(day['declined_mw'])} MW at {figure(day['cap_usd_per_kw_month'])} $/kW-month)"
+            reached = day["cap_reached_at"]
+            yield Step(
+                text + (f", reached {reached:%Y-%m-%d} {clock(reached)}" if reached else ""), None, "§39.10.4", ["cap"]
+            )
+
+
+def _eligibility(each: Range) -> Iterator[Step]:
+    first, share = each.first, each.first["share_under_cap"]
+    if first["eligible_mwh"]:
+        fate = (
+            "all under the cap"
+            if share == 1
+            else f"{figure(share)} of it fits under the cap"
+            if share
+            else "but the cap is reached"
+        )
+        text = f"{figure(each.total('eligible_mwh'))} MWh eligible for supplemental revenues, {fate}: {usd(each.total('accrued_usd'))} accrues"
+        yield Step(text, section="§39.10.5", readings=["split_interval"] * (0 < share < 1))
+    elif first["mitigated"] and first["direction"] == "up" and first["delivered_mwh"]:
+        within = f"it lies within {figure(first['committed_mw'])} MW of RA, RMR and CPM capacity"
+        why = (
+            "it declined no designation"
+            if not first["declined_mw"]
+            else "it was offered in a solicitation"
+            if first["offered"]
+            else within
+        )
+        yield Step(f"Not eligible for supplemental revenues: {why}", section="§39.10.3")

@@ -1,0 +1,79 @@
+"""An explanation as text: amounts in one column, sections in the next, and readings as footnotes."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+
+from makewhole.explain.explanation import Explanation
+from makewhole.explain.steps import Step
+from makewhole.show.text import printable, usd
+
+_AMOUNT_WIDTH, _SECTION_WIDTH = 14, 13
+
+
+def as_text(explanation: Explanation, width: int) -> str:
+    return "".join(f"{printable(line).rstrip()}\n" for line in _lines(explanation, width))
+
+
+def _lines(told: Explanation, width: int) -> Iterator[str]:
+    marks = {key: f"[{reading['mark']}{number}]" for number, (key, reading) in enumerate(told.readings.items(), 1)}
+    of = (
+        f"{told.resource_id} of {told.sc_id or 'no registered coordinator'}"
+        if told.resource_id
+        else f"Coordinator {told.sc_id}"
+    )
+    yield f"{of} on {told.trading_day}, version {told.version}. Amounts in dollars, times Pacific."
+    if told.held:
+        yield "It is held, so the day has no amounts for it. The findings say why."
+    elif not told.lines:
+        yield (
+            "It has no amounts on this day."
+            if told.resource_id
+            else "It has no charges apart from its resources' on this day."
+        )
+    for line in told.lines:
+        yield ""
+        yield f"{line.charge} ({line.charge_code}): {_billed(line.amount_usd)}"
+        for step in line.steps:
+            yield from _step(step, 1, marks, width)
+    sections = {
+        "Refused": [text for step in told.refused for text in _step(step, 1, marks, width)],
+        "Findings": _wrapped(
+            [f"{each['severity']} {each['code']}: {each['message']}" for each in told.findings], width
+        ),
+        "Readings (R is our reading of the tariff; U rests on text that is unconfirmed)": _wrapped(
+            [f"{marks[key]} {reading['text']}" for key, reading in told.readings.items()], width
+        ),
+        "Sources": [
+            f"  {each.table}: {', '.join(filter(None, (each.file, each.member, each.lines)))} (delivery {each.delivery})"
+            for each in told.sources
+        ],
+    }
+    for title, lines in sections.items():
+        if lines:
+            yield from ("", title, *lines)
+
+
+def _billed(amount_usd: Decimal) -> str:
+    if not amount_usd:
+        return "no line on the statement"
+    return f"{usd(amount_usd)} on the statement, so {usd(abs(amount_usd))} {'paid' if amount_usd < 0 else 'charged'}"
+
+
+def _step(step: Step, depth: int, marks: Mapping[str, str], width: int) -> Iterator[str]:
+    text_width = width - _AMOUNT_WIDTH - _SECTION_WIDTH
+    text = " ".join([step.text, *(marks[key] for key in step.readings)])
+    first, *rest = textwrap.wrap(
+        text, text_width, initial_indent="  " * depth, subsequent_indent="  " * (depth + 2), break_on_hyphens=False
+    )
+    amount = "" if step.amount_usd is None else usd(step.amount_usd)
+    yield f"{first:<{text_width}}{amount:>{_AMOUNT_WIDTH}}  {step.section or ''}"
+    yield from rest
+    for each in step.steps:
+        yield from _step(each, depth + 1, marks, width)
+
+
+def _wrapped(texts: list[str], width: int) -> list[str]:
+    return [
+        line for text in texts for line in textwrap.wrap(text, width, initial_indent="  ", subsequent_indent="      ")
+    ]

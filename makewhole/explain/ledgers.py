@@ -1,0 +1,79 @@
+"""Penalties, sanctions, capacity payments and allocations. Each step comes with the charge that it belongs to."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from makewhole.explain.steps import Step, Subject, clock_span, later
+from makewhole.published import Row
+from makewhole.show.text import figure, usd
+
+Charged = Iterator[tuple[str, Step]]
+
+
+def of_resource(subject: Subject) -> Charged:
+    yield from _meter_errors(subject)
+    yield from _sanctions(subject.rows("sanctions"))
+    for row in subject.rows("cpm_payments", "designation_id, first_day"):
+        text = f"{row['designation_id']} ({row['kind']}), {row['first_day']} to {row['last_day']}: {figure(row['paid_mw'])} MW × 1000"
+        text += f" × {figure(row['usd_per_kw_month'])} $/kW-month ({row['price_basis'].replace('_', ' ')}) × {row['days']}/{row['month_days']} days"
+        text += f" × an availability factor of {figure(row['availability_factor'])}" * (row["availability_factor"] != 1)
+        less = f"{figure(row['designated_mw'])} MW designated, less {figure(row['ra_deduction_mw'])} of other RA capacity and {figure(row['overlap_mw'])} paid under another designation"
+        yield (
+            "cpm_payment",
+            Step(text, row["billed_usd"], "§43A.7", steps=[Step(less)] * (row["paid_mw"] != row["designated_mw"])),
+        )
+
+
+def of_coordinator(subject: Subject) -> Charged:
+    yield from _sanctions([row for row in subject.rows("sanctions") if row["resource_id"] is None])
+    for row in subject.rows("uplift_allocations"):
+        yield (
+            row["charge"],
+            Step(f"Its share, on {figure(row['mwh'])} MWh of demand", row["amount_usd"], "§11.8.6", ["allocation"]),
+        )
+    for row in subject.rows("cpm_allocations"):
+        text = f"{row['designation_id']}: {usd(row['cost_usd'])} × {figure(row['weight'])} / {figure(row['total_weight'])} ({row['basis']})"
+        yield "cpm_allocation", Step(text, row["allocated_usd"], row["section"])
+    for row in subject.rows("meter_adjustment_returns"):
+        text = f"Returned from error {row['error_id']}, on a share of {figure(row['share'])} in unaccounted-for energy"
+        yield "meter_market_adjustment", Step(text, row["returned_usd"], "§37.11")
+    for row in subject.rows("penalty_proceeds"):
+        yield "penalty_proceeds", Step(row["reason"], row["payment_usd"], "§37.9.4")
+
+
+def _sanctions(rows: list[Row]) -> Charged:
+    for row in rows:
+        yield (
+            "sanction",
+            Step(f"{row['violation_id']} ({row['kind']}): {row['reason']}", row["sanction_usd"], row["section"]),
+        )
+
+
+def _meter_errors(subject: Subject) -> Charged:
+    all_hours = subject.rows("meter_penalty_hours", "hour_start")
+    for error in subject.rows("meter_penalties"):
+        hours = [row for row in all_hours if row["error_id"] == error["error_id"]]
+        text = f"Error {error['error_id']}: {figure(error['error_mwh'])} MWh, sent {error['submitted_on']} after the deadline of {error['deadline']}"
+        text += f", found by {error['found_by']}, {'re-run' if error['rerun'] else 'not re-run'}. {error['reason']}"
+        readings = ["meter_deadline", "hourly_lmp"] + ["later_method"] * (error["method"] != "percentage")
+        yield (
+            "meter_penalty",
+            Step(text, error["penalty_usd"], "§37.11", readings, [_hour(row, error) for row in hours]),
+        )
+        if error["adjustment_usd"]:
+            owed = [Step(_change(row), row["adjustment_usd"]) for row in hours if row["adjustment_usd"]]
+            text = f"Error {error['error_id']} was not re-run, and the coordinator owes the market"
+            yield (
+                "meter_market_adjustment",
+                Step(text, error["adjustment_usd"], "§37.11", ["adjustment_stands"] * (not error["penalty_usd"]), owed),
+            )
+
+
+def _change(hour: Row) -> str:
+    when = clock_span(hour["hour_start"], later(hour["hour_start"], timedelta(hours=1)))
+    return f"{when}: {figure(hour['stood_mwh'])} became {figure(hour['newest_mwh'])} MWh, at {usd(hour['price_usd_per_mwh'])} $/MWh"
+
+
+def _hour(hour: Row, error: Row) -> Step:
+    unfloored = not error["rerun"] and hour["change_mwh"] > 0 and hour["price_usd_per_mwh"] < 10
+    return Step(f"{_change(hour)} × {hour['rate']:.0%}", hour["percentage_usd"], readings=["no_floor"] * unfloored)

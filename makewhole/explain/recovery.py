@@ -1,0 +1,211 @@
+"""Bid cost recovery: each cost and revenue of a market's day, and what was refused."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+from functools import cached_property
+
+from makewhole.explain.costs import Costs
+from makewhole.explain.steps import Range, Step, Subject, clock, clock_span
+from makewhole.published import Row
+from makewhole.show.text import figure, usd
+from schemas.refusals import REFUSALS
+
+_PER_HOUR = 12
+_SECTIONS = {"IFM": "§11.8.2", "RUC": "§11.8.3", "RTM": "§11.8.4", "RT": "§11.8.4"}
+_COUNTING = ("ambient", "mechanical", "environmental")
+_FLAGS = {
+    "unbid_energy": ("partly without a bid, so at the LMP", "unbid"),
+    "persistent_deviation": ("under persistent deviation", "deviation"),
+    "on_mitigated_ramp": ("on the ramp of a mitigated dispatch", "mitigated_ramp"),
+}
+_START_READINGS = {"never_on": "on_test", "already_on": "on_test", "already_claimed": "claims"}
+
+
+class Recovery:
+    """One market: IFM, or RT for RUC and the RTM together."""
+
+    def __init__(self, subject: Subject, daily: Row, intervals: list[Row], is_battery: bool) -> None:
+        self._subject, self._daily, self._is_battery = subject, daily, is_battery
+        self._market, self._costs = daily["market"], Costs(subject)
+        self._intervals = [row for row in intervals if row["market"] == self._market]
+        self._section = _SECTIONS[self._market]
+
+    def steps(self) -> list[Step]:
+        daily, day_ahead = self._daily, self._market == "IFM"
+        costs = [*self._start_ups(), *self._transitions(), *self._minimum_load(), *self._energy(), *self._other_costs()]
+        revenues = [
+            Step(words, daily[name], steps=self._revenue_ranges(name))
+            for name, words in (
+                ("min_load_revenue_usd", "Minimum load energy at the LMP"),
+                ("energy_revenue_usd", "Other energy at the LMP"),
+                ("reserve_revenue_usd", "Ancillary services and RUC availability"),
+            )
+            if daily[name]
+        ]
+        if not (daily["uplift_usd"] or self._subject.every_range):  # nothing is paid, so the headings will do
+            costs, revenues = ([replace(step, steps=[]) for step in steps] for steps in (costs, revenues))
+        outcome = "Uplift paid: cost less revenue" if daily["uplift_usd"] else "No uplift: revenue covers cost"
+        return [
+            Step("Cost", daily["cost_usd"], f"{self._section}.1", steps=costs),
+            Step("Revenue", daily["revenue_usd"], f"{self._section}.2", ["ifm_revenue"] * day_ahead, revenues),
+            Step(outcome, daily["uplift_usd"], "§11.8.5", ["netting"] + ["battery"] * self._is_battery),
+        ]
+
+    def refused(self) -> Iterator[Step]:
+        for period in self._periods:
+            if reason := period["refusal_reason"]:
+                text = f"{period['market']} start-up, {clock_span(period['period_start'], period['period_end'])}: {REFUSALS[reason]}"
+                readings = [_START_READINGS[reason]] if reason in _START_READINGS else []
+                yield Step(text, period["refused_usd"], f"{_SECTIONS[period['market']]}.1.1", readings)
+        for move in self._moves:
+            if reason := move["refusal_reason"]:
+                readings = ["transition_once"] * (reason == "already_claimed")
+                yield Step(f"{_move(move)}: {REFUSALS[reason]}", move["refused_usd"], _move_section(move), readings)
+        for each in self._ranges("refusal_reason", kind=("refusal_reason",)):
+            reason, amount = each.first["refusal_reason"], each.total("refused_min_load_usd")
+            text = f"{self._market} {'minimum load' if amount else 'recovery'}, {each}: {REFUSALS[reason]}"
+            yield Step(text, amount or None, f"{self._section}.1.2", ["tolerance_band"] * (reason == "off"))
+        for each in self._ranges("factor_cut_usd", "performance_metric", "adjustment_factor"):
+            metered, dispatched = (
+                each.spread(lambda row, name=name: row[name], figure) for name in ("metered_mw", "rtd_mw")
+            )  # type: ignore[misc]
+            text = f"{self._market} net cost, {each}: metered {metered} MW against a dispatch of {dispatched}{self._factor(each)}"
+            section = "§11.8.2.5" if self._factor_name(each.first) == "adjustment_factor" else "§11.8.4.4"
+            yield Step(text, each.total("factor_cut_usd"), section, ["factors", "tolerance_band"])
+
+    @cached_property
+    def _periods(self) -> list[Row]:
+        return self._of_market(self._subject.rows("commitment_periods", "period_start, market"))
+
+    @cached_property
+    def _moves(self) -> list[Row]:
+        return self._of_market(self._subject.rows("transitions", "transition_start, market"))
+
+    def _of_market(self, rows: list[Row]) -> list[Row]:
+        return [row for row in rows if (row["market"] == "IFM") == (self._market == "IFM")]
+
+    def _ranges(self, having: str, *alike: str, kind: tuple[str, ...] = ()) -> list[Range]:
+        return self._subject.ranges(
+            [row for row in self._intervals if row[having]],
+            lambda row: tuple(row[name] for name in alike),
+            lambda row: (
+                bool(row["factor_cut_usd"]),
+                row["decommitted"],
+                row["moved_lower"],
+                *(row[name] for name in kind),
+            ),
+        )
+
+    def _factor_name(self, row: Row) -> str:
+        day_ahead = self._market == "IFM" and not (row["decommitted"] or row["moved_lower"])
+        return "adjustment_factor" if day_ahead else "performance_metric"
+
+    def _factor(self, each: Range) -> str:
+        name = self._factor_name(each.first)
+        return f", after the {name.replace('_', ' ')} of {each.spread(lambda row: row[name], figure)}" * bool(
+            each.first["factor_cut_usd"]
+        )
+
+    def _start_ups(self) -> Iterator[Step]:
+        for period in (each for each in self._periods if not each["refusal_reason"]):
+            text = f"Start-up, {period['market']} period {clock_span(period['period_start'], period['period_end'])}"
+            text += f": started at {clock(period['started_at'])}" if period["started_at"] else ""
+            text += f" after {figure(period['off_minutes'])} minutes off" if period["off_minutes"] else ""
+            text += f"; terminated, so {figure(period['share'])} of it" if period["share"] != 1 else ""
+            which = {name: period[name] for name in ("config_id", "down_minutes")}
+            basis = list(self._costs.basis(period["market"], "start_up", **which))
+            yield Step(text, period["start_up_cost_usd"], f"{_SECTIONS[period['market']]}.1.1", steps=basis)
+
+    def _transitions(self) -> Iterator[Step]:
+        for move in (each for each in self._moves if not each["refusal_reason"]):
+            which = {"config_id": move["from_config_id"], "to_config_id": move["to_config_id"]}
+            basis = list(self._costs.basis(move["market"], "transition", **which))
+            yield Step(_move(move), move["transition_cost_usd"], _move_section(move), steps=basis)
+
+    def _minimum_load(self) -> Iterator[Step]:
+        alike = ("min_load_cost_usd", "rerate_cost_usd", "ifm_min_load_mw", "rt_min_load_mw")
+        ranges = self._ranges("min_load_cost_usd", *alike, kind=("ifm_config_id", "rt_config_id", "min_load_market"))
+        if not ranges:
+            return
+        used = {
+            (each.first["min_load_market"], each.first[name]): None
+            for each in ranges
+            for name in ("ifm_config_id", "rt_config_id")[: 1 + (self._market == "RT")]
+            if each.first["min_load_market"]
+        }
+        steps = [self._minimum_load_range(each) for each in ranges]
+        steps += [
+            step for market, config_id in used for step in self._costs.basis(market, "min_load", config_id=config_id)
+        ]
+        yield Step(
+            "Minimum load", self._daily["min_load_cost_usd"], f"{self._section}.1.2", steps=[*steps, *self._rerates()]
+        )
+
+    def _minimum_load_range(self, each: Range) -> Step:
+        first, rerated = each.first, any(row["rerate_cost_usd"] for row in each.rows)
+        level = "ifm_min_load_mw" if self._market == "IFM" else "rt_min_load_mw"
+        rate = each.spread(lambda row: (row["min_load_cost_usd"] - row["rerate_cost_usd"]) * _PER_HOUR, usd)
+        if rerated:
+            rate += f" + {each.spread(lambda row: row['rerate_cost_usd'] * _PER_HOUR, usd)}"
+        text = f"{each} at {each.spread(lambda row: row[level], figure)} MW: {rate} an hour"
+        readings = ["rerate_level"] * rerated
+        if first["decommitted"] or first["moved_lower"]:
+            text += ", decommitted by the ISO" if first["decommitted"] else ", moved to a lower configuration"
+            readings.append("decommitted")
+        if self._market == "RT" and first["ifm_config_id"] != first["rt_config_id"]:
+            text += f", for {first['rt_config_id']} in place of {first['ifm_config_id']}"
+            readings.append("configurations")
+        factor = self._factor(each) if self._factor_name(first) == "performance_metric" else ""
+        return Step(text + factor, each.total("min_load_cost_usd"), "§30.7.10.2" if rerated else None, readings)
+
+    def _rerates(self) -> Iterator[Step]:
+        for card in self._subject.rows("rerates"):
+            added = card[f"{self._market.lower()}_added_cost_usd"]
+            if not added or card["classification"] not in _COUNTING:
+                continue
+            low, high = card["registered_pmin_mw"], card["pmin_mw"]
+            text = f"Card {card['outage_id']} ({card['reason']}, so {card['classification']}) re-rates PMin"
+            readings = ["mechanical"] * card["reason"].upper().startswith("PLANT") + ["late_rerate"] * (
+                not card["known_to_ifm"]
+            )
+            configurations = {
+                row[f"{self._market.lower()}_config_id"] for row in self._intervals if row["rerate_cost_usd"]
+            }
+            curve = self._costs.default_bids("IFM" if self._market == "IFM" else "RTM", low, high, configurations)
+            text += f" from {figure(low)} to {figure(high)} MW, which adds {usd(added)} at the default energy bid"
+            yield Step(text, None, "§9.3.3(5)", readings, list(curve))
+
+    def _energy(self) -> Iterator[Step]:
+        steps = []
+        for each in self._ranges("bid_mw", "bid_mw", "energy_cost_usd", kind=tuple(_FLAGS)):
+            flags = [_FLAGS[name] for name in _FLAGS if each.first[name]]
+            price = each.spread(lambda row: row["energy_cost_usd"] * _PER_HOUR / Decimal(str(row["bid_mw"])), usd)
+            text = f"{each}: {each.spread(lambda row: row['bid_mw'], figure)} MW at a mean {price} $/MWh"
+            text += "".join(f", {words}" for words, _ in flags) + self._factor(each)
+            steps.append(Step(text, each.total("energy_cost_usd"), readings=[reading for _, reading in flags]))
+        if steps:
+            text = f"Energy: the area under the bid, for {figure(self._daily['bid_mwh'])} MWh"
+            yield Step(text, self._daily["energy_cost_usd"], f"{self._section}.1.5", steps=steps)
+
+    def _other_costs(self) -> Iterator[Step]:
+        for name, words, reading in (
+            ("reserve_cost_usd", "Ancillary service and RUC availability bids", "reserves"),
+            ("pump_cost_usd", "Pumping and pump shut-down", "pumping"),
+        ):
+            if self._daily[name]:
+                yield Step(words, self._daily[name], f"{self._section}.1", [reading], self._revenue_ranges(name))
+
+    def _revenue_ranges(self, name: str) -> list[Step]:
+        def text(each: Range) -> str:
+            return f"{each}: {each.spread(lambda row: row[name] * _PER_HOUR, usd)} an hour"
+
+        return [Step(text(each), each.total(name)) for each in self._ranges(name, name)]
+
+
+def _move(move: Row) -> str:
+    return f"{move['market']} transition at {clock(move['transition_start'])}, {move['from_config_id']} to {move['to_config_id']}"
+
+
+def _move_section(move: Row) -> str:
+    return f"{_SECTIONS[move['market']]}.1.{4 if move['market'] == 'RUC' else 7}"

@@ -1,0 +1,93 @@
+"""What an explanation is made of."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from itertools import pairwise
+
+from makewhole.published import Published, Row
+
+INTERVAL = timedelta(minutes=5)
+_MOST_RANGES = 12
+
+
+@dataclass
+class Step:
+    text: str
+    amount_usd: Decimal | None = None
+    section: str | None = None
+    readings: list[str] = field(default_factory=list)
+    """Keys of `READINGS` that bear on the amount."""
+    steps: list["Step"] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A resource's or a coordinator's day."""
+
+    views: Published
+    name: str
+    day: date
+    every_range: bool = False
+    column: str = "resource_id"
+
+    def rows(self, view: str, order: str = "ALL") -> list[Row]:
+        return self.views.rows(
+            f"FROM {view} WHERE trading_day = ? AND {self.column} = ? ORDER BY {order}", self.day, self.name
+        )
+
+    def ranges(
+        self,
+        rows: Sequence[Row],
+        alike: Callable[[Row], Hashable],
+        of_a_kind: Callable[[Row], Hashable] = lambda _: None,
+    ) -> list["Range"]:
+        """Neighbouring intervals that are alike. If that leaves too many to read, those that are of one kind."""
+        exact = _folded(rows, lambda row: (alike(row), of_a_kind(row)))
+        return exact if self.every_range or len(exact) <= _MOST_RANGES else _folded(rows, of_a_kind)
+
+
+@dataclass(frozen=True)
+class Range:
+    rows: Sequence[Row]
+
+    @property
+    def first(self) -> Row:
+        return self.rows[0]
+
+    def total(self, name: str) -> Decimal:
+        return sum((Decimal(str(row[name] or 0)) for row in self.rows), Decimal(0))
+
+    def spread(self, value: Callable[[Row], Decimal | float | None], shown: Callable[[Decimal | float], str]) -> str:
+        """One value, or the lowest and the highest."""
+        values = [each for each in map(value, self.rows) if each is not None]
+        return " to ".join(dict.fromkeys((shown(min(values)), shown(max(values))))) if values else "none"
+
+    def __str__(self) -> str:
+        return clock_span(self.first["interval_start"], later(self.rows[-1]["interval_start"], INTERVAL))
+
+
+def later(moment: datetime, by: timedelta) -> datetime:
+    return datetime.fromtimestamp(moment.timestamp() + by.total_seconds(), moment.tzinfo)
+
+
+def clock(moment: datetime) -> str:
+    """With its zone in the hour that the long day has twice."""
+    hour = timedelta(hours=1)
+    twice = any(f"{later(moment, by):%H:%M}" == f"{moment:%H:%M}" for by in (hour, -hour))
+    return f"{moment:%H:%M %Z}" if twice else f"{moment:%H:%M}"
+
+
+def clock_span(start: datetime, end: datetime) -> str:
+    return f"{clock(start)}-{clock(end).replace('00:00', '24:00')}"
+
+
+def _folded(rows: Sequence[Row], key: Callable[[Row], Hashable]) -> list[Range]:
+    groups = [[row] for row in rows[:1]]
+    for before, row in pairwise(rows):
+        if key(row) == key(before) and row["interval_start"] == later(before["interval_start"], INTERVAL):
+            groups[-1].append(row)
+        else:
+            groups.append([row])
+    return [Range(group) for group in groups]

@@ -1,0 +1,1 @@
+"""The report on some days, as a page or a workbook."""

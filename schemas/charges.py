@@ -1,0 +1,37 @@
+"""The charges of a statement."""
+
+CHARGE_CODES = {
+    "day_ahead_energy": 6011,
+    "fmm_energy": 6460,
+    "rtd_energy": 6470,
+    "uninstructed_energy": 6475,
+    "ifm_bid_cost_recovery": 6630,
+    "rt_bid_cost_recovery": 6620,
+    "exceptional_dispatch_uplift": 6488,
+    "meter_penalty": 1591,
+    "sanction": 1591,
+    "penalty_proceeds": 1592,
+    "meter_market_adjustment": 1593,
+    "cpm_payment": 7891,
+    "cpm_allocation": 7896,
+    "ifm_uplift_tier_1": 6636,
+    "ifm_uplift_tier_2": 6637,
+    "ruc_uplift_tier_1": 6806,
+    "ruc_uplift_tier_2": 6807,
+    "rtm_uplift": 6678,
+}
+CHARGE_SECTIONS = {
+    6011: "§11.2",
+    6460: "§11.5.1",
+    6470: "§11.5.1",
+    6475: "§11.5.2",
+    6630: "§11.8.2",
+    6620: "§11.8.3, §11.8.4",
+    6488: "§39.10",
+    1591: "§37",
+    1592: "§37.9.4",
+    1593: "§37.11",
+    7891: "§43A.7",
+    7896: "§43A.8",
+    **dict.fromkeys((6636, 6637, 6806, 6807, 6678), "§11.8.6"),
+}

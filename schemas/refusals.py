@@ -1,0 +1,17 @@
+"""Why a cost can be refused in bid cost recovery."""
+
+REFUSALS = {
+    "self_committed": "the coordinator committed it itself",
+    "rmr": "it ran under its RMR contract",
+    "testing": "it ran under a dispatch for a test",
+    "off": "the meter shows it off, or more than the tolerance band below minimum load",
+    "not_dispatched": "it was not dispatched in real time",
+    "shut_down_rule": "the shut-down rule disqualifies it",
+    "overlaps_ifm": "the RUC period overlaps an IFM period",
+    "continuation": "the period continues a commitment of the day before",
+    "never_on": "the meter never reached PMin in the period",
+    "already_on": "it was on before the day began",
+    "already_claimed": "an earlier market or period has claimed it",
+    "hourly_block": "hourly block imports get no recovery",
+    "non_participating_load": "load that does not participate gets no recovery",
+}

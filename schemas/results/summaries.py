@@ -1,0 +1,69 @@
+"""Views that DuckDB works out from the others."""
+
+from datetime import date
+
+from schemas.columns import Model, Money, column
+from schemas.results import common
+
+
+class MonthlyTotals(Model):
+    """The statement by month, coordinator, resource and charge."""
+
+    month: date = column("The first day of the month")
+    sc_id: str = common.sc_id()
+    resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
+    charge: str = column("The charge")
+    charge_code: int = column("CAISO's charge code")
+    days: int = column("Days that have a line")
+    paid_usd: Money = column("Paid to the coordinator; negative is charged to it")
+
+
+class RerateUplift(Model):
+    """Uplift owed to re-rates of minimum load, by month, resource and reason (§30.7.10.2).
+
+    In each market of a day that is the lesser of the uplift and the cost that re-rates added, shared among the cards.
+    """
+
+    month: date = column("The first day of the month")
+    sc_id: str = common.sc_id()
+    resource_id: str = common.resource_id()
+    reason: str = column("The nature of work on the cards")
+    classification: str = column("Only ambient, mechanical and environmental add cost")
+    cards: int = column("Outage cards")
+    days: int = column("Days with such a card")
+    added_cost_usd: Money = column("What they added to minimum load costs")
+    uplift_usd: Money = column("The uplift that would not have been paid without that cost")
+
+
+class Reconciliation(Model):
+    """Where the ISO's amounts, as given to `makewhole reconcile`, differ from the newest statement lines.
+
+    Amounts are as on the two statements: negative is paid to the scheduling coordinator.
+    """
+
+    trading_day: date = common.trading_day()
+    sc_id: str = column("The scheduling coordinator", optional=True)
+    resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
+    charge_code: int = column("CAISO's charge code")
+    charge: str = column("Our charges under that code", optional=True)
+    kind: str = column("How the two differ", choices=("differs", "only_ours", "only_iso"))
+    our_usd: Money = column("Our amount", optional=True)
+    iso_usd: Money = column("The ISO's amount", optional=True)
+    difference_usd: Money = column("The ISO's less ours; positive is to the coordinator's disadvantage")
+    note: str = column("Why we have no amount, if that is known", optional=True)
+    file: str = column("The file that gave the ISO's amounts for the day")
+    line: int = column("The first line of the ISO's amount in it", optional=True)
+
+
+class IsoAmounts(Model):
+    """The ISO's amounts, as last given to `makewhole reconcile` for each day and coordinator."""
+
+    trading_day: date = common.trading_day()
+    sc_id: str = column("The scheduling coordinator", optional=True)
+    resource_id: str = common.resource_id(optional=True)
+    charge_code: int = column("CAISO's charge code")
+    amount_usd: Money = column("Negative is paid to the scheduling coordinator")
+    tolerance_usd: Money = column("Differences up to this are not listed")
+    names_coordinators: bool = column("The file named its coordinators, so it says nothing of the others' resources")
+    file: str = column("The file")
+    line: int = column("The amount's first line in it")
