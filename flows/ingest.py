@@ -72,19 +72,31 @@ def _stage_new(
             touched.append(seen)
     progress.begin("Reading files", sum(seen.size for seen in touched))
     intake.wait_until_quiet(touched, options.quiet_seconds)
-    for seen, place in zip(touched, current.places, strict=False):
-        try:
-            sha256 = _sha256(seen)
-            if known := _same_as_before(current, seen, sha256, newest):
-                current.summary.unchanged += 1
-                if options.repair and not all(blobs.is_intact(home, part) for part in known.parts):
-                    again = intake.stage(home, seen, sha256, options.reading, current.run.run_id, place)
-                    known.parts = again.delivery.parts
-                    current.summary.notes.append(f"{seen.path} was stored again.")
-            else:
-                yield intake.stage(home, seen, sha256, options.reading, current.run.run_id, place)
-        except Refusal as refusal:
-            refused[home.name_of(seen.path)] = str(refusal)
+    new: list[tuple[Seen, str, Delivery | None]] = []
+    for seen, sha256 in zip(touched, intake.side_by_side(_sha256, touched), strict=True):
+        if isinstance(sha256, Refusal):
+            refused[home.name_of(seen.path)] = str(sha256)
+            continue
+        known = _same_as_before(current, seen, sha256, newest)
+        current.summary.unchanged += known is not None
+        if known is None or (options.repair and not all(blobs.is_intact(home, part) for part in known.parts)):
+            new.append((seen, sha256, known))
+        else:
+            progress.advance(seen.size)
+
+    given = {seen: (sha256, next(current.places)) for seen, sha256, _ in new}
+
+    def stage(seen: Seen) -> Staged:
+        return intake.stage(home, seen, given[seen][0], options.reading, current.run.run_id, given[seen][1])
+
+    for (seen, _, damaged), staged in zip(new, intake.side_by_side(stage, list(given)), strict=True):
+        if isinstance(staged, Refusal):
+            refused[home.name_of(seen.path)] = str(staged)
+        elif damaged:
+            damaged.parts = staged.delivery.parts
+            current.summary.notes.append(f"{seen.path} was stored again.")
+        else:
+            yield staged
         progress.advance(seen.size)
 
 

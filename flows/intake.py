@@ -3,10 +3,13 @@
 import hashlib
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import groupby
 from pathlib import Path
+from typing import TypeVar
 
 import polars as pl
 
@@ -21,6 +24,9 @@ from store.catalog import Delivery
 from store.home import Home
 from store.inputs import write_parts
 
+T = TypeVar("T")
+_MOST_AT_ONCE = 4
+_SMALL_BYTES = 100_000_000
 _COPYING = "it is still being written. Run again when the copy has finished."
 
 
@@ -66,6 +72,20 @@ def wait_until_quiet(files: Sequence[Seen], quiet_seconds: float) -> None:
     """Give a file that was written a moment ago the time to show that it is still being copied."""
     youngest = min((time.time() - seen.changed_ns / 1e9 for seen in files), default=quiet_seconds)
     time.sleep(min(max(quiet_seconds - youngest, 0), quiet_seconds))
+
+
+def side_by_side(work: Callable[[Seen], T], files: Sequence[Seen]) -> Iterator[T | Refusal]:
+    """Each file's result or refusal, in order. Small files share the cores; a large one has the memory to itself."""
+
+    def attempt(seen: Seen) -> T | Refusal:
+        try:
+            return work(seen)
+        except Refusal as refusal:
+            return refusal
+
+    with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_AT_ONCE)) as pool:
+        for is_small, alike in groupby(files, lambda seen: seen.size <= _SMALL_BYTES):
+            yield from (pool.map if is_small else map)(attempt, alike)
 
 
 def moved_here(home: Home, seen: Seen, sha256: str, current: Sequence[Delivery]) -> Delivery | None:

@@ -18,6 +18,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+# Polars gives freed memory back within a second, and a run then spends a third of its time getting it again.
+POLARS_MEMORY = {"POLARS_THP": "1", "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,muzzy_decay_ms:0"}
 _PANELS = {
     "Start": (running.demo, init.init, check.check),
     "Settle": (running.run, running.backfill, running.fetch, serve.serve),
@@ -46,6 +48,8 @@ def _options(
 
 
 def main() -> None:
+    for name, value in POLARS_MEMORY.items():
+        os.environ.setdefault(name, value)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # whatever the locale, a name or a § must not stop the output
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")

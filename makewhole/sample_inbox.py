@@ -10,9 +10,9 @@ from store.home import Home
 _FOLDER = "sample"
 _LATE_FILE = "meter_correction.csv"
 TRY_NEXT = {
-    "explain DOGWOOD_CC 2016-07-27": "Why a re-rated combined cycle was paid what it was",
+    "explain CEDAR_STEAM 2016-07-27": "Why a re-rated unit was paid what it was",
     "diff 2016-07-27": "What the late meter correction changed",
-    "report 2016-07-26 2016-07-28 --out report.html": "A page to open in a browser",
+    "report 2016-07-01 2016-07-31 --out report.html": "A page to open in a browser",
     'query "SELECT * FROM supplemental_revenues"': "A unit reaching its cap, in SQL",
 }
 

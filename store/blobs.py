@@ -18,7 +18,7 @@ class DamagedFileError(MakewholeError):
 
 def write(home: Home, path: str, rows: pl.DataFrame) -> Blob:
     buffer = io.BytesIO()
-    rows.write_parquet(buffer, compression="zstd", compression_level=1)
+    rows.write_parquet(buffer, compression="lz4")
     content = buffer.getbuffer()
     disk.write_durably(home.lake / path, content)
     return Blob(path=path, size=len(content), checksum=_checksum(content), rows=rows.height)

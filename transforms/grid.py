@@ -22,6 +22,11 @@ def with_slots(spans: pl.DataFrame) -> pl.DataFrame:
     return spans.with_columns(lo=calendar.slot_of(pl.col("start")), hi=calendar.slot_of(pl.col("end")))
 
 
+def begins_run_of(*names: str) -> pl.Expr:
+    """Whether a row differs from the one before in any of some columns."""
+    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
+
+
 def previous(value: pl.Expr, before_midnight: pl.Expr | None = None) -> pl.Expr:
     """A value in the resource's previous interval."""
     return pl.when(FIRST_OF_DAY).then(before_midnight).otherwise(value.shift())
@@ -68,13 +73,22 @@ class Grid:
 
     def place(self, spans: pl.DataFrame, on: Sequence[str] = RESOURCE_DAY) -> pl.DataFrame:
         """Each span (lo to hi, within its trading_day), once for each grid `row` that it covers."""
-        to_row = pl.col("first_row") - pl.col("first_slot")
-        located = spans.join(self.resource_days.select(*on, to_row=to_row), on=on).drop(on)
+        located = self._located(spans, on)
         first, end = pl.col("lo") + pl.col("to_row"), pl.col("hi") + pl.col("to_row")
         if located.select((pl.col("hi") - pl.col("lo") == 1).all()).item():
             return located.with_columns(row=first.cast(pl.UInt32)).drop("lo", "hi", "to_row")
         rows = pl.int_ranges(first, end, dtype=pl.UInt32)
         return located.with_columns(row=rows).drop("lo", "hi", "to_row").explode("row")
+
+    def _located(self, spans: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
+        """Add `to_row`, from a slot to its row. Files list a resource's spans together, so one of each run is joined."""
+        offsets = self.resource_days.select(*on, to_row=pl.col("first_row") - pl.col("first_slot"))
+        begins_run = spans.select(begins_run_of(*on)).to_series()
+        runs = spans.select(on).filter(begins_run).join(offsets, on=on, how="left", maintain_order="left")
+        if runs.height != begins_run.sum():  # several resources at one node
+            return spans.join(offsets, on=on).drop(on)
+        located = spans.drop(on).with_columns(runs["to_row"].gather(begins_run.cum_sum() - 1))
+        return located.drop_nulls("to_row") if runs["to_row"].has_nulls() else located
 
     def align(self, placed: pl.DataFrame) -> list[pl.Expr]:
         """The columns of rows that each have a distinct `row`, as grid columns: null in the other rows."""

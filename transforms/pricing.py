@@ -10,7 +10,7 @@ from transforms.costs.reference import ReferenceCosts
 from transforms.curves import Curves
 from transforms.energy.terms import IFM_MW, RTD_MW
 from transforms.fleet import RESOURCE_DAY, UNIT_DAY
-from transforms.grid import SLOT, Grid, with_slots
+from transforms.grid import SLOT, Grid, begins_run_of, with_slots
 
 IFM_BID, RTM_BID = pl.col("ifm_bid_curve"), pl.col("rtm_bid_curve")
 _SPAN = ("unit", "lo", "hi")
@@ -45,7 +45,7 @@ def lay_pricing(
     bids = {}
     for market, unit in zip(BID_MARKETS, ("ifm_unit", "rt_bid_unit"), strict=True):
         segments = _numbered(_of_units(energy_bids.filter(market=market), grid.units))
-        heads = segments.filter(_is_new("curve"))
+        heads = segments.filter(begins_run_of("curve"))
         bids[market] = Curves.of(segments, heads.height)
         intervals = intervals.with_columns(_curves(grid, heads, intervals[unit]).alias(f"{market.lower()}_bid_curve"))
     default_bids = {market: _default_bids(costs, market, grid.units.height) for market in BID_MARKETS}
@@ -59,16 +59,12 @@ def _of_units(bids: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     return segments.join(units.select(*key, "unit"), on=key, nulls_equal=True, maintain_order="left").drop(key)
 
 
-def _is_new(*names: str) -> pl.Expr:
-    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
-
-
 def _numbered(segments: pl.DataFrame) -> pl.DataFrame:
     """Number the curves. The segments of one curve need not share a span, and are then cut until they do."""
     segments = segments.sort(*_SPAN, "from_mw")
-    if segments.select((_is_new(*_SPAN) & ~_is_new("unit") & (spans.HI.shift() > spans.LO)).any()).item():
+    if segments.select((begins_run_of(*_SPAN) & ~begins_run_of("unit") & (spans.HI.shift() > spans.LO)).any()).item():
         segments = spans.cut(segments, ["unit"]).sort(*_SPAN, "from_mw")
-    return segments.with_columns(curve=_is_new(*_SPAN).cum_sum() - 1)
+    return segments.with_columns(curve=begins_run_of(*_SPAN).cum_sum() - 1)
 
 
 def _curves(grid: Grid, heads: pl.DataFrame, unit: pl.Series) -> pl.Expr:

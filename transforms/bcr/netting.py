@@ -74,7 +74,7 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
     }
     # A refusal matters in real time only if there was a cost to refuse.
     refusal = pl.when(day_ahead | ~is_zero(own("min_load_refused")).fill_null(False)).then(own("min_load_refusal"))
-    rows = intervals.select(
+    rows = intervals.lazy().select(
         "row",
         "resource_day",
         "slot",
@@ -98,7 +98,8 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
         active=(IFM_COMMITMENT.is_not_null() | (IFM_MW != 0)) if day_ahead else IS_ACTIVE & _moved_or_committed(),
     )
     has_amount = pl.any_horizontal((pl.col(name) != 0).fill_null(True) for name in (*COSTS, *REVENUES))
-    return _without_ineligible(rows.filter(pl.col("active") | has_amount), list(amounts))
+    # Streaming spares a whole-day copy of each intermediate column.
+    return _without_ineligible(rows.filter(pl.col("active") | has_amount).collect(engine="streaming"), list(amounts))
 
 
 def _moved_or_committed() -> pl.Expr:

@@ -13,7 +13,7 @@ from transforms import outputs
 from transforms.energy import commitments, gaps
 from transforms.energy.terms import FMM_MW, IFM_MW, RTD_MW, SELF_SCHEDULE_MW
 from transforms.fleet import RESOURCE_DAY
-from transforms.grid import Grid, with_slots
+from transforms.grid import Grid, begins_run_of, with_slots
 from transforms.penalties.meter_versions import meter_in_force
 
 _UNIT_VALUES = ("rerate_adjustment_in_force", "start_up_allowance_mwh")
@@ -71,8 +71,7 @@ def _with_limits(units: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
 
 
 def _resource_days(rows: pl.DataFrame) -> pl.DataFrame:
-    changes = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in RESOURCE_DAY)
-    return rows.select(RESOURCE_DAY).filter(changes)
+    return rows.select(RESOURCE_DAY).filter(begins_run_of(*RESOURCE_DAY))
 
 
 def _earlier(tables: Tables, name: str) -> pl.DataFrame:
@@ -90,8 +89,8 @@ def _meter(meter: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.Data
 
 def _with_awards(grid: Grid, intervals: pl.DataFrame, awards: pl.DataFrame) -> pl.DataFrame:
     """Without a row the day-ahead level is zero, and each real-time level is that of the market before."""
-    spans = with_slots(awards.filter(product="energy"))
-    ifm, fmm, rtd = (spans.filter(market=market) for market in RUN_MARKETS)
+    spans = with_slots(awards).select(*RESOURCE_DAY, "lo", "hi", "market", "product", "mw", SELF_SCHEDULE_MW)
+    ifm, fmm, rtd = (spans.filter(market=market, product="energy") for market in RUN_MARKETS)
     intervals = intervals.with_columns(
         *grid.lay(ifm, ifm_award_mw="mw", self_schedule_mw="self_schedule_mw"),
         *grid.lay(fmm, fmm_mw="mw"),
