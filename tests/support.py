@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+import zipfile
 from pathlib import Path
 
 import polars as pl
@@ -38,3 +39,11 @@ def write_inbox(folder, **texts):
     for name, text in texts.items():
         (folder / f"{name}.csv").write_text(csv_text(text), encoding="utf-8")
     return folder
+
+
+def zipped(members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in members.items():
+            archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED)
+    return content.getvalue()

@@ -17,7 +17,7 @@ import makewhole
 from schemas.calendar import PACIFIC
 
 SCENARIOS = sorted(path.parent for path in (Path(__file__).parent / "scenarios").glob("**/inbox"))
-VALUE_ENDINGS = ("_usd", "mwh", "factor", "usd_per_hour")
+VALUE_ENDINGS = ("_usd", "mwh", "factor", "usd_per_hour", "per_mmbtu", "per_tonne")
 TOLERANCE = Decimal("0.0005")  # less than a cent, so statement lines must be exact
 
 

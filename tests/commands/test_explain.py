@@ -1,0 +1,105 @@
+"""explain and diff. See tests/homes.py for the figures."""
+
+import json
+from datetime import date
+
+import pytest
+
+from flows.run import run
+from flows.upkeep import withdraw
+from makewhole.explain.explanation import explain
+from makewhole.explain.layout import as_text
+from makewhole.published import published
+from tests.homes import GAS, METER
+from tests.support import ROOT, SHARED, needs_shared
+
+HOUR = "2016-07-12 00:00,2016-07-12 01:00"
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def test_a_rerate_is_derived_with_its_section_reading_and_source(command, home):
+    home.deliver(
+        outages=f"outage_id,resource_id,start,end,reason,pmin_mw\nC1,A,{HOUR},PLANT_TROUBLE,60",
+        awards=f"resource_id,market,start,end,mw\nA,IFM,{HOUR},60",
+    )
+    text = words(command("explain", "A", "2016-07-12", "--home", home.root).out)
+    assert "00:00-01:00 at 60 MW: 1,500.00 + 330.00 an hour [R1] 1,830.00 §30.7.10.2" in text
+    assert "-930.00 on the statement, so 930.00 paid" in text
+    assert "PLANT_TROUBLE and PLANT_MAINTENANCE are outages of mechanical equipment" in text
+    assert "outages.csv, line 2" in text and "gas_prices.csv, line 3" in text
+
+
+def test_a_refused_cost_has_its_reason_and_dollars(command, home):
+    home.deliver(meter=f"{METER}\nA,{HOUR},0")
+    told = json.loads(command("explain", "A", "2016-07-12", "--format", "json", "--home", home.root).out)
+    assert [(step["amount_usd"], step["section"]) for step in told["refused"]] == [
+        (300, "§11.8.2.1.1"),
+        (1500, "§11.8.2.1.2"),
+    ]
+    assert "00:00-01:00: the meter shows it off" in told["refused"][1]["text"]
+
+
+def test_a_held_resource_says_why(command, home):
+    home.deliver(awards="resource_id,market,start,end,mw\nA,IFM,2016-07-12 05:00,2016-07-12 06:00,50")
+    text = command("explain", "A", "2016-07-12", "--home", home.root).out
+    assert "It is held" in text and "No IFM price" in text
+
+
+@pytest.mark.parametrize(
+    "inbox",
+    [
+        "data",
+        *(
+            f"tests/scenarios/{name}/inbox"
+            for name in ("recovery/configuration-changes", "recovery/pumping", "penalties/meter_adjustment_return")
+        ),
+    ],
+)
+def test_every_line_is_explained_and_its_steps_add_up(inbox, tmp_path):
+    run(tmp_path, [ROOT / inbox])
+    with published(tmp_path) as views:
+        for row in views.rows("SELECT DISTINCT trading_day, coalesce(resource_id, sc_id) AS name FROM statement_lines"):
+            told = explain(views, row["name"], row["trading_day"])
+            assert row["name"] in as_text(told, 100)
+            for line in (each for each in told.lines if each.amount_usd):
+                amounts = [step.amount_usd for step in line.steps if step.amount_usd is not None]
+                if line.charge.endswith("bid_cost_recovery"):
+                    cost, revenue, _ = amounts
+                    assert abs(sum(step.amount_usd for step in line.steps[0].steps) - cost) < 0.01
+                    amounts = [cost - revenue]
+                assert abs(abs(sum(amounts)) - abs(line.amount_usd)) < 0.01, (row, line.charge)
+
+
+@needs_shared
+def test_the_filings_figures(tmp_path):
+    run(tmp_path, [SHARED / "cases/filing-figures/inbox"])
+    with published(tmp_path) as views:
+        text = words(as_text(explain(views, "B", date(2016, 5, 23)), 120))
+    assert "7,000.00 + 4,250.00 an hour [R1] 11,250.00 §30.7.10.2" in text
+    assert "Cost 14,500.00" in text and "so 2,000.00 paid" in text
+
+
+def test_diff_names_the_lines_and_the_delivery(command, home):
+    assert command("diff", "2016-07-12", "--home", home.root).status == 0
+    home.deliver(gas_prices=f"{GAS}\nR,2016-07-12,4")
+    done = command("diff", "2016-07-12", "--home", home.root)
+    assert done.status == 1
+    assert "ifm_bid_cost_recovery 6630 -800.00 -1,400.00 -600.00" in words(done.out)
+    assert "Delivery 9" in done.out and "came in" in done.out
+    withdraw(home.root, ["9"])
+    assert "was withdrawn" in command("diff", "2016-07-12", "--home", home.root).out
+    assert command("diff", "2016-07-12", "--from", 1, "--to", 3, "--home", home.root).status == 0
+
+
+def test_diff_names_a_tariff_value_and_a_delivery_to_a_ledger(command, home):
+    home.deliver(tariff_values="name,first_day,value\nbid_segment_fee_usd,2016-07-12,5")
+    assert (
+        "bid_segment_fee_usd went from the built-in value to 5"
+        in command("diff", "2016-07-12", "--home", home.root).out
+    )
+    home.deliver(violations="violation_id,kind,trading_day,resource_id\nV,unapproved_outage,2016-07-12,A")
+    (cause,) = json.loads(command("diff", "2016-07-12", "--format", "json", "--home", home.root).out)["causes"]
+    assert "violations.csv" in cause["text"]

@@ -1,0 +1,138 @@
+"""Fetching, against a loopback server of our own that behaves as OASIS is documented to."""
+
+import threading
+from datetime import UTC, date, datetime, timedelta
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import pairwise
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+
+from flows.fetch import fetch
+from flows.nightly import nightly
+from readers.caiso import oasis_service
+from readers.caiso.oasis_requests import LMP_REPORTS, requests_for
+from schemas.calendar import days_between
+from tests.homes import DAYS, MASTER_FILE, SmallHome, daily_tables
+from tests.support import write_inbox, zipped
+
+GMT = "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT"
+THROTTLED = b"<html><body>Acceptable Use Policy violation</body></html>"
+
+
+def error(code):
+    return 200, zipped({"any.csv": f"<r><m:ERR_CODE>{code}</m:ERR_CODE><m:ERR_DESC>made up</m:ERR_DESC></r>"})
+
+
+def prices(query):
+    """LMPs of $20 and gas at $4."""
+    start, end = (datetime.strptime(query[name], "%Y%m%dT%H:%M-0000") for name in ("startdatetime", "enddatetime"))
+    hours = [start + timedelta(hours=at) for at in range((end - start) // timedelta(hours=1) + 1)]
+    spans = [f"{a:%FT%T}-00:00,{b:%FT%T}-00:00" for a, b in pairwise(hours)]
+    if query["queryname"] == "PRC_FUEL":
+        lines = [f"{GMT},FUEL_REGION_ID,PRC", *(f"{span},{query['fuel_region_id']},4" for span in spans)]
+    else:
+        lines = [
+            f"{GMT},NODE,MARKET_RUN_ID,LMP_TYPE,MW",
+            *(f"{span},{query['node']},{query['market_run_id']},LMP,20" for span in spans),
+        ]
+    return 200, zipped({"reply.csv": "\n".join(lines)})
+
+
+class Oasis(BaseHTTPRequestHandler):
+    def do_GET(self):
+        query, script = dict(parse_qsl(urlsplit(self.path).query)), self.server.script
+        self.server.asked.append(query)
+        status, body = script.pop(0) if script else prices(query)
+        if status is None:  # say nothing until the client gives up
+            self.rfile.read(1)
+            return
+        self.server.sent.append(body)
+        self.send_response(status)
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def oasis(tmp_path, monkeypatch):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Oasis)
+    server.script, server.asked, server.sent, server.pauses = [], [], [], []
+    threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.01}, daemon=True).start()
+    (tmp_path / "home").mkdir(exist_ok=True)
+    (tmp_path / "home/settings.toml").write_text(
+        f'[oasis]\nurl = "http://127.0.0.1:{server.server_port}/"\ntimeout_seconds = 3\n[nightly]\nquiet_seconds = 0\nfetch_days = 1\n'
+    )
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setattr(oasis_service.time, "sleep", server.pauses.append)
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def test_requests_are_split_at_ten_nodes_and_thirty_days():
+    days = days_between(date(2016, 10, 15), date(2016, 11, 20))
+    requests = requests_for({(LMP_REPORTS["IFM"], f"N{n:02}"): days for n in range(12)})
+    asked = [request.parameters() for request in requests]
+    assert [len(each["node"].split(",")) for each in asked] == [10, 2, 10, 2]
+    assert [(each["startdatetime"], each["enddatetime"]) for each in asked[::2]] == [
+        ("20161015T07:00-0000", "20161113T08:00-0000"),
+        ("20161113T08:00-0000", "20161121T08:00-0000"),
+    ]
+
+
+def test_prices_are_fetched_paced_kept_as_received_and_settled(oasis, home):
+    assert fetch(home.root, DAYS[1], DAYS[1]).ok
+    assert [(each["queryname"], each["version"]) for each in oasis.asked] == [
+        *(("PRC_LMP", "12"), ("PRC_RTPD_LMP", "3"), ("PRC_INTVL_LMP", "3"), ("PRC_FUEL", "1"))
+    ]
+    assert sum(0 < pause <= 5 for pause in oasis.pauses) == 3
+    assert sorted(path.read_bytes() for path in home.root.glob("oasis/prices/*")) == sorted(oasis.sent)
+    assert home.uplifts() == [800, 1400, 800]
+
+
+@pytest.mark.parametrize(
+    "first", [(429, THROTTLED), (200, THROTTLED), (503, b""), error(1015), (200, b"PK\x03\x04cut"), (None, None)]
+)
+def test_what_may_pass_is_tried_again(oasis, home, first):
+    oasis.script.append(first)
+    assert fetch(home.root, DAYS[1], DAYS[1]).ok
+    assert (len(oasis.asked), oasis.asked[0]) == (5, oasis.asked[1])
+
+
+def test_no_data_is_not_a_failure_and_a_mistake_is_not_retried(oasis, home):
+    oasis.script += [error(1000), error(1001)]
+    summary = fetch(home.root, DAYS[1], DAYS[1])
+    assert len(oasis.asked) == 4
+    assert ["no data for PRC_LMP" in note for note in summary.notes] == [True]
+    assert ["PRC_RTPD_LMP" in failure and "1001" in failure for failure in summary.failed] == [True]
+    assert (summary.ok, summary.ingested) == (False, 2)
+
+
+def test_retries_are_bounded_and_a_service_that_is_down_is_left_alone(oasis, home):
+    oasis.script += [(429, THROTTLED)] * 100
+    summary = fetch(home.root, DAYS[1], DAYS[1])
+    assert (len(oasis.asked), summary.ok, home.uplifts()) == (3 * 4, False, [800] * 3)
+
+
+def test_the_nightly_run_fetches_for_missed_nights_too(oasis, tmp_path):
+    home, tables = SmallHome(tmp_path), daily_tables()
+    write_inbox(
+        home.root / "inbox", **MASTER_FILE, **{name: tables[name] for name in ("commitments", "awards", "meter")}
+    )
+    assert nightly(home.root, today=date(2016, 7, 20)).ok
+    assert home.uplifts() == [1400] * 3
+    first_days = {
+        datetime.strptime(each["startdatetime"][:8], "%Y%m%d").replace(tzinfo=UTC).date() for each in oasis.asked
+    }
+    assert first_days == {DAYS[0], date(2016, 7, 19)}
+
+
+def test_the_nightly_run_settles_what_it_can(oasis, tmp_path):
+    home = SmallHome(tmp_path)
+    write_inbox(home.root / "inbox", **MASTER_FILE, **daily_tables(), meter_bad="resource_id,start\nA,1")
+    oasis.script += [(500, b"")] * 100
+    summary = nightly(home.root, today=date(2016, 7, 20))
+    assert (len(summary.refused), bool(summary.failed), home.uplifts()) == (1, True, [800] * 3)

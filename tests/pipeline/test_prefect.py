@@ -1,0 +1,174 @@
+"""End to end through Prefect: its temporary server, a served one, and a Dask cluster."""
+
+import contextlib
+import os
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+import time
+
+import httpx
+import pytest
+
+from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables
+from tests.support import ROOT, write_inbox
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("prefect")]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def eventually(find, seconds=300):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with contextlib.suppress(httpx.HTTPError):
+            if found := find():
+                return found
+        time.sleep(0.5)
+    pytest.fail("it did not happen in time")
+
+
+def test_the_demo_on_a_temporary_server(process, tmp_path):
+    done = process("demo", env=os.environ | {"HOME": str(tmp_path)})
+    assert done.status == 0, done.err
+    assert "makewhole explain CEDAR_STEAM" in done.out
+    assert [path.name for path in tmp_path.iterdir() if path.name != ".duckdb"] == ["makewhole-home"]
+    with contextlib.closing(sqlite3.connect(tmp_path / "makewhole-home/prefect/prefect.db")) as db:
+        assert db.execute("SELECT state_type, count(*) FROM flow_run GROUP BY 1").fetchall() == [("COMPLETED", 2)]
+        tasks = db.execute("SELECT name, state_type, task_inputs FROM task_run").fetchall()
+    assert {state for _, state, _ in tasks} == {"COMPLETED"}
+    assert sum(name == "publish results" for name, _, _ in tasks) == 2
+    assert all(upstream.count('"id"') == 4 for name, _, upstream in tasks if name.startswith("bid cost recovery"))
+
+
+def test_a_configured_server_that_is_down_is_named(process, home):
+    url = f"http://127.0.0.1:{free_port()}/api"
+    done = process("run", home.inbox, "--home", home.root, env=os.environ | {"PREFECT_API_URL": url})
+    assert done.status == 1
+    assert f"{url} does not answer" in done.err
+
+
+class Served(SmallHome):
+    def post(self, path, **body):
+        return httpx.post(f"{self.api_url}/{path}", json=body, trust_env=False).raise_for_status().json()
+
+    def deployments(self):
+        return {
+            each["entrypoint"].rpartition(".")[2]: each
+            for each in self.post("deployments/filter")
+            if each["name"] == "makewhole"
+        }
+
+    def trigger(self, deployment, **parameters):
+        run = {
+            "id": {"any_": [self.post(f"deployments/{deployment['id']}/create_flow_run", parameters=parameters)["id"]]}
+        }
+        ended = run | {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
+        (flow_run,) = eventually(lambda: self.post("flow_runs/filter", flow_runs=ended))
+        return flow_run["state"], " ".join(each["data"] for each in self.post("artifacts/filter", flow_runs=run))
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    home, port = Served(tmp_path_factory.mktemp("served")), free_port()
+    home.api_url, home.inbox = f"http://127.0.0.1:{port}/api", home.root / "inbox"
+    write_inbox(home.inbox, **MASTER_FILE, **daily_tables())
+    (home.root / "settings.toml").write_text("[nightly]\nfetch = false\nquiet_seconds = 0\n")
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    with (home.folder / "serve.log").open("w") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "makewhole", "serve", "--home", home.root, "--port", str(port)],
+            env=environment | {"PREFECT_PROFILES_PATH": str(home.folder / "none.toml")},
+            stderr=log,
+        )
+    try:
+        eventually(lambda: len(home.deployments()) == 2)
+        yield home
+    finally:
+        server.send_signal(signal.SIGTERM)
+        assert server.wait(60) == 0
+    with pytest.raises(httpx.ConnectError):
+        httpx.get(home.api_url, trust_env=False)
+
+
+def test_serve_runs_both_deployments(served):
+    deployments = served.deployments()
+    schedule = deployments["nightly"]["schedules"][0]["schedule"]
+    assert (schedule["cron"], schedule["timezone"]) == ("30 3 * * *", "America/Los_Angeles")
+    assert "<html" in httpx.get(served.api_url.removesuffix("api"), trust_env=False, follow_redirects=True).text
+
+    write_inbox(served.inbox, meter_bad="resource_id,start\nA,1")
+    state, artifact = served.trigger(deployments["nightly"])
+    assert (state["type"], state["name"]) == ("FAILED", "Refused")
+    assert "meter_bad.csv" in artifact and "3 days settled" in artifact
+    assert served.uplifts() == [800] * 3
+
+    (served.inbox / "meter_bad.csv").unlink()
+    state, artifact = served.trigger(deployments["backfill"], first_day=str(DAYS[0]), last_day=str(DAYS[1]))
+    assert state["type"] == "COMPLETED"
+    assert "2 days settled" in artifact
+
+
+def test_a_command_uses_the_server_that_serve_runs(served, process, tmp_path):
+    awards = write_inbox(
+        tmp_path / "more", awards="resource_id,market,start,end,mw\nB,IFM,2016-08-01 00:00,2016-08-01 01:00,5"
+    )
+    done = process("run", awards, "--home", served.root)
+    assert (done.status, "temporary" in done.err) == (1, False)
+    assert served.post("flow_runs/filter", flow_runs={"state": {"name": {"any_": ["Held"]}}})
+
+
+def test_the_definitions_deploy_to_a_work_pool(served, home):
+    environment = os.environ | {
+        "PREFECT_API_URL": served.api_url,
+        "MAKEWHOLE_HOME": str(home.root),
+        "DO_NOT_TRACK": "1",
+    }
+    environment["PREFECT_HOME"] = str(home.folder / "prefect")
+    definitions = (ROOT / "deployments/prefect.yaml").read_text().replace("- name: makewhole", "- name: pooled")
+    (home.folder / "prefect.yaml").write_text(definitions)
+
+    def prefect(*arguments):
+        subprocess.run(
+            [sys.executable, "-m", "prefect", "--no-prompt", *arguments],
+            env=environment,
+            cwd=home.folder,
+            check=True,
+            timeout=300,
+        )
+
+    prefect("work-pool", "create", "makewhole", "--type", "process")
+    prefect("deploy", "--all")
+    (pooled,) = (
+        each for each in served.post("deployments/filter") if each["name"] == "pooled" and not each["schedules"]
+    )
+    served.post(f"deployments/{pooled['id']}/create_flow_run", parameters={"first_day": str(DAYS[0])})
+    prefect("worker", "start", "--pool", "makewhole", "--run-once")
+    assert home.sql("SELECT command, outcome FROM runs ORDER BY run_id")[-1] == (
+        f"backfill {DAYS[0]} {DAYS[0]}",
+        "done",
+    )
+
+
+def test_a_backfill_on_two_dask_workers_gives_identical_amounts(served, process, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    alone, shared = SmallHome(tmp_path / "alone"), SmallHome(tmp_path / "shared")
+    alone.run(ROOT / "data")
+    assert not shared.run(
+        ROOT / "data", write_inbox(tmp_path / "bad", gas_prices=f"{GAS}\nR,x,1")
+    ).published  # stored only
+    quiet = {"PREFECT_HOME": str(tmp_path / "prefect"), "DO_NOT_TRACK": "1"}
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "env": quiet}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        arguments = ("2016-07-26", "2016-07-28", "--scheduler", cluster.scheduler_address, "--home", shared.root)
+        done = process("backfill", *arguments, env=os.environ | {"PREFECT_API_URL": served.api_url})
+        assert done.status == 0, done.err
+        assert list(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == [1, 1]
+    for view in ("statement_lines", "bcr_intervals"):
+        assert shared.sql(f"FROM {view} ORDER BY ALL") == alone.sql(f"FROM {view} ORDER BY ALL") != []

@@ -1,0 +1,85 @@
+"""Spans on the short day, 2016-03-13, and the long one, 2016-11-06."""
+
+import polars as pl
+import pytest
+
+LONG, SHORT = "2016-11-06", "2016-03-13"
+
+
+def meter(*spans):
+    rows = (f"A,{LONG} {span.replace('-', f',{LONG} ')},{at}" for at, span in enumerate(spans))
+    return "\n".join(["resource_id,start,end,mwh", *rows])
+
+
+def by_hour(day, *hours):
+    return "\n".join(["resource_id,trading_day,hour_ending,mwh", *(f"A,{day},{hour},1" for hour in hours)])
+
+
+def utc(reading):
+    return (
+        reading.rows.select(pl.format("{}-{}", *(pl.col(name).dt.strftime("%H:%M") for name in ("start", "end"))))
+        .to_series()
+        .to_list()
+    )
+
+
+@pytest.mark.parametrize(
+    ("spans", "expected"),
+    [
+        (("00:00-01:00", "01:00-01:00", "01:00-02:00"), ["07:00-08:00", "08:00-09:00", "09:00-10:00"]),
+        (("01:00-02:00", "01:00-02:00"), ["08:00-09:00", "09:00-10:00"]),
+        (
+            ("01:00-01:30", "01:00-01:30", "01:30-01:00", "01:30-02:00"),
+            ["08:00-08:30", "09:00-09:30", "08:30-09:00", "09:30-10:00"],
+        ),
+        (("01:45-01:15", "01:15-03:00"), ["08:45-09:15", "09:15-11:00"]),
+        (("02:00-03:00", "01:00-02:00", "01:00-01:00"), ["10:00-11:00", "09:00-10:00", "08:00-09:00"]),
+    ],
+    ids=["in order", "both end at two", "sorted by the clock", "across the change", "newest first"],
+)
+def test_row_order_decides_the_repeated_hour(read, spans, expected):
+    assert utc(read("meter.csv", meter(*spans))) == expected
+
+
+def test_a_lone_repeated_time_needs_the_setting(read, refusal):
+    assert "--repeated-hour" in refusal("meter.csv", meter("01:30-03:00"))
+    assert utc(read("meter.csv", meter("01:30-03:00"), repeated_hour="second")) == ["09:30-11:00"]
+
+
+def test_an_outage_takes_the_first_with_a_warning(read):
+    reading = read("outages.csv", f"outage_id,resource_id,start,end,reason\n1,A,{LONG} 01:30,{LONG} 03:00,X")
+    assert utc(reading) == ["08:30-11:00"]
+    assert "twice" in reading.warnings[0]
+
+
+def test_a_time_that_does_not_exist_is_refused(refusal):
+    assert "skip" in refusal("meter.csv", f"resource_id,start,end,mwh\nA,{SHORT} 02:30,{SHORT} 04:00,1")
+
+
+@pytest.mark.parametrize(
+    ("day", "hours", "settings", "starts"),
+    [
+        ("2016-07-12", ("HE01", "he 24"), {}, ["07", "06"]),
+        (LONG, (2, 25, 3), {}, ["08", "09", "10"]),
+        (LONG, (3, 25), {"hour_ending": "sequential"}, ["09", "07"]),
+        (LONG, (3, 24, 25), {"hour_ending": "oasis"}, ["10", "07", "09"]),
+        (SHORT, (2, 4, 24), {}, ["09", "10", "06"]),
+        (SHORT, (2, 3, 23), {}, ["09", "10", "06"]),
+    ],
+)
+def test_hour_ending(read, day, hours, settings, starts):
+    assert [span[:2] for span in utc(read("meter.csv", by_hour(day, *hours), **settings))] == starts
+
+
+@pytest.mark.parametrize(("day", "hours"), [(LONG, range(1, 26)), (SHORT, (10,))])
+def test_an_undecided_hour_ending_names_the_setting(refusal, day, hours):
+    assert "--hour-ending" in refusal("meter.csv", by_hour(day, *hours))
+
+
+def test_hour_25_of_an_ordinary_day_is_refused(refusal):
+    assert "1 to 24" in refusal("meter.csv", by_hour("2016-07-12", 25))
+
+
+def test_the_fmm_has_quarter_hours(read):
+    text = "node,market,trading_day,hour_ending,interval,usd_per_mwh\nN,FMM,2016-07-12,1,2,5\nN,RTD,2016-07-12,1,2,5"
+    assert utc(read("lmps.csv", text)) == ["07:15-07:30", "07:05-07:10"]

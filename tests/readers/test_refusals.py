@@ -1,0 +1,117 @@
+"""Which table a file is, and what a refusal says."""
+
+import pandera.errors
+import polars as pl
+import pytest
+
+from readers.finding import find_files
+from schemas.columns import TIME
+from schemas.inputs import INPUT_TABLES
+
+HOUR = "2016-07-12 10:00,2016-07-12 11:00"
+METER = f"resource_id,start,end,mwh\nA,{HOUR},5"
+AWARDS = "resource_id,market,start,end,mw"
+
+
+@pytest.mark.parametrize("name", ["meter.csv", "Meter (2).CSV", "meter_2016-08.txt", "meter/august.csv", "export.csv"])
+def test_a_table_is_known_by_its_name_or_header(read, name):
+    assert read(name, METER).table.name == "meter"
+
+
+def test_a_header_that_says_too_little_is_not_taken_for_another_table(refusal):
+    assert "Did you mean meter?" in refusal("metre.csv", METER.replace("mwh", "energy"))
+
+
+def test_several_problems_are_listed_at_once(refusal):
+    message = refusal(
+        "awards.csv",
+        f"""
+        Awards of July
+
+        {AWARDS}
+        A,IFN,{HOUR},5
+        B,IFM,{HOUR},
+
+        C,IFM,2016-07-12 10:02,2016-07-12 11:00,5
+        D,IFM,2016-07-12 10:00,2016-07-12 09:00,5
+        E,IFM,2013-07-12 10:00,2013-07-12 11:00,5
+        """,
+    ).splitlines()
+    assert len(message) == 5
+    assert "line 4, column market, value 'IFN'" in message[0] and "Did you mean IFM?" in message[0]
+    assert "line 5, column mw" in message[1] and "empty" in message[1]
+    assert "line 7, column start" in message[2] and "five-minute mark" in message[2]
+    assert "line 8, column end" in message[3]
+    assert "2014-05-01" in message[4]
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [("self_shedule_mw", "self_schedule_mw"), ("self_schedule", "self_schedule_mw"), ("prodcut", "product")],
+)
+def test_a_misspelt_optional_column_is_no_extra_one(refusal, given, meant):
+    assert f"Did you mean {meant}?" in refusal("awards.csv", f"{AWARDS},{given}\nA,IFM,{HOUR},5,5")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (METER.replace("mwh", "kwh"), "Convert the values"),
+        (METER + "00000", "not kWh"),
+        (METER + ",250.5", "Put quotes round"),
+        (METER.replace("mwh", "mwh,") + ",250.5", "Put quotes round"),
+        (METER.replace("mwh", "mwh,MWh") + ",6", "two columns"),
+        (METER.replace("A,", '"A,'), "not valid CSV"),
+        (METER.replace("2016-07-12 11", "2061-07-12 11"), "Check the year"),
+        (METER.replace("A,", "A\x1b[2J,"), "control character"),
+        (METER.splitlines()[1], "no header"),
+    ],
+)
+def test_a_bad_meter_file(refusal, text, words):
+    message = refusal("meter.csv", text)
+    assert words in message
+    assert "\x1b" not in message
+
+
+def test_a_repeat_counts_once(read):
+    assert read("meter.csv", f"{METER}\nA,{HOUR},5").rows["mwh"].sum() == 5
+    assert read("meter.csv", f"{METER}\nA,2016-07-12 10:00,2016-07-12 10:30,2.5").rows["mwh"].sum() == 5
+
+
+def test_rows_that_disagree_are_both_named(refusal):
+    message = refusal("meter.csv", f"{METER}\nB,{HOUR},1\nA,2016-07-12 10:30,2016-07-12 11:00,4")
+    assert "line 4" in message and "line 2" in message and "A at 2016-07-12 10:30" in message
+
+
+def test_meter_versions_do_not_disagree(read):
+    text = f"resource_id,start,end,mwh,submitted_on\nA,{HOUR},5,2016-07-20\nA,{HOUR},6,2016-12-01"
+    assert read("meter.csv", text).rows.height == 2
+
+
+def test_segments_of_a_curve_must_not_overlap(refusal):
+    text = f"resource_id,market,start,end,from_mw,to_mw,usd_per_mwh\nA,IFM,{HOUR},0,50,20\nA,IFM,{HOUR},40,90,30"
+    assert "disagrees with line 2" in refusal("energy_bids.csv", text)
+
+
+def test_documents_and_unfinished_files_are_passed_over(tmp_path):
+    for name in ("meter.csv", "README.txt", "notes.md", ".hidden", "~$book.xlsx", "meter.csv.part", "old.xls"):
+        (tmp_path / name).touch()
+    assert [path.name for path in find_files([tmp_path])] == ["meter.csv", "old.xls"]
+
+
+def limited_columns():
+    for table in INPUT_TABLES.values():
+        for column in table.columns.values():
+            for kind, bound in column.limits.items():
+                yield table, column, bound + {"ge": -1, "gt": 0, "le": 1}[kind]
+            if column.choices:
+                yield table, column, "?"
+
+
+def test_pandera_makes_every_declared_check():
+    """It would skip them all on a lazy frame, so each is shown a bad value."""
+    for table, column, bad in limited_columns():
+        declared = table.model.to_schema().columns[column.name]
+        with pytest.raises(pandera.errors.SchemaError, match="failed validator"):
+            declared.validate(pl.Series(column.name, [bad], column.dtype).to_frame())
+    assert INPUT_TABLES["meter"].columns["start"].dtype == TIME

@@ -1,0 +1,69 @@
+"""The manual is true: its reference pages are current, its links and paths exist, and its examples run."""
+
+import re
+
+import duckdb
+import pytest
+
+from tests.support import ROOT
+from tools.make_docs import pages
+from tools.mutate import MUTATIONS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"))
+
+
+def test_the_reference_pages_are_current():
+    assert [path.name for path, text in pages().items() if path.read_text(encoding="utf-8") != text] == [], (
+        "run make docs"
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_table_of_sections_names_modules_and_tests_that_exist():
+    rows = [
+        line.split("|")
+        for line in (ROOT / "docs/rules/README.md").read_text(encoding="utf-8").splitlines()
+        if line.startswith("| §")
+    ]
+    assert len(rows) > 30
+    for *_, modules, tests, _ in rows:
+        assert [name for name in re.findall("`(.*?)`", modules) if not (ROOT / "transforms" / name).exists()] == []
+        assert [
+            name
+            for name in re.findall("`(.*?)`", tests)
+            if not any((ROOT / "tests" / top / name).exists() for top in ("", "scenarios"))
+        ] == []
+
+
+def test_there_are_ten_questions():
+    assert len(blocks("sql.md", "sql")) == 10
+
+
+@pytest.mark.parametrize("sql", blocks("sql.md", "sql"), ids=range(1, 11))
+def test_a_question_has_an_answer_in_the_sample(sample_home, sql):
+    with duckdb.connect(sample_home / "settlement.duckdb", read_only=True) as db:
+        assert db.sql(sql).fetchall()
+
+
+def test_the_python_examples_run(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    exec("\n".join(blocks("python.md", "python")), names)
+    assert names["uplift"].to_list() == [800]  # 50 MW for an hour: 1,800 - 50 × 20
+
+
+def test_every_mutation_still_has_its_place_in_the_rules():
+    assert [
+        what
+        for what, (name, right, _) in MUTATIONS.items()
+        if right not in (ROOT / "transforms" / name).read_text("utf-8")
+    ] == []
