@@ -30,10 +30,11 @@ def within_file(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     """The rows, each thing once. Rows that disagree are refused."""
     if rows.height < 2 or table.rows_add_up or not _suspects(table, spans.with_ranges(table, rows)).any():
         return rows
-    ranged = spans.with_ranges(table, rows.unique(list(table.columns), keep="first", maintain_order=True))
+    rows = rows.unique(list(table.columns), keep="first", maintain_order=True)
+    ranged = spans.with_ranges(table, rows)
     suspects = _suspects(table, ranged)
     if not suspects.any():
-        return spans.without_ranges(table, ranged)
+        return rows
     key = _thing(table)
     pieces = spans.cut(ranged.filter(suspects), key, table.spread).with_columns(said=_said(table))
     pieces = pieces.unique([*key, "lo", "said"], keep="first", maintain_order=True).drop("said")

@@ -6,6 +6,7 @@ import pytest
 
 from flows.run import run
 from makewhole import cli
+from readers.finding import find_files
 from tests.homes import SmallHome
 from tests.support import ROOT
 
@@ -26,7 +27,7 @@ def home(tmp_path):
 def sample_home(tmp_path_factory):
     """The sample, settled. Not to be changed."""
     folder = tmp_path_factory.mktemp("sample")
-    run(folder, [path for path in (ROOT / "data").iterdir() if path.name != "meter_correction.csv"])
+    run(folder, [path for path in find_files([ROOT / "data"]) if path.name != "meter_correction.csv"])
     run(folder, [ROOT / "data"])
     return folder
 

@@ -38,4 +38,4 @@ def test_the_sample_is_up_to_date(tmp_path):
 )
 def test_the_sample_shows(sample_home, shown):
     with duckdb.connect(sample_home / "settlement.duckdb", read_only=True) as db:
-        assert db.sql(f"FROM {shown}").fetchone()
+        assert db.sql(f"FROM {shown}").fetchall()

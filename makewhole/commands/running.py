@@ -42,12 +42,13 @@ def _flows(home: Home) -> Iterator[Callable[..., "Summary"]]:
 
 def demo(home: HomeOption = DEFAULT_HOME) -> None:
     """Settle the bundled, made-up sample and show what to try next."""
+    from readers.finding import find_files
     from store.database import connect
 
     place = Home.at(home)
     inbox, late = sample_inbox.copy_into(place)
     with _flows(place) as call:
-        first = call("run", paths=[str(path) for path in sorted(inbox.iterdir()) if path != late], command="demo")
+        first = call("run", paths=[str(path) for path in find_files([inbox]) if path != late], command="demo")
         second = call("run", paths=[str(inbox)], command="demo") if first.ok else None
     close_with(first)
     if second:

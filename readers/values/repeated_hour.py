@@ -26,7 +26,8 @@ def by_row_order(rows: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:
     start = pl.col("start")
     group = pl.struct(series).hash() if series else pl.repeat(0, pl.len())
     marked = rows.with_row_index("row").with_columns(group=group)
-    marked = marked.with_columns(newest_first=(start.first() > start.last()).over("group"))
+    within_the_hour = pl.col("start_twice").first() & pl.col("start_twice").last()
+    marked = marked.with_columns(newest_first=((start.first() > start.last()) & ~within_the_hour).over("group"))
     night = trading_day_of(pl.when("start_twice").then(start).otherwise("end"))
     nights = (
         marked.filter(pl.col("start_twice") | pl.col("end_twice"))

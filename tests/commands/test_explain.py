@@ -24,6 +24,7 @@ def test_a_rerate_is_derived_with_its_section_reading_and_source(command, home):
     home.deliver(
         outages=f"outage_id,resource_id,start,end,reason,pmin_mw\nC1,A,{HOUR},PLANT_TROUBLE,60",
         awards=f"resource_id,market,start,end,mw\nA,IFM,{HOUR},60",
+        meter=f"{METER}\nA,{HOUR},60",
     )
     text = words(command("explain", "A", "2016-07-12", "--home", home.root).out)
     assert "00:00-01:00 at 60 MW: 1,500.00 + 330.00 an hour [R1] 1,830.00 §30.7.10.2" in text

@@ -32,7 +32,7 @@ def deliver(folder, deliveries):
 def published(home):
     with duckdb.connect(home / "settlement.duckdb", read_only=True) as db:
         lines = db.sql("select trading_day, resource_id, charge, amount_usd from statement_lines").fetchall()
-    return {tuple(key): usd for *key, usd in lines}
+    return {tuple(key): usd for *key, usd in lines if key[2] != "cpm_payment"}  # the reference leaves those out
 
 
 def dealt(rows_by_table, hand_of):

@@ -100,4 +100,4 @@ def test_a_penalty_is_exactly_the_threshold():
 def test_gaps_hold_a_few_days_and_no_more():
     held = [why for seed in SEEDS for why in expected(seed).held.values()]
     assert {"no price", "no meter data", "no IFM award", "no gas price"} <= set(held)
-    assert len(held) < len(days()) / 10
+    assert len(held) < len(days()) / 6

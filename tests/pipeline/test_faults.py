@@ -115,7 +115,7 @@ def test_an_analysts_connection_stays_open(home):
     write_inbox(home.inbox, gas_prices_new=DEARER)
     with duckdb.connect(home.root / "settlement.duckdb", read_only=True) as db:
         subprocess.run([sys.executable, "-c", RUN, home.root, home.inbox], check=True)
-        assert db.sql("SELECT round(sum(cost_usd - revenue_usd)) FROM bcr_intervals").fetchone() == (sum(OLD),)
+        assert db.sql("SELECT round(sum(cost_usd - revenue_usd)) FROM bcr_intervals").fetchall() == [(sum(OLD),)]
     assert whole(home) == NEW
 
 

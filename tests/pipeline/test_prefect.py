@@ -56,7 +56,9 @@ def test_a_configured_server_that_is_down_is_named(process, home):
 
 class Served(SmallHome):
     def post(self, path, **body):
-        return httpx.post(f"{self.api_url}/{path}", json=body, trust_env=False).raise_for_status().json()
+        """The server answers 503 while its database is busy."""
+        url = f"{self.api_url}/{path}"
+        return eventually(lambda: httpx.post(url, json=body, trust_env=False, timeout=60).raise_for_status()).json()
 
     def deployments(self):
         return {

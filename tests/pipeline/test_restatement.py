@@ -51,7 +51,7 @@ def test_a_correction_of_an_earlier_day_restates_the_later_days_of_its_window(tm
     assert home.sql(accrued)[2] == (0,)
     header = "dispatch_id,resource_id,start,end,mw,reason,status"
     home.deliver(exceptional_dispatches=f"{header}\nED-1,FIR_CT,2016-07-26 13:00,2016-07-26 20:00,45,other,cancelled")
-    assert sum(usd for (usd,) in home.sql(accrued)) == 20 * 1000 * 6.31
+    assert sum(usd for (usd,) in home.sql(accrued)) == 126_200  # 20 MW at $6.31
     assert home.sql(accrued)[-1][0] > 0
 
 

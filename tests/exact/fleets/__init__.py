@@ -49,6 +49,7 @@ def fleet(seed, size=20):
             gaps.lose_a_row(plant)
     meters.add_threshold_ties(tables, rng, days[0])
     gaps.add_an_error_in_a_half_priced_hour(tables, days[0])
+    gaps.add_a_deviation_without_an_index(tables, days[0])
     return {name: rows for name, rows in tables.items() if rows}
 
 
