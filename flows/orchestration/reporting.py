@@ -10,7 +10,6 @@ from typing import Any
 from prefect import Flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.orchestration import get_client
-from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.states import Completed, Failed, State
@@ -83,9 +82,7 @@ def _wait_until_recorded(state: State[Any], task_runs: int) -> None:
     EventsWorker.drain_all()
     APILogWorker.drain_all()
     deadline = time.monotonic() + _RECORDING_SECONDS
-    of_the_run = FlowRunFilter.model_validate({"id": {"any_": [state.state_details.flow_run_id]}})
-    filters = {"flow_runs": of_the_run, "task_runs": TaskRunFilter.model_validate(_ENDED)}
-    body = {name: each.model_dump(mode="json", exclude_unset=True) for name, each in filters.items()}
+    body = {"flow_runs": {"id": {"any_": [str(state.state_details.flow_run_id)]}}, "task_runs": _ENDED}
     with get_client(sync_client=True) as client:
         while client.request("POST", "/task_runs/count", json=body).json() < task_runs and time.monotonic() < deadline:
             time.sleep(0.05)

@@ -1,5 +1,6 @@
 """A Prefect server as a child process: `python -m flows.orchestration.server_process PORT [--temporary]`."""
 
+import gc
 import os
 import sys
 import threading
@@ -14,10 +15,13 @@ def _end_with_parent() -> None:
 
 def main() -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.disable()  # while the lasting objects of the imports are made
     import uvicorn
     from prefect.server.api.server import create_app
 
     app = create_app(ephemeral="--temporary" in sys.argv, final=True)
+    gc.freeze()
+    gc.enable()
     uvicorn.run(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="warning", timeout_graceful_shutdown=2)
 
 

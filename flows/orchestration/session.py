@@ -1,5 +1,6 @@
 """Connecting a command to Prefect: the user's server, else the one that `serve` runs, else a temporary one."""
 
+import gc
 import importlib
 import os
 from collections.abc import Iterator
@@ -26,6 +27,19 @@ def served_url_file(home: Home) -> Path:
 
 def configured_api_url(home: Home) -> str | None:
     """Prefect reads its environment when it is imported, so this must come before any import of it."""
+    profiles = _set_environment(home)
+    if api_url := load_settings(home.root).prefect.api_url or os.environ.get("PREFECT_API_URL"):
+        return api_url
+    if not _may_name_a_server(profiles, Path("prefect.toml"), Path(".env"), Path("pyproject.toml")):
+        return None  # a server can then start without waiting for the import
+
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().api.url
+
+
+def _set_environment(home: Home) -> Path:
+    """Returns the user's file of Prefect profiles, which stays in use."""
     theirs = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser() / "profiles.toml"
     defaults = {**_QUIET, "PREFECT_HOME": str(home.prefect)}
     for name, value in (defaults | ({"PREFECT_PROFILES_PATH": str(theirs)} if theirs.exists() else {})).items():
@@ -33,25 +47,26 @@ def configured_api_url(home: Home) -> str | None:
     for name in ("NO_PROXY", "no_proxy"):
         os.environ[name] = ",".join(filter(None, (os.environ.get(name) or os.environ.get(name.swapcase()), _LOOPBACK)))
     home.prefect.mkdir(parents=True, exist_ok=True)
+    return Path(os.environ.get("PREFECT_PROFILES_PATH", theirs)).expanduser()
 
-    from prefect.settings import get_current_settings
 
-    return load_settings(home.root).prefect.api_url or get_current_settings().api.url
+def _may_name_a_server(*files: Path) -> bool:
+    return any(b"url" in file.read_bytes().lower() for file in files if file.is_file() and os.access(file, os.R_OK))
 
 
 @contextmanager
 def using(api_url: str) -> Iterator[None]:
     from prefect.client.orchestration import get_client
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.settings import PREFECT_API_URL, PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
+    with temporary_settings({PREFECT_API_URL: api_url, PREFECT_CLIENT_MAX_RETRIES: 0}), get_client(sync_client=True) as client:
+        error = client.api_healthcheck()
+    if error:
+        raise MakewholeError(
+            f"The Prefect server at {api_url} does not answer ({error}). Start it; or, to use a temporary server, "
+            "unset PREFECT_API_URL in your environment or Prefect profile, and prefect.api_url in settings.toml."
+        )
     with temporary_settings({PREFECT_API_URL: api_url}):
-        with temporary_settings(_no_retries()), get_client(sync_client=True) as client:
-            error = client.api_healthcheck()
-        if error:
-            raise MakewholeError(
-                f"The Prefect server at {api_url} does not answer ({error}). Start it; or, to use a temporary server, "
-                "unset PREFECT_API_URL in your environment or Prefect profile, and prefect.api_url in settings.toml."
-            )
         yield
 
 
@@ -59,18 +74,28 @@ def using(api_url: str) -> Iterator[None]:
 def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
     """For one command, which shows its own progress in place of Prefect's log."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    progress.begin("Starting Prefect")
     with ExitStack() as stack:
-        api_url = configured_api_url(home) or _served_api_url(home)
+        api_url, server = configured_api_url(home) or _served_api_url(home), None
         if api_url is None:
             progress.begin("Starting Prefect's temporary server (10 to 30 s; `makewhole serve` keeps one running)")
             server = Server(home.prefect)
             stack.callback(server.stop)
-            importlib.import_module("flows.orchestration.definitions")  # seconds of imports, while the server starts
-            server.wait_until_ready()
             api_url = server.api_url
+        else:
+            progress.begin("Connecting to Prefect")
+        _import_flows()
+        if server:
+            server.wait_until_ready()
         stack.enter_context(using(api_url))
         yield
+
+
+def _import_flows() -> None:
+    """Imports make many lasting objects, and searching those for garbage again and again is slow."""
+    gc.disable()
+    importlib.import_module("flows.orchestration.definitions")
+    gc.freeze()
+    gc.enable()
 
 
 def _served_api_url(home: Home) -> str | None:
@@ -78,9 +103,3 @@ def _served_api_url(home: Home) -> str | None:
         api_url = served_url_file(home).read_text(encoding="utf-8")
         return api_url if answers(api_url) else None
     return None
-
-
-def _no_retries() -> dict:  # type: ignore[type-arg]
-    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES
-
-    return {PREFECT_CLIENT_MAX_RETRIES: 0}
