@@ -108,7 +108,9 @@ class InputLake:
         for later in source.later:  # only meter data outlives a later content of its file
             for part in _same_place(later, source.part):
                 rows = in_place.earlier_versions(rows, read_part(self.home, part))
-        return rows
+        # No rule reads a row's origin, and a column of one value takes no memory.
+        unused = [name for name in rows.columns if name in ("member", "line") or rows[name].null_count() == rows.height]
+        return rows.with_columns(pl.lit(None, rows.schema[name]).alias(name) for name in unused)
 
 
 def _source(delivery: Delivery, part: Part, later: tuple[Delivery, ...]) -> Source | None:

@@ -67,7 +67,9 @@ def _hourly_uplift(grid: Grid, recovery: Recovery, paid: pl.DataFrame) -> pl.Dat
     ruc_min_load = pl.when(pl.col("rt_min_load_case") == "ruc").then(pl.col("min_load_cost_usd")).otherwise(0.0)
     ruc_others = pl.sum_horizontal("ruc_start_up_cost", "ruc_transition_cost", "ruc_reserve_cost")
     in_ifm = pl.col("market") == "IFM"
-    amounts = recovery.amounts.with_columns(pl.col("market").cast(pl.String))
+    amounts = pl.concat(recovery.amounts).select(
+        "row", "resource_day", "slot", pl.col("market").cast(pl.String), *COSTS, *REVENUES
+    )
     amounts = amounts.join(paid, on=["resource_day", "market"], how="semi")
     of_ruc = recovery.intervals.select("rt_min_load_case", ruc_net=ruc_others - pl.col("ruc_reserve_revenue"))
     amounts = grid.named(amounts.hstack(of_ruc[amounts["row"]])).with_columns(

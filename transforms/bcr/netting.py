@@ -74,7 +74,7 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
     }
     # A refusal matters in real time only if there was a cost to refuse.
     refusal = pl.when(day_ahead | ~is_zero(own("min_load_refused")).fill_null(False)).then(own("min_load_refusal"))
-    rows = intervals.lazy().select(
+    rows = intervals.select(
         "row",
         "resource_day",
         "slot",
@@ -98,8 +98,7 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
         active=(IFM_COMMITMENT.is_not_null() | (IFM_MW != 0)) if day_ahead else IS_ACTIVE & _moved_or_committed(),
     )
     has_amount = pl.any_horizontal((pl.col(name) != 0).fill_null(True) for name in (*COSTS, *REVENUES))
-    # Streaming spares a whole-day copy of each intermediate column.
-    return _without_ineligible(rows.filter(pl.col("active") | has_amount).collect(engine="streaming"), list(amounts))
+    return _without_ineligible(rows.filter(pl.col("active") | has_amount), list(amounts))
 
 
 def _moved_or_committed() -> pl.Expr:
@@ -129,16 +128,17 @@ def net_by_day(grid: Grid, rows: pl.DataFrame) -> pl.DataFrame:
     return _with_totals(grid.named(daily, "sc_id")).with_columns(uplift_cents=cents, uplift_usd=money(cents))
 
 
-def recovery_results(grid: Grid, rows: pl.DataFrame, daily: pl.DataFrame) -> Results:
-    per_interval = rows.with_columns(pl.col(_DAILY_SUMS) / INTERVALS_PER_HOUR)
-    return outputs.merge(
-        outputs.result("bcr_daily", daily),
-        outputs.result("bcr_intervals", grid.identified(_with_totals(per_interval))),
-        *(
-            outputs.lines(daily.filter(market=market), charge, -pl.col("uplift_cents"))
-            for market, charge in CHARGE_OF_MARKET.items()
-        ),
+def daily_results(daily: pl.DataFrame) -> Results:
+    lines = (
+        outputs.lines(daily.filter(market=market), charge, -pl.col("uplift_cents"))
+        for market, charge in CHARGE_OF_MARKET.items()
     )
+    return outputs.merge(outputs.result("bcr_daily", daily), *lines)
+
+
+def interval_results(grid: Grid, rows: pl.DataFrame) -> Results:
+    per_interval = rows.with_columns(pl.col(_DAILY_SUMS) / INTERVALS_PER_HOUR)
+    return outputs.result("bcr_intervals", grid.identified(_with_totals(per_interval)))
 
 
 def _with_totals(rows: pl.DataFrame) -> pl.DataFrame:

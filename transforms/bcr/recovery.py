@@ -24,11 +24,19 @@ from transforms.fleet import RESOURCE_DAY
 from transforms.grid import Grid, with_slots
 from transforms.pricing import Pricing
 
+_FOR_ALLOCATION = (
+    "rt_min_load_case",
+    "ruc_start_up_cost",
+    "ruc_transition_cost",
+    "ruc_reserve_cost",
+    "ruc_reserve_revenue",
+)
+
 
 @dataclass(frozen=True)
 class Recovery:
     intervals: pl.DataFrame
-    amounts: pl.DataFrame
+    amounts: list[pl.DataFrame]
     """Each market's costs and revenues by interval, in $/h."""
     daily: pl.DataFrame
     results: Results
@@ -48,25 +56,29 @@ def recover_bid_costs(
     intervals = _with_spread(grid, intervals, periods, "start_up")
     intervals = _with_spread(grid, intervals, moves.with_columns(hi="own_hi"), "transition")
     intervals = netting.with_applied_factors(intervals)
-    amounts = pl.concat(netting.market_intervals(intervals, market) for market in ("ifm", "rt"))
-    daily = netting.net_by_day(grid, amounts)
+    findings = outputs.merge(min_load.min_load_findings(grid, intervals, pricing), _gaps(grid, intervals))
+    added = rerate_costs(grid, intervals, cards)
+    amounts = [netting.market_intervals(intervals, market) for market in ("ifm", "rt")]
+    daily = pl.concat(netting.net_by_day(grid, each) for each in amounts)
+    findings = outputs.merge(findings, high_bid_warnings(grid, intervals, daily, pricing))
+    # The other working columns are most of a day's memory.
+    intervals = intervals.select(*energy.intervals.columns, *_FOR_ALLOCATION)
     results = outputs.merge(
-        netting.recovery_results(grid, amounts, daily),
+        netting.daily_results(daily),
+        *(netting.interval_results(grid, each) for each in amounts),
         start_ups.start_up_results(periods),
         transitions.transition_results(grid, moves),
-        rerate_costs(grid, intervals, cards),
-        min_load.min_load_findings(grid, intervals, pricing),
-        high_bid_warnings(grid, intervals, daily, pricing),
-        _gaps(grid, intervals),
+        added,
+        findings,
     )
     return Recovery(intervals, amounts, daily, results)
 
 
-def unknown_amounts(grid: Grid, amounts: pl.DataFrame) -> Results:
+def unknown_amounts(grid: Grid, amounts: list[pl.DataFrame]) -> Results:
     """A last guard: whatever its cause, an amount that could not be worked out must not be summed as zero."""
     unknown = pl.any_horizontal(pl.col(name).is_null() for name in (*COSTS, *REVENUES))
     message = "A cost or revenue {when} could not be worked out. Check its prices, bids and default energy bid."
-    return grid.hold(amounts, unknown, "unknown_amount", message)
+    return outputs.merge(*(grid.hold(each, unknown, "unknown_amount", message) for each in amounts))
 
 
 def _with_flags(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.DataFrame:
