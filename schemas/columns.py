@@ -65,6 +65,22 @@ def columns_of(model: type[Model]) -> dict[str, Column]:
     }
 
 
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A model under its table's name."""
+
+    name: str
+    model: type[Model]
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        return columns_of(self.model)
+
+    @property
+    def description(self) -> str:
+        return description_of(self.model)
+
+
 def dtypes_of(model: type[Model]) -> pl.Schema:
     return pl.Schema({name: declared.dtype for name, declared in columns_of(model).items()})
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import polars as pl
 
-from schemas.columns import Column, Model, columns_of, description_of, dtypes_of
+from schemas.columns import Table, dtypes_of
 
 Tables = Mapping[str, pl.DataFrame]
 
@@ -31,9 +31,7 @@ class Rule:
 
 
 @dataclass(frozen=True, eq=False)
-class InputTable:
-    name: str
-    model: type[Model]
+class InputTable(Table):
     timing: Timing
     key: tuple[str, ...]
     """What a row is about. A later row replaces an earlier one of the same key, for the time that it covers."""
@@ -56,14 +54,6 @@ class InputTable:
     """Rows about the same thing are parts of one amount, and so neither repeat nor disagree."""
     settles: bool = False
     """A trading day that has rows of this table is settled."""
-
-    @property
-    def columns(self) -> dict[str, Column]:
-        return columns_of(self.model)
-
-    @property
-    def description(self) -> str:
-        return description_of(self.model)
 
     @property
     def partitioned(self) -> bool:

@@ -4,20 +4,18 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.columns import Column, Model, columns_of, description_of, dtypes_of
+from schemas.columns import Table, dtypes_of
 
 Results = dict[str, pl.DataFrame]
 
 
 @dataclass(frozen=True, eq=False)
-class ResultTable:
+class ResultTable(Table):
     """A table of results, published as the view of the same name. Every row has a trading_day.
 
     A float column with `usd` in its name is published as DECIMAL(18, 6); an amount that is billed is `Money`.
     """
 
-    name: str
-    model: type[Model]
     order: tuple[str, ...]
     """Columns that put a day's rows in one order; none if the rows are made in order."""
     detail: bool = False
@@ -27,14 +25,6 @@ class ResultTable:
     feeds_ledgers: bool = False
     """A small table of a day's own work that the ledgers read across days."""
     published: bool = True
-
-    @property
-    def columns(self) -> dict[str, Column]:
-        return columns_of(self.model)
-
-    @property
-    def description(self) -> str:
-        return description_of(self.model)
 
     def empty(self) -> pl.DataFrame:
         return pl.DataFrame(schema=dtypes_of(self.model))

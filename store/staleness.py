@@ -1,4 +1,4 @@
-"""Which days a change reaches. A day is stale when the fingerprint of what it reads is not the one it was settled on."""
+"""Which days a change reaches. A day is stale when the fingerprint of what it reads has changed."""
 
 import hashlib
 from bisect import bisect_right

@@ -46,5 +46,5 @@ def test_every_real_file_has_rows(path):
 
 @pytest.mark.parametrize("path", sorted(SHARED.glob("real/oasis-errors/*")), ids=lambda path: path.name)
 def test_an_error_page_is_named(path):
-    with pytest.raises(Refusal, match="this is not data.*OASIS"):
+    with pytest.raises(Refusal, match=r"this is not data.*OASIS"):
         read_file(path)

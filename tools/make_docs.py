@@ -54,7 +54,8 @@ def view_section(view):
 
 def value_row(value):
     since = value.first_day if value.first_day.year > 2009 else ""
-    return f"| `{value.name}` | {since} | {value.value or 'none'} | {value.section} | {value.mark} | {value.description} |\n"
+    cells = (f"`{value.name}`", str(since), value.value or "none", value.section, value.mark, value.description)
+    return f"| {' | '.join(cells)} |\n"
 
 
 def pages():

@@ -81,7 +81,7 @@ class Grid:
         return located.with_columns(row=rows).drop("lo", "hi", "to_row").explode("row")
 
     def _located(self, spans: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
-        """Add `to_row`, from a slot to its row. Files list a resource's spans together, so one of each run is joined."""
+        """Add `to_row`, from a slot to its row. Files list a resource's spans together, so only one a run is joined."""
         offsets = self.resource_days.select(*on, to_row=pl.col("first_row") - pl.col("first_slot"))
         begins_run = spans.select(begins_run_of(*on)).to_series()
         runs = spans.select(on).filter(begins_run).join(offsets, on=on, how="left", maintain_order="left")
@@ -109,7 +109,7 @@ class Grid:
         return rows.with_columns(pl.lit(column).gather(pl.col("resource_day")) for column in plants)
 
     def identified(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """Add trading_day, resource_id and interval_start to many grid rows; as an Enum, the name is cheap to repeat."""
+        """Add trading_day, resource_id and interval_start to many grid rows; an Enum is cheap to repeat."""
         names = self.resource_days["resource_id"]
         plants = self.resource_days.select("trading_day", names.cast(pl.Enum(names.unique().sort())))
         return rows.with_columns(

@@ -50,7 +50,7 @@ def _on_worker(step: Callable[..., Any], arguments: list[Any]) -> Any:
 def dask_engine(scheduler: str, progress: Progress) -> Iterator[DaskEngine]:
     try:
         from distributed import Client
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise UsageError("--scheduler needs the extra dask. Install it: pip install 'makewhole[dask]'") from None
     try:

@@ -10,9 +10,10 @@ from typing import Any
 from prefect import Flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.client.orchestration import get_client
+from prefect.client.schemas.objects import State
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 
 from flows.engine import Progress
 from flows.orchestration.tasks import PrefectEngine

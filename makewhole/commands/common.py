@@ -71,8 +71,6 @@ def close_with(summary: "Summary", headline: str | None = None, published_in: Pa
         look = " Its view findings lists what to look at." if summary.warnings or summary.errors else ""
         say(f"Published {published_in / 'settlement.duckdb'}.{look}")
     elif published_in:
-        say(
-            "Nothing was published, since the amounts could be wrong. Mend the above and run again, or use --skip-refused."
-        )
+        say("Nothing was published, as amounts could be wrong. Mend the above and run again, or use --skip-refused.")
     if not summary.ok:
         raise typer.Exit(1)

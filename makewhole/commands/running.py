@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 2  # a copy in progress writes more often than this
 _DEMO_TOTALS = """
-    SELECT charge, charge_code, sum(amount_usd) AS amount_usd FROM statement_lines GROUP BY ALL ORDER BY charge_code, charge
+    SELECT charge, charge_code, sum(amount_usd) AS amount_usd FROM statement_lines
+    GROUP BY ALL ORDER BY charge_code, charge
 """
 
 

@@ -31,9 +31,8 @@ def serve(
     def on_ready(address: str) -> None:
         name = settings.prefect.deployment
         say(f"Serving nightly/{name} and backfill/{name}. Prefect's UI: {address}")
-        say(
-            f"Each night at {settings.nightly.time} Pacific time, {inbox} is settled. Settings: {place.root / SETTINGS_FILE}"
-        )
+        say(f"Each night at {settings.nightly.time} Pacific time, {inbox} is settled.")
+        say(f"Settings: {place.root / SETTINGS_FILE}")
 
     say("Starting Prefect...")
     with suppress(KeyboardInterrupt):

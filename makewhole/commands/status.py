@@ -50,9 +50,8 @@ def status(
     if catalog.runs:
         last = catalog.runs[-1]
         outcome = "running, or was interrupted" if last.outcome == "running" else last.outcome
-        say(
-            f"Last run: {last.run_id} ({last.command}) at {last.started_at:%Y-%m-%d %H:%M} UTC: {outcome}. {last.message or ''}".strip()
-        )
+        when = f"{last.started_at:%Y-%m-%d %H:%M} UTC"
+        say(f"Last run: {last.run_id} ({last.command}) at {when}: {outcome}. {last.message or ''}".strip())
     if not place.database.exists():
         say("Nothing is published. `makewhole run` publishes what is stored.")
     if verify:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from makewhole.explain.steps import Step, Subject
+from makewhole.explain.steps import Step, Subject, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
 
@@ -67,10 +67,9 @@ class Costs:
 
 
 def _segment(segment: Row) -> str:
-    hours = "" if segment["period"] == "all" else f", {segment['period'].replace('_', '-')}"
-    how = segment["method"].replace("_", " ")
+    hours = "" if segment["period"] == "all" else ", {period:words}"
+    price = "unknown" if segment["usd_per_mwh"] is None else "{usd_per_mwh:n} $/MWh"
+    how = "{method:words}"
     if segment["incremental_btu_per_kwh"] and segment["fuel_usd_per_mmbtu"] is not None:
-        how += f": {figure(segment['incremental_btu_per_kwh'])} Btu/kWh, fuel {figure(segment['fuel_usd_per_mmbtu'])} $/MMBtu"
-        how += f", VOM {figure(segment['vom_usd_per_mwh'])}"
-    price = "unknown" if segment["usd_per_mwh"] is None else f"{figure(segment['usd_per_mwh'])} $/MWh"
-    return f"{segment['market']} default energy bid, {figure(segment['from_mw'])} to {figure(segment['to_mw'])} MW{hours}: {price} ({how})"
+        how += ": {incremental_btu_per_kwh:n} Btu/kWh, fuel {fuel_usd_per_mmbtu:n} $/MMBtu, VOM {vom_usd_per_mwh:n}"
+    return filled("{market} default energy bid, {from_mw:n} to {to_mw:n} MW" + f"{hours}: {price} ({how})", segment)

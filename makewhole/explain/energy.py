@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from makewhole.explain.steps import Range, Step, Subject, clock
+from makewhole.explain.steps import Range, Step, Subject, clock, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
 
@@ -14,6 +14,10 @@ CHARGES = {
     "uninstructed_energy": (None, "rtd_mw", "metered_mw", "rtd_usd_per_mwh", "§11.5.2"),
 }
 _LEVELS = {"ifm_mw": "schedule", "fmm_mw": "FMM", "rtd_mw": "RTD", "metered_mw": "meter"}
+_WINDOW = (
+    "Window {window_start} to {window_end}: {running_usd:usd} accrued, {accrued_usd:usd} of it today, "
+    "of a cap of {cap_usd:usd} ({declined_mw:n} MW at {cap_usd_per_kw_month:n} $/kW-month)"
+)
 _SAME_MW = 1e-9
 
 
@@ -22,12 +26,8 @@ def energy_steps(subject: Subject, charge: Row, levels: list[Row], by_type: list
     moved = [row for row in levels if abs(row[end] - (row[start] if start else 0)) > _SAME_MW]
 
     def described(each: Range) -> Step:
-        mw = [
-            f"{_LEVELS[name]} {each.spread(lambda row, name=name: row[name], figure)} MW"
-            for name in (start, end)
-            if name
-        ]  # type: ignore[misc]
-        return Step(f"{each}: {', '.join(mw)}, at {each.spread(lambda row: row[price], usd)} $/MWh")
+        mw = ", ".join(f"{_LEVELS[name]} {each.of(name)} MW" for name in (start, end) if name)
+        return Step(f"{each}: {mw}, at {each.of(price, usd)} $/MWh")
 
     ranges = subject.ranges(moved, lambda row: (row.get(start or ""), row[end], row[price]))
     steps = [
@@ -64,7 +64,7 @@ def dispatch_steps(subject: Subject) -> Iterator[Step]:
     for each in subject.ranges(rows, lambda row: (row["delivered_mwh"], row["uplift_usd"]), kind):
         first = each.first
         mitigated = "mitigated" if first["mitigated"] else "not mitigated"
-        text = f"{each}: {first['dispatch_id']}, {first['direction']} to {figure(first['dispatch_mw'])} MW for {first['reason']} ({mitigated})"
+        text = f"{each}: " + filled("{dispatch_id}, {direction} to {dispatch_mw:n} MW for {reason}", first)
         values = [
             f"{usd(each.total(name))} at {words}"
             for name, words in (
@@ -79,7 +79,7 @@ def dispatch_steps(subject: Subject) -> Iterator[Step]:
             *_eligibility(each),
         ]
         yield Step(
-            f"{text}; paid above the LMP",
+            f"{text} ({mitigated}); paid above the LMP",
             each.total("uplift_usd"),
             "§39.10",
             ["dispatch_price", "dispatch_band"],
@@ -87,8 +87,7 @@ def dispatch_steps(subject: Subject) -> Iterator[Step]:
         )
     for day in subject.rows("supplemental_revenues"):
         if day["cap_usd"]:
-            text = f"Window {day['window_start']} to {day['window_end']}: {usd(day['running_usd'])} accrued, {usd(day['accrued_usd'])} of it today"
-            text += f", of a cap of {usd(day['cap_usd'])} ({figure(day['declined_mw'])} MW at {figure(day['cap_usd_per_kw_month'])} $/kW-month)"
+            text = filled(_WINDOW, day)
             reached = day["cap_reached_at"]
             yield Step(
                 text + (f", reached {reached:%Y-%m-%d} {clock(reached)}" if reached else ""), None, "§39.10.4", ["cap"]
@@ -105,7 +104,8 @@ def _eligibility(each: Range) -> Iterator[Step]:
             if share
             else "but the cap is reached"
         )
-        text = f"{figure(each.total('eligible_mwh'))} MWh eligible for supplemental revenues, {fate}: {usd(each.total('accrued_usd'))} accrues"
+        mwh, accrued = figure(each.total("eligible_mwh")), usd(each.total("accrued_usd"))
+        text = f"{mwh} MWh eligible for supplemental revenues, {fate}: {accrued} accrues"
         yield Step(text, section="§39.10.5", readings=["split_interval"] * (0 < share < 1))
     elif first["mitigated"] and first["direction"] == "up" and first["delivered_mwh"]:
         within = f"it lies within {figure(first['committed_mw'])} MW of RA, RMR and CPM capacity"

@@ -21,6 +21,9 @@ _INTERVALS = """(
     LEFT JOIN (FROM levels WHERE trading_day = $1 AND resource_id = $2) USING (trading_day, interval_start, resource_id)
 )"""
 _BY_TYPE = "(SELECT trading_day, resource_id, market, energy_type, sum(mwh) AS mwh FROM energy GROUP BY ALL)"
+_FINDINGS = """
+    SELECT severity, code, message FROM findings WHERE trading_day = ? AND coalesce(resource_id = ?, true) ORDER BY ALL
+"""
 _REGISTERED = """
     FROM resources WHERE resource_id = $1 AND coalesce(first_day <= $2, true) AND coalesce(last_day >= $2, true)
 """
@@ -69,11 +72,7 @@ def explain(views: Published, name: str, day: date, every_range: bool = False) -
         for charge, code in CHARGE_CODES.items()
         if charge in billed or steps[charge]
     ]
-    findings = views.rows(
-        "SELECT severity, code, message FROM findings WHERE trading_day = ? AND coalesce(resource_id = ?, true) ORDER BY ALL",
-        day,
-        name,
-    )
+    findings = views.rows(_FINDINGS, day, name)
     keys = _readings_of([*(step for line in lines for step in line.steps), *refused])
     return Explanation(
         resource_id=name if is_resource else None,

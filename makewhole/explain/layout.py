@@ -45,7 +45,8 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
             [f"{marks[key]} {reading['text']}" for key, reading in told.readings.items()], width
         ),
         "Sources": [
-            f"  {each.table}: {', '.join(filter(None, (each.file, each.member, each.lines)))} (delivery {each.delivery})"
+            f"  {each.table}: {each.file}{f', {each.member}' * bool(each.member)}, {each.lines} "
+            f"(delivery {each.delivery})"
             for each in told.sources
         ],
     }

@@ -3,25 +3,28 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from makewhole.explain.steps import Step, Subject, clock_span, later
+from makewhole.explain.steps import Step, Subject, clock_span, filled, later
 from makewhole.published import Row
-from makewhole.show.text import figure, usd
+from makewhole.show.text import figure
 
 Charged = Iterator[tuple[str, Step]]
+_PAYMENT = (
+    "{designation_id} ({kind}), {first_day} to {last_day}: {paid_mw:n} MW × 1000 × {usd_per_kw_month:n} $/kW-month "
+    "({price_basis:words}) × {days}/{month_days} days"
+)
+_DEDUCTIONS = (
+    "{designated_mw:n} MW designated, less {ra_deduction_mw:n} of other RA capacity and {overlap_mw:n} paid under "
+    "another designation"
+)
 
 
 def of_resource(subject: Subject) -> Charged:
     yield from _meter_errors(subject)
     yield from _sanctions(subject.rows("sanctions"))
     for row in subject.rows("cpm_payments", "designation_id, first_day"):
-        text = f"{row['designation_id']} ({row['kind']}), {row['first_day']} to {row['last_day']}: {figure(row['paid_mw'])} MW × 1000"
-        text += f" × {figure(row['usd_per_kw_month'])} $/kW-month ({row['price_basis'].replace('_', ' ')}) × {row['days']}/{row['month_days']} days"
-        text += f" × an availability factor of {figure(row['availability_factor'])}" * (row["availability_factor"] != 1)
-        less = f"{figure(row['designated_mw'])} MW designated, less {figure(row['ra_deduction_mw'])} of other RA capacity and {figure(row['overlap_mw'])} paid under another designation"
-        yield (
-            "cpm_payment",
-            Step(text, row["billed_usd"], "§43A.7", steps=[Step(less)] * (row["paid_mw"] != row["designated_mw"])),
-        )
+        factor = " × an availability factor of {availability_factor:n}" * (row["availability_factor"] != 1)
+        deductions = [Step(filled(_DEDUCTIONS, row))] * (row["paid_mw"] != row["designated_mw"])
+        yield "cpm_payment", Step(filled(_PAYMENT + factor, row), row["billed_usd"], "§43A.7", steps=deductions)
 
 
 def of_coordinator(subject: Subject) -> Charged:
@@ -32,7 +35,7 @@ def of_coordinator(subject: Subject) -> Charged:
             Step(f"Its share, on {figure(row['mwh'])} MWh of demand", row["amount_usd"], "§11.8.6", ["allocation"]),
         )
     for row in subject.rows("cpm_allocations"):
-        text = f"{row['designation_id']}: {usd(row['cost_usd'])} × {figure(row['weight'])} / {figure(row['total_weight'])} ({row['basis']})"
+        text = filled("{designation_id}: {cost_usd:usd} × {weight:n} / {total_weight:n} ({basis})", row)
         yield "cpm_allocation", Step(text, row["allocated_usd"], row["section"])
     for row in subject.rows("meter_adjustment_returns"):
         text = f"Returned from error {row['error_id']}, on a share of {figure(row['share'])} in unaccounted-for energy"
@@ -53,7 +56,7 @@ def _meter_errors(subject: Subject) -> Charged:
     all_hours = subject.rows("meter_penalty_hours", "hour_start")
     for error in subject.rows("meter_penalties"):
         hours = [row for row in all_hours if row["error_id"] == error["error_id"]]
-        text = f"Error {error['error_id']}: {figure(error['error_mwh'])} MWh, sent {error['submitted_on']} after the deadline of {error['deadline']}"
+        text = filled("Error {error_id}: {error_mwh:n} MWh, sent {submitted_on} after the deadline {deadline}", error)
         text += f", found by {error['found_by']}, {'re-run' if error['rerun'] else 'not re-run'}. {error['reason']}"
         readings = ["meter_deadline", "hourly_lmp"] + ["later_method"] * (error["method"] != "percentage")
         yield (
@@ -71,7 +74,7 @@ def _meter_errors(subject: Subject) -> Charged:
 
 def _change(hour: Row) -> str:
     when = clock_span(hour["hour_start"], later(hour["hour_start"], timedelta(hours=1)))
-    return f"{when}: {figure(hour['stood_mwh'])} became {figure(hour['newest_mwh'])} MWh, at {usd(hour['price_usd_per_mwh'])} $/MWh"
+    return f"{when}: " + filled("{stood_mwh:n} became {newest_mwh:n} MWh, at {price_usd_per_mwh:usd} $/MWh", hour)
 
 
 def _hour(hour: Row, error: Row) -> Step:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from makewhole.explain.costs import Costs
-from makewhole.explain.steps import Range, Step, Subject, clock, clock_span
+from makewhole.explain.steps import Range, Step, Subject, clock, clock_span, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
 from schemas.refusals import REFUSALS
@@ -55,7 +55,8 @@ class Recovery:
     def refused(self) -> Iterator[Step]:
         for period in self._periods:
             if reason := period["refusal_reason"]:
-                text = f"{period['market']} start-up, {clock_span(period['period_start'], period['period_end'])}: {REFUSALS[reason]}"
+                when = clock_span(period["period_start"], period["period_end"])
+                text = f"{period['market']} start-up, {when}: {REFUSALS[reason]}"
                 readings = [_START_READINGS[reason]] if reason in _START_READINGS else []
                 yield Step(text, period["refused_usd"], f"{_SECTIONS[period['market']]}.1.1", readings)
         for move in self._moves:
@@ -67,10 +68,8 @@ class Recovery:
             text = f"{self._market} {'minimum load' if amount else 'recovery'}, {each}: {REFUSALS[reason]}"
             yield Step(text, amount or None, f"{self._section}.1.2", ["tolerance_band"] * (reason == "off"))
         for each in self._ranges("factor_cut_usd", "performance_metric", "adjustment_factor"):
-            metered, dispatched = (
-                each.spread(lambda row, name=name: row[name], figure) for name in ("metered_mw", "rtd_mw")
-            )  # type: ignore[misc]
-            text = f"{self._market} net cost, {each}: metered {metered} MW against a dispatch of {dispatched}{self._factor(each)}"
+            levels = f"metered {each.of('metered_mw')} MW against a dispatch of {each.of('rtd_mw')}"
+            text = f"{self._market} net cost, {each}: {levels}{self._factor(each)}"
             section = "§11.8.2.5" if self._factor_name(each.first) == "adjustment_factor" else "§11.8.4.4"
             yield Step(text, each.total("factor_cut_usd"), section, ["factors", "tolerance_band"])
 
@@ -103,9 +102,7 @@ class Recovery:
 
     def _factor(self, each: Range) -> str:
         name = self._factor_name(each.first)
-        return f", after the {name.replace('_', ' ')} of {each.spread(lambda row: row[name], figure)}" * bool(
-            each.first["factor_cut_usd"]
-        )
+        return f", after the {name.replace('_', ' ')} of {each.of(name)}" * bool(each.first["factor_cut_usd"])
 
     def _start_ups(self) -> Iterator[Step]:
         for period in (each for each in self._periods if not each["refusal_reason"]):
@@ -148,7 +145,7 @@ class Recovery:
         rate = each.spread(lambda row: (row["min_load_cost_usd"] - row["rerate_cost_usd"]) * _PER_HOUR, usd)
         if rerated:
             rate += f" + {each.spread(lambda row: row['rerate_cost_usd'] * _PER_HOUR, usd)}"
-        text = f"{each} at {each.spread(lambda row: row[level], figure)} MW: {rate} an hour"
+        text = f"{each} at {each.of(level)} MW: {rate} an hour"
         readings = ["rerate_level"] * rerated
         if first["decommitted"] or first["moved_lower"]:
             text += ", decommitted by the ISO" if first["decommitted"] else ", moved to a lower configuration"
@@ -181,7 +178,7 @@ class Recovery:
         for each in self._ranges("bid_mw", "bid_mw", "energy_cost_usd", kind=tuple(_FLAGS)):
             flags = [_FLAGS[name] for name in _FLAGS if each.first[name]]
             price = each.spread(lambda row: row["energy_cost_usd"] * _PER_HOUR / Decimal(str(row["bid_mw"])), usd)
-            text = f"{each}: {each.spread(lambda row: row['bid_mw'], figure)} MW at a mean {price} $/MWh"
+            text = f"{each}: {each.of('bid_mw')} MW at a mean {price} $/MWh"
             text += "".join(f", {words}" for words, _ in flags) + self._factor(each)
             steps.append(Step(text, each.total("energy_cost_usd"), readings=[reading for _, reading in flags]))
         if steps:
@@ -204,7 +201,7 @@ class Recovery:
 
 
 def _move(move: Row) -> str:
-    return f"{move['market']} transition at {clock(move['transition_start'])}, {move['from_config_id']} to {move['to_config_id']}"
+    return filled("{market} transition at {transition_start:clock}, {from_config_id} to {to_config_id}", move)
 
 
 def _move_section(move: Row) -> str:

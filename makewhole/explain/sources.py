@@ -15,6 +15,8 @@ _MOST_STRETCHES = 4
 # These reach a day through the ledgers, so a day's version does not list their deliveries.
 _OF_LEDGERS = ("violations", "cpm_designations", "cpm_approved_prices", "cpm_availability", "cpm_deficiencies")
 _INDEX_KINDS = {"gas_prices": "gas", "ghg_prices": "ghg"}
+_LINES = "SELECT member, list(DISTINCT line ORDER BY line) FROM read_parquet($path) WHERE {} GROUP BY 1 ORDER BY 1"
+_INDEX_USED = "trading_day IN (SELECT source_day FROM price_indices WHERE trading_day = $day AND kind = '{}')"
 _IN_FORCE = "coalesce(first_day <= $day, true) AND coalesce(last_day >= {since}, true)"
 _TOUCHES_DAY = 'start < ($day + 1)::TIMESTAMPTZ AND coalesce("end" > $day::TIMESTAMPTZ, true)'
 
@@ -46,7 +48,7 @@ def _lines(subject: Subject, part: "Part", resource: Row) -> Iterator[tuple[str 
     path = exact_path(subject.views.home.lake / part.path)
     columns = subject.views.db.read_parquet(path).columns
     regions = [resource.get("node"), *map(str.strip, (resource.get("reserve_regions") or "").split("+"))]
-    about = {
+    about: dict[str, list[str | None]] = {
         subject.column: [subject.name],
         "node": [resource.get("node")],
         "region": regions,
@@ -59,7 +61,7 @@ def _lines(subject: Subject, part: "Part", resource: Row) -> Iterator[tuple[str 
     if not (column or is_general) or (subject.column == "sc_id" and part.table == "resources"):
         return
     where = [f"list_contains($names, {column})" if column else "$names IS NOT NULL", _when(part, columns)]
-    sql = f"SELECT member, list(DISTINCT line ORDER BY line) FROM read_parquet($path) WHERE {' AND '.join(where)} GROUP BY 1 ORDER BY 1"
+    sql = _LINES.format(" AND ".join(where))
     names = [name or "" for name in about.get(column or "", [""])]
     for member, lines in subject.views.db.execute(sql, {"path": path, "names": names, "day": subject.day}).fetchall():
         yield member, _stretches(lines)
@@ -67,7 +69,7 @@ def _lines(subject: Subject, part: "Part", resource: Row) -> Iterator[tuple[str 
 
 def _when(part: "Part", columns: list[str]) -> str:
     if part.table in _INDEX_KINDS:
-        return f"trading_day IN (SELECT source_day FROM price_indices WHERE trading_day = $day AND kind = '{_INDEX_KINDS[part.table]}')"
+        return _INDEX_USED.format(_INDEX_KINDS[part.table])
     if "trading_day" in columns:
         return "trading_day = $day"
     if "last_day" in columns:  # a month's capacity payment is booked on its last day

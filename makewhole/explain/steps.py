@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
+from string import Formatter
+from typing import Any
 
 from makewhole.published import Published, Row
+from makewhole.show.text import figure, usd
 
 INTERVAL = timedelta(minutes=5)
 _MOST_RANGES = 12
@@ -64,8 +67,24 @@ class Range:
         values = [each for each in map(value, self.rows) if each is not None]
         return " to ".join(dict.fromkeys((shown(min(values)), shown(max(values))))) if values else "none"
 
+    def of(self, name: str, shown: Callable[[Decimal | float], str] = figure) -> str:
+        return self.spread(lambda row: row[name], shown)
+
     def __str__(self) -> str:
         return clock_span(self.first["interval_start"], later(self.rows[-1]["interval_start"], INTERVAL))
+
+
+class _Filler(Formatter):
+    def format_field(self, value: Any, spec: str) -> str:
+        if spec == "words":
+            return str(value).replace("_", " ")
+        shown: dict[str, Callable[[Any], str]] = {"usd": usd, "n": figure, "clock": clock}
+        return shown[spec](value) if spec in shown else format(value, spec)
+
+
+def filled(template: str, row: Row, **more: object) -> str:
+    """A row's values in a sentence, as in `{cost:usd}`, `{mw:n}`, `{start:clock}` or `{basis:words}`."""
+    return _Filler().vformat(template, (), row | more)
 
 
 def later(moment: datetime, by: timedelta) -> datetime:

@@ -33,8 +33,9 @@ _SERIES = """
         FULL JOIN money USING (resource_id, interval_start)
     )
     SELECT resource_id, list([
-        (epoch(interval_start) - epoch($1::TIMESTAMPTZ)) / 300, round(ifm_mw, 2), round(rtd_mw, 2), round(metered_mw, 2),
-        pmin_mw, CASE WHEN rt_min_load_mw > pmin_mw AND rt_config_id IS NOT DISTINCT FROM ifm_config_id THEN rt_min_load_mw END,
+        (epoch(interval_start) - epoch($1::TIMESTAMPTZ)) / 300,
+        round(ifm_mw, 2), round(rtd_mw, 2), round(metered_mw, 2), pmin_mw,
+        CASE WHEN rt_min_load_mw > pmin_mw AND rt_config_id IS NOT DISTINCT FROM ifm_config_id THEN rt_min_load_mw END,
         round(cost, 3)::DOUBLE, round(revenue, 3)::DOUBLE
     ] ORDER BY interval_start) FROM intervals GROUP BY ALL
 """

@@ -18,7 +18,8 @@ SUMMARY = {
         SELECT charge, charge_code, -sum(amount_usd) AS paid_usd FROM statement_lines WHERE {_DAYS}
         GROUP BY ALL ORDER BY charge_code, charge""",
     "By coordinator": f"SELECT sc_id, {_TOTALS} GROUP BY ALL ORDER BY paid_usd DESC, sc_id",
-    "By resource": f"SELECT resource_id, sc_id, {_TOTALS} AND resource_id IS NOT NULL GROUP BY ALL ORDER BY uplift_usd DESC, 1",
+    "By resource": f"""
+        SELECT resource_id, sc_id, {_TOTALS} AND resource_id IS NOT NULL GROUP BY ALL ORDER BY uplift_usd DESC, 1""",
     "Uplift": f"""
         SELECT trading_day, resource_id, market, cost_usd, revenue_usd, uplift_usd, rerate_cost_usd
         FROM bcr_daily WHERE {_DAYS} AND uplift_usd > 0 ORDER BY uplift_usd DESC, 1, 2, 3""",
@@ -29,7 +30,8 @@ SUMMARY = {
         SELECT trading_day, resource_id, window_start, accrued_usd, running_usd, cap_usd, cap_reached_at
         FROM supplemental_revenues WHERE {_DAYS} ORDER BY resource_id, trading_day""",
     "Penalties": f"""
-        SELECT trading_day, sc_id, resource_id, error_id AS id, 'meter_error' AS kind, penalty_usd, adjustment_usd, reason
+        SELECT trading_day, sc_id, resource_id, error_id AS id, 'meter_error' AS kind, penalty_usd, adjustment_usd,
+            reason
         FROM meter_penalties WHERE {_DAYS}
         UNION ALL SELECT trading_day, sc_id, resource_id, violation_id, kind, sanction_usd, NULL, reason
         FROM sanctions WHERE {_DAYS} ORDER BY penalty_usd DESC, 1, 4""",

@@ -36,7 +36,7 @@ def usd(amount: Decimal | float | None) -> str:
 
 def figure(value: Decimal | float) -> str:
     """A quantity without needless decimals."""
-    return f"{round(value, 4) + 0:,.4f}".rstrip("0").rstrip(".")
+    return f"{round(float(value), 4) + 0:,.4f}".rstrip("0").rstrip(".")
 
 
 def readable(value: object) -> str:

@@ -68,7 +68,7 @@ def _irregular(curves: pl.DataFrame) -> list[str]:
     )
     found = found.sort(LINE).with_columns(first=calendar.trading_day_of(calendar.start_of(pl.col("first"))))
     return [
-        f"line {line}: {count} {market} curves of {resource_id} from {day} repeat a MW point or are not monotonic, as when "
-        "configurations share an identifier. At a repeated point the lowest price is kept."
+        f"line {line}: {count} {market} curves of {resource_id} from {day} repeat a MW point or are not monotonic, "
+        "as when configurations share an identifier. At a repeated point the lowest price is kept."
         for resource_id, market, line, count, day in found.iter_rows()
     ]

@@ -22,7 +22,7 @@ class Unpacked:
         for member in archive.infolist():
             if member.file_size > max(limits.PACKING_RATIO_FROM_BYTES, member.compress_size * limits.PACKING_RATIO):
                 raise Refusal(
-                    f"{member.filename} unpacks to more than {limits.PACKING_RATIO} times its size, which is the limit. "
+                    f"{member.filename} unpacks to more than {limits.PACKING_RATIO} times its size, the limit. "
                     "If it is real data, unpack it yourself."
                 )
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

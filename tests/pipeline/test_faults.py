@@ -21,7 +21,11 @@ from tests.support import write_inbox
 
 OLD, NEW = [800] * 3, [800, 1400, 1400]
 DEARER = each_day(GAS, "R,{0},4", days=DAYS[1:])
-RUN = "import pathlib, sys; from flows.run import run; sys.exit(not run(pathlib.Path(sys.argv[1]), [pathlib.Path(sys.argv[2])]).ok)"
+RUN = """
+import pathlib, sys
+from flows.run import run
+sys.exit(not run(pathlib.Path(sys.argv[1]), [pathlib.Path(sys.argv[2])]).ok)
+"""
 # Runs in a fresh copy of the home for each step, and is killed there: in mid-write, or just before or after a rename.
 KILLED = """
 import itertools, os, pathlib, shutil, signal, sys
@@ -96,7 +100,7 @@ def test_a_full_disk(home, monkeypatch, writes_that_fit):
 def test_no_room_for_the_database(home):
     write_inbox(home.inbox, gas_prices_new=DEARER)
     (home.root / "settlement.duckdb").touch()  # so that DuckDB itself writes the whole of the new one
-    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000)); " + RUN
+    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))" + RUN
     assert (
         "Free some space"
         in subprocess.run([sys.executable, "-c", limited, home.root, home.inbox], capture_output=True, text=True).stderr

@@ -63,7 +63,8 @@ def oasis(tmp_path, monkeypatch):
     threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.01}, daemon=True).start()
     (tmp_path / "home").mkdir(exist_ok=True)
     (tmp_path / "home/settings.toml").write_text(
-        f'[oasis]\nurl = "http://127.0.0.1:{server.server_port}/"\ntimeout_seconds = 3\n[nightly]\nquiet_seconds = 0\nfetch_days = 1\n'
+        f'[oasis]\nurl = "http://127.0.0.1:{server.server_port}/"\ntimeout_seconds = 3\n'
+        "[nightly]\nquiet_seconds = 0\nfetch_days = 1\n"
     )
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.setattr(oasis_service.time, "sleep", server.pauses.append)

@@ -7,7 +7,8 @@ from tests.homes import MASTER_FILE, SmallHome
 PROMISED = {
     "statement_lines": "trading_day sc_id resource_id charge charge_code amount_usd version",
     "statement_history": "trading_day sc_id resource_id charge charge_code amount_usd version run_id",
-    "bcr_daily": "market start_up_cost_usd min_load_cost_usd transition_cost_usd energy_cost_usd cost_usd revenue_usd uplift_usd",
+    "bcr_daily": "market start_up_cost_usd min_load_cost_usd transition_cost_usd energy_cost_usd "
+    "cost_usd revenue_usd uplift_usd",
     "bcr_intervals": "interval_start market cost_usd revenue_usd adjustment_factor performance_metric refusal_reason",
     "energy": "trading_day interval_start market energy_type mwh",
     "rerates": "outage_id resource_id classification added_cost_usd",

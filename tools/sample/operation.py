@@ -17,7 +17,7 @@ UNDER_READ, UNDER_READ_SHARE = hours(27, 9, 16), 0.75
 
 def levels(plan: Plan, technology: str, prices: Prices, ramp_mw: float, random: Random) -> Levels:
     if technology == "battery":
-        return dict.fromkeys(REPORTS, [_BATTERY_MW.get(_hour(interval), 0) for interval in INTERVALS])
+        return {market: [_BATTERY_MW.get(_hour(interval), 0) for interval in INTERVALS] for market in REPORTS}
     if technology == "solar":
         forecast: list[float] = [_SOLAR_MW[_hour(interval)] for interval in INTERVALS]
         haze = [random.uniform(0.92, 1.02) for _ in INTERVALS[::3]]

@@ -52,7 +52,7 @@ def allocate_uplift(
         outputs.warning(
             lacking,
             "uplift_not_allocated",
-            "Uplift is not allocated: demand needs measured_mwh above zero, and day_ahead_mwh, in every hour with uplift.",
+            "Uplift is not allocated: demand needs measured_mwh above zero, and day_ahead_mwh, in each hour of it.",
         ),
         outputs.warning(
             held.join(demand, on="trading_day", how="semi").select("trading_day"),

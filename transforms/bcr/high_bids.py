@@ -35,8 +35,8 @@ def high_bid_warnings(grid: Grid, intervals: pl.DataFrame, daily: pl.DataFrame, 
             deb=pricing.default_bids[bid_market].price_at(pl.col("curve"), pl.col("middle_mw"))
         )
         message = (
-            f"Its {bid_market} bid {{when}} is more than {FAR_ABOVE_MULTIPLE} times both its default energy bid and the "
-            "LMP, and it is paid uplift. Check that energy_bids holds the bid after mitigation."
+            f"Its {bid_market} bid {{when}} is more than {FAR_ABOVE_MULTIPLE} times both its default energy bid and "
+            "the LMP, and it is paid uplift. Check that energy_bids holds the bid after mitigation."
         )
         warnings.append(grid.warn(suspects, _far_above("deb"), "bid_far_above_default", message))
     return outputs.merge(*warnings)

@@ -158,8 +158,8 @@ def _real_time_parts(pricing: Pricing) -> dict[str, pl.Expr]:
 def _changed_configuration(pricing: Pricing) -> tuple[pl.Expr, pl.Expr, pl.Expr]:
     """Real time bears the difference between the two configurations' costs, in the market that made the change [U]."""
     in_rtm = _CHANGED_IN_RTM
-    new_cost = pl.when(in_rtm).then(pricing.min_load_usd_per_hour("RTM", "rt_unit"))
-    new_cost = new_cost.otherwise(pricing.min_load_usd_per_hour("IFM", "rt_unit"))
+    by_rtm, by_ruc = (pricing.min_load_usd_per_hour(market, "rt_unit") for market in ("RTM", "IFM"))
+    new_cost = pl.when(in_rtm).then(by_rtm).otherwise(by_ruc)
     old_cost = pl.when(in_rtm).then("rtm_cost").otherwise("ifm_cost")
     old_added = pl.when(in_rtm).then("rtm_added").otherwise("ifm_added")
     # A unit that does not keep the cost of the higher configuration has nothing to give back.

@@ -26,8 +26,8 @@ def with_reserves(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.Dat
         return intervals.with_columns(pl.lit(0.0).alias(name) for name in AMOUNTS)
     paid = _with_prices(tables, grid, _paid_awards(tables, grid, intervals, awards))
     in_ifm = (_MARKET == "IFM") & ~_IS_RUC
-    sums = paid.with_columns(cost=_MW * pl.coalesce("bid", "price"), revenue=_MW * pl.col("price")).group_by("row")
-    sums = sums.agg(
+    paid = paid.with_columns(cost=_MW * pl.coalesce("bid", "price"), revenue=_MW * pl.col("price"))
+    sums = paid.group_by("row").agg(
         *(
             total(pl.col(kind).filter(where)).alias(f"{market}_reserve_{kind}")
             for market, where in (("ifm", in_ifm), ("rt", ~in_ifm), ("ruc", _IS_RUC))
@@ -50,7 +50,7 @@ def _paid_awards(tables: Tables, grid: Grid, intervals: pl.DataFrame, awards: pl
     levels = (
         placed.group_by(_KEY)
         .agg(
-            pl.col(name).filter(market == _MARKET).sum().alias(f"{market.lower()}_{name}_reserve")
+            pl.col(name).filter(_MARKET.eq(market)).sum().alias(f"{market.lower()}_{name}_reserve")
             for market in ("IFM", "FMM")
             for name in ("mw", "unpaid")
         )

@@ -104,5 +104,5 @@ def _with_adder(segments: pl.DataFrame) -> pl.DataFrame:
         pl.concat([contracted, segments.with_columns(from_mw=split_mw)])
         .filter(above(TO_MW, FROM_MW))
         .with_columns(pl.col("usd_per_mwh") + ADDER, method=pl.lit("frequently_mitigated"))
-        .drop(CONTRACTED_MW)
+        .drop("contracted_mw")
     )

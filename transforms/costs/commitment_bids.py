@@ -43,7 +43,7 @@ def with_limits(rows: pl.DataFrame, proxies: pl.DataFrame, share: pl.Expr) -> pl
     steps = proxies.select(
         *COST, "down_minutes", pl.when(pl.col("caveat").is_null()).then(PROXY_USD), registered_minutes="start_minutes"
     )
-    return at_step(rows, steps, COST).with_columns(limit_usd=share * PROXY_USD).drop(PROXY_USD)
+    return at_step(rows, steps, COST).with_columns(limit_usd=share * PROXY_USD).drop("proxy_usd")
 
 
 def commitment_bids(tables: Tables, units: pl.DataFrame, proxies: pl.DataFrame, values: TariffValues) -> pl.DataFrame:

@@ -92,5 +92,5 @@ def _uppermost(segments: pl.DataFrame) -> pl.DataFrame:
         .with_columns(piece=pl.struct(*_CURVE, "rank", "from_mw").rle_id())
         .with_columns(from_mw=low.min().over("piece"), to_mw=high.max().over("piece"))
         .unique("piece")
-        .drop(low, high, "piece")
+        .drop("low_mw", "high_mw", "piece")
     )

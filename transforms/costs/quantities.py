@@ -16,7 +16,7 @@ PMIN_MW = pl.col("pmin_mw").clip(lower_bound=0.0)
 
 
 def with_chains(units: pl.DataFrame) -> pl.DataFrame:
-    """Add `chain`: a unit borrows only from lower ones of its chain, and the lowest startable one begins a new chain."""
+    """Add `chain`: a unit borrows only from lower ones of its chain, and the lowest startable one begins a chain."""
     if not units["multi_stage"].any():
         return units.with_columns(chain=UNIT)
     is_plant = pl.col("config_id").is_null()

@@ -54,8 +54,8 @@ def settle_energy(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> Energy
 
 
 def _levels(grid: Grid, intervals: pl.DataFrame) -> pl.DataFrame:
-    names = grid.units["config_id"]
-    names = pl.lit(names.cast(pl.Enum(names.drop_nulls().unique().sort())))
+    config_ids = grid.units["config_id"]
+    names = pl.lit(config_ids.cast(pl.Enum(config_ids.drop_nulls().unique().sort())))
     named = grid.identified(intervals).with_columns(
         ifm_config_id=names.gather(pl.col("ifm_unit")), rt_config_id=names.gather(pl.col("rt_unit")), active=IS_ACTIVE
     )

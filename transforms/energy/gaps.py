@@ -2,17 +2,16 @@
 
 import polars as pl
 
-from schemas.errors import did_you_mean
 from schemas.result_table import Results
 from transforms import outputs
 from transforms.energy.terms import FMM_MW, HAS_AWARD, IFM_COMMITMENT, IFM_MW, IS_COMMITTED, RTD_MW
 from transforms.fleet import RESOURCE_DAY
 from transforms.grid import Grid, with_slots
+from transforms.names import suggestion
 
 # No unit runs this far beyond its registered range: such a value is in kW, or is MW where MWh are meant.
 IMPLAUSIBLE_MULTIPLE = 5
 IMPLAUSIBLE_EXTRA_MW = 10
-_MOST_SUGGESTIONS = 50  # finding the nearest name is slow, and more than a few unknown names are no misspelling
 
 
 def unknown_resources(active: pl.DataFrame, resources: pl.DataFrame, grid: Grid) -> Results:
@@ -20,9 +19,7 @@ def unknown_resources(active: pl.DataFrame, resources: pl.DataFrame, grid: Grid)
     if unknown.is_empty():
         return {}
     known = resources["resource_id"].unique().sort()
-    names = unknown["resource_id"].unique().sort()
-    hints = {name: did_you_mean(name, known) for name in names} if len(names) <= _MOST_SUGGESTIONS else {}
-    hint = pl.col("resource_id").replace_strict(hints, default="", return_dtype=pl.String)
+    hint = suggestion(unknown["resource_id"], known)
     message = (
         pl.when(pl.col("resource_id").is_in(known.implode()))
         .then(pl.lit("No row of resources covers this day. Add one, or widen a row's first_day and last_day."))

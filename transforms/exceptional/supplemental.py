@@ -3,7 +3,6 @@
 import polars as pl
 
 from schemas import calendar
-from schemas.errors import did_you_mean
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
@@ -11,6 +10,7 @@ from transforms import outputs
 from transforms.exact import above, at_least, over_intervals, running_over_intervals, to_cents
 from transforms.exceptional.windows import dispatch_windows
 from transforms.fleet import RESOURCE_DAY
+from transforms.names import suggestion
 
 KW_PER_MW = 1000
 MONTHS_PER_YEAR = 12
@@ -106,8 +106,7 @@ def _unsettled_days(windows: pl.DataFrame, days: pl.DataFrame) -> Results:
 
 def _unknown_resources(dispatches: pl.DataFrame, resources: pl.DataFrame) -> Results:
     unknown = dispatches.join(resources, on="resource_id", how="anti")
-    hints = {name: did_you_mean(name, resources["resource_id"]) for name in unknown["resource_id"].unique()}
-    hint = pl.col("resource_id").replace_strict(hints, default="", return_dtype=pl.String)
+    hint = suggestion(unknown["resource_id"], resources["resource_id"])
     message = pl.format(
         "Dispatch {} is for a resource that is not in resources, and is not paid.{}", "dispatch_id", hint
     )

@@ -42,8 +42,8 @@ def reserve_findings(bids: pl.DataFrame, units: pl.DataFrame, values: TariffValu
         return {}
     price, floor = pl.col("usd_per_mw"), values.number("reserve_bid_floor_usd_per_mw")
     is_ruc = pl.col("product") == "ruc"
-    cap = pl.when(is_ruc).then(values.number("ruc_bid_cap_usd_per_mw"))
-    cap = cap.otherwise(values.number("ancillary_bid_cap_usd_per_mw"))
+    ruc_cap, ancillary_cap = values.number("ruc_bid_cap_usd_per_mw"), values.number("ancillary_bid_cap_usd_per_mw")
+    cap = pl.when(is_ruc).then(ruc_cap).otherwise(ancillary_cap)
     bid = pl.format("The {} {} bid from {}", "market", "product", clock(pl.col("start")))
     faults = [
         _beyond("reserve_bid_above_cap", bid, price, "/MW", price - cap, "above the cap", cap),
@@ -121,8 +121,8 @@ def _too_many_configurations(curves: pl.DataFrame, units: pl.DataFrame, values: 
     curves = of_units(curves.drop_nulls("config_id"), units)
     changes = pl.concat(curves.select(*bidder, at=at, change=change) for at, change in (("start", 1), ("end", -1)))
     counted = changes.sort("at", "change").with_columns(count=pl.col("change").cum_sum().over(bidder))
-    most = pl.when(market="IFM").then(values.whole("ifm_max_configurations"))
-    most = most.otherwise(values.whole("rtm_max_configurations"))
+    in_ifm, in_rtm = values.whole("ifm_max_configurations"), values.whole("rtm_max_configurations")
+    most = pl.when(market="IFM").then(in_ifm).otherwise(in_rtm)
     message = pl.format(
         "The {} energy bids from {} are for {} configurations, and the most is {} (§30.5.2.2). They settle as given.",
         *("market", clock(pl.col("at")), count, most),

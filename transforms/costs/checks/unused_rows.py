@@ -1,9 +1,11 @@
-"""Cost rows that no unit takes up. Another cost then settles in their place, so they must not pass in silence."""
+"""Rows that no unit takes up. Another cost then settles in their place, so they must not pass in silence."""
 
 import polars as pl
 
 from schemas.input_table import Tables
+from schemas.inputs import INPUT_TABLES
 from schemas.result_table import Results
+from schemas.spans import covered_days
 from transforms.costs.commitment_bids import of_costs
 from transforms.costs.lookups import on_days_of
 from transforms.fleet import RESOURCE_DAY, UNIT_DAY
@@ -12,8 +14,16 @@ from transforms.outputs import merge, warning
 
 _COMMITMENT_COSTS = ("min_load_bids", "start_up_bids", "registered_costs")
 _CURVES = ("operating_points", "start_ups", "negotiated_bids", "deb_curves", "ramp_rates", "ramp_rate_bids")
-# Energy bids are not here, since a file of public bids names resources that are not the user's.
-_BY_RESOURCE = (*_COMMITMENT_COSTS, *_CURVES, "transition_bids", "deb_options", "mitigation_history")
+_OTHERS = ("transition_bids", "deb_options", "mitigation_history", "capacity", "reserve_bids", "pump_bids", "no_pay")
+_BY_RESOURCE = (
+    *_COMMITMENT_COSTS,
+    *_CURVES,
+    *_OTHERS,
+    "instructed_energy",
+    "shut_down_flags",
+    "energy_bids",
+    "outages",
+)
 _RESOURCE, _CONFIG = pl.col("resource_id"), pl.col("config_id")
 
 
@@ -24,6 +34,16 @@ def unused_row_findings(tables: Tables, units: pl.DataFrame) -> Results:
         _without_configuration(tables, units),
         _unknown_transitions(tables, units),
     )
+
+
+def _of_the_users_own(name: str, rows: pl.DataFrame) -> pl.DataFrame:
+    """Public bids, whose identifiers are numbers, and the outage report, which has segments, name other resources."""
+    if name == "outages":
+        first_day, last_day = covered_days(INPUT_TABLES[name])
+        return rows.filter(pl.col("segment").is_null(), status="active").with_columns(
+            first_day=first_day, last_day=last_day
+        )
+    return rows.filter(~_RESOURCE.str.contains(r"^\d+$")) if name == "energy_bids" else rows
 
 
 def _on_days(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
@@ -43,7 +63,7 @@ def _unknown_resources(name: str, tables: Tables, units: pl.DataFrame) -> Result
     if rows.is_empty() or set(rows["resource_id"].unique()) <= set(known):
         return {}
     days = (
-        _on_days(rows.filter(~_RESOURCE.is_in(known.implode())), units)
+        _on_days(_of_the_users_own(name, rows.filter(~_RESOURCE.is_in(known.implode()))), units)
         .group_by("trading_day")
         .agg(first=_RESOURCE.min(), others=_RESOURCE.n_unique() - 1)
     )
@@ -53,7 +73,7 @@ def _unknown_resources(name: str, tables: Tables, units: pl.DataFrame) -> Result
         suggestion(days["first"], known),
         pl.when(pl.col("others") > 0).then(pl.format(" It names {} more like it.", "others")).fill_null(""),
     )
-    return warning(days, "unknown_cost_resource", message)
+    return warning(days, "rows_of_unknown_resource", message)
 
 
 def _unknown_configurations(tables: Tables, units: pl.DataFrame) -> Results:
