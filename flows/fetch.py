@@ -20,7 +20,7 @@ from schemas.settings import Settings, load_settings
 from store import disk
 from store.home import Home
 
-_UNAVAILABLE_IN_A_ROW = 3  # then the service is taken to be down
+_UNAVAILABLE_IN_A_ROW = 2  # then the service is taken to be down
 
 
 def fetch(folder: Path, first_day: date, last_day: date, engine: Engine | None = None) -> Summary:

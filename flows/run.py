@@ -93,6 +93,8 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
     settle_stale(current)
     if not despite_failures and any(state.failure for state in current.catalog.days.values()):
         return False
+    if not current.lake.days_to_settle():
+        current.summary.notes.append("No day has awards, commitments or meter data yet, so none is settled.")
     run_ledgers(current)
     gather_findings(current)
     return True

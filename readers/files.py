@@ -18,7 +18,7 @@ from readers.finding import is_no_input
 from readers.header import header_score
 from readers.identify import identify, table_called, table_named
 from readers.reading import Problem, Reading, Refusal
-from readers.sheet import Sheet, plain_name
+from readers.sheet import Sheet
 from readers.standard import standardise
 from schemas.input_table import InputTable
 from schemas.settings import ReadingSettings
@@ -29,7 +29,6 @@ _NOT_READ = {
     b"\x1f\x8b": "a gzip file. Unpack it, or pack it as ZIP.",
     b"%PDF": "a PDF file. Export the data as CSV or XLSX.",
 }
-_NOTES = re.compile("help|readme|notes?|about|instructions")  # sheets that hold no input
 _FOLDERS_THAT_NAME = 2
 
 
@@ -96,8 +95,6 @@ class _FileReader:
                 yield from self.read(archive.read_member(packed, member), inside)
 
     def _worksheet(self, title: str, sheet: Sheet, place: _Place) -> Iterator[Reading]:
-        if _NOTES.fullmatch(plain_name(title)) or title.startswith("_"):
-            return
         if header_score(sheet.names) < 2 and not table_named(title):
             self.warnings.append(f"{place.member}: it has no table's header, and is passed over.")
             return

@@ -1,6 +1,7 @@
 """Finding the header among a file's first rows, and matching its names to a table's columns."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
 from functools import cache
 
@@ -9,6 +10,7 @@ from readers.sheet import Sheet, plain_name
 from schemas.input_table import InputTable, Timing
 from schemas.inputs import INPUT_TABLES
 
+Cells = Sequence[str | None]
 HOURLY = ("trading_day", "hour_ending", "interval")
 _ALIASES = {
     "trading_day": ("tradedate", "tradingdate", "tradeday"),
@@ -41,10 +43,24 @@ def header_score(row: Iterable[str | None]) -> int:
     return len({squeezed(plain_name(cell[:100])) for cell in row if cell} & known_names())
 
 
-def header_at(rows: Sequence[Sequence[str | None]]) -> int | None:
+def header_at(rows: Sequence[Cells]) -> int | None:
     """The place of the row that looks most like a header."""
     scores = [header_score(row) for row in rows]
     return scores.index(max(scores)) if any(scores) else None
+
+
+def refuse_data_above(above: Mapping[int, Cells], header: Cells, below: Cells) -> None:
+    """Rows above the header are titles, unless they look like the row below it, as after a careless sort."""
+
+    def shape(row: Cells) -> dict[int, bool]:
+        return {at: bool(re.match(r"\s*[-($]*\d", cell)) for at, cell in enumerate(row) if cell and cell.strip()}
+
+    model = shape(below)
+    for line, row in above.items():
+        own = shape(row)
+        alike = [at for at in own if model.get(at, own[at]) == own[at]]
+        if any(own.values()) and len(alike) == len(own) and 3 * len(own) > 2 * len(model or shape(header)):
+            raise Refusal([Problem("this looks like data, and is above the header. Put the header first.", line)])
 
 
 def has_span(table: InputTable) -> bool:

@@ -72,6 +72,9 @@ def call_flow(flow: Flow[..., Any], shown_by: Progress, **parameters: Any) -> Su
         state = flow(**parameters, return_state=True)
     finally:
         _CALLER.reset(token)
+        # Also after Ctrl-C: at exit these would go on trying to reach a server that has stopped.
+        EventsWorker.drain_all()
+        APILogWorker.drain_all()
     _wait_until_recorded(state, caller.task_runs)
     if isinstance(caller.outcome, Summary):
         return caller.outcome
@@ -80,8 +83,6 @@ def call_flow(flow: Flow[..., Any], shown_by: Progress, **parameters: Any) -> Su
 
 def _wait_until_recorded(state: State[Any], task_runs: int) -> None:
     """Task runs reach the server as events, and a server that is stopped too soon loses them."""
-    EventsWorker.drain_all()
-    APILogWorker.drain_all()
     deadline = time.monotonic() + _RECORDING_SECONDS
     body = {"flow_runs": {"id": {"any_": [str(state.state_details.flow_run_id)]}}, "task_runs": _ENDED}
     with get_client(sync_client=True) as client:

@@ -80,7 +80,7 @@ def _state(state: "Day", published: int | None, errors: list[str]) -> tuple[str,
     if state.stale or (state.work and state.work.code_version != code_version()):
         return "stale", f"{', '.join(state.stale) or 'the code'}; `makewhole run` settles it"
     newest = state.versions[-1] if state.versions else None
-    if newest is None or newest.number != published or (state.work and state.work.files.keys() != newest.own.keys()):
+    if newest is None or newest.number != published or (state.work and state.work.files != newest.own):
         return "unpublished", "`makewhole run` publishes it"
     more = f" and {len(errors) - _MOST_NAMED} more; see the view findings" if len(errors) > _MOST_NAMED else ""
     if newest.errors:

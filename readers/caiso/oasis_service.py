@@ -32,7 +32,7 @@ class Oasis:
 
     def ask(self, request: Request) -> Answer:
         for attempt in range(self._settings.attempts):
-            time.sleep(max(0.0, self._last_reply_at + self._settings.pause_seconds * 2**attempt - time.monotonic()))
+            time.sleep(max(0.0, self._last_reply_at + self._settings.pause_seconds * (attempt + 1) - time.monotonic()))
             answer = self._ask_once(request)
             self._last_reply_at = time.monotonic()
             if answer.outcome != "unavailable":

@@ -4,13 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 import polars as pl
 
 from readers import limits
-from readers.header import header_score
+from readers.header import header_score, refuse_data_above
 from readers.reading import SHOWN, Problem, Refusal
 from readers.sheet import NO_SHEET, Sheet, lines_from
 
@@ -49,14 +48,26 @@ def read_delimited(content: bytes, encoding_assumed: bool) -> Sheet:
 
 
 def _find_header(content: bytes) -> _Header | None:
+    head = content[:_HEAD_BYTES].decode(errors="ignore").split("\n")[: limits.TITLE_ROWS + 2]
     best, best_score = None, 0
-    for line, text in enumerate(content[:_HEAD_BYTES].decode(errors="ignore").split("\n")[: limits.TITLE_ROWS + 1], 1):
+    for line, text in enumerate(head[: limits.TITLE_ROWS + 1], 1):
         for separator in [each for each in _SEPARATORS if each in text] or ",":
-            with suppress(csv.Error):
-                names = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-                if (score := header_score(names)) > best_score:
-                    best, best_score = _Header(names, separator, line), score
+            names = _cells(text, separator)
+            if (score := header_score(names)) > best_score:
+                best, best_score = _Header(names, separator, line), score
+    if best and best.line > 1:
+        rows = [_cells(text, best.separator) for text in head]
+        refuse_data_above(
+            dict(enumerate(rows[: best.line - 1], 1)), best.names, next(filter(any, rows[best.line :]), [])
+        )
     return best
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return []
 
 
 def _regular(content: bytes, header: _Header, line_count: int) -> tuple[pl.DataFrame, pl.Series] | None:

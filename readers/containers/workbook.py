@@ -12,10 +12,11 @@ import polars as pl
 
 from readers import limits
 from readers.containers.archive import read_member, refusing_damage
-from readers.header import header_at
+from readers.header import header_at, refuse_data_above
 from readers.reading import Refusal
 from readers.sheet import NO_SHEET, Sheet
 
+_NOTES = re.compile("help|readme|notes?|about|instructions|_.*", re.IGNORECASE)
 _LAST_ROW = 1_048_576  # Excel's
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
@@ -25,7 +26,7 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def read_workbook(content: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[str, Sheet]]:
-    """Each sheet that has any cell, by name."""
+    """Each sheet that has any cell and is not one of notes, by name."""
     import openpyxl
 
     limits.check_size("unpacked, the workbook", sum(each.file_size for each in archive.infolist()), limits.XML_BYTES)
@@ -41,8 +42,11 @@ def read_workbook(content: bytes, archive: zipfile.ZipFile) -> Iterator[tuple[st
     for worksheet in worksheets:
         with refusing_damage("workbook"), warnings.catch_warnings(action="ignore"):
             rows = dict(_rows(worksheet))
-        if rows:
-            yield worksheet.title, _sheet(rows)
+        if rows and not _NOTES.fullmatch(worksheet.title.strip()):
+            try:
+                yield worksheet.title, _sheet(rows)
+            except Refusal as refusal:
+                raise refusal.within(member=f"sheet {worksheet.title}") from None
 
 
 def _rows(worksheet: Any) -> Iterator[tuple[int, list[str | None]]]:
@@ -75,6 +79,8 @@ def _sheet(rows: dict[int, list[str | None]]) -> Sheet:
     if at is None:
         return NO_SHEET
     header, width = [name or "" for name in rows[lines[at]]], len(rows[lines[at]])
+    below = rows[lines[at + 1]] if at + 1 < len(lines) else []
+    refuse_data_above({line: rows[line] for line in lines[:at]}, header, below)
     limits.check_count("cells", len(lines) * width, limits.CELLS // 10)
     body = [rows[line][:width] + [None] * (width - len(rows[line])) for line in lines[at + 1 :]]
     cells = pl.DataFrame(body, {str(place): pl.String for place in range(width)}, orient="row")

@@ -52,7 +52,9 @@ def typed(
         else:
             values[name] = _word(column, distinct[name], problems, sheet)
         if column.required and values[name].has_nulls():
-            problems.add(name, values[name].is_null(), "it is empty. Fill it in, or remove the row.")
+            problems.add(
+                name, values[name].is_null(), "it is empty. Fill it in; or remove the row, if it is a total or a note."
+            )
 
     rows = pl.DataFrame({**values, LINE: sheet.cells[LINE]})
     rows = rows.with_columns(

@@ -115,7 +115,7 @@ def test_no_data_is_not_a_failure_and_a_mistake_is_not_retried(oasis, home):
 def test_retries_are_bounded_and_a_service_that_is_down_is_left_alone(oasis, home):
     oasis.script += [(429, THROTTLED)] * 100
     summary = fetch(home.root, DAYS[1], DAYS[1])
-    assert (len(oasis.asked), summary.ok, home.uplifts()) == (3 * 4, False, [800] * 3)
+    assert (len(oasis.asked), summary.ok, home.uplifts()) == (2 * 4, False, [800] * 3)
 
 
 def test_the_nightly_run_fetches_for_missed_nights_too(oasis, tmp_path):

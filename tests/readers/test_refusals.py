@@ -65,6 +65,8 @@ def test_a_misspelt_optional_column_is_no_extra_one(refusal, given, meant):
         (METER.replace("2016-07-12 11", "2061-07-12 11"), "Check the year"),
         (METER.replace("A,", "A\x1b[2J,"), "control character"),
         (METER.splitlines()[1], "no header"),
+        (f"B,{HOUR},5\n{METER}", "above the header"),
+        ("\n".join(reversed(METER.splitlines())), "above the header"),
     ],
 )
 def test_a_bad_meter_file(refusal, text, words):
