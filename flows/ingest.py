@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 from flows import arrival, intake
 from flows.intake import Seen, Staged
@@ -58,46 +59,59 @@ def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> N
         housekeeping.sweep_run(home, catalog, current.run.run_id)
 
 
+class _ToRead(NamedTuple):
+    sha256: str
+    place: int
+    damaged: Delivery | None
+    """The delivery that the file is already, if it is read only to repair that."""
+
+
 def _stage_new(
     current: Writing, files: Sequence[Path], options: IngestOptions, refused: dict[str, str]
 ) -> Iterator[Staged]:
-    home, progress = current.home, current.engine.progress
-    newest = {delivery.path: delivery for delivery in current.catalog.deliveries}
-    touched = []
-    for seen in map(Seen.now, files):
-        known = newest.get(home.name_of(seen.path))
-        if known and seen.is_as(known) and not options.repair:
-            current.summary.unchanged += 1
+    to_read = _to_read(current, files, options, refused)
+    current.engine.progress.begin("Reading files", sum(seen.size for seen in to_read))
+
+    def stage(seen: Seen) -> Staged:
+        sha256, place, _ = to_read[seen]
+        return intake.stage(current.home, seen, sha256, options.reading, current.run.run_id, place)
+
+    for seen, staged in zip(to_read, intake.side_by_side(stage, list(to_read)), strict=True):
+        if isinstance(staged, Refusal):
+            refused[current.home.name_of(seen.path)] = str(staged)
+        elif damaged := to_read[seen].damaged:
+            damaged.parts = staged.delivery.parts
+            current.summary.notes.append(f"{seen.path} was stored again.")
         else:
-            touched.append(seen)
-    progress.begin("Reading files", sum(seen.size for seen in touched))
+            yield staged
+        current.engine.progress.advance(seen.size)
+
+
+def _to_read(
+    current: Writing, files: Sequence[Path], options: IngestOptions, refused: dict[str, str]
+) -> dict[Seen, _ToRead]:
+    """Size and times show most files to be unchanged. Only the others are hashed."""
+    home, newest = current.home, {delivery.path: delivery for delivery in current.catalog.deliveries}
+
+    def is_untouched(seen: Seen) -> bool:
+        known = newest.get(home.name_of(seen.path))
+        return known is not None and seen.is_as(known)
+
+    touched = [seen for seen in map(Seen.now, files) if options.repair or not is_untouched(seen)]
+    current.summary.unchanged += len(files) - len(touched)
+    current.engine.progress.begin("Checking files", len(touched))
     intake.wait_until_quiet(touched, options.quiet_seconds)
-    new: list[tuple[Seen, str, Delivery | None]] = []
+    to_read = {}
     for seen, sha256 in zip(touched, intake.side_by_side(_sha256, touched), strict=True):
+        current.engine.progress.advance()
         if isinstance(sha256, Refusal):
             refused[home.name_of(seen.path)] = str(sha256)
             continue
         known = _same_as_before(current, seen, sha256, newest)
         current.summary.unchanged += known is not None
         if known is None or (options.repair and not all(blobs.is_intact(home, part) for part in known.parts)):
-            new.append((seen, sha256, known))
-        else:
-            progress.advance(seen.size)
-
-    given = {seen: (sha256, next(current.places)) for seen, sha256, _ in new}
-
-    def stage(seen: Seen) -> Staged:
-        return intake.stage(home, seen, given[seen][0], options.reading, current.run.run_id, given[seen][1])
-
-    for (seen, _, damaged), staged in zip(new, intake.side_by_side(stage, list(given)), strict=True):
-        if isinstance(staged, Refusal):
-            refused[home.name_of(seen.path)] = str(staged)
-        elif damaged:
-            damaged.parts = staged.delivery.parts
-            current.summary.notes.append(f"{seen.path} was stored again.")
-        else:
-            yield staged
-        progress.advance(seen.size)
+            to_read[seen] = _ToRead(sha256, next(current.places), known)
+    return to_read
 
 
 def _sha256(seen: Seen) -> str:

@@ -7,7 +7,20 @@ from typing import Annotated
 
 import typer
 
-from makewhole.commands import check, diff, explain, init, query, reconcile, report, running, serve, status, upkeep
+from makewhole.commands import (
+    check,
+    demo,
+    diff,
+    explain,
+    init,
+    query,
+    reconcile,
+    report,
+    running,
+    serve,
+    status,
+    upkeep,
+)
 from makewhole.commands.common import say
 from schemas.errors import MakewholeError, UsageError
 
@@ -21,7 +34,7 @@ app = typer.Typer(
 # Polars gives freed memory back within a second, and a run then spends a third of its time getting it again.
 POLARS_MEMORY = {"POLARS_THP": "1", "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,muzzy_decay_ms:0"}
 _PANELS = {
-    "Start": (running.demo, init.init, check.check),
+    "Start": (demo.demo, init.init, check.check),
     "Settle": (running.run, running.backfill, running.fetch, serve.serve),
     "Look": (status.status, query.query, explain.explain, diff.diff, reconcile.reconcile, report.report),
     "Upkeep": (upkeep.withdraw, upkeep.prune),

@@ -76,6 +76,8 @@ def is_caught(copy, name, right, wrong):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         tree = shutil.copytree(ROOT, Path(folder, "tree"), ignore=shutil.ignore_patterns(".*", "__pycache__", "*-home"))
+        if is_caught(tree, "exact.py", "", ""):
+            sys.exit("The tests fail with no rule broken.")
         missed = 0
         for what, mutation in MUTATIONS.items():
             caught = is_caught(tree, *mutation)
