@@ -12,7 +12,6 @@ import sys
 import tempfile
 import time
 from datetime import timedelta
-from functools import cached_property
 from pathlib import Path
 from statistics import median
 
@@ -73,49 +72,37 @@ class Bench:
         command = [sys.executable, HERE / "floor.py", self.inbox(MARKET)]
         return float(subprocess.run(command, env=os.environ | environment, capture_output=True, check=True).stdout)
 
-    def side_by_side(self, times, **environment):
-        """Medians of the floor, a two-resource run, and a whole-market run with its memory."""
-        small, large = self.inbox(2), self.inbox(MARKET)
-        rounds = [
-            (self.floor(**environment), self.fresh_run(small, **environment)[0], *self.fresh_run(large, **environment))
-            for _ in range(times)
-        ]
-        return tuple(map(median, zip(*rounds, strict=True)))
-
-    @cached_property
-    def baseline(self):
-        return self.side_by_side(5)
+    def side_by_side(self, **environment):
+        """The floor; a whole-market run less a two-resource run; and its memory."""
+        floor, small = self.floor(**environment), self.fresh_run(self.inbox(2), **environment)[0]
+        large, gib = self.fresh_run(self.inbox(MARKET), **environment)
+        return floor, large - small, gib
 
     def day(self):
-        floor, small, large, gib = self.baseline
+        rounds = [(*self.side_by_side(), *self.side_by_side(POLARS_MAX_THREADS="1")) for _ in range(5)]
+        floor, seconds, gib, one_floor, one_seconds, _ = map(median, zip(*rounds, strict=True))
+        ratios = sorted(seconds / floor for floor, seconds, *_ in rounds)
         show("The floor", f"{floor:.2f} s")
-        show(
-            "A market day, less a two-resource run",
-            f"{large:.1f} - {small:.1f} = {large - small:.1f} s, {(large - small) / floor:.1f} × the floor",
-        )
+        show("A market day, less a two-resource run", f"{seconds:.1f} s, {seconds / floor:.1f} × the floor")
+        show("Its lowest and highest round", f"{ratios[0]:.1f} × and {ratios[-1]:.1f} ×")
         show("Its peak memory", f"{gib:.2f} GiB")
-        floor, small, large, _ = self.side_by_side(3, POLARS_MAX_THREADS="1")
-        show(
-            "The same on one thread",
-            f"{large - small:.1f} s, {(large - small) / floor:.1f} × that floor of {floor:.2f} s",
-        )
+        show("On one thread", f"{one_seconds:.1f} s, {one_seconds / one_floor:.1f} × that floor of {one_floor:.2f} s")
 
     def tenfold(self):
-        _, small, large, _ = self.baseline
-        seconds, gib = self.fresh_run(self.inbox(10 * MARKET))
-        show(
-            "Ten times the resources",
-            f"{seconds - small:.0f} s, {(seconds - small) / (large - small):.1f} × the time; {gib:.1f} GiB",
-        )
+        inbox, small = self.inbox(10 * MARKET), self.fresh_run(self.inbox(2))[0]
+        before, (seconds, gib), after = self.side_by_side()[1], self.fresh_run(inbox), self.side_by_side()[1]
+        ratio = (seconds - small) / median([before, after])
+        show("Ten times the resources", f"{seconds - small:.0f} s, {ratio:.1f} × the time; {gib:.1f} GiB")
         shutil.rmtree(self.inbox(10 * MARKET))
 
     def month(self):
-        floor = self.baseline[0]
         seconds, gib = self.fresh_run(self.inbox(MARKET, 30))
         shutil.rmtree(self.inbox(MARKET, 30))
         size = sum(path.stat().st_size for path in (self.folder / "home").rglob("*"))
         show("A first run of 30 market days", f"{seconds:.0f} s; {gib:.2f} GiB; {size / 30e6:.0f} MB a day on disk")
+        floors = [self.floor(), self.floor()]
         seconds, gib = self.makewhole("backfill", market.FIRST_DAY, market.FIRST_DAY + timedelta(days=29))
+        floor = median([*floors, self.floor(), self.floor()])
         show("Their backfill", f"{seconds:.0f} s, {seconds / 30 / floor:.1f} × the floor a day; {gib:.2f} GiB")
         began = time.perf_counter()
         with duckdb.connect(self.folder / "home" / "settlement.duckdb", read_only=True) as db:
@@ -164,7 +151,7 @@ class Bench:
         self.served = served
 
     def reference(self):
-        _, small, large, _ = self.baseline
+        _, run_seconds, _ = self.side_by_side()
         rows = {
             path.stem.split("_2")[0]: list(csv.DictReader(path.read_text().splitlines()))
             for path in self.inbox(40).iterdir()
@@ -174,7 +161,7 @@ class Bench:
         seconds = (time.perf_counter() - began) * MARKET / 40
         show(
             "The reference, on 40 resources and scaled to the market",
-            f"{seconds:.0f} s, {seconds / (large - small):.0f} × a whole run",
+            f"{seconds:.0f} s, {seconds / run_seconds:.0f} × a whole run",
         )
 
 
