@@ -15,6 +15,7 @@ from tests.support import ROOT
 def no_settings_of_the_developer(monkeypatch, tmp_path):
     for name in ("MAKEWHOLE_HOME", "PREFECT_API_URL", "PREFECT_HOME", "PREFECT_PROFILE"):
         monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("COLUMNS", "120")
     monkeypatch.setenv("PREFECT_PROFILES_PATH", str(tmp_path / "no_profiles.toml"))
 
 
