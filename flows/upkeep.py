@@ -18,7 +18,8 @@ from store.home import Home
 def withdraw(folder: Path, which: Sequence[str], undo: bool = False, engine: Engine | None = None) -> Summary:
     """Settle as if some deliveries had never come. Their rows stay in the lake, so it can be undone."""
     home = Home.existing(folder)
-    numbers = [_delivery(home, home.catalog(), each, undo).number for each in which]
+    catalog = home.catalog()
+    numbers = [_delivery(home, catalog, each, undo).number for each in which]
     with writing(home, f"withdraw{' --undo' * undo} {' '.join(map(str, numbers))}", engine) as current:
         for delivery in (current.catalog.deliveries[number - 1] for number in numbers):
             delivery.withdrawn = not undo

@@ -24,11 +24,11 @@ _DISPUTES = """
 
 
 def write_dispute_sheet(views: Published, days: Sequence[date], out: Path) -> None:
-    result = views.db.execute(
-        _DISPUTES, [days, CHARGE_CODES["ifm_bid_cost_recovery"], CHARGE_CODES["rt_bid_cost_recovery"]]
+    columns, disputes = views.table(
+        _DISPUTES, days, CHARGE_CODES["ifm_bid_cost_recovery"], CHARGE_CODES["rt_bid_cost_recovery"]
     )
-    names = [*(column[0] for column in result.description), "tariff_section"]
-    rows = [(*row, CHARGE_SECTIONS.get(row[names.index("charge_code")])) for row in result.fetchall()]
+    names = [*columns, "tariff_section"]
+    rows = [(*row, CHARGE_SECTIONS.get(row[names.index("charge_code")])) for row in disputes]
     if out.suffix.lower() == ".xlsx":
         from makewhole.show.workbook import workbook
 

@@ -19,10 +19,14 @@ class Published:
     def __init__(self, home: Home, db: duckdb.DuckDBPyConnection) -> None:
         self.home, self.db = home, db
 
-    def rows(self, sql: str, *parameters: object) -> list[Row]:
+    def table(self, sql: str, *parameters: object) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The column names, which an empty result has too, and the rows."""
         result = self.db.execute(sql, parameters)
-        names = [column[0] for column in result.description]
-        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+        return [column[0] for column in result.description], result.fetchall()
+
+    def rows(self, sql: str, *parameters: object) -> list[Row]:
+        names, rows = self.table(sql, *parameters)
+        return [dict(zip(names, row, strict=True)) for row in rows]
 
     def values(self, sql: str, *parameters: object) -> list[Any]:
         return [row[0] for row in self.db.execute(sql, parameters).fetchall()]

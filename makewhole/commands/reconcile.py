@@ -44,8 +44,7 @@ def reconcile(
     settings = reading.reading_settings(home, date_order, decimal_mark, encoding=encoding)
     days, notes = store_statement(Home.existing(home), file, settings, tolerance)
     with published(home) as views:
-        result = views.db.execute(_DIFFERENCES, [days])
-        names, rows = [column[0] for column in result.description], result.fetchall()
+        names, rows = views.table(_DIFFERENCES, days)
         if out:
             write_dispute_sheet(views, days, out)
     if rows or form != "table":

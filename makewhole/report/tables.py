@@ -46,8 +46,4 @@ DETAIL = {
 
 
 def tables(views: Published, queries: dict[str, str], first_day: date, last_day: date) -> dict[str, Table]:
-    found: dict[str, Table] = {}
-    for title, sql in queries.items():
-        result = views.db.execute(sql, [first_day, last_day])
-        found[title] = [column[0] for column in result.description], result.fetchall()
-    return found
+    return {title: views.table(sql, first_day, last_day) for title, sql in queries.items()}

@@ -5,10 +5,10 @@ import polars as pl
 from schemas import calendar
 from schemas.input_table import Tables
 from schemas.result_table import Results
-from schemas.results.recovery import REFUSAL
 from schemas.tariff import TariffValues
 from transforms import outputs
 from transforms.bcr import on_off
+from transforms.bcr.commitment_costs import COST_MARKET, QUALIFIED, first_refusal
 from transforms.costs.reference import ReferenceCosts
 from transforms.energy.commitments import COMMITMENT_MARKETS, IS_COMMITMENT
 from transforms.energy.terms import IFM_COMMITMENT, IS_BATTERY, METERED_MW, TESTING
@@ -17,7 +17,6 @@ from transforms.grid import SLOT, Grid, run_of, with_slots
 
 _MARKET, _LO, _HI, _ON_AT = pl.col("market"), pl.col("lo"), pl.col("hi"), pl.col("on_at")
 _TERMINATED = pl.col("terminated_after_minutes").is_not_null()
-_QUALIFIED = pl.col("refusal").is_null()
 
 
 def commitment_periods(
@@ -116,15 +115,13 @@ def _refusal() -> pl.Expr:
         "already_on": needs_a_start & ~pl.col("started_today"),
         "already_claimed": pl.col("claimed"),
     }
-    return pl.coalesce(pl.when(applies).then(pl.lit(name, REFUSAL)) for name, applies in reasons.items())
+    return first_refusal(reasons)
 
 
 def _with_costs(periods: pl.DataFrame, runs: pl.DataFrame, costs: ReferenceCosts) -> pl.DataFrame:
     """The last step whose down time is less than the time off; with no earlier time on, the last step (§30.7.9)."""
     start_at = pl.when(pl.col("started_today") & ~_TERMINATED).then(_ON_AT).otherwise(_LO)
-    periods = periods.with_columns(
-        start_at=start_at, cost_market=pl.when(_MARKET == "RTM").then(_MARKET).otherwise(pl.lit("IFM"))
-    )
+    periods = periods.with_columns(start_at=start_at, cost_market=COST_MARKET)
     time_off = (
         periods.select("period", "resource_id", "start_at", "on_at")
         .join(runs.select("resource_id", "off_at"), on="resource_id")
@@ -152,15 +149,15 @@ def _with_costs(periods: pl.DataFrame, runs: pl.DataFrame, costs: ReferenceCosts
 
 
 def start_up_results(periods: pl.DataFrame) -> Results:
-    earned = periods.filter(_QUALIFIED)
+    earned = periods.filter(QUALIFIED)
     at = calendar.clock(calendar.start_of(pl.col("start_at")))
     unknown_share = pl.col("share").is_null()
     shown = periods.with_columns(
         period_start=calendar.start_of(_LO),
         period_end=calendar.start_of(_HI),
         started_at=pl.when("started_today").then(calendar.start_of(_ON_AT)),
-        start_up_cost_usd=pl.when(_QUALIFIED).then("usd").otherwise(0.0),
-        refused_usd=pl.when(_QUALIFIED).then(0.0).otherwise("usd"),
+        start_up_cost_usd=pl.when(QUALIFIED).then("usd").otherwise(0.0),
+        refused_usd=pl.when(QUALIFIED).then(0.0).otherwise("usd"),
         refusal_reason="refusal",
     )
     return outputs.merge(

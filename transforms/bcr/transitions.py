@@ -7,6 +7,7 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.results.recovery import REFUSAL
 from transforms import outputs
+from transforms.bcr.commitment_costs import COST_MARKET, QUALIFIED, first_refusal
 from transforms.costs.reference import ReferenceCosts
 from transforms.energy.commitments import COMMITMENT_MARKETS, IS_COMMITMENT
 from transforms.energy.terms import ISO_OFF, METERED_MW, TESTING, TOLERANCE_BAND_MW
@@ -15,7 +16,6 @@ from transforms.fleet import UNIT_DAY
 from transforms.grid import SLOT, Grid, previous, run_of, with_slots
 
 _MARKET, _LO, _HI = pl.col("market"), pl.col("lo"), pl.col("hi")
-_QUALIFIED = pl.col("refusal").is_null()
 
 
 def transitions(tables: Tables, grid: Grid, intervals: pl.DataFrame, costs: ReferenceCosts) -> pl.DataFrame:
@@ -30,7 +30,7 @@ def transitions(tables: Tables, grid: Grid, intervals: pl.DataFrame, costs: Refe
     again = pl.when(pl.col("entry").is_in(_already_paid(entries, stays[-1]).implode()))
     moves = entries.with_columns(
         refusal=pl.coalesce("refusal", again.then(pl.lit("already_claimed", REFUSAL))),
-        cost_market=pl.when(_MARKET == "RTM").then(_MARKET).otherwise(pl.lit("IFM")),
+        cost_market=COST_MARKET,
     )
     priced = costs.transition_costs.rename({"market": "cost_market"})
     return grid.named(moves.join(priced, on=["from_unit", "to_unit", "cost_market"]), "sc_id")
@@ -40,7 +40,7 @@ def _already_paid(entries: pl.DataFrame, real_stays: pl.DataFrame) -> pl.Series:
     """Each time that the unit really entered a configuration is paid once: as a start in it, or as the first move."""
     upward = (pl.col("from_unit") < pl.col("to_unit")).fill_null(True)
     return (
-        entries.filter(_QUALIFIED, upward)
+        entries.filter(QUALIFIED, upward)
         .join(real_stays.select("to_unit", real_lo="lo", real_hi="hi"), on="to_unit")
         .filter(pl.col("real_lo") < _HI, pl.col("real_hi") > _LO)
         .sort("order", "lo", "real_lo")
@@ -104,7 +104,7 @@ def _refusal(grid: Grid) -> pl.Expr:
         "testing": TESTING,
         "never_on": ~reached,
     }
-    return pl.coalesce(pl.when(applies).then(pl.lit(name, REFUSAL)) for name, applies in reasons.items())
+    return first_refusal(reasons)
 
 
 def transition_results(grid: Grid, moves: pl.DataFrame) -> Results:
@@ -112,11 +112,11 @@ def transition_results(grid: Grid, moves: pl.DataFrame) -> Results:
         from_config_id=grid.of_unit("config_id", "from_unit"),
         to_config_id=grid.of_unit("config_id", "to_unit"),
         transition_start=calendar.start_of(_LO),
-        transition_cost_usd=pl.when(_QUALIFIED).then("usd").otherwise(0.0),
-        refused_usd=pl.when(_QUALIFIED).then(0.0).otherwise("usd"),
+        transition_cost_usd=pl.when(QUALIFIED).then("usd").otherwise(0.0),
+        refused_usd=pl.when(QUALIFIED).then(0.0).otherwise("usd"),
         refusal_reason="refusal",
     )
-    earned = shown.filter(_QUALIFIED)
+    earned = shown.filter(QUALIFIED)
     unpriced = pl.format(
         "Its transition at {} needs a gas or greenhouse gas price, and there is none on or before this day. "
         "Add one to gas_prices or ghg_prices, or give a transition bid.",

@@ -8,6 +8,7 @@ from schemas.spans import HI, LO
 from schemas.tariff import TariffValues
 from transforms import exact
 from transforms.fleet import RESOURCE_DAY, in_force
+from transforms.grid import begins_run_of
 
 _PIECE = [*RESOURCE_DAY, "lo", "hi"]
 _SUBMISSION = ["trading_day", "submitted_on"]
@@ -84,8 +85,7 @@ def _newest_late(late: pl.DataFrame) -> pl.DataFrame:
 
 def _submissions(meter: pl.DataFrame) -> pl.DataFrame:
     """The distinct pairs of trading day and submission date. Rows come in runs, so the first of each run will do."""
-    begins_run = pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in _SUBMISSION)
-    return meter.select(_SUBMISSION).filter(begins_run).unique()
+    return meter.select(_SUBMISSION).filter(begins_run_of(*_SUBMISSION)).unique()
 
 
 def _has_versions(rows: pl.DataFrame, submissions: pl.DataFrame) -> pl.Expr:
