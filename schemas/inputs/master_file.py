@@ -53,6 +53,7 @@ class Resources(Model):
     maintenance_usd_per_start: float = common.usd("Major maintenance adder, $ a start", optional=True)
     maintenance_usd_per_hour: float = common.usd("Major maintenance adder, $ an operating hour", optional=True)
     ramp_mw_per_minute: float = column("Ramp rate, MW a minute", optional=True, gt=0, le=common.MAX_MW)
+    use_limited: bool = column("Whether it is use-limited, as registered costs need (§30.4.1.2(a))", optional=True)
     reserve_regions: str = column("Ancillary service regions that hold the resource, joined by +", optional=True)
     first_day: date = common.first_day()
     last_day: date = common.last_day()
