@@ -6,8 +6,8 @@ from functools import lru_cache
 from random import Random
 
 from tests import reference
-from tests.exact.fleets import gaps, meters, plants, runs
-from tests.exact.fleets.rows import add
+from tests.exact.fleets import extras, gaps, meters, plants, reserves, runs, stages, storage
+from tests.exact.fleets.rows import add, squared
 
 # The seed picks one: each has a change of clocks or of rules on its second day.
 FIRST_DAYS = (
@@ -36,10 +36,13 @@ def add_indices(tables, rng, days):
         add(tables, "tariff_values", name=name, first_day=rng.choice(days[:2]), value=plants.amount(rng, 0, 1))
 
 
+def days_of(seed):
+    return [FIRST_DAYS[seed % len(FIRST_DAYS)] + timedelta(days=after) for after in DAYS_AFTER_THE_FIRST]
+
+
 def fleet(seed, size=20):
-    """Table name -> list of dicts of text."""
-    rng, tables = Random(seed), defaultdict(list)
-    days = [FIRST_DAYS[seed % len(FIRST_DAYS)] + timedelta(days=after) for after in DAYS_AFTER_THE_FIRST]
+    """Single-configuration generators. Table name -> list of dicts of text."""
+    rng, tables, days = Random(seed), defaultdict(list), days_of(seed)
     add_indices(tables, rng, days)
     for number in range(size):
         plant = plants.Plant(tables, Random(f"{seed}/{number}"), f"UNIT_{number}", days)
@@ -50,7 +53,38 @@ def fleet(seed, size=20):
     meters.add_threshold_ties(tables, rng, days[0])
     gaps.add_an_error_in_a_half_priced_hour(tables, days[0])
     gaps.add_a_deviation_without_an_index(tables, days[0])
-    return {name: rows for name, rows in tables.items() if rows}
+    return squared(tables)
+
+
+KINDS = {
+    "STAGED": (stages.MultiStagePlant, stages.operate),
+    "PUMP": (storage.Pump, storage.operate),
+    "LOAD": (storage.Load, storage.operate),
+    "BATTERY": (storage.Battery, storage.operate),
+    "IMPORT": (storage.Import, storage.operate),
+    "UNIT": (plants.Plant, runs.operate),
+}
+MIX = ("STAGED", "PUMP", "UNIT", "STAGED", "BATTERY", "LOAD", "STAGED", "PUMP", "STAGED", "IMPORT")
+
+
+def mixed_fleet(seed, size=20, kinds=MIX, whole_market=False):
+    """Resources of every kind, some with reserves. `whole_market` adds what the reference leaves out."""
+    rng, tables, days = Random(seed), defaultdict(list), days_of(seed)[:3]
+    add_indices(tables, rng, days)
+    for number in range(size):
+        kind = kinds[number % len(kinds)]
+        make, operate = KINDS[kind]
+        resource = make(tables, Random(f"mixed/{seed}/{number}"), f"{kind}_{number}", days)
+        readings = operate(resource)
+        meters.add_version(resource, readings, None)
+        if kind == "UNIT" or resource.chance(0.25):
+            reserves.award(resource, readings)
+        if whole_market:
+            extras.add_instructions(resource, readings)
+    reserves.add_regional_prices(tables, rng, days)
+    if whole_market:
+        extras.add_demand(tables, rng, days)
+    return squared(tables)
 
 
 @lru_cache(maxsize=len(SEEDS))

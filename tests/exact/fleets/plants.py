@@ -12,22 +12,18 @@ def amount(rng, low, high, places=2):
     return Decimal(rng.randint(int(low * 10**places), int(high * 10**places))).scaleb(-places)
 
 
-class Plant:
+class Resource:
+    """What every kind of made-up resource has: a name, its own dice, and the tables that it adds rows to."""
+
     def __init__(self, tables, rng, name, days):
         self.tables, self.rng, self.id, self.days = tables, rng, name, days
         # Round numbers make ties and half cents; long ones try the arithmetic.
         self.mw_places, self.price_places = rng.choice([(0, 0), (0, 2), (1, 2), (2, 5)])
-        self.pmax = Decimal(rng.choice(["60", "100", "250", "333.3", "410"]))
-        self.pmin = Decimal(0) if self.chance(0.1) else self.mw(4, self.pmax / 2)
-        self.band = max(Decimal(5), self.pmax * 3 / 100)
-        self.ramp = rng.choice([None, Decimal("0.7"), Decimal(2), Decimal(2), Decimal("4.5")])
-        self.burns_gas = self.chance(0.6)
-        self.often_dispatched = self.chance(0.4)
-        self._register()
-        self._add_costs()
-        self._add_start_ups()
-        self._add_daily_bids()
-        self._add_capacity()
+        self.often_dispatched = False
+
+    @property
+    def band(self):
+        return max(Decimal(5), self.pmax * 3 / 100)
 
     def chance(self, probability):
         return self.rng.random() < probability
@@ -44,6 +40,10 @@ class Plant:
     def add(self, table, **values):
         add(self.tables, table, resource_id=self.id, **values)
 
+    def register(self, technology, **more):
+        place = {"sc_id": self.rng.choice(["SC_A", "SC_B"]), "node": f"{self.id}_NODE"}
+        self.add("resources", **place, technology=technology, pmin_mw=self.pmin, pmax_mw=self.pmax, **more)
+
     def break_points(self):
         inner = [self.mw(self.pmin + 1, self.pmax - 1) for _ in range(self.rng.randint(0, 3))]
         return sorted({self.pmin, self.pmax, *inner, *([self.pmax * 8 / 10] if self.chance(0.5) else [])})
@@ -52,6 +52,21 @@ class Plant:
         segments = list(pairwise(self.break_points()))
         prices = sorted(self.price(low, high) for _ in segments)
         return [{"from_mw": a, "to_mw": b, "usd_per_mwh": p} for (a, b), p in zip(segments, prices, strict=True)]
+
+
+class Plant(Resource):
+    def __init__(self, tables, rng, name, days):
+        super().__init__(tables, rng, name, days)
+        self.pmax = Decimal(rng.choice(["60", "100", "250", "333.3", "410"]))
+        self.pmin = Decimal(0) if self.chance(0.1) else self.mw(4, self.pmax / 2)
+        self.ramp = rng.choice([None, Decimal("0.7"), Decimal(2), Decimal(2), Decimal("4.5")])
+        self.burns_gas = self.chance(0.6)
+        self.often_dispatched = self.chance(0.4)
+        self._register()
+        self._add_costs()
+        self._add_start_ups()
+        self._add_daily_bids()
+        self._add_capacity()
 
     def _register(self):
         self.add(

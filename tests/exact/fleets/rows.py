@@ -16,6 +16,12 @@ def add(tables, table, **values):
     tables[table].append({column: text(value) for column, value in values.items()})
 
 
+def squared(tables):
+    """Without empty tables, and with the same columns in every row of a table."""
+    columns = {name: dict.fromkeys((column for row in rows for column in row), "") for name, rows in tables.items()}
+    return {name: [columns[name] | row for row in rows] for name, rows in tables.items() if rows}
+
+
 def time_text(moment):
     """Pacific time, with an offset only in the hour that occurs twice."""
     local = datetime.fromtimestamp(moment, UTC).astimezone(PACIFIC)
