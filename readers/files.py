@@ -104,14 +104,14 @@ class _FileReader:
             self.refusals.append(refusal.within(member=place.member))
 
     def _table(self, sheet: Sheet, place: _Place) -> Reading:
-        reading = caiso.read_if_known(sheet, self.settings) or standardise(
+        reading = caiso.read_if_known(sheet, self.settings, place.names) or standardise(
             self._which(sheet, place), sheet, self.settings
         )
         return Reading(
             reading.table,
             reading.rows.with_columns(member=pl.lit(place.member, pl.String)),
             tuple(f"{place.member}, {each}" if place.member else each for each in reading.warnings),
-            caiso.stamp_of(place.names),
+            reading.stamp or caiso.stamp_of(place.names),
         )
 
     def _which(self, sheet: Sheet, place: _Place) -> InputTable:
@@ -153,9 +153,11 @@ def read_file(
 
 def _together(readings: Sequence[Reading], path: Path) -> Reading:
     table, rows = readings[0].table, pl.concat(each.rows for each in readings)
-    if "segment" in table.columns:
-        rows = caiso.last_of_each_segment(rows)
-    warnings = tuple(f"{path}, {warning}" for each in readings for warning in each.warnings)
+    notes = [warning for each in readings for warning in each.warnings]
+    if table.name == "outages":
+        rows, idle = caiso.cards_of_a_file(rows)
+        notes += idle
+    warnings = tuple(f"{path}, {note}" for note in notes)
     return Reading(
         table, within_file(table, rows), warnings, max(filter(None, (each.stamp for each in readings)), default=None)
     )

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas import spans
+from schemas import curtailments, spans
 from schemas.input_table import InputTable
 
 _DELIVERY = pl.col("delivery")
@@ -13,7 +13,8 @@ def latest(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     if rows.is_empty() or rows["delivery"].min() == rows["delivery"].max():
         return rows
     if table.by_id:
-        return rows.filter(_is_latest_of_id(table))
+        rows = rows.filter(_is_latest_of_id(table))
+        return curtailments.standing(rows) if table.name == "outages" else rows
     key = pl.struct(table.key).hash() if table.key else pl.repeat(0, pl.len())
     shared = rows.select(_DELIVERY.min().over(key) != _DELIVERY.max().over(key)).to_series()
     if not shared.any():

@@ -1,14 +1,24 @@
-"""The daily report of curtailed and non-operational generators. It has derates, and no re-rates of PMin."""
+"""The daily report of curtailed and non-operational generators, as CAISO serves it or as gridstatus saves it.
+
+It has derates, and no re-rates of PMin.
+"""
 
 from dataclasses import replace
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from readers.caiso.layout import picked, typed_sheet
+from readers.caiso.layout import picked, typed_sheet, word
+from readers.caiso.names import trade_date_in
 from readers.reading import Reading
 from readers.sheet import Sheet
 from readers.standard import plain_column, standardise, with_warnings
 from readers.values.columns import Clock
+from schemas import curtailments
+from schemas.calendar import PACIFIC, days_after, trading_day_of
+from schemas.columns import TIME
+from schemas.curtailments import HAS_LENGTH, IS_REPORTED
 from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
 
@@ -17,33 +27,83 @@ _SOURCES = {
     "outage_id": "outage_mrid",
     "resource_id": "resource_id",
     "reason": "nature_of_work",
-    "start": "curtailment_start_date_time",
-    "end": "curtailment_end_date_time",
-    "lost_mw": "curtailment_mw",
+    "start": ("curtailment_start_date_time", "curtailment_start_time"),
+    "end": ("curtailment_end_date_time", "curtailment_end_time"),
+    "curtailed_mw": "curtailment_mw",
     "pmax_mw": "resource_pmax_mw",
 }
 _COLUMNS = (
     *(_TABLE.columns[name] for name in ("outage_id", "resource_id", "start", "end")),
     replace(_TABLE.columns["reason"], default="NOT_GIVEN"),
-    plain_column("lost_mw", pl.Float64()),
+    plain_column("curtailed_mw", pl.Float64()),
     plain_column("pmax_mw", pl.Float64()),
+    plain_column("published", TIME, optional=True),
 )
-_REPORTED = "report "  # begins the names of the segments that come from the report
-_MW_DIGITS = 6  # a difference of decimals is not exact in binary
+_START, _END, _HOUR = pl.col("start"), pl.col("end"), pl.duration(hours=1)
 
 
-def outages(sheet: Sheet, settings: ReadingSettings) -> Reading:
-    report, warnings = typed_sheet(
-        picked(sheet, "outage report", **_SOURCES), _COLUMNS, settings, Clock(takes_first=True)
+def outages(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...]) -> Reading:
+    optional = {"published": "publish_time"} if sheet.has("publish_time") else {}
+    given = picked(sheet, "outage report", **_SOURCES, **optional)
+    given = given.with_cells(given.cells.with_columns(outage_id=_plain_identifier(pl.col("outage_id"))))
+    report, warnings = typed_sheet(given, _COLUMNS, settings, Clock(takes_first=True))
+    published_for = days_after(trading_day_of(pl.col("published")), -1)
+    cards = _across_the_repeated_hour(report.cells).with_columns(
+        pmax_mw=(pl.col("pmax_mw") - pl.col("curtailed_mw")).round(curtailments.MW_DIGITS).clip(lower_bound=0),
+        reported_on=published_for.fill_null(pl.lit(trade_date_in(names), pl.Date)),
     )
-    cards = report.cells.with_columns(
-        pmax_mw=(pl.col("pmax_mw") - pl.col("lost_mw")).round(_MW_DIGITS).clip(lower_bound=0),
-        segment=_REPORTED + pl.col("start").dt.strftime("%FT%TZ"),
+    # Reports of different days name their segments apart: the newer is an update, and no disagreement.
+    name = pl.concat_str("reported_on", "resource_id", _START.dt.strftime("%FT%TZ"), separator=" ", ignore_nulls=True)
+    cards = cards.with_columns(segment=curtailments.REPORTED + name).drop("published")
+    reading = with_warnings(standardise(_TABLE, report.with_cells(cards), settings), *warnings)
+    day = cards["reported_on"].max()
+    return (
+        replace(reading, stamp=datetime.combine(day, time(), ZoneInfo(PACIFIC))) if isinstance(day, date) else reading
     )
-    return with_warnings(standardise(_TABLE, report.with_cells(cards.drop("lost_mw")), settings), *warnings)
 
 
-def last_of_each_segment(rows: pl.DataFrame) -> pl.DataFrame:
-    """Each day's report repeats an outage's segments, and the last row for an MRID and start wins."""
-    reported = pl.col("segment").str.starts_with(_REPORTED).fill_null(False)
-    return rows.filter(~reported | pl.struct("outage_id", "segment").is_last_distinct())
+def cards_of_a_file(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+    """What stands of all the outage rows of a file, whatever its layout; and a warning of those that never hold."""
+    rows = curtailments.standing(rows)
+    # The report has segments of no length beside a card's others.
+    idle = rows.filter(~HAS_LENGTH & ~(IS_REPORTED & HAS_LENGTH.any().over("outage_id")), status="active")
+    if idle.is_empty():
+        return rows, []
+    first, more = idle.row(0, named=True), f" ({idle.height - 1:,} more like it)" * (idle.height > 1)
+    place = ", ".join(filter(None, (first["member"], f"line {first['line']}")))
+    cure = "The end is excluded: for a whole day, end it on the next."
+    return rows, [f"{place}: card {first['outage_id']} has no length, and so is never in force{more}. {cure}"]
+
+
+def _plain_identifier(cell: pl.Expr) -> pl.Expr:
+    """Undo `12345678.0`, and `1.2345678E+07` if it has every digit. The table's rule refuses one that lost some."""
+    parts = word("outage_id").str.extract_groups(r"^(?<first>\d)[.,](?<rest>\d+)E\+?(?<power>\d\d?)$").struct
+    is_whole = parts.field("rest").str.len_chars() == parts.field("power").cast(pl.UInt32)
+    as_given = cell.cast(pl.String).str.replace(r"^\s*(\d+)[.,]0+\s*$", "$1")
+    return pl.when(is_whole).then(parts.field("first") + parts.field("rest")).otherwise(as_given)
+
+
+def _across_the_repeated_hour(cards: pl.DataFrame) -> pl.DataFrame:
+    """On the long day, 01:00 to 01:00 is the first of the two hours.
+
+    After a segment that ends in the second hour, those of its card that follow on from it are in the second too.
+    """
+    whole_hour = (_START == _END) & _is_in_first_hour(_START) & (_START.dt.minute() == 0)
+    cards = cards.with_columns(end=pl.when(whole_hour).then(_END + _HOUR).otherwise(_END))
+    crossed = _is_in_first_hour(_END - _HOUR).fill_null(False)
+    cards = cards.with_columns(placed=crossed)
+    while (ends := cards.filter("placed", crossed).select("outage_id", start=_END - _HOUR).unique()).height:
+        follows = pl.struct("outage_id", "start").is_in(ends.to_struct().implode()) & ~pl.col("placed")
+        if not cards.select(follows.any()).item():
+            break
+        cards = cards.with_columns(
+            start=pl.when(follows).then(_START + _HOUR).otherwise(_START),
+            end=pl.when(follows & _is_in_first_hour(_END)).then(_END + _HOUR).otherwise(_END),
+            placed=follows | pl.col("placed"),
+        )
+    return cards.drop("placed")
+
+
+def _is_in_first_hour(moment: pl.Expr) -> pl.Expr:
+    """Pacific clocks show the same again an hour later."""
+    return moment.dt.convert_time_zone(PACIFIC).dt.hour() == (moment + _HOUR).dt.convert_time_zone(PACIFIC).dt.hour()

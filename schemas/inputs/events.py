@@ -1,5 +1,7 @@
 """Outage cards and exceptional dispatches: events with an identifier, which may fall between five-minute marks."""
 
+from datetime import date
+
 import polars as pl
 
 from schemas.calendar import days_after, trading_day_of
@@ -32,6 +34,8 @@ class Outages(Model):
     segment: str = column(
         "Names a part of the card, so that a later row replaces that part and not the whole", optional=True
     )
+    curtailed_mw: float = common.mw("What this card takes off PMax, if it adds up with concurrent cards", optional=True)
+    reported_on: date = column("The trade date of the CAISO outage report that the row comes from", optional=True)
 
 
 class ExceptionalDispatches(Model):
@@ -55,9 +59,32 @@ _NAMES_ITS_CONSTRAINT = Rule(
     (pl.col("reason") != "constraint") | pl.col("constraint_id").is_not_null(),
     "name the constraint in constraint_id, or give the reason non_competitive_constraint or other",
 )
+_SAYS_WHAT_IS_LEFT = Rule(
+    "pmax_mw",
+    pl.col("curtailed_mw").is_null() | pl.col("pmax_mw").is_not_null(),
+    "with curtailed_mw, also give pmax_mw: what this card alone leaves",
+)
+
+
+def _has_its_digits(identifier: str) -> Rule:
+    """Rounded, the identifiers of different events are the same, and one event would replace another."""
+    return Rule(
+        identifier,
+        ~pl.col(identifier).str.contains(r"^\d([.,]\d+[Ee]\+?|[Ee]\+)\d\d?$"),
+        "a spreadsheet has rounded this identifier. Use the original file, or save the column as text",
+    )
+
 
 TABLES = (
-    InputTable("outages", Outages, Timing.MINUTES, ("outage_id",), by_id=True, reach=_WITH_RAMPS),
+    InputTable(
+        "outages",
+        Outages,
+        Timing.MINUTES,
+        ("outage_id",),
+        by_id=True,
+        reach=_WITH_RAMPS,
+        rules=(_has_its_digits("outage_id"), _SAYS_WHAT_IS_LEFT),
+    ),
     InputTable(
         "exceptional_dispatches",
         ExceptionalDispatches,
@@ -65,6 +92,6 @@ TABLES = (
         ("dispatch_id",),
         by_id=True,
         reach=_WITH_RAMPS,
-        rules=(_NAMES_ITS_CONSTRAINT,),
+        rules=(_has_its_digits("dispatch_id"), _NAMES_ITS_CONSTRAINT),
     ),
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas import calendar
+from schemas import calendar, curtailments
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
@@ -53,7 +53,9 @@ class Rerates:
 def apply_rerates(tables: Tables, levels: Levels, values: TariffValues) -> Rerates:
     grid = levels.grid
     registered = grid.units.select(*UNIT_DAY, "unit", registered_pmin_mw="pmin_mw", registered_pmax_mw="pmax_mw")
-    outages = events.near_each_day(grid, tables["outages"]).join(registered, on=UNIT_DAY, how="left", nulls_equal=True)
+    own = tables["outages"].join(registered, on="resource_id", how="semi")
+    outages = events.near_each_day(grid, curtailments.with_sums(own))
+    outages = outages.join(registered, on=UNIT_DAY, how="left", nulls_equal=True)
     touches_day = (pl.col("hi") > pl.col("first_slot")) & (pl.col("lo") < pl.col("end_slot"))
     misnamed = outages.filter(pl.col("unit").is_null(), touches_day)
     outages = outages.drop_nulls("unit").with_columns(unit=pl.when(pl.col("config_id").is_not_null()).then("unit"))
@@ -68,6 +70,7 @@ def apply_rerates(tables: Tables, levels: Levels, values: TariffValues) -> Rerat
     cards = cards.filter("on_day")
     results = outputs.merge(
         _card_findings(cards, misnamed),
+        _never_closed(outages.filter(touches_day), tables["outages"]),
         grid.warn(
             intervals,
             pl.col("went_off"),
@@ -175,3 +178,16 @@ def _card_findings(cards: pl.DataFrame, misnamed: pl.DataFrame) -> Results:
         *(outputs.warning(cards.filter(classification=name), f"rerate_{name}", why) for name, why in why_not.items()),
         outputs.error(misnamed, "unknown_configuration", unknown),
     )
+
+
+def _never_closed(outages: pl.DataFrame, every_row: pl.DataFrame) -> Results:
+    """The outage report drops some cards without ever giving their end."""
+    reported_on = pl.col("reported_on")
+    is_missed = pl.col("trading_day").is_in(every_row["reported_on"].drop_nulls().unique().implode())
+    dropped = outages.filter(pl.col("end").is_null(), reported_on < pl.col("trading_day"), is_missed)
+    message = pl.format(
+        "Card {} was open in the outage report of {}, and is not in this day's. It is taken as still in force. If it "
+        "had ended, give the card in outages with its end.",
+        *("outage_id", reported_on),
+    )
+    return outputs.warning(dropped, "outage_never_closed", message)
