@@ -1,0 +1,1 @@
+"""Records what a release promised, for `tests/promises/`: `python -m tools.release COMMIT`."""
