@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from flows.engine import Engine
+from flows.findings import list_findings
 from flows.ingest import IngestOptions, ingest
 from flows.run import settle
 from flows.summary import Summary
@@ -23,7 +24,7 @@ _LINE = ["trading_day", "sc_id", "resource_id", "charge", "charge_code"]
 def dry_run(
     folder: Path, paths: Sequence[Path], options: IngestOptions, engine: Engine | None = None
 ) -> tuple[Summary, pl.DataFrame]:
-    """The summary, and the statement lines that would change."""
+    """The summary with every finding, and the statement lines that would change."""
     home = Home.at(folder)
     before = _borrowed(home) if home.lake.exists() else Catalog()
     with TemporaryDirectory(prefix="makewhole-") as temporary:
@@ -34,6 +35,7 @@ def dry_run(
             ingest(current, paths, options)
             if options.skip_refused or not current.summary.refused:
                 settle(current, despite_failures=True)
+                list_findings(current)
             old, new = (_lines(scratch, catalog, current.summary.restated) for catalog in (before, current.catalog))
     both = old.join(new, on=_LINE, how="full", coalesce=True, nulls_equal=True)
     both = both.select(

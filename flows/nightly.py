@@ -47,7 +47,7 @@ def _wanted(current: Writing, today: date, fetch_days: int) -> Wanted:
     good_nights = [run.started_at.date() for run in catalog.runs if run.command == COMMAND and run.outcome == "done"]
     missed = days_between(good_nights[-1] - timedelta(days=1), yesterday) if good_nights else []
     complete = {day for day, state in catalog.days.items() if state.work and "held" not in state.work.files}
-    waiting = {*missed, *(lake.days_to_settle() - complete)}
+    waiting = {*missed, *(current.days_to_settle - complete)}
     wanted = wanted_prices.lacking(lake, [day for day in waiting if 0 < (today - day).days <= KEPT_DAYS])
     for what, days in wanted_prices.registered(lake, days_between(first_day, yesterday)).items():
         wanted[what] |= days

@@ -4,22 +4,19 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-import polars as pl
-
 from flows.engine import Engine
+from flows.findings import gather_findings
 from flows.ingest import IngestOptions, ingest
 from flows.ledgers import run_ledgers
 from flows.settle import settle_stale
 from flows.summary import Summary
 from flows.writing import Writing, writing
 from schemas.errors import UsageError
-from schemas.results import RESULT_TABLES
 from schemas.settings import load_settings
-from store import blobs, housekeeping, records
 from store.home import Home
 from store.publish import publish
-from store.results import read_results
 from store.staleness import mark_stale
+from transforms.days_to_settle import lead_in_note
 
 
 def run(
@@ -47,6 +44,8 @@ def backfill(folder: Path, first_day: date, last_day: date, engine: Engine | Non
     with writing(Home.existing(folder), command, engine) as current:
         find_stale_days(current)
         days = {day: state for day, state in current.catalog.days.items() if first_day <= day <= last_day}
+        if not days and (left_out := [day for day in current.lead_in if first_day <= day <= last_day]):
+            raise UsageError(lead_in_note(left_out))
         if not days:
             raise UsageError(no_such_days(list(current.catalog.days), first_day, last_day))
         current.asked_about.update(days)
@@ -93,7 +92,7 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
     settle_stale(current)
     if not despite_failures and any(state.failure for state in current.catalog.days.values()):
         return False
-    if not current.lake.days_to_settle():
+    if not current.days_to_settle:
         current.summary.notes.append("No day has awards, commitments or meter data yet, so none is settled.")
     run_ledgers(current)
     gather_findings(current)
@@ -101,28 +100,19 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
 
 
 def find_stale_days(current: Writing) -> None:
-    mark_stale(current.catalog, current.lake, current.fingerprints)
+    mark_stale(current.catalog, current.days_to_settle, current.fingerprints)
+    _note_lead_in(current)
     current.commit()
+
+
+def _note_lead_in(current: Writing) -> None:
+    """Said by the run that leaves a day out or brings meter data for one, and not again each night."""
+    days, catalog = current.lead_in, current.catalog
+    runs = {source.delivery.run_id for day in days for source in current.lake.sources("meter", day)}
+    if {*days} - {*catalog.lead_in} or current.run.run_id in runs:
+        current.summary.notes.append(lead_in_note(days))
+    catalog.lead_in = days
 
 
 def publish_results(current: Writing) -> None:
     publish(current.home, current.catalog, current.lake)
-
-
-def gather_findings(current: Writing) -> None:
-    """The errors of the days that the run is about, and of the home as a whole."""
-    home, catalog, summary = current.home, current.catalog, current.summary
-    days = {*current.asked_about, *summary.settled, *summary.restated}
-    # A day with no work of its own has only ledger entries, whose files name no trading day.
-    versions = [v for day, v in catalog.newest_versions().items() if day in days or (v.errors and not v.own)]
-    files = [blob for version in versions for blob in version.files("findings")]
-    with_errors = (blob for version in versions if version.errors for blob in version.files("findings"))
-    undated = records.standing_findings(home, catalog).filter(~pl.col("code").is_in(["file_refused", "day_failed"]))
-    errors = pl.concat([undated, read_results(home, RESULT_TABLES["findings"], with_errors)]).filter(severity="error")
-    subject = pl.concat_str("trading_day", "resource_id", separator=" ", ignore_nulls=True).replace("", None)
-    summary.errors = (
-        errors.select(pl.concat_str(subject, "message", separator=": ", ignore_nulls=True)).to_series().to_list()
-    )
-    summary.held = sum(version.held for version in versions)
-    summary.warnings = sum(blob.rows for blob in files) + undated.height - errors.height
-    summary.failed += [str(blobs.damage(home, blob)) for blob in housekeeping.damaged(home, catalog, current.lake)]

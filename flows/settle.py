@@ -18,8 +18,10 @@ from store.home import Home
 from store.inputs import InputLake
 from store.results import error_counts, write_results
 from store.staleness import Fingerprints
+from transforms import outputs
 from transforms.day import Call, Inputs, plainly, settle_days
 from transforms.look_back import look_back
+from transforms.penalties.meter_findings import undated_changes
 
 # Small days share the fixed cost of a batch. The bounds keep its memory that of one large day.
 BATCH_ROWS = 1_500_000
@@ -38,7 +40,8 @@ class Settler:
 
     def settle(self, days: Batch, call: Call) -> Settled:
         inputs = call(self.load_inputs, days)
-        return call(self.store_results, days, settle_days(inputs, call))
+        results = outputs.merge(settle_days(inputs, call), call(self.compare_meter_deliveries, inputs))
+        return call(self.store_results, days, results)
 
     def load_inputs(self, days: Batch) -> Inputs:
         inputs = Inputs.of(self._lake.tables(days), days)
@@ -51,6 +54,10 @@ class Settler:
             pieces = [back.only_needed(self._lake.on_days(name, [day])) for day in sorted(earlier)]
             history[f"{name}_history"] = pl.concat([*pieces, back.only_needed(own)])
         return inputs.with_tables(history)
+
+    def compare_meter_deliveries(self, inputs: Inputs) -> Results:
+        """Only a home knows what a delivery replaced, and when it came."""
+        return undated_changes(inputs.tables["meter"], self._lake.redelivered_meter(inputs.days), inputs.values)
 
     def store_results(self, days: Batch, results: Results) -> Settled:
         before = {day: work.files for day in days if (work := self._catalog.days[day].work)}
@@ -80,7 +87,7 @@ def settle_on_worker(days: Batch, root: Path, run_id: int, version: str) -> Sett
 
 
 def settle_stale(current: Writing) -> None:
-    with_data = current.lake.days_to_settle()
+    with_data = current.days_to_settle
     stale = sorted(day for day, state in current.catalog.days.items() if state.stale)
     for state in (current.catalog.days[day] for day in stale if day not in with_data):
         state.work, state.stale = None, []

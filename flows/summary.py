@@ -19,6 +19,8 @@ class Summary:
     restated: list[date] = field(default_factory=list)
     failed: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    """Of a dry run: every error and warning, in full."""
     held: int = 0
     warnings: int = 0
     published: bool = False
@@ -32,7 +34,7 @@ class Summary:
         return [
             *(f"Refused: {message}" for message in self.refused),
             *(f"Failed: {message}" for message in _first(self.failed)),
-            *(f"Error: {message}" for message in _first(self.errors)),
+            *(self.findings or (f"Error: {message}" for message in _first(self.errors))),
         ]
 
     def shown_notes(self) -> list[str]:

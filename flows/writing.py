@@ -10,12 +10,15 @@ from functools import cached_property
 from flows.engine import Engine
 from flows.summary import Summary
 from schemas.errors import MakewholeError
+from schemas.inputs import INPUT_TABLES
 from store import housekeeping
+from store.blobs import DamagedFileError
 from store.catalog import Outcome, Run
 from store.code_version import code_version
 from store.home import Home
 from store.inputs import InputLake
 from store.staleness import Fingerprints
+from transforms.days_to_settle import LEAD_IN_READS, DaysByTable, days_with_data, lead_in
 
 
 class Writing:
@@ -43,9 +46,25 @@ class Writing:
     def fingerprints(self) -> Fingerprints:
         return Fingerprints(self.lake)
 
+    @cached_property
+    def lead_in(self) -> list[date]:
+        lake = self.lake
+        tables = {name: lake.whole(name) for name in LEAD_IN_READS}
+        try:
+            return lead_in(self._days_by_table(), tables, lambda day: lake.on_days("meter", [day]))
+        except DamagedFileError:  # it is reported with the rest, and must not stop the days that never read it
+            return [day for day in self.catalog.lead_in if day in lake.days_of("meter")]
+
+    @property
+    def days_to_settle(self) -> set[date]:
+        return days_with_data(self._days_by_table()).difference(self.lead_in)
+
+    def _days_by_table(self) -> DaysByTable:
+        return {name: self.lake.days_of(name) for name, table in INPUT_TABLES.items() if table.partitioned}
+
     def forget_inputs(self) -> None:
         """After the deliveries have changed."""
-        for cached in ("lake", "fingerprints"):
+        for cached in ("lake", "fingerprints", "lead_in"):
             vars(self).pop(cached, None)
 
     def commit(self) -> None:

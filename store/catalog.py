@@ -124,6 +124,8 @@ class Catalog(BaseModel):
     deliveries: list[Delivery] = []
     refused: dict[str, RefusedFile] = {}
     days: dict[date, Day] = {}
+    lead_in: list[date] = []
+    """Days that are not settled, since their meter data is only there to be looked back to."""
     undated: Blobs = {}
     """Tables that belong to no version of a day, such as findings about the whole home."""
     published: Published | None = None

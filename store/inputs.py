@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from schemas.calendar import PACIFIC
 from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
 from schemas.precedence import latest
@@ -71,9 +73,6 @@ class InputLake:
     def all_sources(self) -> list[Source]:
         return [source for sources in self._sources.values() for source in sources]
 
-    def days_to_settle(self) -> set[date]:
-        return {day for name, day in self._sources if day and INPUT_TABLES[name].settles}
-
     def days_of(self, name: str) -> list[date]:
         return sorted(day for table, day in self._sources if day and table == name)
 
@@ -98,6 +97,22 @@ class InputLake:
     def tables(self, days: Iterable[date]) -> dict[str, pl.DataFrame]:
         days = list(days)
         return {n: self.on_days(n, days) if table.partitioned else self.whole(n) for n, table in INPUT_TABLES.items()}
+
+    def redelivered_meter(self, days: Iterable[date]) -> pl.DataFrame:
+        """Every row that came, replaced or not, of the resource-days on which deliveries differ, with `arrived_on`."""
+        found = [INPUT_TABLES["meter"].empty().with_columns(arrived_on=pl.lit(None, pl.Date))]
+        for sources in (self.sources("meter", day) for day in days):
+            if len({source.part.checksum for source in sources}) > 1:
+                rows = pl.concat(map(self._as_delivered, sources))
+                said = pl.struct("start", "end", "mwh", "submitted_on").hash().cast(pl.Int128).sum()
+                contents = rows.group_by("resource_id", "delivery").agg(said=said)
+                differing = contents.filter(pl.col("said").n_unique().over("resource_id") > 1)
+                found.append(rows.join(differing, on="resource_id", how="semi"))
+        return pl.concat(found)
+
+    def _as_delivered(self, source: Source) -> pl.DataFrame:
+        arrived_on = source.delivery.arrived_at.astimezone(ZoneInfo(PACIFIC)).date()
+        return read_part(self.home, source.part, source.delivery.number).with_columns(arrived_on=arrived_on)
 
     def _less_withdrawn_days(self, table: InputTable, source: Source) -> pl.DataFrame:
         rows = read_part(self.home, source.part, source.delivery.number)

@@ -2,7 +2,7 @@
 
 import hashlib
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import accumulate
@@ -84,9 +84,8 @@ class Fingerprints:
         return [(source.part.checksum, [later.number for later in source.later]) for source in sources]
 
 
-def mark_stale(catalog: Catalog, lake: InputLake, fingerprints: Fingerprints) -> None:
+def mark_stale(catalog: Catalog, with_data: Collection[date], fingerprints: Fingerprints) -> None:
     """Record, for each day, what has changed since it was settled."""
-    with_data = lake.days_to_settle()
     for day in with_data:
         catalog.days.setdefault(day, Day())
     for day, state in list(catalog.days.items()):
@@ -100,7 +99,7 @@ def mark_stale(catalog: Catalog, lake: InputLake, fingerprints: Fingerprints) ->
 def _reasons(day: date, state: Day, has_data: bool, fingerprints: Fingerprints) -> list[str]:
     work = state.work
     if not has_data:
-        return ["its data was withdrawn"] if work else []
+        return ["it is no longer a day to settle"] if work else []
     if work is None:
         return [NEW]
     now = fingerprints.of(day, work.look_back)

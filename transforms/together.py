@@ -1,5 +1,6 @@
 """Settling tables that are all in memory: every day at once, then the ledgers."""
 
+import logging
 from datetime import date
 
 import polars as pl
@@ -10,6 +11,7 @@ from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
 from transforms import outputs
 from transforms.day import Inputs, settle_days
+from transforms.days_to_settle import days_with_data, lead_in, lead_in_note
 from transforms.ledgers import FEEDS, settle_ledgers
 from transforms.look_back import look_back
 
@@ -28,10 +30,17 @@ def settle_together(tables: Tables) -> Results:
     }
 
 
+def _days_to_settle(tables: Tables) -> set[date]:
+    by_day = (name for name, table in INPUT_TABLES.items() if table.partitioned)
+    days_of = {name: set(tables[name]["trading_day"].unique()) for name in by_day}
+    left_out = lead_in(days_of, tables, lambda day: tables["meter"].filter(trading_day=day))
+    if left_out:  # nothing is wrong, so it is no finding; this level is the lowest that Python shows unasked
+        logging.getLogger("makewhole").warning("Note: %s", lead_in_note(left_out))
+    return days_with_data(days_of).difference(left_out)
+
+
 def _own_work(tables: Tables) -> Results:
-    days: set[date] = set()
-    for name, table in INPUT_TABLES.items():
-        days.update(tables[name]["trading_day"].unique() if table.settles else ())
+    days = _days_to_settle(tables)
     if not days:
         return {}
     on_days = pl.col("trading_day").is_in(sorted(days))

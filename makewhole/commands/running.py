@@ -19,7 +19,7 @@ def run(
     paths: Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...", help="Files or folders.")] = None,
     home: HomeOption = DEFAULT_HOME,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Store nothing; show the lines that would change.")
+        bool, typer.Option("--dry-run", help="Store nothing; show the findings, and the lines that would change.")
     ] = False,
     skip_refused: Annotated[
         bool, typer.Option("--skip-refused", help="Settle and publish without refused files.")

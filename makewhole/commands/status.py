@@ -45,6 +45,9 @@ def status(
         days = list(_days(place, catalog))
         folds = form == "table" and len(days) > _MOST_DAYS_UNFOLDED
         print_rows(["trading_day", "state", "version", "why"], _folded(days) if folds else days, form)
+    if catalog.lead_in and not deliveries:
+        first, last = min(catalog.lead_in), max(catalog.lead_in)
+        say(f"Meter data of {first}{f' to {last}' * (first < last)} is only looked back to, and is not settled.")
     for refused in catalog.refused.values():
         say(f"Refused: {refused.message}")
     if catalog.runs:
@@ -68,6 +71,8 @@ def _days(home: Home, catalog: "Catalog") -> Iterator[tuple[object, ...]]:
                 errors[day].append(error)
     published = catalog.published.versions if catalog.published else {}
     for day, state in sorted(catalog.days.items()):
+        if day in catalog.lead_in and not (state.stale or (state.versions and state.versions[-1].ledger)):
+            continue
         name, why = _state(state, published.get(day), errors[day])
         yield day, name, published.get(day), why
 

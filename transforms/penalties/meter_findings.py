@@ -1,14 +1,43 @@
-"""What a user should know about meter errors, seen across all their days."""
+"""What a user should know about meter errors, most of it seen across all their days."""
 
 import polars as pl
 
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import outputs
-from transforms.fleet import covers
+from transforms import exact, outputs
+from transforms.fleet import RESOURCE_DAY, covers
+from transforms.penalties import hourly
 from transforms.penalties.enforcement import unknown_resources
-from transforms.penalties.meter_versions import deadline
+from transforms.penalties.meter_versions import changed_without_date, deadline
+
+
+def undated_changes(meter: pl.DataFrame, delivered: pl.DataFrame, values: TariffValues) -> Results:
+    """A value with no submitted_on is timely, so a late correction that lacks one escapes its penalty (§37.5.2.1)."""
+    if delivered.is_empty():
+        return {}
+    change_mwh = pl.col("change_mwh")
+    stretches = changed_without_date(meter, delivered, values).with_columns(
+        change_mwh=pl.col("mwh") - pl.col("earlier_mwh")
+    )
+    days = (
+        hourly.by_hour(stretches.filter(~exact.is_zero(change_mwh)))
+        .group_by(*RESOURCE_DAY, "hour")
+        .agg(hourly.spread_over_hour(change_mwh), pl.col("delivery").min())
+        .filter(~exact.is_zero(change_mwh))
+        .group_by(RESOURCE_DAY)
+        .agg(exact.total(change_mwh.abs()), pl.col("delivery").min())
+    )
+    message = pl.format(
+        "Delivery {} changed the meter data of {} by {} MWh after the deadline of {}, with no submitted_on. It counts "
+        "as timely, so no penalty is priced (§37.5.2.1). Withdraw it and any that repeats it, and give those rows of "
+        "meter again with their submitted_on. If CAISO never had the earlier values, withdraw those instead.",
+        "delivery",
+        "resource_id",
+        outputs.figure(change_mwh),
+        deadline(values),
+    )
+    return outputs.warning(days, "meter_changed_without_date", message)
 
 
 def declared_errors(tables: Tables, error_days: pl.DataFrame, held: pl.DataFrame) -> Results:

@@ -12,6 +12,7 @@ from transforms.grid import begins_run_of
 
 _PIECE = [*RESOURCE_DAY, "lo", "hi"]
 _SUBMISSION = ["trading_day", "submitted_on"]
+_VALUE = ["mwh", "submitted_on", "delivery"]
 _SUBMITTED_ON, _MWH = pl.col("submitted_on"), pl.col("mwh")
 
 
@@ -36,10 +37,13 @@ def meter_in_force(meter: pl.DataFrame, meter_errors: pl.DataFrame, values: Tari
     return pl.concat([rows.filter(~pl.col("contested")).select(*_PIECE, "mwh"), chosen.sort(_PIECE)])
 
 
+def has_late_values(meter: pl.DataFrame, values: TariffValues) -> bool:
+    return not _late_submissions(meter, values).is_empty()
+
+
 def with_late_values(meter: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """Every version, with `lo` and `hi`, of the resource-days that have a late value."""
-    submissions = _submissions(meter).drop_nulls()
-    late = submissions if submissions.is_empty() else submissions.filter(deadline(values) < _SUBMITTED_ON)
+    late = _late_submissions(meter, values)
     if late.is_empty():
         return spans.with_ranges(INPUT_TABLES["meter"], meter.clear())
     corrected = meter.join(late, on=_SUBMISSION, how="semi").select(RESOURCE_DAY).unique()
@@ -51,7 +55,7 @@ def compared(versions: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
 
     `submitted_on` is the day of the last late version that changed the value, so sending it again moves nothing [R].
     """
-    pieces = spans.cut(versions.select(*_PIECE, "mwh", "submitted_on", "delivery"), RESOURCE_DAY, ["mwh"])
+    pieces = spans.cut(versions.select(*_PIECE, *_VALUE), RESOURCE_DAY, ["mwh"])
     deadlines = pieces.select("trading_day").unique().with_columns(deadline=deadline(values))
     pieces = pieces.join(deadlines, on="trading_day").sort("submitted_on")
     is_late = (pl.col("deadline") < _SUBMITTED_ON).fill_null(False)
@@ -61,16 +65,49 @@ def compared(versions: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     return both.with_columns(newest_mwh=pl.coalesce("late_mwh", "stood_mwh"))
 
 
+def changed_without_date(meter: pl.DataFrame, delivered: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """Stretches whose standing value has no date and arrived after the deadline, in place of another.
+
+    `delivered` holds every row that came, replaced or not, with its `arrived_on`. A stretch has the `mwh` that
+    stands, the `delivery` that first brought it, and the `earlier_mwh` known at the deadline, or else known first.
+    """
+    timely = ~(deadline(values) < _SUBMITTED_ON).fill_null(False)
+    standing = meter.join(delivered, on=RESOURCE_DAY, how="semi")
+    both = pl.concat([standing, delivered], how="diagonal").filter(timely)
+    rows = spans.with_ranges(INPUT_TABLES["meter"], both).select(*_PIECE, *_VALUE, "arrived_on")
+    pieces = spans.cut(rows, RESOURCE_DAY, ["mwh"]).sort("submitted_on")
+    arrived_on, delivery = pl.col("arrived_on"), pl.col("delivery")
+    came = pieces.filter(arrived_on.is_not_null())
+    is_trusted = (
+        _SUBMITTED_ON.is_not_null() | (arrived_on <= deadline(values)) | (delivery == delivery.min().over(_PIECE))
+    )
+    came = came.with_columns(trusted=is_trusted)
+    earlier = _last_timely(came.filter("trusted")).select(*_PIECE, earlier_mwh=_MWH)
+    stands = _last_timely(pieces.filter(arrived_on.is_null())).filter(_SUBMITTED_ON.is_null())
+    untrusted = came.filter(~pl.col("trusted"))
+    first_came = untrusted.group_by(*_PIECE, "mwh").agg(first_delivery=delivery.min())
+    return (
+        stands.join(untrusted, on=[*_PIECE, "delivery"], how="semi")
+        .join(earlier, on=_PIECE)
+        .join(first_came, on=[*_PIECE, "mwh"], how="left")
+        .select(*_PIECE, "mwh", "earlier_mwh", delivery=pl.coalesce("first_delivery", delivery))
+    )
+
+
 def errors_by_day(meter_errors: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
     """The meter_errors rows that stand, once for each trading day of `rows` that they cover."""
     return in_force(meter_errors.filter(status="active"), rows["trading_day"].unique().to_list())
 
 
 def _stood(timely: pl.DataFrame) -> pl.DataFrame:
+    return _last_timely(timely).select(*_PIECE, stood_mwh=_MWH)
+
+
+def _last_timely(timely: pl.DataFrame) -> pl.DataFrame:
     """The last dated value, unless an undated one was delivered after it [R]."""
     dated = timely.filter(_SUBMITTED_ON.is_not_null()).unique(_PIECE, keep="last", maintain_order=True)
     rivals = pl.concat([timely.filter(_SUBMITTED_ON.is_null()), dated]).sort("delivery", maintain_order=True)
-    return rivals.unique(_PIECE, keep="last", maintain_order=True).select(*_PIECE, stood_mwh=_MWH)
+    return rivals.unique(_PIECE, keep="last", maintain_order=True)
 
 
 def _newest_late(late: pl.DataFrame) -> pl.DataFrame:
@@ -86,6 +123,11 @@ def _newest_late(late: pl.DataFrame) -> pl.DataFrame:
 def _submissions(meter: pl.DataFrame) -> pl.DataFrame:
     """The distinct pairs of trading day and submission date. Rows come in runs, so the first of each run will do."""
     return meter.select(_SUBMISSION).filter(begins_run_of(*_SUBMISSION)).unique()
+
+
+def _late_submissions(meter: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    submissions = _submissions(meter).drop_nulls()
+    return submissions if submissions.is_empty() else submissions.filter(deadline(values) < _SUBMITTED_ON)
 
 
 def _has_versions(rows: pl.DataFrame, submissions: pl.DataFrame) -> pl.Expr:
