@@ -59,7 +59,7 @@ class CpmPayments(Model):
     first_day: date = column("The first day of the run")
     last_day: date = column("The last day of the run")
     days: int = column("Days in the run")
-    month_days: int = column("Days that earn one month's payment: the month's, or the designated ones if not prorated")
+    month_days: int = column("Days that earn one month's payment: the month's, or fewer in a term of under a month")
     designated_mw: float = column("Designated capacity, MW")
     pmax_mw: float = column("The resource's PMax, MW")
     ra_mw: float = column("The resource's other RA capacity, MW")

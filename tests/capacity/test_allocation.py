@@ -129,3 +129,32 @@ def test_missing_days_and_unplaced_load_are_reported():
     results = ledger(designation("retirement", price=6, tac_area="NORTH"), demand=demand)
     assert charged(results) == {"A": "300000.00"}
     assert codes(results) == ["cpm_demand_incomplete", "cpm_demand_without_area"]
+
+
+@pytest.mark.parametrize("south", ["TAC_SOUTH", "south-TAC"])
+def test_an_area_is_known_by_its_other_spellings(south):
+    row = designation("retirement", price=6, tac_area="NORTH+SOUTH")
+    results = ledger(row, demand=DEMAND.replace("SOUTH", south))
+    assert charged(results) == {"A": "90000.00", "B": "30000.00", "C": "180000.00"}
+    assert codes(results) == ["cpm_area_name_differs"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "given", "words"),
+    [
+        ("retirement", {"demand": DEMAND}, "demand has no row on 30 of its days"),
+        ("retirement", {"demand": DEMAND + "E,WEST,2016-06-01 00:00,2016-06-29 00:00,5"}, "first being 2016-06-29"),
+        ("collective", {"cpm_load_shares": shares("A,NORTH,1000,")}, "cpm_load_shares"),
+        ("local_monthly", {"cpm_deficiencies": deficiencies("A,,local_monthly,NORTH,,10,")}, "cpm_deficiencies"),
+    ],
+)
+def test_a_named_area_without_rows_is_reported(kind, given, words):
+    results = ledger(designation(kind, price=6, tac_area="NORTH+WEST"), **given)
+    assert codes(results) == ["cpm_area_without_demand"]
+    assert all(text in results["findings"]["message"].item() for text in ("WEST", words))
+
+
+def test_deficiencies_for_only_some_days_are_reported():
+    short = deficiencies("A,,system,,,10,").replace("06-30", "06-20")
+    results = ledger(designation(price=6), cpm_deficiencies=short)
+    assert (charged(results), codes(results)) == ({"A": "300000.00"}, ["cpm_shares_incomplete"])

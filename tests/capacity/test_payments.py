@@ -39,12 +39,14 @@ def test_each_month_is_prorated_by_its_own_length():
     [
         ("2016-06-01,2016-07-31", ["-300000.00", "-300000.00"]),
         ("2016-06-21,2016-06-30", ["-300000.00"]),
-        ("2016-06-21,2016-07-31", ["-300000.00", "-300000.00"]),
+        ("2016-06-21,2016-07-31", ["-100000.00", "-300000.00"]),  # ten odd days
+        ("2016-06-21,2016-07-05", ["-200000.00", "-100000.00"]),  # the least term: 10/15 and 5/15
+        ("2016-06-21,2016-07-21", ["-100000.00", "-203225.81"]),  # a month and a day: 10/30 and 21/31
         ("2016-06-21,2016-07-20", ["-100000.00", "-200000.00"]),  # one month: 10/30 and 20/30
         ("2016-06-21,2016-08-20", ["-100000.00", "-300000.00", "-200000.00"]),
     ],
 )
-def test_other_kinds_earn_whole_months(days, lines):
+def test_other_kinds_earn_each_month_of_designation(days, lines):
     results = ledger(designation(days=days, price=6))
     assert paid(results) == lines
     assert ("cpm_part_month" in codes(results)) == days.startswith("2016-06-21")

@@ -68,6 +68,28 @@ def test_a_ferc_approved_price(offer, orders, line):
     assert paid(ledger(designation(price=offer), cpm_approved_prices=approved(*orders))) == [line]
 
 
+@pytest.mark.parametrize(
+    ("orders", "july"),
+    [
+        (["2015-11-01,120,2015-09-01", "2016-07-01,96,2016-06-20"], "-400000.00"),
+        (["2015-11-01,120,", "2016-07-01,132,2016-06-20"], "-550000.00"),
+        (["2016-06-10,120,2016-05-20", "2016-07-01,96,2016-06-20"], "-400000.00"),  # the first was filed in time
+        (["2013-11-01,120,2013-09-01", "2016-07-01,96,2016-06-20"], "-315500.00"),  # the first had lapsed
+        (["2016-06-10,120,2016-06-05", "2016-07-01,96,"], "-315500.00"),  # the first was late
+    ],
+)
+def test_a_later_order_supersedes_whenever_it_was_filed(orders, july):
+    results = ledger(designation(days="2016-05-01,2016-07-31"), cpm_approved_prices=approved(*orders))
+    assert paid(results)[-1] == july
+    assert codes(results) == ["cpm_filing_late"] * (july == "-315500.00")
+
+
+def test_a_misspelt_resource_does_not_lose_its_price_in_silence():
+    results = ledger(designation(), cpm_approved_prices=approved("2016-05-01,120,").replace("ALDER", "ADLER"))
+    assert codes(results) == ["cpm_rows_of_unknown_resource"]
+    assert "Did you mean ALDER?" in results["findings"]["message"].item()
+
+
 def test_a_late_filing_leaves_the_cap_for_the_whole_term():
     late = approved("2016-07-20,120,2016-07-02")
     assert (

@@ -5,8 +5,9 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from transforms.capacity import weights
+from transforms.capacity.coverage import WEIGHTS_TABLE, coverage_findings
 from transforms.capacity.days import DAY, KIND, MONTH_END
-from transforms.capacity.weights import BY_ACTUAL_LOAD, COST, IN_AREA
+from transforms.capacity.weights import COST
 from transforms.exact import allocate, money, total
 from transforms.outputs import dollars, lines, merge, result, warning
 
@@ -49,35 +50,11 @@ def allocated_costs(paid_days: pl.DataFrame, payments: pl.DataFrame, tables: Tab
         result("cpm_allocations", view),
         lines(view, "cpm_allocation", pl.col("share_cents")),
         _unallocated(costs.join(shares, on=COST, how="anti")),
-        _incomplete_load(days.filter(BY_ACTUAL_LOAD).join(shares, on=COST, how="semi"), load),
+        coverage_findings(days.join(shares, on=COST, how="semi"), load, tables),
     )
 
 
 def _unallocated(costs: pl.DataFrame) -> Results:
-    needs = (
-        pl.when(BY_ACTUAL_LOAD)
-        .then(pl.lit("demand"))
-        .when(KIND == "collective")
-        .then(pl.lit("cpm_load_shares"))
-        .otherwise(pl.lit("cpm_deficiencies"))
-    )
     message = "The {} paid under designation {} is not allocated: {} has nobody to bear it for its days and area ({})."
-    text = pl.format(message, dollars(_CENTS / 100), "designation_id", needs, _SECTION)
+    text = pl.format(message, dollars(_CENTS / 100), "designation_id", WEIGHTS_TABLE, _SECTION)
     return warning(costs.with_columns(trading_day="month_end"), "cpm_not_allocated", text)
-
-
-def _incomplete_load(days: pl.DataFrame, load: pl.DataFrame) -> Results:
-    """Warn where shares rest on only some of the days, or leave out load that names no area."""
-    met = days.join(load, on="trading_day")
-    gaps = days.join(met.filter(IN_AREA), on=[*COST, "trading_day"], how="anti")
-    gaps = gaps.group_by(COST).agg(missing=pl.len(), since=DAY.min(), trading_day=pl.col("month_end").first())
-    unplaced = met.filter(_AREAS != "", pl.col("tac_area").is_null()).with_columns(trading_day="month_end")
-    some_days = (
-        "Designation {} is allocated without {} of its days, the first being {}, which have no demand in its area. "
-        "The shares will change when that demand arrives."
-    )
-    no_area = "Designation {} is allocated to load in {}, which leaves out the rows of demand that have no tac_area."
-    return merge(
-        warning(gaps, "cpm_demand_incomplete", pl.format(some_days, "designation_id", "missing", "since")),
-        warning(unplaced, "cpm_demand_without_area", pl.format(no_area, "designation_id", _AREAS)),
-    )

@@ -81,7 +81,8 @@ def quantity_checks() -> list[Check]:
         Check(
             "cpm_above_eligible_capacity",
             above(_COMMITTED_MW, _PMAX_MW),
-            "brings RA, RMR and CPM capacity to {} MW, above the PMax of {} MW (§43A.2.5.2.3, Eligible Capacity)",
+            "brings RA, RMR and CPM capacity to {} MW, above the PMax of {} MW (§43A.2.5.2.3, Eligible Capacity). "
+            "MW that are also RA capacity, or paid under another designation, are deducted (§43A.7)",
             (_COMMITTED_MW, _PMAX_MW),
         ),
         Check(

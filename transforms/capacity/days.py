@@ -6,13 +6,15 @@ from schemas.errors import did_you_mean
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from transforms.fleet import ORIGIN, RESOURCE_DAY, in_force
-from transforms.outputs import error, merge
+from transforms.names import suggestion
+from transforms.outputs import error, merge, warning
 
 DAY, KIND, MW = pl.col("trading_day"), pl.col("kind"), pl.col("mw")
 MONTH_END = DAY.dt.month_end()
 ACCEPTED = pl.col("status") == "accepted"
 PRORATED = KIND.is_in(["significant_event", "exceptional_dispatch"])
 TERM = ["designation_id", "status"]
+DESIGNATION_DAY = ["designation_id", "trading_day"]
 
 
 def designated_days(tables: Tables) -> pl.DataFrame:
@@ -65,6 +67,20 @@ def unregistered(days: pl.DataFrame, tables: Tables) -> Results:
             missing.filter(is_known), "cpm_unregistered_days", pl.format(no_days, "designation_id", DAY, "resource_id")
         ),
     )
+
+
+def unknown_names(days: pl.DataFrame, tables: Tables) -> Results:
+    """A misspelt resource would lose its approved price, or keep MW that are RA capacity."""
+    known = tables["resources"]["resource_id"]
+    ra = in_force(tables["capacity"].filter(kind="ra"), days["trading_day"].unique().to_list())
+    findings = []
+    for name, rows in (("cpm_approved_prices", tables["cpm_approved_prices"]), ("capacity", ra)):
+        unknown = rows.select(name=pl.col("resource_id").unique()).filter(~pl.col("name").is_in(known.implode()))
+        # Others' rows do no harm, so only a name near that of a designated resource is reported.
+        near = unknown.with_columns(hint=suggestion(unknown["name"], days["resource_id"])).filter(pl.col("hint") != "")
+        message = f"{name} names resource {{}}, which is not in resources, so no CPM payment takes account of it.{{}}"
+        findings.append(warning(near.sort("name"), "cpm_rows_of_unknown_resource", pl.format(message, "name", "hint")))
+    return merge(*findings)
 
 
 def _master_data(tables: Tables) -> pl.DataFrame:

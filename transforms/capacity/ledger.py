@@ -6,8 +6,9 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.capacity.allocation import allocated_costs
+from transforms.capacity.approved_prices import late_filings
 from transforms.capacity.checks import checked_designations
-from transforms.capacity.days import ACCEPTED, designated_days, unregistered
+from transforms.capacity.days import ACCEPTED, designated_days, unknown_names, unregistered
 from transforms.capacity.payments import monthly_payments, part_month_findings, with_month_days
 from transforms.capacity.prices import price_findings, with_prices
 from transforms.capacity.quantities import with_paid_mw
@@ -30,6 +31,8 @@ def capacity_ledger(tables: Tables, values: TariffValues) -> Results:
         lines(payments, "cpm_payment", -pl.col("cents")),
         allocated_costs(paid, payments, tables),
         unregistered(days, tables),
+        unknown_names(accepted, tables),
         price_findings(priced),
+        late_filings(priced, tables, values),
         part_month_findings(paid),
     )

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from schemas.calendar import days_after
 from schemas.result_table import Results
 from transforms.capacity.days import DAY, MONTH_END, PRORATED
 from transforms.exact import allocate, money, to_cents, total
@@ -11,6 +12,8 @@ KW_PER_MW = 1000
 
 _LINE = ["trading_day", "sc_id", "resource_id"]
 _RUN = ["designation_id", "first_day"]
+# Which run gets an odd cent decides who bears it, so an identifier comes last.
+_TIES = ["first_day", "last_day", "kind", "tac_area", "payment_usd", "designation_id"]
 _DETERMINANTS = [
     "designation_id",
     "sc_id",
@@ -37,16 +40,34 @@ _DETERMINANTS = [
 def with_month_days(days: pl.DataFrame) -> pl.DataFrame:
     """Add the number of days that earn one month's payment.
 
-    Only significant event and exceptional dispatch designations are prorated over the calendar month. The others earn a
-    whole payment over the days that they have in it; but a first and a last part month that together are no more than
-    a month share one payment [R], or a month from the 15th would be paid twice.
+    Significant event and exceptional dispatch designations are prorated over the calendar month. The others earn a
+    payment for each month of designation. [R] So the two part months of a term of whole months share one payment, odd
+    days beyond a month are prorated, and a shorter term earns the month that is the least it can be (§43A.3). That
+    month is spread over all the days on which the resource is designated, or the same MW could be paid twice.
     """
-    first, last = pl.col("term_first_day"), pl.col("term_last_day")
+    first, last, calendar_days = pl.col("term_first_day"), pl.col("term_last_day"), DAY.dt.days_in_month()
     unbroken = (last - first).dt.total_days() + 1 == pl.col("term_days")
-    completes_the_first = unbroken & (last.dt.day() < first.dt.day()) & (last.dt.month_end() == MONTH_END)
-    month = pl.when(completes_the_first).then(first.dt.month_end()).otherwise(MONTH_END)
-    designated = pl.len().over("designation_id", month)
-    return days.with_columns(month_days=pl.when(PRORATED).then(DAY.dt.days_in_month()).otherwise(designated))
+    whole_months = unbroken & (days_after(last, 1).dt.day() == first.dt.day())
+    in_part_month = (first.dt.day() > 1) & ((first.dt.month_end() == MONTH_END) | (last.dt.month_end() == MONTH_END))
+    short = (1 / calendar_days).sum().over("designation_id").round(6) < 1
+    month_days = (
+        pl.when(PRORATED)
+        .then(calendar_days)
+        .when(whole_months & in_part_month)
+        .then(first.dt.days_in_month())
+        .when(short)
+        .then(pl.min_horizontal(calendar_days, "resource_days"))
+        .otherwise(calendar_days)
+    )
+    return _with_resource_days(days).with_columns(month_days=month_days)
+
+
+def _with_resource_days(days: pl.DataFrame) -> pl.DataFrame:
+    """The days on which the resource has any designation, in the months that this one touches."""
+    term = ["designation_id", "resource_id"]
+    months = days.group_by("resource_id", month=MONTH_END).agg(resource_days=DAY.n_unique())
+    touched = days.select(*term, month=MONTH_END).unique().join(months, on=["resource_id", "month"])
+    return days.join(touched.group_by(term).agg(pl.col("resource_days").sum()), on=term)
 
 
 def payment_usd() -> pl.Expr:
@@ -67,13 +88,13 @@ def monthly_payments(days: pl.DataFrame) -> pl.DataFrame:
     )
     # The line is rounded once and its cents shared out, so that the rows, and their allocations, add up to it.
     usd = pl.col("payment_usd")
-    parts = allocate(runs, to_cents(total(usd).over(_LINE)), usd, _LINE, _RUN).select(*_RUN, cents="share_cents")
+    parts = allocate(runs, to_cents(total(usd).over(_LINE)), usd, _LINE, _TIES).select(*_RUN, cents="share_cents")
     cents = pl.col("cents").fill_null(0)
     return runs.join(parts, on=_RUN, how="left").with_columns(cents, billed_usd=money(cents))
 
 
 def part_month_findings(days: pl.DataFrame) -> Results:
-    """Warn where a kind that is not prorated covers only part of a calendar month."""
+    """Warn where a kind that is paid by the month covers only part of a calendar month."""
     parts = (
         days.filter(~PRORATED)
         .group_by("designation_id", "resource_id", MONTH_END)
@@ -81,8 +102,8 @@ def part_month_findings(days: pl.DataFrame) -> Results:
         .filter(pl.col("days") < DAY.dt.days_in_month())
     )
     message = (
-        "Designation {} covers only {} days of {}. Its kind is not prorated over the calendar month (§43A.7.1), "
-        "so they earn {}/{} of a month's payment. Check its days and its kind."
+        "Designation {} covers only {} days of {}. Its kind is paid by the month (§43A.7.1), "
+        "and they are taken to earn {}/{} of a month's payment. Check its days and its kind."
     )
     text = pl.format(message, "designation_id", "days", DAY.dt.strftime("%Y-%m"), "days", "month_days")
     return warning(parts, "cpm_part_month", text)

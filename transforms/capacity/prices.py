@@ -2,21 +2,18 @@
 
 import polars as pl
 
-from schemas.calendar import days_after
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms.capacity.days import DAY, MONTH_END, first_of_each, with_dated
+from transforms.capacity.approved_prices import MONTHS_PER_YEAR, approved_prices
+from transforms.capacity.days import DAY, DESIGNATION_DAY, MONTH_END, first_of_each, with_dated
 from transforms.exact import MARGIN, above, at_most
 from transforms.outputs import dollars, error, merge, warning
-
-MONTHS_PER_YEAR = 12
 
 _OFFER, _CAP = pl.col("offer_usd_per_kw_month"), pl.col("cap_usd_per_kw_month")
 _APPROVED, _FIXED = pl.col("approved_usd_per_kw_month"), pl.col("fixed_usd_per_kw_month")
 _PRICE, _BASIS = pl.col("usd_per_kw_month"), pl.col("price_basis")
 _UNDER_APPENDIX_F = _FIXED.is_not_null()
-_DESIGNATION_DAY = ["designation_id", "trading_day"]
 
 
 def with_prices(days: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
@@ -26,7 +23,7 @@ def with_prices(days: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.
     by_basis = {"offer": _OFFER, "soft_offer_cap": _CAP, "ferc_approved": _APPROVED, "fixed": _FIXED}
     return (
         with_dated(days, tables["cpm_availability"], "availability_percent")
-        .join(_approved_prices(days, tables, values), on=_DESIGNATION_DAY, how="left")
+        .join(approved_prices(days, tables, values), on=DESIGNATION_DAY, how="left")
         .with_columns(
             fixed_usd_per_kw_month=fixed,
             cap_usd_per_kw_month=pl.when(fixed.is_null()).then(values.number("cpm_soft_offer_cap_usd_per_kw_month")),
@@ -92,21 +89,4 @@ def price_findings(days: pl.DataFrame) -> Results:
             pl.format(no_availability, name, DAY.dt.strftime("%Y-%m")),
         ),
         error(first_of_each(days.filter(_PRICE.is_null())), "cpm_no_price", pl.format(no_price, DAY, name)),
-    )
-
-
-def _approved_prices(days: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
-    """Each day's FERC-approved price (§43A.4.1.1.1): the latest in effect, else the next, if filed in time [R]."""
-    approved_on, began = pl.col("approved_on"), pl.col("term_first_day")
-    filed_in_time = pl.col("filed_on") <= days_after(began, values.whole("cpm_ferc_filing_days", began))
-    unexpired = DAY.dt.year() <= approved_on.dt.year() + values.whole("cpm_ferc_price_years", approved_on)
-    in_effect = (approved_on <= DAY) & unexpired & filed_in_time.fill_null(True)
-    pending = (approved_on > DAY) & filed_in_time
-    return (
-        days.select(*_DESIGNATION_DAY, "resource_id", began)
-        .join(tables["cpm_approved_prices"], on="resource_id")
-        .filter(in_effect | pending)
-        .sort(~in_effect, (DAY - approved_on).abs())
-        .group_by(_DESIGNATION_DAY)
-        .agg(approved_usd_per_kw_month=pl.col("usd_per_kw_year").first() / MONTHS_PER_YEAR)
     )

@@ -15,10 +15,17 @@ from transforms.fleet import in_force
 # One cost to allocate. `areas` is the designation's tac_area with "" for all, since a null would not join.
 COST = ["month_end", "designation_id", "resource_id", "kind", "areas"]
 BY_ACTUAL_LOAD = KIND.is_in(["significant_event", "exceptional_dispatch", "retirement"])
+SYSTEM_WIDE = KIND.is_in(["system", "flexible"])
+AREAS, AREA, _ADDED_MW = pl.col("areas"), pl.col("tac_area"), pl.col("added_mw")
 
-_AREAS, _ADDED_MW = pl.col("areas"), pl.col("added_mw")
-_NAMED_AREAS = _AREAS.str.to_uppercase().str.split("+").list.eval(pl.element().str.strip_chars())
-IN_AREA = (_AREAS == "") | pl.col("tac_area").str.to_uppercase().is_in(_NAMED_AREAS)
+
+def area_key(name: pl.Expr) -> pl.Expr:
+    """What the spellings of one area share: SCE is also written TAC_SCE and SCE-TAC."""
+    return name.str.strip_chars().str.to_uppercase().str.replace_all(r"^TAC[ _-]+|[ _-]+TAC$", "")
+
+
+_NAMED_AREAS = AREAS.str.split("+").list.eval(area_key(pl.element()))
+IN_AREA = (AREAS == "") | area_key(AREA).is_in(_NAMED_AREAS)
 
 
 def daily_load(tables: Tables) -> pl.DataFrame:
@@ -46,10 +53,10 @@ def by_deficiency(days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     days = days.filter(KIND.is_in(DEFICIENCY_KINDS))
     deficiency_mw, authority = pl.col("deficiency_mw"), pl.col("authority")
     authority_is_short = authority.is_null() | above(total(deficiency_mw).over(DAY, authority), 0)
-    short = _on_days(tables["cpm_deficiencies"], days).filter(authority_is_short & above(deficiency_mw, 0))
+    short = on_days(tables["cpm_deficiencies"], days).filter(authority_is_short & above(deficiency_mw, 0))
     return (
         days.join(short, on=["trading_day", "kind"])
-        .filter(KIND.is_in(["system", "flexible"]) | IN_AREA)
+        .filter(SYSTEM_WIDE | IN_AREA)
         .group_by(*COST, "sc_id")
         .agg(quantity=_daily_mean(deficiency_mw), added_mw=_daily_mean(pl.min_horizontal(_ADDED_MW, deficiency_mw)))
         .with_columns(basis=pl.lit("deficiency_mw"))
@@ -65,7 +72,7 @@ def by_load_share(days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     cost_day, load_mw = [*COST, "trading_day"], pl.col("load_mw")
     deficiency_mw = pl.col("designated_mw") + total(_ADDED_MW).over(cost_day)
     return (
-        days.join(_on_days(tables["cpm_load_shares"], days), on="trading_day")
+        days.join(on_days(tables["cpm_load_shares"], days), on="trading_day")
         .filter(IN_AREA, above(load_mw, 0))
         .with_columns(share_mw=deficiency_mw * load_mw / total(load_mw).over(cost_day))
         .group_by(*COST, "sc_id")
@@ -74,7 +81,7 @@ def by_load_share(days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     )
 
 
-def _on_days(dated: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
+def on_days(dated: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
     return in_force(dated, days["trading_day"].unique().to_list())
 
 
