@@ -89,7 +89,7 @@ class Violations(Model):
     resource_id: str = column("The resource, as named in resources, if it is about one", optional=True)
     sc_id: str = column("The scheduling coordinator; needed if there is no resource", optional=True)
     participant_id: str = _participant_id()
-    occurred_at: Time = column("Puts one day's violations in order; without it they go by identifier", optional=True)
+    occurred_at: Time = column("Puts one day's violations in order, which can decide their steps", optional=True)
     received_on: date = _day("For a sanction by the day: when CAISO had it all, or the last day to count so far")
     mwh: float = column(
         "operating_order: energy not delivered, MWh. infeasible_bid: unavailable reserve, MW times hours",
@@ -103,7 +103,9 @@ class Violations(Model):
     manual_instruction: bool = column("CAISO gave a separate, non-automated instruction (§37.2.5)", default=True)
     small_intermittent: bool = column("An intermittent resource's outage of 1 to 10 MW (§9.3.10.3.1(b))", default=False)
     excuse: str = column("What excuses it (§37.9.2, §37.3.2, §37.4.4)", choices=tuple(EXCUSES), optional=True)
-    excused_days: int = column("For a sanction by the day: late days that are excused (§37.9.2.1)", optional=True, ge=0)
+    excused_days: int = column(
+        "For a sanction by the day: the late days that are excused, if not all (§37.9.2.1)", optional=True, ge=0
+    )
     review_sought_on: date = _day("When FERC was asked to review the duty to provide the information (§37.6.4)")
     review_decided_on: date = _day("When FERC resolved that review")
     discovered_on: date = _day("When it was discovered (§37.10.1)")

@@ -110,7 +110,7 @@ class Sanctions(Model):
     days_late: int = column("The days charged, for a sanction by the day", optional=True)
     base_usd: Money = column("The sanction before tripling and the daily limit")
     multiplier: float = column("The enhancement for a system emergency; 1 if there is none")
-    over_limit_usd: Money = column("What the daily limit of §37.2.6 took off")
+    over_limit_usd: Money = column("What the daily limit took off, with any enhancement that awaits FERC (§37.2.5, .6)")
     sanction_usd: Money = column("The sanction charged")
     tolled_usd: Money = column("The sanction assessed but not due until FERC decides the appeal")
     year: int = _year()

@@ -71,8 +71,8 @@ def test_the_reason_says_which_step_applied_and_why():
     assert sanctioned(order)["sanctions"]["reason"].item() == (
         "Step 1, $5000.00: earlier violations of this kind for NORTH after 2018-10-01: 0. "
         "Energy not delivered: 100 MWh at 60 $/MWh is $6000.00, which is more and applies. "
-        "Times 3 in a system emergency. $8000.00 is over the daily limit of $10000.00 (§37.2.6) and is not levied "
-        "until FERC approves the enhancement (§37.2.5). Tolled until FERC decides the appeal (§37.8.10)."
+        "Times 3 in a system emergency. That is over the daily limit of $10000.00, so the enhancement of $12000.00 "
+        "awaits FERC's approval (§37.2.5). Tolled until FERC decides the appeal (§37.8.10)."
     )
 
 
@@ -91,6 +91,17 @@ def test_findings(changes, code, words, amounts):
     assert results["findings"]["code"].to_list() == [code]
     assert words in results["findings"]["message"].item()
     assert charged(results, "sanction") == amounts
+
+
+@pytest.mark.parametrize(
+    ("excused_days", "outcome", "amounts"), [(4, "imposed", ["2500.00"]), (9, "excused", []), ("", "excused", [])]
+)
+def test_an_excuse_holds_for_the_days_that_it_names(excused_days, outcome, amounts):
+    late = violation(kind="late_information", received_on="2019-10-10", excuse="uncontrollable_force")
+    results = sanctioned(late | {"excused_days": excused_days})
+    assert charged(results, "sanction") == amounts  # (9 - 4) days × 500
+    assert results["sanctions"]["outcome"].item() == outcome
+    assert "uncontrollable_force (§37.9.2.1)" in results["sanctions"]["reason"].item()
 
 
 ACCOUNT = "year,interest_usd\n2019,100"

@@ -15,6 +15,8 @@ from transforms import names, outputs
 
 OUTCOME, REASON = pl.col("outcome"), pl.col("reason")
 LIABLE = OUTCOME.is_null()
+_EXCUSE = pl.col("excuse")
+EXCUSE_IN_WORDS = pl.format("{} ({})", _EXCUSE, _EXCUSE.replace(EXCUSES))
 _DAY, _DISCOVERED_ON, _INVESTIGATED_ON = pl.col("trading_day"), pl.col("discovered_on"), pl.col("investigated_on")
 # Without a date of assessment, the earliest that it can be: a penalty is barred only if the dates given prove it [R].
 _ASSESSED_ON = pl.coalesce("assessed_on", pl.max_horizontal(_DAY, _DISCOVERED_ON, _INVESTIGATED_ON))
@@ -43,10 +45,9 @@ def closed_by(rows: pl.DataFrame, *bars: Bar) -> pl.DataFrame:
     )
 
 
-def general_bars(values: TariffValues) -> tuple[Bar, ...]:
-    excuse = pl.col("excuse")
+def general_bars(values: TariffValues, wholly_excused: pl.Expr = pl.lit(True)) -> tuple[Bar, ...]:
     return (
-        Bar("excused", excuse.is_not_null(), pl.format("Excused: {} ({}).", excuse, excuse.replace(EXCUSES))),
+        Bar("excused", _EXCUSE.is_not_null() & wholly_excused, pl.format("Excused: {}.", EXCUSE_IN_WORDS)),
         Bar("waived", pl.col("appeal") == "waived", pl.lit("FERC removed the penalty (§37.8.10, §37.9.1).")),
         *_time_limits(values),
     )

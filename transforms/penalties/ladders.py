@@ -5,9 +5,11 @@ from functools import cache
 import polars as pl
 
 from schemas.inputs.conduct import PER_DAY_KINDS, SANCTION_SECTIONS
+from schemas.result_table import Results
 from schemas.tariff import TariffValues, built_in_names
+from transforms.outputs import warning
 from transforms.penalties.enforcement import LIABLE
-from transforms.penalties.violations import DAY, KIND, SMALL_INTERMITTENT
+from transforms.penalties.violations import DAY, KIND, SMALL_INTERMITTENT, circumstances
 
 # Late outage reports are counted for each unit (§37.4.1.2); everything else for each market participant [R].
 COUNTED_FOR = pl.when(KIND == "late_outage_report").then("resource_id").otherwise("participant_id")
@@ -46,6 +48,25 @@ def with_steps(violations: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
         .with_columns(step=(pl.col("earlier") + 1).clip(upper_bound=top_step()))
         .with_columns(step_usd=_step_usd(values))
     )
+
+
+def assumed_order(rows: pl.DataFrame) -> Results:
+    """Warn where violations of one day that are not alike take different steps, and no time says which came first."""
+    time = pl.col("occurred_at")
+    days = (
+        rows.filter("on_ladder")
+        .group_by("kind", "counted_for", DAY)
+        .agg(
+            listed=pl.col("violation_id").str.join(", "),
+            steps=pl.col("step").n_unique(),
+            unlike=pl.struct("sc_id", "resource_id", *circumstances()).n_unique() > 1,
+            timed=time.drop_nulls().n_unique() == pl.len(),
+        )
+    )
+    message = pl.format(
+        "Violations {} are taken in that order, which decides their steps. Give each its occurred_at.", "listed"
+    )
+    return warning(days.filter("unlike", ~pl.col("timed"), pl.col("steps") > 1), "violation_order_assumed", message)
 
 
 def is_per_day() -> pl.Expr:

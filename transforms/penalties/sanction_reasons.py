@@ -6,7 +6,7 @@ from schemas.tariff import TariffValues
 from transforms import exact
 from transforms.outputs import dollars, figure
 from transforms.penalties import ladders
-from transforms.penalties.enforcement import sentences
+from transforms.penalties.enforcement import EXCUSE_IN_WORDS, sentences
 from transforms.penalties.violations import KIND, SMALL_INTERMITTENT, due_on
 
 _STEP_USD, _ENERGY_USD, _BASE_USD = pl.col("step_usd"), pl.col("energy_usd"), pl.col("base_usd")
@@ -41,7 +41,7 @@ def _step() -> pl.Expr:
 
 
 def _days() -> pl.Expr:
-    excused = pl.format(", {} excused", "excused_days").fill_null("")
+    excused = pl.format(", {} excused{}", "excused_days", (" for " + EXCUSE_IN_WORDS).fill_null("")).fill_null("")
     return pl.format("Days late: {} (due {}, received {}{}).", "days_late", due_on(), "received_on", excused)
 
 
@@ -67,13 +67,12 @@ def _enhancement() -> pl.Expr:
 
 
 def _daily_limit(values: TariffValues) -> pl.Expr:
-    over_usd, limit_usd = pl.col("over_limit_cents") / 100, values.number("sanction_daily_limit_usd")
-    until = pl.when(pl.col("multiplier") != 1).then(pl.lit(" until FERC approves the enhancement (§37.2.5)"))
-    return pl.when(over_usd > 0).then(
-        pl.format(
-            "{} is over the daily limit of {} (§37.2.6) and is not levied{}.",
-            dollars(over_usd),
-            dollars(limit_usd),
-            until.fill_null(""),
-        )
+    withheld_cents, limit = pl.col("withheld_cents"), dollars(values.number("sanction_daily_limit_usd"))
+    cut_cents = pl.col("over_limit_cents") - withheld_cents
+    withheld = "That is over the daily limit of {}, so the enhancement of {} awaits FERC's approval (§37.2.5)."
+    cut = "{} is over the daily limit of {} (§37.2.6) and is not levied."
+    said = sentences(
+        pl.when(withheld_cents > 0).then(pl.format(withheld, limit, dollars(withheld_cents / 100))),
+        pl.when(cut_cents > 0).then(pl.format(cut, dollars(cut_cents / 100), limit)),
     )
+    return pl.when(pl.col("over_limit_cents") > 0).then(said)

@@ -7,11 +7,12 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms import exact, outputs
 from transforms.penalties import enforcement, ladders, violations
+from transforms.penalties.daily_limit import within_daily_limit
 from transforms.penalties.enforcement import LIABLE, REASON
 from transforms.penalties.sanction_reasons import derivation
 from transforms.penalties.violations import KIND, SMALL_INTERMITTENT
 
-_STEP_USD, _ENHANCED = pl.col("step_usd"), pl.col("enhanced_cents")
+_STEP_USD = pl.col("step_usd")
 
 
 def base_sanction(values: TariffValues) -> pl.Expr:
@@ -40,26 +41,14 @@ def emergency_multiplier(values: TariffValues) -> pl.Expr:
     return pl.when(enhanced).then(values.number("sanction_emergency_multiplier")).otherwise(1.0)
 
 
-def over_daily_limit(values: TariffValues) -> pl.Expr:
-    """A participant's §37.2 sanctions of one day stop at $10,000 (§37.2.6), unless FERC approves a tripled one [R]."""
-    limited = KIND.is_in(ORDER_KINDS)
-    limit = exact.to_cents(values.number("sanction_daily_limit_usd"))
-    fits = enforcement.within_limit(_ENHANCED * limited, limit, ["participant_id", "trading_day"])
-    return pl.when(limited & ~pl.col("enhancement_approved")).then(_ENHANCED - fits).otherwise(0)
-
-
 def sanctions(placed: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """Each violation with its outcome and amounts. A violation's sanction is whole cents before the limit applies."""
-    by_tariff = _ENHANCED - pl.col("over_limit_cents")
     rows = (
         ladders.with_steps(violations.screened(placed, values), values)
-        .with_columns(energy_usd=pl.col("mwh") * pl.col("usd_per_mwh"), multiplier=emergency_multiplier(values))
-        .with_columns(base_usd=base_sanction(values))
+        .with_columns(multiplier=emergency_multiplier(values), base_usd=base_sanction(values))
         .with_columns(enhanced_cents=exact.to_cents(pl.col("base_usd") * pl.col("multiplier")))
-        .with_columns(over_limit_cents=over_daily_limit(values))
-        .with_columns(cents=pl.coalesce(exact.to_cents(pl.col("ferc_usd")), by_tariff))
-        .with_columns(reason=pl.coalesce(REASON, derivation(values)))
     )
+    rows = within_daily_limit(rows, values).with_columns(reason=pl.coalesce(REASON, derivation(values)))
     return enforcement.assessed(rows).with_columns(
         section=KIND.replace_strict(SANCTION_SECTIONS),
         step_usd=exact.money(exact.to_cents(_STEP_USD)),
@@ -78,4 +67,5 @@ def sanction_results(rows: pl.DataFrame) -> Results:
         outputs.result("sanctions", rows),
         outputs.lines(rows, "sanction", exact.cents_of(pl.col("sanction_usd"))),
         outputs.warning(unused, "ferc_amount_not_charged", message),
+        ladders.assumed_order(rows),
     )

@@ -12,7 +12,6 @@ from transforms.penalties import enforcement
 from transforms.penalties.enforcement import LIABLE, Bar
 
 KIND, DAY = pl.col("kind"), pl.col("trading_day")
-IN_ORDER = ["trading_day", "occurred_at", "violation_id"]
 # A small intermittent resource's late report is subject to the letter and the first step alone (§9.3.10.3.1(b)).
 SMALL_INTERMITTENT = pl.col("small_intermittent")
 _SOUGHT_ON, _DECIDED_ON = pl.col("review_sought_on"), pl.col("review_decided_on")
@@ -64,9 +63,30 @@ def days_late() -> pl.Expr:
 
 def screened(violations: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """The violations in order, those that draw no money closed. A closed one is no step on any ladder [R]."""
-    rows = enforcement.opened(violations.sort(IN_ORDER, nulls_last=True)).with_columns(days_late=days_late())
-    rows = enforcement.closed_by(rows, *enforcement.general_bars(values), *_not_violations())
+    rows = violations.with_columns(days_late=days_late(), energy_usd=pl.col("mwh") * pl.col("usd_per_mwh"))
+    rows = enforcement.opened(rows.sort(_in_order(), nulls_last=True))
+    # An excuse that names its days holds only "for the period" (§37.9.2.1).
+    wholly_excused = pl.col("excused_days").is_null() | (pl.col("days_late") == 0)
+    rows = enforcement.closed_by(rows, *enforcement.general_bars(values, wholly_excused), *_not_violations())
     return _monthly_allowance(_one_a_day(rows))
+
+
+def circumstances() -> list[pl.Expr]:
+    """What tells a day's violations apart. Sorted by it, those on which a higher step would weigh most come first."""
+    return [
+        pl.col("ferc_usd").fill_null(0.0),
+        ~pl.col("enhancement_approved"),
+        ~pl.col("system_emergency"),
+        -pl.col("days_late"),
+        pl.col("energy_usd").fill_null(0.0),
+        pl.col("appeal").eq_missing("pending"),
+    ]
+
+
+def _in_order() -> list[pl.Expr | str]:
+    """By time, and then by circumstances [R]. A name decides only between violations that are otherwise alike."""
+    dates = ("assessed_on", "investigated_on", "discovered_on", "received_on")
+    return [DAY, "occurred_at", *circumstances(), *dates, "sc_id", "participant_id", "resource_id", "violation_id"]
 
 
 def _not_violations() -> tuple[Bar, ...]:
@@ -93,8 +113,12 @@ def _not_violations() -> tuple[Bar, ...]:
 
 
 def _one_a_day(rows: pl.DataFrame) -> pl.DataFrame:
-    """A unit's failures of one day are one violation (§37.2.4.2, §37.4.1.2). The gravest stands for them all [R]."""
-    gravest_first = [~LIABLE, SMALL_INTERMITTENT, ~pl.col("enhancement_approved"), ~pl.col("system_emergency")]
+    """A unit's failures of one day are one violation (§37.2.4.2, §37.4.1.2).
+
+    The one that FERC ruled on stands for them all, or else the gravest [R].
+    """
+    before_ferc = [pl.col("ferc_usd").is_null(), ~pl.col("enhancement_approved")]
+    gravest_first = [~LIABLE, *before_ferc, SMALL_INTERMITTENT, ~pl.col("system_emergency")]
     gravest = pl.col("violation_id").sort_by(gravest_first, maintain_order=True).first()
     counted_id = pl.col("counted_id")
     return enforcement.closed_by(
