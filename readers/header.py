@@ -24,6 +24,7 @@ _ALIASES = {
 _CAISO_NAMES = (
     *("intervalstarttime_gmt", "intervalendtime_gmt", "opr_dt", "market_run_id", "fuel_region_id", "ghg_prc_idx"),
     *("resourcebid_seq", "outage_mrid", "nature_of_work", "curtailment_mw", "res_id", "msmt_type"),
+    *("interval_start", "interval_end", "interval_start_utc", "interval_end_utc", "ghg_allowance_price"),  # gridstatus
 )
 _MISSPELT_FROM = 0.8  # how alike two names must be
 
