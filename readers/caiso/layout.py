@@ -1,16 +1,27 @@
 """What the readers of CAISO's formats share: picking columns by name, and typing them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import polars as pl
 
 from readers.problems import Problems
-from readers.reading import Problem, Refusal
-from readers.sheet import Sheet
+from readers.reading import Problem, Reading, Refusal, printable
+from readers.sheet import LINE, Sheet
 from readers.values.columns import Clock, typed
 from schemas.columns import Column
+from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
+
+# OASIS's names for a span, then those of gridstatus; and whether a time without an offset is GMT or Pacific.
+_SPANS = (
+    ("intervalstarttime_gmt", "intervalendtime_gmt", True),
+    ("interval_start_utc", "interval_end_utc", True),
+    ("interval_start", "interval_end", False),
+    ("interval_start_local", "interval_end_local", False),
+)
+STARTS = tuple(start for start, _, _ in _SPANS)
+_MOST_NAMED = 8
 
 
 def picked(sheet: Sheet, report: str, **wanted: str | Sequence[str]) -> Sheet:
@@ -37,3 +48,28 @@ def typed_sheet(
     cells = typed(sheet, {column.name: column for column in columns}, problems, settings, clock)
     problems.refuse_if_any()
     return replace(sheet, cells=cells, separator=None, encoding_assumed=False), problems.warnings
+
+
+def span_of(sheet: Sheet) -> tuple[dict[str, str], bool]:
+    """The sources of start and end, and whether they are in GMT."""
+    start, end, in_gmt = next((span for span in _SPANS if sheet.has(span[0])), _SPANS[0])
+    return {"start": start, "end": end}, in_gmt
+
+
+def only(sheet: Sheet, name: str, wanted: Callable[[pl.Expr], pl.Expr], why: str) -> tuple[Sheet, list[str]]:
+    """The rows whose word in a column is wanted or empty, and a warning that names the other words."""
+    distinct = sheet.cells.select(pl.col(name).unique()).filter(~wanted(word(name)), word(name) != "")
+    if distinct.is_empty():
+        return sheet, []
+    is_other = pl.col(name).is_in(distinct[name].implode()).fill_null(False)
+    lines, words = sheet.cells.filter(is_other)[LINE], sorted(set(distinct.select(word(name).str.head(40))[name]))
+    said = ", ".join(words[:_MOST_NAMED]) + ", ..." * (len(words) > _MOST_NAMED)
+    label = sheet.labels.get(name, name)
+    warning = f"line {lines[0]}: {len(lines):,} rows are passed over for their {label}, {why}: {printable(said)}."
+    return sheet.with_cells(sheet.cells.filter(~is_other)), [warning]
+
+
+def nothing(table: str, *warnings: str) -> Reading:
+    """A file that is passed over, with the reason."""
+    schema = INPUT_TABLES[table].empty().select(*INPUT_TABLES[table].columns, "member", "line")
+    return Reading(INPUT_TABLES[table], schema, warnings)

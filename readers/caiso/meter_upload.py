@@ -2,13 +2,14 @@
 
 import polars as pl
 
-from readers.caiso.layout import picked, typed_sheet
+from readers.caiso.layout import only, picked, typed_sheet
 from readers.conflicts import within_file
 from readers.reading import Reading
 from readers.sheet import Sheet
 from readers.standard import plain_column, standardise
 from readers.values.columns import Clock
 from schemas import spans
+from schemas.calendar import PACIFIC
 from schemas.columns import TIME
 from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
@@ -33,12 +34,16 @@ _COLUMNS = (
     _TABLE.columns["submitted_on"],
 )
 _OPTIONAL = {"quality": "msmt_quality", "submitted_on": "submitted_on"}
+_DEMAND_RESPONSE = ("CBL", "TMNT", "MBMA")  # baselines and their monitoring
 _MWH, _ESTIMATED = pl.col("mwh"), pl.col("quality").eq_missing("E")
 
 
 def meter(sheet: Sheet, settings: ReadingSettings) -> Reading:
     optional = {name: source for name, source in _OPTIONAL.items() if sheet.has(source)}
     given = picked(sheet, "meter data upload", **_SOURCES, **optional)
+    given, passed_over = only(
+        given, "channel", lambda kind: ~kind.is_in(_DEMAND_RESPONSE), "which is demand response and not settled energy"
+    )
     upload, warnings = typed_sheet(given, _COLUMNS, settings, Clock(in_gmt=True))
     has_actual = (~_ESTIMATED).any().over("resource_id", "channel", "end", "minutes", "submitted_on")
     values = upload.cells.filter(~_ESTIMATED | ~has_actual)
@@ -53,11 +58,30 @@ def meter(sheet: Sheet, settings: ReadingSettings) -> Reading:
         within_file(_TABLE, standardise(_TABLE, upload.with_cells(values.filter(channel=channel)), settings).rows)
         for channel in ("GEN", "LOAD")
     )
-    return Reading(_TABLE, _net(pl.concat([generation, load])), tuple(warnings))
+    rows, lacking = _net(pl.concat([generation.with_columns(is_gen=True), load.with_columns(is_gen=False)]))
+    return Reading(_TABLE, rows.select(generation.columns), (*warnings, *passed_over, *lacking))
 
 
-def _net(rows: pl.DataFrame) -> pl.DataFrame:
-    """A resource that has both channels in an interval is settled on their difference."""
+def _net(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+    """A resource that has both channels is settled on their difference. Where its GEN is missing, there is a gap."""
     pieces = spans.cut(spans.with_ranges(_TABLE, rows), _TABLE.key, _TABLE.spread)
-    net = pieces.group_by(*_TABLE.key, "lo", "hi").agg(_MWH.sum(), pl.col("member", "line").min())
-    return spans.without_ranges(_TABLE, net.sort("line", "lo")).select(rows.columns)
+    net = pieces.group_by(*_TABLE.key, "lo", "hi").agg(
+        _MWH.sum(), pl.col("member", "line").min(), gen=pl.col("is_gen").any(), load=(~pl.col("is_gen")).any()
+    )
+    net = spans.without_ranges(_TABLE, net.sort("line", "lo"))
+    gen, load = pl.col("gen"), pl.col("load")
+    generates, consumes = gen.any().over("resource_id"), load.any().over("resource_id")
+    lacks = {
+        "a LOAD value and no GEN value, so that is a gap in its meter data. Add the GEN row": generates & ~gen,
+        "a GEN value and no LOAD value, so GEN alone is taken. If it consumed, add the LOAD row": consumes & ~load,
+        "only LOAD rows, so it is taken to generate nothing. If it has GEN rows, put them in this file": ~generates,
+    }
+    warnings = [_lacking(found, what) for what, where in lacks.items() if (found := net.filter(where)).height]
+    return net.filter(gen | ~generates), warnings
+
+
+def _lacking(rows: pl.DataFrame, what: str) -> str:
+    start = pl.col("start").dt.convert_time_zone(PACIFIC).dt.strftime("%F %H:%M")
+    line, resource_id, when = rows.head(1).select("line", "resource_id", start).row(0)
+    more = f" ({rows.height - 1:,} more like it)" * (rows.height > 1)
+    return f"line {line}: from {when} Pacific, {resource_id} has {what}.{more}"

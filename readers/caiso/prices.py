@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from readers.caiso.layout import picked, typed_sheet, word
-from readers.reading import Reading
+from readers.caiso.layout import nothing, only, picked, span_of, typed_sheet, word
+from readers.reading import Problem, Reading, Refusal
 from readers.sheet import LINE, Sheet
 from readers.standard import plain_column, standardise, with_warnings
 from readers.values.columns import Clock
@@ -12,9 +12,14 @@ from schemas.columns import TIME
 from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
 
-_SPAN = {"start": "intervalstarttime_gmt", "end": "intervalendtime_gmt"}
+LMP_TYPES = {
+    "LMP_PRC": "LMP",
+    "LMP_ENE_PRC": "MCE",
+    "LMP_CONG_PRC": "MCC",
+    "LMP_LOSS_PRC": "MCL",
+    "LMP_GHG_PRC": "MGHG",
+}
 _PRICE = ("mw", "prc", "value")
-_COMPONENTS = ("MCE", "MCC", "MCL", "MGHG")
 _PRODUCTS = {
     "NR": "non_spinning",
     "SR": "spinning",
@@ -23,44 +28,92 @@ _PRODUCTS = {
     "RMU": "mileage_up",
     "RMD": "mileage_down",
 }
+_OTHER_RUNS = ("HASP", "RUC", "REAL_TIME_HOURLY")
+_MINUTES = {"IFM": 60, "FMM": 15, "RTD": 5}
+_NOT_A_PRICE = "which is no settlement price"
 
 
 def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
+    _refuse_without_market(sheet, "DAM for PRC_LMP, RTPD for PRC_RTPD_LMP or RTM for PRC_INTVL_LMP")
+    if not sheet.has("lmp_type") and sheet.has("xml_data_item"):
+        sheet = sheet.with_cells(sheet.cells.with_columns(lmp_type=word("xml_data_item").replace(LMP_TYPES)))
+    picked(sheet, "LMP report", kind="lmp_type")
     prices = sheet.with_cells(sheet.cells.filter(word("lmp_type") == "LMP"))
-    prices = picked(prices, "LMP report", node=("node", "node_id"), market="market_run_id", usd_per_mwh=_PRICE, **_SPAN)
-    prices = prices.with_cells(prices.cells.with_columns(word("market").replace("RTM", "RTD")))
-    reading = standardise(INPUT_TABLES["lmps"], prices, settings, in_gmt=True)
-    others = sheet.cells.filter(~word("lmp_type").is_in(["LMP", *_COMPONENTS]).fill_null(False))
+    prices, warnings = _of_items(prices, "^LMP_PRC$")
+    span, in_gmt = span_of(sheet)
+    prices = picked(prices, "LMP report", node=("node", "node_id"), market="market_run_id", usd_per_mwh=_PRICE, **span)
+    reading = with_warnings(nodal_prices(prices, settings, in_gmt, {"RTM": "RTD"}), *warnings)
+    others = sheet.cells.filter(~word("lmp_type").is_in(list(LMP_TYPES.values())).fill_null(False))
     if others.height:
         return with_warnings(
             reading, f"line {others[LINE][0]}: {others.height:,} rows of an unknown LMP_TYPE are passed over."
         )
-    if reading.rows.is_empty() and sheet.cells.height:
+    if reading.rows.is_empty() and sheet.cells.height and not reading.warnings:
         return with_warnings(reading, "LMP_TYPE: it has only components of prices, and no row of type LMP.")
     return reading
 
 
+def nodal_prices(prices: Sheet, settings: ReadingSettings, in_gmt: bool, markets: dict[str, str]) -> Reading:
+    """From a sheet that has the columns of `lmps`, and its source's own words for the markets."""
+    prices, warnings = only(prices, "market", lambda market: ~market.is_in(_OTHER_RUNS), _NOT_A_PRICE)
+    prices = prices.with_cells(prices.cells.with_columns(word("market").replace(markets)))
+    reading = standardise(INPUT_TABLES["lmps"], prices, settings, in_gmt=in_gmt)
+    minutes = (pl.col("end") - pl.col("start")).dt.total_minutes()
+    coarse = reading.rows.filter(pl.any_horizontal(pl.col("market").eq(m) & minutes.gt(n) for m, n in _MINUTES.items()))
+    if coarse.height:
+        line, market = coarse.select("line", "market").row(0)
+        warnings.append(
+            f"line {line}: {coarse.height:,} prices last longer than an interval of {market}, which is "
+            f"{_MINUTES[market]} minutes. If they are averages or hourly load prices, give each interval's own."
+        )
+    return with_warnings(reading, *warnings)
+
+
 def reserve_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
+    _refuse_without_market(sheet, "DAM or HASP for PRC_AS, or RTM for PRC_INTVL_AS")
+    prices, warnings = _of_items(sheet, "_CLR_PRC$")
+    if warnings and prices.cells.is_empty():
+        return nothing("reserve_prices", *warnings)
+    span, in_gmt = span_of(sheet)
     columns = {"region": "anc_region", "market": "market_run_id", "product": "anc_type"}
-    prices = picked(sheet, "ancillary service price report", usd_per_mw=_PRICE, **columns, **_SPAN)
+    prices = picked(prices, "ancillary service price report", usd_per_mw=_PRICE, **columns, **span)
     cells = prices.cells.with_columns(word("product").replace(_PRODUCTS), word("market").replace("RTM", "FMM"))
-    return standardise(INPUT_TABLES["reserve_prices"], prices.with_cells(cells), settings, in_gmt=True)
+    reading = standardise(INPUT_TABLES["reserve_prices"], prices.with_cells(cells), settings, in_gmt=in_gmt)
+    return with_warnings(reading, *warnings)
 
 
 def gas_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
     """The report repeats the day's price in every hour."""
-    return _daily("gas_prices", sheet, settings, fuel_region="fuel_region_id", usd_per_mmbtu="prc")
+    return _daily("gas_prices", sheet, settings, fuel_region="fuel_region_id", usd_per_mmbtu=("prc", "price"))
 
 
 def ghg_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
-    return _daily("ghg_prices", sheet, settings, usd_per_tonne="ghg_prc_idx")
+    return _daily("ghg_prices", sheet, settings, usd_per_tonne=("ghg_prc_idx", "ghg_allowance_price"))
 
 
-def _daily(table: str, sheet: Sheet, settings: ReadingSettings, **columns: str) -> Reading:
-    prices = picked(sheet, "price index report", trading_day=(_SPAN["start"], "opr_dt"), **columns)
-    if sheet.has(_SPAN["start"]):
-        starts, _ = typed_sheet(prices, [plain_column("trading_day", TIME)], settings, Clock(in_gmt=True))
+def _daily(table: str, sheet: Sheet, settings: ReadingSettings, **columns: str | tuple[str, ...]) -> Reading:
+    span, in_gmt = span_of(sheet)
+    prices = picked(sheet, "price index report", trading_day=(span["start"], "opr_dt"), **columns)
+    if sheet.has(span["start"]):
+        clock = Clock(in_gmt=in_gmt, takes_first=True)  # either 01:00 of the long day is in that day
+        starts, _ = typed_sheet(prices, [plain_column("trading_day", TIME)], settings, clock)
         prices = prices.with_cells(
             prices.cells.with_columns(starts.cells.select(trading_day_of(pl.col("trading_day"))))
         )
     return standardise(INPUT_TABLES[table], prices, settings)
+
+
+def _of_items(sheet: Sheet, pattern: str) -> tuple[Sheet, list[str]]:
+    """Reports of MW and of other prices share their columns with these, and differ in the data item."""
+    if not sheet.has("xml_data_item"):
+        return sheet, []
+    return only(sheet, "xml_data_item", lambda item: item.str.contains(pattern), _NOT_A_PRICE)
+
+
+def _refuse_without_market(sheet: Sheet, markets: str) -> None:
+    if not sheet.has("market_run_id"):
+        cure = (
+            "this looks like an OASIS price report, but lacks MARKET_RUN_ID, which says whose prices they are. "
+            f"Use the file as OASIS serves it, or add that column: {markets}."
+        )
+        raise Refusal([Problem(cure, sheet.header_line)])

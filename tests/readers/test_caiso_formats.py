@@ -129,3 +129,96 @@ def test_the_meter_upload(read):
         ("B", datetime(2016, 7, 12, 17, tzinfo=UTC), -3),
     ]
     assert "estimated" in reading.warnings[0]
+    assert "B has only LOAD rows" in reading.warnings[1]
+
+
+def upload(*rows):
+    """Each row is a channel, the GMT hour at which it ends, and MWh."""
+    lines = (f"A,{channel},2016-07-12 {hour}:00,{mwh},M,60" for channel, hour, mwh in rows)
+    return "\n".join(["RES_ID,MSMT_TYPE,INTERVAL_END_TIME,VALUE,UOM,INTERVAL_LENGTH", *lines])
+
+
+def test_a_missing_gen_value_is_a_gap_and_a_missing_load_value_is_named(read):
+    reading = read("upload.csv", upload(("GEN", 18, 40), ("LOAD", 18, 1), ("LOAD", 19, 2), ("GEN", 20, 30)))
+    assert [(end.hour, mwh) for end, mwh in reading.rows.select("end", "mwh").rows()] == [(18, 39), (20, 30)]
+    no_gen, no_load = reading.warnings
+    assert "line 4: from 2016-07-12 11:00 Pacific, A has a LOAD value and no GEN value" in no_gen
+    assert "line 5" in no_load and "no LOAD value" in no_load
+
+
+@pytest.mark.parametrize("energy", [[("GEN", 18, 4)], []])
+def test_demand_response_rows_are_passed_over(read, energy):
+    reading = read("upload.csv", upload(("CBL", 18, 9), ("tmnt", 18, ""), ("MBMA", 18, 7), *energy))
+    assert reading.rows["mwh"].to_list() == [4] * len(energy)
+    (note,) = reading.warnings
+    assert "3 rows" in note and "CBL, MBMA, TMNT" in note
+
+
+def test_a_channel_that_is_not_known_is_refused(refusal):
+    assert "GEN, LOAD" in refusal("upload.csv", upload(("GNE", 18, 9)))
+
+
+LMP = f"{GMT},NODE,MARKET_RUN_ID,LMP_TYPE,XML_DATA_ITEM,MW\n{HOUR},X,DAM,LMP,LMP_PRC,77"
+RESERVE = f"{GMT},ANC_TYPE,ANC_REGION,MARKET_RUN_ID,XML_DATA_ITEM,MW\n{HOUR},SR,X,DAM,SP_CLR_PRC,77"
+OF_LOAD = f"INTERVAL_START_GMT,INTERVAL_END_GMT,RESOURCE_NAME,DATA_ITEM,VALUE\n{HOUR},X,LMP_PRC,77"
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("20160712_20160713_PRC_MPM_LMP_DAM_20160801_09_30_00_v1.csv", LMP, "PRC_MPM_LMP"),
+        ("prc-mpm-rtm-lmp.zip", zipped({"a.csv": LMP}), "mitigation run"),
+        ("mpm prices.csv", LMP, "mitigation run"),
+        ("lmps.csv", f"{LMP}\n{HOUR},X,DAM,MCC,LMP_CONG_NC_PRC,1", "mitigation run"),
+        ("lmps.xml", xml("PRC_MPM_LMP", "DAM", ("LMP_PRC", 77)), "PRC_MPM_LMP"),
+        ("PRC_RTM_LAP.csv", LMP.replace("DAM", "RTM"), "PRC_RTM_LAP"),
+        ("PRC_RTM_LAP.csv", OF_LOAD, "PRC_RTM_LAP"),
+        ("lmps.csv", LMP.replace("X,DAM", "DLAP_X,RTM"), "hourly real-time prices of load"),
+        ("lmps.xml", xml("PRC_RTM_LAP", "RTM", ("LMP_PRC", 77)), "PRC_RTM_LAP"),
+        ("PRC_CD_INTVL_LMP.csv", LMP, "contingency"),
+        ("lmps.csv", LMP.replace("DAM", "HASP"), "HASP"),
+        ("lmps.csv", LMP.replace("DAM", "RUC"), "RUC"),
+        ("lmps.csv", LMP.replace("LMP_PRC", "LAP_PRC"), "LAP_PRC"),
+        ("20160712_20160713_PRC_NEW_LMP_DAM_20160801_09_30_00_v1.csv", LMP, "PRC_NEW_LMP,"),
+        ("lmps.xml", xml("PRC_NEW_LMP", "DAM", ("LMP_PRC", 77)), "PRC_NEW_LMP"),
+        ("AS_REQ_DAM.csv", RESERVE, "reserve requirements"),
+        ("reserve_prices.csv", RESERVE.replace("SP_CLR_PRC", "SP_REQ_MIN_MW"), "SP_REQ_MIN_MW"),
+        ("reserve_prices.csv", RESERVE.replace("XML_DATA_ITEM", "RESULT_TYPE"), "AS_RESULTS"),
+        ("reserve_prices.xml", xml("AS_REQ", "DAM", ("SP_REQ_MIN_MW", 77)), "AS_REQ"),
+    ],
+    ids=lambda each: each if isinstance(each, str) and len(each) < 60 else "",
+)
+def test_a_report_that_only_looks_like_prices_is_passed_over(read, name, content, words):
+    reading = read(name, content)
+    (warning,) = reading.warnings
+    assert reading.rows.is_empty()
+    assert words in warning.removeprefix(warning.partition(name)[0] + name)
+
+
+def test_prices_stand_beside_a_look_alike_in_one_archive(read):
+    members = {"PRC_LMP_MPM_1_UNIT.csv": LMP, "PRC_MPM_LMP.csv": LMP.replace("77", "99")}
+    assert read("with PRC_MPM_LMP.zip", zipped(members)).rows["usd_per_mwh"].to_list() == [77]
+
+
+def test_a_price_that_outlasts_its_market_s_interval_gets_a_warning(read):
+    reading = read("lmps.csv", LMP.replace("DAM", "RTM"))
+    assert reading.rows.height == 1
+    assert "longer than an interval of RTD" in reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        (LMP.replace("MARKET_RUN_ID", "OTHER"), "MARKET_RUN_ID"),
+        (RESERVE.replace("MARKET_RUN_ID", "OTHER"), "MARKET_RUN_ID"),
+        (LMP.replace("LMP_TYPE,XML_DATA_ITEM", "A,B"), "LMP_TYPE"),
+        (LMP.replace("INTERVALSTARTTIME_GMT", "OPR_DT"), "INTERVALSTARTTIME_GMT"),
+    ],
+)
+def test_a_column_that_an_oasis_file_lacks_is_named(refusal, text, column):
+    assert f"lacks {column}" in refusal("prices.csv", text)
+
+
+def test_the_data_item_stands_in_for_the_type(read):
+    text = f"{GMT},NODE,MARKET_RUN_ID,XML_DATA_ITEM,MW\n{HOUR},X,DAM,LMP_ENE_PRC,70\n{HOUR},X,DAM,LMP_PRC,77"
+    assert read("prices.csv", text).rows["usd_per_mwh"].to_list() == [77]
