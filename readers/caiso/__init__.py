@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from readers.caiso import gridstatus, look_alikes, market_awards, meter_upload, outage_report, prices, public_bids
-from readers.caiso.layout import STARTS, nothing
+from readers.caiso.layout import STARTS
 from readers.caiso.names import stamp_of
 from readers.caiso.outage_report import cards_of_a_file
-from readers.reading import Reading, printable
+from readers.reading import Reading
 from readers.sheet import Sheet
 from schemas.settings import ReadingSettings
 
@@ -41,12 +41,8 @@ def read_if_known(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...
     if read in _WITH_LOOK_ALIKES or (read is None and may_be_a_report):
         what = look_alikes.by_name(sheet, names, read is not None) or (read and look_alikes.by_content(sheet))
         if what:
-            return _passed_over("reserve_prices" if sheet.has("anc_type") else "lmps", what)
-    reading = read(sheet, settings) if read else None
-    if reading and read is prices.lmps and (what := look_alikes.of_load_points(reading.rows, names)):
-        return _passed_over("lmps", what)
-    return reading
-
-
-def _passed_over(table: str, what: str) -> Reading:
-    return nothing(table, f"passed over: it is {printable(what)}, and not a report of settlement prices.")
+            return look_alikes.passed_over("reserve_prices" if sheet.has("anc_type") else "lmps", what)
+    if read is None:
+        return None
+    reading = read(sheet, settings)
+    return look_alikes.by_span(reading, names) if reading.table.name == "lmps" else reading

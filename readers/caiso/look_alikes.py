@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from readers.caiso.layout import word
+from readers.caiso.layout import nothing, word
+from readers.reading import Reading, printable
 from readers.sheet import Sheet, plain_name
+from readers.standard import with_warnings
 
 REPORT = "oasis_report"  # the column that holds the report's name, which only the XML form gives
 _MITIGATION, _HOURLY_LOAD = "prices of the mitigation run", "hourly real-time prices of load"
@@ -21,6 +23,7 @@ _OTHERS = {
 _SETTLED = r"prc_((rtpd_|intvl_|sptie_)?lmp|(intvl_)?as|fuel|ghg_allowance)"
 _AS_OASIS_NAMES_IT = re.compile(r"\d{8}_\d{8}_((?:prc|as|ene)_[a-z_]+?)(?:_dam|_rtm|_rtpd|_hasp|_n)*_v?\d")
 _MITIGATION_ITEMS = r"MPM|_(CC|NC)_PRC$"  # competitive and non-competitive congestion
+_MINUTES = {"IFM": 60, "FMM": 15, "RTD": 5}
 _LOAD_POINT = r"^[CDES]LAP_"
 
 
@@ -57,12 +60,27 @@ def by_content(sheet: Sheet) -> str | None:
     return None
 
 
-def of_load_points(lmps: pl.DataFrame, names: Sequence[str]) -> str | None:
-    """Five-minute prices by their market, but an hour long and at load aggregation points alone."""
-    hourly = (pl.col("market") == "RTD") & (pl.col("end") - pl.col("start") == pl.duration(hours=1))
-    if lmps.is_empty() or any(_find(_SETTLED, name) for name in names) or not lmps.select(hourly.all()).item():
-        return None
-    return _HOURLY_LOAD if lmps["node"].str.contains(_LOAD_POINT).all() else None
+def by_span(lmps: Reading, names: Sequence[str]) -> Reading:
+    """Unless a name vouches for them, prices that outlast an interval of their market are averages of some kind."""
+    if any(_find(_SETTLED, name) for name in names):
+        return lmps
+    minutes, market = (pl.col("end") - pl.col("start")).dt.total_minutes(), pl.col("market")
+    coarse = lmps.rows.filter(pl.any_horizontal(market.eq(name) & minutes.gt(most) for name, most in _MINUTES.items()))
+    if coarse.is_empty():
+        return lmps
+    of_load = market.eq("RTD") & minutes.eq(60) & pl.col("node").str.contains(_LOAD_POINT)
+    if lmps.rows.select(of_load.all()).item():
+        return passed_over("lmps", _HOURLY_LOAD)
+    line, name = coarse.select("line", market).row(0)
+    return with_warnings(
+        lmps,
+        f"line {line}: {coarse.height:,} prices last longer than an interval of {name}, which is {_MINUTES[name]} "
+        "minutes. If they are averages, give each interval's own price.",
+    )
+
+
+def passed_over(table: str, what: str) -> Reading:
+    return nothing(table, f"passed over: it is {printable(what)}, and not a report of settlement prices.")
 
 
 def _find(pattern: str, name: str) -> str | None:

@@ -29,7 +29,6 @@ _PRODUCTS = {
     "RMD": "mileage_down",
 }
 _OTHER_RUNS = ("HASP", "RUC", "REAL_TIME_HOURLY")
-_MINUTES = {"IFM": 60, "FMM": 15, "RTD": 5}
 _NOT_A_PRICE = "which is no settlement price"
 
 
@@ -57,16 +56,7 @@ def nodal_prices(prices: Sheet, settings: ReadingSettings, in_gmt: bool, markets
     """From a sheet that has the columns of `lmps`, and its source's own words for the markets."""
     prices, warnings = only(prices, "market", lambda market: ~market.is_in(_OTHER_RUNS), _NOT_A_PRICE)
     prices = prices.with_cells(prices.cells.with_columns(word("market").replace(markets)))
-    reading = standardise(INPUT_TABLES["lmps"], prices, settings, in_gmt=in_gmt)
-    minutes = (pl.col("end") - pl.col("start")).dt.total_minutes()
-    coarse = reading.rows.filter(pl.any_horizontal(pl.col("market").eq(m) & minutes.gt(n) for m, n in _MINUTES.items()))
-    if coarse.height:
-        line, market = coarse.select("line", "market").row(0)
-        warnings.append(
-            f"line {line}: {coarse.height:,} prices last longer than an interval of {market}, which is "
-            f"{_MINUTES[market]} minutes. If they are averages or hourly load prices, give each interval's own."
-        )
-    return with_warnings(reading, *warnings)
+    return with_warnings(standardise(INPUT_TABLES["lmps"], prices, settings, in_gmt=in_gmt), *warnings)
 
 
 def reserve_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
