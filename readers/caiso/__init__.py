@@ -23,6 +23,7 @@ _FORMATS: dict[tuple[tuple[str, ...], ...], _Reader] = {
     (("ghg_prc_idx",),): prices.ghg_prices,
     (("resourcebid_seq",),): public_bids.energy_bids,
     (("res_id",), ("msmt_type",)): meter_upload.meter,
+    (("res_id",), ("interval_end_time",), ("interval_length",), ("uom",)): meter_upload.meter,
     (("executiontype",), ("scheduletype",)): market_awards.awards,
     (("location",), ("lmp",), STARTS): gridstatus.lmps,
     (("region",), tuple(gridstatus.PRODUCTS), STARTS): gridstatus.reserve_prices,

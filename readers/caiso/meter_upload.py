@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from readers.caiso.layout import only, picked, typed_sheet
+from readers.caiso.layout import only, picked, typed_sheet, word
 from readers.conflicts import within_file
 from readers.reading import Reading
 from readers.sheet import Sheet
@@ -44,6 +44,7 @@ def meter(sheet: Sheet, settings: ReadingSettings) -> Reading:
     given, passed_over = only(
         given, "channel", lambda kind: ~kind.is_in(_DEMAND_RESPONSE), "which is demand response and not settled energy"
     )
+    given = given.with_cells(given.cells.with_columns(word("minutes").str.replace(r"[.,]0+$", "")))
     upload, warnings = typed_sheet(given, _COLUMNS, settings, Clock(in_gmt=True))
     has_actual = (~_ESTIMATED).any().over("resource_id", "channel", "end", "minutes", "submitted_on")
     values = upload.cells.filter(~_ESTIMATED | ~has_actual)

@@ -32,8 +32,9 @@ _SOURCES = {
     "curtailed_mw": "curtailment_mw",
     "pmax_mw": "resource_pmax_mw",
 }
+_OPTIONAL = {"published": "publish_time", "status": "outage_status"}
 _COLUMNS = (
-    *(_TABLE.columns[name] for name in ("outage_id", "resource_id", "start", "end")),
+    *(_TABLE.columns[name] for name in ("outage_id", "resource_id", "start", "end", "status")),
     replace(_TABLE.columns["reason"], default="NOT_GIVEN"),
     plain_column("curtailed_mw", pl.Float64()),
     plain_column("pmax_mw", pl.Float64()),
@@ -43,9 +44,12 @@ _START, _END, _HOUR = pl.col("start"), pl.col("end"), pl.duration(hours=1)
 
 
 def outages(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...]) -> Reading:
-    optional = {"published": "publish_time"} if sheet.has("publish_time") else {}
+    optional = {name: source for name, source in _OPTIONAL.items() if sheet.has(source)}
     given = picked(sheet, "outage report", **_SOURCES, **optional)
     given = given.with_cells(given.cells.with_columns(outage_id=_plain_identifier(pl.col("outage_id"))))
+    if given.has("status"):  # its words are unconfirmed [U], so only a plain cancellation counts
+        cancelled = pl.when(word("status").str.starts_with("CANCEL")).then(pl.lit("cancelled"))
+        given = given.with_cells(given.cells.with_columns(status=cancelled))
     report, warnings = typed_sheet(given, _COLUMNS, settings, Clock(takes_first=True))
     published_for = days_after(trading_day_of(pl.col("published")), -1)
     cards = _across_the_repeated_hour(report.cells).with_columns(

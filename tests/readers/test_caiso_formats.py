@@ -134,7 +134,7 @@ def test_the_meter_upload(read):
 
 def upload(*rows):
     """Each row is a channel, the GMT hour at which it ends, and MWh."""
-    lines = (f"A,{channel},2016-07-12 {hour}:00,{mwh},M,60" for channel, hour, mwh in rows)
+    lines = (f"A,{channel},2016-07-12 {hour}:00,{mwh},M,60.0" for channel, hour, mwh in rows)
     return "\n".join(["RES_ID,MSMT_TYPE,INTERVAL_END_TIME,VALUE,UOM,INTERVAL_LENGTH", *lines])
 
 
@@ -211,11 +211,12 @@ def test_a_price_that_outlasts_its_market_s_interval_gets_a_warning(read):
     [
         (LMP.replace("MARKET_RUN_ID", "OTHER"), "MARKET_RUN_ID"),
         (RESERVE.replace("MARKET_RUN_ID", "OTHER"), "MARKET_RUN_ID"),
+        (upload(("GEN", 18, 4)).replace("MSMT_TYPE", "OTHER"), "MSMT_TYPE"),
         (LMP.replace("LMP_TYPE,XML_DATA_ITEM", "A,B"), "LMP_TYPE"),
         (LMP.replace("INTERVALSTARTTIME_GMT", "OPR_DT"), "INTERVALSTARTTIME_GMT"),
     ],
 )
-def test_a_column_that_an_oasis_file_lacks_is_named(refusal, text, column):
+def test_a_column_that_a_file_lacks_is_named(refusal, text, column):
     assert f"lacks {column}" in refusal("prices.csv", text)
 
 

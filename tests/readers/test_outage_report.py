@@ -140,6 +140,12 @@ def test_the_long_day_has_both_of_its_hours(read, step):
     ]
 
 
+def test_a_card_that_the_report_marks_as_cancelled_does_not_add_up(read):
+    lines = report((7, "09 08:00", "", 30), (8, "09 08:00", "", 50)).splitlines()
+    text = "\n".join(map(",".join, zip(lines, ("OUTAGE STATUS", "Late to End", "Cancelled"), strict=True)))
+    assert spans(read("report.csv", text).rows.filter(status="active")) == [("7", "09 08:00", "", 170)]
+
+
 def test_a_segment_of_no_length_erases_nothing(read):
     reading = read("report.csv", report((7, "09 08:00", "09 12:00", 30), (7, "09 08:00", "09 08:00", 60)))
     assert (spans(reading.rows), reading.warnings) == ([("7", "09 08:00", "09 12:00", 170)], ())
