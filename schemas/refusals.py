@@ -12,6 +12,8 @@ REFUSALS = {
     "never_on": "the meter never reached PMin in the period",
     "already_on": "it was on before the day began",
     "already_claimed": "an earlier market or period has claimed it",
+    "not_made": "the unit did not make this move",
+    "other_configuration": "the unit started in another configuration",
     "hourly_block": "hourly block imports get no recovery",
     "non_participating_load": "load that does not participate gets no recovery",
 }

@@ -15,6 +15,7 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms import holds, outputs
 from transforms.bcr.allocation import allocate_uplift
+from transforms.bcr.deviation import with_persistent_deviation
 from transforms.bcr.recovery import Recovery, recover_bid_costs, unknown_amounts
 from transforms.costs.indices import PriceIndices, price_indices
 from transforms.costs.reference import ReferenceCosts, reference_costs
@@ -105,7 +106,8 @@ def exceptional_dispatches(inputs: Inputs, laid: Levels, rerated: Rerates) -> Di
 
 def energy(inputs: Inputs, laid: Levels, dispatched: Dispatches, reference: ReferenceCosts) -> PricedEnergy:
     intervals, pricing = lay_pricing(laid.grid, dispatched.intervals, inputs.tables["energy_bids"], reference)
-    return PricedEnergy(settle_energy(inputs.tables, laid.grid, intervals), pricing)
+    intervals = with_persistent_deviation(laid.grid, intervals, inputs.values)
+    return PricedEnergy(settle_energy(inputs.tables, laid.grid, intervals, pricing), pricing)
 
 
 def bid_cost_recovery(inputs: Inputs, laid: Levels, rerated: Rerates, priced: PricedEnergy) -> Recovery:

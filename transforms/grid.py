@@ -67,7 +67,7 @@ class Grid:
     def of_unit(self, name: str, unit: str = "plant") -> pl.Expr:
         """A column of `units`, for each interval."""
         values = self.units[name]
-        if values.n_unique() == 1:
+        if unit == "plant" and values.n_unique() == 1:
             return pl.lit(values[0], values.dtype).alias(name)
         return pl.lit(values).gather(pl.col(unit)).alias(name)
 
@@ -118,17 +118,20 @@ class Grid:
         )
 
     def hold(self, rows: pl.DataFrame, where: pl.Expr, code: str, message: str) -> Results:
-        """An error for each resource's day that has such intervals. `{when}` and `{node}` in the message are filled."""
-        return outputs.error(self._affected(rows, where), code, _filled(message))
+        """An error for each resource's day that has such intervals. `{when}`, `{node}` and `{COLUMN}` are filled."""
+        return outputs.error(self._affected(rows, where, message), code, _filled(message))
 
     def warn(self, rows: pl.DataFrame, where: pl.Expr, code: str, message: str) -> Results:
-        return outputs.warning(self._affected(rows, where), code, _filled(message))
+        return outputs.warning(self._affected(rows, where, message), code, _filled(message))
 
-    def _affected(self, rows: pl.DataFrame, where: pl.Expr) -> pl.DataFrame:
-        found = rows.select("resource_day", "slot", found=where).filter("found")
+    def _affected(self, rows: pl.DataFrame, where: pl.Expr, message: str) -> pl.DataFrame:
+        shown = set(re.findall(r"\{(\w+)\}", message)) - {"when", "node"}
+        found = rows.select("resource_day", "slot", *shown, found=where).filter("found")
         if found.is_empty():
             return found
-        spans = found.group_by("resource_day").agg(count=SLOT.n_unique(), first=SLOT.min(), last=SLOT.max())
+        spans = found.group_by("resource_day").agg(
+            *(pl.col(name).min() for name in shown), count=SLOT.n_unique(), first=SLOT.min(), last=SLOT.max()
+        )
         first, end = (calendar.clock(calendar.start_of(slot)) for slot in (pl.col("first"), pl.col("last") + 1))
         end = end.replace("00:00", "24:00")
         unbroken = pl.col("last") - pl.col("first") + 1 == pl.col("count")

@@ -31,7 +31,8 @@ def look_back(inputs: Inputs) -> dict[str, LookBack]:
     off_minutes = max(filter(None, down_minutes), default=0.0) + HOVER_MINUTES
     priced = history_needs(tables, inputs.units, inputs.values)
     lmp_days = max(priced["days_back"], default=0)
-    pumps = tables["pump_bids"]["resource_id"]
+    registered_pumps = tables["resources"].filter(pl.col("pump_shut_down_usd").is_not_null())
+    pumps = pl.concat([tables["pump_bids"]["resource_id"], registered_pumps["resource_id"]])
     dispatched = pl.concat([priced["resource_id"], pumps]).unique()
     return {
         "meter": LookBack(math.ceil(off_minutes / _SHORTEST_DAY_MINUTES)),

@@ -54,13 +54,13 @@ class TransitionBids(Model):
 
 
 class PumpBids(Model):
-    """Daily bids of pumped storage and participating load. A load that has one is a participating load."""
+    """Daily bids of pumped storage and participating load. An empty cost is taken from resources (§30.5.2.3)."""
 
     resource_id: str = common.resource_id()
     market: str = common.market(*common.BID_MARKETS)
     trading_day: date = common.trading_day()
     pumping_usd_per_hour: float = common.usd("The most that it will pay for an hour of pumping, $/h", optional=True)
-    shut_down_usd: float = common.usd("Pump shut-down cost, $ (§11.8.2.1.3)", default=0.0)
+    shut_down_usd: float = common.usd("Pump shut-down cost, $ (§11.8.2.1.3)", optional=True)
 
 
 class ReserveBids(Model):

@@ -37,8 +37,13 @@ class Awards(Model):
     market: str = common.market(*common.RUN_MARKETS)
     start: Time = common.start()
     end: Time = common.end()
-    mw: float = common.mw("Level; charging, pumping and consumption are negative", signed=True)
-    self_schedule_mw: float = common.mw("The part that is self-scheduled or self-provided", signed=True, optional=True)
+    mw: float = common.mw(
+        "Level; charging, pumping and consumption are negative, and the RTD level includes regulation energy",
+        signed=True,
+    )
+    self_schedule_mw: float = common.mw(
+        "The level that is self-scheduled or self-provided, in this market", signed=True, optional=True
+    )
     product: str = column(
         "The product; a ruc award goes with market IFM", choices=("energy", *common.RESERVE_PRODUCTS), default="energy"
     )

@@ -54,6 +54,8 @@ class Resources(Model):
     maintenance_usd_per_hour: float = common.usd("Major maintenance adder, $ an operating hour", optional=True)
     ramp_mw_per_minute: float = column("Ramp rate, MW a minute", optional=True, gt=0, le=common.MAX_MW)
     use_limited: bool = column("Whether it is use-limited, as registered costs need (§30.4.1.2(a))", optional=True)
+    pumping_usd_per_hour: float = common.usd("Pumping cost for a day with no bid, $/h (§30.5.2.3)", optional=True)
+    pump_shut_down_usd: float = common.usd("Pump shut-down cost for a day with no bid, $ (§30.5.2.3)", optional=True)
     reserve_regions: str = column("Ancillary service regions that hold the resource, joined by +", optional=True)
     first_day: date = common.first_day()
     last_day: date = common.last_day()

@@ -7,7 +7,7 @@ from schemas.result_table import Results
 from schemas.results.recovery import COSTS, REVENUES
 from transforms import outputs
 from transforms.bcr.recovery import Recovery
-from transforms.energy.terms import IFM_COMMITMENT, IFM_MW, RT_PMIN_MW, RUC_COMMITMENT, by_iso
+from transforms.energy.terms import IFM_COMMITMENT, IFM_MW, RUC_COMMITMENT, by_iso
 from transforms.exact import above, allocate, money, over_intervals, total
 from transforms.fleet import RESOURCE_DAY
 from transforms.grid import SLOT, Grid, with_slots
@@ -64,18 +64,20 @@ def allocate_uplift(
 
 def _hourly_uplift(grid: Grid, recovery: Recovery, paid: pl.DataFrame) -> pl.DataFrame:
     """The day's uplift, spread over its hours and over RUC and RTM by the paid resources' net shortfall."""
-    ruc_min_load = pl.when(pl.col("rt_min_load_case") == "ruc").then(pl.col("min_load_cost_usd")).otherwise(0.0)
-    ruc_others = pl.sum_horizontal("ruc_start_up_cost", "ruc_transition_cost", "ruc_reserve_cost")
+    ruc_min_load = pl.col("ruc_min_load_cost") * pl.col("rt_min_load_cost_factor")
+    ruc_cost = pl.sum_horizontal(ruc_min_load, "ruc_start_up_cost", "ruc_transition_cost", "ruc_reserve_cost")
     in_ifm = pl.col("market") == "IFM"
     amounts = pl.concat(recovery.amounts).select(
         "row", "resource_day", "slot", pl.col("market").cast(pl.String), *COSTS, *REVENUES
     )
     amounts = amounts.join(paid, on=["resource_day", "market"], how="semi")
-    of_ruc = recovery.intervals.select("rt_min_load_case", ruc_net=ruc_others - pl.col("ruc_reserve_revenue"))
+    of_ruc = recovery.intervals.select(
+        ruc_net=pl.when(pl.col("rt_ineligible").is_null()).then(ruc_cost - pl.col("ruc_reserve_revenue")).otherwise(0.0)
+    )
     amounts = grid.named(amounts.hstack(of_ruc[amounts["row"]])).with_columns(
         _HOUR,
         net=pl.sum_horizontal(COSTS) - pl.sum_horizontal(REVENUES),
-        ruc_net=pl.when(in_ifm).then(0.0).otherwise(pl.col("ruc_net") + ruc_min_load),
+        ruc_net=pl.when(in_ifm).then(0.0).otherwise("ruc_net"),
     )
     other_pool = pl.when(in_ifm).then(pl.lit("IFM")).otherwise(pl.lit("RTM"))
     pools = pl.concat(
@@ -95,8 +97,10 @@ def _hourly_uplift(grid: Grid, recovery: Recovery, paid: pl.DataFrame) -> pl.Dat
 
 def _supply(grid: Grid, intervals: pl.DataFrame, awards: pl.DataFrame) -> pl.DataFrame:
     """By coordinator and hour: self-scheduled supply, supply that the ISO committed, and RUC capacity."""
-    own_min_load_mw = pl.when(by_iso(IFM_COMMITMENT)).then(0.0).otherwise("ifm_minimum_load_mw")
-    ruc_min_load_mw = pl.when(by_iso(RUC_COMMITMENT), IFM_COMMITMENT.is_null()).then(RT_PMIN_MW).otherwise(0.0)
+    own_min_load_mw = pl.when(by_iso(IFM_COMMITMENT)).then("own_pmin_mw").otherwise("ifm_minimum_load_mw")
+    # What RUC added: the minimum load that it committed, above the schedule.
+    ruc_pmin_mw = grid.of_unit("min_load_mw", "ruc_committed_unit")
+    ruc_min_load_mw = pl.when(by_iso(RUC_COMMITMENT)).then((ruc_pmin_mw - IFM_MW.clip(0.0)).clip(0.0)).otherwise(0.0)
     (ruc_award_mw,) = grid.lay(with_slots(awards.filter(product="ruc")), ruc_award_mw="mw")
     levels = intervals.select(
         "resource_day",

@@ -15,6 +15,7 @@ from transforms.energy.terms import (
     IFM_MIN_LOAD_MW,
     IFM_MW,
     IS_BATTERY,
+    RT_SELF_SCHEDULE_MW,
     RTD_LMP,
     SELF_SCHEDULE_MW,
 )
@@ -22,12 +23,12 @@ from transforms.exact import above, priced, total
 from transforms.grid import Grid
 from transforms.pricing import IFM_BID, RTM_BID, Pricing, default_bid
 
-_NO_FLOOR_MW = -1e9
-_FLOOR_MW = pl.col("floor_mw")
+_NO_LIMIT_MW = 1e9
+_FLOOR_MW, _CEILING_MW = pl.col("floor_mw"), pl.col("ceiling_mw")
 _STEP_LMPS = {"fmm": FMM_LMP, "rtd": RTD_LMP}
 
 
-def with_ifm_energy(intervals: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
+def with_ifm_energy(grid: Grid, intervals: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
     """From the higher of minimum load and the self-schedule up to the schedule; a battery's is signed, from zero."""
     self_scheduled_mw = pl.col("ifm_self_scheduled_mw")
     floor_mw = pl.max_horizontal(IFM_MIN_LOAD_MW, SELF_SCHEDULE_MW).clip(upper_bound=IFM_MW)
@@ -36,16 +37,32 @@ def with_ifm_energy(intervals: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
     )
     bid_mw = pl.col("ifm_bid_mw")
     area, covered_mw = _signed_area(pricing.bids["IFM"], intervals, IFM_BID, IFM_MW - bid_mw, IFM_MW)
-    return intervals.with_columns(
+    intervals = intervals.with_columns(
         ifm_energy_cost=area + priced(bid_mw - covered_mw, IFM_LMP),
         ifm_energy_revenue=priced(bid_mw, IFM_LMP),
         ifm_unbid=above((bid_mw - covered_mw).abs(), 0),
     )
+    pieces = intervals.filter("persistent_deviation").select(
+        *("row", "persistent_deviation"),
+        bid_curve=IFM_BID,
+        default_curve=default_bid("ifm_unit"),
+        mitigated_ramp_mw=pl.lit(None, pl.Float64),
+        start=IFM_MW - bid_mw,
+        end=IFM_MW,
+        lmp=IFM_LMP,
+        upward=bid_mw > 0,
+    )
+    return _with_mitigated_cost(grid, intervals, "ifm_energy_cost", pieces, pricing, "IFM")
 
 
 def with_rt_energy(grid: Grid, intervals: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
     """The signed area under the bid over optimal energy above minimum load, and that energy at its step's price."""
-    intervals = intervals.with_columns(floor_mw=pl.when(IS_BATTERY).then(_NO_FLOOR_MW).otherwise(IFM_MIN_LOAD_MW))
+    lowest_mw = pl.when(IS_BATTERY).then(-_NO_LIMIT_MW).otherwise(IFM_MIN_LOAD_MW)
+    # Self-scheduled energy has no bid: that up to a self-schedule, and for a battery that down to one to charge.
+    intervals = intervals.with_columns(
+        floor_mw=pl.max_horizontal(lowest_mw, pl.when(RT_SELF_SCHEDULE_MW > 0).then(RT_SELF_SCHEDULE_MW)),
+        ceiling_mw=pl.when(IS_BATTERY, RT_SELF_SCHEDULE_MW < 0).then(RT_SELF_SCHEDULE_MW).otherwise(_NO_LIMIT_MW),
+    )
     # The two steps' areas add up to the one from the schedule to the RTD level.
     _, fmm_covered_mw, fmm_mw = _optimal_up_to(FMM_MW, intervals, pricing)
     area, covered_mw, bid_mw = _optimal_up_to(RTD_NET_MW, intervals, pricing)
@@ -62,10 +79,20 @@ def with_rt_energy(grid: Grid, intervals: pl.DataFrame, pricing: Pricing) -> pl.
         on_mitigated_ramp=above(pl.col("mitigated_ramp_mw"), EXCEPTIONAL_TOP).fill_null(False),
     )
     mitigated = intervals.filter(pl.col("on_mitigated_ramp") | pl.col("persistent_deviation"))
-    if mitigated.is_empty():
-        return intervals
-    cost, found = grid.align(_mitigated_cost(mitigated, pricing))
-    return intervals.with_columns(rt_energy_cost=pl.when(found).then(cost).otherwise("rt_energy_cost"))
+    pieces = pl.concat(
+        mitigated.select(
+            *("row", "mitigated_ramp_mw", "persistent_deviation"),
+            bid_curve=RTM_BID,
+            default_curve=default_bid("rt_bid_unit"),
+            start=side(start),
+            end=side(end),
+            lmp=_STEP_LMPS[step],
+            upward=side is _above_schedule,
+        )
+        for step, (start, end) in STEPS.items()
+        for side in (_above_schedule, _below_schedule)
+    )
+    return _with_mitigated_cost(grid, intervals, "rt_energy_cost", pieces, pricing, "RTM")
 
 
 def _signed_area(
@@ -80,11 +107,11 @@ def _signed_area(
 
 
 def _above_schedule(level_mw: pl.Expr) -> pl.Expr:
-    return level_mw.clip(lower_bound=EXCEPTIONAL_TOP.clip(lower_bound=_FLOOR_MW))
+    return level_mw.clip(lower_bound=EXCEPTIONAL_TOP).clip(_FLOOR_MW, _CEILING_MW)
 
 
 def _below_schedule(level_mw: pl.Expr) -> pl.Expr:
-    return level_mw.clip(upper_bound=EXCEPTIONAL_BOTTOM).clip(lower_bound=_FLOOR_MW)
+    return level_mw.clip(upper_bound=EXCEPTIONAL_BOTTOM).clip(_FLOOR_MW, _CEILING_MW)
 
 
 def _optimal_up_to(level_mw: pl.Expr, intervals: pl.DataFrame, pricing: Pricing) -> tuple[pl.Expr, pl.Expr, pl.Expr]:
@@ -99,16 +126,15 @@ def _optimal_up_to(level_mw: pl.Expr, intervals: pl.DataFrame, pricing: Pricing)
     return area, covered_mw, pl.lit(ends["end"] - ends["start"])
 
 
-def _mitigated_cost(intervals: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
+def _with_mitigated_cost(
+    grid: Grid, intervals: pl.DataFrame, name: str, pieces: pl.DataFrame, pricing: Pricing, market: str
+) -> pl.DataFrame:
     """The energy cost of the few intervals in which the bid gives way to the default energy bid or the LMP."""
-    kept = ("row", "rt_bid_unit", "on_peak", "rtm_bid_curve", "mitigated_ramp_mw", "persistent_deviation")
-    pieces = pl.concat(
-        intervals.select(*kept, start=side(start), end=side(end), lmp=_STEP_LMPS[step], upward=side is _above_schedule)
-        for step, (start, end) in STEPS.items()
-        for side in (_above_schedule, _below_schedule)
-    ).with_columns(from_mw=pl.min_horizontal("start", "end"), to_mw=pl.max_horizontal("start", "end"))
-    default_bids, default_curve = pricing.default_bids["RTM"], default_bid("rt_bid_unit")
-    curves = {"bid": (pricing.bids["RTM"], RTM_BID), "deb": (default_bids, default_curve)}
+    if pieces.is_empty():
+        return intervals
+    pieces = pieces.with_columns(from_mw=pl.min_horizontal("start", "end"), to_mw=pl.max_horizontal("start", "end"))
+    default_bids, default_curve = pricing.default_bids[market], pl.col("default_curve")
+    curves = {"bid": (pricing.bids[market], pl.col("bid_curve")), "deb": (default_bids, default_curve)}
     bid, deb, lmp, upward, middle_mw = (pl.col(name) for name in ("bid", "deb", "lmp", "upward", "middle_mw"))
     on_ramp = upward & (middle_mw < pl.col("mitigated_ramp_mw")).fill_null(False) & bid.is_not_null()
     deviates = pl.col("persistent_deviation") & bid.is_not_null()
@@ -123,8 +149,9 @@ def _mitigated_cost(intervals: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
     )
     lacks_index = (deviates | on_ramp) & deb.is_null() & default_bids.covers(default_curve, middle_mw)
     cost = (pl.col("end") - pl.col("start")).sign() * pl.col("slice_mw") * price
-    return (
+    cost, found = grid.align(
         slices(pieces, curves, [pl.col("mitigated_ramp_mw")])
         .group_by("row")
         .agg(cost=pl.when(~lacks_index.any()).then(total(cost)), found=pl.len() > 0)
     )
+    return intervals.with_columns(pl.when(found).then(cost).otherwise(name).alias(name))

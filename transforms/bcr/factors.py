@@ -60,11 +60,15 @@ def is_moved_lower() -> pl.Expr:
 
 
 def metered_energy_adjustment_factor() -> pl.Expr:
-    """The share of the day-ahead energy above minimum load that was delivered (§11.8.2.5) [U]."""
+    """The share of the day-ahead energy above minimum load, or of pumping, that was delivered (§11.8.2.5) [U]."""
     expected_mw, metered_mw = pl.min_horizontal(_DISPATCHED_MW, IFM_MW), _DELIVERED_MW
     return (
         pl.when(IS_BATTERY)
         .then(1.0)
+        .when(below(IFM_MW, 0), below(RTD_MW, 0))
+        .then((METERED_MW / RTD_MW).clip(0.0, 1.0))
+        .when(below(IFM_MW, 0))
+        .then(at_least(METERED_MW, 0).cast(pl.Float64))
         .when(at_most(expected_mw, 0))
         .then((above(IFM_MW, 0) & at_most(metered_mw, 0)).cast(pl.Float64))
         .when(below(expected_mw, IFM_MIN_LOAD_MW))

@@ -10,6 +10,7 @@ from schemas.result_table import Results
 from schemas.results.recovery import REFUSAL
 from transforms import outputs
 from transforms.bcr.factors import DECOMMITTED, IS_ON, KEEPS_IFM_COSTS
+from transforms.energy.bands import MIN_LOAD_TOP, RTD_NET_MW, STEPS, within
 from transforms.energy.terms import (
     CHANGED_CONFIGURATION,
     FMM_LMP,
@@ -34,7 +35,9 @@ from transforms.pricing import Pricing, default_bid
 
 RT_CASE = pl.Enum(["decommitted", "changed_configuration", "in_ifm", "ruc", "rtm"])
 _RT_CASE = pl.col("rt_min_load_case")
-_CHANGED_IN_RTM = pl.col("rt_unit").ne_missing(pl.col("ruc_committed_unit"))
+_RUC_RAISED, _IS_LOAD = pl.col("ruc_raised"), pl.col("is_load")
+_HAS_RUC_PART = _RUC_RAISED | (IFM_COMMITMENT.is_null() & RUC_COMMITMENT.is_not_null())
+_HAS_RTM_PART = pl.col("rt_unit") != pl.col("via_unit")
 _SHUT_DOWN = pl.col("shut_down_flag")
 _LATEST_COMMITMENT = pl.coalesce(RTM_COMMITMENT, RUC_COMMITMENT)
 _FIRST_COMMITMENT = pl.coalesce(IFM_COMMITMENT, RUC_COMMITMENT, RTM_COMMITMENT)
@@ -57,19 +60,52 @@ def with_min_load(grid: Grid, intervals: pl.DataFrame, pricing: Pricing) -> pl.D
         rtm_added=_added(grid, intervals, pricing, "RTM", "ifm_unit", PMIN_MW, IFM_MIN_LOAD_MW),
         late_added=_added(grid, intervals, pricing, "RTM", "rt_unit", late_from_mw, RT_MIN_LOAD_MW),
         rt_min_load_case=_real_time_case(),
+        own_unit=_own_unit(grid),
+        ruc_raised=(grid.of_unit("rank", "ruc_unit") > grid.of_unit("rank", "ifm_unit")).fill_null(False),
+    ).with_columns(
+        via_unit=pl.when(_RUC_RAISED).then("ruc_unit").otherwise("ifm_unit"),
+        own_pmin_mw=grid.of_unit("min_load_mw", "own_unit").fill_null(0.0),
     )
     intervals = intervals.with_columns(
-        ifm_min_load_base="ifm_cost",
+        ifm_min_load_base=_less_own(grid, pricing, "IFM", pl.col("ifm_cost")),
         ifm_min_load_known="ifm_added",
         ifm_min_load_refusal=_ifm_refusal(),
         rt_min_load_refusal=_real_time_refusal(),
-        **_real_time_parts(pricing),
+        **_real_time_parts(grid, pricing),
     )
-    real_time_revenue = priced(pl.col("fmm_minimum_load_mw"), FMM_LMP) + priced(pl.col("rtd_minimum_load_mw"), RTD_LMP)
+    ifm_revenue = priced((IFM_MW.clip(0.0, IFM_MIN_LOAD_MW) - pl.col("own_pmin_mw")).clip(0.0), IFM_LMP)
     return intervals.with_columns(
-        *_qualified("ifm", IFM_COMMITMENT.is_not_null(), priced(IFM_MW.clip(0.0, IFM_MIN_LOAD_MW), IFM_LMP)),
-        *_qualified("rt", _RT_CASE.is_not_null(), pl.when(DECOMMITTED).then(0.0).otherwise(real_time_revenue)),
+        *_qualified("ifm", IFM_COMMITMENT.is_not_null(), ifm_revenue),
+        *_qualified("rt", _RT_CASE.is_not_null(), pl.when(DECOMMITTED).then(0.0).otherwise(_real_time_revenue(grid))),
+        ruc_min_load_cost=pl.when(pl.col("rt_min_load_refusal").is_null()).then("ruc_min_load_cost").otherwise(0.0),
     ).drop("ifm_cost", "rtm_cost", "ifm_added", "rtm_added", "late_added")
+
+
+def _own_unit(grid: Grid) -> pl.Expr:
+    """The self-scheduled configuration, where the first market to commit the unit committed a higher one (§31.3)."""
+    by_rtm = IFM_COMMITMENT.is_null() & RUC_COMMITMENT.is_null()
+    own = pl.when(by_rtm).then("rt_own_unit").otherwise("ifm_own_unit")
+    return pl.when(pl.lit(grid.units["rank"]).gather(own) < grid.of_unit("rank", "ifm_unit")).then(own)
+
+
+def _less_own(grid: Grid, pricing: Pricing, market: str, cost: pl.Expr) -> pl.Expr:
+    """Above a self-scheduled configuration only the incremental cost counts. Of two with one range, the dearer."""
+    by_unit = pricing.costs.min_load_costs.filter(market=market).sort("unit").with_columns(grid.units["rank"])
+    usd = pl.col("usd_per_hour")
+    dearest = by_unit.select(pl.when(~usd.has_nulls().over("rank")).then(usd.max().over("rank"))).to_series()
+    own_unit = pl.col("own_unit")
+    return pl.when(own_unit.is_null()).then(cost).otherwise((cost - pl.lit(dearest).gather(own_unit)).clip(0.0))
+
+
+def _real_time_revenue(grid: Grid) -> pl.Expr:
+    """The minimum load energy of the configurations whose cost counts."""
+    via_mw = pl.when(_RUC_RAISED).then(grid.of_unit("min_load_mw", "via_unit")).otherwise(IFM_MIN_LOAD_MW)
+    moved_up = CHANGED_CONFIGURATION & _HAS_RUC_PART & _HAS_RTM_PART
+    not_the_isos_mw = pl.when(moved_up & ~by_iso(RUC_COMMITMENT)).then(via_mw).otherwise("own_pmin_mw")
+    bottom = pl.max_horizontal(IFM_MW, 0.0, not_the_isos_mw)
+    top = pl.min_horizontal(MIN_LOAD_TOP, pl.when(moved_up & ~by_iso(RTM_COMMITMENT)).then(via_mw))
+    fmm_mw, rtd_mw = (within(start, end, bottom.clip(upper_bound=top), top) for start, end in STEPS.values())
+    return priced(fmm_mw, FMM_LMP) + priced(rtd_mw, RTD_LMP)
 
 
 def min_load_cost(market: str) -> pl.Expr:
@@ -82,7 +118,7 @@ def cost_market(market: str) -> pl.Expr:
     ifm, rtm = (pl.lit(each, pl.Enum(BID_MARKETS)) for each in BID_MARKETS)
     if market == "ifm":
         return pl.when(IFM_COMMITMENT.is_not_null()).then(ifm)
-    by_ruc = (_RT_CASE == "ruc") | ((_RT_CASE == "changed_configuration") & ~_CHANGED_IN_RTM)
+    by_ruc = (_RT_CASE == "ruc") | ((_RT_CASE == "changed_configuration") & ~_HAS_RTM_PART)
     return pl.when(by_ruc).then(ifm).when(_RT_CASE != "in_ifm").then(rtm)
 
 
@@ -111,10 +147,11 @@ def _ifm_refusal() -> pl.Expr:
 
 def _real_time_case() -> pl.Expr:
     cases = (
+        (_IS_LOAD & RTM_COMMITMENT.is_not_null(), "rtm"),
         (DECOMMITTED, "decommitted"),
         (CHANGED_CONFIGURATION, "changed_configuration"),
         (IFM_COMMITMENT.is_not_null(), "in_ifm"),
-        (RUC_COMMITMENT.is_not_null(), "ruc"),
+        (RUC_COMMITMENT.is_not_null() & ~_IS_LOAD, "ruc"),
         (RTM_COMMITMENT.is_not_null(), "rtm"),
     )
     return pl.coalesce(pl.when(fits & ~IS_BATTERY).then(pl.lit(name, RT_CASE)) for fits, name in cases)
@@ -122,10 +159,15 @@ def _real_time_case() -> pl.Expr:
 
 def _real_time_refusal() -> pl.Expr:
     # A unit that moves itself up from a RUC configuration keeps the cost of that configuration.
-    keeps_ruc = IFM_COMMITMENT.is_null() & by_iso(RUC_COMMITMENT) & (RT_PMIN_MW > PMIN_MW)
-    deciding = pl.when(CHANGED_CONFIGURATION & ~keeps_ruc).then(_LATEST_COMMITMENT).otherwise(_FIRST_COMMITMENT)
+    keeps_ruc = _HAS_RUC_PART & by_iso(RUC_COMMITMENT)
+    latest = (CHANGED_CONFIGURATION & ~keeps_ruc) | _IS_LOAD
+    deciding = (
+        pl.when(latest).then(_LATEST_COMMITMENT).when(keeps_ruc).then(RUC_COMMITMENT).otherwise(_FIRST_COMMITMENT)
+    )
+    # A load's minimum load cost is that of running at reduced consumption (§30.7.10.3).
+    not_dispatched = pl.when(_IS_LOAD).then(at_most(RTD_NET_MW, IFM_MW)).otherwise(at_most(RTD_MW, 0))
     reason = pl.coalesce(
-        pl.when(at_most(RTD_MW, 0)).then(_reason("not_dispatched")),
+        pl.when(not_dispatched).then(_reason("not_dispatched")),
         pl.when(TESTING).then(_reason("testing")),
         _not_by_iso(deciding),
         pl.when(_SHUT_DOWN).then(_reason("shut_down_rule")),
@@ -133,48 +175,49 @@ def _real_time_refusal() -> pl.Expr:
     return pl.when(_RT_CASE != "decommitted").then(reason)
 
 
-def _real_time_parts(pricing: Pricing) -> dict[str, pl.Expr]:
+def _real_time_parts(grid: Grid, pricing: Pricing) -> dict[str, pl.Expr]:
     ifm_cost, rtm_cost, ifm_added, rtm_added, late_added = (
         pl.col(name) for name in ("ifm_cost", "rtm_cost", "ifm_added", "rtm_added", "late_added")
     )
-    zero = pl.lit(0.0)
+    zero, ruc_cost = pl.lit(0.0), _less_own(grid, pricing, "IFM", ifm_cost)
     by_case = {
-        "decommitted": (-rtm_cost, -rtm_added, zero),
-        "in_ifm": (zero, zero, late_added),
-        "ruc": (ifm_cost, ifm_added, late_added),
-        "rtm": (rtm_cost, rtm_added, late_added),
+        "decommitted": (-rtm_cost, -rtm_added, zero, zero),
+        "in_ifm": (zero, zero, late_added, zero),
+        "ruc": (ruc_cost, ifm_added, late_added, ruc_cost + ifm_added + late_added),
+        "rtm": (_less_own(grid, pricing, "RTM", rtm_cost), rtm_added, late_added, zero),
     }
-    if not pricing.costs.transition_costs.is_empty():
-        by_case["changed_configuration"] = _changed_configuration(pricing)
+    if grid.units["multi_stage"].any():
+        by_case["changed_configuration"] = _changed_configuration(pricing, ruc_cost)
     parts = {}
-    for index, part in enumerate(PARTS["rt"]):
+    for index, name in enumerate((*(f"rt_min_load_{part}" for part in PARTS["rt"]), "ruc_min_load_cost")):
         amount = zero
         for case, amounts in by_case.items():
             amount = pl.when(case == _RT_CASE).then(amounts[index]).otherwise(amount)
-        parts[f"rt_min_load_{part}"] = amount
+        parts[name] = amount
     return parts
 
 
-def _changed_configuration(pricing: Pricing) -> tuple[pl.Expr, pl.Expr, pl.Expr]:
-    """Real time bears the difference between the two configurations' costs, in the market that made the change [U]."""
-    in_rtm = _CHANGED_IN_RTM
-    by_rtm, by_ruc = (pricing.min_load_usd_per_hour(market, "rt_unit") for market in ("RTM", "IFM"))
-    new_cost = pl.when(in_rtm).then(by_rtm).otherwise(by_ruc)
-    old_cost = pl.when(in_rtm).then("rtm_cost").otherwise("ifm_cost")
-    old_added = pl.when(in_rtm).then("rtm_added").otherwise("ifm_added")
+def _changed_configuration(pricing: Pricing, ruc_cost: pl.Expr) -> tuple[pl.Expr, pl.Expr, pl.Expr, pl.Expr]:
+    """RUC and the RTM each bear the difference that they made to the cost, at their own bids [U]."""
+    cost = pricing.min_load_usd_per_hour
+    # With no cost of the ISO's to keep, the difference of a move that it did not make is refused, and shown as such.
+    of_ruc = _HAS_RUC_PART & (by_iso(RUC_COMMITMENT) | ~_HAS_RTM_PART)
     # A unit that does not keep the cost of the higher configuration has nothing to give back.
-    counts = KEEPS_IFM_COSTS | (RT_PMIN_MW >= PMIN_MW)
-    # With no RUC cost to keep, the difference of a move that the ISO did not make is refused, and shown as such.
-    from_ruc = IFM_COMMITMENT.is_null() & by_iso(RUC_COMMITMENT)
-    counts = counts & (by_iso(_LATEST_COMMITMENT) | ~from_ruc)
+    of_rtm = _HAS_RTM_PART & (KEEPS_IFM_COSTS | (RT_PMIN_MW >= PMIN_MW)) & (by_iso(_LATEST_COMMITMENT) | ~of_ruc)
 
-    def part(difference: pl.Expr, of_ruc: pl.Expr) -> pl.Expr:
-        return pl.when(counts).then(difference).otherwise(0.0) + pl.when(from_ruc).then(of_ruc).otherwise(0.0)
+    def where(counts: pl.Expr, amount: pl.Expr) -> pl.Expr:
+        return pl.when(counts).then(amount).otherwise(0.0)
 
+    ruc_base = where(
+        of_ruc, pl.when(_RUC_RAISED).then(cost("IFM", "via_unit") - pl.col("ifm_cost")).otherwise(ruc_cost)
+    )
+    ruc_known = where(of_ruc, pl.when(_RUC_RAISED).then(-pl.col("ifm_added")).otherwise("ifm_added"))
+    late = where(pl.when(_HAS_RTM_PART).then(of_rtm).otherwise(of_ruc), pl.col("late_added"))
     return (
-        part(new_cost - old_cost, pl.col("ifm_cost")),
-        part(-old_added, pl.col("ifm_added")),
-        part(pl.col("late_added"), pl.lit(0.0)),
+        ruc_base + where(of_rtm, cost("RTM", "rt_unit") - cost("RTM", "via_unit")),
+        ruc_known + where(of_rtm & ~_RUC_RAISED, -pl.col("rtm_added")),
+        late,
+        ruc_base + ruc_known + where(~_HAS_RTM_PART, late),
     )
 
 

@@ -26,11 +26,10 @@ def with_applied_factors(intervals: pl.DataFrame) -> pl.DataFrame:
     """
     multipliers = {}
     for market in ("ifm", "rt"):
-        energy_cost, energy_revenue = pl.col(f"{market}_energy_cost"), pl.col(f"{market}_energy_revenue")
+        energy_cost = pl.col(f"{market}_energy_cost") + pl.col(f"{market}_pump_cost")
+        energy_revenue = pl.col(f"{market}_energy_revenue") + pl.col(f"{market}_pump_revenue")
         cost = min_load_cost(market) + energy_cost
         revenue = pl.col(f"{market}_min_load_revenue") + energy_revenue
-        if market == "rt":
-            cost, revenue = cost + pl.col("rt_pump_cost"), revenue + pl.col("rt_pump_revenue")
         for kind, rule, both, energy in (
             ("cost", factors.on_cost, cost, energy_cost),
             ("revenue", factors.on_revenue, revenue, energy_revenue),
@@ -51,9 +50,7 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
         return pl.col(f"{market}_{name}")
 
     day_ahead = market == "ifm"
-    pump_cost_factor, pump_revenue_factor = (
-        (1.0, 1.0) if day_ahead else (own("energy_cost_factor"), own("energy_revenue_factor"))
-    )
+    energy_revenue = own("energy_revenue") + own("pump_revenue")
     rerate_cost = pl.sum_horizontal(own(f"min_load_{part}") for part in PARTS[market][1:])
     amounts = {
         "start_up_cost_usd": own("start_up_cost"),
@@ -61,16 +58,15 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
         "transition_cost_usd": own("transition_cost"),
         "energy_cost_usd": own("energy_cost") * own("energy_cost_factor"),
         "reserve_cost_usd": own("reserve_cost"),
-        "pump_cost_usd": own("pump_cost") * pump_cost_factor + own("pump_shut_down_cost"),
+        "pump_cost_usd": own("pump_cost") * own("energy_cost_factor") + own("pump_shut_down_cost"),
         "min_load_revenue_usd": own("min_load_revenue") * own("min_load_revenue_factor"),
-        "energy_revenue_usd": own("energy_revenue") * own("energy_revenue_factor")
-        + own("pump_revenue") * pump_revenue_factor,
+        "energy_revenue_usd": energy_revenue * own("energy_revenue_factor"),
         "reserve_revenue_usd": own("reserve_revenue"),
         "rerate_cost_usd": rerate_cost * own("min_load_cost_factor"),
         "factor_cut_usd": min_load_cost(market) * (1 - own("min_load_cost_factor"))
-        + own("energy_cost") * (1 - own("energy_cost_factor"))
+        + (own("energy_cost") + own("pump_cost")) * (1 - own("energy_cost_factor"))
         - own("min_load_revenue") * (1 - own("min_load_revenue_factor"))
-        - own("energy_revenue") * (1 - own("energy_revenue_factor")),
+        - energy_revenue * (1 - own("energy_revenue_factor")),
     }
     # A refusal matters in real time only if there was a cost to refuse.
     refusal = pl.when(day_ahead | ~is_zero(own("min_load_refused")).fill_null(False)).then(own("min_load_refusal"))
@@ -87,7 +83,7 @@ def market_intervals(intervals: pl.DataFrame, market: str) -> pl.DataFrame:
         min_load_market=cost_market(market),
         moved_lower=KEEPS_IFM_COSTS & ~factors.DECOMMITTED,
         adjustment_factor=ADJUSTMENT_FACTOR if day_ahead else pl.lit(None, pl.Float64),
-        persistent_deviation=pl.lit(False) if day_ahead else pl.col("persistent_deviation"),
+        persistent_deviation="persistent_deviation",
         on_mitigated_ramp=pl.lit(False) if day_ahead else pl.col("on_mitigated_ramp"),
         unbid_energy=own("unbid"),
         bid_mw=own("bid_mw"),

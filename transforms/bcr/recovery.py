@@ -11,21 +11,24 @@ from schemas.results.recovery import COSTS, REFUSAL, REVENUES
 from schemas.tariff import TariffValues
 from transforms import outputs
 from transforms.bcr import energy_costs, min_load, netting, start_ups, transitions
-from transforms.bcr.deviation import with_persistent_deviation
+from transforms.bcr.entries import real_entries
 from transforms.bcr.factors import with_factors
 from transforms.bcr.high_bids import high_bid_warnings
-from transforms.bcr.pumping import with_pumping
+from transforms.bcr.missing_inputs import missing_inputs
+from transforms.bcr.pumping import participates, with_pumping
 from transforms.bcr.rerate_costs import rerate_costs
 from transforms.bcr.reserves import with_reserves
 from transforms.energy.charges import Energy
 from transforms.energy.levels import Levels
-from transforms.energy.terms import FMM_LMP, FMM_MW, IFM_MW, RTD_LMP
-from transforms.fleet import RESOURCE_DAY
+from transforms.energy.terms import FMM_LMP, FMM_MW, IFM_LMP, IFM_MW, RTD_LMP
 from transforms.grid import Grid, with_slots
 from transforms.pricing import Pricing
 
 _FOR_ALLOCATION = (
-    "rt_min_load_case",
+    "ruc_min_load_cost",
+    "rt_min_load_cost_factor",
+    "rt_ineligible",
+    "own_pmin_mw",
     "ruc_start_up_cost",
     "ruc_transition_cost",
     "ruc_reserve_cost",
@@ -47,22 +50,24 @@ def recover_bid_costs(
 ) -> Recovery:
     grid = levels.grid
     intervals = _with_flags(tables, grid, with_factors(energy.intervals))
-    intervals = with_persistent_deviation(grid, intervals, levels.meter, values)
     intervals = min_load.with_min_load(grid, intervals, pricing)
-    intervals = energy_costs.with_rt_energy(grid, energy_costs.with_ifm_energy(intervals, pricing), pricing)
+    intervals = energy_costs.with_rt_energy(grid, energy_costs.with_ifm_energy(grid, intervals, pricing), pricing)
     intervals = with_pumping(tables, grid, with_reserves(tables, grid, intervals))
-    periods = start_ups.commitment_periods(tables, grid, intervals, levels.meter, pricing.costs, values)
-    moves = transitions.transitions(tables, grid, intervals, pricing.costs)
+    entries = real_entries(tables, grid, intervals, levels.meter, values)
+    periods = start_ups.commitment_periods(tables, grid, intervals, levels.meter, entries, pricing.costs, values)
+    moves = transitions.transitions(grid, intervals, entries, pricing.costs)
     intervals = _with_spread(grid, intervals, periods, "start_up")
-    intervals = _with_spread(grid, intervals, moves.with_columns(hi="own_hi"), "transition")
+    intervals = _with_spread(grid, intervals, moves, "transition")
     intervals = netting.with_applied_factors(intervals)
     findings = outputs.merge(min_load.min_load_findings(grid, intervals, pricing), _gaps(grid, intervals))
     added = rerate_costs(grid, intervals, cards)
     amounts = [netting.market_intervals(intervals, market) for market in ("ifm", "rt")]
     daily = pl.concat(netting.net_by_day(grid, each) for each in amounts)
-    findings = outputs.merge(findings, high_bid_warnings(grid, intervals, daily, pricing))
+    findings = outputs.merge(
+        findings, high_bid_warnings(grid, intervals, daily, pricing), missing_inputs(tables, grid, intervals, daily)
+    )
     # The other working columns are most of a day's memory.
-    intervals = intervals.select(*energy.intervals.columns, *_FOR_ALLOCATION)
+    intervals = intervals.select(list(dict.fromkeys([*energy.intervals.columns, *_FOR_ALLOCATION])))
     results = outputs.merge(
         netting.daily_results(daily),
         *(netting.interval_results(grid, each) for each in amounts),
@@ -84,11 +89,7 @@ def unknown_amounts(grid: Grid, amounts: list[pl.DataFrame]) -> Results:
 def _with_flags(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> pl.DataFrame:
     """What the user has marked: the shut-down rule, and energy that gets no recovery at all."""
     blocks = with_slots(tables["awards"].filter("hourly_block", product="energy"))
-    has_pump_bid = pl.struct(RESOURCE_DAY).is_in(
-        tables["pump_bids"].select(pl.struct(RESOURCE_DAY)).to_series().implode()
-    )
-    is_plain_load = grid.resource_days.select((pl.col("technology") == "load") & ~has_pump_bid).to_series()
-    load = pl.when(pl.lit(is_plain_load).gather(pl.col("resource_day"))).then(pl.lit("non_participating_load", REFUSAL))
+    load = pl.when("is_load", ~participates(tables, grid)).then(pl.lit("non_participating_load", REFUSAL))
 
     def hourly_block(market: str) -> pl.Expr:
         (flagged,) = grid.lay(blocks.filter(market=market), flagged="hourly_block")
@@ -123,14 +124,22 @@ def _gaps(grid: Grid, intervals: pl.DataFrame) -> Results:
     return outputs.merge(
         grid.hold(
             intervals,
-            pl.col("ifm_reserve_revenue").is_null(),
+            pl.col("unpriced_region").is_not_null(),
+            "missing_price",
+            "No price in {unpriced_region} for its ancillary service or RUC award {when}. Add it to reserve_prices, "
+            "with 0 if the region did not bind, or correct the resource's reserve_regions.",
+        ),
+        grid.hold(
+            intervals,
+            pl.col("ifm_reserve_revenue").is_null() & pl.col("unpriced_region").is_null(),
             "missing_price",
             "No price for its ancillary service or RUC award {when}. "
             "Add it to reserve_prices, for {node} or for a region in the resource's reserve_regions.",
         ),
         grid.hold(
             intervals,
-            pl.col("rt_energy_cost").is_null() & has_prices,
+            (pl.col("rt_energy_cost").is_null() & has_prices)
+            | (pl.col("ifm_energy_cost").is_null() & IFM_LMP.is_not_null()),
             "missing_index",
             "Its energy {when} is costed at the default energy bid, which needs a gas or greenhouse gas price, and "
             "there is none on or before this day. Add one to gas_prices or ghg_prices.",

@@ -3,108 +3,93 @@
 import polars as pl
 
 from schemas import calendar
-from schemas.input_table import Tables
 from schemas.result_table import Results
-from schemas.results.recovery import REFUSAL
 from transforms import outputs
 from transforms.bcr.commitment_costs import COST_MARKET, QUALIFIED, first_refusal
 from transforms.costs.reference import ReferenceCosts
-from transforms.energy.commitments import COMMITMENT_MARKETS, IS_COMMITMENT
-from transforms.energy.terms import ISO_OFF, METERED_MW, TESTING, TOLERANCE_BAND_MW
+from transforms.energy.commitments import COMMITMENT_MARKETS
+from transforms.energy.terms import METERED_MW, TESTING
 from transforms.exact import at_least
-from transforms.fleet import UNIT_DAY
-from transforms.grid import SLOT, Grid, previous, run_of, with_slots
+from transforms.grid import SLOT, Grid, previous, run_of
 
-_MARKET, _LO, _HI = pl.col("market"), pl.col("lo"), pl.col("hi")
+_LO, _HI, _COMMITTED_BY = pl.col("lo"), pl.col("hi"), pl.col("committed_by")
+_NOT_BY_ISO = {"self_committed": _COMMITTED_BY == "self", "rmr": _COMMITTED_BY == "rmr", "testing": TESTING}
 
 
-def transitions(tables: Tables, grid: Grid, intervals: pl.DataFrame, costs: ReferenceCosts) -> pl.DataFrame:
-    """Each move to a higher configuration, with its `usd` and the period `lo` to `hi` that it is spread over.
+def transitions(grid: Grid, intervals: pl.DataFrame, entries: pl.DataFrame, costs: ReferenceCosts) -> pl.DataFrame:
+    """Each move to a higher configuration, with its `usd` and the commitment `lo` to `hi` that it is spread over.
 
-    A market sees the unit in the configuration that it, or else an earlier market, committed. The move belongs to the
-    market whose commitment made it, and is paid once, to the earliest market [R].
+    A move that the unit made is priced by its real from and to, and goes to the earliest market that committed the
+    destination [R]. A move that a market only planned is listed, and refused.
     """
     intervals = intervals.filter(grid.of_unit("multi_stage"))
-    stays = [_stays(tables, grid, intervals, count) for count in range(1, len(COMMITMENT_MARKETS) + 1)]
-    entries = pl.concat(stays).drop_nulls("committed_by").with_columns(refusal=_refusal(grid)).with_row_index("entry")
-    again = pl.when(pl.col("entry").is_in(_already_paid(entries, stays[-1]).implode()))
-    moves = entries.with_columns(
-        refusal=pl.coalesce("refusal", again.then(pl.lit("already_claimed", REFUSAL))),
-        cost_market=COST_MARKET,
+    commitments = pl.concat(_commitments(intervals, count) for count in range(1, len(COMMITMENT_MARKETS) + 1))
+    commitments = commitments.with_row_index("commitment")
+    during = (
+        commitments.join(grid.named(entries, "first_slot"), on=["resource_day", "to_unit"], suffix="_of_entry")
+        .filter(pl.col("lo_of_entry") < _HI, pl.col("hi_of_entry") > _LO)
+        .sort("commitment", "entry")
     )
-    priced = costs.transition_costs.rename({"market": "cost_market"})
-    return grid.named(moves.join(priced, on=["from_unit", "to_unit", "cost_market"]), "sc_id")
-
-
-def _already_paid(entries: pl.DataFrame, real_stays: pl.DataFrame) -> pl.Series:
-    """Each time that the unit really entered a configuration is paid once: as a start in it, or as the first move."""
-    upward = (pl.col("from_unit") < pl.col("to_unit")).fill_null(True)
-    return (
-        entries.filter(QUALIFIED, upward)
-        .join(real_stays.select("to_unit", real_lo="lo", real_hi="hi"), on="to_unit")
-        .filter(pl.col("real_lo") < _HI, pl.col("real_hi") > _LO)
-        .sort("order", "lo", "real_lo")
-        .unique("entry", keep="first", maintain_order=True)
-        .filter(~pl.struct("to_unit", "real_lo").is_first_distinct())["entry"]
-    )
-
-
-def _stays(tables: Tables, grid: Grid, intervals: pl.DataFrame, market_count: int) -> pl.DataFrame:
-    """The times in one configuration, as the last of the first `market_count` markets saw them."""
-    markets = COMMITMENT_MARKETS[:market_count]
-    market = markets[-1]
-    seen = pl.coalesce(f"{each.lower()}_committed_unit" for each in reversed(markets))
-    if market == "RTM":
-        seen = pl.when(~ISO_OFF).then(seen)
-    commitment = pl.col(f"{market.lower()}_commitment")
-    stays = intervals.select(
-        "resource_day",
-        SLOT,
-        METERED_MW,
-        TESTING,
-        TOLERANCE_BAND_MW,
-        committed_by=commitment,
-        to_unit=seen,
-        from_unit=previous(seen, _unit_before_midnight(tables, grid)),
-        run=run_of(seen),
-    )
-    return (
-        stays.group_by("run", maintain_order=True)
-        .agg(
-            pl.col("resource_day", "from_unit", "to_unit", "committed_by", "testing", "tolerance_band_mw").first(),
-            lo=SLOT.min(),
-            hi=SLOT.max() + 1,
-            own_hi=SLOT.filter(pl.col("committed_by").is_null().cum_sum() == 0).max() + 1,
-            highest_mw=METERED_MW.max(),
+    made = (
+        during.unique("entry", keep="first", maintain_order=True)
+        .filter(pl.col("reached_at") >= pl.col("first_slot"), _is_upward(grid, "from_unit"))
+        .with_columns(
+            lo=pl.max_horizontal(_LO, "lo_of_entry"),
+            hi=pl.min_horizontal(_HI, "hi_of_entry"),
+            refusal=first_refusal(_NOT_BY_ISO),
         )
-        .with_columns(market=pl.lit(market), order=market_count)
+    )
+    reached = at_least(pl.col("highest_mw"), grid.of_unit("min_load_mw", "to_unit") - pl.col("tolerance_band_mw"))
+    entered = pl.col("commitment").is_in(during["commitment"].implode())
+    unmade = {**_NOT_BY_ISO, "never_on": ~reached, "already_claimed": entered, "not_made": pl.lit(True)}
+    planned = (
+        commitments.join(made, on="commitment", how="anti")
+        .filter(_is_upward(grid, "planned_from_unit"))
+        .with_columns(from_unit="planned_from_unit", refusal=first_refusal(unmade))
+    )
+    moves = pl.concat([made.select(planned.columns), planned]).with_columns(cost_market=COST_MARKET)
+    return grid.named(_priced(grid, moves, costs), "sc_id")
+
+
+def _is_upward(grid: Grid, from_unit: str) -> pl.Expr:
+    return grid.of_unit("rank", from_unit) < grid.of_unit("rank", "to_unit")
+
+
+def _commitments(intervals: pl.DataFrame, market_count: int) -> pl.DataFrame:
+    """The last of some markets' unbroken commitments in one configuration, and the one that it saw the unit leave."""
+    markets = [market.lower() for market in COMMITMENT_MARKETS[:market_count]]
+    committed = pl.col(f"{markets[-1]}_committed_unit")
+    return (
+        intervals.select(
+            *("resource_day", SLOT, METERED_MW, TESTING, "tolerance_band_mw"),
+            committed_by=f"{markets[-1]}_commitment",
+            to_unit=committed,
+            own_unit="rt_own_unit" if markets[-1] == "rtm" else "ifm_own_unit",
+            planned_from_unit=previous(pl.coalesce(f"{market}_committed_unit" for market in reversed(markets))),
+            run=run_of(committed),
+        )
+        .drop_nulls("to_unit")
+        .group_by("run", maintain_order=True)
+        .agg(pl.exclude("slot", "metered_mw").first(), lo=SLOT.min(), hi=SLOT.max() + 1, highest_mw=METERED_MW.max())
+        .with_columns(market=pl.lit(markets[-1].upper()))
     )
 
 
-def _unit_before_midnight(tables: Tables, grid: Grid) -> pl.Expr:
-    """Every market of a day starts from the configuration in which the day before really ended."""
-    ended = with_slots(tables["commitments_history"].filter(IS_COMMITMENT | (pl.col("committed_by") == "iso_off")))
-    ended = ended.sort(_MARKET.cast(pl.Enum(COMMITMENT_MARKETS))).unique(["resource_id", "hi"], keep="last")
-    ended = ended.filter(IS_COMMITMENT).select("resource_id", "config_id", first_slot="hi")
-    units = grid.units.select(*UNIT_DAY, "unit")
-    before = (
-        grid.resource_days.select("trading_day", "resource_id", "first_slot")
-        .join(ended, on=["resource_id", "first_slot"], how="left", maintain_order="left")
-        .join(units, on=UNIT_DAY, how="left", maintain_order="left")
+def _priced(grid: Grid, moves: pl.DataFrame, costs: ReferenceCosts) -> pl.DataFrame:
+    """The part of a move that leads up to a self-scheduled configuration is the coordinator's own (§31.3)."""
+    prices = costs.transition_costs.rename({"market": "cost_market"})
+    own = prices.group_by("from_unit", "cost_market", own_rank=grid.of_unit("rank", "to_unit")).agg(
+        own_usd=pl.when(~pl.col("usd").has_nulls()).then(pl.col("usd").max())
     )
-    return pl.lit(before["unit"]).gather(pl.col("resource_day"))
-
-
-def _refusal(grid: Grid) -> pl.Expr:
-    """The ISO must have committed it, and the meter must reach the new PMin within the tolerance band."""
-    reached = at_least(pl.col("highest_mw"), grid.of_unit("min_load_mw", "to_unit") - TOLERANCE_BAND_MW)
-    reasons = {
-        "self_committed": pl.col("committed_by") == "self",
-        "rmr": pl.col("committed_by") == "rmr",
-        "testing": TESTING,
-        "never_on": ~reached,
-    }
-    return first_refusal(reasons)
+    own_rank = grid.of_unit("rank", "own_unit")
+    is_between = own_rank.is_between(grid.of_unit("rank", "from_unit"), grid.of_unit("rank", "to_unit"), closed="none")
+    return (
+        moves.join(prices, on=["from_unit", "to_unit", "cost_market"])
+        .with_columns(own_rank=own_rank)
+        .join(own, on=["from_unit", "own_rank", "cost_market"], how="left")
+        .with_columns(own_usd=pl.when(is_between).then("own_usd").otherwise(0.0))
+        .with_columns(usd=pl.when(is_between).then((pl.col("usd") - pl.col("own_usd")).clip(0.0)).otherwise("usd"))
+    )
 
 
 def transition_results(grid: Grid, moves: pl.DataFrame) -> Results:

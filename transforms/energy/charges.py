@@ -27,6 +27,7 @@ from transforms.energy.terms import (
 )
 from transforms.exact import is_zero, over_intervals, priced, to_cents
 from transforms.grid import Grid
+from transforms.pricing import Pricing
 
 CHARGES = ("day_ahead_energy", "fmm_energy", "rtd_energy", "uninstructed_energy")
 _CHARGED_MW = (IFM_MW, FMM_MW - IFM_MW, RTD_MW - FMM_MW, METERED_MW - RTD_MW)
@@ -39,13 +40,20 @@ class Energy:
     results: Results
 
 
-def settle_energy(tables: Tables, grid: Grid, intervals: pl.DataFrame) -> Energy:
-    supplied = supplied_energy(grid, intervals, tables["instructed_energy"])
+def settle_energy(tables: Tables, grid: Grid, intervals: pl.DataFrame, pricing: Pricing) -> Energy:
+    supplied = supplied_energy(grid, intervals, tables["instructed_energy"], pricing)
     intervals = bands.with_band_edges(grid, with_supplied_energy(grid, intervals, supplied))
     intervals = _with_day_ahead_types(bands.with_energy_by_band(intervals))
     paid = intervals.with_columns(**_payments_usd_per_hour())
     results = outputs.merge(
         _missing_prices(grid, paid),
+        grid.hold(
+            supplied,
+            pl.col("lacks_index"),
+            "missing_index",
+            "Its residual energy {when} is priced at the default energy bid, which needs a gas or greenhouse gas "
+            "price, and there is none on or before this day. Add one to gas_prices or ghg_prices.",
+        ),
         _charges(grid, paid),
         outputs.result("energy", _by_type(grid, intervals, supplied)),
         outputs.result("levels", _levels(grid, intervals)),

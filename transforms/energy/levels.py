@@ -13,7 +13,7 @@ from transforms import outputs
 from transforms.energy import commitments, gaps
 from transforms.energy.terms import FMM_MW, IFM_MW, RTD_MW, SELF_SCHEDULE_MW
 from transforms.fleet import RESOURCE_DAY
-from transforms.grid import Grid, begins_run_of, with_slots
+from transforms.grid import Grid, begins_run_of, previous, with_slots
 from transforms.penalties.meter_versions import meter_in_force
 
 _UNIT_VALUES = ("rerate_adjustment_in_force", "start_up_allowance_mwh")
@@ -40,6 +40,7 @@ def lay_levels(tables: Tables, units: pl.DataFrame, values: TariffValues) -> Lev
         grid.of_unit("min_load_mw", "rt_unit").alias("rt_pmin_mw"),
         grid.of_unit("tolerance_band_mw"),
         grid.of_unit("is_battery"),
+        grid.of_unit("is_load"),
     )
     results = outputs.merge(
         gaps.unknown_resources(active, tables["resources"], grid),
@@ -51,7 +52,15 @@ def lay_levels(tables: Tables, units: pl.DataFrame, values: TariffValues) -> Lev
     # A reading is missing only where the resource is held, or where it was to produce nothing.
     intervals = intervals.with_columns(metered_mw=pl.coalesce("meter_reading_mw", RTD_MW))
     meter = pl.concat([_meter(_earlier(tables, "meter"), tables, values), own_meter])
+    intervals = intervals.with_columns(previous_metered_mw=_previous_reading(grid, meter))
     return Levels(grid, intervals, meter, results)
+
+
+def _previous_reading(grid: Grid, meter: pl.DataFrame) -> pl.Expr:
+    at_midnight = grid.resource_days.select("resource_id", hi="first_slot")
+    ends_a_day = meter.filter(pl.col("hi").is_in(at_midnight["hi"].unique().implode()))
+    before_midnight = at_midnight.join(ends_a_day, on=["resource_id", "hi"], how="left", maintain_order="left")["mw"]
+    return previous(pl.col("meter_reading_mw"), pl.lit(before_midnight).gather(pl.col("resource_day")))
 
 
 def minimum_load_mw() -> pl.Expr:
@@ -67,6 +76,7 @@ def _with_limits(units: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
         min_load_mw=minimum_load_mw(),
         tolerance_band_mw=pl.max_horizontal(values.number("tolerance_band_mw"), share_mw),
         is_battery=pl.col("technology") == "battery",
+        is_load=pl.col("technology") == "load",
     )
 
 
@@ -93,12 +103,13 @@ def _with_awards(grid: Grid, intervals: pl.DataFrame, awards: pl.DataFrame) -> p
     ifm, fmm, rtd = (spans.filter(market=market, product="energy") for market in RUN_MARKETS)
     intervals = intervals.with_columns(
         *grid.lay(ifm, ifm_award_mw="mw", self_schedule_mw="self_schedule_mw"),
-        *grid.lay(fmm, fmm_mw="mw"),
-        *grid.lay(rtd, rtd_mw="mw"),
+        *grid.lay(fmm, fmm_mw="mw", fmm_self_schedule_mw="self_schedule_mw"),
+        *grid.lay(rtd, rtd_mw="mw", rt_self_schedule_mw="self_schedule_mw"),
     )
     return (
         intervals.with_columns(SELF_SCHEDULE_MW.fill_null(0.0), ifm_mw=pl.col("ifm_award_mw").fill_null(0.0))
-        .with_columns(FMM_MW.fill_null(IFM_MW))
+        .with_columns(FMM_MW.fill_null(IFM_MW), pl.coalesce("rt_self_schedule_mw", "fmm_self_schedule_mw", 0.0))
+        .drop("fmm_self_schedule_mw")
         .with_columns(RTD_MW.fill_null(FMM_MW))
     )
 

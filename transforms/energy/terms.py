@@ -6,6 +6,7 @@ IFM_MW = pl.col("ifm_mw")  # the day-ahead schedule
 FMM_MW = pl.col("fmm_mw")
 RTD_MW = pl.col("rtd_mw")
 SELF_SCHEDULE_MW = pl.col("self_schedule_mw")
+RT_SELF_SCHEDULE_MW = pl.col("rt_self_schedule_mw")
 METERED_MW = pl.col("metered_mw")
 
 PMIN_MW = pl.col("pmin_mw")  # registered, of the configuration that was committed first
