@@ -63,10 +63,15 @@ class Portfolios(Model):
     sc_id: str = common.sc_id()
     portfolio_id: str = column("The name that it shares with its affiliates; empty is its own", optional=True)
     daily_net_demand_mwh: float = column(
-        "Twelve-month average of daily measured demand less supply, MWh; zero without physical resources",
+        "Twelve-month average of daily measured demand less supply, MWh",
         default=0.0,
         ge=-24 * common.MAX_MW,
         le=24 * common.MAX_MW,
+    )
+    physical_resources: bool = column(
+        "Whether it has any; without them it is a net seller. Empty is yes, unless all its counter_flows of the day "
+        "are virtual",
+        optional=True,
     )
     first_day: date = common.first_day()
     last_day: date = common.last_day()

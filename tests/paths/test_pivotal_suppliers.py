@@ -70,6 +70,24 @@ def test_portfolios(members, pivotal, fringe_mw):
 
 
 @pytest.mark.parametrize(
+    ("kind", "physical", "pivotal", "warns"),
+    [
+        ("virtual", "false", "V+A+B", False),
+        ("virtual", "", "V+A+B", True),
+        ("virtual", "true", "A+B+C", False),
+        ("internal", "", "A+B+C", False),
+    ],
+)
+def test_without_physical_resources_a_portfolio_is_a_net_seller(kind, physical, pivotal, warns):
+    rows = [*FIVE, f"V1,V,-0.5,900,900,{kind},,"]
+    flows = "\n".join([f"constraint_id,market,start,end,{DAY_AHEAD}", *(f"LINE,IFM,{SPAN},{row}" for row in rows)])
+    given = tables(counter_flows=flows, portfolios=f"sc_id,daily_net_demand_mwh,physical_resources\nV,50,{physical}")
+    found = path_ledger(given, TariffValues())
+    assert found["path_test_results"]["pivotal_portfolios"].item() == pivotal
+    assert ("findings" in found) == warns
+
+
+@pytest.mark.parametrize(
     ("market", "given", "lowest_mw", "highest_mw"),
     [
         ("FMM", {}, 70, 130),  # 100 ± 15 × 2

@@ -10,7 +10,7 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.exact import at_least
-from transforms.exceptional.pivotal_suppliers import DESIGNATION_MARKET, all_tests, standing_tests
+from transforms.exceptional.pivotal_suppliers import DESIGNATION_MARKET, all_tests, assumed_net_sellers, standing_tests
 from transforms.fleet import day_frame, in_force
 from transforms.outputs import merge, result, warning
 
@@ -57,7 +57,7 @@ def path_ledger(tables: Tables, values: TariffValues) -> Results:
         return {}
     tests = all_tests(tables, values)
     overridden = ~pl.col("test").is_in(standing_tests(tests)["test"].implode())
-    return result("path_test_results", tests.with_columns(overridden=overridden))
+    return merge(result("path_test_results", tests.with_columns(overridden=overridden)), assumed_net_sellers(tables))
 
 
 def _designate(asked: pl.DataFrame, tested: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:

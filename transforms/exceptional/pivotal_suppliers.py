@@ -9,10 +9,12 @@ import polars as pl
 from schemas.calendar import MINUTES_PER_INTERVAL, trading_day_of
 from schemas.input_table import Tables
 from schemas.inputs import INPUT_TABLES
+from schemas.result_table import Results
 from schemas.spans import cut, with_ranges, without_ranges
 from schemas.tariff import TariffValues
 from transforms.exact import above, at_least, at_most, total
 from transforms.fleet import in_force
+from transforms.outputs import warning
 
 _FLOWS, _SUPPLIED = INPUT_TABLES["counter_flows"], INPUT_TABLES["path_tests"]
 _TEST = ["trading_day", "constraint_id", "market", "start", "end"]
@@ -20,6 +22,8 @@ _RUN, _KIND = pl.col("market"), pl.col("kind")
 _PMIN_MW, _PREVIOUS_MW = pl.col("pmin_mw"), pl.col("previous_mw")
 _DAY_AHEAD = _RUN == "IFM"
 _OFF_LINE = at_most(_PREVIOUS_MW, 0) & above(_PMIN_MW, 0)
+_PORTFOLIO, _PHYSICAL = pl.coalesce("portfolio_id", "sc_id"), pl.col("physical")
+_BUYS = above(total(pl.col("daily_net_demand_mwh")), 0)
 _MINUTES_PER_FMM_INTERVAL = 3 * MINUTES_PER_INTERVAL
 
 DESIGNATION_MARKET = pl.when(_DAY_AHEAD).then(pl.lit("IFM")).otherwise(pl.lit("RTM"))
@@ -45,6 +49,26 @@ def standing_tests(tests: pl.DataFrame) -> pl.DataFrame:
     pieces = cut(with_ranges(_SUPPLIED, tests.with_columns(designation_market=DESIGNATION_MARKET)), subject)
     supplied = pl.col("source") == "supplied"
     return without_ranges(_SUPPLIED, pieces.filter(supplied | ~supplied.any().over(*subject, "lo")))
+
+
+def assumed_net_sellers(tables: Tables) -> Results:
+    """One warning for each portfolio that buys on balance, and is a net seller only by what counter_flows shows."""
+    if tables["counter_flows"].is_empty() or tables["portfolios"].is_empty():
+        return {}
+    assumed = (
+        _members(_flows(tables), tables["portfolios"])
+        .group_by("trading_day", "portfolio_id")
+        .agg(assumed=_BUYS & ~_PHYSICAL.any() & pl.col("physical_resources").has_nulls())
+        .filter("assumed")
+        .group_by("portfolio_id")
+        .agg(pl.col("trading_day").min())
+    )
+    message = pl.format(
+        "Portfolio {} has more demand than supply, but only virtual supply in counter_flows, so it is taken to have no "
+        "physical resources and to be a net seller (§39.7.2.2(a)(vi)). Give physical_resources in portfolios.",
+        "portfolio_id",
+    )
+    return warning(assumed, "net_seller_assumed", message)
 
 
 def effectiveness() -> pl.Expr:
@@ -126,16 +150,30 @@ def _ranked_portfolios(supply: pl.DataFrame, values: TariffValues) -> pl.DataFra
 
 def _supply(tables: Tables) -> pl.DataFrame:
     """The rows of counter_flows, cut so that those of one test share a span, each with its portfolio."""
-    flows = without_ranges(_FLOWS, cut(with_ranges(_FLOWS, tables["counter_flows"]), ["constraint_id", "market"]))
-    flows = flows.with_columns(trading_day=trading_day_of(pl.col("start")))
-    named = pl.coalesce("portfolio_id", "sc_id").alias("portfolio_id")
-    members = in_force(tables["portfolios"], flows["trading_day"].unique().to_list()).with_columns(named)
-    buyers = members.group_by("trading_day", "portfolio_id").agg(
-        net_buyer=above(total(pl.col("daily_net_demand_mwh")), 0)
-    )
+    flows = _flows(tables)
+    members = _members(flows, tables["portfolios"])
+    buyers = members.group_by("trading_day", "portfolio_id").agg(net_buyer=_BUYS & _PHYSICAL.any())
     return (
         flows.join(members.select("trading_day", "sc_id", "portfolio_id"), on=["trading_day", "sc_id"], how="left")
-        .with_columns(named)
+        .with_columns(_PORTFOLIO)
         .join(buyers, on=["trading_day", "portfolio_id"], how="left")
         .with_columns(pl.col("net_buyer").fill_null(False))
+    )
+
+
+def _flows(tables: Tables) -> pl.DataFrame:
+    flows = without_ranges(_FLOWS, cut(with_ranges(_FLOWS, tables["counter_flows"]), ["constraint_id", "market"]))
+    return flows.with_columns(trading_day=trading_day_of(pl.col("start")))
+
+
+def _members(flows: pl.DataFrame, portfolios: pl.DataFrame) -> pl.DataFrame:
+    """Each day's coordinators, with whether they have physical resources. One with none is a net seller ((a)(vi)).
+
+    Where that is not given, a coordinator has none if it has supply on the day and all of it is virtual [R].
+    """
+    supplied = flows.group_by("trading_day", "sc_id").agg(only_virtual=(_KIND == "virtual").all())
+    return (
+        in_force(portfolios, flows["trading_day"].unique().to_list())
+        .join(supplied, on=["trading_day", "sc_id"], how="left")
+        .with_columns(_PORTFOLIO, physical=pl.coalesce("physical_resources", ~pl.col("only_virtual"), True))
     )
