@@ -1,9 +1,10 @@
-"""The optional ways to set a resource's costs: default energy bid options, registered costs and ramp rate curves."""
+"""The optional ways to set a resource's costs: default energy bid options, registered costs, transitions and ramps."""
 
 from datetime import date
 
 import polars as pl
 
+from schemas.calendar import days_after
 from schemas.columns import Model, column
 from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common, quotes
@@ -11,6 +12,7 @@ from schemas.inputs import common, quotes
 DEB_OPTIONS = ("variable_cost", "negotiated", "lmp", "frequently_mitigated")
 COST_KINDS = ("start_up", "min_load", "transition")
 _HOURS_IN_A_MONTH = 745  # 31 days and a clock change
+_FIXED_DAYS = 30  # §30.4.1.2(a)
 
 
 class DebOptions(Model):
@@ -25,6 +27,9 @@ class DebOptions(Model):
     )
     changed_on: date = column(
         "When its status or configurations last changed, which suspends the LMP option", optional=True
+    )
+    first_market_day: date = column(
+        "A new unit's first day in the markets, which prorates the run hours for a bid adder (§39.8.2)", optional=True
     )
     first_day: date = common.first_day()
     last_day: date = common.last_day()
@@ -65,6 +70,16 @@ class RegisteredCosts(Model):
         "The day from which the coordinator chose proxy costs for the rest of a 30-day period", optional=True
     )
     first_day: date = common.first_day(optional=False)
+    last_day: date = common.last_day()
+
+
+class TransitionMatrix(Model):
+    """The feasible transitions of multi-stage units (§30.7.8). They are checked against, and change no amount."""
+
+    resource_id: str = common.resource_id()
+    from_config_id: str = column("The configuration that the unit leaves")
+    to_config_id: str = column("One that it can move straight to")
+    first_day: date = common.first_day()
     last_day: date = common.last_day()
 
 
@@ -125,7 +140,7 @@ TABLES = (
         Timing.ALWAYS,
         ("resource_id", "month"),
         rules=_HISTORY_RULES,
-        # Open, because a month of any age shows that the unit is not new.
+        # Open, because how many months count is a tariff value.
         reach=(_MONTH.dt.offset_by("2mo"), pl.lit(None, pl.Date)),
     ),
     InputTable(
@@ -135,6 +150,16 @@ TABLES = (
         (*_UNIT, "kind", "to_config_id"),
         ("down_minutes",),
         rules=_REGISTERED_RULES,
+        # A value that ends early is reported on the days for which it should have stood.
+        reach=(pl.col("first_day"), days_after(pl.col("last_day"), _FIXED_DAYS)),
+    ),
+    InputTable(
+        "transition_matrix",
+        TransitionMatrix,
+        Timing.DAYS,
+        ("resource_id",),
+        ("from_config_id", "to_config_id"),
+        rules=(Rule("to_config_id", pl.col("from_config_id") != _TO_CONFIG, "name two different configurations"),),
     ),
     InputTable("ramp_rates", RampRates, Timing.DAYS, _UNIT, _CURVE, rules=(*_RISES, _RAMP_RATES_IN_ORDER)),
     InputTable("ramp_rate_bids", RampRateBids, Timing.DAY, (*_UNIT, "market"), _CURVE, rules=_RISES, daily=True),

@@ -6,10 +6,10 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.costs.deb_options import is_chosen
-from transforms.costs.lookups import DAY, KIND, on_days_of
+from transforms.costs.lookups import DAY, KIND, UNIT, on_days_of
 from transforms.exact import above, at_least, below, total
 from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import figure, warning
+from transforms.outputs import figure, merge, warning
 
 ADDER, PMAX_MW = pl.col("bid_adder_usd_per_mwh"), pl.col("plant_pmax_mw")
 RUN_HOURS, MITIGATED_HOURS = pl.col("run_hours"), pl.col("mitigated_hours")
@@ -22,40 +22,69 @@ def frequently_mitigated_curves(
 ) -> tuple[pl.DataFrame, Results]:
     """The curves of the eligible units that chose this option, and a warning for each of the others."""
     chosen = elected.filter(is_chosen("frequently_mitigated"))
+    unranked = warning(
+        elected.filter(ADDER.is_not_null(), ~is_chosen("frequently_mitigated")),
+        "bid_adder_refused",
+        "Its bid_adder_usd_per_mwh is not used, since deb_options does not rank frequently_mitigated (§39.8.1).",
+    )
     if chosen.is_empty():
-        return variable_cost.clear(), {}
+        return variable_cost.clear(), unranked
+    chosen = _with_period(chosen, values)
     chosen = (
-        chosen.join(_mitigation(tables["mitigation_history"], chosen, values), on="unit", how="left")
+        chosen.join(_mitigation(tables["mitigation_history"], chosen), on="unit", how="left")
         .join(_obligations(tables, chosen), on=RESOURCE_DAY, how="left")
         .with_columns(RA_MW.fill_null(0.0), CONTRACTED_MW.fill_null(0.0))
+        .with_columns(has_curve=UNIT.is_in(variable_cost["unit"].implode()).any().over(RESOURCE_DAY))
         .with_columns(refusal=_refusal(values), bid_adder_usd_per_mwh=_adder(values))
     )
-    eligible = chosen.filter(pl.col("refusal").is_null()).select("unit", ADDER, CONTRACTED_MW)
-    message = pl.format("It ranks the frequently mitigated unit option but gets no bid adder: {}.", "refusal")
-    refused = warning(chosen.drop_nulls("refusal"), "bid_adder_refused", message)
-    return _with_adder(variable_cost.join(eligible, on="unit")), refused
+    eligible = chosen.filter(pl.col("refusal").is_null())
+    curves = _with_adder(variable_cost.join(eligible.select("unit", ADDER, CONTRACTED_MW), on="unit"))
+    refused = pl.format("It ranks the frequently mitigated unit option but gets no bid adder: {}.", "refusal")
+    return curves, merge(
+        unranked,
+        warning(chosen.drop_nulls("refusal"), "bid_adder_refused", refused + (" " + _gap()).fill_null("")),
+        warning(eligible.filter(_gap().is_not_null()), "mitigation_history_incomplete", _gap()),
+    )
 
 
 def _month_number(day: pl.Expr) -> pl.Expr:
     return day.dt.year() * 12 + day.dt.month()
 
 
-def _mitigation(history: pl.DataFrame, chosen: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """Hours in the twelve months before the month of the test, which is the one before the operating month (§39.8)."""
-    months_back = _month_number(DAY) - 1 - _month_number(pl.col("month"))
-    in_period = pl.col("months_back") <= pl.col("period_months")
-    return (
-        chosen.select("unit", *RESOURCE_DAY)
-        .join(history, on="resource_id")
-        .with_columns(months_back=months_back, period_months=values.whole("bid_adder_months"))
-        .filter(pl.col("months_back") >= 1)
-        .group_by("unit")
-        .agg(
-            total(RUN_HOURS * in_period),
-            total(MITIGATED_HOURS * in_period),
-            share_of_period=(pl.col("months_back") / pl.col("period_months")).max().clip(upper_bound=1.0),
-        )
+def _with_period(chosen: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """The twelve months before the month of the test, which is the one before the operating month (§39.8).
+
+    A new unit's begin with its first day in the markets (§39.8.2). Months that are merely missing do not make it new.
+    """
+    after = DAY.dt.month_start().dt.offset_by("-1mo")
+    opens = after.dt.offset_by(pl.format("-{}mo", values.whole("bid_adder_months")))
+    begins = pl.max_horizontal(opens, "first_market_day")
+    return chosen.with_columns(
+        first_month=begins.dt.month_start(),
+        after_last_month=after,
+        period_months=_month_number(after) - _month_number(begins),
+        share_of_period=(after - begins).dt.total_days() / (after - opens).dt.total_days(),
     )
+
+
+def _mitigation(history: pl.DataFrame, chosen: pl.DataFrame) -> pl.DataFrame:
+    return (
+        chosen.select("unit", "resource_id", "first_month", "after_last_month")
+        .join(history, on="resource_id")
+        .filter(pl.col("month").is_between("first_month", "after_last_month", closed="left"))
+        .group_by("unit")
+        .agg(total(RUN_HOURS), total(MITIGATED_HOURS), months=pl.len())
+    )
+
+
+def _gap() -> pl.Expr:
+    """Null where every month of the period is given, or none."""
+    message = pl.format(
+        "The bid adder is decided on {} of the {} months from {}. Add the others to mitigation_history, with zero "
+        "hours if it did not run, or give a new unit's first_market_day in deb_options (§39.8.2).",
+        *("months", "period_months", pl.col("first_month").dt.strftime("%Y-%m")),
+    )
+    return pl.when(pl.col("months") < pl.col("period_months")).then(message)
 
 
 def _obligations(tables: Tables, chosen: pl.DataFrame) -> pl.DataFrame:
@@ -88,6 +117,8 @@ def _refusal(values: TariffValues) -> pl.Expr:
         .then(too_seldom)
         .when(at_least(RA_MW + CONTRACTED_MW, PMAX_MW))
         .then(pl.lit("all of its capacity is RA, RMR or CPM capacity"))
+        .when(~pl.col("has_curve"))
+        .then(pl.lit("it has fewer than two operating_points, and so no variable cost to add it to"))
     )
 
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.input_table import Tables
 from schemas.tariff import TariffValues
-from transforms.costs.lookups import UNIT, at_step, of_units
+from transforms.costs.lookups import UNIT, at_step, of_units, unit_column
 from transforms.costs.proxy import COST, PROXY_USD
 from transforms.fleet import RESOURCE_DAY
 
@@ -47,5 +47,9 @@ def with_limits(rows: pl.DataFrame, proxies: pl.DataFrame, share: pl.Expr) -> pl
 
 
 def commitment_bids(tables: Tables, units: pl.DataFrame, proxies: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """Each bid, limited by the proxy cost of its own market (§30.7.9(c), §30.7.10.1, §30.4.1.1.5)."""
-    return with_limits(of_costs(submitted_bids(tables), units), proxies, values.number("commitment_bid_cap_share"))
+    """Each bid, limited by the proxy cost of its own market (§30.7.9(c), §30.7.10.1, §30.4.1.1.5).
+
+    A load has no proxy cost, and its bids need only not be negative (§30.7.9, §30.7.10.3).
+    """
+    share = pl.when(unit_column(units, "technology") != "load").then(values.number("commitment_bid_cap_share"))
+    return with_limits(of_costs(submitted_bids(tables), units), proxies, share)

@@ -37,7 +37,7 @@ def with_plant_curves(curves: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame
 def elections(tables: Tables, units: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
     """One row for each unit, in the order of `units`, with its row of `deb_options` and whether it is an RMR unit."""
     elected = on_days_of(tables["deb_options"], units).select(
-        *RESOURCE_DAY, *CHOICES, "bid_adder_usd_per_mwh", "changed_on"
+        *RESOURCE_DAY, *CHOICES, "bid_adder_usd_per_mwh", "changed_on", "first_market_day"
     )
     return (
         units.select("unit", *RESOURCE_DAY, "node", "pmin_mw", "pmax_mw", "plant_pmax_mw")

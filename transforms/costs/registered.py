@@ -10,6 +10,7 @@ from transforms.costs.commitment_bids import of_costs, with_limits
 from transforms.costs.indices import PriceIndices
 from transforms.costs.lookups import DAY, KIND, MARKET, at_step, in_each_market, named, unit_column
 from transforms.costs.proxy import COST, PROXY_USD
+from transforms.costs.transition_matrix import configuration_pairs
 from transforms.exact import above
 from transforms.fleet import RESOURCE_DAY
 from transforms.outputs import dollars, merge, warning
@@ -33,8 +34,8 @@ def registered_costs(
     rows = rows.filter(~_is_switched_by_choice(values).any().over(_ELECTION_KEY))
     rows = with_limits(rows, projected_proxies, values.number("registered_cost_cap_share"))
     triggered = indices.regions.select("trading_day", "fuel_region", "alternative_gas_price")
-    rows = (
-        at_step(rows, proxies.select(*COST, "down_minutes", PROXY_USD), COST)
+    compared = (
+        at_step(_at_every_down_time(rows, proxies), proxies.select(*COST, "down_minutes", PROXY_USD), COST)
         .with_columns(
             unit_column(units, "fuel_region"),
             below_proxy=(MARKET == "IFM") & (KIND != "transition") & above(PROXY_USD, USD).fill_null(False),
@@ -42,8 +43,15 @@ def registered_costs(
         .join(triggered, on=["trading_day", "fuel_region"], how="left")
         .with_columns(switched=_is_switched_by_caiso())
     )
-    standing = rows.filter(~pl.col("switched"))
-    return standing, merge(_below_proxy(rows), _left_out(standing, proxies, units))
+    standing = rows.join(compared.filter("switched"), on=_ELECTION_KEY, how="anti")
+    return standing, merge(_below_proxy(compared), _left_out(standing, proxies, tables, units))
+
+
+def _at_every_down_time(rows: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
+    """The registered costs at their own steps and at the proxy's, since one curve may step where the other is flat."""
+    step = [*COST, "down_minutes"]
+    steps = pl.concat([rows.select(step), proxies.select(step).join(rows, on=COST, how="semi")]).unique()
+    return at_step(steps, rows, COST)
 
 
 def _is_switched_by_choice(values: TariffValues) -> pl.Expr:
@@ -76,16 +84,19 @@ def _below_proxy(rows: pl.DataFrame) -> Results:
     )
 
 
-def _left_out(standing: pl.DataFrame, proxies: pl.DataFrame, units: pl.DataFrame) -> Results:
+def _left_out(standing: pl.DataFrame, proxies: pl.DataFrame, tables: Tables, units: pl.DataFrame) -> Results:
     """An election covers every configuration, and that for start-ups covers their transitions (§30.4.1.2(a))."""
+    pairs = configuration_pairs(tables, units).select("unit", "to_unit", "feasible")
+    feasible = pl.col("feasible").fill_null(pl.col("to_unit") <= pl.col("unit") + 1)
     unregistered = (
         named(proxies.select(COST), units)
         .drop_nulls("config_id")
         .with_columns(ELECTION)
         .join(standing, on=_ELECTION_KEY, how="semi")
         .join(standing, on=COST, how="anti")
-        # No cost is needed for a start that cannot be made, or for a leap that may not be feasible.
-        .filter((KIND != "start_up") | unit_column(units, "startable"), pl.col("to_unit") <= pl.col("unit") + 1)
+        .join(pairs, on=["unit", "to_unit"], how="left")
+        # No cost is needed for a start or a move that cannot be made; without a matrix, a leap may be one.
+        .filter((KIND != "start_up") | unit_column(units, "startable"), feasible)
         .group_by(*RESOURCE_DAY, "kind")
         .agg(pl.col("config_id").unique().sort().str.join(", "))
     )

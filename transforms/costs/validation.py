@@ -1,4 +1,4 @@
-"""Bid validation (§30.5.2, §30.7, §39.6.1). A bid is what the market used, so a fault in it is only a warning."""
+"""Bid validation (§30.5, §30.7, §39.6.1). A bid is what the market used, so a fault in it is only a warning."""
 
 import polars as pl
 
@@ -6,11 +6,16 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.costs.checks.commitment import commitment_findings
+from transforms.costs.checks.configuration_bids import configuration_bid_findings
 from transforms.costs.checks.energy import energy_findings, reserve_findings
 from transforms.costs.checks.operating_points import operating_point_findings
 from transforms.costs.checks.ramp_rates import ramp_rate_findings
+from transforms.costs.checks.registration import registration_findings
+from transforms.costs.checks.self_schedules import committed_hours, self_schedule_findings, self_scheduled_hours
+from transforms.costs.checks.transitions import transition_findings
 from transforms.costs.checks.unused_rows import unused_row_findings
 from transforms.costs.reference import ReferenceCosts
+from transforms.costs.transition_matrix import configuration_pairs
 from transforms.outputs import merge
 
 
@@ -23,4 +28,18 @@ def bid_findings(tables: Tables, units: pl.DataFrame, costs: ReferenceCosts, val
         ramp_rate_findings(tables, units, values),
         operating_point_findings(tables, units, values),
         unused_row_findings(tables, units),
+        registration_findings(tables, units, values),
+        _multi_stage_findings(tables, units),
+    )
+
+
+def _multi_stage_findings(tables: Tables, units: pl.DataFrame) -> Results:
+    if not units["multi_stage"].any():
+        return {}
+    pairs = configuration_pairs(tables, units)
+    committed, scheduled = committed_hours(tables, units), self_scheduled_hours(tables, units)
+    return merge(
+        transition_findings(tables, units, pairs),
+        self_schedule_findings(tables, units, committed, scheduled),
+        configuration_bid_findings(tables, units, committed, scheduled, pairs),
     )

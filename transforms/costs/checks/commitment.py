@@ -21,6 +21,7 @@ _WHICH = pl.concat_str(
     ignore_nulls=True,
 )
 _BID = pl.format("The {} {} bid{}", "market", _KIND_IN_WORDS, _WHICH)
+REGISTERED_COST = pl.format("The registered {} cost{}", _KIND_IN_WORDS, _WHICH)
 _SECTION = KIND.replace({"start_up": "§30.7.9(c)", "min_load": "§30.7.10.1", "transition": "§30.4.1.1.5"})
 
 
@@ -72,10 +73,9 @@ def _bid_amounts(bids: pl.DataFrame, registered: pl.DataFrame, values: TariffVal
 def _registered_amounts(registered: pl.DataFrame, values: TariffValues) -> Results:
     if registered.is_empty():
         return {}
-    subject = pl.format("The registered {} cost{}", _KIND_IN_WORDS, _WHICH)
     section = pl.when(KIND == "transition").then(pl.lit("§39.6.1.7")).otherwise(pl.lit("§39.6.1.6"))
     share = values.number("registered_cost_cap_share")
-    fault = _over_limit("registered_cost_above_limit", subject, share, "the projected proxy cost", section)
+    fault = _over_limit("registered_cost_above_limit", REGISTERED_COST, share, "the projected proxy cost", section)
     return faults_in(registered.filter(market="IFM"), [fault], ("kind",))
 
 

@@ -23,6 +23,7 @@ _BY_RESOURCE = (
     "shut_down_flags",
     "energy_bids",
     "outages",
+    "transition_matrix",
 )
 _RESOURCE, _CONFIG = pl.col("resource_id"), pl.col("config_id")
 
@@ -33,6 +34,7 @@ def unused_row_findings(tables: Tables, units: pl.DataFrame) -> Results:
         _unknown_configurations(tables, units),
         _without_configuration(tables, units),
         _unknown_transitions(tables, units),
+        _adders_of_the_plant(units),
     )
 
 
@@ -103,6 +105,18 @@ def _without_configuration(tables: Tables, units: pl.DataFrame) -> Results:
     ]
     message = pl.format("It is a multi-stage unit, so its rows of {} that have no config_id are not used.", "table")
     return warning(pl.concat(mentions), "cost_without_configuration", message) if mentions else {}
+
+
+def _adders_of_the_plant(units: pl.DataFrame) -> Results:
+    """Major maintenance is a part of each configuration's cost (§30.4.1.1.3), so the plant's adder reaches none."""
+    if not units["multi_stage"].any():
+        return {}
+    findings = []
+    for name in ("maintenance_usd_per_start", "maintenance_usd_per_hour"):
+        unused = _CONFIG.is_null() & (pl.col(name) > 0) & (pl.col(name).count().over(RESOURCE_DAY) == 1)
+        message = f"It is a multi-stage unit, so its {name} in resources is not used. Give it in configurations."
+        findings.append(warning(units.filter("multi_stage", unused), "cost_without_configuration", message))
+    return merge(*findings)
 
 
 def _unknown_transitions(tables: Tables, units: pl.DataFrame) -> Results:

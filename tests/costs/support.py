@@ -1,0 +1,25 @@
+"""Runs the cost rules and their checks alone on made-up tables."""
+
+from datetime import date
+
+from schemas.results import RESULT_TABLES
+from tests.support import tables
+from transforms import day, outputs
+
+DAY = date(2018, 3, 20)
+
+
+def costed(**texts):
+    """The results of `DAY`. The day before is its history."""
+    given = tables(**texts)
+    own = {name: rows.filter(trading_day=DAY) for name, rows in given.items() if name in ("commitments", "awards")}
+    histories = {f"{name}_history": given[name] for name in ("commitments", "awards", "lmps")}
+    inputs = day.Inputs.of(given | own | histories, [DAY])
+    reference = day.costs(inputs, day.prices(inputs))
+    return outputs.merge(
+        {"findings": RESULT_TABLES["findings"].empty()}, reference.results, day.bid_validation(inputs, reference)
+    )
+
+
+def messages(results, code):
+    return results["findings"].filter(code=code)["message"].to_list()
