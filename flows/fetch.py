@@ -38,23 +38,47 @@ def fetch(folder: Path, first_day: date, last_day: date, engine: Engine | None =
 
 
 def fetch_and_ingest(current: Writing, wanted: Wanted, settings: Settings, options: IngestOptions) -> None:
+    folder, summary = current.home.oasis / "prices", current.summary
     with current.engine.steps() as call:
-        folder = call(download_prices, current, wanted, settings)
-        call(ingest, current, folder, options)
+        if folder.exists():  # an interrupted fetch may have left replies, which the new ones must come after
+            summary.notes.extend(call(ingest_replies, current, [folder], options))
+        replies = call(download_prices, current, wanted, settings)
+        summary.failed.extend(call(ingest_replies, current, replies, options))
+    summary.notes = list(dict.fromkeys(summary.notes))
+
+
+def ingest_replies(current: Writing, paths: list[Path], options: IngestOptions) -> list[str]:
+    """A reply that is refused is not the user's to mend, and must not block later runs. Returns why each was."""
+    home, catalog, summary = current.home, current.catalog, current.summary
+    ingest(current, paths, options)
+    told = []
+    for name in [name for name in catalog.refused if name.startswith("oasis/prices/")]:
+        message, path = catalog.refused.pop(name).message, home.root / name
+        summary.refused = [each for each in summary.refused if each != message]
+        aside = home.oasis / "failed" / path.name
+        aside.parent.mkdir(exist_ok=True)
+        path.replace(aside)
+        why = message.replace(str(path), str(aside))
+        told.append(f"A reply of OASIS cannot be used, and is set aside. Fetch its days again later. {why}")
+    current.commit()
+    return told
 
 
 def download_prices(current: Writing, wanted: Wanted, settings: Settings) -> list[Path]:
-    """Returns the folder of all replies with prices, so that those of an interrupted fetch are ingested too."""
+    """Returns the replies with prices."""
+    replies = []
     requests, summary, in_a_row = requests_for(wanted), current.summary, 0
     current.engine.progress.begin("Fetching prices", len(requests))
     with httpx.Client() as client:
         oasis = Oasis(settings.oasis, client)
         for place, request in enumerate(requests, 1):
             answer = oasis.ask(request)
-            _keep(current, request, answer, place)
-            if answer.outcome == "no_data":
+            kept = _keep(current, request, answer, place)
+            if answer.outcome == "data":
+                replies += kept
+            elif answer.outcome == "no_data":
                 summary.notes.append(f"OASIS has no data for {request}.")
-            elif answer.outcome != "data":
+            else:
                 cure = (
                     "Fetch it again later."
                     if answer.outcome == "unavailable"
@@ -62,22 +86,22 @@ def download_prices(current: Writing, wanted: Wanted, settings: Settings) -> lis
                 )
                 summary.failed.append(f"{request} was not fetched: {answer.why}. {cure}")
             in_a_row = in_a_row + 1 if answer.outcome == "unavailable" else 0
-            if in_a_row == _UNAVAILABLE_IN_A_ROW and place < len(requests):
-                summary.failed.append(
-                    f"OASIS seems to be down, so {len(requests) - place} more requests were not made."
-                )
+            if (answer.sends_away or in_a_row == _UNAVAILABLE_IN_A_ROW) and place < len(requests):
+                why = f"asks to be left for {answer.wait_seconds:,.0f} s" if answer.sends_away else "seems to be down"
+                summary.failed.append(f"OASIS {why}, so {len(requests) - place} more requests were not made.")
                 break
             current.engine.progress.advance()
-    folder = current.home.oasis / "prices"
-    return [folder] if folder.exists() else []
+    return replies
 
 
-def _keep(current: Writing, request: Request, answer: Answer, place: int) -> None:
+def _keep(current: Writing, request: Request, answer: Answer, place: int) -> list[Path]:
     if not answer.reply:
-        return
+        return []
     days = f"{request.first_day:%Y%m%d}_{request.last_day:%Y%m%d}"
     name = f"{days}_{request.report.name}_{datetime.now(UTC):%Y%m%dT%H%M%SZ}_run{current.run.run_id}_{place}"
     folder = current.home.oasis / {"data": "prices", "no_data": "no_data"}.get(answer.outcome, "failed")
     draft = folder / "reply.part"  # a name that is never ingested
     disk.write_durably(draft, answer.reply)
-    disk.swap_in(draft, folder / f"{name}.{'zip' if answer.reply.startswith(b'PK') else 'txt'}")
+    path = folder / f"{name}.{'zip' if answer.reply.startswith(b'PK') else 'txt'}"
+    disk.swap_in(draft, path)
+    return [path]

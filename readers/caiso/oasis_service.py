@@ -1,7 +1,9 @@
 """Asking OASIS: paced, with time-outs and bounded retries. "No data" and "failed" are different answers."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from typing import Literal
 
 import httpx
@@ -15,6 +17,7 @@ from schemas.settings import OasisSettings
 
 _WORTH_A_RETRY = {1003, 1006, 1007, 1008, 1009, 1010, 1012, 1013, 1015}
 _REPLY_BYTES = 256 * limits.MIB
+LONGEST_WAIT_SECONDS = 600  # a run holds its home while it waits
 
 
 @dataclass(frozen=True)
@@ -23,19 +26,27 @@ class Answer:
     """`rejected` is a mistake in the request; `unavailable` may pass."""
     reply: bytes = b""
     why: str = ""
+    wait_seconds: float = 0
+    """What Retry-After asks for, before any further request."""
+
+    @property
+    def sends_away(self) -> bool:
+        return self.wait_seconds > LONGEST_WAIT_SECONDS
 
 
 class Oasis:
     def __init__(self, settings: OasisSettings, client: httpx.Client) -> None:
         self._settings, self._client = settings, client
         self._last_reply_at = float("-inf")
+        self._wait_seconds = 0.0
 
     def ask(self, request: Request) -> Answer:
         for attempt in range(self._settings.attempts):
-            time.sleep(max(0.0, self._last_reply_at + self._settings.pause_seconds * (attempt + 1) - time.monotonic()))
+            pause = max(self._settings.pause_seconds * (attempt + 1), self._wait_seconds)
+            time.sleep(max(0.0, self._last_reply_at + pause - time.monotonic()))
             answer = self._ask_once(request)
-            self._last_reply_at = time.monotonic()
-            if answer.outcome != "unavailable":
+            self._last_reply_at, self._wait_seconds = time.monotonic(), answer.wait_seconds
+            if answer.outcome != "unavailable" or answer.sends_away:
                 break
         return answer
 
@@ -55,7 +66,24 @@ class Oasis:
             return Answer("unavailable", why=f"no whole reply came within {patience:g} s")
         except httpx.HTTPError as error:
             return Answer("unavailable", why=f"{self._settings.url} could not be reached ({error})")
-        return _judged(response.status_code, bytes(reply))
+        return replace(_judged(response.status_code, bytes(reply)), wait_seconds=_retry_after(response.headers))
+
+
+def _retry_after(headers: httpx.Headers) -> float:
+    """Seconds, or a time. A time is set against the server's own clock, if it gives that."""
+    asked = headers.get("Retry-After", "").strip()
+    if asked.replace(".", "", 1).isdecimal():
+        return float(asked)
+    until, now = _http_time(asked), _http_time(headers.get("Date", "")) or datetime.now(UTC)
+    return max((until - now).total_seconds(), 0) if until else 0
+
+
+def _http_time(text: str) -> datetime | None:
+    try:
+        time = parsedate_to_datetime(text)
+    except (ValueError, OverflowError):
+        return None
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
 def _judged(status: int, reply: bytes) -> Answer:

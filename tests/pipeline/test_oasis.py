@@ -2,6 +2,7 @@
 
 import threading
 from datetime import UTC, date, datetime, timedelta
+from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import pairwise
 from urllib.parse import parse_qsl, urlsplit
@@ -43,12 +44,14 @@ class Oasis(BaseHTTPRequestHandler):
     def do_GET(self):
         query, script = dict(parse_qsl(urlsplit(self.path).query)), self.server.script
         self.server.asked.append(query)
-        status, body = script.pop(0) if script else prices(query)
+        status, body, *headers = script.pop(0) if script else prices(query)
         if status is None:  # say nothing until the client gives up
             self.rfile.read(1)
             return
         self.server.sent.append(body)
         self.send_response(status)
+        for header in headers:
+            self.send_header(*header)
         self.end_headers()
         self.wfile.write(body)
 
@@ -101,6 +104,41 @@ def test_what_may_pass_is_tried_again(oasis, home, first):
     oasis.script.append(first)
     assert fetch(home.root, DAYS[1], DAYS[1]).ok
     assert (len(oasis.asked), oasis.asked[0]) == (5, oasis.asked[1])
+
+
+@pytest.mark.parametrize("as_time", [False, True])
+def test_retry_after_is_obeyed(oasis, home, as_time):
+    asked = format_datetime(datetime.now(UTC) + timedelta(seconds=400), usegmt=True) if as_time else "400"
+    oasis.script += [(429, THROTTLED, ("Retry-After", asked)), (503, b"", ("Retry-After", "soon"))]
+    assert fetch(home.root, DAYS[1], DAYS[1]).ok
+    assert [300 < pause <= 400 for pause in oasis.pauses if pause > 20] == [True]
+
+
+def test_a_service_that_asks_for_hours_is_left_alone(oasis, home):
+    oasis.script.append((503, b"", ("Retry-After", "7200")))
+    summary = fetch(home.root, DAYS[1], DAYS[1])
+    assert (len(oasis.asked), "asks to be left for 7,200 s" in summary.failed[-1]) == (1, True)
+
+
+FIRST_HOUR = "2016-07-12T07:00:00-00:00,2016-07-12T08:00:00-00:00"
+BLANK_PRICE = zipped({"reply.csv": f"{GMT},NODE,MARKET_RUN_ID,LMP_TYPE,MW\n{FIRST_HOUR},N,DAM,LMP,"})
+
+
+def test_a_bad_reply_is_set_aside_and_blocks_nothing(oasis, home):
+    oasis.script.append((200, BLANK_PRICE))
+    summary = fetch(home.root, DAYS[1], DAYS[1])
+    (aside,) = home.root.glob("oasis/failed/*")
+    assert ([str(aside) in failure for failure in summary.failed], summary.refused) == ([True], [])
+    assert (aside.read_bytes(), home.uplifts()) == (BLANK_PRICE, [800, 1400, 800])
+    assert fetch(home.root, DAYS[1], DAYS[1]).ok
+    assert home.sql("FROM findings WHERE code = 'file_refused'") == []
+
+
+def test_a_bad_reply_that_an_earlier_fetch_left_is_only_a_note(oasis, home):
+    (home.root / "oasis/prices").mkdir(parents=True)
+    (home.root / "oasis/prices/earlier.zip").write_bytes(BLANK_PRICE)
+    summary = fetch(home.root, DAYS[1], DAYS[1])
+    assert (summary.ok, ["failed/earlier.zip" in note for note in summary.notes]) == (True, [True])
 
 
 def test_no_data_is_not_a_failure_and_a_mistake_is_not_retried(oasis, home):
