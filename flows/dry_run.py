@@ -11,11 +11,14 @@ from flows.engine import Engine
 from flows.findings import list_findings
 from flows.ingest import IngestOptions, ingest
 from flows.run import settle
-from flows.summary import Summary
+from flows.summary import SHOWN, Summary
 from flows.writing import writing
+from schemas.errors import MakewholeError
 from schemas.results import RESULT_TABLES
-from store.catalog import Catalog
+from store import damage, housekeeping
+from store.catalog import Catalog, Part
 from store.home import Home
+from store.inputs import InputLake
 from store.results import read_results
 
 _LINE = ["trading_day", "sc_id", "resource_id", "charge", "charge_code"]
@@ -46,7 +49,16 @@ def dry_run(
 
 
 def _borrowed(home: Home) -> Catalog:
+    """A dry run mends nothing, so it stops at a damaged file that it may need, and leaves old versions alone."""
     catalog = home.catalog()
+    in_use = catalog.paths_in_use() - {blob.path for name, blob in catalog.undated.items() if name == "iso_amounts"}
+    needed = housekeeping.needed(catalog, InputLake(home, catalog))
+    if damaged := damage.among(home, catalog, (b for b in needed if isinstance(b, Part) or b.path in in_use)):
+        raise MakewholeError("\n".join(damage.told(home, catalog, damaged[:SHOWN])))
+    catalog.damaged = []
+    catalog.undated.pop("iso_amounts", None)
+    for state in catalog.days.values():
+        state.versions = state.versions[-1:]
     for delivery in catalog.deliveries:
         delivery.path = (home.root / delivery.path).as_posix()
     for blob in [*catalog.result_blobs(), *(part for delivery in catalog.deliveries for part in delivery.parts)]:

@@ -6,7 +6,7 @@ import polars as pl
 
 from flows.writing import Writing
 from schemas.results import RESULT_TABLES
-from store import blobs, housekeeping, records
+from store import records
 from store.catalog import Version
 from store.results import read_results
 
@@ -15,14 +15,12 @@ _SAID_OTHERWISE = ["file_refused", "day_failed"]
 
 def gather_findings(current: Writing) -> None:
     """Errors are listed. Warnings may be thousands, and are only counted."""
-    home, summary, versions = current.home, current.summary, _versions(current)
+    summary, versions = current.summary, _versions(current)
     errors = _findings(current, [version for version in versions if version.errors]).filter(severity="error")
     summary.errors = _as_lines(errors)
     summary.held = sum(version.held for version in versions)
     dated = sum(blob.rows for version in versions for blob in version.files("findings"))
     summary.warnings = dated + _findings(current, []).height - errors.height
-    damaged = housekeeping.damaged(home, current.catalog, current.lake)
-    summary.failed += [str(blobs.damage(home, blob)) for blob in damaged]
 
 
 def list_findings(current: Writing) -> None:

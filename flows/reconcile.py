@@ -3,14 +3,15 @@
 from datetime import date
 from pathlib import Path
 
+from flows.mending import look_for_damage
+from flows.summary import SHOWN
 from flows.writing import writing
 from readers.files import read_file
 from schemas.errors import MakewholeError
 from schemas.inputs.iso_statement import ISO_STATEMENT
 from schemas.settings import ReadingSettings
-from store import blobs, records
+from store import blobs, damage, housekeeping, records
 from store.home import Home
-from store.publish import publish
 from transforms.iso_amounts import iso_amounts, replacing
 
 
@@ -28,8 +29,14 @@ def store_statement(
         kept = replacing(records.iso_amounts(home, current.catalog), amounts)
         path = f"results/iso_amounts/undated/run{current.run.run_id}-iso.parquet"
         current.catalog.undated["iso_amounts"] = blobs.write(home, path, kept)
-        current.finish("done")
-        publish(home, current.catalog, current.lake)
+        look_for_damage(current)
+        damaged = damage.told(home, current.catalog, housekeeping.still_damaged(home, current.catalog, current.lake))
+        current.publish("done")
     added = statement.rows.height - amounts.height
     notes = [f"{added:,} rows repeat a day, resource and charge code, and were added to the first."] if added else []
-    return amounts["trading_day"].unique().sort().to_list(), [*statement.warnings, *notes]
+    return amounts["trading_day"].unique().sort().to_list(), [
+        *statement.warnings,
+        *notes,
+        *current.summary.notes,
+        *damaged[:SHOWN],
+    ]

@@ -8,13 +8,13 @@ from flows.engine import Engine
 from flows.findings import gather_findings
 from flows.ingest import IngestOptions, ingest
 from flows.ledgers import run_ledgers
+from flows.mending import account_for_damage, look_for_damage
 from flows.settle import settle_stale
 from flows.summary import Summary
 from flows.writing import Writing, writing
 from schemas.errors import UsageError
 from schemas.settings import load_settings
 from store.home import Home
-from store.publish import publish
 from store.staleness import mark_stale
 from transforms.days_to_settle import lead_in_note
 
@@ -32,6 +32,8 @@ def run(
     with writing(home, command, engine) as current:
         with current.engine.steps() as call:
             call(ingest, current, paths, options)
+        if options.repair:
+            look_for_damage(current, thoroughly=True)
         settle_unless_refused(current, options.skip_refused)
         return current.summary
 
@@ -78,8 +80,6 @@ def settle_and_publish(current: Writing, *, despite_failures: bool = False) -> N
     if not settle(current, despite_failures=despite_failures):
         current.finish("failed")
         return
-    current.summary.published = True
-    current.finish("done" if current.summary.ok else "errors")
     current.engine.progress.begin("Publishing")
     with current.engine.steps() as call:
         call(publish_results, current)
@@ -95,11 +95,13 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
     if not current.days_to_settle:
         current.summary.notes.append("No day has awards, commitments or meter data yet, so none is settled.")
     run_ledgers(current)
+    account_for_damage(current)
     gather_findings(current)
     return True
 
 
 def find_stale_days(current: Writing) -> None:
+    look_for_damage(current)
     mark_stale(current.catalog, current.days_to_settle, current.fingerprints)
     _note_lead_in(current)
     current.commit()
@@ -115,4 +117,4 @@ def _note_lead_in(current: Writing) -> None:
 
 
 def publish_results(current: Writing) -> None:
-    publish(current.home, current.catalog, current.lake)
+    current.publish("done" if current.summary.ok else "errors")

@@ -8,7 +8,7 @@ from pathlib import Path
 from flows.engine import Engine
 from flows.run import settle_and_publish
 from flows.summary import Summary
-from flows.writing import writing
+from flows.writing import FullDiskError, explained_disk_errors, writing
 from schemas.errors import UsageError, did_you_mean
 from store import housekeeping
 from store.catalog import Catalog, Delivery
@@ -49,13 +49,27 @@ class Pruned:
     versions: int
     freed_bytes: int
     given_up: list[str]
+    still_full: bool = False
+    """There was no room to record it. The next run will."""
 
 
 def prune(folder: Path, keep: int = 1, before: date | None = None, damaged: bool = False) -> Pruned:
     """Delete the interval detail of old versions. Inputs, statement lines and daily results all stay."""
     home = Home.existing(folder)
+    if damaged:
+        return _give_up_damaged(home)
+    with explained_disk_errors(), home.locked():
+        versions, freed_bytes = housekeeping.prune(home, keep, before)
+        try:
+            with writing(home, "prune") as current:
+                current.finish("done")
+        except FullDiskError:
+            return Pruned(versions, freed_bytes, [], still_full=True)
+    return Pruned(versions, freed_bytes, [])
+
+
+def _give_up_damaged(home: Home) -> Pruned:
     with writing(home, "prune") as current:
-        given_up = housekeeping.forget_damaged(home, current.catalog) if damaged else []
-        versions = 0 if damaged else housekeeping.forget_detail(current.catalog, keep, before)
+        given_up = housekeeping.forget_damaged(home, current.catalog)
         current.finish("done")
-        return Pruned(versions, housekeeping.sweep(home, current.catalog, "results/**/*.parquet"), given_up)
+        return Pruned(0, housekeeping.sweep(home, current.catalog, "results/**/*.parquet"), given_up)

@@ -1,6 +1,5 @@
 """One run that writes to a home: it holds the lock, and is recorded however it ends."""
 
-import errno
 import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,14 +10,19 @@ from flows.engine import Engine
 from flows.summary import Summary
 from schemas.errors import MakewholeError
 from schemas.inputs import INPUT_TABLES
-from store import housekeeping
-from store.blobs import DamagedFileError
+from store import disk, housekeeping
 from store.catalog import Outcome, Run
 from store.code_version import code_version
+from store.damage import DamagedFileError
 from store.home import Home
 from store.inputs import InputLake
+from store.publish import publish
 from store.staleness import Fingerprints
 from transforms.days_to_settle import LEAD_IN_READS, DaysByTable, days_with_data, lead_in
+
+
+class FullDiskError(MakewholeError):
+    pass
 
 
 class Writing:
@@ -28,6 +32,8 @@ class Writing:
             if earlier.outcome == "running":  # it no longer has the lock, so it is dead
                 housekeeping.sweep_run(home, self.catalog, earlier.run_id)
                 earlier.outcome = "interrupted"
+        if home.pruning.exists():
+            housekeeping.record_pruning(home, self.catalog)
         run_id = len(self.catalog.runs) + 1
         self.run = Run(run_id=run_id, command=command, started_at=datetime.now(UTC), code_version=code_version())
         self.summary = Summary(run_id)
@@ -37,6 +43,9 @@ class Writing:
         """Numbers the files that this run stores."""
         self.catalog.runs.append(self.run)
         self.commit()
+        home.pruning.unlink(missing_ok=True)
+        if self.catalog.from_copy:
+            self.summary.notes.append("lake/catalog.json was missing or damaged, and was made again from its copy.")
 
     @cached_property
     def lake(self) -> InputLake:
@@ -71,10 +80,21 @@ class Writing:
         self.home.commit(self.catalog)
 
     def finish(self, outcome: Outcome) -> None:
+        self._count()
         self.run.outcome, self.run.finished_at = outcome, datetime.now(UTC)
+        self.commit()
+
+    def publish(self, outcome: Outcome) -> None:
+        """The published file shows the run as finished. The catalog does so only once that file is in place."""
+        self._count()
+        self.commit()
+        self.run.outcome, self.run.finished_at = outcome, datetime.now(UTC)
+        publish(self.home, self.catalog, self.lake)
+        self.summary.published = True
+
+    def _count(self) -> None:
         self.run.files, self.run.days = self.summary.ingested, len(self.summary.settled)
         self.run.restated_days = len(self.summary.restated)
-        self.commit()
 
 
 @contextmanager
@@ -85,7 +105,7 @@ def writing(home: Home, command: str, engine: Engine | None = None) -> Iterator[
         try:
             with explained_disk_errors():
                 yield current
-        except Exception as error:
+        except BaseException as error:
             with suppress(OSError):  # on a full disk, the next run records it as interrupted
                 _record_failure(home, current.run.run_id, error)
             raise
@@ -96,18 +116,23 @@ def explained_disk_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        full = disk.is_full(error)
         cure = "Free some space (`makewhole prune` may help)" if full else "Mend that"
-        raise MakewholeError(
+        raise (FullDiskError if full else MakewholeError)(
             f"{error.filename or 'The home'}: {error.strerror or error}. {cure} and run the same command again. "
             "Nothing that was committed is lost, and the published results are whole."
         ) from None
 
 
-def _record_failure(home: Home, run_id: int, error: Exception) -> None:
+def _record_failure(home: Home, run_id: int, error: BaseException) -> None:
     """Starts from the catalog on disk, since the one in memory may be half changed."""
     catalog = home.catalog()
     housekeeping.sweep_run(home, catalog, run_id)
     run = catalog.runs[-1]
-    run.outcome, run.finished_at, run.message = "failed", datetime.now(UTC), str(error) or type(error).__name__
+    if isinstance(error, Exception):
+        run.outcome, run.finished_at, run.message = "failed", datetime.now(UTC), str(error) or type(error).__name__
+    elif run.outcome == "running":
+        run.outcome = "interrupted"
+    if isinstance(error, DamagedFileError):  # the quick check missed it, and the next run must not
+        catalog.damaged.append(error.path)
     home.commit(catalog)

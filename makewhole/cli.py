@@ -2,8 +2,9 @@
 
 import io
 import os
+import signal
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -23,6 +24,7 @@ from makewhole.commands import (
 )
 from makewhole.commands.common import say
 from schemas.errors import MakewholeError, UsageError
+from store.signals import interruptible
 
 app = typer.Typer(
     help="An open settlement engine for the California ISO. Begin with `makewhole demo`.",
@@ -60,14 +62,33 @@ def _options(
 ) -> None: ...
 
 
+class _Terminated(BaseException):
+    """SIGTERM, raised so that a run is recorded as interrupted and its server is stopped."""
+
+
+def _terminate(*_: object) -> NoReturn:
+    raise _Terminated
+
+
+def _interrupted(by: signal.Signals) -> NoReturn:
+    say("Interrupted. The published results are whole; run the same command again to finish.")
+    sys.exit(128 + by)
+
+
 def main() -> None:
     for name, value in POLARS_MEMORY.items():
         os.environ.setdefault(name, value)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # whatever the locale, a name or a § must not stop the output
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    earlier = signal.signal(signal.SIGTERM, _terminate)
     try:
-        app()
+        with interruptible():
+            app()
+    except _Terminated:
+        _interrupted(signal.SIGTERM)
+    except KeyboardInterrupt:
+        _interrupted(signal.SIGINT)
     except MakewholeError as error:
         say(str(error))
         sys.exit(2 if isinstance(error, UsageError) else 1)
@@ -76,3 +97,5 @@ def main() -> None:
     except OSError as error:
         say(f"{error.filename or 'A file'}: {error.strerror or error}. Mend that and run the command again.")
         sys.exit(1)
+    finally:
+        signal.signal(signal.SIGTERM, earlier)

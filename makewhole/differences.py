@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from makewhole.published import Published, Row
-from schemas.errors import UsageError
+from schemas.errors import MakewholeError, UsageError
 
 _MOVED = """
     SELECT *, after_usd - before_usd AS change_usd FROM (
@@ -37,6 +37,7 @@ def difference(views: Published, day: date, before: int | None, after: int | Non
     before = before or max(after - 1, 1)
     if unknown := {before, after} - set(versions):
         raise UsageError(f"{day} has no version {max(unknown)}. Its newest is {max(versions)}.")
+    _require_lines(views, day, {before, after})
     lines = views.rows(_MOVED, day, before, after)
     old, new = versions[before], versions[after]
     causes = [*_deliveries(views, old, new), *_tariff_values(old, new)]
@@ -50,6 +51,22 @@ def difference(views: Published, day: date, before: int | None, after: int | Non
             new,
         )
     return Difference(day, before, after, lines, causes)
+
+
+def _require_lines(views: Published, day: date, numbers: set[int]) -> None:
+    """Lines whose file was lost would otherwise read as zero."""
+    counts = dict(
+        views.table("SELECT version, count(*) FROM statement_history WHERE trading_day = ? GROUP BY 1", day)[1]
+    )
+    stored = views.catalog.days[day].versions if day in views.catalog.days else []
+    for version in (version for version in stored if version.number in numbers):
+        lines = version.lost_lines + sum(blob.rows for blob in version.files("statement_lines"))
+        if counts.get(version.number, 0) < lines:
+            cure = "was given up" if version.lost_lines else "is damaged; `makewhole status --verify` names it"
+            raise MakewholeError(
+                f"Version {version.number} of {day} cannot be compared: the file of its statement lines {cure}. "
+                "Choose other versions with --from and --to."
+            )
 
 
 def _cause(kind: str, text: str) -> Row:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
@@ -12,12 +13,20 @@ from schemas.errors import MakewholeError, UsageError
 from store.database import connect
 from store.home import Home
 
+if TYPE_CHECKING:
+    from store.catalog import Blob, Catalog
+
 Row = dict[str, Any]
+_MOST_NAMED = 10
 
 
 class Published:
     def __init__(self, home: Home, db: duckdb.DuckDBPyConnection) -> None:
         self.home, self.db = home, db
+
+    @cached_property
+    def catalog(self) -> "Catalog":
+        return self.home.catalog()
 
     def table(self, sql: str, *parameters: object) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The column names, which an empty result has too, and the rows."""
@@ -38,6 +47,14 @@ class Published:
             nearest = min(days, key=lambda day: abs(day - first_day), default=None)
             raise UsageError(f"{asked} settled. " + (f"The nearest that is: {nearest}." if nearest else "No day is."))
 
+    def require_detail(self, first_day: date = date.min, last_day: date = date.max) -> None:
+        """DuckDB would read a damaged Parquet file as it stands. One day's files are few enough to read whole."""
+        from store import damage
+
+        versions = (v for day, v in self.catalog.published_versions().items() if first_day <= day <= last_day)
+        files = (blob for version in versions for blob in version.detail().values())
+        _refuse(self.home, self.catalog, damage.among(self.home, self.catalog, files, thoroughly=first_day == last_day))
+
 
 @contextmanager
 def published(folder: Path) -> Iterator[Published]:
@@ -45,8 +62,28 @@ def published(folder: Path) -> Iterator[Published]:
     with connect(home) as db:
         try:
             yield Published(home, db)
-        except (duckdb.IOException, duckdb.InvalidInputException, duckdb.CatalogException) as error:
+        except (duckdb.Error, UnicodeDecodeError) as error:
+            raise_any_damage(home)
             raise MakewholeError(
                 f"{str(error).splitlines()[0]}\n`makewhole status --verify` says what to do about a damaged file, "
                 "and `makewhole run` publishes afresh."
             ) from None
+
+
+def raise_any_damage(home: Home) -> None:
+    """After a query has failed: name the file to blame, if there is one."""
+    from store import damage
+
+    catalog = home.catalog()
+    if catalog.published and catalog.published.checksum not in (None, damage.checksum_of(home.database)):
+        raise MakewholeError(f"{damage.what_is_wrong(home.database)}. `makewhole run` builds it again.") from None
+    files = (blob for version in catalog.published_versions().values() for blob in version.detail().values())
+    _refuse(home, catalog, damage.among(home, catalog, files))
+
+
+def _refuse(home: Home, catalog: "Catalog", damaged: list["Blob"]) -> None:
+    from store import damage
+
+    if damaged:
+        more = [f"`makewhole status --verify` lists all {len(damaged):,}."] * (len(damaged) > _MOST_NAMED)
+        raise MakewholeError("\n".join([*damage.told(home, catalog, damaged[:_MOST_NAMED]), *more])) from None

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 Outcome = Literal["running", "done", "errors", "refused", "failed", "interrupted"]
 
@@ -78,9 +78,15 @@ class Version(BaseModel):
     """The user's values in force. The built-in ones belong to the code version."""
     code_version: str
     pruned: bool = False
+    lost_lines: int = 0
+    """Statement lines whose damaged file was given up."""
 
     def files(self, table: str) -> list[Blob]:
         return [blobs[table] for blobs in (self.own, self.ledger) if table in blobs]
+
+    def detail(self) -> Blobs:
+        """The interval detail, which the views read in place. It alone has no digest."""
+        return {name: blob for name, blob in self.own.items() if blob.digest is None}
 
     @property
     def held(self) -> int:
@@ -117,6 +123,9 @@ class Published(BaseModel):
     code_version: str
     run_id: int
     versions: dict[date, int]
+    checksum: str | None = None
+    whole: bool = True
+    """False if statement history was left out, because its file was damaged."""
 
 
 class Catalog(BaseModel):
@@ -129,6 +138,12 @@ class Catalog(BaseModel):
     undated: Blobs = {}
     """Tables that belong to no version of a day, such as findings about the whole home."""
     published: Published | None = None
+    checked_ns: int = 0
+    """When the files were last checked. One that has been touched since is checked again."""
+    damaged: list[str] = []
+    """The paths of those that were missing or damaged then."""
+    from_copy: bool = Field(default=False, exclude=True)
+    """It was read from the spare copy."""
 
     def newest_versions(self) -> dict[date, Version]:
         return {day: state.versions[-1] for day, state in sorted(self.days.items()) if state.versions}
@@ -139,3 +154,13 @@ class Catalog(BaseModel):
             groups += [blobs for version in state.versions for blobs in (version.own, version.ledger)]
             groups += [state.work.files] if state.work else []
         return [blob for blobs in groups for blob in blobs.values()]
+
+    def paths_in_use(self) -> set[str]:
+        """Of the results that are not only an old version's."""
+        groups = [self.undated, *(state.work.files for state in self.days.values() if state.work)]
+        groups += [blobs for version in self.newest_versions().values() for blobs in (version.own, version.ledger)]
+        return {blob.path for blobs in groups for blob in blobs.values()}
+
+    def published_versions(self) -> dict[date, Version]:
+        numbers = self.published.versions if self.published else {}
+        return {day: self.days[day].versions[number - 1] for day, number in numbers.items()}

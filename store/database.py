@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from tempfile import gettempdir
 
@@ -12,30 +13,41 @@ from store.home import Home
 from store.sql import exact_path, literal
 
 _LAKE_FILE = re.compile(r"'(?:[^']|'')*?/lake/(results/\w+/trading_day=[\d-]+/[\w-]+\.parquet)'")
-_DETAIL_VIEWS = "SELECT view_name, sql FROM duckdb_views() WHERE NOT internal AND sql LIKE '%read_parquet%'"
+_VIEWS_OF_FILES = "SELECT view_name, sql FROM duckdb_views() WHERE NOT internal AND sql LIKE '%read_parquet%'"
 
 
 def connect(home: Home) -> duckdb.DuckDBPyConnection:
     """A read-only connection, with times in Pacific time."""
     if not home.database.exists():
-        raise MakewholeError(f"Nothing is published in {home.root}. `makewhole run` publishes what is stored there.")
+        raise MakewholeError(
+            f"Nothing is published: there is no {home.database}. `makewhole run` publishes what is stored."
+        )
     try:
         db = duckdb.connect(home.database, read_only=True, config={"autoinstall_known_extensions": False})
-    except duckdb.Error as error:
+        db.execute("SET TimeZone = 'America/Los_Angeles'")
+        db.execute(
+            f"SET temp_directory = {literal(str(Path(gettempdir(), f'makewhole-{os.getpid()}')))}"
+        )  # not the home
+        _follow_moved_home(db, home)
+    except (duckdb.Error, UnicodeDecodeError) as error:
         raise MakewholeError(
             f"{home.database} cannot be opened: {str(error).splitlines()[0]}. "
             "Close any program that has it open for writing, or build it again with `makewhole run`."
         ) from None
-    db.execute("SET TimeZone = 'America/Los_Angeles'")
-    db.execute(f"SET temp_directory = {literal(str(Path(gettempdir(), f'makewhole-{os.getpid()}')))}")  # not the home
-    _follow_moved_home(db, home)
     return db
+
+
+def reads_detail(db: duckdb.DuckDBPyConnection, sql: str) -> bool:
+    """Whether a query names a view of Parquet files."""
+    words = set(re.findall(r"\w+", sql.lower()))
+    return any(name in words for name, _ in db.execute(_VIEWS_OF_FILES).fetchall())
 
 
 def _follow_moved_home(db: duckdb.DuckDBPyConnection, home: Home) -> None:
     """Views of interval detail hold absolute paths. Until the next run mends them, temporary views stand in."""
     lake = exact_path(home.lake)
-    for name, sql in db.execute(_DETAIL_VIEWS).fetchall():
+    for name, sql in db.execute(_VIEWS_OF_FILES).fetchall():
         if literal(f"{lake}/results/")[:-1] not in sql:
             select = _LAKE_FILE.sub(lambda file: literal(f"{lake}/{file[1]}"), sql.partition(" AS ")[2])
-            db.execute(f"CREATE TEMP VIEW {name} AS {select}")
+            with suppress(duckdb.Error):  # a file is damaged, which matters only to a query of this view
+                db.execute(f"CREATE TEMP VIEW {name} AS {select}")

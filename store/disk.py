@@ -1,5 +1,6 @@
 """Writing so that a crash leaves either the old file or the new one."""
 
+import errno
 import os
 from pathlib import Path
 
@@ -16,6 +17,17 @@ def write_atomically(path: Path, content: bytes) -> None:
     draft = draft_of(path)
     write_durably(draft, content)
     swap_in(draft, path)
+
+
+def is_full(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def delete(path: Path) -> int:
+    """Returns the size that it had."""
+    size = path.stat().st_size
+    path.unlink()
+    return size
 
 
 def draft_of(path: Path) -> Path:

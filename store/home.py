@@ -1,5 +1,6 @@
 """The home folder: its format, its lock and its catalog."""
 
+import hashlib
 import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from store.catalog import Catalog
 
 FORMAT = 1
+_SEAL = b',"seal":"'
 _OWN = ("lake", "prefect", "lock", "format.json", "settings.toml")
 
 
@@ -55,6 +57,11 @@ class Home:
     @property
     def prefect(self) -> Path:
         return self.root / "prefect"
+
+    @property
+    def pruning(self) -> Path:
+        """An empty file, there while the catalog still names files that a prune has deleted."""
+        return self.lake / "pruning"
 
     @property
     def _format_file(self) -> Path:
@@ -101,26 +108,30 @@ class Home:
             lock.release()
 
     def catalog(self) -> "Catalog":
-        from store.catalog import Catalog
+        """The copy stands in for a damaged one. It lags only after a kill in mid-commit, which then never happened."""
+        if catalog := _read_catalog(self._catalog_file):
+            return catalog
+        if catalog := _read_catalog(self._spare_catalog_file):
+            catalog.from_copy = True
+            return catalog
+        raise MakewholeError(
+            f"{self._catalog_file} is missing or damaged, and so is {self._spare_catalog_file.name} beside it. Restore "
+            "lake/ from a backup, or run the original files into a new home."
+        )
 
-        try:
-            return Catalog.model_validate_json(self._catalog_file.read_bytes())
-        except (FileNotFoundError, ValueError):
-            raise MakewholeError(
-                f"{self._catalog_file} is missing or damaged. Copy {self._spare_catalog_file.name}, which lies beside "
-                "it, over it, or restore the home from a backup. Then run makewhole again."
-            ) from None
+    def damaged_catalogs(self) -> list[Path]:
+        return [path for path in (self._catalog_file, self._spare_catalog_file) if not _read_catalog(path)]
 
     def commit(self, catalog: "Catalog") -> None:
         """The one step at which new files become part of the lake."""
-        content = catalog.model_dump_json(exclude_defaults=True).encode()
+        content = _sealed(catalog.model_dump_json(exclude_defaults=True).encode())
         disk.write_atomically(self._catalog_file, content)
         disk.write_atomically(self._spare_catalog_file, content)
 
     def _create(self) -> None:
         if self._format_file.exists():
             return
-        if not self._catalog_file.exists() and not (self.lake / "inputs").exists():
+        if not any(path.exists() for path in (self._catalog_file, self._spare_catalog_file, self.lake / "inputs")):
             disk.write_atomically(self._catalog_file, b"{}")
         disk.write_atomically(self._format_file, json.dumps({"format": FORMAT}).encode())
 
@@ -130,9 +141,31 @@ class Home:
         except (FileNotFoundError, NotADirectoryError):
             return
         except (ValueError, KeyError, TypeError):
-            raise MakewholeError(f"{self._format_file} is damaged. Restore it from a backup.") from None
+            raise MakewholeError(
+                f"{self._format_file} is damaged. Restore it from a backup; or, unless a newer makewhole has used this "
+                "home, delete it, and the next run writes it again."
+            ) from None
         if found > FORMAT:
             raise MakewholeError(
                 f"The home at {self.root} has format {found}, and this makewhole reads formats up to {FORMAT}. "
                 "Upgrade makewhole. Nothing was changed."
             )
+
+
+def _sealed(content: bytes) -> bytes:
+    """A JSON object with its own hash as a last member, since one changed digit would still parse."""
+    if content == b"{}":
+        return content
+    return content[:-1] + _SEAL + hashlib.sha256(content).hexdigest().encode() + b'"}'
+
+
+def _read_catalog(path: Path) -> "Catalog | None":
+    """None if it is missing or damaged. An earlier release wrote it with no seal."""
+    from store.catalog import Catalog
+
+    try:
+        content = path.read_bytes()
+        body, seal, _ = content.rpartition(_SEAL)
+        return None if seal and _sealed(body + b"}") != content else Catalog.model_validate_json(content)
+    except (FileNotFoundError, ValueError):
+        return None

@@ -1,8 +1,9 @@
 """Publishing: settlement.duckdb is built beside the old one and swapped in, so no reader ever locks the writer out."""
 
 import os
+import re
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -11,17 +12,19 @@ import polars as pl
 
 from schemas.errors import MakewholeError
 from schemas.results import RESULT_TABLES
-from store import disk, records, views
+from store import damage, disk, records, views
 from store.catalog import Catalog, Published, Version
 from store.code_version import code_version
 from store.home import Home
 from store.inputs import InputLake
 from store.relations import Relation
 from store.results import read_results
+from store.signals import interruptible
 from store.sql import literal
 
 _DAYS_AT_ONCE = 64  # bounds the memory of a rebuild
 _OLDEST_READER = "v1.0.0"  # analysts' tools lag
+_NO_ROOM = re.compile("no space|not enough space|quota|too large", re.IGNORECASE)
 
 
 def publish(home: Home, catalog: Catalog, lake: InputLake) -> None:
@@ -30,7 +33,7 @@ def publish(home: Home, catalog: Catalog, lake: InputLake) -> None:
     _delete(draft, _log_of(draft))
     try:
         kept = _start_from_published(home, catalog.published, draft)
-        with duckdb.connect() as db:
+        with interruptible(), duckdb.connect() as db:
             db.execute(f"ATTACH {literal(str(draft))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}')")
             db.execute("USE settlement; BEGIN")
             _fill(db, home, catalog, lake, kept)
@@ -40,9 +43,7 @@ def publish(home: Home, catalog: Catalog, lake: InputLake) -> None:
         _delete(_log_of(home.database))  # left by someone who wrote to the old file; it must not be played on the new
         disk.swap_in(draft, home.database)
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
-        raise MakewholeError(
-            f"{draft} could not be written: {error}. Free some space or mend the folder's rights, then `makewhole run`."
-        ) from None
+        raise MakewholeError(f"{draft} could not be written: {error}. {_cure(error)}") from None
     finally:
         _delete(draft, _log_of(draft))
     stat = home.database.stat()
@@ -52,16 +53,23 @@ def publish(home: Home, catalog: Catalog, lake: InputLake) -> None:
         code_version=code_version(),
         run_id=catalog.runs[-1].run_id,
         versions={day: version.number for day, version in newest.items()},
+        checksum=damage.checksum_of(home.database),
+        whole=not any(Path(path).parts[1] == "statement_lines" for path in catalog.damaged),
     )
     home.commit(catalog)
 
 
+def _cure(error: Exception) -> str:
+    if _NO_ROOM.search(str(error)):
+        return "Free some space (`makewhole prune` may help), then `makewhole run`."
+    return "Check the disk and the folder's rights, then `makewhole run --repair`."
+
+
 def _start_from_published(home: Home, published: Published | None, draft: Path) -> dict[date, int] | None:
     """Copy the published file if it is as it was left, and return the versions that it holds."""
-    if published is None or published.code_version != code_version() or not home.database.exists():
+    if published is None or published.code_version != code_version() or not published.whole:
         return None
-    stat = home.database.stat()
-    if (stat.st_size, stat.st_mtime_ns) != (published.size, published.modified_ns):
+    if published.checksum is None or damage.checksum_of(home.database) != published.checksum:
         return None
     shutil.copyfile(home.database, draft)
     return published.versions
@@ -74,7 +82,7 @@ def _fill(
         db.execute("CREATE SCHEMA stored")
         _execute(db, (statement for table in views.TABLES for statement in table.table_statements()))
         _execute(db, (statement for view in views.VIEWS for statement in view.view_statements()))
-    kept = kept or {}
+    kept, damaged = kept or {}, set(catalog.damaged)
     newest = catalog.newest_versions()
     changed = [day for day, version in newest.items() if kept.get(day) != version.number]
     if replaced := ", ".join(f"DATE '{day}'" for day in changed if day in kept):
@@ -84,17 +92,18 @@ def _fill(
         for table in views.DAILY:
             _insert(db, table, _rows(home, table.name, [newest[day] for day in days]))
         added = [version for day in days for version in catalog.days[day].versions[kept.get(day, 0) :]]
-        _insert(db, views.STATEMENT_HISTORY, _rows(home, "statement_lines", added))
+        _insert(db, views.STATEMENT_HISTORY, _rows(home, "statement_lines", added, without=damaged))
     for table, rows in records.records(home, catalog, lake).items():
         db.execute(f"DELETE FROM stored.{table.name}")
         _insert(db, table, rows)
     for detail in views.DETAIL:
-        files = (home.lake / blob.path for version in newest.values() for blob in version.files(detail.name))
+        paths = (blob.path for version in newest.values() for blob in version.files(detail.name))
+        files = (home.lake / path for path in paths if path not in damaged)
         _execute(db, views.over_files(detail, files).view_statements())
 
 
-def _rows(home: Home, name: str, versions: Sequence[Version]) -> pl.DataFrame:
-    files = [(version, blob) for version in versions for blob in version.files(name)]
+def _rows(home: Home, name: str, versions: Sequence[Version], without: Collection[str] = ()) -> pl.DataFrame:
+    files = [(version, blob) for version in versions for blob in version.files(name) if blob.path not in without]
     rows = read_results(home, RESULT_TABLES[name], (blob for _, blob in files))
     if name != "statement_lines" or not files:
         return rows

@@ -9,7 +9,7 @@ from schemas.results import RESULT_TABLES, history
 from schemas.results.statement import Findings
 from schemas.results.summaries import IsoAmounts
 from schemas.tariff import TariffValues
-from store import blobs
+from store import blobs, damage, housekeeping
 from store.catalog import Catalog
 from store.home import Home
 from store.inputs import InputLake
@@ -34,8 +34,8 @@ def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.
         VERSIONS: _versions(catalog),
         TARIFF_VALUES: _tariff_values(TariffValues(lake.whole("tariff_values"))),
         RESOURCES: lake.whole("resources").sort("resource_id", "first_day"),
-        STANDING_FINDINGS: standing_findings(home, catalog),
-        ISO_AMOUNTS: iso_amounts(home, catalog),
+        STANDING_FINDINGS: pl.concat([standing_findings(home, catalog), _damage_findings(home, catalog, lake)]),
+        ISO_AMOUNTS: iso_amounts(home, catalog) if _is_sound(catalog, ISO_AMOUNTS.name) else ISO_AMOUNTS.frame([]),
     }
 
 
@@ -53,8 +53,20 @@ def standing_findings(home: Home, catalog: Catalog) -> pl.DataFrame:
     rows += [(day, None, "error", "day_failed", state.failure) for day, state in catalog.days.items() if state.failure]
     current = {delivery.path: delivery for delivery in catalog.deliveries if not delivery.withdrawn}
     rows += [(None, None, "warning", "file_warning", text) for each in current.values() for text in each.warnings]
-    undated = [catalog.undated["findings"]] if "findings" in catalog.undated else []
+    undated = [catalog.undated["findings"]] if _is_sound(catalog, "findings") else []
     return pl.concat([STANDING_FINDINGS.frame(rows), read_results(home, RESULT_TABLES["findings"], undated)])
+
+
+def _is_sound(catalog: Catalog, undated: str) -> bool:
+    return undated in catalog.undated and catalog.undated[undated].path not in catalog.damaged
+
+
+def _damage_findings(home: Home, catalog: Catalog, lake: InputLake) -> pl.DataFrame:
+    """The views go without a file that is damaged, so they must say so."""
+    paths = set(catalog.damaged)
+    files = {blob.path: blob for blob in housekeeping.needed(catalog, lake) if blob.path in paths} if paths else {}
+    messages = damage.told(home, catalog, files.values()) if files else []
+    return STANDING_FINDINGS.frame([(None, None, "error", "file_damaged", message) for message in messages])
 
 
 def _deliveries(catalog: Catalog) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -36,7 +37,8 @@ def write_results(home: Home, stem: str, results: Results, before: Mapping[Any, 
                     if table.detail
                     else earlier[name].digest == digests[day]
                 )
-                files[name] = blobs.write(home, earlier[name].path if same else path, piece)
+                is_borrowed = Path(earlier[name].path).is_absolute()  # by a dry run, which must not write to it
+                files[name] = blobs.write(home, earlier[name].path if same and not is_borrowed else path, piece)
             elif name in earlier and _is_unchanged(home, earlier[name], piece, digests.get(day)):
                 files[name] = earlier[name].model_copy()
             else:

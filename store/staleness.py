@@ -17,6 +17,7 @@ from store.code_version import code_version
 from store.inputs import InputLake
 
 NEW, CODE, BACKFILL = "not settled yet", "the code", "a backfill was asked for"
+DAMAGE = "a stored result is damaged"
 
 # Meter data of the look-back days is read together with these.
 _READ_WITH_METER = ("resources", "meter_errors", "tariff_values")
@@ -88,8 +89,11 @@ def mark_stale(catalog: Catalog, with_data: Collection[date], fingerprints: Fing
     """Record, for each day, what has changed since it was settled."""
     for day in with_data:
         catalog.days.setdefault(day, Day())
+    damaged = set(catalog.damaged)
     for day, state in list(catalog.days.items()):
         state.stale = _reasons(day, state, day in with_data, fingerprints)
+        if state.work and any(blob.path in damaged for blob in state.work.files.values()):
+            state.stale.append(DAMAGE)
         if not state.stale:
             state.failure, state.backfill_asked = None, False
         if not (state.stale or state.work or state.versions):

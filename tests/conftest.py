@@ -19,9 +19,15 @@ def no_settings_of_the_developer(monkeypatch, tmp_path):
     monkeypatch.setenv("PREFECT_PROFILES_PATH", str(tmp_path / "no_profiles.toml"))
 
 
+@pytest.fixture(scope="session")
+def settled_small_home(tmp_path_factory):
+    """Not to be changed."""
+    return SmallHome(tmp_path_factory.mktemp("small")).fill()
+
+
 @pytest.fixture
-def home(tmp_path):
-    return SmallHome(tmp_path).fill()
+def home(settled_small_home, tmp_path):
+    return settled_small_home.copied_to(tmp_path)
 
 
 @pytest.fixture(scope="session")

@@ -5,14 +5,19 @@ and pays $20. With gas at $3 that hour costs $1,500 and earns $1,000, and a star
 """
 
 import os
+import shutil
 import time
 from datetime import date
+from pathlib import Path
 
 import duckdb
 
 from flows.ingest import IngestOptions
 from flows.run import run
 from schemas.settings import ReadingSettings
+from store.home import Home
+from store.inputs import InputLake
+from store.publish import publish
 from tests.support import write_inbox
 
 DAYS = (date(2016, 7, 11), date(2016, 7, 12), date(2016, 7, 13))
@@ -52,6 +57,19 @@ class SmallHome:
         write_inbox(self.inbox, **MASTER_FILE, **daily_tables())
         assert self.run().ok
         return self
+
+    def copied_to(self, folder):
+        """As if it had been filled there just now, in a fraction of the time."""
+        shutil.copytree(self.folder, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
+        copy = SmallHome(folder)
+        place = Home.at(copy.root)
+        catalog = place.catalog()
+        for delivery in catalog.deliveries:
+            file = copy.inbox / Path(delivery.path).name
+            delivery.path = place.name_of(file)
+            delivery.modified_ns, delivery.changed_ns = file.stat().st_mtime_ns, file.stat().st_ctime_ns
+        publish(place, catalog, InputLake(place, catalog))
+        return copy
 
     def run(self, *paths, **options):
         return run(self.root, paths or [self.inbox], IngestOptions(ReadingSettings(), **options))

@@ -25,9 +25,11 @@ def query(
     """Run read-only SQL on the published results."""
     import duckdb
 
-    from store.database import connect
+    from makewhole.published import Published, raise_any_damage
+    from store.database import connect, reads_detail
 
-    with connect(Home.existing(home)) as db:
+    place = Home.existing(home)
+    with connect(place) as db:
         try:
             if not _only_reads(sql):
                 raise UsageError(
@@ -37,7 +39,11 @@ def query(
             result = db.execute(sql)
             rows = chain.from_iterable(iter(lambda: result.fetchmany(10_000), []))
             print_rows([column[0] for column in result.description], rows, form)
-        except duckdb.Error as error:
+            if reads_detail(db, sql):  # the rows may not come from the damaged file, so they are printed first
+                Published(place, db).require_detail()
+        except (duckdb.Error, UnicodeDecodeError) as error:
+            if not isinstance(error, duckdb.ParserException | duckdb.BinderException):
+                raise_any_damage(place)
             is_mistake = isinstance(error, duckdb.ProgrammingError | duckdb.DataError)
             if is_mistake:
                 raise UsageError(str(error)) from None

@@ -38,6 +38,8 @@ def report(
     days, is_workbook = day_span(day, last_day), output_file(out, ".html", ".xlsx").suffix.lower() == ".xlsx"
     with published(home) as views:
         views.require_days(*days)
+        if not is_workbook:
+            views.require_detail(*days)
         known = views.values("SELECT resource_id FROM resources")
         if unknown := next((name for name in resource or [] if name not in known), None):
             raise UsageError(f"There is no resource {unknown}.{did_you_mean(unknown, known)}")

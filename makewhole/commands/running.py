@@ -24,7 +24,9 @@ def run(
     skip_refused: Annotated[
         bool, typer.Option("--skip-refused", help="Settle and publish without refused files.")
     ] = False,
-    repair: Annotated[bool, typer.Option("--repair", help="Store files again whose stored copy is damaged.")] = False,
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Check every stored file, and make again those that are damaged.")
+    ] = False,
     date_order: reading.DateOrder = None,
     decimal_mark: reading.DecimalMark = None,
     hour_ending: reading.HourEnding = None,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flows.engine import day_range
 from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, say
 from makewhole.show.rows import print_rows
 from schemas.errors import MakewholeError
@@ -46,8 +47,7 @@ def status(
         folds = form == "table" and len(days) > _MOST_DAYS_UNFOLDED
         print_rows(["trading_day", "state", "version", "why"], _folded(days) if folds else days, form)
     if catalog.lead_in and not deliveries:
-        first, last = min(catalog.lead_in), max(catalog.lead_in)
-        say(f"Meter data of {first}{f' to {last}' * (first < last)} is only looked back to, and is not settled.")
+        say(f"Meter data of {day_range(catalog.lead_in)} is only looked back to, and is not settled.")
     for refused in catalog.refused.values():
         say(f"Refused: {refused.message}")
     if catalog.runs:
@@ -59,15 +59,17 @@ def status(
         say("Nothing is published. `makewhole run` publishes what is stored.")
     if verify:
         _verify(place, catalog)
+    elif catalog.damaged or catalog.from_copy:
+        say("A stored file is missing or damaged. `makewhole status --verify` names it, with its cure.")
 
 
 def _days(home: Home, catalog: "Catalog") -> Iterator[tuple[object, ...]]:
     errors: dict[date, list[str]] = defaultdict(list)
     if any(version.errors for version in catalog.newest_versions().values()):
-        from store.database import connect
+        from makewhole.published import published as opened
 
-        with suppress(MakewholeError), connect(home) as db:
-            for day, error in db.execute(_HELD).fetchall():
+        with suppress(MakewholeError), opened(home.root) as views:
+            for day, error in views.table(_HELD)[1]:
                 errors[day].append(error)
     published = catalog.published.versions if catalog.published else {}
     for day, state in sorted(catalog.days.items()):
@@ -103,10 +105,11 @@ def _folded(days: list[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
 
 
 def _verify(home: Home, catalog: "Catalog") -> None:
-    from store import blobs, housekeeping
-    from store.inputs import InputLake
+    from store.verify import verify
 
-    damaged = housekeeping.damaged(home, catalog, InputLake(home, catalog), thoroughly=True)
-    if damaged:
-        raise MakewholeError("\n".join(str(blobs.damage(home, blob)) for blob in damaged))
-    say("Every stored file matches its checksum.")
+    faults, notes = verify(home, catalog)
+    for note in notes:
+        say(f"Note: {note}")
+    if faults:
+        raise MakewholeError("\n".join(faults))
+    say(f"Every {'other ' * bool(notes)}stored file matches its checksum.")

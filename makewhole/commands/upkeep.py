@@ -40,3 +40,6 @@ def prune(
     for path in pruned.given_up:
         say(f"Gave up {path}.")
     say(f"Pruned {pruned.versions:,} versions and freed {pruned.freed_bytes / 1e6:,.1f} MB.")
+    if pruned.still_full:
+        say("The disk is still too full for a run. Free more space there; the next run records what was pruned.")
+        raise typer.Exit(0 if pruned.freed_bytes else 1)

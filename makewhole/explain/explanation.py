@@ -55,6 +55,7 @@ class Explanation:
 def explain(views: Published, name: str, day: date, every_range: bool = False) -> Explanation:
     subject = _subject(views, name, day, every_range)
     views.require_days(day, day)
+    views.require_detail(day, day)
     (version,) = views.rows("FROM versions WHERE trading_day = ? AND is_newest", day)
     is_resource = subject.column == "resource_id"
     resource = next(iter(views.rows(_REGISTERED, name, day)), {}) if is_resource else {}

@@ -32,14 +32,18 @@ class Source:
 
 def sources(subject: Subject, deliveries: set[int], resource: Row) -> list[Source]:
     """In the order of their delivery: where two speak of the same thing, the later stands."""
-    found = []
-    for delivery in subject.views.home.catalog().deliveries:
+    from store import damage
+
+    found, home, catalog = [], subject.views.home, subject.views.catalog
+    for delivery in catalog.deliveries:
         for part in delivery.parts:
             is_read = delivery.number in deliveries or (part.table in _OF_LEDGERS and not delivery.withdrawn)
             if is_read and part.day in (None, subject.day):
+                damaged = damage.among(home, catalog, [part])
+                unknown = [(None, f"lines unknown. {damage.told(home, catalog, damaged)[0]}")] if damaged else []
                 found += [
                     Source(part.table, delivery.number, delivery.path, *each)
-                    for each in _lines(subject, part, resource)
+                    for each in unknown or _lines(subject, part, resource)
                 ]
     return sorted(found, key=lambda source: source.table)
 

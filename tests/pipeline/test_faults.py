@@ -8,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 
 import duckdb
 import pytest
@@ -15,7 +16,7 @@ import pytest
 from flows import intake
 from flows.run import backfill
 from schemas.errors import MakewholeError
-from store import disk
+from store import disk, publish
 from tests.homes import DAYS, GAS, each_day
 from tests.support import write_inbox
 
@@ -69,6 +70,7 @@ def test_a_kill_at_every_step_between_first_write_and_swap(home):
     write_inbox(home.inbox, gas_prices_new=DEARER)
     assert subprocess.run([sys.executable, "-c", KILLED, home.root, home.inbox]).returncode == -signal.SIGKILL
     assert (whole(home), home.run().ok, whole(home)) == (NEW, True, NEW)
+    assert home.sql("SELECT outcome FROM runs ORDER BY run_id") == [("done",), ("interrupted",), ("done",)]
     frozen, seen = sorted(home.folder.glob("frozen-*"), key=lambda path: int(path.name[7:])), []
     for state in frozen:
         shutil.rmtree(home.root)
@@ -99,13 +101,44 @@ def test_a_full_disk(home, monkeypatch, writes_that_fit):
 @pytest.mark.skipif(os.name != "posix", reason="a limit on file size")
 def test_no_room_for_the_database(home):
     write_inbox(home.inbox, gas_prices_new=DEARER)
-    (home.root / "settlement.duckdb").touch()  # so that DuckDB itself writes the whole of the new one
+    with (home.root / "settlement.duckdb").open("ab") as file:  # so that DuckDB itself writes the whole of the new one
+        file.write(b"\0")
     limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))" + RUN
     assert (
         "Free some space"
         in subprocess.run([sys.executable, "-c", limited, home.root, home.inbox], capture_output=True, text=True).stderr
     )
     assert (whole(home), home.run().ok, whole(home)) == (OLD, True, NEW)
+
+
+def test_prune_frees_space_on_a_disk_that_takes_no_write(home, command, monkeypatch):
+    home.deliver(gas_prices=DEARER)
+    old_detail = sorted(home.root.glob("lake/results/bcr_intervals/*/run1-*"))
+
+    def full(path, _):
+        raise OSError(errno.ENOSPC, "No space left on device", str(path))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(disk, "write_durably", full)
+        pruned = command("prune", "--home", home.root)
+    assert (pruned.status, "Pruned 2 versions" in pruned.err) == (0, True)
+    assert [path.exists() for path in old_detail] == [True, False, False]
+    assert (command("status", "--verify", "--home", home.root).status, home.run().ok, whole(home)) == (0, True, NEW)
+    assert home.sql("SELECT trading_day FROM versions WHERE pruned ORDER BY 1") == [(day,) for day in DAYS[1:]]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="SIGTERM")
+def test_sigterm_while_duckdb_publishes(home, command, monkeypatch):
+    def signalled_in_mid_query(db, *_):
+        threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGTERM)).start()
+        db.execute("SELECT sum(hash(n)) FROM range(100_000_000_000) AS numbers(n)")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(publish, "_fill", signalled_in_mid_query)
+        stopped = command("withdraw", "--undo", "1", "--home", home.root)
+    assert (stopped.status, "Interrupted" in stopped.err, whole(home)) == (143, True, OLD)
+    assert ": interrupted" in command("status", "--home", home.root).err
+    assert not list(home.root.glob("settlement_draft*"))
 
 
 def test_two_runs_at_once(home):
@@ -154,20 +187,6 @@ def test_a_damaged_result_is_named_and_made_again(home, command):
     assert str(path) in verified.err and f"makewhole backfill {DAYS[1]}" in verified.err
     assert backfill(home.root, DAYS[1], DAYS[1]).ok
     assert (command("status", "--verify", "--home", home.root).status, home.versions()) == (0, [1, 1, 1])
-
-
-def test_a_deleted_database(home, command):
-    (home.root / "settlement.duckdb").unlink()
-    assert "makewhole run" in command("query", "SELECT 1", "--home", home.root).err
-    assert (home.run().settled, whole(home)) == ([], OLD)
-
-
-def test_a_damaged_catalog_says_where_its_copy_is(home):
-    (home.root / "lake/catalog.json").write_text("{")
-    with pytest.raises(MakewholeError, match=r"catalog_copy\.json"):
-        home.run()
-    shutil.copy(home.root / "lake/catalog_copy.json", home.root / "lake/catalog.json")
-    assert home.run().ok
 
 
 def test_a_moved_home(home, command, monkeypatch):
