@@ -23,21 +23,23 @@ from flows.summary import Summary
 def run(home: str, paths: list[str], options: IngestOptions | None = None, command: str = "run") -> State[Any]:
     """Ingest files, settle every day that is new or stale, and publish."""
     engine = PrefectEngine(progress())
-    return reported(lambda: run_files(Path(home), [Path(path) for path in paths], options, engine, command), engine)
+    return reported(
+        home, lambda: run_files(Path(home), [Path(path) for path in paths], options, engine, command), engine
+    )
 
 
 @flow(persist_result=False)
 def nightly(home: str) -> State[Any]:
     """Ingest the inbox, fetch prices, settle every day that is new or stale, and publish."""
     engine = PrefectEngine(progress())
-    return reported(lambda: run_nightly(Path(home), engine), engine)
+    return reported(home, lambda: run_nightly(Path(home), engine), engine)
 
 
 @flow(persist_result=False)
 def fetch(home: str, first_day: date, last_day: date | None = None) -> State[Any]:
     """Download and ingest OASIS prices for the registered nodes and fuel regions."""
     engine = PrefectEngine(progress())
-    return reported(lambda: fetch_prices(Path(home), first_day, last_day or first_day, engine), engine)
+    return reported(home, lambda: fetch_prices(Path(home), first_day, last_day or first_day, engine), engine)
 
 
 @flow(persist_result=False)
@@ -52,4 +54,4 @@ def backfill(home: str, first_day: date, last_day: date | None = None, scheduler
             engine.task_runs = used.task_runs
             return summary
 
-    return reported(work, engine)
+    return reported(home, work, engine)

@@ -3,9 +3,12 @@
 import re
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
+from uuid import UUID
 
 from prefect import Flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
@@ -13,12 +16,16 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
+from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
 from flows.engine import Progress
+from flows.orchestration.dead_runs import alive, close_dead_runs
 from flows.orchestration.tasks import PrefectEngine
 from flows.summary import Summary
+from flows.writing import explained_disk_errors
 from schemas.errors import MakewholeError
+from store.home import Home
 
 _RECORDING_SECONDS = 20
 _ENDED = {"state": {"type": {"any_": ["COMPLETED", "FAILED", "CRASHED"]}}}
@@ -40,22 +47,32 @@ def progress() -> Progress:
     return _CALLER.get(_Caller()).progress
 
 
-def reported(work: Callable[[], Summary], engine: PrefectEngine) -> State[Any]:
+def reported(home: str, work: Callable[[], Summary], engine: PrefectEngine) -> State[Any]:
     """The state is named for the most urgent thing, so that a list of runs shows it."""
     caller = _CALLER.get(_Caller())
-    try:
-        summary = caller.outcome = work()
-    except MakewholeError as error:
-        caller.outcome = error
-        _leave_artifact([str(error)])
-        return Failed(message=str(error))
-    finally:
-        caller.task_runs = engine.task_runs
-    _leave_artifact([summary.headline(), *summary.problems(), *summary.shown_notes()])
+    with ExitStack() as stack:
+        try:
+            with explained_disk_errors():
+                stack.enter_context(_known_to_be_alive(Home.at(Path(home))))
+            summary = caller.outcome = work()
+        except MakewholeError as error:
+            caller.outcome = error
+            _leave_artifact([str(error)])
+            return Failed(message=str(error))
+        finally:
+            caller.task_runs = engine.task_runs
+        _leave_artifact([summary.headline(), *summary.problems(), *summary.shown_notes()])
     if summary.ok:
         return Completed(message=summary.headline())
     name = "Refused" if summary.refused else "Failed" if summary.failed else "Held" if summary.held else "Errors"
     return Failed(name=name, message=" ".join([summary.headline(), *summary.problems()[:1]]))
+
+
+def _known_to_be_alive(home: Home) -> AbstractContextManager[None]:
+    if not home.root.is_dir():  # a mistyped home must not be made
+        return nullcontext()
+    close_dead_runs(home)
+    return alive(home, UUID(flow_run.id))
 
 
 def _leave_artifact(lines: list[str]) -> None:

@@ -13,7 +13,8 @@ from schemas.errors import MakewholeError
 
 _START_SECONDS = 600  # the first start builds Prefect's database, which is slow on a busy machine
 _QUICK_TO_RECORD = {
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.1",
+    # Prefect takes int() of this one, and at 0 its loop never sleeps.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
 }
 

@@ -18,11 +18,17 @@ def main() -> None:
     gc.disable()  # while the lasting objects of the imports are made
     import uvicorn
     from prefect.server.api.server import create_app
+    from prefect.settings import PREFECT_SERVER_CORS_ALLOWED_ORIGINS, temporary_settings
 
-    app = create_app(ephemeral="--temporary" in sys.argv, final=True)
+    from flows.orchestration.access import allowed_origins, only_from
+
+    port = int(sys.argv[1])
+    origins = allowed_origins(port)
+    with temporary_settings({PREFECT_SERVER_CORS_ALLOWED_ORIGINS: ",".join(origins)}):
+        app = only_from(origins, create_app(ephemeral="--temporary" in sys.argv, final=True))
     gc.freeze()
     gc.enable()
-    uvicorn.run(app, host="127.0.0.1", port=int(sys.argv[1]), log_level="warning", timeout_graceful_shutdown=2)
+    uvicorn.run(app, host="127.0.0.1", port=port, log_level="warning", timeout_graceful_shutdown=2)
 
 
 if __name__ == "__main__":

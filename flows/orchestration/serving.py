@@ -4,8 +4,9 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import copy_context
 from typing import TYPE_CHECKING, cast
 
 from flows.orchestration.server import Server
@@ -16,6 +17,8 @@ from store.home import Home
 
 if TYPE_CHECKING:
     from prefect.deployments.runner import RunnerDeployment
+
+_TIDY_EVERY_SECONDS = 10
 
 
 def deployments(home: Home, settings: Settings) -> list["RunnerDeployment"]:
@@ -56,10 +59,14 @@ def serve(home: Home, settings: Settings, port: int, on_ready: Callable[[str], N
             stack.callback(served_url_file(home).unlink, missing_ok=True)
             threading.Thread(target=_stop_without, args=(server, stopping := threading.Event()), daemon=True).start()
             stack.callback(stopping.set)
-        stack.enter_context(using(api_url))
+        stack.enter_context(using(api_url, is_own=server is not None))
 
         import prefect
 
+        from flows.orchestration.dead_runs import close_dead_runs
+
+        close_dead_runs(home, on_own_server=server is not None)
+        stack.enter_context(_again_and_again(lambda: close_dead_runs(home)))
         served = deployments(home, settings)
         for deployment in served:
             deployment.apply()
@@ -67,6 +74,21 @@ def serve(home: Home, settings: Settings, port: int, on_ready: Callable[[str], N
         prefect.serve(*served, print_starting_message=False, limit=1, query_seconds=3, pause_on_shutdown=False)
         if server and not server.is_running():
             raise MakewholeError(f"Prefect's server has stopped; see {home.prefect / 'server.log'}. Run serve again.")
+
+
+@contextmanager
+def _again_and_again(tidy: Callable[[], None]) -> Iterator[None]:
+    stopping = threading.Event()
+
+    def repeat() -> None:
+        while not stopping.wait(_TIDY_EVERY_SECONDS):
+            tidy()
+
+    threading.Thread(target=copy_context().run, args=(repeat,), daemon=True).start()  # with Prefect's settings
+    try:
+        yield
+    finally:
+        stopping.set()
 
 
 def _stop_without(server: Server, stopping: threading.Event) -> None:

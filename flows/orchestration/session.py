@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import httpx
+
 from flows.engine import Progress
 from flows.orchestration.server import Server, answers
 from schemas.errors import MakewholeError
@@ -55,22 +57,35 @@ def _may_name_a_server(*files: Path) -> bool:
 
 
 @contextmanager
-def using(api_url: str) -> Iterator[None]:
-    from prefect.client.orchestration import get_client
-    from prefect.settings import PREFECT_API_URL, PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+def using(api_url: str, *, is_own: bool) -> Iterator[None]:
+    """The password of the home's own server is ours too, so one setting does for both. No other server is sent it."""
+    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, get_current_settings, temporary_settings
 
-    with (
-        temporary_settings({PREFECT_API_URL: api_url, PREFECT_CLIENT_MAX_RETRIES: 0}),
-        get_client(sync_client=True) as client,
-    ):
-        error = client.api_healthcheck()
-    if error:
-        raise MakewholeError(
-            f"The Prefect server at {api_url} does not answer ({error}). Start it; or, to use a temporary server, "
-            "unset PREFECT_API_URL in your environment or Prefect profile, and prefect.api_url in settings.toml."
-        )
-    with temporary_settings({PREFECT_API_URL: api_url}):
+    password = get_current_settings().server.api.auth_string if is_own else None
+    login = password.get_secret_value() if password else PREFECT_API_AUTH_STRING.value()
+    with temporary_settings({PREFECT_API_URL: api_url, PREFECT_API_AUTH_STRING: login}):
+        _require_answer(api_url)
         yield
+
+
+def _require_answer(api_url: str) -> None:
+    from prefect.client.orchestration import get_client
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+
+    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}), get_client(sync_client=True) as client:
+        if error := client.api_healthcheck():
+            raise MakewholeError(
+                f"The Prefect server at {api_url} does not answer ({error}). Start it; or, to use a temporary server, "
+                "unset PREFECT_API_URL in your environment or Prefect profile, and prefect.api_url in settings.toml."
+            )
+        try:
+            client.hello()  # the health check needs no password
+        except httpx.HTTPStatusError as error:
+            if error.response.status_code == httpx.codes.UNAUTHORIZED:
+                raise MakewholeError(
+                    f"The Prefect server at {api_url} wants a password, and ours is missing or wrong. "
+                    "Set PREFECT_API_AUTH_STRING to the server's USER:PASSWORD."
+                ) from None
 
 
 @contextmanager
@@ -78,7 +93,8 @@ def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
     """For one command, which shows its own progress in place of Prefect's log."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     with ExitStack() as stack:
-        api_url, server = configured_api_url(home) or _served_api_url(home), None
+        configured, server = configured_api_url(home), None
+        api_url = configured or _served_api_url(home)
         if api_url is None:
             progress.begin("Starting Prefect's temporary server (10 to 30 s; `makewhole serve` keeps one running)")
             server = Server(home.prefect)
@@ -89,7 +105,11 @@ def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
         _import_flows()
         if server:
             server.wait_until_ready()
-        stack.enter_context(using(api_url))
+        stack.enter_context(using(api_url, is_own=not configured))
+        if server:
+            from flows.orchestration.dead_runs import close_dead_runs
+
+            close_dead_runs(home, on_own_server=True)
         yield
 
 
@@ -102,7 +122,7 @@ def _import_flows() -> None:
 
 
 def _served_api_url(home: Home) -> str | None:
-    with suppress(OSError):
+    with suppress(OSError, ValueError):
         api_url = served_url_file(home).read_text(encoding="utf-8")
         return api_url if answers(api_url) else None
     return None

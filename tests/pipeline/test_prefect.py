@@ -11,11 +11,14 @@ import time
 
 import httpx
 import pytest
+from filelock import FileLock
 
+from flows.orchestration.server import _QUICK_TO_RECORD
 from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables
 from tests.support import ROOT, write_inbox
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("prefect")]
+LOGIN = "analyst:made-up"
 
 
 def free_port():
@@ -32,6 +35,11 @@ def eventually(find, seconds=300):
                 return found
         time.sleep(0.5)
     pytest.fail("it did not happen in time")
+
+
+def test_no_flush_interval_becomes_zero():
+    """Prefect takes int() of the recorder's, and then an idle server burns a core."""
+    assert int(float(_QUICK_TO_RECORD["PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL"])) > 0
 
 
 def test_the_demo_on_a_temporary_server(process, tmp_path):
@@ -57,8 +65,8 @@ def test_a_configured_server_that_is_down_is_named(process, home):
 class Served(SmallHome):
     def post(self, path, **body):
         """The server answers 503 while its database is busy."""
-        url = f"{self.api_url}/{path}"
-        return eventually(lambda: httpx.post(url, json=body, trust_env=False, timeout=60).raise_for_status()).json()
+        url, options = f"{self.api_url}/{path}", {"auth": tuple(LOGIN.split(":")), "trust_env": False, "timeout": 60}
+        return eventually(lambda: httpx.post(url, json=body, **options).raise_for_status()).json()
 
     def deployments(self):
         return {
@@ -83,6 +91,7 @@ def served(tmp_path_factory):
     write_inbox(home.inbox, **MASTER_FILE, **daily_tables())
     (home.root / "settings.toml").write_text("[nightly]\nfetch = false\nquiet_seconds = 0\n")
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    environment["PREFECT_SERVER_API_AUTH_STRING"] = LOGIN
     with (home.folder / "serve.log").open("w") as log:
         server = subprocess.Popen(
             [sys.executable, "-m", "makewhole", "serve", "--home", home.root, "--port", str(port)],
@@ -117,11 +126,39 @@ def test_serve_runs_both_deployments(served):
     assert "2 days settled" in artifact
 
 
+def test_serve_answers_only_its_own_pages_and_only_with_the_password(served):
+    def get(path, **headers):
+        return httpx.get(f"{served.api_url}/{path}", headers=headers, trust_env=False, timeout=60)
+
+    own = served.api_url.removesuffix("/api")
+    assert get("health", Origin=own).headers["access-control-allow-origin"] == own
+    foreign = get("health", Origin="https://elsewhere.example")
+    assert (foreign.status_code, "access-control-allow-origin" in foreign.headers) == (403, False)
+    assert (get("health", Host="elsewhere.example").status_code, get("hello").status_code) == (403, 401)
+    assert httpx.get(f"{own}/ui-settings", trust_env=False).json()["auth"] == "BASIC"
+
+
+def test_a_flow_run_whose_process_is_gone_ends_as_crashed(served):
+    flow_id = served.post("flows/", name="made up")["id"]
+    living, dead = (served.post("flow_runs/", flow_id=flow_id, state={"type": "RUNNING"})["id"] for _ in range(2))
+    marks = served.root / "prefect/running"
+    marks.mkdir(exist_ok=True)
+
+    def state(flow_run_id):
+        return served.post("flow_runs/filter", flow_runs={"id": {"any_": [flow_run_id]}})[0]["state_type"]
+
+    with FileLock(marks / f"{living}.lock"):
+        for flow_run_id in (living, dead):
+            (marks / flow_run_id).touch()
+        eventually(lambda: state(dead) == "CRASHED")
+        assert state(living) == "RUNNING"
+
+
 def test_a_command_uses_the_server_that_serve_runs(served, process, tmp_path):
     awards = write_inbox(
         tmp_path / "more", awards="resource_id,market,start,end,mw\nB,IFM,2016-08-01 00:00,2016-08-01 01:00,5"
     )
-    done = process("run", awards, "--home", served.root)
+    done = process("run", awards, "--home", served.root, env=os.environ | {"PREFECT_SERVER_API_AUTH_STRING": LOGIN})
     assert (done.status, "temporary" in done.err) == (1, False)
     assert served.post("flow_runs/filter", flow_runs={"state": {"name": {"any_": ["Held"]}}})
 
@@ -129,6 +166,7 @@ def test_a_command_uses_the_server_that_serve_runs(served, process, tmp_path):
 def test_the_definitions_deploy_to_a_work_pool(served, home):
     environment = os.environ | {
         "PREFECT_API_URL": served.api_url,
+        "PREFECT_API_AUTH_STRING": LOGIN,
         "MAKEWHOLE_HOME": str(home.root),
         "DO_NOT_TRACK": "1",
     }
@@ -166,10 +204,11 @@ def test_a_backfill_on_two_dask_workers_gives_identical_amounts(served, process,
         ROOT / "data", write_inbox(tmp_path / "bad", gas_prices=f"{GAS}\nR,x,1")
     ).published  # stored only
     quiet = {"PREFECT_HOME": str(tmp_path / "prefect"), "DO_NOT_TRACK": "1"}
+    server = {"PREFECT_API_URL": served.api_url, "PREFECT_API_AUTH_STRING": LOGIN}
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "env": quiet}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         arguments = ("2016-07-26", "2016-07-28", "--scheduler", cluster.scheduler_address, "--home", shared.root)
-        done = process("backfill", *arguments, env=os.environ | {"PREFECT_API_URL": served.api_url})
+        done = process("backfill", *arguments, env=os.environ | server)
         assert done.status == 0, done.err
         assert list(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == [1, 1]
     for view in ("statement_lines", "bcr_intervals"):
