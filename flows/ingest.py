@@ -7,10 +7,12 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from flows import arrival, intake
+from flows import arrival, intake, rereading
 from flows.intake import Seen, Staged
+from flows.rereading import Digests
 from flows.writing import Writing
 from readers.conflicts import Disagreement, between_files
+from readers.layouts.choosing import digest
 from readers.reading import Refusal
 from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
@@ -34,18 +36,23 @@ def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> N
     files = intake.files_of(home, paths)
     names = {home.name_of(path) for path in files}
     refused: dict[str, str] = {}
-    staged = sorted(_stage_new(current, files, options, refused), key=lambda each: each.made.at)
+    digests = rereading.digests_of(current)
+    to_read = _to_read(current, files, options, refused, digests)
+    staged = sorted(_stage_new(current, to_read, options, refused, digests), key=lambda each: each.made.at)
     for older, newer, found in _disagreements(current, staged):
         message = arrival.disagreement(older.made, newer.made, found)
         if arrival.too_close(older.made, newer.made):
             refused.update({older.delivery.path: message, newer.delivery.path: message})
         else:
             newer.delivery.warnings.append(message)
-    for delivery in (each.delivery for each in staged if each.delivery.path not in refused):
+    for delivery, layouts in ((each.delivery, each.layouts) for each in staged if each.delivery.path not in refused):
         summary.notes += delivery.warnings + _emptied(delivery, catalog.deliveries)
         delivery.number = len(catalog.deliveries) + 1
         catalog.deliveries.append(delivery)
+        digests[delivery.number] = layouts
         summary.ingested += 1
+    rereading.record(current, digests)
+    summary.notes += _read_by_old_layouts(current, names, options, digests)
     standing = {name: old for name, old in catalog.refused.items() if name not in names and (home.root / name).exists()}
     catalog.refused = standing | {n: RefusedFile(message=m, skipped=options.skip_refused) for n, m in refused.items()}
     summary.refused += dict.fromkeys(refused.values())
@@ -55,7 +62,7 @@ def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> N
     current.asked_about.update(part.day for each in given.values() for part in each.parts if part.day)
     current.commit()
     current.forget_inputs()
-    if refused:
+    if refused or any(each.outdated for each in to_read.values()):
         housekeeping.sweep_run(home, catalog, current.run.run_id)
 
 
@@ -64,38 +71,55 @@ class _ToRead(NamedTuple):
     place: int
     damaged: Delivery | None
     """The delivery that the file is already, if it is read only to repair that."""
+    outdated: Delivery | None = None
+    """The delivery that the file is already, if its layouts have changed since."""
 
 
 def _stage_new(
-    current: Writing, files: Sequence[Path], options: IngestOptions, refused: dict[str, str]
+    current: Writing, to_read: dict[Seen, _ToRead], options: IngestOptions, refused: dict[str, str], digests: Digests
 ) -> Iterator[Staged]:
-    to_read = _to_read(current, files, options, refused)
+    """Files that are deliveries already are dealt with here, and so come before every new one."""
+    again: dict[int, Delivery] = {}
     current.engine.progress.begin("Reading files", sum(seen.size for seen in to_read))
 
     def stage(seen: Seen) -> Staged:
-        sha256, place, _ = to_read[seen]
+        sha256, place, *_ = to_read[seen]
         return intake.stage(current.home, seen, sha256, options.reading, current.run.run_id, place)
 
     for seen, staged in zip(to_read, intake.side_by_side(stage, list(to_read)), strict=True):
         if isinstance(staged, Refusal):
             refused[current.home.name_of(seen.path)] = str(staged)
+        elif old := to_read[seen].outdated:
+            digests[old.number] = staged.layouts
+            current.summary.notes += staged.delivery.warnings
+            if rereading.has_same_rows(old, staged.delivery) and not to_read[seen].damaged:
+                old.warnings = staged.delivery.warnings
+                current.summary.unchanged += 1
+            else:
+                again[old.number] = staged.delivery
+                current.summary.ingested += 1
         elif damaged := to_read[seen].damaged:
             damaged.parts = staged.delivery.parts
             current.summary.notes.append(f"{seen.path} was stored again.")
         else:
             yield staged
         current.engine.progress.advance(seen.size)
+    if again:
+        rereading.supersede(current, again, digests)
 
 
 def _to_read(
-    current: Writing, files: Sequence[Path], options: IngestOptions, refused: dict[str, str]
+    current: Writing, files: Sequence[Path], options: IngestOptions, refused: dict[str, str], digests: Digests
 ) -> dict[Seen, _ToRead]:
     """Size and times show most files to be unchanged. Only the others are hashed."""
     home, newest = current.home, {delivery.path: delivery for delivery in current.catalog.deliveries}
 
+    def is_outdated(seen: Seen, known: Delivery) -> bool:
+        return not known.withdrawn and digests.get(known.number) != digest(seen.path, options.reading.layouts)
+
     def is_untouched(seen: Seen) -> bool:
         known = newest.get(home.name_of(seen.path))
-        return known is not None and seen.is_as(known)
+        return known is not None and seen.is_as(known) and not is_outdated(seen, known)
 
     touched = [seen for seen in map(Seen.now, files) if options.repair or not is_untouched(seen)]
     current.summary.unchanged += len(files) - len(touched)
@@ -108,9 +132,11 @@ def _to_read(
             refused[home.name_of(seen.path)] = str(sha256)
             continue
         known = _same_as_before(current, seen, sha256, newest)
-        current.summary.unchanged += known is not None
-        if known is None or (options.repair and not all(blobs.is_intact(home, part) for part in known.parts)):
-            to_read[seen] = _ToRead(sha256, next(current.places), known)
+        outdated = known if known and is_outdated(seen, known) else None
+        is_damaged = known and options.repair and not all(blobs.is_intact(home, part) for part in known.parts)
+        current.summary.unchanged += known is not None and not outdated
+        if known is None or outdated or is_damaged:
+            to_read[seen] = _ToRead(sha256, next(current.places), known if is_damaged else None, outdated)
     return to_read
 
 
@@ -154,6 +180,17 @@ def _disagreements(current: Writing, oldest_first: Sequence[Staged]) -> Iterator
             if (older.made, newer.made) not in told:
                 told.add((older.made, newer.made))
                 yield older, newer, found
+
+
+def _read_by_old_layouts(current: Writing, given: set[str], options: IngestOptions, digests: Digests) -> list[str]:
+    """Only the files that a run is given are read again."""
+    newest = {each.path: each for each in current.catalog.deliveries if each.path not in given}
+    paths = {current.home.root / name: digests.get(each.number) for name, each in newest.items() if not each.withdrawn}
+    old = [
+        path for path, was in paths.items() if was and path.exists() and was != digest(path, options.reading.layouts)
+    ]
+    more = f" and {len(old) - 1:,} more" if old[1:] else ""
+    return [f"The layout of {old[0]}{more} has changed since. To read by the new one, give it to a run."] if old else []
 
 
 def _emptied(delivery: Delivery, earlier: Sequence[Delivery]) -> list[str]:

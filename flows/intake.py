@@ -14,8 +14,9 @@ from typing import TypeVar
 import polars as pl
 
 from flows.arrival import Made
-from readers.files import read_file
+from readers.files import read_inputs
 from readers.finding import find_files
+from readers.layouts.choosing import digest
 from readers.reading import Reading, Refusal
 from schemas.settings import ReadingSettings
 from schemas.spans import stored_form
@@ -60,6 +61,8 @@ class Seen:
 class Staged:
     made: Made
     delivery: Delivery
+    layouts: str | None
+    """The digest of those that it was read by."""
 
 
 def files_of(home: Home, paths: Sequence[Path]) -> list[Path]:
@@ -96,7 +99,7 @@ def moved_here(home: Home, seen: Seen, sha256: str, current: Sequence[Delivery])
 
 def stage(home: Home, seen: Seen, sha256: str, settings: ReadingSettings, run_id: int, place: int) -> Staged:
     try:
-        readings = read_file(seen.path, settings)
+        readings = read_inputs(seen.path, settings)
     finally:
         seen.refuse_if_changed()
     stored = stored_tables(readings)
@@ -113,7 +116,7 @@ def stage(home: Home, seen: Seen, sha256: str, settings: ReadingSettings, run_id
         covers=in_place.covers(stored),
         warnings=[warning for reading in readings for warning in reading.warnings],
     )
-    return Staged(Made.of(seen.path, readings), delivery)
+    return Staged(Made.of(seen.path, readings), delivery, digest(seen.path, settings.layouts))
 
 
 def stored_tables(readings: Sequence[Reading]) -> dict[str, pl.DataFrame]:

@@ -10,24 +10,28 @@ import polars as pl
 from flows import arrival
 from flows.arrival import Made
 from readers.conflicts import between_files
-from readers.files import read_file
+from readers.files import read_inputs
 from readers.finding import find_files
 from readers.frames import read_frame
 from readers.reading import Reading, Refusal
+from schemas.errors import UsageError
 from schemas.inputs import INPUT_TABLES
 from schemas.precedence import latest
-from schemas.settings import reading_settings_of
+from schemas.settings import load_settings, reading_settings_of
 from schemas.spans import stored_form
 from transforms.together import settle_together
 
 
-def read(*paths: str | PathLike[str], **reading_settings: str) -> dict[str, pl.DataFrame]:
+def read(
+    *paths: str | PathLike[str], home: str | PathLike[str] | None = None, **reading_settings: object
+) -> dict[str, pl.DataFrame]:
     """Read files and folders into validated frames, by table name. Where files disagree, the newer stands.
 
-    The keywords are the `[reading]` settings, such as `date_order="dmy"`. Bad input raises `MakewholeError`.
+    The keywords are the `[reading]` settings, such as `date_order="dmy"`, and `layouts`. With `home`, that
+    folder's settings and layouts hold where no keyword is given. Bad input raises `MakewholeError`.
     """
-    settings = reading_settings_of(dict(reading_settings))
-    files = [(path, read_file(path, settings)) for path in find_files([Path(path) for path in paths])]
+    settings = reading_settings_of(_settings_in(home) | reading_settings)
+    files = [(path, read_inputs(path, settings)) for path in find_files([Path(path) for path in paths])]
     by_table: dict[str, list[tuple[Made, Reading]]] = {}
     for made, readings in sorted(((Made.of(*file), file[1]) for file in files), key=lambda file: file[0].at):
         for reading in readings:
@@ -47,6 +51,14 @@ def settle(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
         _warn(*reading.warnings)
         tables[reading.table.name] = stored_form(reading.table, reading.rows)
     return settle_together(tables)
+
+
+def _settings_in(home: str | PathLike[str] | None) -> dict[str, object]:
+    if home is None:
+        return {}
+    if not Path(home).expanduser().is_dir():
+        raise UsageError(f"home: there is no folder {home}. Name the folder that holds settings.toml.")
+    return load_settings(Path(home)).reading.model_dump()
 
 
 def _combined(oldest_first: list[tuple[Made, Reading]]) -> pl.DataFrame:

@@ -1,12 +1,13 @@
 """Rows that speak of the same thing: a repeat counts once, and a disagreement is named."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
 
-from readers.reading import SHOWN, Problem, Refusal
+from readers.reading import Problem, Refusal
+from readers.sheet import LINE, MEMBER
 from schemas import calendar, spans
 from schemas.input_table import InputTable, Timing
 from schemas.spans import HI, LO
@@ -26,10 +27,12 @@ class Disagreement:
     about: str
 
 
-def within_file(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
-    """The rows, each thing once. Rows that disagree are refused."""
+def within_file(table: InputTable, rows: pl.DataFrame, ignored: Sequence[pl.DataFrame] = ()) -> pl.DataFrame:
+    """The rows, each thing once. Rows that disagree are refused, and so are repeats that `ignored` tells apart."""
     if rows.height < 2 or table.rows_add_up or not _suspects(table, spans.with_ranges(table, rows)).any():
         return rows
+    for of_sheet in ignored:
+        _refuse_told_apart(table, rows, of_sheet)
     rows = rows.unique(list(table.columns), keep="first", maintain_order=True)
     ranged = spans.with_ranges(table, rows)
     suspects = _suspects(table, ranged)
@@ -107,15 +110,51 @@ def _mw_overlap() -> pl.Expr:
     return pl.col("to_mw").shift() > pl.col("from_mw")
 
 
-def _refuse_clashes(table: InputTable, pieces: pl.DataFrame) -> None:
+def _after_another(table: InputTable, pieces: pl.DataFrame) -> pl.DataFrame:
+    """The pieces that speak of the same thing as the one before, which is in `other`."""
     thing = [*_thing(table), "lo"]
     clash = pl.all_horizontal(pl.col(name).eq_missing(pl.col(name).shift()) for name in thing)
-    ordered = pieces.sort([*thing, *table.step], maintain_order=True)
+    ordered = pieces.sort([*thing, *table.step, "member", "line"], maintain_order=True)
     ordered = ordered.with_columns(other=pl.struct(pl.all()).shift())
-    clashes = ordered.filter(clash & _mw_overlap() if _is_curve(table) else clash)
-    clashes = clashes.unique(["member", "line"], keep="first", maintain_order=True).sort("member", "line")
+    return ordered.filter(clash & _mw_overlap() if _is_curve(table) else clash, pl.int_range(pl.len()) > 0)
+
+
+def _refuse_clashes(table: InputTable, pieces: pl.DataFrame) -> None:
+    clashes = _after_another(table, pieces).unique(["member", "line"], keep="first", maintain_order=True)
     if clashes.height:
-        raise Refusal([_clash(table, row) for row in clashes.head(SHOWN).iter_rows(named=True)], clashes.height)
+        first = clashes.sort("member", "line").row(0, named=True)
+        raise Refusal([replace(_clash(table, first), more=clashes.height - 1)])
+
+
+def _refuse_told_apart(table: InputTable, rows: pl.DataFrame, ignored: pl.DataFrame) -> None:
+    """Such a column may be an interval, a meter or a channel, and then counting its rows once would lose some."""
+    labels = [name for name in ignored.columns if name not in (MEMBER, LINE)]
+    texts = [ignored[name].cast(pl.String).str.strip_chars().fill_null("") for name in labels]
+    cells = ignored.select(member=MEMBER, line=LINE, ignored=pl.DataFrame(texts).to_struct())
+    ranged = spans.with_ranges(table, rows.join(cells, on=["member", "line"], nulls_equal=True, maintain_order="left"))
+    ranged = ranged.unique([*table.columns, "member", "ignored"], keep="first", maintain_order=True)
+    suspects = ranged.filter(_suspects(table, ranged)) if ranged.height else ranged
+    if suspects.is_empty():
+        return
+    other = pl.col("other").struct
+    pairs = _after_another(table, spans.cut(suspects, _thing(table), table.spread).with_columns(said=_said(table)))
+    pairs = pairs.filter(pl.col("member").eq_missing(other["member"]), pl.col("ignored") != other["ignored"])
+    if pairs.is_empty():
+        return
+    row = pairs.sort("member", "line").row(0, named=True)
+    telling = [name for name in labels if row["ignored"][name] != row["other"]["ignored"][name]]
+    cure = "If it says what the row is about, describe the file in a layout; if not, list it there under ignore."
+    more = pairs.n_unique(["member", "line"]) - 1
+    if row["said"] != row["other"]["said"]:
+        clash = _clash(table, row)
+        text = f"{clash.cure} They also differ in {', '.join(telling)}, which is ignored. {cure}"
+        raise Refusal([replace(clash, cure=text, more=more)])
+    others = f" (as do {', '.join(telling[1:])})" if telling[1:] else ""
+    text = (
+        f"this column is ignored, yet it tells the row from line {row['other']['line']}{others}. Without it both say "
+        f"the same about {_about(table, row)}, and would count once. {cure}"
+    )
+    raise Refusal([Problem(text, row["line"], telling[0], row["ignored"][telling[0]], row["member"], more=more)])
 
 
 def _clash(table: InputTable, row: Mapping[str, Any]) -> Problem:
@@ -125,6 +164,10 @@ def _clash(table: InputTable, row: Mapping[str, Any]) -> Problem:
     place = f"line {other['line']}" + (f" of {other['member']}" if other["member"] != row["member"] else "")
     cure = "Remove one, or end one where the other starts" if table.timing is not Timing.ALWAYS else "Remove one"
     cure += "; a correction needs a later submitted_on." if "submitted_on" in table.key else "."
+    if column in table.spread and (row["start"], row["end"]) != (other["start"], other["end"]):
+        # These values are shares of the file's, and would only puzzle.
+        text = f"its span overlaps that of {place}, and they disagree about {_about(table, row)}. {cure}"
+        return Problem(text, row["line"], column, None, row["member"])
     gives = "nothing" if other[column] is None else other[column]
     text = f"it disagrees with {place}, which has {gives}, about {_about(table, row)}. {cure}"
     return Problem(text, row["line"], column, None if row[column] is None else str(row[column]), row["member"])

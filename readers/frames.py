@@ -7,18 +7,21 @@ import polars as pl
 from readers.conflicts import within_file
 from readers.containers.typed import sheet_of
 from readers.identify import table_called
+from readers.own import read_own
 from readers.reading import Reading, Refusal
-from readers.standard import standardise
 from schemas.errors import UsageError
+from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
 
 
 def read_frame(table: str, frame: pl.DataFrame, settings: ReadingSettings | None = None) -> Reading:
-    known = table_called(table)
+    known = table_called(table, INPUT_TABLES)
     if not isinstance(frame, pl.DataFrame):
         raise UsageError(f"{table} is a {type(frame).__name__}. Give a polars DataFrame.")
     try:
-        reading = standardise(known, sheet_of(frame), settings or ReadingSettings())
-        return replace(reading, rows=within_file(known, reading.rows))
+        reading = read_own(known, sheet_of(frame), settings or ReadingSettings())
+        return replace(
+            reading, rows=within_file(known, reading.rows, [] if reading.ignored is None else [reading.ignored])
+        )
     except Refusal as refusal:
         raise refusal.within(table) from None

@@ -1,60 +1,79 @@
-"""Finding the header among a file's first rows, and matching its names to a table's columns."""
+"""Finding the header among a file's first rows."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from difflib import SequenceMatcher
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 
+from readers.headings import HOURLY, OWN_SPELLINGS, is_a_heading
 from readers.reading import Problem, Refusal
-from readers.sheet import Sheet, plain_name
-from schemas.input_table import InputTable, Timing
+from readers.sheet import plain_name, squeezed
 from schemas.inputs import INPUT_TABLES
 
 Cells = Sequence[str | None]
-HOURLY = ("trading_day", "hour_ending", "interval")
-_ALIASES = {
-    "trading_day": ("tradedate", "tradingdate", "tradeday"),
-    "hour_ending": ("he",),
-    "resource_id": ("resource",),
-    "amount_usd": ("amount",),
-    "start": ("starttime",),
-    "end": ("endtime",),
-}
 # Enough of each of CAISO's own headers to tell it from a title.
 _CAISO_NAMES = (
     *("intervalstarttime_gmt", "intervalendtime_gmt", "opr_dt", "market_run_id", "fuel_region_id", "ghg_prc_idx"),
     *("resourcebid_seq", "outage_mrid", "nature_of_work", "curtailment_mw", "res_id", "msmt_type"),
     *("interval_start", "interval_end", "interval_start_utc", "interval_end_utc", "ghg_allowance_price"),  # gridstatus
+    *("interval_start", "interval_end", "interval_start_utc", "interval_end_utc", "ghg_allowance_price"),  # gridstatus
 )
-_MISSPELT_FROM = 0.8  # how alike two names must be
-
-
-def squeezed(name: str) -> str:
-    return name.replace("_", "")
+_A_VALUE = re.compile(r"\s*[-($]*\d")
 
 
 @cache
 def known_names() -> frozenset[str]:
     names = {*_CAISO_NAMES, *HOURLY, *(name for table in INPUT_TABLES.values() for name in table.columns)}
-    return frozenset({*map(squeezed, names), *(alias for aliases in _ALIASES.values() for alias in aliases)})
+    return frozenset({*map(squeezed, names), *(each for spellings in OWN_SPELLINGS.values() for each in spellings)})
 
 
 def header_score(row: Iterable[str | None]) -> int:
-    """How many of a row's cells are names of columns."""
+    """How many of a row's cells are the very names of columns."""
     return len({squeezed(plain_name(cell[:100])) for cell in row if cell} & known_names())
 
 
-def header_at(rows: Sequence[Cells]) -> int | None:
-    """The place of the row that looks most like a header."""
-    scores = [header_score(row) for row in rows]
-    return scores.index(max(scores)) if any(scores) else None
+def likeness(row: Cells) -> int:
+    """How much a row looks like a header. The very name of a column counts twice, and a usual heading once."""
+    return header_score(row) + sum(map(is_a_heading, {cell for cell in row if cell}))
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """How the header is known: by its line, of which 0 is none, or else as the first row that scores highest."""
+
+    line: int | None = None
+    score: Callable[[Cells], int] = likeness
+
+
+def header_at(rows: Sequence[Cells], wanted: Wanted) -> int | None:
+    """A header in words that we do not know is still one, and a refusal can then say which columns it lacks."""
+    widths = [sum(bool(cell and cell.strip()) for cell in row) for row in rows]
+    scores = [wanted.score(row) * (2 * width > min(max(widths), 4)) for row, width in zip(rows, widths, strict=True)]
+    full = next((at for at, width in enumerate(widths) if width > 1 and 3 * width > 2 * max(widths)), None)
+    in_words = full is not None and _is_in_words(rows[full])
+    if not any(scores):
+        scores = [wanted.score(row) for row in rows]
+    if any(scores):
+        best = scores.index(max(scores))
+        # A word such as Energy or Spin in a row of data does not make that row the header.
+        if header_score(rows[best]) > 1 or _is_in_words(rows[best]) or wanted.score is not likeness:
+            is_a_title = in_words and full is not None and best < full and scores[best] < 3
+            return full if is_a_title else best
+    return full if in_words else None
+
+
+def _is_in_words(row: Cells) -> bool:
+    """Numbers may head columns, if they count up as hours do."""
+    values = [cell.strip() for cell in row if cell and _A_VALUE.match(cell)]
+    hours = [value.partition(":")[0].lstrip("0") for value in values]
+    return not values or (len(values) > 2 and hours == [str(at) for at in range(1, len(values) + 1)])
 
 
 def refuse_data_above(above: Mapping[int, Cells], header: Cells, below: Cells) -> None:
     """Rows above the header are titles, unless they look like the row below it, as after a careless sort."""
 
     def shape(row: Cells) -> dict[int, bool]:
-        return {at: bool(re.match(r"\s*[-($]*\d", cell)) for at, cell in enumerate(row) if cell and cell.strip()}
+        return {at: bool(_A_VALUE.match(cell)) for at, cell in enumerate(row) if cell and cell.strip()}
 
     model = shape(below)
     for line, row in above.items():
@@ -64,78 +83,6 @@ def refuse_data_above(above: Mapping[int, Cells], header: Cells, below: Cells) -
             raise Refusal([Problem("this looks like data, and is above the header. Put the header first.", line)])
 
 
-def has_span(table: InputTable) -> bool:
-    return table.timing in (Timing.INTERVALS, Timing.MINUTES)
-
-
-def sources_of(table: InputTable, sheet: Sheet) -> dict[str, str]:
-    """For each of the table's columns that the sheet has, the sheet's name for it."""
-    given = {squeezed(name): name for name in sheet.names}
-
-    def found(names: Iterable[str]) -> dict[str, str]:
-        spellings = ((name, each) for name in names for each in (*_ALIASES.get(name, ()), squeezed(name)))
-        return {name: given[each] for name, each in spellings if each in given}
-
-    sources = found(table.columns)
-    if has_span(table) and "start" not in sources and "hour_ending" in found(HOURLY):
-        sources.pop("end", None)
-        sources |= found(HOURLY)
-    return sources
-
-
-def missing_from(table: InputTable, sources: Iterable[str]) -> list[str]:
-    required = [name for name, column in table.columns.items() if column.required]
-    if "hour_ending" in sources:
-        required = [*(name for name in required if name not in ("start", "end")), "trading_day"]
-    return [name for name in required if name not in sources]
-
-
-def matched(table: InputTable, sheet: Sheet) -> tuple[Sheet, list[str]]:
-    """The sheet under the table's names, and warnings. A missing, doubled or misspelt column is refused."""
-    sources = sources_of(table, sheet)
-    absent = [name for name in (*table.columns, *(HOURLY if "hour_ending" in sources else ())) if name not in sources]
-    absent = [name for name in absent if "hour_ending" not in sources or name not in ("start", "end")]
-    extra = [name for name in sheet.labels if name not in sources.values() and sheet.has(name)]
-    missing = missing_from(table, sources)
-    if "start" in missing:
-        absent += [name for name in HOURLY[:2] if name not in extra]
-    meant = {name: near for name in extra if (near := _meant(name, absent))}
-
-    problems = [(sheet.labels[name], _misspelt(name, near, table)) for name, near in meant.items()]
-    problems += [
-        (sheet.labels[name], "two columns have this name. Remove one.")
-        for name in sheet.repeated
-        if name in sources.values()
-    ]
-    if unexplained := [name for name in missing if name not in meant.values()]:
-        problems.append(("", _missing(table, unexplained, [sheet.labels[name] for name in extra])))
-    if problems:
-        raise Refusal([Problem(cure, sheet.header_line, label or None) for label, cure in problems])
-
-    akin = {name: each for name in extra for each in absent if name.split("_")[0] == each.split("_")[0]}
-    warnings = [f"column {sheet.labels[name]} is ignored. If it is {each}, rename it." for name, each in akin.items()]
-    return sheet.mapped(**sources), warnings
-
-
-def _meant(name: str, absent: Sequence[str]) -> str | None:
-    def likeness(column: str) -> float:
-        lacks_its_ending = column.startswith(f"{name}_") and not column.endswith("_id")
-        in_other_units = name.replace("kw", "mw") == column
-        return 1.0 if lacks_its_ending or in_other_units else SequenceMatcher(None, name[:100], column).ratio()
-
-    nearest = max(absent, key=likeness, default=None)
-    return nearest if nearest and likeness(nearest) >= _MISSPELT_FROM else None
-
-
-def _misspelt(name: str, meant: str, table: InputTable) -> str:
-    if "kw" in name and "mw" in meant:
-        return f"{table.name} takes {meant}. Convert the values from kW to MW, and rename the column."
-    return (
-        f"{table.name} has no such column. Did you mean {meant}? If it is something else, give it a less similar name."
-    )
-
-
-def _missing(table: InputTable, names: Sequence[str], extra: Sequence[str]) -> str:
-    span = " In place of start and end, trading_day and hour_ending will do." if "start" in names else ""
-    others = f" Not recognised: {', '.join(extra[:8])}." if extra else ""
-    return f"{table.name} needs the column{'s' * (len(names) > 1)} {', '.join(names)}. Add to the header.{span}{others}"
+def titles_of(above: Mapping[int, Cells]) -> dict[int, tuple[str, ...]]:
+    titles = {line: tuple(cell.strip() for cell in row if cell and cell.strip()) for line, row in above.items()}
+    return {line: cells for line, cells in titles.items() if cells}

@@ -1,70 +1,116 @@
-"""Which table a sheet holds: by the name of its sheet, file or folder, or else by its header."""
+"""Which table a sheet holds, and why: by the name of its sheet, file or folder, or else by its header."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from readers.header import HOURLY, has_span, known_names, missing_from, sources_of, squeezed
+from readers.header import known_names
+from readers.headings import HOURLY, Sureness
+from readers.matching import match, missing_from
 from readers.reading import Problem, Refusal
-from readers.sheet import Sheet, plain_name
+from readers.sheet import Sheet, plain_name, squeezed
 from schemas.errors import UsageError, did_you_mean
 from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
+from schemas.inputs.readable import READABLE_TABLES
 
-_DESCRIPTIVE = ("sc_id", "node", "technology")  # exports often carry these beside a table's own columns
+# Exports often carry these beside a table's own columns.
+_DESCRIPTIVE = ("sc_id", "node", "technology", "note", "name")
 _SAYS_LITTLE = ("resource_id", "sc_id", "start", "end", "first_day", "last_day", *HOURLY)
+# A header alone shows one of these only by a column that no other table has.
+TAKE_MONEY_AWAY = ("no_pay", "shut_down_flags", "violations", "meter_errors", "cpm_availability", "cpm_deficiencies")
+_NAME_IT = "Name the file, sheet or folder after its table, or describe the file in a layout."
 
 
-def table_called(name: str) -> InputTable:
-    if name not in INPUT_TABLES:
-        raise UsageError(f"There is no table {name}.{did_you_mean(name, INPUT_TABLES)}")
-    return INPUT_TABLES[name]
+class Taken(NamedTuple):
+    table: InputTable
+    why: str
+
+    def __str__(self) -> str:
+        return f"Taken for {self.table.name} {self.why}."
+
+
+def table_called(name: str, tables: Mapping[str, InputTable] = READABLE_TABLES) -> InputTable:
+    if name not in tables:
+        raise UsageError(f"There is no table {name}.{did_you_mean(name, tables)}")
+    return tables[name]
 
 
 def table_named(name: str) -> InputTable | None:
     """The table that a name begins with, as in `meter_2016-08` or `Meter (2)`."""
     plain = plain_name(name)
-    fitting = [each for each in INPUT_TABLES if plain.startswith(each) and not plain[len(each) :][:1].isalpha()]
-    return INPUT_TABLES[max(fitting, key=len)] if fitting else None
+    fitting = [each for each in READABLE_TABLES if plain.startswith(each) and not plain[len(each) :][:1].isalpha()]
+    return READABLE_TABLES[max(fitting, key=len)] if fitting else None
 
 
-def identify(sheet: Sheet, names: Sequence[str], folders: Sequence[str]) -> InputTable:
+def by_name(names: Sequence[str]) -> Taken | None:
+    return next((Taken(table, f"by the name {name}") for name in names if (table := table_named(name))), None)
+
+
+def identify(sheet: Sheet, names: Sequence[str], folders: Sequence[str]) -> Taken:
     """`names` are those of the sheet and its file, and `folders` those around it; both from the inside out."""
-    if table := next(filter(None, map(table_named, names)), None):
-        return table
+    if taken := by_name(names):
+        return taken
     fitting = _fitting(sheet)
+    plain = [table for table in fitting if not _is_a_guess(table, sheet)]
     by_folder = next((INPUT_TABLES[name] for name in map(plain_name, folders) if name in INPUT_TABLES), None)
-    if by_folder and not (len(fitting) == 1 and missing_from(by_folder, sources_of(by_folder, sheet))):
-        return by_folder
-    if len(fitting) == 1:
-        return fitting[0]
+    is_plain = len(plain) == len(fitting) == 1
+    if by_folder and not (is_plain and missing_from(by_folder, match(by_folder, sheet).sources)):
+        return Taken(by_folder, "by the name of its folder")
+    if is_plain:
+        return Taken(plain[0], "by its header")
     raise Refusal([Problem(_unknown(sheet, names, fitting), sheet.header_line)])
+
+
+def nearest_table(sheet: Sheet) -> tuple[InputTable, int]:
+    """The best guess, which is never a table that takes money away, and how well it fits."""
+
+    def fit(table: InputTable) -> int:
+        sources = match(table, sheet).sources
+        return 2 * len(sources) - len(missing_from(table, sources))
+
+    fits = {table: fit(table) for table in READABLE_TABLES.values() if not _is_a_guess(table, sheet)}
+    return max(fits.items(), key=lambda item: item[1])
+
+
+def _sure_sources(table: InputTable, sheet: Sheet) -> tuple[dict[str, str], set[str]]:
+    """A vague heading may say who and when, but not which table. Also the headings that are accounted for."""
+    found = match(table, sheet)
+    sure = (name for name in found.sources if name in _SAYS_LITTLE or found.fits[name].sureness < Sureness.LOOSE)
+    return {name: found.sources[name] for name in sure}, {*found.sources.values(), *found.beside.values()}
 
 
 def _fitting(sheet: Sheet) -> list[InputTable]:
     """Tables that have all they need, and that account for every column which some table knows."""
-    fitting = []
-    for table in INPUT_TABLES.values():
-        sources = sources_of(table, sheet)
-        harmless = {*sources.values(), *_DESCRIPTIVE, *(HOURLY if has_span(table) else ())}
+    fitting = {}
+    for table in READABLE_TABLES.values():
+        sources, accounted = _sure_sources(table, sheet)
+        harmless = {*accounted, *_DESCRIPTIVE, *(HOURLY if table.has_span else ())}
         foreign = any(squeezed(name) in known_names() for name in sheet.names if name not in harmless)
-        telling = any(name not in (*_SAYS_LITTLE, *table.key) for name in sources)
+        telling = any(name in table.columns and name not in (*_SAYS_LITTLE, *table.key) for name in sources)
         if telling and not foreign and not missing_from(table, sources):
-            fitting.append(table)
-    most = max((len(sources_of(table, sheet)) for table in fitting), default=0)
-    return [table for table in fitting if len(sources_of(table, sheet)) == most]
+            fitting[table] = len(sources)
+    return [table for table, count in fitting.items() if count == max(fitting.values())]
+
+
+def _is_a_guess(table: InputTable, sheet: Sheet) -> bool:
+    if table.name not in TAKE_MONEY_AWAY:
+        return False
+    of_others = {name for other in READABLE_TABLES.values() if other is not table for name in other.columns}
+    return all(name in of_others or name not in table.columns for name in _sure_sources(table, sheet)[0])
 
 
 def _unknown(sheet: Sheet, names: Sequence[str], fitting: Sequence[InputTable]) -> str:
-    cure = "Name the file, sheet or folder after its table."
+    if len(fitting) > 1:
+        return f"the header fits {' and '.join(table.name for table in fitting)}. {_NAME_IT}"
+    text = "neither its name nor its header says which table it is."
     if fitting:
-        return f"the header fits {' and '.join(table.name for table in fitting)}. {cure}"
-    if hint := next(filter(None, (did_you_mean(plain_name(name), INPUT_TABLES) for name in names)), None):
-        return f"neither its name nor its header says which table it is.{hint} {cure}"
-
-    def fit(table: InputTable) -> int:
-        sources = sources_of(table, sheet)
-        return 2 * len(sources) - len(missing_from(table, sources))
-
-    nearest = max(INPUT_TABLES.values(), key=fit)
-    lacks = ", ".join(missing_from(nearest, sources_of(nearest, sheet)))
-    hint = f" The nearest is {nearest.name}, which also needs {lacks}." if lacks and fit(nearest) > 2 else ""
-    return f"neither its name nor its header says which table it is.{hint} {cure}"
+        text = f"the header fits {fitting[0].name}, which takes money away and so is never guessed."
+    elif hint := next(filter(None, (did_you_mean(plain_name(name), INPUT_TABLES) for name in names)), None):
+        return f"{text}{hint} {_NAME_IT}"
+    nearest, fit = nearest_table(sheet)
+    lacks = ", ".join(missing_from(nearest, match(nearest, sheet).sources))
+    if fit > 2:
+        text += (
+            f" The nearest{' other' * bool(fitting)} is {nearest.name}{f', which also needs {lacks}' * bool(lacks)}."
+        )
+    return f"{text} {_NAME_IT}"

@@ -1,9 +1,20 @@
-"""Gathering what is wrong with a sheet, so that one refusal lists several things to mend."""
+"""Gathering what is wrong with a sheet, so that one refusal gives each distinct problem once, with its count."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import polars as pl
 
-from readers.reading import SHOWN, Problem, Refusal
+from readers.reading import Problem, Refusal, more_like_it
 from readers.sheet import LINE, Sheet
+
+_MOST_KINDS = 100  # of one check
+
+
+class _Found(NamedTuple):
+    name: str
+    where: pl.Series
+    cure: str | pl.Series
 
 
 class Problems:
@@ -11,35 +22,37 @@ class Problems:
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._kept: list[Problem] = []
-        self._count = 0
+        self._found: list[_Found] = []
         self._reported: dict[str, pl.Series] = {}
+        self._passed_over: pl.Series | None = None
         self.warnings: list[str] = []
 
     def add(self, name: str, where: pl.Series, cure: str | pl.Series) -> None:
-        """`where` marks the sheet's rows whose cell in column `name` is wrong."""
+        """`where` marks the rows whose cell in column `name` is wrong. Cells with the same cure are one problem."""
         if not where.any():
             return
         where = where.fill_null(False)
         if name in self._reported:
             where = where & ~self._reported[name]
         self._reported[name] = where | self._reported.get(name, False)
-        self._count += int(where.sum())
-        for row in where.arg_true().head(SHOWN):
-            self._kept.append(self._problem(name, row, cure if isinstance(cure, str) else cure[row]))
-
-    def add_first(self, name: str, where: pl.Series, cure: str) -> None:
-        """For many cells that one cure mends."""
-        count = self._count
-        if where.any():
-            self.add(name, where.fill_null(False).is_first_distinct() & where, cure)
-            self._reported[name] |= where.fill_null(False)
-            self._count = min(self._count, count + 1)
+        self._found.append(_Found(name, where, cure))
 
     def warn(self, name: str, where: pl.Series, text: str) -> None:
-        if rows := where.arg_true().to_list():
-            more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
-            self.warnings.append(str(self._problem(name, rows[0], text + more)))
+        if where.any():
+            rows = where.arg_true()
+            self.warnings.append(f"{self._problem(name, rows[0], text)}{more_like_it(len(rows) - 1)}")
+
+    def rows_with(self, name: str, cure: str) -> pl.Series | None:
+        same = (each for each in self._found if each.name == name and isinstance(each.cure, str) and each.cure == cure)
+        return next((each.where for each in same), None)
+
+    def pass_over(self, where: pl.Series) -> None:
+        """These rows say nothing, so nothing is wrong with them."""
+        if where.any():
+            self._passed_over = where.fill_null(False) | (False if self._passed_over is None else self._passed_over)
+
+    def kept(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows if self._passed_over is None else rows.filter(~self._passed_over)
 
     def in_sound_rows(self, where: pl.Series) -> pl.Series:
         """Leave out the rows that have a problem already, which may be the cause."""
@@ -48,10 +61,17 @@ class Problems:
         return where
 
     def refuse_if_any(self) -> None:
-        if self._kept:
-            raise Refusal(sorted(self._kept, key=lambda problem: problem.line or 0), self._count)
+        if problems := [problem for found in self._found for problem in self._distinct(found)]:
+            raise Refusal(sorted(problems, key=lambda problem: problem.line or 0))
 
-    def _problem(self, name: str, row: int, cure: str) -> Problem:
-        cells = self._sheet.cells
-        value = cells[name].slice(row, 1).cast(pl.String).item() if name in cells else None
-        return Problem(cure, cells[LINE][row], self._sheet.labels.get(name, name), value)
+    def _distinct(self, found: _Found) -> Iterator[Problem]:
+        rows = (found.where if self._passed_over is None else found.where & ~self._passed_over).arg_true()
+        cure = pl.lit(found.cure if isinstance(found.cure, str) else found.cure.gather(rows))
+        kinds = rows.to_frame("row").with_columns(cure=cure).group_by("cure", maintain_order=True)
+        for text, row, count in kinds.agg(pl.col("row").first(), pl.len()).head(_MOST_KINDS).iter_rows():
+            yield self._problem(found.name, row, text, count - 1)
+
+    def _problem(self, name: str, row: int, cure: str, more: int = 0) -> Problem:
+        sheet = self._sheet
+        value = sheet.cells[name].slice(row, 1).cast(pl.String).item() if sheet.has(name) else None
+        return Problem(cure, sheet.cells[LINE][row], sheet.label_at(name, row), value, more=more)

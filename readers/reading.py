@@ -1,6 +1,6 @@
 """What reading a file gives: validated rows, or a refusal that says what to mend."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -12,6 +12,9 @@ from schemas.input_table import InputTable
 SHOWN = 10  # problems that a refusal lists
 _LONGEST_VALUE = 60
 
+Draft = Callable[[], str]
+"""Writes a layout for a refused sheet."""
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -22,6 +25,8 @@ class Reading:
     warnings: tuple[str, ...] = ()
     stamp: datetime | None = None
     """When CAISO made the file, if its name says so."""
+    ignored: pl.DataFrame | None = None
+    """`MEMBER`, `LINE` and the columns that were not read, by their headings. They may tell repeats apart."""
 
 
 @dataclass(frozen=True)
@@ -34,19 +39,25 @@ class Problem:
     value: str | None = None
     member: str | None = None
     file: str | None = None
+    more: int = 0
+    """How many other cells have the same problem."""
+    taken: str | None = None
+    """Which table the sheet was taken for, and why. Its first problem says so."""
 
     def __str__(self) -> str:
         line = None if self.line is None else f"line {self.line}"
         column = self.column and f"column {self.column}"
         value = None if self.value is None else f"value {quoted(self.value)}"
         place = ", ".join(filter(None, (self.file, self.member, line, column, value)))
-        return printable(f"{place}: {self.cure}" if place else self.cure)
+        text = f"{self.cure}{more_like_it(self.more)}{f' {self.taken}' if self.taken else ''}"
+        return printable(f"{place}: {text}" if place else text)
 
 
 class Refusal(MakewholeError):
     """A file that cannot be read as it is. `count` includes the problems that were found but not kept."""
 
-    def __init__(self, problems: str | Sequence[Problem], count: int = 0) -> None:
+    def __init__(self, problems: str | Sequence[Problem], count: int = 0, drafts: Sequence[Draft] = ()) -> None:
+        self.drafts = tuple(drafts)
         self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)
         self.count = max(count, len(self.problems))
         super().__init__(self.problems, self.count)
@@ -54,12 +65,29 @@ class Refusal(MakewholeError):
     def __str__(self) -> str:
         lines = [str(problem) for problem in self.problems[:SHOWN]]
         more = self.count - len(lines)
-        return "\n".join([*lines, f"... and {more:,} more"] if more else lines)
+        return "\n".join([*lines, f"... and {more:,} more problems"] if more else lines)
 
     def within(self, file: str | None = None, member: str | None = None) -> "Refusal":
         """The same refusal, with the file or member named wherever it was not yet."""
         placed = [replace(each, file=each.file or file, member=each.member or member) for each in self.problems]
-        return Refusal(placed, self.count)
+        return Refusal(placed, self.count, self.drafts)
+
+    def taken_for(self, taken: str) -> "Refusal":
+        return Refusal([replace(self.problems[0], taken=taken), *self.problems[1:]], self.count, self.drafts)
+
+    def with_draft(self, draft: Draft) -> "Refusal":
+        return Refusal(self.problems, self.count, (*self.drafts, draft))
+
+    @classmethod
+    def of_all(cls, refusals: Sequence["Refusal"]) -> "Refusal":
+        problems = [problem for each in refusals for problem in each.problems]
+        return cls(
+            problems, sum(each.count for each in refusals), [draft for each in refusals for draft in each.drafts]
+        )
+
+
+def more_like_it(count: int) -> str:
+    return f" ({count:,} more like it)" if count else ""
 
 
 def quoted(value: str) -> str:

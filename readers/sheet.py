@@ -3,16 +3,23 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 LINE = "#line"  # no header can come to this name
+MEMBER = "#member"
+HEADING = "#heading "  # before a column's name: the heading that each of its cells stood under
+_BLANKS = " \t\r\x1a\xa0\ufeff"
 
 
 def plain_name(text: str) -> str:
     """A header, sheet or file name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", text).casefold()).strip("_")
+
+
+def squeezed(name: str) -> str:
+    return name.replace("_", "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,33 +33,66 @@ class Sheet:
     """None where the file has typed numbers."""
     encoding_assumed: bool = False
     repeated: tuple[str, ...] = ()
-    """Names that head more than one column."""
+    """Names that head more than one column. The second such column is `name_2`."""
+    titles: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    """The cells above the header, by line."""
+    merged: Mapping[str, str] = field(default_factory=dict)
+    """For a column in which one merged cell fills several rows, the first such range."""
 
     @property
     def names(self) -> list[str]:
-        return [name for name in self.cells.columns if name != LINE]
+        return [name for name in self.cells.columns if not name.startswith("#")]
 
     def has(self, *names: str) -> bool:
         return all(name in self.cells for name in names)
+
+    def label_at(self, name: str, row: int) -> str:
+        return str(self.cells[HEADING + name][row]) if self.has(HEADING + name) else self.labels.get(name, name)
 
     def mapped(self, **sources: str) -> "Sheet":
         """Just some columns, under new names. Messages keep the file's names."""
         labels = {name: self.labels.get(source, source) for name, source in sources.items()}
         repeated = tuple(name for name, source in sources.items() if source in self.repeated)
-        return replace(self, cells=self.cells.select(LINE, **sources), labels=labels, repeated=repeated)
+        merged = {name: self.merged[source] for name, source in sources.items() if source in self.merged}
+        spread = {HEADING + name: HEADING + source for name, source in sources.items() if self.has(HEADING + source)}
+        cells = self.cells.select(LINE, **sources, **spread)
+        return replace(self, cells=cells, labels=labels, repeated=repeated, merged=merged)
 
     def with_cells(self, cells: pl.DataFrame) -> "Sheet":
         return replace(self, cells=cells)
 
     @classmethod
     def of(cls, header: Sequence[str], cells: pl.DataFrame, lines: pl.Series, **known: object) -> "Sheet":
-        names = [plain_name(label) for label in header]
-        first = {name: at for at, name in reversed(list(enumerate(names))) if name}
-        columns = {name: cells.to_series(at) for name, at in sorted(first.items(), key=lambda item: item[1])}
-        labels = {name: header[at].strip() for name, at in first.items()}
-        repeated = tuple(name for name in first if names.count(name) > 1)
-        rows = pl.DataFrame({**columns, LINE: lines.cast(pl.UInt32)})
-        return cls(_without_filler(rows, labels), labels, repeated=repeated, **known)  # type: ignore[arg-type]
+        names, given = [plain_name(label) for label in header], names_of(header)
+        labels = dict(given)
+        rows = pl.DataFrame({**{name: cells.to_series(at) for at, (name, _) in enumerate(given)}, LINE: lines})
+        own = {name: header[at].strip() for at, (name, _) in enumerate(given) if name == names[at]}
+        rows = _without_filler(rows.with_columns(pl.col(LINE).cast(pl.UInt32)), own or labels)
+        empty = [name for name in labels if name not in own and is_blank(rows[name])]
+        labels = {name: label for name, label in labels.items() if name not in empty}
+        repeated = tuple(name for name in own if names.count(name) > 1)
+        return cls(rows.drop(empty), labels, repeated=repeated, **known)  # type: ignore[arg-type]
+
+
+def names_of(header: Sequence[str]) -> list[tuple[str, str]]:
+    """A name and a label for each column. One without a heading goes by its number."""
+    taken, found = {plain_name(label) for label in header}, dict[str, str]()
+    for at, cell in enumerate(map(str.strip, header), 1):
+        stem = cell if plain_name(cell) else "usd" if cell == "$" else f"no. {at}"
+        numbered, count = stem, 1
+        while plain_name(numbered) in found or (numbered != cell and plain_name(numbered) in taken):
+            count += 1
+            numbered = f"{stem} ({count})"
+        # HE2 and HE2* have one plain name, but need no number to be told apart.
+        is_new = stem == cell and cell.casefold() not in map(str.casefold, found.values())
+        found[plain_name(numbered)] = cell if is_new else numbered
+    return list(found.items())
+
+
+def is_blank(cells: pl.Series) -> bool:
+    if cells.dtype != pl.String:
+        return cells.null_count() == len(cells)
+    return not any((part.str.strip_chars(_BLANKS) != "").any() for part in (cells.head(10), cells))
 
 
 NO_SHEET = Sheet(pl.DataFrame(), {})
@@ -64,13 +104,13 @@ def lines_from(first: int, count: int) -> pl.Series:
 
 def _without_filler(rows: pl.DataFrame, labels: Mapping[str, str]) -> pl.DataFrame:
     """Drop blank rows, and the header where it is repeated because files were joined."""
-    texts = [name for name in rows.columns if rows.schema[name] == pl.String]
+    texts = [name for name in labels if rows.schema[name] == pl.String]
     if texts:
         first = pl.col(texts[0])
         # Testing one column first keeps a clean file fast. Blanks sort before any printable text.
         if not rows.select((first.is_null() | (first < "!") | first.str.ends_with(labels[texts[0]])).any()).item():
             return rows
-    text = {name: pl.col(name).str.strip_chars(" \t\r\x1a\xa0\ufeff").fill_null("") for name in texts}
+    text = {name: pl.col(name).str.strip_chars(_BLANKS).fill_null("") for name in texts}
     blank = pl.all_horizontal(True, *(text[name] == "" if name in text else pl.col(name).is_null() for name in labels))
     is_header = pl.all_horizontal(bool(texts), *(text[name] == labels[name] for name in texts))
     return rows.filter(~blank & ~is_header)

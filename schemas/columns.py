@@ -54,6 +54,11 @@ class Column:
         return not self.nullable and self.default is None
 
 
+def plain_column(name: str, dtype: pl.DataType, *choices: str, optional: bool = False) -> Column:
+    """A column of a file that is not one of a table."""
+    return Column(name, dtype, "", optional, None, choices, {}, {})
+
+
 @cache
 def columns_of(model: type[Model]) -> dict[str, Column]:
     """A model's columns, in the order of their declaration."""

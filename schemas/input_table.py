@@ -56,6 +56,10 @@ class InputTable(Table):
     """A trading day that has rows of this table is settled."""
 
     @property
+    def has_span(self) -> bool:
+        return self.timing in (Timing.INTERVALS, Timing.MINUTES)
+
+    @property
     def partitioned(self) -> bool:
         """Stored and loaded by trading day. The other tables are small, and are loaded whole."""
         return self.timing is Timing.INTERVALS or self.daily

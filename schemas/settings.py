@@ -3,48 +3,29 @@
 import json
 import tomllib
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from schemas.errors import UsageError
+from schemas.layouts import Ambiguities, Layout
 
 SETTINGS_FILE = "settings.toml"
+_ON_LAYOUTS = """\
+# Describe each of your own exports in a section [layouts.NAME], as docs/layouts.md explains.
+# `makewhole check FILE` drafts one for a file that it cannot read.
+"""
 
 
 class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
-class ReadingSettings(_Section):
+class ReadingSettings(Ambiguities):
     """What decides a value that a file leaves ambiguous."""
 
-    date_order: Literal["mdy", "dmy"] | None = Field(
-        default=None, description="Whether 01/02/2024 is in January (mdy) or February (dmy)", examples=["mdy"]
-    )
-    decimal_mark: Literal["point", "comma"] | None = Field(
-        default=None, description="point or comma; with comma, 1,250 is one and a quarter", examples=["point"]
-    )
-    hour_ending: Literal["oasis", "sequential"] | None = Field(
-        default=None, description="On a clock-change day: oasis (1, 2, 25, 3 ...) or sequential", examples=["oasis"]
-    )
-    repeated_hour: Literal["first", "second"] | None = Field(
-        default=None,
-        description="Which 01:30 is meant on the long day, first or second, if a file has only one",
-        examples=["first"],
-    )
-    encoding: str | None = Field(
-        default=None, description="The code page of files that are not Unicode", examples=["cp1252"]
-    )
-
-    @field_validator("encoding")
-    @classmethod
-    def _is_known(cls, name: str | None) -> str | None:
-        try:
-            "a".encode(name or "utf-8")
-        except (LookupError, ValueError):
-            raise ValueError(f"there is no encoding {name}; name one such as cp1252 or mac_roman") from None
-        return name
+    layouts: dict[str, Layout] = Field(default_factory=dict)
+    """By name. The settings file has them as sections of their own, `[layouts.NAME]`."""
 
 
 class NightlySettings(_Section):
@@ -90,6 +71,14 @@ class Settings(_Section):
     oasis: OasisSettings = OasisSettings()
     prefect: PrefectSettings = PrefectSettings()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _layouts_go_with_reading(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "layouts" in given and isinstance(given.get("reading", {}), dict):
+            others = {title: section for title, section in given.items() if title != "layouts"}
+            return {**others, "reading": {"layouts": given["layouts"], **given.get("reading", {})}}
+        return given
+
 
 def load_settings(home: Path) -> Settings:
     """The settings of a home; the defaults if it has no file."""
@@ -101,16 +90,14 @@ def load_settings(home: Path) -> Settings:
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UsageError(f"{path} is not valid TOML: {error}. Mend it, or delete it to get the defaults.") from None
     except ValidationError as error:
-        raise UsageError(
-            f"{path}: {_listed(error)}. Mend the setting, or delete its line to get the default."
-        ) from None
+        raise UsageError(f"{path}: {_listed(error)} Mend the setting, or delete its line to get the default.") from None
 
 
 def reading_settings_of(given: dict[str, object]) -> ReadingSettings:
     try:
         return ReadingSettings.model_validate(given)
     except ValidationError as error:
-        raise UsageError(f"{_listed(error)}.") from None
+        raise UsageError(_listed(error)) from None
 
 
 def settings_template() -> str:
@@ -119,13 +106,19 @@ def settings_template() -> str:
     for title, section in Settings():
         lines += [f"# {section.__doc__}", f"[{title}]"]
         for name, field in type(section).model_fields.items():
+            if name == "layouts":
+                continue
             shown = field.examples[0] if field.examples else field.default
             lines.append(
                 f"# {name} = {json.dumps(shown)}  # {field.description}{' (not set by default)' * bool(field.examples)}"
             )
         lines.append("")
-    return "\n".join(lines)
+    return "\n".join([*lines, _ON_LAYOUTS])
 
 
 def _listed(error: ValidationError) -> str:
-    return "; ".join(f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
+    def described(place: str, what: str) -> str:
+        return f"{place.replace('reading.layouts', 'layouts')}: {what.removeprefix('Value error, ').rstrip('.')}"
+
+    text = "; ".join(described(".".join(map(str, each["loc"])), each["msg"]) for each in error.errors())
+    return text if text.endswith("?") else f"{text}."

@@ -4,19 +4,22 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import polars as pl
 
 from readers import limits
-from readers.header import header_score, refuse_data_above
-from readers.reading import SHOWN, Problem, Refusal
+from readers.header import Cells, Wanted, header_at, refuse_data_above, titles_of
+from readers.reading import Problem, Refusal
 from readers.sheet import NO_SHEET, Sheet, lines_from
+from readers.spills import THE_REST, THOUSANDS
 
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 200_000
 _NUMBER = r"^\s*[-+(]?\d[\d.,]*\)?\s*$"
 _SHIFTED = "a value is beyond the header's last column. Put quotes round a number or text that holds a separator."
+_SPLIT = "the row is longer than the header, and this looks like one number. Put quotes round it, or drop its comma."
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,12 @@ class _Header:
     names: list[str]
     separator: str
     line: int
+    titles: dict[int, tuple[str, ...]] = field(default_factory=dict)
 
 
-def read_delimited(content: bytes, encoding_assumed: bool) -> Sheet:
+def read_delimited(content: bytes, encoding_assumed: bool, wanted: Wanted) -> Sheet:
     """`content` is UTF-8 with plain line ends."""
-    header = _find_header(content)
+    header = _find_header(content, wanted)
     if header is None:
         return NO_SHEET
     limits.check_count("columns", len(header.names), limits.COLUMNS)
@@ -41,26 +45,31 @@ def read_delimited(content: bytes, encoding_assumed: bool) -> Sheet:
         header.names,
         cells,
         lines,
-        header_line=header.line,
+        header_line=header.line or None,
         separator=header.separator,
         encoding_assumed=encoding_assumed,
+        titles=header.titles,
     )
 
 
-def _find_header(content: bytes) -> _Header | None:
-    head = content[:_HEAD_BYTES].decode(errors="ignore").split("\n")[: limits.TITLE_ROWS + 2]
-    best, best_score = None, 0
-    for line, text in enumerate(head[: limits.TITLE_ROWS + 1], 1):
-        for separator in [each for each in _SEPARATORS if each in text] or ",":
-            names = _cells(text, separator)
-            if (score := header_score(names)) > best_score:
-                best, best_score = _Header(names, separator, line), score
-    if best and best.line > 1:
-        rows = [_cells(text, best.separator) for text in head]
-        refuse_data_above(
-            dict(enumerate(rows[: best.line - 1], 1)), best.names, next(filter(any, rows[best.line :]), [])
-        )
-    return best
+def _find_header(content: bytes, wanted: Wanted) -> _Header | None:
+    last = limits.TITLE_ROWS + 1 if wanted.line is None else max(wanted.line, 1)
+    head = content[: _HEAD_BYTES + 1_000 * last].decode(errors="ignore").split("\n")[: last + 1]
+    best, best_score = None, (0, 0)
+    for separator in [each for each in _SEPARATORS if any(each in text for text in head)] or ",":
+        rows = [_cells(text, separator) for text in head]
+        at = header_at(rows[:last], wanted) if wanted.line is None else last - 1
+        if at is not None and at < len(rows) and (score := (wanted.score(rows[at]), len(rows[at]))) > best_score:
+            best, best_score = (rows, at, separator), score
+    if best is None:
+        return None
+    rows, at, separator = best
+    if wanted.line == 0:
+        return _Header([""] * len(rows[0]), separator, 0)
+    above: dict[int, Cells] = dict(enumerate(rows[:at], 1))
+    if wanted.line is None:
+        refuse_data_above(above, rows[at], next(filter(any, rows[at + 1 :]), []))
+    return _Header(rows[at], separator, at + 1, titles_of(above))
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -92,20 +101,27 @@ def _has_stray_quotes(content: bytes, separator: str) -> bool:
 
 
 def _irregular(content: bytes, header: _Header) -> tuple[pl.DataFrame, pl.Series]:
-    width, rows, lines, problems = len(header.names), [], [], []
+    width, rows, lines = len(header.names), [], []
+    shifted: list[Problem] = []
+    split: list[Problem] = []
     for line, row in _rows(content, header):
         if beyond := next((cell for cell in row[width:] if cell.strip()), None):
-            problems.append(Problem(_SHIFTED, line, value=beyond))
-            if len(problems) == SHOWN:
-                break
+            shifted.append(Problem(_SHIFTED, line, value=beyond))
         elif row:
+            if len(row) > width and header.separator == "," and (number := _split_number(row)):
+                split.append(Problem(_SPLIT, line, value=number))
             rows.append(row[:width] + [""] * (width - len(row)))
             lines.append(line)
-    if problems:
+    if problems := [replace(each[0], more=len(each) - 1) for each in (shifted, split) if each]:
         raise Refusal(problems)
     return pl.DataFrame(rows, {str(at): pl.String for at in range(width)}, orient="row"), pl.Series(
         lines, dtype=pl.UInt32
     )
+
+
+def _split_number(row: list[str]) -> str | None:
+    pairs = (f"{a},{b}" for a, b in pairwise(row) if re.match(THOUSANDS, a) and re.match(THE_REST, b))
+    return next(pairs, None)
 
 
 def _rows(content: bytes, header: _Header) -> Iterator[tuple[int, list[str]]]:
@@ -125,9 +141,9 @@ def _rows(content: bytes, header: _Header) -> Iterator[tuple[int, list[str]]]:
 
 def _refuse_shifted(cells: pl.DataFrame, lines: pl.Series, header: _Header) -> None:
     """A number under the empty name that a trailing separator makes is half of a number such as 1,250."""
-    named = max(at for at, name in enumerate(header.names) if name.strip()) + 1
+    named = max((at + 1 for at, name in enumerate(header.names) if name.strip()), default=cells.width)
     if named < cells.width:
         beyond = cells.to_series(named)
         rows = beyond.str.contains(_NUMBER).arg_true()
         if len(rows):
-            raise Refusal([Problem(_SHIFTED, lines[row], value=beyond[row]) for row in rows.head(SHOWN)], len(rows))
+            raise Refusal([Problem(_SHIFTED, lines[rows[0]], value=beyond[rows[0]], more=len(rows) - 1)])

@@ -1,7 +1,7 @@
 """Typing a whole sheet, each column by its declaration."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -9,12 +9,14 @@ from readers.problems import Problems
 from readers.sheet import LINE, Sheet
 from readers.values import dates, hours, moments, numbers, repeated_hour, words
 from readers.values.distinct import Distinct
+from readers.values.moments import Moments, Zones
+from schemas import zones
 from schemas.columns import TIME, Column
 from schemas.settings import ReadingSettings
 
 _TWICE = "Pacific clocks show this time twice that day"
 _SETTING = "Add its offset (-07:00 for the first, -08:00 for the second), or use --repeated-hour first or second"
-_COUNTS = ("hour_ending", "interval")
+_COUNTS = ("hour_ending", "hour_beginning", "interval", "interval_minutes")
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,25 @@ class Clock:
     in_gmt: bool = False
     takes_first: bool = False
     """A time that occurs twice is the first, with a warning."""
+    zones: Mapping[str, Zones] = field(default_factory=dict)
+    """By column, where the file or its layout says."""
+
+    def zones_of(self, name: str) -> Zones:
+        return self.zones.get(name) or [(zones.UTC if self.in_gmt else zones.PACIFIC, None)]
 
 
 def typed(
     sheet: Sheet, columns: Mapping[str, Column], problems: Problems, settings: ReadingSettings, clock: Clock
 ) -> pl.DataFrame:
     """The columns and `LINE`, row for row. A cell that cannot be read is null, and is among the problems."""
+    rows, times = typed_cells(sheet, columns, problems, settings, clock)
+    return in_the_right_hour(rows, {name: each.twice for name, each in times.items()}, problems, settings, clock)
+
+
+def typed_cells(
+    sheet: Sheet, columns: Mapping[str, Column], problems: Problems, settings: ReadingSettings, clock: Clock
+) -> tuple[pl.DataFrame, dict[str, Moments]]:
+    """A time that occurs twice is still at its first occurrence."""
     given = {name: column for name, column in columns.items() if sheet.has(name)}
     of_numbers = {
         name: sheet.cells[name] for name, each in given.items() if each.dtype.is_numeric() and name not in _COUNTS
@@ -40,13 +55,13 @@ def typed(
     distinct = {name: Distinct.of(sheet.cells[name]) for name in given if name not in values}
     of_times = {name: cells for name, cells in distinct.items() if given[name].dtype.is_temporal()}
     written = dates.written_times(of_times, problems, settings.date_order)
-    twice = {}
+    times = {}
     for name, column in given.items():
         if name in of_numbers:
             values[name] = _whole(name, values[name], problems) if column.dtype.is_integer() else values[name]
         elif column.dtype == TIME:
-            found = moments.moments(column, distinct[name], written[name], problems, clock.in_gmt)
-            values[name], twice[name] = found.first, found.twice
+            times[name] = moments.moments(column, distinct[name], written[name], problems, clock.zones_of(name))
+            values[name] = times[name].first
         elif column.dtype == pl.Date:
             values[name] = moments.days(column, distinct[name], written[name], problems)
         else:
@@ -62,9 +77,7 @@ def typed(
         for name, column in columns.items()
         if name not in given or column.default is not None
     )
-    return (
-        _in_the_right_hour(rows, twice, problems, settings, clock) if any(map(pl.Series.any, twice.values())) else rows
-    )
+    return rows, times
 
 
 def _word(column: Column, cells: Distinct, problems: Problems, sheet: Sheet) -> pl.Series:
@@ -74,7 +87,7 @@ def _word(column: Column, cells: Distinct, problems: Problems, sheet: Sheet) -> 
         return words.truths(column.name, cells, problems)
     if column.choices:
         return words.keywords(column, cells, problems)
-    return words.identifiers(column.name, cells, problems, sheet.encoding_assumed)
+    return words.identifiers(column, cells, problems, sheet.encoding_assumed)
 
 
 def _whole(name: str, values: pl.Series, problems: Problems) -> pl.Series:
@@ -83,15 +96,19 @@ def _whole(name: str, values: pl.Series, problems: Problems) -> pl.Series:
     return whole
 
 
-def _in_the_right_hour(
+def in_the_right_hour(
     rows: pl.DataFrame, twice: Mapping[str, pl.Series], problems: Problems, settings: ReadingSettings, clock: Clock
 ) -> pl.DataFrame:
+    if not any(map(pl.Series.any, twice.values())):
+        return rows
     rows = rows.with_columns(
         pl.lit(marks if len(marks) > 1 else marks[0]).alias(f"{name}_twice") for name, marks in twice.items()
     )
     has_span = "start" in twice and "end" in twice
     if has_span and not clock.takes_first:
         rows = repeated_hour.by_row_order(rows, clock.series)
+    elif len(twice) == 1 and "interval_minutes" in rows:
+        rows = repeated_hour.by_occurrence(rows, next(iter(twice)), clock.series)
     an_hour_later = pl.duration(hours=1)
     for name in twice:
         doubtful = rows[f"{name}_twice"]

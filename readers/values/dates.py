@@ -103,7 +103,7 @@ def _order(
     for name, cells in columns.items():
         if doubtful := [at for at, each in found[name].items() if len(set(each.values())) > 1]:
             cure = f"no date in the file shows whether the day or the month comes first. Say which with {_SETTING}."
-            problems.add_first(name, _marks(cells, doubtful), cure)
+            problems.add(name, _marks(cells, doubtful), cure)
     return "mdy"
 
 

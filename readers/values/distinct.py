@@ -8,6 +8,8 @@ from typing import Any
 import polars as pl
 
 _BLANKS = " \t\n\x00\x1a\xa0\u200b\u202f\u3000\ufeff"
+# How R, databases and pandas write an empty cell.
+_NOTHING = ["", "na", "n/a", "null", "(null)", "[null]", "<null>", "\\n", "<na>", "nat"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,11 @@ class Distinct:
 
     @cached_property
     def texts(self) -> pl.Series:
-        """Trimmed; null where that leaves nothing."""
+        """Trimmed; null where that leaves nothing, or a word for nothing."""
+        return self.trimmed.set(self.trimmed.str.to_lowercase().is_in(_NOTHING), None)
+
+    @cached_property
+    def trimmed(self) -> pl.Series:
         values = self.values
         if values.dtype == pl.Float64:
             values = values.cast(pl.String).str.strip_suffix(".0")

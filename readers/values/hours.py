@@ -1,15 +1,22 @@
 """Spans given as trading_day, hour_ending and interval."""
 
 import re
+from collections.abc import Sequence
 
 import polars as pl
 
 from readers.problems import Problems
 from readers.values.distinct import Distinct
-from schemas import calendar
+from readers.values.moments import on_the_clock
+from schemas import calendar, zones
+from schemas.zones import Zone
 
-_COUNT = re.compile(r"(?:he ?)?(\d\d?)(?:\.0*|:00(?::00)?)?", re.ASCII | re.IGNORECASE)
+_COUNT = re.compile(r"(?:h[eb]? ?)?(\d{1,4})(?:\.0*|:00(?::00)?| ?min(?:ute)?s?)?", re.ASCII | re.IGNORECASE)
 _DAY, _HOUR, _INTERVAL, _HOURS = pl.col("trading_day"), pl.col("hour_ending"), pl.col("interval"), pl.col("hours")
+_MINUTES, _NEXT_DAY = pl.col("interval_minutes"), calendar.days_after(_DAY, 1)
+_SKIPPED = {"oasis": 3, "sequential": 24}  # the hour that the short day lacks
+_FROM_ONE = "intervals count from 1. If the file's count from 0, add 1 to each, or map them in a layout."
+_HOURS_FROM_ONE = "hours ending count from 1. If these are hours beginning, head the column hour_beginning."
 _SHORT, _LONG = _HOURS == 23, _HOURS == 25
 _SETTING = "Say which with --hour-ending oasis or sequential (the setting reading.hour_ending), or give start and end."
 
@@ -22,36 +29,77 @@ def counts(name: str, cells: Distinct, problems: Problems) -> pl.Series:
     return cells.spread(values)
 
 
-def with_spans(rows: pl.DataFrame, problems: Problems, counting: str | None) -> pl.DataFrame:
-    days = rows["trading_day"].unique().drop_nulls().to_frame().with_columns(midnight=calendar.pacific_time(_DAY))
-    length = calendar.pacific_time(calendar.days_after(_DAY, 1)) - pl.col("midnight")
-    rows = rows.join(
-        days.with_columns(hours=length.dt.total_hours()), on="trading_day", how="left", maintain_order="left"
-    )
-    rows = rows.with_columns(interval=_INTERVAL.replace(0, None) if "interval" in rows else pl.lit(None, pl.Int64))
+def with_days(rows: pl.DataFrame, zone: Zone = zones.PACIFIC) -> pl.DataFrame:
+    """Add each day's `midnight` and its number of `hours`."""
+    midnight, next_midnight = (on_the_clock(day.cast(pl.Datetime("us")), zone) for day in (_DAY, _NEXT_DAY))
+    days = rows["trading_day"].unique().drop_nulls().to_frame()
+    days = days.with_columns(midnight=midnight, hours=(next_midnight - midnight).dt.total_hours())
+    return rows.join(days, on="trading_day", how="left", maintain_order="left")
+
+
+def with_spans(
+    rows: pl.DataFrame, problems: Problems, counting: str | None, key: Sequence[str], quantities: Sequence[str]
+) -> pl.DataFrame:
+    """Of rows `with_days`."""
 
     def marks(where: pl.Expr) -> pl.Series:
-        return rows.select(where).to_series()
+        return rows.with_columns(marks=where)["marks"]
 
-    problems.add(
-        "hour_ending",
-        marks(~_HOUR.is_between(1, _HOURS.clip(24))),
-        "hours run from 1 to 24, and to 25 on the long day.",
-    )
-    problems.add("interval", marks(_INTERVAL > calendar.INTERVALS_PER_HOUR), "an hour has the intervals 1 to 12.")
+    if "hour_ending" not in rows:
+        return _through_the_day(rows, problems)
+    if (rows["interval"] == 0).any():  # OASIS gives an hourly row the interval 0
+        numbered = (_INTERVAL.max() > 0).over(*key, "trading_day", "hour_ending")
+        problems.add("interval", marks((_INTERVAL == 0) & numbered), _FROM_ONE)
+        rows = rows.with_columns(_INTERVAL.replace(0, None))
+    if quantities and rows.select(((_HOURS != 24) | (_HOUR == 25)).any()).item():
+        filler, shown = _filler(rows, counting, quantities)
+        problems.pass_over(filler)
+        counting = counting or shown
+    problems.add("hour_ending", marks(_HOUR == 0), _HOURS_FROM_ONE)
+    problems.add("hour_ending", marks(_HOURS.clip(24) < _HOUR), "hours run from 1 to 24, and to 25 on the long day.")
     counting = counting or _counting(rows)
     if counting is None:
         cure = "on a clock-change day, hours may run as in OASIS (1, 2, 25, 3 or 1, 2, 4) or straight through."
-        problems.add_first("hour_ending", marks((_SHORT | _LONG) & (_HOUR > 2)), f"{cure} {_SETTING}")
+        problems.add("hour_ending", marks((_SHORT | _LONG) & (_HOUR > 2)), f"{cure} {_SETTING}")
     else:
-        skipped = 3 if counting == "oasis" else 24
         cure = f"the short day has no such hour when hours are counted the {counting} way. Check the file's hours."
-        problems.add("hour_ending", marks(_SHORT & (skipped == _HOUR)), cure)
+        problems.add("hour_ending", marks(_SHORT & (_SKIPPED[counting] == _HOUR)), cure)
 
-    minutes = pl.when(_INTERVAL.is_null()).then(60).otherwise(_interval_minutes(rows, problems))
-    since_midnight = (_hours_before(counting) * 60) + (_INTERVAL.fill_null(1) - 1) * minutes
+    if "interval_minutes" in rows:
+        minutes = pl.when(_INTERVAL.is_null()).then(60).otherwise(_MINUTES)
+        problems.add("interval_minutes", marks(minutes != _MINUTES), "the row does not say which interval of the hour.")
+        problems.add("interval", marks(_INTERVAL * minutes > 60), "an hour has fewer intervals of this length.")
+    else:
+        problems.add("interval", marks(_INTERVAL > calendar.INTERVALS_PER_HOUR), "an hour has the intervals 1 to 12.")
+        minutes = pl.when(_INTERVAL.is_null()).then(60).otherwise(_interval_minutes(rows, problems))
+    return _spanning(rows, (_hours_before(counting) * 60) + (_INTERVAL.fill_null(1) - 1) * minutes, minutes)
+
+
+def _through_the_day(rows: pl.DataFrame, problems: Problems) -> pl.DataFrame:
+    problems.add("interval", rows["interval"].fill_null(0) == 0, _FROM_ONE)
+    too_late = rows.select(_INTERVAL * _MINUTES > _HOURS * 60).to_series()
+    problems.add("interval", too_late, "the day has fewer intervals of this length.")
+    return _spanning(rows, (_INTERVAL - 1) * _MINUTES, _MINUTES)
+
+
+def _spanning(rows: pl.DataFrame, since_midnight: pl.Expr, minutes: pl.Expr) -> pl.DataFrame:
     start = pl.col("midnight") + pl.duration(minutes=since_midnight)
     return rows.with_columns(start=start, end=start + pl.duration(minutes=minutes))
+
+
+def _filler(rows: pl.DataFrame, counting: str | None, quantities: Sequence[str]) -> tuple[pl.Series, str | None]:
+    """Rows that a fixed grid has, blank or zero, for an hour that the day lacks; and the counting that they show."""
+    blank = pl.all_horizontal(pl.col(quantities).is_null())
+    nothing = pl.all_horizontal(pl.col(quantities).fill_null(0) == 0)
+    third, last = _SHORT & (_HOUR == 3), _SHORT & (_HOUR == 24)
+    if not counting and rows.select(third=third.any(), last=last.any()).row(0) == (True, True):
+        for says_nothing in (nothing, blank):  # a blank shows more than a zero, so it has the last word
+            has_third, has_last = (rows.select((hour & ~says_nothing).any()).item() for hour in (third, last))
+            counting = counting if has_third == has_last else "oasis" if has_last else "sequential"
+    lacking = (_HOUR == 25) & ~_LONG
+    if counting:
+        lacking |= _SHORT & (_SKIPPED[counting] == _HOUR)
+    return rows.select(lacking & nothing).to_series(), counting
 
 
 def _counting(rows: pl.DataFrame) -> str | None:
@@ -60,6 +108,8 @@ def _counting(rows: pl.DataFrame) -> str | None:
     as_in_oasis, straight = rows.select(
         oasis=((_SHORT & (_HOUR == 24)) | extra_hour_is_third).any(), straight=(_SHORT & (_HOUR == 3)).any()
     ).row(0)
+    if as_in_oasis and straight:  # both hours are there, so one is filler, and the values do not show which
+        return None
     return "oasis" if as_in_oasis else "sequential" if straight else None
 
 
@@ -76,6 +126,6 @@ def _interval_minutes(rows: pl.DataFrame, problems: Problems) -> pl.Expr:
     highest = _INTERVAL.max().over(market)
     several_hours = pl.struct(_DAY, _HOUR).filter(_INTERVAL == 4).n_unique().over(market) > 1
     doubtful = rows.select(~market.is_in(["FMM", "RTD"]) & (highest == 4) & several_hours & _INTERVAL.is_not_null())
-    cure = "intervals are of five minutes, but these stop at 4. If they are quarter hours, give start and end."
-    problems.add_first("interval", doubtful.to_series(), cure)
+    cure = "intervals are of five minutes, but these stop at 4. If they are quarter hours, give interval_minutes."
+    problems.add("interval", doubtful.to_series(), cure)
     return pl.when(market == "FMM", highest <= 4).then(15).otherwise(calendar.MINUTES_PER_INTERVAL)

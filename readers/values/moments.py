@@ -1,5 +1,6 @@
-"""From what a clock showed to a trading day or a moment. A time without an offset is Pacific."""
+"""From what a clock showed to a trading day or a moment. A time without an offset is Pacific, unless told otherwise."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -8,11 +9,16 @@ from readers.problems import Problems
 from readers.values.distinct import Distinct
 from schemas.calendar import PACIFIC, trading_day_of
 from schemas.columns import TIME, Column
+from schemas.zones import Zone
 
 FIRST_YEAR, LAST_YEAR = 1990, 2199
 _CLOCK, _OFFSET = pl.col("clock"), pl.col("offset")
 _ZONED = (_CLOCK - pl.duration(minutes=_OFFSET)).cast(TIME)
 _OPEN_ENDED = ("end", "last_day")
+SKIPPED = "clocks skip from 02:00 to 03:00 that day. Give a time that exists."
+
+Zones = Sequence[tuple[Zone, pl.Series | None]]
+"""Each zone of a column, with its rows; None is all of them."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,8 @@ class Moments:
 
     first: pl.Series
     twice: pl.Series
+    naive: Callable[[], pl.Series]
+    """Which were written without an offset."""
 
 
 def days(column: Column, cells: Distinct, written: pl.DataFrame, problems: Problems) -> pl.Series:
@@ -34,18 +42,37 @@ def days(column: Column, cells: Distinct, written: pl.DataFrame, problems: Probl
     return cells.spread(written.select(day).to_series())
 
 
-def moments(column: Column, cells: Distinct, written: pl.DataFrame, problems: Problems, in_gmt: bool) -> Moments:
-    def pacific(which: str) -> pl.Expr:
-        local = _CLOCK.dt.replace_time_zone(PACIFIC, ambiguous=pl.lit(which), non_existent="null")
-        return pl.coalesce(_ZONED, local.dt.convert_time_zone("UTC"))
+def on_the_clock(clock: pl.Expr, zone: Zone, which: str = "earliest") -> pl.Expr:
+    """The moment at which a zone's clocks show a time; null if they skip it."""
+    if zone.region is None:
+        return (clock - pl.duration(minutes=zone.minutes)).cast(TIME)
+    local = clock.dt.replace_time_zone(zone.region, ambiguous=pl.lit(which), non_existent="null")
+    return local.dt.convert_time_zone("UTC")
 
-    written = _in_range(column, cells, written, problems).with_columns(_OFFSET.fill_null(0) if in_gmt else _OFFSET)
-    both = written.select(_CLOCK, first=pacific("earliest"), last=pacific("latest"))
-    skipped = both["first"].is_null() & both["clock"].is_not_null()
-    problems.add(
-        column.name, cells.where(skipped), "Pacific clocks skip from 02:00 to 03:00 that day. Give a time that exists."
-    )
-    return Moments(cells.spread(both["first"]), cells.where(both["first"] != both["last"]))
+
+def moments(column: Column, cells: Distinct, written: pl.DataFrame, problems: Problems, zones: Zones) -> Moments:
+    written = _in_range(column, cells, written, problems)
+    naive = written["offset"].is_null() & written["clock"].is_not_null()
+    first = twice = None
+    for zone, rows in zones:
+        both = written.select(_CLOCK, first=_moment(column, zone, "earliest"), last=_moment(column, zone, "latest"))
+        skipped = cells.where(both["first"].is_null() & both["clock"].is_not_null())
+        problems.add(column.name, skipped if rows is None else skipped & rows, SKIPPED)
+        own, own_twice = cells.spread(both["first"]), cells.where(both["first"] != both["last"])
+        if rows is None or first is None or twice is None:
+            first, twice = own, own_twice
+        else:
+            first, twice = own.zip_with(rows, first), (own_twice & rows) | (twice & ~rows)
+    assert first is not None and twice is not None
+    return Moments(first, twice, lambda: cells.where(naive))
+
+
+def _moment(column: Column, zone: Zone, which: str) -> pl.Expr:
+    found = [_ZONED, on_the_clock(_CLOCK, zone, which)]
+    if column.name == "end":  # an end of 02:00 on the short day is the moment at which clocks go forward
+        a_second = pl.duration(seconds=1)
+        found.append(pl.when(_CLOCK.dt.second() == 0).then(on_the_clock(_CLOCK - a_second, zone, which) + a_second))
+    return pl.coalesce(found)
 
 
 def _in_range(column: Column, cells: Distinct, written: pl.DataFrame, problems: Problems) -> pl.DataFrame:

@@ -94,5 +94,5 @@ def _decimal_mark(
             )
         else:
             cure = f"the file does not show whether this marks thousands or a fraction. Say which with {_SETTING}."
-            problems.add_first(name, cells.where(doubtful), cure)
+            problems.add(name, cells.where(doubtful), cure)
     return "point"

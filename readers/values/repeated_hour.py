@@ -50,6 +50,18 @@ def by_row_order(rows: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:
     )
 
 
+def by_occurrence(rows: pl.DataFrame, name: str, series: Sequence[str]) -> pl.DataFrame:
+    """For rows with only a start or only an end: of a time that a series has twice, the earlier row is first."""
+    time, twice = pl.col(name), pl.col(f"{name}_twice")
+    group = pl.struct(series).hash() if series else pl.repeat(0, pl.len())
+    marked = rows.with_columns(group=group).with_columns(
+        paired=twice & (pl.len().over("group", name) == 2),
+        is_later=time.is_first_distinct().over("group") == (time.first() > time.last()).over("group"),
+    )
+    later = pl.when("paired", "is_later").then(time + pl.duration(hours=1)).otherwise(time)
+    return marked.with_columns(later.alias(name), twice & ~pl.col("paired")).select(rows.columns)
+
+
 def _each_twice(spans: Sequence[_Span]) -> list[tuple[int, int]] | None:
     """Every start of the hour comes twice, whether the rows are in order of time or of the clock."""
     if set(Counter(span.start for span in spans if span.start_twice).values()) != {2}:

@@ -1,5 +1,6 @@
 """Identifiers, keywords and yes or no."""
 
+import json
 import re
 import unicodedata
 
@@ -10,6 +11,7 @@ from readers.containers.encodings import ASSUMED, ENCODING_CURE
 from readers.problems import Problems
 from readers.sheet import plain_name
 from readers.values.distinct import Distinct
+from readers.values.vocabulary import key_of, meanings_for
 from schemas.columns import Column
 from schemas.errors import did_you_mean
 
@@ -19,37 +21,47 @@ _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1_0"), True) | dict.fromk
 # What Western text does not hold, but other code pages show when they are read as a Western one.
 _NOT_WESTERN = r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÖØ-öø-ÿŠšŒœŽž’–—€°§\xa0]"
 _SPREADSHEET_ERROR = r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)$"
+_NO_NAMES = ["none", "nan", "-", "--", "—"]
 _MOST_LISTED = 20
 _MOST_HINTS = 1_000
 
 
-def identifiers(name: str, cells: Distinct, problems: Problems, encoding_assumed: bool) -> pl.Series:
+def identifiers(column: Column, cells: Distinct, problems: Problems, encoding_assumed: bool) -> pl.Series:
     """Text stays as it is, with its leading zeros and inner spaces."""
-    texts = cells.texts.str.replace(r'^="(.*)"$', "$1").str.normalize("NFC")
+    name = column.name
+    is_prose = name == "reason"  # N/A is a reason, of a kind
+    texts = cells.trimmed if is_prose else cells.texts.set(cells.texts.str.to_lowercase().is_in(_NO_NAMES), None)
+    texts = texts.str.replace(r'^="(.*)"$', "$1").str.normalize("NFC")
     problems.add(name, cells.where(texts.str.contains(r"\p{Cc}")), "take out the line break or control character.")
     problems.add(name, cells.where(texts.str.contains(_SPREADSHEET_ERROR)), "this is a spreadsheet's error. Mend it.")
     too_long = texts.str.len_chars() > limits.CELL_CHARACTERS
     problems.add(name, cells.where(too_long), f"the limit is {limits.CELL_CHARACTERS} characters. Shorten it.")
     if encoding_assumed:
         foreign = cells.where(texts.str.contains(_NOT_WESTERN))
-        problems.add_first(name, foreign, f"the file is not UTF-8, and its encoding is not known. {ENCODING_CURE}")
+        problems.add(name, foreign, f"the file is not UTF-8, and its encoding is not known. {ENCODING_CURE}")
         accented = cells.where(texts.str.contains(r"[^\x00-\x7f]"))
         problems.warn(name, accented, f"read as {ASSUMED}. If that is wrong: {ENCODING_CURE}")
     return cells.spread(texts)
 
 
 def keywords(column: Column, cells: Distinct, problems: Problems) -> pl.Series:
-    meanings = {plain_name(word): meant for word, meant in column.synonyms.items()}
-    meanings |= {plain_name(choice): choice for choice in column.choices}
-    texts = cells.texts.to_list()
-    words = pl.Series([text and meanings.get(plain_name(text)) for text in texts], dtype=pl.String)
+    meanings, texts = meanings_for(column), cells.texts.to_list()
+    words = pl.Series([text and meanings.get(key_of(text)) for text in texts], dtype=pl.String)
     unknown = words.is_null() & cells.texts.is_not_null()
     if unknown.any():
-        listed = ", ".join(column.choices) if len(column.choices) <= _MOST_LISTED else "the names in the manual"
-        hints = [did_you_mean(text, column.choices) if text and len(texts) < _MOST_HINTS else "" for text in texts]
-        cures = cells.spread([f"give one of {listed}.{hint}" for hint in hints], pl.String)
-        problems.add(column.name, cells.where(unknown), cures)
+        cures = [_no_keyword(column, text if len(texts) < _MOST_HINTS else None) for text in texts]
+        problems.add(column.name, cells.where(unknown), cells.spread(cures, pl.String))
     return cells.spread(words)
+
+
+def _no_keyword(column: Column, text: str | None) -> str:
+    listed = ", ".join(column.choices) if len(column.choices) <= _MOST_LISTED else "the names in the manual"
+    mapping = f'values.{column.name} = {{ {json.dumps(text[:60] if text else "WORD", ensure_ascii=False)} = "..." }}'
+    hint = did_you_mean(text, column.choices) if text else ""
+    if "mitigation" in column.description and not hint:
+        why = "the reason decides mitigation (§39.10), and this code's meaning is not certain"
+        return f"{why}. Map it to one of {listed} in a layout: {mapping}."
+    return f"give one of {listed}.{hint} Or say what it means in a layout: {mapping}."
 
 
 def truths(name: str, cells: Distinct, problems: Problems) -> pl.Series:

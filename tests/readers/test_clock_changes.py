@@ -1,7 +1,8 @@
 """Spans on the short day, 2016-03-13, and the long one, 2016-11-06."""
 
-import polars as pl
 import pytest
+
+from tests.readers.support import utc
 
 LONG, SHORT = "2016-11-06", "2016-03-13"
 
@@ -13,14 +14,6 @@ def meter(*spans):
 
 def by_hour(day, *hours):
     return "\n".join(["resource_id,trading_day,hour_ending,mwh", *(f"A,{day},{hour},1" for hour in hours)])
-
-
-def utc(reading):
-    return (
-        reading.rows.select(pl.format("{}-{}", *(pl.col(name).dt.strftime("%H:%M") for name in ("start", "end"))))
-        .to_series()
-        .to_list()
-    )
 
 
 @pytest.mark.parametrize(
@@ -83,3 +76,60 @@ def test_hour_25_of_an_ordinary_day_is_refused(refusal):
 def test_the_fmm_has_quarter_hours(read):
     text = "node,market,trading_day,hour_ending,interval,usd_per_mwh\nN,FMM,2016-07-12,1,2,5\nN,RTD,2016-07-12,1,2,5"
     assert utc(read("lmps.csv", text)) == ["07:15-07:30", "07:05-07:10"]
+
+
+@pytest.mark.parametrize(
+    ("values", "starts"),
+    [
+        ({2: 6, 3: "", 4: 7, 24: 8}, ["09", "10", "06"]),
+        ({2: 6, 3: 0, 4: 7, 24: 8}, ["09", "10", "06"]),
+        ({2: 6, 3: "", 4: 7, 24: 0}, ["09", "10", "06"]),
+        ({2: 6, 3: 7, 23: 8, 24: "", 25: ""}, ["09", "10", "06"]),
+    ],
+)
+def test_a_row_for_an_hour_that_the_day_lacks_is_passed_over_if_it_says_nothing(read, values, starts):
+    rows = (f"A,{SHORT},{hour},{mwh}" for hour, mwh in values.items())
+    reading = read("meter.csv", "\n".join(["resource_id,trading_day,hour_ending,mwh", *rows]))
+    assert [span[:2] for span in utc(reading)] == starts
+
+
+def test_a_blank_hour_that_may_exist_is_not_passed_over(refusal):
+    assert "empty" in refusal("meter.csv", by_hour(SHORT, 2, 4) + f"\nA,{SHORT},3,")
+    assert "--hour-ending" in refusal("meter.csv", by_hour(SHORT, 3, 24).replace(",1", ",0"))
+
+
+def test_the_short_day_may_end_an_hour_at_two_and_leave_the_next_blank(read):
+    rows = (f"A,{SHORT} 0{hour}:00,{SHORT} 0{hour + 1}:00,{mwh}" for hour, mwh in ((1, 5), (2, ""), (3, 6)))
+    assert utc(read("meter.csv", "\n".join(["resource_id,start,end,mwh", *rows]))) == ["09:00-10:00", "10:00-11:00"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "flags"),
+    [
+        ("DSTFlag", "N Y N N"),
+        ("is_dst", "1 0 1 0"),
+        ("DST", "Y N Y N"),
+        ("Repeated Hour", "no yes no no"),
+        ("Time Zone", "PDT PST PDT PST"),
+        ("UTC Offset", "-7 -8 -7 -8"),
+    ],
+)
+def test_a_flag_or_label_tells_the_repeated_hour_whatever_the_order_of_rows(read, heading, flags):
+    expected = ["07:00-08:00", "09:00-10:00", "08:00-09:00", "10:00-11:00"]
+    rows = list(zip((0, 1, 1, 2), flags.split(), strict=True))
+    by_clock = (f"A,{LONG} 0{hour}:00,{LONG} 0{hour + 1}:00,1,{flag}" for hour, flag in rows)
+    assert utc(read("meter.csv", "\n".join([f"resource_id,start,end,mwh,{heading}", *by_clock]))) == expected
+    hourly = (f"A,{LONG},{hour + 1},1,{flag}" for hour, flag in rows)
+    assert utc(read("meter.csv", "\n".join([f"resource_id,trading_day,he,mwh,{heading}", *hourly]))) == expected
+
+
+def test_a_flag_that_denies_daylight_saving_in_summer(read, refusal):
+    text = "resource_id,start,end,mwh,{}\nA,2016-07-12 10:00,2016-07-12 11:00,1,N"
+    assert "column is_dst" in refusal("meter.csv", text.format("is_dst"))
+    assert "only the repeated hour" in read("meter.csv", text.format("DSTFlag")).warnings[0]
+
+
+def test_interval_ends_alone_cross_the_repeated_hour(read):
+    rows = (f"A,{LONG} {end},30,1" for end in ("00:30", "01:00", "01:30", "01:00", "01:30", "02:00"))
+    spans = utc(read("meter.csv", "\n".join(["resource_id,interval_end,interval_length,mwh", *rows])))
+    assert spans == ["07:00-07:30", "07:30-08:00", "08:00-08:30", "08:30-09:00", "09:00-09:30", "09:30-10:00"]

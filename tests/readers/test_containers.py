@@ -1,16 +1,15 @@
 """Workbooks and archives, and the limits on them."""
 
-import io
 import subprocess
 import sys
 import zipfile
 from datetime import date
 
-import openpyxl
 import pytest
 
 from readers import limits
 from readers.files import read_file
+from tests.readers.support import workbook
 from tests.support import zipped
 
 GHG = "trading_day,usd_per_tonne\n2016-07-12,12\n"
@@ -29,16 +28,6 @@ for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     except Refusal as refusal:
         print(refusal)
 """
-
-
-def workbook(**sheets):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(content)
-    return content.getvalue()
 
 
 def test_a_workbook_has_a_table_a_sheet(tmp_path):

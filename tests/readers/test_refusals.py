@@ -56,7 +56,6 @@ def test_a_misspelt_optional_column_is_no_extra_one(refusal, given, meant):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (METER.replace("mwh", "kwh"), "Convert the values"),
         (METER + "00000", "not kWh"),
         (METER + ",250.5", "Put quotes round"),
         (METER.replace("mwh", "mwh,") + ",250.5", "Put quotes round"),
@@ -117,3 +116,27 @@ def test_pandera_makes_every_declared_check():
         with pytest.raises(pandera.errors.SchemaError, match="failed validator"):
             declared.validate(pl.Series(column.name, [bad], column.dtype).to_frame())
     assert INPUT_TABLES["meter"].columns["start"].dtype == TIME
+
+
+def test_a_table_that_takes_money_away_is_never_guessed(read, refusal):
+    text = f"resource_id,product,start,end,mw\nA,spinning,{HOUR},5"
+    message = refusal("reserves.csv", text)
+    assert "fits no_pay, which takes money away" in message and "awards, which also needs market" in message
+    assert read("no_pay.csv", text).table.name == read("no_pay/july.csv", text).table.name == "no_pay"
+
+
+@pytest.mark.parametrize(
+    ("name", "why"),
+    [("meter_07.csv", "the name meter_07"), ("meter/a.csv", "the name of its folder"), ("a.csv", "its header")],
+)
+def test_a_refusal_says_which_table_and_why_and_each_problem_once(refusal, name, why):
+    (line,) = refusal(name, METER + "".join(f"\nB{at},{HOUR},x" for at in range(30))).splitlines()
+    assert "line 3, column mwh" in line and line.endswith(f"(29 more like it) Taken for meter by {why}.")
+
+
+@pytest.mark.parametrize(
+    ("header", "lacks"),
+    [("Date,Price", "column fuel_region"), ("When,Henry", "columns fuel_region, trading_day, usd_per_mmbtu")],
+)
+def test_a_header_in_other_words_lacks_columns_and_is_still_a_header(refusal, header, lacks):
+    assert f"line 2: gas_prices needs the {lacks}." in refusal("gas_prices.csv", f"Gas\n{header}\n2016-07-12,3.1")

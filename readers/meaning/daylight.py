@@ -1,0 +1,74 @@
+"""Labels such as PST and daylight-saving flags: they tell the two 01:30s apart, and must fit the calendar."""
+
+import polars as pl
+
+from readers.meaning.zoning import Zoning
+from readers.problems import Problems
+from readers.sheet import Sheet, plain_name
+from readers.values import words
+from readers.values.distinct import Distinct
+from schemas.calendar import PACIFIC
+
+FLAG = "dst_flag"
+_FLAG_WORDS = {"d": "y", "dst": "y", "pdt": "y", "daylight": "y", "x": "y", "s": "n", "std": "n", "pst": "n"}
+_FLAG_WORDS |= {"standard": "n"}
+_WHICH = 'Give the zone in a layout: "Pacific" if the clocks follow daylight saving, "PST" if they never do.'
+
+
+def second_time(
+    name: str, moment: pl.Series, twice: pl.Series, naive: pl.Series, cells: Sheet, zoning: Zoning, problems: Problems
+) -> pl.Series | None:
+    """For each row, whether a time that occurs twice is the second; null, or None for all, where nothing says.
+
+    `moment` is the row's time `name`, at its first occurrence.
+    """
+    claims = [(zone, rows) for zone, rows in zoning.zones if zone.daylight is not None]
+    region = next((zone.region for zone, _ in zoning.zones), None) or PACIFIC
+    an_hour = pl.duration(hours=1)
+    times = moment.to_frame("at").select(
+        daylight=_in_daylight(pl.col("at"), region),
+        at_the_change=_in_daylight(pl.col("at") - an_hour, region) != _in_daylight(pl.col("at") + an_hour, region),
+    )
+    daylight, plain = times["daylight"], ~times["at_the_change"] & ~twice
+    if not claims:
+        return _by_flag(cells, daylight, plain, twice, problems) if cells.has(FLAG) else None
+    said = pl.select(
+        pl.coalesce(
+            pl.when(True if rows is None else rows).then(pl.repeat(zone.daylight, len(moment))) for zone, rows in claims
+        )
+    ).to_series()
+    for is_daylight, kind in ((False, "standard"), (True, "daylight")):
+        cure = f"{zoning.source} says {kind} time, which clocks do not show then. {_WHICH}"
+        problems.add(name, naive & plain & (said == is_daylight) & (daylight != is_daylight), cure)
+    return ~said
+
+
+def is_said(cells: Sheet, zoning: Zoning) -> bool:
+    return cells.has(FLAG) or any(zone.daylight is not None for zone, _ in zoning.zones)
+
+
+def _in_daylight(moment: pl.Expr, region: str) -> pl.Expr:
+    return moment.dt.convert_time_zone(region).dt.dst_offset() > pl.duration()
+
+
+def _by_flag(
+    cells: Sheet, daylight: pl.Series, plain: pl.Series, twice: pl.Series, problems: Problems
+) -> pl.Series | None:
+    """A flag says either that daylight saving is in force, or that this is the repeated hour. Other rows show which."""
+    texts = cells.cells[FLAG].cast(pl.String).str.strip_chars().str.to_lowercase().replace(_FLAG_WORDS)
+    flag = words.truths(FLAG, Distinct.of(texts), problems).fill_null(False)
+    heading = plain_name(cells.labels[FLAG])
+    of_repeats = not ("dst" in heading or "daylight" in heading)
+    in_force, marks_repeat = not (plain & (flag != daylight)).any() and not of_repeats, not (plain & flag).any()
+    if in_force and (not marks_repeat or heading.startswith("is")):
+        return ~flag
+    if in_force:
+        cure = "no other row shows whether the flag marks daylight time or the repeated hour. Give offsets instead."
+        problems.add(FLAG, twice, cure)
+    elif marks_repeat and (of_repeats or (twice & flag).any()):
+        return flag
+    elif marks_repeat and "flag" in heading:
+        problems.warn(FLAG, plain & daylight, f"the flag is taken to mark only the repeated hour. If not: {_WHICH}")
+    else:
+        problems.add(FLAG, plain & (flag != daylight), f"the flag does not fit the clocks of that day. {_WHICH}")
+    return None

@@ -1,0 +1,89 @@
+"""The zone of each time column: by a layout, its heading, a zone column or a title; the first of these that says."""
+
+from dataclasses import dataclass, field
+
+from readers.matching import Match
+from readers.meaning import titles
+from readers.problems import Problems
+from readers.reading import Problem, Refusal
+from readers.sheet import Sheet
+from readers.values.distinct import Distinct
+from readers.values.moments import Zones
+from schemas.layouts import TIME_ZONE, Layout
+from schemas.zones import PACIFIC, Zone, zone_of
+
+_SPAN = ("start", "end", "start_date", "end_date", "trading_day", "hour_ending", "hour_beginning")
+_MOST_ZONES = 20
+_OFFSETS = {Zone(None, -480): zone_of("PST"), Zone(None, -420): zone_of("PDT")}
+
+
+@dataclass(frozen=True)
+class Zoning:
+    zones: Zones = field(default_factory=lambda: [(PACIFIC, None)])
+    source: str = ""
+    """Who says so, for messages. Empty if nothing in the file does."""
+
+    @property
+    def prevailing(self) -> Zones:
+        """PST and PDT are read as Pacific time, and then checked against the calendar."""
+        plain = {zone.prevailing for zone, _ in self.zones}
+        return [(plain.pop(), None)] if len(plain) == 1 else [(zone.prevailing, rows) for zone, rows in self.zones]
+
+
+def zoning_of(
+    names: list[str], cells: Sheet, found: Match, problems: Problems, layout: Layout | None
+) -> dict[str, Zoning]:
+    """`names` are the columns that hold a time."""
+    if layout and layout.zone and (zone := zone_of(layout.zone)):
+        return dict.fromkeys(names, Zoning([(zone.fixed, None)]))
+    headed = {
+        name: Zoning([(zone, None)], f"the heading {cells.labels[name]}")
+        for name in found.sources
+        if (zone := found.fits[name].zone)
+    }
+    of_span = next((headed[name] for name in _SPAN if name in headed), None)
+    said = {name: headed.get(name) or (of_span if name in _SPAN else None) for name in names}
+    otherwise = Zoning() if all(said.values()) else _by_column(cells, problems) or _by_title(cells, problems)
+    return {name: zoning or otherwise for name, zoning in said.items()}
+
+
+def _by_column(cells: Sheet, problems: Problems) -> Zoning | None:
+    if not cells.has(TIME_ZONE):
+        return None
+    given = Distinct.of(cells.cells[TIME_ZONE])
+    texts = given.texts.drop_nulls().unique(maintain_order=True).head(_MOST_ZONES)
+    known = {text: zone for text in texts if (zone := zone_of(text))}
+    cure = "this is no time zone. Give one such as Pacific, UTC, -08:00 or America/Denver."
+    problems.add(TIME_ZONE, given.where(~given.texts.is_in(list(known))), cure)
+    if set(known.values()) == set(_OFFSETS):  # a row that spans the clock change has only its start's offset
+        known = {text: _OFFSETS[zone] or zone for text, zone in known.items()}
+    if any(zone.prevailing != PACIFIC for zone in known.values()):
+        empty = given.spread(given.texts).is_null()
+        problems.add(TIME_ZONE, empty, "it is empty, while other rows name a zone. Fill it in.")
+    zones = [(zone, given.where(given.texts == text)) for text, zone in known.items()]
+    return Zoning(zones, f"column {cells.labels[TIME_ZONE]}") if zones else None
+
+
+def _by_title(cells: Sheet, problems: Problems) -> Zoning:
+    said = list(titles.zones_in(cells))
+    stated = [each for each in said if not each.of_one_time]
+    if not stated:
+        if other := next((each for each in said if each.zone.prevailing != PACIFIC), None):
+            problems.warnings.append(
+                f"line {other.line}: it has a time in {other.text}, but the rows' times without an offset are read "
+                "as Pacific. If that is wrong, give the zone in a layout."
+            )
+        return Zoning()
+    first, zones = stated[0], {each.zone for each in stated}
+    if len({zone.prevailing for zone in zones}) > 1:
+        offsets = {zone for zone in zones if zone.region is None}  # as in "Pacific Standard Time (UTC-8)"
+        if len(offsets) > 1 or len({zone.fixed for zone in zones if zone.daylight is not None} ^ offsets) > 0:
+            named = " and ".join(dict.fromkeys(each.text for each in stated))
+            raise Refusal(
+                [Problem(f"the title names {named}. Say which the times are in, by zone in a layout.", first.line)]
+            )
+        zones = offsets
+    zone = zones.pop() if len(zones) == 1 else first.zone.prevailing
+    if zone.prevailing != PACIFIC:
+        problems.warnings.append(f"line {first.line}: times without an offset are read as {first.text}, as it says.")
+    return Zoning([(zone, None)], f"line {first.line}")

@@ -1,0 +1,72 @@
+"""What a layout must satisfy, so that a mistake in it shows when the settings are loaded and not at night."""
+
+from collections.abc import Iterator
+
+from schemas import units
+from schemas.columns import TIME
+from schemas.errors import did_you_mean
+from schemas.input_table import InputTable
+from schemas.inputs.readable import READABLE_TABLES
+from schemas.layouts import NUMBERED, OF_A_SPAN, PLACEHOLDER, TIME_ZONE, UNDECIDED, UNIT, Layout
+
+
+def names_for(table: InputTable) -> list[str]:
+    """The columns that a file of the table may have."""
+    has_times = any(column.dtype == TIME for column in table.columns.values())
+    names = [*table.columns, *(OF_A_SPAN if table.has_span else ()), *[TIME_ZONE] * has_times, UNIT]
+    return list(dict.fromkeys(names))
+
+
+def problems_of(layout: Layout) -> Iterator[str]:
+    if layout.table not in READABLE_TABLES:
+        yield f"there is no table {layout.table}.{did_you_mean(layout.table, READABLE_TABLES)}"
+        return
+    table = READABLE_TABLES[layout.table]
+    yield from _unknown_columns(layout, table)
+    yield from _undecided(layout)
+    yield from _placeholders(layout)
+    yield from _numbers(layout, table)
+    for name in layout.columns.keys() & layout.constants.keys():
+        yield f"{name} is in both columns and constants; keep one"
+    if layout.points and not {"from_mw", "to_mw"} <= table.columns.keys():
+        yield f"{table.name} has no curves, so it takes no points"
+    if layout.add_up and not table.spread:
+        yield f"{table.name} has no energy to add up"
+    if layout.interval_minutes and not table.has_span:
+        yield f"{table.name} has no spans, so it takes no interval_minutes"
+    if layout.negate_where and not layout.negate:
+        yield "negate_where needs negate, which names the columns"
+
+
+def _unknown_columns(layout: Layout, table: InputTable) -> Iterator[str]:
+    known = names_for(table)
+    spread = [name for heading in layout.columns.values() for name in PLACEHOLDER.findall(heading) if name != NUMBERED]
+    for name in (*layout.columns, *layout.constants, *layout.values, *layout.units, *layout.negate, *spread):
+        if name not in known:
+            hint = did_you_mean(name, known) or f" It has {', '.join(table.columns)}."
+            yield f"{table.name} has no column {name}.{hint}"
+
+
+def _undecided(layout: Layout) -> Iterator[str]:
+    values = {f"values.{name}": words for name, words in layout.values.items()}
+    for key, given in {"columns": layout.columns, "constants": layout.constants, **values}.items():
+        yield from (f'{key}.{name} is still "{UNDECIDED}"; fill it in' for name in given if given[name] == UNDECIDED)
+
+
+def _placeholders(layout: Layout) -> Iterator[str]:
+    for name, heading in layout.columns.items():
+        found = PLACEHOLDER.findall(heading)
+        if len(found) > len(set(found)) or name in found:
+            yield f"columns.{name} names a column twice"
+        for each in set(found) & {*layout.columns, *layout.constants}:
+            yield f"{each} comes from the headings of {name}, so it cannot also be in columns or constants"
+
+
+def _numbers(layout: Layout, table: InputTable) -> Iterator[str]:
+    for name in (*layout.units, *layout.negate):
+        if name not in table.columns or not table.columns[name].dtype.is_float():
+            yield f"{name} is no quantity, so it has no unit or sign"
+    for name, text in layout.units.items():
+        given = units.unit_of(text)
+        if not (given and units.conversion(given, name, table.has_span)):
+            yield f"{name} cannot be given in {text}"

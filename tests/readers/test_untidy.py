@@ -1,0 +1,50 @@
+"""Outside folders of files as people save them. Each gives the rows of its clean twin, or says what it should."""
+
+import warnings
+
+import polars as pl
+import pytest
+
+import makewhole
+from tests.support import SHARED, needs_shared
+
+FOLDERS = sorted(path for path in (SHARED / "untidy").glob("*") if path.is_dir())
+REFUSED_NAMING = {
+    "gas-two-columns-no-header": "needs the column fuel_region",
+    "interval-numbered-from-zero": "intervals count from 1",
+    "oasis-without-market-column": "MARKET_RUN_ID",
+    "thousands-spill-into-note": "split at its comma",
+}
+WARNED_NAMING = {
+    "outage-one-day-dates": "has no length",
+    "gen-gap-read-as-zero": "no GEN value",
+    "mpm-prices-as-market-prices": "PRC_MPM_LMP",
+}
+
+
+def in_force(cards):
+    """The lowest PMax in each minute, however the cards are cut."""
+    minutes = cards.with_columns(minute=pl.datetime_ranges("start", "end", "1m", closed="left")).explode("minute")
+    return minutes.group_by("resource_id", "minute").agg(pl.col("pmax_mw").min())
+
+
+def read(folder):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        files = [path for path in folder.iterdir() if path.is_file() and path.name != "EXPECT.txt"]
+        return makewhole.read(*files), " ".join(str(each.message) for each in caught)
+
+
+@needs_shared
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_an_untidy_folder(folder):
+    if folder.name in REFUSED_NAMING:
+        with pytest.raises(makewhole.MakewholeError, match=REFUSED_NAMING[folder.name]):
+            read(folder)
+        return
+    (found, said), (clean, _) = read(folder), read(folder / "clean")
+    assert WARNED_NAMING.get(folder.name, "") in said
+    assert found.keys() == clean.keys()
+    for name in () if folder.name == "outage-one-day-dates" else found:
+        rows, expected = (in_force(each[name]) if name == "outages" else each[name] for each in (found, clean))
+        assert rows.height and rows.sort(rows.columns).rows() == expected.sort(rows.columns).rows()
