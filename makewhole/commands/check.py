@@ -1,8 +1,9 @@
 """makewhole check"""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,9 +11,15 @@ from makewhole.commands import reading_options as reading
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, say
 from schemas.errors import UsageError
 
+if TYPE_CHECKING:
+    from schemas.settings import ReadingSettings
+
 
 def check(
-    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, help="A CSV, XLSX, Parquet, XML or ZIP file.")],
+    file: Annotated[
+        list[Path],
+        typer.Argument(exists=True, metavar="PATH...", help="CSV, XLSX, Parquet, XML or ZIP files, or folders."),
+    ],
     table: Annotated[
         str | None, typer.Option(metavar="NAME", help="The table that it holds; of several, the one to print.")
     ] = None,
@@ -23,14 +30,30 @@ def check(
     repeated_hour: reading.RepeatedHour = None,
     encoding: reading.Encoding = None,
 ) -> None:
-    """Validate one file and print its rows as CSV in standard form. Nothing is stored."""
+    """Validate files. Of one, print its rows as CSV; of several, say what is still needed. Nothing is stored."""
+    settings = reading.reading_settings(home, date_order, decimal_mark, hour_ending, repeated_hour, encoding)
+    if len(file) == 1 and not file[0].is_dir():
+        _check_one(file[0], settings, table, home)
+    elif table:
+        raise UsageError("--table is for one file. Name each file after its table, or describe it in a layout.")
+    else:
+        _check_several(file, settings, home)
+
+
+def _check_one(file: Path, settings: "ReadingSettings", table: str | None, home: Path) -> None:
     import polars as pl
 
+    from makewhole.checking import drafts_text
     from readers.files import read_file
+    from readers.reading import Refusal
     from schemas.calendar import PACIFIC
 
-    settings = reading.reading_settings(home, date_order, decimal_mark, hour_ending, repeated_hour, encoding)
-    readings = read_file(file, settings, table)
+    try:
+        readings = read_file(file, settings, table)
+    except Refusal as refusal:
+        for text in (str(refusal), *drafts_text([refusal], settings, home)):
+            say(text)
+        raise typer.Exit(1) from None
     wanted = [each for each in readings if table in (None, each.table.name)]
     if not wanted:
         raise UsageError(f"{file} holds {', '.join(each.table.name for each in readings)}, and not {table}.")
@@ -44,3 +67,16 @@ def check(
         for warning in each.warnings:
             say(f"Warning: {warning}")
         say(f"{file}: {rows.height:,} valid row{'s' * (rows.height != 1)} of {each.table.name}.")
+
+
+def _check_several(paths: Sequence[Path], settings: "ReadingSettings", home: Path) -> None:
+    from makewhole.checking import check_files
+    from makewhole.show.text import printable
+
+    checked = check_files(paths, settings, home)
+    for text in checked.messages:
+        say(text)
+    for line in checked.lines:
+        typer.echo(printable(line))
+    if checked.refused:
+        raise typer.Exit(1)
