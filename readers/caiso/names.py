@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from readers.sheet import plain_name
+from readers.sheet import Sheet, plain_name
 from readers.values.dates import readings
 from schemas.calendar import PACIFIC
 
@@ -27,6 +27,17 @@ def stamp_of(names: Iterable[str]) -> datetime | None:
             with suppress(ValueError):
                 return datetime.strptime(found[1], "%Y%m%d_%H_%M_%S").replace(tzinfo=ZoneInfo(PACIFIC))
     return None
+
+
+def trade_date_of(sheet: Sheet, names: Iterable[str]) -> date | None:
+    """The outage report's own word, in a cell above its header or the next, outlasts a change of name."""
+    titles = (
+        cell if re.search(r"\d", cell) else " ".join(cells[at : at + 2])
+        for cells in sheet.titles.values()
+        for at, cell in enumerate(cells)
+        if re.match(r"trade_date(_|$)", plain_name(cell))
+    )
+    return trade_date_in([*titles, *names])
 
 
 def trade_date_in(texts: Iterable[str]) -> date | None:

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from readers.caiso.layout import picked, typed_sheet, word
-from readers.caiso.names import trade_date_in
+from readers.caiso.names import trade_date_of
 from readers.reading import Reading
 from readers.sheet import Sheet
 from readers.standard import plain_column, standardise, with_warnings
@@ -54,7 +54,7 @@ def outages(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...]) -> 
     published_for = days_after(trading_day_of(pl.col("published")), -1)
     cards = _across_the_repeated_hour(report.cells).with_columns(
         pmax_mw=(pl.col("pmax_mw") - pl.col("curtailed_mw")).round(curtailments.MW_DIGITS).clip(lower_bound=0),
-        reported_on=published_for.fill_null(pl.lit(trade_date_in(names), pl.Date)),
+        reported_on=published_for.fill_null(pl.lit(trade_date_of(sheet, names), pl.Date)),
     )
     # Reports of different days name their segments apart: the newer is an update, and no disagreement.
     name = pl.concat_str("reported_on", "resource_id", _START.dt.strftime("%FT%TZ"), separator=" ", ignore_nulls=True)

@@ -40,8 +40,8 @@ def test_gridstatus_on_both_clock_change_days():
     assert (dict(days.rows()), reading.warnings) == ({date(2024, 3, 10): 23, date(2024, 11, 3): 25}, ())
 
 
-def test_the_outage_workbook():
-    rows = reading_of("clients/prior_trade_date_*").rows
+def test_the_outage_workbook(read):
+    rows = read("renamed.xlsx", next(SHARED.glob("real/clients/prior_trade_date_*")).read_bytes()).rows
     assert rows["reported_on"].drop_nulls().to_list() == [date(2026, 10, 28)] * 10
     assert rows.filter(reason="CONCURRENT_CURTAILMENTS")["pmax_mw"].to_list() == [0, 0, 0]
 

@@ -128,6 +128,13 @@ def test_a_trade_date_however_it_is_spelt(name):
     assert trade_date_in(["PREV_DAY_OUTAGES", "report-20231341", name]) == date(2023, 9, 4)
 
 
+@pytest.mark.parametrize("title", ["Trade Date: 05/09/2023", "Trade Date:,2023-05-09"])
+def test_the_title_says_the_trade_date_whatever_the_name(read, title):
+    titles = f"Report Generated on : 05/10/2023\n,{title}\nPrior Trade Date Report\n"
+    reading = read("saved 2023-06-01.csv", titles + report((7, "09 08:00", "", 30)))
+    assert (reading.rows["reported_on"].item(), reading.stamp.date()) == (date(2023, 5, 9),) * 2
+
+
 @pytest.mark.parametrize("step", [1, -1])
 def test_the_long_day_has_both_of_its_hours(read, step):
     cards = [(7, "05 01:00", "05 01:00", 30), (7, "05 01:00", "05 01:20", 40), (7, "05 01:20", "05 03:00", 50)]
