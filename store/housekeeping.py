@@ -48,9 +48,12 @@ def prune(home: Home, keep: int, before: date | None) -> tuple[int, int]:
 
     It must work on a full disk, so it writes nothing but an empty mark. `record_pruning` tells the catalog.
     """
-    catalog, count = home.catalog(), 0
+    catalog, dropped = home.catalog(), []
     for version in _old_versions(catalog, keep, before):
-        count += _drop_detail(version, list(version.detail()))
+        dropped.append({blob.path for blob in version.detail().values()})
+        _drop_detail(version, list(version.detail()))
+    kept = {blob.path for blob in catalog.result_blobs()}  # versions share the files in which they are alike
+    count = sum(any((home.lake / path).exists() for path in paths - kept) for paths in dropped)
     with suppress(OSError):  # a disk that is out of inodes has no room even for this, until the files have gone
         home.pruning.touch()
     freed = sweep(home, catalog, "results/**/*.parquet") + sum(map(disk.delete, home.root.glob("settlement_draft.*")))
@@ -91,7 +94,6 @@ def _old_versions(catalog: Catalog, keep: int, before: date | None) -> Iterator[
             yield from (version for version in state.versions[:-keep] if version.number != published.get(day))
 
 
-def _drop_detail(version: Version, names: list[str]) -> bool:
+def _drop_detail(version: Version, names: list[str]) -> None:
     if names:
         version.own, version.pruned = {name: blob for name, blob in version.own.items() if name not in names}, True
-    return bool(names)

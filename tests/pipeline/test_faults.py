@@ -125,6 +125,7 @@ def test_prune_frees_space_on_a_disk_that_takes_no_write(home, command, monkeypa
     assert [path.exists() for path in old_detail] == [True, False, False]
     assert (command("status", "--verify", "--home", home.root).status, home.run().ok, whole(home)) == (0, True, NEW)
     assert home.sql("SELECT trading_day FROM versions WHERE pruned ORDER BY 1") == [(day,) for day in DAYS[1:]]
+    assert "Pruned 0 versions" in command("prune", "--home", home.root).err
 
 
 @pytest.mark.skipif(os.name != "posix", reason="SIGTERM")
