@@ -16,7 +16,7 @@ def seeds():
 
 @pytest.fixture(scope="module", params=seeds())
 def both(request):
-    return compare.settle(fleets.fleet(request.param)), fleets.expected(request.param)
+    return compare.settle(fleets.fleet(request.param)), fleets.expected("plain", request.param)
 
 
 def test_the_same_days_are_held(both):

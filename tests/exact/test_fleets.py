@@ -3,20 +3,21 @@
 import ast
 import sys
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from tests import reference
-from tests.exact.fleets import SEEDS, expected, fleet
+from tests.exact.fleets import FLEETS, TESTED, expected
 from tests.reference.clock import day_of, midpoint, slots_of_day
 from tests.reference.energy import bands
 
-RULES = ("costs", "deviation", "energy", "events", "exceptional", "intervals", "penalties", "recovery", "start_ups")
+NOT_RULES = ("__init__", "clock", "curves", "inputs", "statement", "tariff")
 
 
 def days():
-    return [day for seed in SEEDS for day in expected(seed).days.values()]
+    return [day for each in TESTED for day in expected(*each).days.values()]
 
 
 def statements_in_functions(path):
@@ -26,27 +27,36 @@ def statements_in_functions(path):
             yield from (node.lineno for part in body for node in ast.walk(part) if isinstance(node, ast.stmt))
 
 
-def lines_run(rows, files):
-    ran, before = set(), sys.gettrace()
+@cache
+def lines_of(code):
+    return {(code.co_filename, line) for *_, line in code.co_lines()}
+
+
+def strike_off(never_run, rows):
+    """Tracing is slow, so a function is traced only while it has a line that has not run."""
 
     def on_line(frame, *_):
-        ran.add((frame.f_code.co_filename, frame.f_lineno))
+        never_run.discard((frame.f_code.co_filename, frame.f_lineno))
         return on_line
 
-    sys.settrace(lambda frame, *_: on_line if frame.f_code.co_filename in files else None)
+    def on_call(frame, *_):
+        code = frame.f_code
+        return on_line if code.co_filename in files and not never_run.isdisjoint(lines_of(code)) else None
+
+    files, before = {file for file, _ in never_run}, sys.gettrace()
+    sys.settrace(on_call)
     try:
         reference.settle(rows).energy()
     finally:
         sys.settrace(before)
-    return ran
 
 
 def test_the_fleets_take_every_branch_of_the_reference():
-    paths = [Path(reference.__file__).with_name(f"{name}.py") for name in RULES]
+    paths = [path for path in Path(reference.__file__).parent.glob("*.py") if path.stem not in NOT_RULES]
     never_run = {(str(path), line) for path in paths for line in statements_in_functions(path)}
-    for seed in SEEDS:
-        if never_run:  # tracing is slow
-            never_run -= lines_run(fleet(seed), {file for file, _ in never_run})
+    for kind, seed in sorted(TESTED, key=lambda each: (each[0] == "plain" and each[1] > 1, each[1])):  # cheap first
+        if never_run:
+            strike_off(never_run, FLEETS[kind](seed))
     assert never_run == set()
 
 
@@ -80,12 +90,26 @@ SITUATIONS = {
     "the edge of the On test": lambda i: i.committed["IFM"] == "iso" and i.metered == i.ifm_min - i.unit.band > 0,
     "the edge of the start test": lambda i: i.metered / 12 == i.unit.pmin / 12 - Fraction(1, 1000),
     "half of PMin": lambda i: i.metered == i.unit.pmin / 2 > 0,
+    "three markets in three configurations": lambda i: len(set(i.configuration.values())) == 3,
+    "a move between configurations of one PMin": lambda i: (
+        i.scheduled.pmin == i.running.pmin and i.scheduled != i.running
+    ),
+    "the edge of entering a configuration": lambda i: i.running.config_id and i.metered == i.running.pmin - i.unit.band,
+    "a re-rate of a configuration": lambda i: i.running.config_id and i.rt_min > i.running.pmin,
+    "a self-schedule in a lower configuration": lambda i: i.self_scheduled_in("RTM") not in (None, i.running),
+    "a pump that is moved through zero": lambda i: i.unit.technology == "pumped_storage" and i.ifm * i.rtd < 0,
+    "a battery that is moved through zero": lambda i: i.unit.technology == "battery" and i.ifm * i.rtd < 0,
 }
 
 
 @pytest.mark.parametrize("name", SITUATIONS)
 def test_the_fleets_hold(name):
     assert any(SITUATIONS[name](i) for day in days() for i in day.intervals)
+
+
+@pytest.mark.parametrize("costs", ["start_ups", "transitions", "shut_downs"])
+def test_the_ifm_and_the_rtm_each_pay_for(costs):
+    assert {"IFM", "RTM"} <= {market for day in days() for market, usd in getattr(day, costs).items() if usd}
 
 
 def test_amounts_of_both_signs_end_in_half_a_cent():
@@ -98,6 +122,6 @@ def test_a_penalty_is_exactly_the_threshold():
 
 
 def test_gaps_hold_a_few_days_and_no_more():
-    held = [why for seed in SEEDS for why in expected(seed).held.values()]
-    assert {"no price", "no meter data", "no IFM award", "no gas price"} <= set(held)
+    held = [why for each in TESTED for why in expected(*each).held.values()]
+    assert {"no price", "no meter data", "no IFM award", "no gas price", "no reserve price"} <= set(held)
     assert len(held) < len(days()) / 6

@@ -1,8 +1,6 @@
 """A second, plain implementation of the core settlement rules: loops and exact fractions, nothing from the product.
 
-It is slow on purpose, and covers single-configuration generators only. It trusts its input: rows of text, as in CSV.
-Left out: reserves, supplied energy types, terminated starts, registered costs, the LMP option, bid adders, dispatches
-with the reason `constraint`, the time limits and later methods of meter penalties, allocations and capacity payments.
+It is slow on purpose, and trusts its input: rows of text, as in CSV. docs/exactness.md says what it leaves out.
 """
 
 from tests.reference.statement import Settlement, settle

@@ -10,26 +10,53 @@ from tests.reference.tariff import RERATE_COSTS_FROM, VOM, most_recent
 
 
 class Unit:
-    def __init__(self, resource, day):
+    """A plant, or one of its configurations."""
+
+    def __init__(self, resource, day, configuration=None):
         self.resource, self.day = resource, day
-        (self.row,) = resource.rows_on("resources", day)
-        self.pmin, self.pmax = number(self.row, "pmin_mw"), number(self.row, "pmax_mw")
-        self.ramp = number(self.row, "ramp_mw_per_minute")
-        self.band = max(5, self.pmax * 3 / 100)
+        (plant,) = resource.rows_on("resources", day)
+        self.row = plant | {column: cell for column, cell in (configuration or {}).items() if cell}
+        self.config_id, self.technology = self.row.get("config_id"), plant["technology"]
+        self.pmin, self.pmax = max(0, number(self.row, "pmin_mw")), number(self.row, "pmax_mw")
+        self.ramp = number(self.row, "ramp_mw_per_minute") or registered_ramp(self.own_rows("ramp_rates"))
+        self.band = max(5, number(plant, "pmax_mw") * 3 / 100)
         self.lmps = resource.market.lmps.get(self.row["node"], {})
         self.burns_gas = bool(self.row.get("fuel_region"))
-        self.vom = number(self.row, "vom_usd_per_mwh", Fraction(VOM[self.row["technology"]]))
+        self.vom = number(self.row, "vom_usd_per_mwh", Fraction(VOM.get(self.technology, 0)))
         value = resource.market.tariff.number
         self.gmc = value("market_services_usd_per_mwh", day) + value("system_operations_usd_per_mwh", day)
         self.segment_fee = value("bid_segment_fee_usd", day)
         average = "avg_btu_per_kwh" if self.burns_gas else "avg_usd_per_mwh"
-        self.points = sorted((number(r, "mw"), number(r, average)) for r in resource.rows_on("operating_points", day))
+        self.points = sorted((number(r, "mw"), number(r, average)) for r in self.own_rows("operating_points"))
         self.deb = {market: default_energy_bid(self, market) for market in ("IFM", "RTM")}
+        rows = [] if configuration else resource.rows_on("configurations", day)
+        self.configurations = {row["config_id"]: Unit(resource, day, row) for row in rows}
 
-    def bid_rows(self, table, market):
+    @property
+    def size(self):
+        """Of two configurations, the higher has the greater."""
+        return self.pmin, self.pmax
+
+    def own_rows(self, table):
+        return [
+            row for row in self.resource.rows_on(table, self.day) if (row.get("config_id") or None) == self.config_id
+        ]
+
+    def bid_rows(self, table, market, **cells):
         """The day's commitment cost bid. Real time falls back on the day-ahead one."""
         rows = [row for row in self.resource.tables[table] if day_in(row, "trading_day") == self.day]
+        rows = (
+            [row for row in rows if cells.items() <= row.items()]
+            if cells
+            else [row for row in rows if (row.get("config_id") or None) == self.config_id]
+        )
         return [row for row in rows if row["market"] == market] or [row for row in rows if row["market"] == "IFM"]
+
+
+def registered_ramp(rows):
+    """The one rate that crosses all the ranges in the time that their highest rates do (§30.7.7(c))."""
+    ranges = [(number(row, "to_mw") - number(row, "from_mw"), number(row, "max_mw_per_minute")) for row in rows]
+    return sum(mw for mw, _ in ranges) / sum(mw / rate for mw, rate in ranges) if ranges else None
 
 
 def fuel_price(unit, market):
@@ -71,7 +98,7 @@ def default_energy_bid(unit, market):
         curve = variable_cost_curve(unit, market)
     except Held:
         return [(mw1, mw2, None) for (mw1, _), (mw2, _) in pairwise(unit.points)]
-    return curve or [segment(row) for row in unit.resource.rows_on("negotiated_bids", unit.day)]
+    return curve or [segment(row) for row in unit.own_rows("negotiated_bids")]
 
 
 def added_cost(unit, market, low, high):
@@ -102,7 +129,7 @@ def min_load_cost(unit, market, level):
 
 
 def proxy_start_ups(unit, market):
-    rows = unit.resource.rows_on("start_ups", unit.day) or [{"down_minutes": "0", "start_minutes": "0"}]
+    rows = unit.own_rows("start_ups") or [{"down_minutes": "0", "start_minutes": "0"}]
     shortest_hours = min(number(row, "start_minutes") for row in rows) / 60
     fixed = unit.gmc * shortest_hours * unit.pmin / 2 + number(unit.row, "maintenance_usd_per_start", 0)
     for row in rows:
@@ -119,3 +146,10 @@ def start_up_steps(unit, market):
     if bids := unit.bid_rows("start_up_bids", market):
         return sorted((number(row, "down_minutes", 0), number(row, "usd")) for row in bids)
     return sorted(proxy_start_ups(unit, market))
+
+
+def transition_cost(lower, higher, market):
+    """Its bid, else the difference of the two coldest proxy starts (§30.4.1.1.5)."""
+    if bids := lower.bid_rows("transition_bids", market, from_config_id=lower.config_id, to_config_id=higher.config_id):
+        return number(bids[0], "usd")
+    return max(0, max(proxy_start_ups(higher, market))[1] - max(proxy_start_ups(lower, market))[1])

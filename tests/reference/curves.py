@@ -14,6 +14,12 @@ def slices(low, high, cuts):
     return list(pairwise(sorted({low, high, *(mw for mw in cuts if low < mw < high)})))
 
 
+def joined(lower, upper, at):
+    """One curve below a level, and another above it."""
+    below = [(low, min(high, at), price) for low, high, price in lower if low < at]
+    return below + [(max(low, at), high, price) for low, high, price in upper if high > at]
+
+
 def price_above(curve, mw):
     """The price of the MW just above a level, or None where the curve does not reach or has no price."""
     for low, high, price in curve:

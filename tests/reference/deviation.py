@@ -10,11 +10,13 @@ from tests.reference.intervals import levels
 def is_flagged(unit, slot, meter):
     metered, previous = meter[slot], meter.get(slot - 1)
     ifm, _, rtd = levels(unit.resource, slot)
-    if unit.ramp is None or rtd == ifm or previous is None or previous == rtd:
+    if unit.ramp is None or rtd == ifm or previous is None:
         return False
     away = 1 if rtd > ifm else -1
     if (metered - rtd) * away <= unit.ramp * 5 / 10:
         return False
+    if previous == rtd:  # no move was asked of it, so any is an overshoot
+        return True
     ratio = Fraction(previous - metered) / (previous - rtd)
     if (previous - rtd) * away < 0:
         return ratio > Fraction(11, 10)

@@ -38,6 +38,9 @@ OPTIMAL = Band("optimal", 0, 0)
 
 
 def day_ahead_energy(i):
+    if i.ifm < 0:
+        self_scheduled = max(i.ifm, min(0, i.self_schedule))
+        return {"self_scheduled": self_scheduled, "bid_awarded": i.ifm - self_scheduled}
     minimum_load = min(i.ifm, i.ifm_min) if i.committed["IFM"] else 0
     self_scheduled = max(0, min(i.ifm, i.self_schedule) - minimum_load)
     bid_awarded = i.ifm - minimum_load - self_scheduled
@@ -46,13 +49,15 @@ def day_ahead_energy(i):
 
 def bands(i):
     """In order of precedence. One whose top is not above its bottom is empty."""
-    unit = i.unit
+    unit, from_schedule = i.running, max(0, i.ifm)
     if unit.day < RERATE_COSTS_FROM:
-        yield Band("minimum_load", i.ifm, unit.pmin)
-        yield Band("derate", i.ifm, i.rt_min)
+        yield Band("minimum_load", from_schedule, unit.pmin)
+        yield Band("derate", from_schedule, i.rt_min)
     else:
-        yield Band("minimum_load", i.ifm, i.rt_min)
+        yield Band("minimum_load", from_schedule, i.rt_min)
     yield Band("derate", i.available, i.ifm)
+    for card in i.intake_limits:
+        yield Band("derate", i.ifm, card.mw)
     for card in i.ineligible:
         yield Band("derate", i.ifm, card.mw)
     for card in i.counting_cards:
@@ -70,7 +75,7 @@ def real_time_pieces(i):
         return []
     ranked = list(bands(i))
     cuts = [mw for band in ranked for mw in (band.low, band.high)]
-    cuts += [i.ifm, i.ifm_min, *edges(i.bids["RTM"], i.unit.deb["RTM"])]
+    cuts += [0, i.ifm, i.ifm_min, i.rt_min, i.rt_self_schedule, *edges(i.bids["RTM"], i.debs["RTM"])]
     pieces = []
     for market, before, after in (("FMM", i.ifm, i.fmm), ("RTD", i.fmm, i.rtd)):
         for low, high in slices(min(before, after), max(before, after), cuts):

@@ -51,18 +51,23 @@ def classification(unit, row):
     return "ineligible_reason"
 
 
+def applies(card, unit):
+    """A card without a configuration applies to the plant in any."""
+    return card.get("config_id") in (None, "", unit.config_id)
+
+
 def rerates(unit):
     ifm_close = clock_moment(unit.day - ONE_DAY, 10)
     for row in unit.resource.standing("outages"):
-        if row.get("pmin_mw"):
+        if row.get("pmin_mw") and applies(row, unit):
             start, end = span(row)
             submitted = moment(row["submitted_at"]) if row.get("submitted_at") else -math.inf
             mw, kind = number(row, "pmin_mw"), classification(unit, row)
             yield Event(row["outage_id"], max(start, submitted), end, mw, kind, known_to_ifm=submitted <= ifm_close)
 
 
-def derates(resource):
-    rows = resource.standing("outages")
+def derates(unit):
+    rows = [row for row in unit.resource.standing("outages") if applies(row, unit)]
     return [Event(row["outage_id"], *span(row), number(row, "pmax_mw")) for row in rows if row.get("pmax_mw")]
 
 

@@ -85,7 +85,7 @@ def payments(i):
         floor = eligible_above(i.unit)
         for low, high in slices(*delivered(i, piece), [floor or 0, i.unit.pmin]):
             mwh = Fraction(piece.sign * (high - low), 12)
-            deb, bid = price_above(i.unit.deb["RTM"], low), price_above(i.bids["RTM"], low)
+            deb, bid = price_above(i.debs["RTM"], low), price_above(i.bids["RTM"], low)
             if bid is None:
                 bid = piece.lmp if low < i.unit.pmin else deb  # nothing can be bid below PMin [R]
             eligible = dispatch.upward and dispatch.kind in MITIGATED and floor is not None and low >= floor

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from datetime import date
 from fractions import Fraction
+from typing import NamedTuple
 
 from tests.reference.clock import day_of, slots_of_span
 from tests.reference.tariff import Tariff
@@ -26,6 +27,16 @@ def covers(row, day):
 
 def segment(row):
     return number(row, "from_mw"), number(row, "to_mw"), number(row, "usd_per_mwh")
+
+
+class Award(NamedTuple):
+    mw: Fraction = Fraction(0)
+    own_mw: Fraction | None = None  # self-scheduled or self-provided
+    hourly_block: bool = False
+
+
+def award(row):
+    return Award(number(row, "mw"), number(row, "self_schedule_mw"), row.get("hourly_block") == "true")
 
 
 def by_market_and_slot(rows, value_of):
@@ -53,6 +64,11 @@ class Market:
             node: by_market_and_slot(rows, lambda row: number(row, "usd_per_mwh"))
             for node, rows in grouped(tables.get("lmps", []), "node").items()
         }
+        self.reserve_prices = {
+            key: by_market_and_slot(rows, lambda row: number(row, "usd_per_mw"))
+            for region, of_region in grouped(tables.get("reserve_prices", []), "region").items()
+            for key, rows in (((region, name), rows) for name, rows in grouped(of_region, "product").items())
+        }
         self.ghg = {day_in(row, "trading_day"): number(row, "usd_per_tonne") for row in tables.get("ghg_prices", [])}
         self.gas = defaultdict(dict)
         for row in tables.get("gas_prices", []):
@@ -65,15 +81,16 @@ class Resource:
 
     def __init__(self, resource_id, tables, market):
         self.id, self.tables, self.market = resource_id, tables, market
-        self.awards = by_market_and_slot(
-            tables["awards"], lambda row: (number(row, "mw"), number(row, "self_schedule_mw", 0))
-        )
+        by_product = grouped([row | {"product": row.get("product") or "energy"} for row in tables["awards"]], "product")
+        self.awards = by_market_and_slot(by_product.pop("energy", []), award)
+        self.reserves = {product: by_market_and_slot(rows, award) for product, rows in by_product.items()}
         self.commitments = by_market_and_slot(tables["commitments"], lambda row: row["committed_by"])
+        self.config_ids = by_market_and_slot(tables["commitments"], lambda row: row.get("config_id") or None)
         self.bids = defaultdict(list)
         for row in tables["energy_bids"]:
             piece = segment(row)
             for slot in slots_of_span(row):
-                self.bids[row["market"], slot].append(piece)
+                self.bids[row["market"], row.get("config_id") or None, slot].append(piece)
         self.meter_versions = defaultdict(dict)  # slot -> submitted_on -> MW
         for row in tables["meter"]:
             slots = slots_of_span(row)
@@ -83,6 +100,10 @@ class Resource:
 
     def rows_on(self, table, day):
         return [row for row in self.tables[table] if covers(row, day)]
+
+    def rows_at(self, table, slot, **cells):
+        rows = (row for row in self.tables[table] if cells.items() <= row.items())
+        return [row for row in rows if slot in slots_of_span(row)]
 
     def standing(self, table):
         return [row for row in self.tables[table] if row.get("status") != "cancelled"]
@@ -94,7 +115,8 @@ class Resource:
 
     def active_slots(self):
         """Those with an award, a commitment or meter data. Nothing is settled in any other."""
-        return sorted({slot for _, slot in [*self.awards, *self.commitments]} | set(self.meter_versions))
+        reserves = [key for awards in self.reserves.values() for key in awards]
+        return sorted({slot for _, slot in [*self.awards, *reserves, *self.commitments]} | set(self.meter_versions))
 
     def days(self):
         return sorted({day_of(slot) for slot in self.active_slots()})

@@ -1,19 +1,24 @@
 """Which commitment period earns a start-up cost (§11.8.2.1.1, §11.8.3.1.1, §11.8.4.1.1)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count, takewhile
 
 from tests.reference.clock import day_of, slots_of_day
+from tests.reference.configurations import MARKETS
 from tests.reference.costs import start_up_steps
-
-MARKETS = ("IFM", "RUC", "RTM")
+from tests.reference.intervals import WITHOUT_MINIMUM_LOAD
 
 
 @dataclass(frozen=True)
 class Start:
     slot: int
     minutes_off: int | None  # None if the resource was never seen on before
+
+
+def reaches(mw, pmin):
+    return mw > 0 and mw / 12 >= pmin / 12 - Fraction(1, 1000)
 
 
 def starts_by_slot(units, meter):
@@ -23,7 +28,7 @@ def starts_by_slot(units, meter):
         mw, pmin = meter[slot], units[day_of(slot)].pmin
         if mw > 0 and slot - 1 in starts and mw >= pmin / 2:
             starts[slot], last_on = starts[slot - 1], slot
-        elif mw > 0 and mw / 12 >= pmin / 12 - Fraction(1, 1000):
+        elif reaches(mw, pmin):
             starts[slot], last_on = Start(slot, None if last_on is None else (slot - last_on - 1) * 5), slot
     return starts
 
@@ -58,15 +63,35 @@ def start_up_cost(unit, market, start):
     return [usd for down_minutes, usd in steps if down_minutes < start.minutes_off][-1]
 
 
-def start_up_costs(unit, intervals, starts):
+def started_in(unit, start, starts, stays):
+    """The configuration that the unit first entered after a start; None if it entered none."""
+    if not unit.configurations:
+        return unit
+    run = takewhile(lambda slot: starts.get(slot) == start, count(start.slot))
+    return next((unit.configurations[stays[slot].first.config_id] for slot in run if slot in stays), None)
+
+
+def commits(period, market, started):
+    """Whether the period commits that configuration, and the meter reaches its PMin while it does."""
+    return any(i.configuration[market] is started and reaches(i.metered, started.pmin) for i in period)
+
+
+def start_up_costs(unit, intervals, starts, stays):
     """Dollars by market. A start is claimed once, whether or not it is earned."""
-    costs, claimed = Counter(), set()
-    for market in MARKETS:
+    costs, claimed, own = Counter(), set(), defaultdict(list)
+    for market in MARKETS if unit.technology not in WITHOUT_MINIMUM_LOAD else []:
         for period in periods(intervals, market):
-            start = next((starts[i.slot] for i in period if i.slot in starts), None)
-            if start is None or start in claimed:
+            first_on = next((i for i in period if i.slot in starts), None)
+            if first_on is None or (start := starts[first_on.slot]) in claimed:
+                continue
+            started = started_in(unit, start, starts, stays)
+            if unit.configurations and not commits(period, market, started):
+                if any(i.committed[market] != "iso" for i in period):
+                    own[start].append(first_on.configuration[market])
                 continue
             claimed.add(start)
             if earns(unit, market, period, start):
-                costs[market] += start_up_cost(unit, market, start)
+                anyway = filter(None, [*own[start], first_on.self_scheduled_in(market)])
+                own_usd = max((start_up_cost(each, market, start) for each in anyway), default=0)
+                costs[market] += max(0, start_up_cost(started, market, start) - own_usd)
     return costs

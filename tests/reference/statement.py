@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
-from tests.reference import energy, exceptional, penalties, recovery
+from tests.reference import energy, exceptional, penalties, recovery, reserves
 from tests.reference.clock import hour_of
 from tests.reference.costs import Unit
 from tests.reference.deviation import deviating_hours
+from tests.reference.entries import stays_by_slot, transition_costs
 from tests.reference.inputs import Held, resources
 from tests.reference.intervals import intervals_of
+from tests.reference.shut_downs import shut_down_costs
 from tests.reference.start_ups import start_up_costs, starts_by_slot
 
 
@@ -22,6 +24,9 @@ class Day:
     intervals: list
     amounts: Counter = field(default_factory=Counter)  # by charge
     shortfalls: dict = field(default_factory=dict)  # cost less revenue, for IFM and RT
+    start_ups: Counter = field(default_factory=Counter)  # like the next two, dollars by market
+    transitions: Counter = field(default_factory=Counter)
+    shut_downs: Counter = field(default_factory=Counter)
     penalties: dict = field(default_factory=dict)  # by error, before the threshold
     cap_reached_in: int | None = None  # the slot, on this or an earlier day of a day with a dispatch
 
@@ -49,19 +54,29 @@ def to_cents(usd):
     return Decimal(cents if usd > 0 else -cents).scaleb(-2)
 
 
-def settle_day(unit, meter, errors, starts, deviating):
+def shortfalls(i, deviating):
+    """Cost less revenue, $/h, for the IFM and for real time."""
+    ifm = recovery.ifm_shortfall(i, deviating) + reserves.ifm_shortfall(i)
+    real_time = recovery.rt_shortfall(i, deviating) + reserves.rt_shortfall(i)
+    eligible = recovery.is_eligible(i.unit)
+    return {market: usd if eligible and not i.block[market] else 0 for market, usd in (("IFM", ifm), ("RT", real_time))}
+
+
+def settle_day(unit, meter, errors, starts, stays, deviating):
     day = Day(unit, intervals_of(unit, meter))
-    hourly, ifm, real_time = Counter(), 0, 0
+    hourly = Counter()
     for i in day.intervals:
         i.pieces = energy.real_time_pieces(i)
         i.dispatch_payments = exceptional.payments(i)
         hourly.update(energy.energy_charges(i))
-        ifm += recovery.ifm_shortfall(i)
-        real_time += recovery.rt_shortfall(i, hour_of(i.slot) in deviating)
+        i.shortfalls = shortfalls(i, hour_of(i.slot) in deviating)
     day.amounts.update({charge: Fraction(usd, 12) for charge, usd in hourly.items()})
-    start_ups = start_up_costs(unit, day.intervals, starts)
-    day.shortfalls["IFM"] = Fraction(ifm, 12) + start_ups["IFM"]
-    day.shortfalls["RT"] = Fraction(real_time, 12) + start_ups["RUC"] + start_ups["RTM"]
+    day.start_ups = start_up_costs(unit, day.intervals, starts, stays)
+    day.transitions = transition_costs(day.intervals, stays)
+    day.shut_downs = shut_down_costs(unit, meter)
+    for netted, markets in (("IFM", ["IFM"]), ("RT", ["RUC", "RTM"])):
+        once = sum(costs[market] for costs in (day.start_ups, day.transitions, day.shut_downs) for market in markets)
+        day.shortfalls[netted] = once + Fraction(sum(i.shortfalls[netted] for i in day.intervals), 12)
     for market, usd in day.shortfalls.items():
         day.amounts[f"{market.lower()}_bid_cost_recovery"] = -max(0, usd)
     for error, mwh_by_hour in errors.items():
@@ -93,10 +108,10 @@ def settle_resource(resource):
     units = {date: Unit(resource, date) for date in resource.days()}
     meter, errors = penalties.read_meter(resource)
     starts, deviating = starts_by_slot(units, meter), deviating_hours(units, meter)
-    days, held = {}, {}
+    stays, days, held = stays_by_slot(units, meter), {}, {}
     for date, unit in units.items():
         try:
-            days[date] = settle_day(unit, meter, errors[date], starts, deviating)
+            days[date] = settle_day(unit, meter, errors[date], starts, stays, deviating)
         except Held as gap:
             held[date] = str(gap)
     add_dispatch_uplift(resource, days)

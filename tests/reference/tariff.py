@@ -18,6 +18,7 @@ VOM = {  # §39.7.1.1.2
     "combustion_turbine": "4.8",
     "reciprocating": "4.8",
     "biomass": "5",
+    "pumped_storage": "2.5",  # as hydro [R]
 }
 
 BUILT_IN = {

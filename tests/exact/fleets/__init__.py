@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import lru_cache
+from itertools import pairwise
 from random import Random
 
 from tests import reference
 from tests.exact.fleets import extras, gaps, meters, plants, reserves, runs, stages, storage
-from tests.exact.fleets.rows import add, squared
+from tests.exact.fleets.rows import add, squared, text
 
 # The seed picks one: each has a change of clocks or of rules on its second day.
 FIRST_DAYS = (
@@ -56,18 +58,30 @@ def fleet(seed, size=20):
     return squared(tables)
 
 
+def operate_generator(plant):
+    """Also real-time self-schedules, and ramp rates that are registered by range."""
+    first_award, readings = len(plant.tables["awards"]), runs.operate(plant)
+    for row in plant.tables["awards"][first_award:]:
+        if row["market"] != "IFM" and plant.chance(0.1):
+            row["self_schedule_mw"] = text(plant.mw(0, Decimal(row["mw"])))
+    for low, high in pairwise(plant.break_points()) if plant.chance(0.7) else []:
+        rates = {"min_mw_per_minute": "0.5", "max_mw_per_minute": plant.rng.randint(1, 4)}
+        plant.add("ramp_rates", from_mw=low, to_mw=high, **rates)
+    return readings
+
+
 KINDS = {
     "STAGED": (stages.MultiStagePlant, stages.operate),
     "PUMP": (storage.Pump, storage.operate),
     "LOAD": (storage.Load, storage.operate),
     "BATTERY": (storage.Battery, storage.operate),
     "IMPORT": (storage.Import, storage.operate),
-    "UNIT": (plants.Plant, runs.operate),
+    "UNIT": (plants.Plant, operate_generator),
 }
 MIX = ("STAGED", "PUMP", "UNIT", "STAGED", "BATTERY", "LOAD", "STAGED", "PUMP", "STAGED", "IMPORT")
 
 
-def mixed_fleet(seed, size=20, kinds=MIX, whole_market=False):
+def mixed_fleet(seed, size=30, kinds=MIX, whole_market=False):
     """Resources of every kind, some with reserves. `whole_market` adds what the reference leaves out."""
     rng, tables, days = Random(seed), defaultdict(list), days_of(seed)[:3]
     add_indices(tables, rng, days)
@@ -87,6 +101,10 @@ def mixed_fleet(seed, size=20, kinds=MIX, whole_market=False):
     return squared(tables)
 
 
-@lru_cache(maxsize=len(SEEDS))
-def expected(seed):
-    return reference.settle(fleet(seed))
+FLEETS = {"plain": fleet, "mixed": mixed_fleet}
+TESTED = [(kind, seed) for kind in FLEETS for seed in SEEDS]
+
+
+@lru_cache(maxsize=len(TESTED))
+def expected(kind, seed):
+    return reference.settle(FLEETS[kind](seed))

@@ -146,7 +146,8 @@ def operate_hour(plant, hour, markets, stage, habit, readings):
         else:
             stage = planned
         fmm = ifm if stage == scheduled and plant.chance(0.5) else plant.level_in(stage)
-        plant.add("awards", market="FMM", **over(quarter), mw=fmm)
+        own = plant.maybe(min(fmm, plant.level_in(plant.rng.choice(plant.stages))), 0.25 * plant.self_schedules)
+        plant.add("awards", market="FMM", **over(quarter), mw=fmm, self_schedule_mw=own)
         for part in parts(quarter, plant.rng.choice([1, 3, 3])):
             rtd = fmm if plant.chance(0.6) else plant.level_in(stage)
             if rtd != fmm:
@@ -157,7 +158,7 @@ def operate_hour(plant, hour, markets, stage, habit, readings):
 
 def operate(plant):
     readings, stage = [], None
-    choices = [markets for markets in COMMITTED_IN if markets] + [["IFM", "RTM"]] * 6 + [["IFM", "RUC", "RTM"]] * 2
+    choices = [markets for markets in COMMITTED_IN if markets] + [["IFM", "RTM"]] * 6 + [["IFM", "RUC", "RTM"]] * 5
     for slots in run_slots(plant):
         add_prices(plant, slots)
         if plant.has_cards:

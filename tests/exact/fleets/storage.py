@@ -11,13 +11,15 @@ from tests.exact.fleets.runs import HAIR, ZERO, add_prices, over, parts, run_slo
 class Signed(Resource):
     technology = ""
     takes = gives = True
+    has_a_pump = False
 
     def __init__(self, tables, rng, name, days):
         super().__init__(tables, rng, name, days)
         self.pmin = -self.mw(40, 200) if self.takes else ZERO
         self.pmax = self.mw(40, 300) if self.gives else ZERO
         self.has_cards, self.self_schedules = self.chance(0.4), self.chance(0.5)
-        self.register(self.technology)
+        costs = {"pumping_usd_per_hour": self.price(200, 3000), "pump_shut_down_usd": self.price(100, 900)}
+        self.register(self.technology, **(costs if self.has_a_pump and self.chance(0.3) else {}))
 
     def level(self):
         return self.rng.choice([self.pmin, self.pmax, ZERO, *[self.mw(self.pmin, self.pmax)] * 3])
@@ -62,7 +64,7 @@ class Signed(Resource):
 
 
 class Pump(Signed):
-    technology = "pumped_storage"
+    technology, has_a_pump = "pumped_storage", True
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
@@ -76,11 +78,11 @@ class Pump(Signed):
 
 
 class Load(Signed):
-    technology, gives = "load", False
+    technology, gives, has_a_pump = "load", False, True
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        if self.chance(0.85):
+        if self.chance(0.7):
             self.add_pump_bids()
         for day in self.days if self.chance(0.6) else []:
             market = self.rng.choice(["IFM", "RTM"])
