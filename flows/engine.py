@@ -6,7 +6,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from transforms.day import Call
+    from transforms.settling.day import Call
 
 
 class Progress:

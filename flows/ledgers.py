@@ -9,15 +9,16 @@ from schemas.results import RESULT_TABLES
 from schemas.tariff import TariffValues
 from store.results import read_results
 from store.versions import add_versions
-from transforms.fleet import in_force
-from transforms.ledgers import FEEDS, settle_ledgers
+from transforms.core.fleet import in_force
+from transforms.settling.ledgers import FEEDS, settle_ledgers
 
 
 def run_ledgers(current: Writing) -> None:
     current.engine.progress.begin("Running the ledgers")
     with current.engine.steps() as call:
         tables, history = call(load_ledger_inputs, current), call(load_history, current)
-        current.summary.restated = call(store_versions, current, settle_ledgers(tables, history, call))
+        days = [day for day, state in current.catalog.days.items() if state.work]
+        current.summary.restated = call(store_versions, current, settle_ledgers(tables, history, days, call))
 
 
 def load_ledger_inputs(current: Writing) -> Tables:

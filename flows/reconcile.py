@@ -12,7 +12,7 @@ from schemas.inputs.iso_statement import ISO_STATEMENT
 from schemas.settings import ReadingSettings
 from store import blobs, damage, housekeeping, records
 from store.home import Home
-from transforms.iso_amounts import iso_amounts, replacing
+from transforms.statement.iso_amounts import iso_amounts, replacing
 
 
 def store_statement(

@@ -16,7 +16,7 @@ from schemas.errors import UsageError
 from schemas.settings import load_settings
 from store.home import Home
 from store.staleness import mark_stale
-from transforms.days_to_settle import lead_in_note
+from transforms.settling.days_to_settle import lead_in_note
 
 
 def run(

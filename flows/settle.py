@@ -18,10 +18,8 @@ from store.home import Home
 from store.inputs import InputLake
 from store.results import error_counts, write_results
 from store.staleness import Fingerprints
-from transforms import outputs
-from transforms.day import Call, Inputs, plainly, settle_days
-from transforms.look_back import look_back
-from transforms.penalties.meter_findings import undated_changes
+from transforms.settling.day import Call, Inputs, plainly, settle_days
+from transforms.settling.look_back import look_back
 
 # Small days share the fixed cost of a batch. The bounds keep its memory that of one large day.
 BATCH_ROWS = 1_500_000
@@ -40,12 +38,11 @@ class Settler:
 
     def settle(self, days: Batch, call: Call) -> Settled:
         inputs = call(self.load_inputs, days)
-        results = outputs.merge(settle_days(inputs, call), call(self.compare_meter_deliveries, inputs))
-        return call(self.store_results, days, results)
+        return call(self.store_results, days, settle_days(inputs, call))
 
     def load_inputs(self, days: Batch) -> Inputs:
         inputs = Inputs.of(self._lake.tables(days), days)
-        history = {}
+        history = {"redelivered_meter": self._lake.redelivered_meter(days)}
         self._look_back = {}
         for name, back in look_back(inputs).items():
             self._look_back[name] = back.days
@@ -54,10 +51,6 @@ class Settler:
             pieces = [back.only_needed(self._lake.on_days(name, [day])) for day in sorted(earlier)]
             history[f"{name}_history"] = pl.concat([*pieces, back.only_needed(own)])
         return inputs.with_tables(history)
-
-    def compare_meter_deliveries(self, inputs: Inputs) -> Results:
-        """Only a home knows what a delivery replaced, and when it came."""
-        return undated_changes(inputs.tables["meter"], self._lake.redelivered_meter(inputs.days), inputs.values)
 
     def store_results(self, days: Batch, results: Results) -> Settled:
         before = {day: work.files for day in days if (work := self._catalog.days[day].work)}

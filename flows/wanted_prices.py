@@ -9,7 +9,7 @@ import polars as pl
 from readers.caiso.oasis_requests import GAS, GHG, LMP_REPORTS, Report
 from schemas import calendar
 from store.inputs import InputLake
-from transforms.fleet import in_force
+from transforms.core.fleet import in_force
 
 Wanted = dict[tuple[Report, str], set[date]]
 

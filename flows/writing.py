@@ -18,7 +18,7 @@ from store.home import Home
 from store.inputs import InputLake
 from store.publish import publish
 from store.staleness import Fingerprints
-from transforms.days_to_settle import LEAD_IN_READS, DaysByTable, days_with_data, lead_in
+from transforms.settling.days_to_settle import LEAD_IN_READS, DaysByTable, days_with_data, lead_in
 
 
 class FullDiskError(MakewholeError):

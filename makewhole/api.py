@@ -19,7 +19,7 @@ from schemas.inputs import INPUT_TABLES
 from schemas.precedence import latest
 from schemas.settings import load_settings, reading_settings_of
 from schemas.spans import stored_form
-from transforms.together import settle_together
+from transforms.settling.together import settle_together
 
 
 def read(

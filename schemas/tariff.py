@@ -8,7 +8,13 @@ from importlib.resources import files
 
 import polars as pl
 
-WORD_VALUES = {"meter_penalty_method": ("percentage", "per_day", "lesser_of")}
+RIVAL_READINGS = {
+    "factor_when_decommitted": ("metric", "both"),
+    "metric_while_starting": ("applies", "exempt"),
+    "start_up_on_test": ("minimum_load", "tolerance_band"),
+    "mitigated_bid_below_default": ("bid", "default_bid"),
+}
+WORD_VALUES = {"meter_penalty_method": ("percentage", "per_day", "lesser_of"), **RIVAL_READINGS}
 USER = "user"
 
 

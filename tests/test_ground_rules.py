@@ -8,7 +8,7 @@ import pytest
 from schemas import calendar
 from schemas.tariff import TariffValues, built_in_values
 from tests.support import tables
-from transforms import exact
+from transforms.core import exact
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
 from flows.engine import Engine, Progress
-from transforms.day import Call
+from transforms.settling.day import Call
 
 T = TypeVar("T")
 

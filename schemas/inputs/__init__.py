@@ -9,11 +9,24 @@ from schemas.inputs import (
     events,
     market_results,
     master_file,
+    overrides,
     paths,
     prices,
     tariff_values,
 )
 
-_MODULES = (master_file, tariff_values, prices, bids, market_results, events, cost_options, paths, capacity, conduct)
+_MODULES = (
+    master_file,
+    tariff_values,
+    prices,
+    bids,
+    market_results,
+    events,
+    overrides,
+    cost_options,
+    paths,
+    capacity,
+    conduct,
+)
 
 INPUT_TABLES: dict[str, InputTable] = {table.name: table for module in _MODULES for table in module.TABLES}

@@ -15,7 +15,7 @@ class TariffValueRows(Model):
 
     name: str = column("The value's name", choices=built_in_names())
     first_day: date = column("First trading day on which it holds")
-    value: str = column("A number; for meter_penalty_method, a word")
+    value: str = column("A number; for a method or a reading, a word")
 
 
 _NAME, _VALUE, _FIRST_DAY = pl.col("name"), pl.col("value"), pl.col("first_day")

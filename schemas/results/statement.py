@@ -36,7 +36,23 @@ class Held(Model):
     resource_id: str = common.resource_id()
 
 
+class DaysWithoutSchedules(Model):
+    """The resources of a day that has no IFM energy award at all."""
+
+    trading_day: date = common.trading_day()
+    resource_id: str = common.resource_id()
+    runs: bool = column("Whether it runs with no later commitment or dispatch to explain that")
+
+
 TABLES = (
+    ResultTable(
+        "days_without_schedules",
+        DaysWithoutSchedules,
+        ("resource_id",),
+        kept_when_held=True,
+        feeds_ledgers=True,
+        published=False,
+    ),
     ResultTable("statement_lines", StatementLines, ("sc_id", "resource_id", "charge")),
     ResultTable("findings", Findings, ("severity", "resource_id", "code", "message"), kept_when_held=True),
     ResultTable("held", Held, ("resource_id",), kept_when_held=True, feeds_ledgers=True),

@@ -4,7 +4,7 @@ from datetime import date
 
 from schemas.results import RESULT_TABLES
 from tests.support import tables
-from transforms import day, outputs
+from transforms.core import day, outputs
 
 DAY = date(2018, 3, 20)
 

@@ -5,8 +5,8 @@ import polars as pl
 from schemas.results import RESULT_TABLES
 from schemas.tariff import TariffValues
 from tests.support import tables
-from transforms import outputs
-from transforms.fleet import RESOURCE_DAY, units_in_force
+from transforms.core import outputs
+from transforms.core.fleet import RESOURCE_DAY, units_in_force
 from transforms.penalties.ledger import penalty_ledger
 from transforms.penalties.meter_errors import meter_error_hours
 

@@ -1,1 +1,1 @@
-"""Bid cost recovery and the allocation of its uplift (§11.8)."""
+"""Bid cost recovery (§11.8)."""

@@ -1,31 +1,75 @@
-"""What each outage card added to the day's minimum load costs (§30.7.10.2)."""
+"""What re-rates added to minimum load costs (§30.7.10.2)."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas.result_table import Results
-from transforms import outputs
-from transforms.exact import over_intervals, total
-from transforms.fleet import RESOURCE_DAY
-from transforms.grid import Grid
-
-# Each part of a cost, and the card that set the level which it pays for.
-_PARTS = (("ifm", "known", "ifm_card"), ("rt", "known", "ifm_card"), ("rt", "late", "rt_card"))
+from transforms.core import outputs
+from transforms.core.exact import over_intervals, total
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.grid import Grid
+from transforms.graph import Flag, R, determinant, step
 
 
-def rerate_costs(grid: Grid, intervals: pl.DataFrame, cards: pl.DataFrame) -> Results:
+@determinant("§30.7.10.2", only="rerate_adds_cost")
+def ifm_rerate_cost_usd_per_hour(
+    ifm_min_load_counts: Flag, ifm_eligible: Flag, ifm_rerate_adder_usd_per_hour: Expr, ifm_min_load_cost_factor: Expr
+) -> Expr:
+    """The part of IFM minimum load cost that a re-rate added."""
+    return (
+        pl.when(ifm_min_load_counts & ifm_eligible)
+        .then(ifm_rerate_adder_usd_per_hour * ifm_min_load_cost_factor)
+        .otherwise(0.0)
+    )
+
+
+@determinant("§30.7.10.2", only="rerate_adds_cost")
+def rt_late_rerate_cost_usd_per_hour(
+    rt_min_load_counts: Flag, rt_eligible: Flag, rt_late_rerate_usd_per_hour: Expr, rt_cost_factor: Expr
+) -> Expr:
+    """The part of real-time minimum load cost that a re-rate added which the IFM did not know."""
+    return pl.when(rt_min_load_counts & rt_eligible).then(rt_late_rerate_usd_per_hour * rt_cost_factor).otherwise(0.0)
+
+
+@determinant("§30.7.10.2", only="rerate_adds_cost")
+def rt_rerate_cost_usd_per_hour(
+    rt_min_load_counts: Flag,
+    rt_eligible: Flag,
+    rt_known_rerate_usd_per_hour: Expr,
+    rt_cost_factor: Expr,
+    rt_late_rerate_cost_usd_per_hour: Expr,
+) -> Expr:
+    """The part of real-time minimum load cost that any re-rate added."""
+    known = pl.when(rt_min_load_counts & rt_eligible).then(rt_known_rerate_usd_per_hour * rt_cost_factor).otherwise(0.0)
+    return known + rt_late_rerate_cost_usd_per_hour
+
+
+@step("§30.7.10.2", R, writes=["rerates"])
+def rerates_view(
+    grid: Grid,
+    intervals: DataFrame,
+    rerate_cards: DataFrame,
+    highest_cards: DataFrame,
+    ifm_rerate_cost_usd_per_hour: Expr,
+    rt_rerate_cost_usd_per_hour: Expr,
+    rt_late_rerate_cost_usd_per_hour: Expr,
+) -> Results:
+    """Each card's class, and what it added to the day's costs.
+
+    Where cards overlap, the added cost goes wholly to the highest.
+    """
+    cards, known = rerate_cards.filter("on_day"), pl.col("market") == "IFM"
     if cards.is_empty():
         return {}
-    added = pl.concat(
-        intervals.select(
-            card=card,
-            market=pl.lit(market),
-            usd=pl.col(f"{market}_min_load_{part}") * pl.col(f"{market}_min_load_cost_factor"),
-            eligible=pl.col(f"{market}_ineligible").is_null(),
-        ).filter("eligible", pl.col("card").is_not_null())
-        for market, part, card in _PARTS
+    late = rt_late_rerate_cost_usd_per_hour
+    by_card = (
+        grid.at(highest_cards.filter("counts").select("row", "card", "market"), intervals)
+        .group_by("card")
+        .agg(
+            ifm=over_intervals(ifm_rerate_cost_usd_per_hour.filter(known)),
+            rt=over_intervals(pl.when(known).then(rt_rerate_cost_usd_per_hour - late).otherwise(late)),
+        )
     )
-    in_ifm, usd = pl.col("market") == "ifm", pl.col("usd")
-    by_card = added.group_by("card").agg(ifm=over_intervals(usd.filter(in_ifm)), rt=over_intervals(usd.filter(~in_ifm)))
     rerates = (
         cards.join(by_card, on="card", how="left", maintain_order="left")
         .group_by(*RESOURCE_DAY, "outage_id", "config_id", "classification")

@@ -1,32 +1,37 @@
 """Transition costs of multi-stage units (§11.8.2.1.7, §11.8.3.1.4, §11.8.4.1.7)."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas import calendar
 from schemas.result_table import Results
-from transforms import outputs
-from transforms.bcr.commitment_costs import COST_MARKET, QUALIFIED, first_refusal
+from transforms.bcr.refusals import COST_MARKET, QUALIFIED, first_refusal, spread
+from transforms.core import outputs
+from transforms.core.exact import at_least
+from transforms.core.grid import Grid
 from transforms.costs.reference import ReferenceCosts
-from transforms.energy.commitments import COMMITMENT_MARKETS
-from transforms.energy.terms import METERED_MW, TESTING
-from transforms.exact import at_least
-from transforms.grid import SLOT, Grid, previous, run_of
+from transforms.graph import R, determinant, step
 
 _LO, _HI, _COMMITTED_BY = pl.col("lo"), pl.col("hi"), pl.col("committed_by")
-_NOT_BY_ISO = {"self_committed": _COMMITTED_BY == "self", "rmr": _COMMITTED_BY == "rmr", "testing": TESTING}
+_NOT_BY_ISO = {
+    "self_committed": _COMMITTED_BY == "self",
+    "rmr": _COMMITTED_BY == "rmr",
+    "testing": pl.col("begins_with_test"),
+}
 
 
-def transitions(grid: Grid, intervals: pl.DataFrame, entries: pl.DataFrame, costs: ReferenceCosts) -> pl.DataFrame:
-    """Each move to a higher configuration, with its `usd` and the commitment `lo` to `hi` that it is spread over.
+@step("§11.8.2.1.7.1", R, reads=["transition_bids"])
+def moves(
+    grid: Grid, configuration_commitments: DataFrame, real_entries: DataFrame, reference_costs: ReferenceCosts
+) -> DataFrame:
+    """Each move to a higher configuration, and its cost. One that a market only planned is listed, and refused.
 
-    A move that the unit made is priced by its real from and to, and goes to the earliest market that committed the
-    destination [R]. A move that a market only planned is listed, and refused.
+    Each real entry into a configuration is paid once, to the earliest market that committed that configuration.
     """
-    intervals = intervals.filter(grid.of_unit("multi_stage"))
-    commitments = pl.concat(_commitments(intervals, count) for count in range(1, len(COMMITMENT_MARKETS) + 1))
+    commitments = configuration_commitments.filter(grid.of_plant("multi_stage")).rename({"unit": "to_unit"})
     commitments = commitments.with_row_index("commitment")
     during = (
-        commitments.join(grid.named(entries, "first_slot"), on=["resource_day", "to_unit"], suffix="_of_entry")
+        commitments.join(grid.named(real_entries, "first_slot"), on=["resource_day", "to_unit"], suffix="_of_entry")
         .filter(pl.col("lo_of_entry") < _HI, pl.col("hi_of_entry") > _LO)
         .sort("commitment", "entry")
     )
@@ -36,7 +41,7 @@ def transitions(grid: Grid, intervals: pl.DataFrame, entries: pl.DataFrame, cost
         .with_columns(
             lo=pl.max_horizontal(_LO, "lo_of_entry"),
             hi=pl.min_horizontal(_HI, "hi_of_entry"),
-            refusal=first_refusal(_NOT_BY_ISO),
+            refusal=first_refusal(**_NOT_BY_ISO),
         )
     )
     reached = at_least(pl.col("highest_mw"), grid.of_unit("min_load_mw", "to_unit") - pl.col("tolerance_band_mw"))
@@ -45,44 +50,42 @@ def transitions(grid: Grid, intervals: pl.DataFrame, entries: pl.DataFrame, cost
     planned = (
         commitments.join(made, on="commitment", how="anti")
         .filter(_is_upward(grid, "planned_from_unit"))
-        .with_columns(from_unit="planned_from_unit", refusal=first_refusal(unmade))
+        .with_columns(from_unit="planned_from_unit", refusal=first_refusal(**unmade))
     )
-    moves = pl.concat([made.select(planned.columns), planned]).with_columns(cost_market=COST_MARKET)
-    return grid.named(_priced(grid, moves, costs), "sc_id")
+    listed = pl.concat([made.select(planned.columns), planned]).with_columns(cost_market=COST_MARKET)
+    return grid.named(_priced(grid, listed, reference_costs), "sc_id")
+
+
+@determinant("§11.8.2.1.7", only="ifm_eligible")
+def ifm_transition_cost_usd_per_hour(grid: Grid, moves: DataFrame) -> Expr:
+    """The transition cost that the IFM has earned, spread over its commitment in the higher configuration."""
+    return spread(grid, moves, "IFM")
+
+
+@determinant("§11.8.3.1.4", only="rt_eligible")
+def ruc_transition_cost_usd_per_hour(grid: Grid, moves: DataFrame) -> Expr:
+    """The transition cost that RUC has earned, spread over its commitment in the higher configuration."""
+    return spread(grid, moves, "RUC")
+
+
+@determinant("§11.8.4.1.7", only="rt_eligible")
+def rt_transition_cost_usd_per_hour(grid: Grid, moves: DataFrame, ruc_transition_cost_usd_per_hour: Expr) -> Expr:
+    """The transition cost that the RTM has earned, spread in the same way, and RUC's."""
+    return ruc_transition_cost_usd_per_hour + spread(grid, moves, "RTM")
 
 
 def _is_upward(grid: Grid, from_unit: str) -> pl.Expr:
-    return grid.of_unit("rank", from_unit) < grid.of_unit("rank", "to_unit")
+    return grid.rank(from_unit) < grid.rank("to_unit")
 
 
-def _commitments(intervals: pl.DataFrame, market_count: int) -> pl.DataFrame:
-    """The last of some markets' unbroken commitments in one configuration, and the one that it saw the unit leave."""
-    markets = [market.lower() for market in COMMITMENT_MARKETS[:market_count]]
-    committed = pl.col(f"{markets[-1]}_committed_unit")
-    return (
-        intervals.select(
-            *("resource_day", SLOT, METERED_MW, TESTING, "tolerance_band_mw"),
-            committed_by=f"{markets[-1]}_commitment",
-            to_unit=committed,
-            own_unit="rt_own_unit" if markets[-1] == "rtm" else "ifm_own_unit",
-            planned_from_unit=previous(pl.coalesce(f"{market}_committed_unit" for market in reversed(markets))),
-            run=run_of(committed),
-        )
-        .drop_nulls("to_unit")
-        .group_by("run", maintain_order=True)
-        .agg(pl.exclude("slot", "metered_mw").first(), lo=SLOT.min(), hi=SLOT.max() + 1, highest_mw=METERED_MW.max())
-        .with_columns(market=pl.lit(markets[-1].upper()))
-    )
-
-
-def _priced(grid: Grid, moves: pl.DataFrame, costs: ReferenceCosts) -> pl.DataFrame:
+def _priced(grid: Grid, moves: DataFrame, costs: ReferenceCosts) -> DataFrame:
     """The part of a move that leads up to a self-scheduled configuration is the coordinator's own (§31.3)."""
     prices = costs.transition_costs.rename({"market": "cost_market"})
-    own = prices.group_by("from_unit", "cost_market", own_rank=grid.of_unit("rank", "to_unit")).agg(
+    own = prices.group_by("from_unit", "cost_market", own_rank=grid.rank("to_unit")).agg(
         own_usd=pl.when(~pl.col("usd").has_nulls()).then(pl.col("usd").max())
     )
-    own_rank = grid.of_unit("rank", "own_unit")
-    is_between = own_rank.is_between(grid.of_unit("rank", "from_unit"), grid.of_unit("rank", "to_unit"), closed="none")
+    own_rank = grid.rank("own_unit")
+    is_between = own_rank.is_between(grid.rank("from_unit"), grid.rank("to_unit"), closed="none")
     return (
         moves.join(prices, on=["from_unit", "to_unit", "cost_market"])
         .with_columns(own_rank=own_rank)
@@ -92,7 +95,9 @@ def _priced(grid: Grid, moves: pl.DataFrame, costs: ReferenceCosts) -> pl.DataFr
     )
 
 
-def transition_results(grid: Grid, moves: pl.DataFrame) -> Results:
+@step(writes=["transitions", "findings"], only="is_multi_stage")
+def moves_view(grid: Grid, moves: DataFrame) -> Results:
+    """Each move, and what it lacks."""
     shown = moves.with_columns(
         from_config_id=grid.of_unit("config_id", "from_unit"),
         to_config_id=grid.of_unit("config_id", "to_unit"),

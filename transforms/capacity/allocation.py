@@ -8,8 +8,8 @@ from transforms.capacity import weights
 from transforms.capacity.coverage import WEIGHTS_TABLE, coverage_findings
 from transforms.capacity.days import DAY, KIND, MONTH_END
 from transforms.capacity.weights import COST
-from transforms.exact import allocate, money, total
-from transforms.outputs import dollars, lines, merge, result, warning
+from transforms.core.exact import allocate, money, total
+from transforms.core.outputs import dollars, lines, merge, result, warning
 
 SECTIONS = {
     "local_annual": "§43A.8.1",

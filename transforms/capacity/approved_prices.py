@@ -7,7 +7,7 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.capacity.days import DAY, DESIGNATION_DAY, first_of_each
-from transforms.outputs import warning
+from transforms.core.outputs import warning
 
 MONTHS_PER_YEAR = 12
 

@@ -9,9 +9,9 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.capacity.days import ACCEPTED, DAY, KIND, MW, PRORATED, first_of_each
-from transforms.exact import above, below, is_zero, total
-from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import figure, merge, result, warning
+from transforms.core.exact import above, below, is_zero, total
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import figure, merge, result, warning
 
 _FIRST, _LAST, _DAYS = pl.col("term_first_day"), pl.col("term_last_day"), pl.col("term_days")
 _PMIN_MW, _PMAX_MW = pl.col("pmin_mw"), pl.col("pmax_mw")

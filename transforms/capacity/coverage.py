@@ -6,7 +6,7 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from transforms.capacity.days import DAY, KIND
 from transforms.capacity.weights import AREA, AREAS, BY_ACTUAL_LOAD, COST, IN_AREA, SYSTEM_WIDE, area_key, on_days
-from transforms.outputs import merge, warning
+from transforms.core.outputs import merge, warning
 
 WEIGHTS_TABLE = (
     pl.when(BY_ACTUAL_LOAD)

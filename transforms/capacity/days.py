@@ -5,9 +5,9 @@ import polars as pl
 from schemas.errors import did_you_mean
 from schemas.input_table import Tables
 from schemas.result_table import Results
-from transforms.fleet import ORIGIN, RESOURCE_DAY, in_force
-from transforms.names import suggestion
-from transforms.outputs import error, merge, warning
+from transforms.core.fleet import ORIGIN, RESOURCE_DAY, in_force
+from transforms.core.names import suggestion
+from transforms.core.outputs import error, merge, warning
 
 DAY, KIND, MW = pl.col("trading_day"), pl.col("kind"), pl.col("mw")
 MONTH_END = DAY.dt.month_end()

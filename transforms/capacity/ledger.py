@@ -12,9 +12,20 @@ from transforms.capacity.days import ACCEPTED, designated_days, unknown_names, u
 from transforms.capacity.payments import monthly_payments, part_month_findings, with_month_days
 from transforms.capacity.prices import price_findings, with_prices
 from transforms.capacity.quantities import with_paid_mw
-from transforms.outputs import lines, merge, result
+from transforms.core.outputs import lines, merge, result
+from transforms.graph import ledger
+
+_READS = (
+    *("cpm_designations", "cpm_approved_prices", "cpm_availability", "cpm_deficiencies", "cpm_load_shares"),
+    *("resources", "capacity", "demand", "exceptional_dispatches"),
+)
 
 
+@ledger(
+    "§43A",
+    reads=_READS,
+    writes=["cpm_designations", "cpm_payments", "cpm_allocations", "statement_lines", "findings"],
+)
 def capacity_ledger(tables: Tables, values: TariffValues) -> Results:
     """Designations with their checks, monthly payments, allocations, statement lines and findings."""
     if (tables["cpm_designations"]["status"] == "cancelled").all():

@@ -5,8 +5,8 @@ import polars as pl
 from schemas.calendar import days_after
 from schemas.result_table import Results
 from transforms.capacity.days import DAY, MONTH_END, PRORATED
-from transforms.exact import allocate, money, to_cents, total
-from transforms.outputs import warning
+from transforms.core.exact import allocate, money, to_cents, total
+from transforms.core.outputs import warning
 
 KW_PER_MW = 1000
 

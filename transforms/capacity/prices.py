@@ -7,8 +7,8 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.capacity.approved_prices import MONTHS_PER_YEAR, approved_prices
 from transforms.capacity.days import DAY, DESIGNATION_DAY, MONTH_END, first_of_each, with_dated
-from transforms.exact import MARGIN, above, at_most
-from transforms.outputs import dollars, error, merge, warning
+from transforms.core.exact import MARGIN, above, at_most
+from transforms.core.outputs import dollars, error, merge, warning
 
 _OFFER, _CAP = pl.col("offer_usd_per_kw_month"), pl.col("cap_usd_per_kw_month")
 _APPROVED, _FIXED = pl.col("approved_usd_per_kw_month"), pl.col("fixed_usd_per_kw_month")

@@ -8,8 +8,8 @@ of the same age and price make one layer, and share what it loses in proportion 
 import polars as pl
 
 from transforms.capacity.days import KIND, MW
-from transforms.exact import above, below, total
-from transforms.fleet import RESOURCE_DAY
+from transforms.core.exact import above, below, total
+from transforms.core.fleet import RESOURCE_DAY
 
 _FLEXIBLE, _PRICE = pl.col("flexible"), pl.col("usd_per_kw_month")
 _FROM_MW, _TO_MW, _LAYER_MW = pl.col("from_mw"), pl.col("to_mw"), pl.col("layer_mw")

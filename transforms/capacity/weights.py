@@ -9,8 +9,8 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.inputs.capacity import DEFICIENCY_KINDS
 from transforms.capacity.days import DAY, KIND, MW
-from transforms.exact import above, total
-from transforms.fleet import in_force
+from transforms.core.exact import above, total
+from transforms.core.fleet import in_force
 
 # One cost to allocate. `areas` is the designation's tac_area with "" for all, since a null would not join.
 COST = ["month_end", "designation_id", "resource_id", "kind", "areas"]

@@ -5,11 +5,11 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.exact import above, at_least, below, total
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import figure, merge, warning
 from transforms.costs.deb_options import is_chosen
 from transforms.costs.lookups import DAY, KIND, UNIT, on_days_of
-from transforms.exact import above, at_least, below, total
-from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import figure, merge, warning
 
 ADDER, PMAX_MW = pl.col("bid_adder_usd_per_mwh"), pl.col("plant_pmax_mw")
 RUN_HOURS, MITIGATED_HOURS = pl.col("run_hours"), pl.col("mitigated_hours")

@@ -4,9 +4,9 @@ import polars as pl
 
 from schemas.input_table import Tables
 from schemas.tariff import TariffValues
+from transforms.core.fleet import RESOURCE_DAY
 from transforms.costs.lookups import UNIT, at_step, of_units, unit_column
 from transforms.costs.proxy import COST, PROXY_USD
-from transforms.fleet import RESOURCE_DAY
 
 
 def submitted_bids(tables: Tables) -> pl.DataFrame:

@@ -3,8 +3,8 @@
 import polars as pl
 
 from schemas.input_table import Tables
+from transforms.core.fleet import RESOURCE_DAY
 from transforms.costs.lookups import UNIT, of_units, on_days_of, unit_column
-from transforms.fleet import RESOURCE_DAY
 
 METHOD = pl.col("method")
 CHOICES = ("first_choice", "second_choice", "third_choice")

@@ -5,13 +5,13 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import merge, warning
 from transforms.costs.bid_adder import frequently_mitigated_curves
 from transforms.costs.deb_options import METHOD, elections, given_curves, rank, with_plant_curves
 from transforms.costs.lmp_option import is_suspended, lmp_curves, may_matter, units_reaching
 from transforms.costs.lookups import in_each_market, unit_column
 from transforms.costs.variable_cost import FROM_MW, TO_MW, variable_cost_curves
-from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import merge, warning
 
 RANK, PRICE = pl.col("rank"), pl.col("usd_per_mwh")
 _UNIT_MARKET = ["unit", "market"]

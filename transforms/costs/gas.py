@@ -5,8 +5,8 @@ import polars as pl
 from schemas.calendar import days_after
 from schemas.input_table import Tables
 from schemas.tariff import TariffValues
+from transforms.core.exact import total
 from transforms.costs.lookups import DAY, IS_GAS_FIRED, MARKET, in_each_market, latest, on_days_of
-from transforms.exact import total
 
 PRICE, COMMODITY = pl.col("usd_per_mmbtu"), pl.col("commodity_usd_per_mmbtu")
 TRANSPORT = pl.col("transport_usd_per_mmbtu").fill_null(0.0)

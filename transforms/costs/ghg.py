@@ -5,8 +5,8 @@ import polars as pl
 from schemas.calendar import days_after
 from schemas.input_table import Tables
 from schemas.tariff import TariffValues
+from transforms.core.exact import total
 from transforms.costs.lookups import DAY, MARKET, in_each_market, latest
-from transforms.exact import total
 
 PRICE, SOURCE_DAY = pl.col("usd_per_tonne"), pl.col("source_day")
 

@@ -8,15 +8,26 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
 from schemas.tariff import TariffValues
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import merge, warning
 from transforms.costs.gas import gas_indices, projected_gas, regions_in_use
 from transforms.costs.ghg import daily_series, ghg_indices, projected_ghg
 from transforms.costs.lookups import DAY, IS_GAS_FIRED, KIND, on_days_of, with_missing_columns
-from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import merge, warning
+from transforms.graph import step
 
 BUYS_ALLOWANCES = IS_GAS_FIRED & (pl.col("ghg_tonnes_per_mmbtu") > 0)
 SOURCE_DAY = pl.col("source_day")
 _GHG_TWIN = "GHG"  # ends the name of the fuel region for units that buy their own allowances
+_READS = (
+    "gas_prices",
+    "gas_quotes",
+    "gas_futures",
+    "fuel_regions",
+    "ghg_prices",
+    "ghg_quotes",
+    "registered_costs",
+    "resources",
+)
 
 
 @dataclass(frozen=True)
@@ -31,8 +42,9 @@ class PriceIndices:
         return self.prices.filter(kind == KIND)
 
 
+@step("§39.7.1.1.1.3, .4", reads=_READS, writes=["price_indices", "findings"])
 def price_indices(tables: Tables, units: pl.DataFrame, values: TariffValues) -> PriceIndices:
-    """The index of each day, market and fuel region that some unit has (§39.7.1.1.1.3, §39.7.1.1.1.4)."""
+    """The index of each day, market and fuel region that some unit has."""
     regions, series = regions_in_use(tables, units), daily_series(tables, values)
     gas, ghg = gas_indices(tables, regions, values), ghg_indices(series, _days_with_allowances(units))
     kinds = {"gas": gas, "ghg": ghg, **_projections(tables, units, series, values)}

@@ -7,11 +7,11 @@ from schemas.input_table import Tables
 from schemas.inputs import INPUT_TABLES
 from schemas.spans import covered_days
 from schemas.tariff import TariffValues
+from transforms.core.exact import above, at_least, total
+from transforms.core.fleet import RESOURCE_DAY
 from transforms.costs.deb_options import METHOD, elections, given_curves, is_chosen, rank, with_plant_curves
 from transforms.costs.lookups import DAY, MARKET, on_days_of
 from transforms.costs.variable_cost import FROM_MW, TO_MW, operating_points
-from transforms.exact import above, at_least, total
-from transforms.fleet import RESOURCE_DAY
 
 LMP, MW = pl.col("usd_per_mwh"), pl.col("mw")
 _SEGMENT = ("unit", "market", "period", "from_mw", "to_mw")

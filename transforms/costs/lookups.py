@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from schemas.inputs.common import BID_MARKETS
-from transforms.fleet import UNIT_DAY, in_force
+from transforms.core.fleet import UNIT_DAY, in_force
 
 UNIT, MARKET, KIND, DAY = pl.col("unit"), pl.col("market"), pl.col("kind"), pl.col("trading_day")
 IS_GAS_FIRED = pl.col("fuel_region").is_not_null()

@@ -8,10 +8,10 @@ import polars as pl
 
 from schemas.inputs.master_file import SIGNED_TECHNOLOGIES
 from schemas.tariff import TariffValues
+from transforms.core.exact import priced
 from transforms.costs.lookups import UNIT, unit_column
 from transforms.costs.quantities import PMIN_MW
 from transforms.costs.rates import CARBON, GMC, SEGMENT_FEE, VOM
-from transforms.exact import priced
 
 COST = ["unit", "to_unit", "market", "kind"]
 PROXY_USD = pl.col("proxy_usd")

@@ -6,10 +6,10 @@ A quantity that is still null after the fallback is missing.
 import polars as pl
 
 from schemas.input_table import Tables
+from transforms.core.exact import above, at_most, below
+from transforms.core.fleet import RESOURCE_DAY
 from transforms.costs.lookups import IS_GAS_FIRED, UNIT, at_step, of_units, unit_column
 from transforms.costs.variable_cost import AVERAGE, FROM_MW, NEXT_AVERAGE, TO_MW
-from transforms.exact import above, at_most, below
-from transforms.fleet import RESOURCE_DAY
 
 MINUTES_PER_HOUR = 60
 PMIN_MW = pl.col("pmin_mw").clip(lower_bound=0.0)

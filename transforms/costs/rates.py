@@ -5,11 +5,15 @@ Quantities of *fuel* are MMBtu for a gas-fired unit and dollars for any other, s
 
 import polars as pl
 
+from schemas.input_table import Tables
 from schemas.inputs.master_file import SIGNED_TECHNOLOGIES, TECHNOLOGIES
+from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core import outputs
+from transforms.core.exact import priced
 from transforms.costs.indices import PriceIndices
 from transforms.costs.lookups import IS_GAS_FIRED, in_each_market
-from transforms.exact import priced
+from transforms.graph import ledger
 
 GMC, SEGMENT_FEE, VOM = pl.col("gmc_usd_per_mwh"), pl.col("segment_fee_usd"), pl.col("vom_usd_per_mwh")
 CARBON = pl.col("carbon_usd_per_mmbtu")
@@ -57,3 +61,17 @@ def _default_vom(values: TariffValues) -> pl.Expr:
         for technology in TECHNOLOGIES
         if technology not in SIGNED_TECHNOLOGIES
     )
+
+
+@ledger("§30.4.1.1", reads=["tariff_values", "operating_points", "start_ups"], writes=["findings"])
+def missing_gmc_rates(tables: Tables) -> Results:
+    """One warning for the home, if any cost is built from rates that the user has not given."""
+    rates = ("market_services_usd_per_mwh", "system_operations_usd_per_mwh", "bid_segment_fee_usd")
+    missing = [name for name in rates if name not in tables["tariff_values"]["name"]]
+    if not missing or (tables["operating_points"].is_empty() and tables["start_ups"].is_empty()):
+        return {}
+    message = (
+        f"Default energy bids and proxy costs count {', '.join(missing)} as zero. "
+        "Add the grid management charge's rates to tariff_values (§30.4.1.1, §39.7.1.1)."
+    )
+    return outputs.warning(pl.DataFrame({"home": [True]}), "missing_gmc_rates", message)

@@ -8,6 +8,7 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
 from schemas.tariff import TariffValues
+from transforms.core.outputs import merge, result
 from transforms.costs.commitment_bids import commitment_bids
 from transforms.costs.default_energy_bids import default_energy_bids
 from transforms.costs.indices import PriceIndices
@@ -17,7 +18,14 @@ from transforms.costs.quantities import min_load_quantities, start_up_quantities
 from transforms.costs.rates import rates_in_force
 from transforms.costs.registered import registered_costs
 from transforms.costs.variable_cost import operating_points
-from transforms.outputs import merge, result
+from transforms.graph import R, rule, step
+
+_READS = (
+    *("operating_points", "start_ups", "registered_costs", "transition_matrix"),
+    *("start_up_bids", "min_load_bids", "transition_bids"),
+    *("negotiated_bids", "deb_options", "deb_curves", "mitigation_history", "capacity", "cpm_designations"),
+    *("awards_history", "lmps_history", "outages", "exceptional_dispatches"),
+)
 
 
 @dataclass(frozen=True)
@@ -38,20 +46,34 @@ class ReferenceCosts:
     """For validation: every registered cost that stands, with its limit."""
     results: Results
 
+    def min_load_usd_per_hour(self, market: str, unit: pl.Expr) -> pl.Expr:
+        """The minimum load cost that settles, at registered PMin."""
+        return pl.lit(self.min_load_costs.filter(market=market)["usd_per_hour"]).gather(unit)
 
-def reference_costs(tables: Tables, units: pl.DataFrame, indices: PriceIndices, values: TariffValues) -> ReferenceCosts:
-    points, rates, chained = operating_points(tables, units), rates_in_force(units, indices, values), with_chains(units)
+
+@step("§30.4, §39.7.1", reads=_READS, writes=["default_energy_bids", "proxy_costs", "commitment_costs", "findings"])
+def reference_costs(
+    tables: Tables, units: pl.DataFrame, price_indices: PriceIndices, values: TariffValues
+) -> ReferenceCosts:
+    """Default energy bids, and the start-up, minimum load and transition costs that settle."""
+    points, rates, chained = (
+        operating_points(tables, units),
+        rates_in_force(units, price_indices, values),
+        with_chains(units),
+    )
     curves, curve_findings = default_energy_bids(tables, units, points, rates, values)
     quantities = min_load_quantities(points, chained), start_up_quantities(tables, chained)
     proxies = proxy_costs(*quantities, rates, units, values)
     bids = commitment_bids(tables, units, proxies, values)
     registered, election_findings = bids.clear(), Results()
     if not tables["registered_costs"].is_empty():
-        projected = proxy_costs(*quantities, rates_in_force(units, indices, values, projected=True), units, values)
-        registered, election_findings = registered_costs(tables, units, proxies, projected, indices, values)
+        projected = proxy_costs(
+            *quantities, rates_in_force(units, price_indices, values, projected=True), units, values
+        )
+        registered, election_findings = registered_costs(tables, units, proxies, projected, price_indices, values)
 
     curves = curves.sort("unit", "market", "period", "from_mw")
-    costs = _costs_that_settle(registered, bids, proxies).sort(*COST, "down_minutes")
+    costs = cost_that_settles(registered, bids, proxies).sort(*COST, "down_minutes")
     views = (
         _view("default_energy_bids", curves, units),
         _cost_view("proxy_costs", proxies, units),
@@ -69,8 +91,12 @@ def reference_costs(tables: Tables, units: pl.DataFrame, indices: PriceIndices, 
     )
 
 
-def _costs_that_settle(registered: pl.DataFrame, bids: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
-    """A registered cost, else the market's own bid, else in the RTM the IFM bid, else the proxy (§30.4.1)."""
+@rule("§30.4.1", R)
+def cost_that_settles(registered: pl.DataFrame, bids: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
+    """A registered cost, else the market's own bid, else in the RTM the IFM bid, else the proxy.
+
+    Without an RTM bid, the RTM uses the IFM's commitment cost bid.
+    """
     step = (*COST, "down_minutes")
     start_minutes = pl.coalesce("start_minutes", "registered_minutes")
     bids = bids.select(*step, start_minutes, "usd", "limit_usd", basis=pl.lit("bid"), bid_market=MARKET)

@@ -6,14 +6,14 @@ from schemas.calendar import days_after
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.exact import above
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import dollars, merge, warning
 from transforms.costs.commitment_bids import of_costs, with_limits
 from transforms.costs.indices import PriceIndices
 from transforms.costs.lookups import DAY, KIND, MARKET, at_step, in_each_market, named, unit_column
 from transforms.costs.proxy import COST, PROXY_USD
 from transforms.costs.transition_matrix import configuration_pairs
-from transforms.exact import above
-from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import dollars, merge, warning
 
 USD, BELOW_PROXY = pl.col("usd"), pl.col("below_proxy")
 # Start-up and minimum load costs are elected and switched apart; transition costs go with start-up costs.

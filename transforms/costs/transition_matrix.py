@@ -3,8 +3,8 @@
 import polars as pl
 
 from schemas.input_table import Tables
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.costs.lookups import UNIT, on_days_of
-from transforms.fleet import RESOURCE_DAY, UNIT_DAY
 
 PAIR = [*UNIT_DAY, "to_config_id"]
 _UPWARD, _LISTED = pl.col("to_unit") > UNIT, pl.col("listed")

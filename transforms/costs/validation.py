@@ -5,6 +5,7 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.outputs import merge
 from transforms.costs.checks.commitment import commitment_findings
 from transforms.costs.checks.configuration_bids import configuration_bid_findings
 from transforms.costs.checks.energy import energy_findings, reserve_findings
@@ -13,18 +14,26 @@ from transforms.costs.checks.ramp_rates import ramp_rate_findings
 from transforms.costs.checks.registration import registration_findings
 from transforms.costs.checks.self_schedules import committed_hours, self_schedule_findings, self_scheduled_hours
 from transforms.costs.checks.transitions import transition_findings
-from transforms.costs.checks.unused_rows import unused_row_findings
+from transforms.costs.checks.unused_rows import BY_RESOURCE, unused_row_findings
 from transforms.costs.reference import ReferenceCosts
 from transforms.costs.transition_matrix import configuration_pairs
-from transforms.outputs import merge
+from transforms.graph import R, step
+
+_READS = (*BY_RESOURCE, "resources", "awards", "commitments", "commitments_history")
 
 
-def bid_findings(tables: Tables, units: pl.DataFrame, costs: ReferenceCosts, values: TariffValues) -> Results:
-    """At most one warning for each day, resource, market and kind of fault."""
+@step("§30.7", R, reads=_READS, writes=["findings"])
+def bid_findings(tables: Tables, units: pl.DataFrame, reference_costs: ReferenceCosts, values: TariffValues) -> Results:
+    """At most one warning for each day, resource, market and kind of fault.
+
+    A bid above its limit is what the market used, and settles as given.
+    """
     return merge(
         energy_findings(tables["energy_bids"], units, values),
         reserve_findings(tables["reserve_bids"], units, values),
-        commitment_findings(costs.bids, costs.registered, costs.results["proxy_costs"], values),
+        commitment_findings(
+            reference_costs.bids, reference_costs.registered, reference_costs.results["proxy_costs"], values
+        ),
         ramp_rate_findings(tables, units, values),
         operating_point_findings(tables, units, values),
         unused_row_findings(tables, units),

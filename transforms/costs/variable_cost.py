@@ -4,9 +4,9 @@ import polars as pl
 
 from schemas.input_table import Tables
 from schemas.tariff import TariffValues
+from transforms.core.exact import at_most, priced
 from transforms.costs.lookups import IS_GAS_FIRED, UNIT, of_units
 from transforms.costs.rates import CARBON, GMC, SEGMENT_FEE, VOM
-from transforms.exact import at_most, priced
 
 BTU_PER_KWH_IN_MMBTU_PER_MWH = 1000
 FROM_MW, TO_MW = pl.col("from_mw"), pl.col("to_mw")

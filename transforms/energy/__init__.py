@@ -1,1 +1,1 @@
-"""Levels by interval, re-rates, energy types and the energy charges (§9.3.3, §11.5, §30.7.10.2)."""
+"""Energy by type, and the energy charges (§11.2, §11.5)."""

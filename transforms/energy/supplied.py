@@ -1,55 +1,110 @@
 """Ramping, residual, regulation and load-following energy, which the user supplies and which comes off the RTD step."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
-from schemas.calendar import INTERVALS_PER_HOUR
-from transforms.energy.terms import IFM_MW, RT_PMIN_MW, RTD_LMP, RTD_MW
-from transforms.exact import above, priced, total
-from transforms.fleet import RESOURCE_DAY
-from transforms.grid import Grid, with_slots
-from transforms.pricing import Pricing, default_bid
-
-_TYPE, _MW = pl.col("energy_type"), pl.col("mw")
+from transforms.core.curves import Curves
+from transforms.core.exact import above, priced
+from transforms.core.grid import Grid
+from transforms.graph import Flag, Handle, U, daily, determinant, hold, step
+from transforms.levels.bids import default_bid
+from transforms.levels.meter import as_mw
 
 
-def supplied_energy(
-    grid: Grid, intervals: pl.DataFrame, instructed_energy: pl.DataFrame, pricing: Pricing
-) -> pl.DataFrame:
-    """A row for each interval and type, with its `mw` and what it is paid.
+@step("§11.5.5")
+def supplied_energy(instructed_energy: DataFrame) -> DataFrame:
+    """The rows of instructed_energy, each spread evenly over its span."""
+    return as_mw(instructed_energy)
 
-    Residual energy is paid the bid that led to it, except on the ramp to or from a re-rate, where it is derate energy
-    at the RTD price, and under persistent deviation, where it takes the least favourable of bid, DEB and LMP (§11.5.5).
+
+@daily()
+def has_residual_energy(grid: Grid, instructed_energy: DataFrame) -> Handle:
+    """It has residual energy at some time of the day."""
+    return grid.has(instructed_energy.filter(energy_type="residual"))
+
+
+@determinant("§11.8.4.1.5")
+def standard_ramping_mw(grid: Grid, supplied_energy: DataFrame) -> Expr:
+    """Standard ramping energy, as supplied."""
+    return grid.lay(supplied_energy, "mw", energy_type="standard_ramping").fill_null(0.0)
+
+
+@determinant("§11.8.4.1.5")
+def ramping_deviation_mw(grid: Grid, supplied_energy: DataFrame) -> Expr:
+    """Ramping energy deviation, as supplied."""
+    return grid.lay(supplied_energy, "mw", energy_type="ramping_deviation").fill_null(0.0)
+
+
+@determinant("§11.8.4.1.5")
+def regulation_mw(grid: Grid, supplied_energy: DataFrame) -> Expr:
+    """Regulation energy, as supplied."""
+    return grid.lay(supplied_energy, "mw", energy_type="regulation").fill_null(0.0)
+
+
+@determinant("§11.8.4.1.5")
+def load_following_mw(grid: Grid, supplied_energy: DataFrame) -> Expr:
+    """Load-following energy, as supplied."""
+    return grid.lay(supplied_energy, "mw", energy_type="load_following").fill_null(0.0)
+
+
+@determinant("§11.5.5")
+def supplied_residual_mw(grid: Grid, supplied_energy: DataFrame) -> Expr:
+    """Residual imbalance energy, as supplied."""
+    return grid.lay(supplied_energy, "mw", energy_type="residual").fill_null(0.0)
+
+
+@determinant("§11.5.5", only="has_residual_energy")
+def residual_mw(supplied_residual_mw: Expr, rerate_ramp_mw: Expr, ifm_mw: Expr, rt_pmin_mw: Expr) -> Expr:
+    """Residual energy, except on the ramp to or from a re-rate, where it is derate energy."""
+    on_ramp = above(rerate_ramp_mw, pl.max_horizontal(ifm_mw, rt_pmin_mw))
+    return pl.when(on_ramp).then(0.0).otherwise(supplied_residual_mw)
+
+
+@determinant("§11.8.4.1.5")
+def rtd_net_mw(
+    rtd_mw: Expr,
+    standard_ramping_mw: Expr,
+    ramping_deviation_mw: Expr,
+    regulation_mw: Expr,
+    load_following_mw: Expr,
+    supplied_residual_mw: Expr,
+) -> Expr:
+    """The RTD level, less the energy that the user has classed."""
+    return rtd_mw - (
+        standard_ramping_mw + ramping_deviation_mw + regulation_mw + load_following_mw + supplied_residual_mw
+    )
+
+
+@determinant("§11.5.5")
+def residual_bid_usd_per_mwh(grid: Grid, supplied_energy: DataFrame) -> Expr:
+    """The bid that led to the residual energy."""
+    return grid.lay(supplied_energy, "usd_per_mwh", energy_type="residual")
+
+
+@determinant("§11.5.5", U, only="has_residual_energy")
+def residual_usd_per_hour(
+    residual_mw: Expr,
+    residual_bid_usd_per_mwh: Expr,
+    persistent_deviation: Flag,
+    rtm_default_bids: Curves,
+    rt_bid_unit: Handle,
+    on_peak: Handle,
+    rtd_mw: Expr,
+    rtd_usd_per_mwh: Expr,
+) -> Expr:
+    """Residual energy is paid the bid that led to it.
+
+    Under persistent deviation it takes the least favourable of that bid, the default energy bid and the LMP.
     """
-    mw = pl.col("mwh") * INTERVALS_PER_HOUR / (pl.col("hi") - pl.col("lo"))
-    placed = grid.place(with_slots(instructed_energy).select(*RESOURCE_DAY, "lo", "hi", _TYPE, "usd_per_mwh", mw=mw))
-    at_interval = intervals.select(
-        *("resource_day", "slot", "rerate_ramp_mw", "persistent_deviation", IFM_MW, RTD_MW, RT_PMIN_MW, RTD_LMP),
-        curve=default_bid("rt_bid_unit"),
-    )
-    on_ramp = above(pl.col("rerate_ramp_mw"), pl.max_horizontal(IFM_MW, RT_PMIN_MW))
-    default_bids, middle_mw = pricing.default_bids["RTM"], RTD_MW - _MW / 2
-    bid, deb = pl.col("usd_per_mwh"), default_bids.price_at(pl.col("curve"), middle_mw)
-    least = pl.when(_MW > 0).then(pl.min_horizontal(bid, deb, RTD_LMP)).otherwise(pl.max_horizontal(bid, deb, RTD_LMP))
-    deviates = (_TYPE == "residual") & pl.col("persistent_deviation")
-    price = pl.when(deviates).then(least).when(_TYPE == "residual").then(bid).otherwise(RTD_LMP)
-    return (
-        placed.hstack(at_interval[placed["row"]])
-        .with_columns(energy_type=pl.when(_TYPE == "residual", on_ramp).then(pl.lit("derate")).otherwise(_TYPE))
-        .with_columns(
-            usd_per_hour=priced(_MW, price),
-            lacks_index=deviates & deb.is_null() & default_bids.covers(pl.col("curve"), middle_mw),
-        )
-    )
+    curve, middle_mw = default_bid(rt_bid_unit, on_peak), rtd_mw - residual_mw / 2
+    prices = (residual_bid_usd_per_mwh, rtm_default_bids.price_at(curve, middle_mw), rtd_usd_per_mwh)
+    least = pl.when(residual_mw > 0).then(pl.min_horizontal(prices)).otherwise(pl.max_horizontal(prices))
+    is_known = rtd_usd_per_mwh.is_not_null() & (prices[1].is_not_null() | ~rtm_default_bids.covers(curve, middle_mw))
+    return priced(residual_mw, pl.when(~persistent_deviation).then(prices[0]).when(is_known).then(least))
 
 
-def with_supplied_energy(grid: Grid, intervals: pl.DataFrame, supplied: pl.DataFrame) -> pl.DataFrame:
-    sums = supplied.group_by("row").agg(
-        supplied_mw=total(_MW),
-        regulation_mw=total(_MW.filter(_TYPE == "regulation")),
-        supplied_derate_mw=total(_MW.filter(_TYPE == "derate")),
-        supplied_usd_per_hour=total(pl.col("usd_per_hour")),
-        supplied_unpriced=pl.col("usd_per_hour").has_nulls(),
-    )
-    amounts = pl.col("supplied_mw", "regulation_mw", "supplied_derate_mw", "supplied_usd_per_hour")
-    intervals = intervals.with_columns(grid.align(sums)).with_columns(amounts.fill_null(0.0))
-    return intervals.with_columns(rtd_net_mw=RTD_MW - pl.col("supplied_mw"))
+@hold(code="missing_index", only="has_residual_energy")
+def unpriced_residual_energy(residual_usd_per_hour: Expr, rtd_usd_per_mwh: Expr) -> Flag:
+    """Its residual energy {when} is priced at the default energy bid, which needs a gas or greenhouse gas price, and
+    there is none on or before this day. Add one to gas_prices or ghg_prices."""
+    return residual_usd_per_hour.is_null() & rtd_usd_per_mwh.is_not_null()

@@ -1,110 +1,194 @@
-"""What exceptional dispatch energy is paid (§11.5.6.7, §39.10) [U], short of the cap, which spans days."""
+"""What exceptional dispatch energy is paid (§11.5.6.7, §39.10), short of the cap, which spans days."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas import calendar
-from schemas.input_table import Tables
 from schemas.result_table import Results
-from transforms import outputs
-from transforms.curves import slices
-from transforms.energy.bands import DERATE_BOTTOM, EXCEPTIONAL_BOTTOM, EXCEPTIONAL_TOP, RAMP_TOP, STEPS
-from transforms.energy.terms import METERED_MW, PMIN_MW, RTD_MW, TOLERANCE_BAND_MW
-from transforms.exact import above, below, over_intervals
-from transforms.grid import SLOT, Grid
-from transforms.obligations import with_obligations
-from transforms.pricing import RTM_BID, Pricing, default_bid
+from transforms.core import outputs
+from transforms.core.curves import Curves, slices
+from transforms.core.exact import above, at_most, below, limited, total
+from transforms.core.grid import SLOT, Grid
+from transforms.graph import Flag, Handle, R, U, determinant, hold, rule, step
+from transforms.levels.bids import Bids, default_bid
 
-_UPWARD, _MITIGATED = pl.col("direction") == "up", pl.col("mitigated")
 _BID, _DEB, _LMP, _MW = pl.col("bid"), pl.col("deb"), pl.col("lmp"), pl.col("signed_mw")
-_AMOUNTS = ("delivered_mwh", "eligible_mwh", "lmp_usd", "capped_uplift_usd", "uncapped_uplift_usd", "supplemental_usd")
+_UPWARD, _ELIGIBLE = pl.col("upward"), pl.col("eligible")
 
 
-def dispatch_energy(
-    tables: Tables, grid: Grid, intervals: pl.DataFrame, in_force: pl.DataFrame, pricing: Pricing
-) -> Results:
-    if in_force.is_empty():
-        return {}
-    dispatched = in_force.hstack(intervals[in_force["row"]].drop("row"))
-    dispatched = with_obligations(grid.named(dispatched, "sc_id"), tables)
-    dispatched = dispatched.with_columns(committed_mw=pl.sum_horizontal("ra_mw", "rmr_mw", "cpm_mw"))
-    delivered = _delivered(dispatched, pricing).with_columns(eligible=is_eligible())
-    delivered = delivered.with_columns(capped=price(pl.lit(False)), uncapped=price(pl.col("eligible")))
-    eligible_mw = pl.when("eligible").then(_MW).otherwise(0.0)
-    sums = delivered.group_by("row").agg(
-        delivered_mwh=over_intervals(_MW),
-        eligible_mwh=over_intervals(eligible_mw),
-        lmp_usd=over_intervals(_MW * _LMP),
-        bid_usd=pl.when(~_BID.has_nulls()).then(over_intervals(_MW * _BID)),
-        default_bid_usd=pl.when(~_DEB.has_nulls()).then(over_intervals(_MW * _DEB)),
-        capped_uplift_usd=over_intervals(_MW * (pl.col("capped") - _LMP)),
-        uncapped_uplift_usd=over_intervals(_MW * (pl.col("uncapped") - _LMP)),
-        supplemental_usd=over_intervals(eligible_mw * (pl.max_horizontal(_BID, _LMP) - _DEB).clip(0.0)),  # §39.10.5
-    )
-    rows = dispatched.join(sums, on="row", how="left").with_columns(
-        pl.col(_AMOUNTS).fill_null(0.0),
-        interval_start=calendar.start_of(SLOT),
-        dispatch_mw="mw",
-        instructed_mwh=(pl.col("fmm_exceptional_mw") + pl.col("rtd_exceptional_mw")) / calendar.INTERVALS_PER_HOUR,
-    )
-    unpriced = grid.hold(
-        delivered,
-        pl.col("capped").is_null() & _LMP.is_not_null(),
-        "missing_default_energy_bid",
-        "Its exceptional dispatch {when} is priced on MW that its default energy bid does not cover. "
-        "Give operating_points with their gas and GHG prices, or negotiated_bids, for those MW; "
-        "if they are above PMax, correct pmax_mw too.",
-    )
-    return outputs.merge(outputs.result("dispatch_energy", rows), unpriced)
+@determinant("§39.10.3", only="under_dispatch", otherwise=False)
+def may_earn_supplemental(dispatch_up_mw: Expr, dispatch_mitigated: Flag, declined_mw: Expr, offered: Flag) -> Flag:
+    """Its upward dispatch is mitigated, it declined a designation, and it was not offered."""
+    return dispatch_up_mw.is_not_null() & dispatch_mitigated & (declined_mw > 0) & ~offered
 
 
-def is_eligible() -> pl.Expr:
-    """Mitigated MW above all committed capacity, if not offered and if their designation was declined (§39.10.3)."""
-    uncommitted = pl.col("middle_mw") > pl.col("committed_mw")
-    return _UPWARD & _MITIGATED & (pl.col("declined_mw") > 0) & ~pl.col("offered") & uncommitted
+@determinant("§11.5.6", U, only="under_dispatch", otherwise=pl.lit(None, pl.Float64))
+def dispatch_cut_off_mw(dispatch_up_mw: Expr, rtd_mw: Expr, metered_mw: Expr, tolerance_band_mw: Expr) -> Expr:
+    """Exceptional energy is cut off at the meter, if that falls short of dispatch by more than the tolerance band."""
+    short_mw = pl.when(dispatch_up_mw.is_not_null()).then(rtd_mw - metered_mw).otherwise(metered_mw - rtd_mw)
+    return pl.when(above(short_mw, tolerance_band_mw)).then(metered_mw)
 
 
-def bid_price() -> pl.Expr:
-    """The bid, else the default energy bid. No curve reaches below PMin, so a shut-down's last MW take the LMP [R]."""
-    return pl.coalesce(_BID, _DEB, pl.when(~_UPWARD & pl.col("middle_mw").is_between(0, PMIN_MW)).then(_LMP))
+@determinant("§39.10", U, reading=("mitigated_bid_below_default", "bid"))
+def low_bid_earns_default() -> Flag:
+    """A mitigated dispatch whose bid is below its default energy bid is paid the higher of bid and LMP."""
+    return pl.lit(False)
 
 
-def price(earns_supplemental: pl.Expr) -> pl.Expr:
-    """The price of a MW; null if the bid or default energy bid that it needs is missing."""
+@determinant("§39.10", U, name="low_bid_earns_default", reading=("mitigated_bid_below_default", "default_bid"))
+def low_bid_is_mitigated_up() -> Flag:
+    """A mitigated dispatch is paid the higher of default energy bid and LMP, unless its bid lies between the two."""
+    return pl.lit(True)
+
+
+@rule("§11.5.6.7", U)
+def dispatch_price(
+    testing: Flag, dispatch_mitigated: Flag, low_bid_earns_default: Flag, earns_supplemental: Expr
+) -> Expr:
+    """The prices of exceptional dispatch energy, by direction, reason and eligibility."""
+    low_bid_stands = below(_BID, _DEB) & ~(low_bid_earns_default & at_most(_BID, _LMP))
     return (
         pl.when(~_UPWARD)
         .then(_BID.clip(upper_bound=_LMP))
-        .when(pl.col("reason") == "testing")
+        .when(testing)
         .then(_DEB.clip(lower_bound=_LMP))
-        .when(~_MITIGATED | below(_BID, _DEB) | earns_supplemental)
+        .when(~dispatch_mitigated | low_bid_stands | earns_supplemental)
         .then(_BID.clip(lower_bound=_LMP))
         .otherwise(_DEB.clip(lower_bound=_LMP))
     )
 
 
-def _delivered(dispatched: pl.DataFrame, pricing: Pricing) -> pl.DataFrame:
-    """The exceptional band in slices of one step and one price, cut off at the meter if that fell short."""
-    fell_short = above(pl.when(_UPWARD).then(RTD_MW - METERED_MW).otherwise(METERED_MW - RTD_MW), TOLERANCE_BAND_MW)
-    bottom = pl.when(_UPWARD).then(RAMP_TOP).otherwise(EXCEPTIONAL_BOTTOM)
-    top = pl.when(_UPWARD).then(EXCEPTIONAL_TOP).otherwise(DERATE_BOTTOM)
-    meter_mw = METERED_MW.clip(bottom, top)
-    dispatched = dispatched.with_columns(
-        bottom=pl.when(fell_short & ~_UPWARD).then(meter_mw).otherwise(bottom),
-        top=pl.when(fell_short & _UPWARD).then(meter_mw).otherwise(top),
+@step("§39.10", R)
+def dispatch_slices(
+    intervals: DataFrame,
+    under_dispatch: Flag,
+    dispatch_up_mw: Expr,
+    dispatch_cut_off_mw: Expr,
+    ramp_top_mw: Expr,
+    exceptional_top_mw: Expr,
+    exceptional_bottom_mw: Expr,
+    derate_bottom_mw: Expr,
+    ifm_mw: Expr,
+    fmm_mw: Expr,
+    rtd_net_mw: Expr,
+    fmm_usd_per_mwh: Expr,
+    rtd_usd_per_mwh: Expr,
+    rtm_bids: Bids,
+    rtm_bid_curve: Handle,
+    rtm_default_bids: Curves,
+    rt_bid_unit: Handle,
+    on_peak: Handle,
+    pmin_mw: Expr,
+    committed_mw: Expr,
+    may_earn_supplemental: Flag,
+    testing: Flag,
+    dispatch_mitigated: Flag,
+    low_bid_earns_default: Flag,
+) -> DataFrame:
+    """The delivered energy in slices of one step and one price. With no bid, the default energy bid stands in.
+
+    No curve reaches below PMin, so a shut-down's last MW take the LMP.
+    """
+    bottom = pl.when(_UPWARD).then(ramp_top_mw).otherwise(exceptional_bottom_mw)
+    top = pl.when(_UPWARD).then(exceptional_top_mw).otherwise(derate_bottom_mw)
+    cut_off_mw = dispatch_cut_off_mw.clip(bottom, top)
+    bottom, top = (
+        pl.coalesce(pl.when(~_UPWARD).then(cut_off_mw), bottom),
+        pl.coalesce(pl.when(_UPWARD).then(cut_off_mw), top),
     )
-    kept = ("row", "resource_day", "slot", "reason", "direction", "mitigated", "declined_mw", "offered", "committed_mw")
-    ends = pl.concat(
-        dispatched.select(
-            *kept,
-            PMIN_MW,
-            RTM_BID,
-            curve=default_bid("rt_bid_unit"),
-            start=start.clip("bottom", "top"),
-            end=end.clip("bottom", "top"),
-            lmp=f"{step}_usd_per_mwh",
+    dispatched = intervals.filter(under_dispatch).with_columns(upward=dispatch_up_mw.is_not_null())
+    pieces = pl.concat(
+        dispatched.with_columns(start=limited(start_mw, bottom, top), end=limited(end_mw, bottom, top), lmp=lmp)
+        for start_mw, end_mw, lmp in ((ifm_mw, fmm_mw, fmm_usd_per_mwh), (fmm_mw, rtd_net_mw, rtd_usd_per_mwh))
+    )
+    curves = {"bid": (rtm_bids.curves, rtm_bid_curve), "deb": (rtm_default_bids, default_bid(rt_bid_unit, on_peak))}
+    middle_mw, why = pl.col("middle_mw"), (testing, dispatch_mitigated, low_bid_earns_default)
+    return (
+        slices(pieces, curves, [committed_mw, pmin_mw, pl.lit(0.0)])
+        .with_columns(
+            bid=pl.coalesce(_BID, _DEB, pl.when(~_UPWARD & middle_mw.is_between(0, pmin_mw)).then(_LMP)),
+            eligible=may_earn_supplemental & (middle_mw > committed_mw),
         )
-        for step, (start, end) in STEPS.items()
-    ).with_columns(from_mw=pl.min_horizontal("start", "end"), to_mw=pl.max_horizontal("start", "end"))
-    curves = {"bid": (pricing.bids["RTM"], RTM_BID), "deb": (pricing.default_bids["RTM"], pl.col("curve"))}
-    return slices(ends, curves, [pl.col("committed_mw"), PMIN_MW, pl.lit(0.0)]).with_columns(
-        bid=bid_price(), signed_mw=pl.col("slice_mw") * (pl.col("end") - pl.col("start")).sign()
+        .with_columns(capped=dispatch_price(*why, pl.lit(False)), uncapped=dispatch_price(*why, _ELIGIBLE))
     )
+
+
+def _summed(grid: Grid, dispatch_slices: DataFrame, each: Expr) -> Expr:
+    return grid.align(dispatch_slices.group_by("row").agg(sum=total(each)), "sum").fill_null(0.0)
+
+
+@determinant("§39.10", only="under_dispatch")
+def dispatch_delivered_mw(grid: Grid, dispatch_slices: DataFrame) -> Expr:
+    """The signed exceptional energy that the meter shows."""
+    return _summed(grid, dispatch_slices, _MW)
+
+
+@determinant("§39.10.3", only="under_dispatch")
+def dispatch_eligible_mw(grid: Grid, dispatch_slices: DataFrame) -> Expr:
+    """The part of that which is eligible for supplemental revenues."""
+    return _summed(grid, dispatch_slices, _MW.filter(_ELIGIBLE))
+
+
+@determinant("§39.10.4", only="under_dispatch")
+def capped_uplift_usd_per_hour(grid: Grid, dispatch_slices: DataFrame) -> Expr:
+    """What exceptional energy is paid above the LMP once the cap is reached."""
+    return _summed(grid, dispatch_slices, _MW * (pl.col("capped") - _LMP))
+
+
+@determinant("§39.10.4", only="under_dispatch")
+def uncapped_uplift_usd_per_hour(grid: Grid, dispatch_slices: DataFrame) -> Expr:
+    """What exceptional energy is paid above the LMP while the cap is not reached."""
+    return _summed(grid, dispatch_slices, _MW * (pl.col("uncapped") - _LMP))
+
+
+@determinant("§39.10.5", only="under_dispatch")
+def supplemental_usd_per_hour(grid: Grid, dispatch_slices: DataFrame) -> Expr:
+    """Supplemental revenue before the cap: eligible MW × the higher of bid and LMP, less the default energy bid."""
+    return _summed(grid, dispatch_slices, (_MW * (pl.max_horizontal(_BID, _LMP) - _DEB).clip(0.0)).filter(_ELIGIBLE))
+
+
+@hold(code="missing_default_energy_bid", only="under_dispatch")
+def unpriced_dispatch(grid: Grid, dispatch_slices: DataFrame) -> Flag:
+    """Its exceptional dispatch {when} is priced on MW that its default energy bid does not cover. Give operating_points
+    with their gas and GHG prices, or negotiated_bids, for those MW; if they are above PMax, correct pmax_mw too."""
+    return grid.align(dispatch_slices.filter(pl.col("capped").is_null(), _LMP.is_not_null()), "row").is_not_null()
+
+
+_PER_INTERVAL = {
+    "delivered_mwh": "dispatch_delivered_mw",
+    "eligible_mwh": "dispatch_eligible_mw",
+    "capped_uplift_usd": "capped_uplift_usd_per_hour",
+    "uncapped_uplift_usd": "uncapped_uplift_usd_per_hour",
+    "supplemental_usd": "supplemental_usd_per_hour",
+}
+
+
+@step(writes=["dispatch_energy"], only="under_dispatch", shows=_PER_INTERVAL)
+def dispatch_energy(
+    grid: Grid,
+    intervals: DataFrame,
+    dispatch_in_force: DataFrame,
+    dispatch_slices: DataFrame,
+    fmm_exceptional_mw: Expr,
+    rtd_exceptional_mw: Expr,
+    dispatch_mitigated: Flag,
+    declined_mw: Expr,
+    offered: Flag,
+    committed_mw: Expr,
+) -> Results:
+    """Each interval under a dispatch, for the ledger that applies the cap."""
+    values = dispatch_slices.group_by("row").agg(
+        lmp_usd=total(_MW * _LMP),
+        bid_usd=pl.when(~_BID.has_nulls()).then(total(_MW * _BID)),
+        default_bid_usd=pl.when(~_DEB.has_nulls()).then(total(_MW * _DEB)),
+    )
+    rows = grid.named(grid.at(dispatch_in_force, intervals), "sc_id").join(values, on="row", how="left")
+    rows = rows.with_columns(
+        pl.col("lmp_usd").fill_null(0.0),
+        interval_start=calendar.start_of(SLOT),
+        dispatch_mw="mw",
+        mitigated=dispatch_mitigated,
+        instructed_mwh=fmm_exceptional_mw + rtd_exceptional_mw,
+    )
+    rates = pl.col(*_PER_INTERVAL, "instructed_mwh", "lmp_usd", "bid_usd", "default_bid_usd")
+    return outputs.result("dispatch_energy", rows.with_columns(rates / calendar.INTERVALS_PER_HOUR))

@@ -9,11 +9,13 @@ from schemas.calendar import days_after, trading_day_of
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms.exact import at_least
+from transforms.core.exact import at_least
+from transforms.core.fleet import day_frame, in_force
+from transforms.core.outputs import merge, result, warning
 from transforms.exceptional.pivotal_suppliers import DESIGNATION_MARKET, all_tests, assumed_net_sellers, standing_tests
-from transforms.fleet import day_frame, in_force
-from transforms.outputs import merge, result, warning
+from transforms.graph import ledger, step
 
+PATH_TABLES = ("path_tests", "counter_flows", "portfolios", "transmission_constraints", "exceptional_dispatches")
 _DAY, _CONSTRAINT = pl.col("trading_day"), pl.col("constraint_id")
 _CONSTRAINT_DAY = ["trading_day", "constraint_id"]
 _COUNTS = ("congested_hours", "competitive_hours")
@@ -35,6 +37,7 @@ def with_default_designation(rows: pl.DataFrame, tables: Tables, values: TariffV
     return rows.with_columns(in_order["competitive"])
 
 
+@step("§39.7.3", reads=PATH_TABLES, writes=["default_path_designations", "findings"])
 def path_results(tables: Tables, days: Sequence[date], values: TariffValues) -> Results:
     """Both markets' default designations on the days, for the constraints that are listed or were lately tested."""
     if not _has_tests(tables) and tables["transmission_constraints"].is_empty():
@@ -51,6 +54,7 @@ def path_results(tables: Tables, days: Sequence[date], values: TariffValues) -> 
     )
 
 
+@ledger("§39.7.2.2", reads=PATH_TABLES, writes=["path_test_results", "findings"])
 def path_ledger(tables: Tables, values: TariffValues) -> Results:
     """Every test result, supplied or computed."""
     if not _has_tests(tables):

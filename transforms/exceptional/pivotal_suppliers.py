@@ -12,9 +12,9 @@ from schemas.inputs import INPUT_TABLES
 from schemas.result_table import Results
 from schemas.spans import cut, with_ranges, without_ranges
 from schemas.tariff import TariffValues
-from transforms.exact import above, at_least, at_most, total
-from transforms.fleet import in_force
-from transforms.outputs import warning
+from transforms.core.exact import above, at_least, at_most, total
+from transforms.core.fleet import in_force
+from transforms.core.outputs import warning
 
 _FLOWS, _SUPPLIED = INPUT_TABLES["counter_flows"], INPUT_TABLES["path_tests"]
 _TEST = ["trading_day", "constraint_id", "market", "start", "end"]

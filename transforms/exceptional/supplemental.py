@@ -6,11 +6,12 @@ from schemas import calendar
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import outputs
-from transforms.exact import above, at_least, over_intervals, running_over_intervals, to_cents
+from transforms.core import outputs
+from transforms.core.exact import above, at_least, over_intervals, running_over_intervals, to_cents
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.names import suggestion
 from transforms.exceptional.windows import dispatch_windows
-from transforms.fleet import RESOURCE_DAY
-from transforms.names import suggestion
+from transforms.graph import R, ledger, rule
 
 KW_PER_MW = 1000
 MONTHS_PER_YEAR = 12
@@ -19,13 +20,19 @@ _SUPPLEMENTAL, _CAP, _SHARE = pl.col("supplemental_usd"), pl.col("cap_usd"), pl.
 _UNCAPPED_TOTAL, _REACHES_CAP = pl.col("uncapped_total_usd"), pl.col("reaches_cap")
 
 
+@ledger(
+    "§39.10.4",
+    reads=["exceptional_dispatches", "resources", "dispatch_energy"],
+    writes=["exceptional_dispatch_intervals", "supplemental_revenues", "statement_lines", "findings"],
+)
 def supplemental_ledger(tables: Tables, history: Tables, values: TariffValues) -> Results:
+    """Exceptional dispatch is paid above the LMP, with supplemental revenues until a 30-day window's cap is reached."""
     dispatches = tables["exceptional_dispatches"].filter(status="active")
     if dispatches.is_empty():
         return {}
     windows = dispatch_windows(dispatches, values)
     intervals = history["dispatch_energy"].join(windows, on=RESOURCE_DAY).sort("resource_id", "interval_start")
-    intervals = _with_payments(_with_share_under_cap(_with_cap(intervals, values)))
+    intervals = _with_payments(share_under_cap(supplemental_cap(intervals, values)))
     days = _days(intervals)
     return outputs.merge(
         outputs.result("exceptional_dispatch_intervals", intervals),
@@ -36,18 +43,20 @@ def supplemental_ledger(tables: Tables, history: Tables, values: TariffValues) -
     )
 
 
-def _with_cap(intervals: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """What the declined MW would have been paid (§39.10.4), at the price of the window's first day [R]."""
+@rule("§39.10.4", R)
+def supplemental_cap(intervals: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """The cap is the soft offer cap on the window's first day × 1000 × the declined MW."""
     opened = pl.col("window_start")
     fixed_price = values.number("cpm_fixed_usd_per_kw_year", opened) / MONTHS_PER_YEAR
     cap_price = pl.coalesce(values.number("cpm_soft_offer_cap_usd_per_kw_month", opened), fixed_price)
     return intervals.with_columns(cap_usd_per_kw_month=cap_price, cap_usd=cap_price * KW_PER_MW * pl.col("declined_mw"))
 
 
-def _with_share_under_cap(intervals: pl.DataFrame) -> pl.DataFrame:
-    """Once the cap is reached, nothing accrues for the rest of the window (§39.10.5), even if the cap then rises.
+@rule("§39.10.5", R)
+def share_under_cap(intervals: pl.DataFrame) -> pl.DataFrame:
+    """Once the cap is reached, nothing accrues for the rest of the window, even if the cap then rises.
 
-    In the interval that reaches it, each eligible MW gets the eligible price for the share that fits [R].
+    In the interval that reaches the cap, the share that fits gets the eligible price.
     """
     at_cap = above(_SUPPLEMENTAL, 0) & at_least(_UNCAPPED_TOTAL, _CAP)
     times_at_cap = pl.col("times_at_cap")

@@ -7,8 +7,8 @@ import polars as pl
 from schemas import calendar
 from schemas.inputs.events import MITIGATED_REASONS
 from schemas.tariff import TariffValues
-from transforms.energy.events import with_event_slots
-from transforms.fleet import RESOURCE_DAY
+from transforms.core.events import with_event_slots
+from transforms.core.fleet import RESOURCE_DAY
 
 
 def dispatch_windows(dispatches: pl.DataFrame, values: TariffValues) -> pl.DataFrame:

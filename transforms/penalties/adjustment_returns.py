@@ -3,8 +3,8 @@
 import polars as pl
 
 from schemas.result_table import Results
-from transforms import exact, outputs
-from transforms.fleet import RESOURCE_DAY, in_force
+from transforms.core import exact, outputs
+from transforms.core.fleet import RESOURCE_DAY, in_force
 from transforms.penalties.hourly import fine_total
 from transforms.penalties.meter_penalties import billed_cents
 

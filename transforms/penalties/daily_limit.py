@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.inputs.conduct import ORDER_KINDS
 from schemas.tariff import TariffValues
-from transforms import exact
+from transforms.core import exact
 from transforms.penalties.enforcement import LIABLE, within_limit
 from transforms.penalties.violations import KIND
 

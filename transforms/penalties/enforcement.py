@@ -11,7 +11,7 @@ import polars as pl
 from schemas.inputs.conduct import EXCUSES
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import names, outputs
+from transforms.core import names, outputs
 
 OUTCOME, REASON = pl.col("outcome"), pl.col("reason")
 LIABLE = OUTCOME.is_null()

@@ -10,7 +10,7 @@ from schemas import spans
 from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.inputs import INPUT_TABLES
 from schemas.spans import HI, LO
-from transforms import exact
+from transforms.core import exact
 
 _HOUR = pl.col("hour")
 _FINER = 2.0**20  # a power of two, so that scaling by it is exact

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.inputs.conduct import PER_DAY_KINDS, SANCTION_SECTIONS
 from schemas.result_table import Results
 from schemas.tariff import TariffValues, built_in_names
-from transforms.outputs import warning
+from transforms.core.outputs import warning
 from transforms.penalties.enforcement import LIABLE
 from transforms.penalties.violations import DAY, KIND, SMALL_INTERMITTENT, circumstances
 

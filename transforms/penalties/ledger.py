@@ -5,16 +5,37 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import outputs
+from transforms.core import outputs
+from transforms.graph import ledger
 from transforms.penalties import meter_findings, proceeds
 from transforms.penalties.adjustment_returns import adjustment_returns
 from transforms.penalties.meter_penalties import meter_penalties, meter_results
 from transforms.penalties.sanctions import sanction_results, sanctions
 from transforms.penalties.violations import attributed
 
+_READS = (
+    "meter_errors",
+    "violations",
+    "resources",
+    "trust_accounts",
+    "ufe_shares",
+    "gmc_payments",
+    "meter_error_days",
+    "held",
+)
+_WRITES = (
+    "meter_penalties",
+    "meter_adjustment_returns",
+    "sanctions",
+    "penalty_proceeds",
+    "statement_lines",
+    "findings",
+)
 
+
+@ledger("§37", reads=_READS, writes=_WRITES)
 def penalty_ledger(tables: Tables, history: Tables, values: TariffValues) -> Results:
-    """Works all of history out afresh, so that an event which arrives late restates those that followed it."""
+    """Meter data penalties with their threshold, the sanction ladders, and the proceeds of each year."""
     error_days, held, meter_errors = history["meter_error_days"], history["held"], tables["meter_errors"]
     violations = tables["violations"].filter(status="active")
     results: list[Results] = []

@@ -6,8 +6,9 @@ from schemas import calendar
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import exact, outputs
-from transforms.fleet import RESOURCE_DAY
+from transforms.core import exact, outputs
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.graph import step
 from transforms.penalties import hourly
 from transforms.penalties.meter_versions import compared, deadline, errors_by_day, with_late_values
 
@@ -37,6 +38,7 @@ def market_adjustment() -> pl.Expr:
     return pl.when(~RERUN & OWES_MARKET).then(VALUE_USD).otherwise(0.0)
 
 
+@step("§37.11", reads=["meter", "meter_errors", "lmps"], writes=["meter_penalty_hours", "meter_error_days", "findings"])
 def meter_error_hours(tables: Tables, units: pl.DataFrame, values: TariffValues) -> Results:
     """The hours in error of the days in `units`, and each day's totals for the ledger."""
     versions = with_late_values(tables["meter"], values)

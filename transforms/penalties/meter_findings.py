@@ -5,19 +5,21 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import exact, outputs
-from transforms.fleet import RESOURCE_DAY, covers
+from transforms.core import exact, outputs
+from transforms.core.fleet import RESOURCE_DAY, covers
+from transforms.graph import step
 from transforms.penalties import hourly
 from transforms.penalties.enforcement import unknown_resources
 from transforms.penalties.meter_versions import changed_without_date, deadline
 
 
-def undated_changes(meter: pl.DataFrame, delivered: pl.DataFrame, values: TariffValues) -> Results:
+@step("§37.5.2.1", writes=["findings"])
+def undated_changes(meter: pl.DataFrame, redelivered_meter: pl.DataFrame, values: TariffValues) -> Results:
     """A value with no submitted_on is timely, so a late correction that lacks one escapes its penalty (§37.5.2.1)."""
-    if delivered.is_empty():
+    if redelivered_meter.is_empty():
         return {}
     change_mwh = pl.col("change_mwh")
-    stretches = changed_without_date(meter, delivered, values).with_columns(
+    stretches = changed_without_date(meter, redelivered_meter, values).with_columns(
         change_mwh=pl.col("mwh") - pl.col("earlier_mwh")
     )
     days = (

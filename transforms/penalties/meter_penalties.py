@@ -4,9 +4,9 @@ import polars as pl
 
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import exact, outputs
-from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import dollars, figure
+from transforms.core import exact, outputs
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import dollars, figure
 from transforms.penalties import enforcement
 from transforms.penalties.enforcement import LIABLE, REASON, Bar
 from transforms.penalties.meter_versions import errors_by_day

@@ -6,9 +6,9 @@ from schemas import calendar, spans
 from schemas.inputs import INPUT_TABLES
 from schemas.spans import HI, LO
 from schemas.tariff import TariffValues
-from transforms import exact
-from transforms.fleet import RESOURCE_DAY, in_force
-from transforms.grid import begins_run_of
+from transforms.core import exact
+from transforms.core.fleet import RESOURCE_DAY, in_force
+from transforms.core.grid import begins_run_of
 
 _PIECE = [*RESOURCE_DAY, "lo", "hi"]
 _SUBMISSION = ["trading_day", "submitted_on"]

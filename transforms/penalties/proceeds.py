@@ -4,8 +4,8 @@ import polars as pl
 
 from schemas.input_table import Tables
 from schemas.result_table import Results
-from transforms import exact, names, outputs
-from transforms.outputs import dollars
+from transforms.core import exact, names, outputs
+from transforms.core.outputs import dollars
 from transforms.penalties.meter_penalties import billed_cents
 
 ASSESSMENTS = pl.Schema({"year": pl.Int64(), "sc_id": pl.String(), "participant_id": pl.String(), "paid": pl.Int64()})

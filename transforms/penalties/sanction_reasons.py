@@ -3,8 +3,8 @@
 import polars as pl
 
 from schemas.tariff import TariffValues
-from transforms import exact
-from transforms.outputs import dollars, figure
+from transforms.core import exact
+from transforms.core.outputs import dollars, figure
 from transforms.penalties import ladders
 from transforms.penalties.enforcement import EXCUSE_IN_WORDS, sentences
 from transforms.penalties.violations import KIND, SMALL_INTERMITTENT, due_on

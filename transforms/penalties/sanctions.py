@@ -5,7 +5,7 @@ import polars as pl
 from schemas.inputs.conduct import ORDER_KINDS, OUTAGE_KINDS, SANCTION_SECTIONS
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import exact, outputs
+from transforms.core import exact, outputs
 from transforms.penalties import enforcement, ladders, violations
 from transforms.penalties.daily_limit import within_daily_limit
 from transforms.penalties.enforcement import LIABLE, REASON

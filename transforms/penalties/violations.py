@@ -6,8 +6,8 @@ from schemas.calendar import days_after
 from schemas.inputs.conduct import ORDER_KINDS, PER_UNIT_KINDS
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from transforms import names, outputs
-from transforms.fleet import covers
+from transforms.core import names, outputs
+from transforms.core.fleet import covers
 from transforms.penalties import enforcement
 from transforms.penalties.enforcement import LIABLE, Bar
 

@@ -4,12 +4,12 @@ import polars as pl
 
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.exact import above, at_most, below
+from transforms.core.fleet import UNIT_DAY
+from transforms.core.outputs import dollars, figure, merge
 from transforms.costs.checks.faults import OF_CONFIGURATION, Fault, faults_in
 from transforms.costs.lookups import KIND, UNIT, at_step
 from transforms.costs.proxy import COST
-from transforms.exact import above, at_most, below
-from transforms.fleet import UNIT_DAY
-from transforms.outputs import dollars, figure, merge
 
 USD, LIMIT_USD, DOWN_MINUTES = pl.col("usd"), pl.col("limit_usd"), pl.col("down_minutes")
 START_MINUTES, REGISTERED_USD = pl.col("start_minutes"), pl.col("registered_usd")

@@ -9,12 +9,12 @@ from schemas.input_table import Tables
 from schemas.inputs import INPUT_TABLES
 from schemas.result_table import Results
 from schemas.spans import covered_days
+from transforms.core.exact import above, below
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.core.outputs import figure, merge
 from transforms.costs.checks.faults import Fault, faults_in
 from transforms.costs.checks.self_schedules import AT_HOUR, EARLIEST, MARKET_HOUR, hours_of
 from transforms.costs.lookups import MARKET, on_days_of
-from transforms.exact import above, below
-from transforms.fleet import RESOURCE_DAY, UNIT_DAY
-from transforms.outputs import figure, merge
 
 _FROM_MW, _TO_MW, _SELF_MW = pl.col("from_mw"), pl.col("to_mw"), pl.col("self_schedule_mw")
 _BIDS = pl.format("The {} energy bids for the hour from {}", MARKET, AT_HOUR)

@@ -5,10 +5,10 @@ import polars as pl
 from schemas.calendar import clock
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.exact import above, below
+from transforms.core.outputs import dollars, figure, merge
 from transforms.costs.checks.faults import OF_CONFIGURATION, Fault, faults_in
 from transforms.costs.lookups import of_units
-from transforms.exact import above, below
-from transforms.outputs import dollars, figure, merge
 
 PRICE, FROM_MW, TO_MW = pl.col("usd_per_mwh"), pl.col("from_mw"), pl.col("to_mw")
 CONTINUES, SEGMENTS = pl.col("continues"), pl.col("segments")

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from schemas.result_table import Results
-from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import merge, warning
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import merge, warning
 
 OF_CONFIGURATION = pl.format(" of configuration {}", "config_id").fill_null("")
 

@@ -5,10 +5,10 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.fleet import UNIT_DAY
 from transforms.costs.checks.faults import OF_CONFIGURATION, Fault, faults_in
 from transforms.costs.lookups import IS_GAS_FIRED, of_units
 from transforms.costs.variable_cost import AVERAGE_OF_ITS_FUEL
-from transforms.fleet import UNIT_DAY
 
 
 def operating_point_findings(tables: Tables, units: pl.DataFrame, values: TariffValues) -> Results:

@@ -5,10 +5,10 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.exact import above, below
+from transforms.core.outputs import figure
 from transforms.costs.checks.faults import OF_CONFIGURATION, Fault, faults_in
 from transforms.costs.lookups import of_units
-from transforms.exact import above, below
-from transforms.outputs import figure
 
 RATE, FROM_MW, TO_MW = pl.col("mw_per_minute"), pl.col("from_mw"), pl.col("to_mw")
 LOWEST, HIGHEST, SEGMENTS = pl.col("min_mw_per_minute"), pl.col("max_mw_per_minute"), pl.col("segments")

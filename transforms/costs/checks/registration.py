@@ -6,11 +6,11 @@ from schemas.calendar import days_after
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import dollars, merge, warning
 from transforms.costs.checks.commitment import DOWN_MINUTES, REGISTERED_COST, USD
 from transforms.costs.checks.faults import Fault, faults_in
 from transforms.costs.lookups import DAY, on_days_of
-from transforms.fleet import RESOURCE_DAY
-from transforms.outputs import dollars, merge, warning
 
 _VALUE = ["resource_id", "config_id", "to_config_id", "kind", "down_minutes"]
 _FIRST_DAY = pl.col("first_day")

@@ -8,12 +8,12 @@ import polars as pl
 from schemas.calendar import INTERVALS_PER_HOUR, clock, start_of
 from schemas.input_table import Tables
 from schemas.result_table import Results
+from transforms.core.exact import above, at_least, below
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.core.grid import with_slots
+from transforms.core.outputs import figure, merge
 from transforms.costs.checks.faults import Fault, faults_in
 from transforms.costs.lookups import MARKET
-from transforms.exact import above, at_least, below
-from transforms.fleet import RESOURCE_DAY, UNIT_DAY
-from transforms.grid import with_slots
-from transforms.outputs import figure, merge
 from transforms.penalties.hourly import by_hour
 
 RESOURCE_HOUR = [*RESOURCE_DAY, "hour"]

@@ -6,12 +6,12 @@ from schemas.calendar import clock, start_of
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.spans import HI, LO, cut
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.grid import with_slots
+from transforms.core.outputs import merge, warning
 from transforms.costs.checks.faults import Fault, faults_in
 from transforms.costs.lookups import MARKET, on_days_of
 from transforms.costs.transition_matrix import PAIR
-from transforms.fleet import RESOURCE_DAY
-from transforms.grid import with_slots
-from transforms.outputs import merge, warning
 
 _MARKETS = ("IFM", "RUC", "RTM")
 _CONFIG, _TO_CONFIG = pl.col("config_id"), pl.col("to_config_id")

@@ -6,21 +6,22 @@ from schemas.input_table import Tables
 from schemas.inputs import INPUT_TABLES
 from schemas.result_table import Results
 from schemas.spans import covered_days
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.core.names import suggestion
+from transforms.core.outputs import merge, warning
 from transforms.costs.commitment_bids import of_costs
 from transforms.costs.lookups import on_days_of
-from transforms.fleet import RESOURCE_DAY, UNIT_DAY
-from transforms.names import suggestion
-from transforms.outputs import merge, warning
 
 _COMMITMENT_COSTS = ("min_load_bids", "start_up_bids", "registered_costs")
 _CURVES = ("operating_points", "start_ups", "negotiated_bids", "deb_curves", "ramp_rates", "ramp_rate_bids")
 _OTHERS = ("transition_bids", "deb_options", "mitigation_history", "capacity", "reserve_bids", "pump_bids", "no_pay")
-_BY_RESOURCE = (
+BY_RESOURCE = (
     *_COMMITMENT_COSTS,
     *_CURVES,
     *_OTHERS,
     "instructed_energy",
     "shut_down_flags",
+    "overrides",
     "energy_bids",
     "outages",
     "transition_matrix",
@@ -30,7 +31,7 @@ _RESOURCE, _CONFIG = pl.col("resource_id"), pl.col("config_id")
 
 def unused_row_findings(tables: Tables, units: pl.DataFrame) -> Results:
     return merge(
-        *(_unknown_resources(name, tables, units) for name in _BY_RESOURCE),
+        *(_unknown_resources(name, tables, units) for name in BY_RESOURCE),
         _unknown_configurations(tables, units),
         _without_configuration(tables, units),
         _unknown_transitions(tables, units),

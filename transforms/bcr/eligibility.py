@@ -1,0 +1,47 @@
+"""Who gets no recovery at all."""
+
+import polars as pl
+from polars import DataFrame
+
+from schemas.results.recovery import REFUSAL
+from transforms.core.grid import Grid
+from transforms.graph import Flag, Word, daily, determinant
+
+
+@daily("§30.5.2.3", only="is_load", otherwise=False, reads=["resources"])
+def is_non_participating_load(grid: Grid, pump_bids: DataFrame, min_load_bids: DataFrame) -> Flag:
+    """It is a load with neither pump costs nor a minimum load bid."""
+    registered = pl.coalesce(grid.of_plant("pumping_usd_per_hour"), grid.of_plant("pump_shut_down_usd"))
+    return ~grid.has(pump_bids) & ~grid.has(min_load_bids) & registered.is_null()
+
+
+def _ineligible(grid: Grid, awards: DataFrame, markets: list[str], is_non_participating_load: Flag) -> Word:
+    block = grid.covered_by(
+        awards, pl.col("hourly_block"), pl.col("product") == "energy", pl.col("market").is_in(markets)
+    )
+    load = pl.when(is_non_participating_load).then(pl.lit("non_participating_load", REFUSAL))
+    return load.when(block).then(pl.lit("hourly_block", REFUSAL))
+
+
+@determinant("§30.5.1(s)")
+def ifm_ineligible(grid: Grid, awards: DataFrame, is_non_participating_load: Flag) -> Word:
+    """Why it gets no IFM recovery: it is an hourly block import, or load that does not participate."""
+    return _ineligible(grid, awards, ["IFM"], is_non_participating_load)
+
+
+@determinant("§30.5.1(t)")
+def rt_ineligible(grid: Grid, awards: DataFrame, is_non_participating_load: Flag) -> Word:
+    """Why it gets no real-time recovery, on the same grounds."""
+    return _ineligible(grid, awards, ["FMM", "RTD"], is_non_participating_load)
+
+
+@determinant("§11.8")
+def ifm_eligible(ifm_ineligible: Word) -> Flag:
+    """Its IFM costs and revenues count."""
+    return ifm_ineligible.is_null()
+
+
+@determinant("§11.8")
+def rt_eligible(rt_ineligible: Word) -> Flag:
+    """Its RUC and RTM costs and revenues count."""
+    return rt_ineligible.is_null()

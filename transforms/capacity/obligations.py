@@ -1,0 +1,34 @@
+"""A resource's capacity obligations on a day, which decide what part of it is eligible for some payments."""
+
+import polars as pl
+
+from schemas.input_table import Tables
+from transforms.core.exact import total
+from transforms.core.fleet import RESOURCE_DAY, in_force
+
+_KIND, _MW = pl.col("kind"), pl.col("mw")
+
+
+def with_obligations(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """Add ra_mw, rmr_mw, accepted cpm_mw, declined_mw and whether it `offered` into a solicitation, for each day."""
+    days = rows["trading_day"].unique().to_list()
+    accepted, flexible = pl.col("status") == "accepted", _KIND == "flexible"
+    capacity = in_force(tables["capacity"], days).group_by(RESOURCE_DAY)
+    designations = in_force(tables["cpm_designations"], days).group_by(RESOURCE_DAY)
+    contracted = capacity.agg(
+        ra_mw=_mw(_KIND == "ra"), rmr_mw=_mw(_KIND == "rmr"), offered=_mw(_KIND == "csp_offer") > 0
+    )
+    designated = designations.agg(
+        # MW that are both flexible and of another kind are the same MW (§43A.7.2).
+        cpm_mw=pl.max_horizontal(_mw(accepted & flexible), _mw(accepted & ~flexible)),
+        declined_mw=_mw((pl.col("status") == "declined") & (_KIND == "exceptional_dispatch")),  # §39.10.3
+    )
+    for obligations in (contracted, designated):
+        rows = rows.join(obligations, on=RESOURCE_DAY, how="left", maintain_order="left")
+    return rows.with_columns(
+        pl.col("ra_mw", "rmr_mw", "cpm_mw", "declined_mw").fill_null(0.0), pl.col("offered").fill_null(False)
+    )
+
+
+def _mw(where: pl.Expr) -> pl.Expr:
+    return total(_MW.filter(where))

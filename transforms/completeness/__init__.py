@@ -1,0 +1,1 @@
+"""Warnings for inputs whose absence leaves an amount that looks right."""

@@ -1,0 +1,1 @@
+"""What the rules are written with: exact numbers, curves, the fleet, the grid of intervals, findings and lines."""

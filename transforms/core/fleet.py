@@ -1,0 +1,84 @@
+"""Master data in force on each day, and the numbering of the units that costs are worked out for."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+
+from schemas.input_table import Tables
+
+RESOURCE_DAY = ["trading_day", "resource_id"]
+UNIT_DAY = [*RESOURCE_DAY, "config_id"]
+ORIGIN = ["delivery", "member", "line"]
+
+
+def day_frame(days: Sequence[date]) -> pl.DataFrame:
+    return pl.DataFrame({"trading_day": sorted(days)}, schema={"trading_day": pl.Date})
+
+
+def covers(day: pl.Expr = pl.col("trading_day")) -> pl.Expr:
+    """Whether a row's first_day and last_day, either of which may be open, include a day."""
+    return (pl.col("first_day") <= day).fill_null(True) & (day <= pl.col("last_day")).fill_null(True)
+
+
+def in_force(rows: pl.DataFrame, days: Sequence[date]) -> pl.DataFrame:
+    """Dated rows, once for each of the days on which they hold."""
+    calendar = pl.lit(day_frame(days)["trading_day"])
+    first = calendar.search_sorted(pl.col("first_day").fill_null(date.min), side="left")
+    after = calendar.search_sorted(pl.col("last_day").fill_null(date.max), side="right")
+    return (
+        rows.with_columns(trading_day=pl.int_ranges(first, after))
+        .explode("trading_day")
+        .with_columns(trading_day=calendar.gather(pl.col("trading_day")))
+        .drop(ORIGIN, strict=False)
+    )
+
+
+def minimum_load_mw() -> pl.Expr:
+    """Registered PMin of a master row. Storage and loads run through zero, and have none."""
+    has_none = pl.col("technology").is_in(["battery", "load"])
+    return pl.when(has_none).then(0.0).otherwise(pl.col("pmin_mw").clip(0.0))
+
+
+def units_in_force(tables: Tables, days: Sequence[date]) -> pl.DataFrame:
+    """One row for each day and registered resource (config_id null), and one for each of its configurations.
+
+    `unit` is the row's number. A configuration has its own PMin, PMax and maintenance adders, and the plant's other
+    columns. The units of a resource's day are consecutive: the plant, then its configurations from the lowest.
+    A higher configuration is one that produces more (§30.4.1.1.5), so two with the same range have the same `rank`.
+    """
+    dates = ["first_day", "last_day"]
+    ramp_rates = _mean_ramp_rates(in_force(tables["ramp_rates"], days))
+    plants = in_force(tables["resources"], days).drop(dates)
+    plants = _with_ramp_rate(plants, ramp_rates.filter(pl.col("config_id").is_null()).drop("config_id"), RESOURCE_DAY)
+    plants = plants.with_columns(plant_pmin_mw="pmin_mw", plant_pmax_mw="pmax_mw")
+    own = _with_ramp_rate(in_force(tables["configurations"], days).drop(dates), ramp_rates, UNIT_DAY)
+    inherited = plants.drop("pmin_mw", "pmax_mw", "maintenance_usd_per_start", "maintenance_usd_per_hour")
+    configurations = own.join(inherited, on=RESOURCE_DAY, suffix="_of_plant").with_columns(
+        pl.coalesce("ramp_mw_per_minute", "ramp_mw_per_minute_of_plant")
+    )
+    return (
+        pl.concat([plants, configurations.drop("ramp_mw_per_minute_of_plant")], how="diagonal")
+        .sort(*RESOURCE_DAY, pl.col("config_id").is_not_null(), "pmin_mw", "pmax_mw", "config_id")
+        .with_columns(
+            pl.col("startable").fill_null(True),
+            min_load_mw=minimum_load_mw(),
+            multi_stage=pl.len().over(RESOURCE_DAY) > 1,
+            rank=pl.struct(*RESOURCE_DAY, pl.col("config_id").is_null(), "pmin_mw", "pmax_mw").rle_id(),
+        )
+        .with_row_index("unit")
+    )
+
+
+def _mean_ramp_rates(ranges: pl.DataFrame) -> pl.DataFrame:
+    """The rate that crosses a unit's ranges in the time that their maximum rates do (§30.7.7(c)) [R]."""
+    mw = pl.col("to_mw") - pl.col("from_mw")
+    return ranges.sort("from_mw").group_by(UNIT_DAY).agg(mean_rate=mw.sum() / (mw / pl.col("max_mw_per_minute")).sum())
+
+
+def _with_ramp_rate(units: pl.DataFrame, rates: pl.DataFrame, key: Sequence[str]) -> pl.DataFrame:
+    return (
+        units.join(rates, on=key, how="left")
+        .with_columns(pl.coalesce("ramp_mw_per_minute", "mean_rate"))
+        .drop("mean_rate")
+    )

@@ -1,0 +1,192 @@
+"""The interval grid: one row for each five-minute interval of each resource's day, in order.
+
+Spans are laid on it by row number, which is far cheaper than joining on names and times.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas import calendar
+from schemas.result_table import Results
+from transforms.core import outputs
+from transforms.core.fleet import RESOURCE_DAY
+
+ROW, SLOT, RESOURCE_DAY_NUMBER = pl.col("row"), pl.col("slot"), pl.col("resource_day")
+NODE_DAY = ["trading_day", "node"]
+FIRST_OF_DAY = pl.col("interval") == 0
+
+
+def with_slots(spans: pl.DataFrame) -> pl.DataFrame:
+    return spans.with_columns(lo=calendar.slot_of(pl.col("start")), hi=calendar.slot_of(pl.col("end")))
+
+
+def begins_run_of(*names: str) -> pl.Expr:
+    """Whether a row differs from the one before in any of some columns."""
+    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
+
+
+def previous(value: pl.Expr, before_midnight: pl.Expr | None = None) -> pl.Expr:
+    """A value in the resource's previous interval."""
+    return pl.when(FIRST_OF_DAY).then(before_midnight).otherwise(value.shift())
+
+
+def ever(condition: pl.Expr) -> pl.Expr:
+    """Whether a condition holds in any interval of the resource's day."""
+    return RESOURCE_DAY_NUMBER.is_in(RESOURCE_DAY_NUMBER.filter(condition).unique().implode())
+
+
+@dataclass(frozen=True)
+class Grid:
+    units: pl.DataFrame
+    resource_days: pl.DataFrame
+    """The plants that are settled, numbered by `resource_day`, with their first_row, first_slot and end_slot."""
+    height: int
+
+    @classmethod
+    def of(cls, units: pl.DataFrame, active: pl.DataFrame) -> "Grid":
+        day, intervals = pl.col("trading_day"), pl.col("end_slot") - pl.col("first_slot")
+        resource_days = (
+            units.filter(pl.col("config_id").is_null())
+            .join(active, on=RESOURCE_DAY, how="semi", maintain_order="left")
+            .with_columns(
+                first_slot=calendar.slot_of(calendar.pacific_time(day)),
+                end_slot=calendar.slot_of(calendar.pacific_time(calendar.days_after(day, 1))),
+            )
+            .with_columns(first_row=intervals.cum_sum() - intervals)
+            .with_row_index("resource_day")
+        )
+        return cls(units, resource_days, resource_days.select(intervals.sum()).item())
+
+    def intervals(self) -> pl.DataFrame:
+        slots = pl.int_ranges("first_slot", "end_slot", dtype=pl.Int32)
+        rows = self.resource_days.select("resource_day", "first_slot", slot=slots).explode("slot")
+        numbered = rows.select(RESOURCE_DAY_NUMBER.set_sorted(), SLOT, interval=SLOT - pl.col("first_slot"))
+        return numbered.with_row_index("row")
+
+    def each_interval(self, by_day: pl.Series) -> pl.Expr:
+        """A value of each resource's day, for rows that have a `resource_day`."""
+        is_constant = by_day.n_unique() == 1
+        return pl.lit(by_day[0], by_day.dtype) if is_constant else pl.lit(by_day).gather(RESOURCE_DAY_NUMBER)
+
+    def of_plant(self, name: str) -> pl.Expr:
+        return self.each_interval(self.resource_days[name])
+
+    def of_day(self, rows: pl.DataFrame, column: str, **where: object) -> pl.Expr:
+        """A column of rows of which a resource's day has at most one."""
+        chosen = rows.filter(**where).select(*RESOURCE_DAY, value=column)
+        return self.each_interval(self.resource_days.join(chosen, RESOURCE_DAY, "left", maintain_order="left")["value"])
+
+    def of_unit(self, name: str, unit: pl.Expr | str) -> pl.Expr:
+        return pl.lit(self.units[name]).gather(pl.col(unit) if isinstance(unit, str) else unit).alias(name)
+
+    def rank(self, unit: pl.Expr | str) -> pl.Expr:
+        """Higher for a higher configuration."""
+        return self.of_unit("rank", unit)
+
+    def config_id(self, unit: pl.Expr) -> pl.Expr:
+        names = self.units["config_id"]
+        return pl.lit(names.cast(pl.Enum(names.drop_nulls().unique().sort()))).gather(unit)
+
+    def has(self, rows: pl.DataFrame, key: Sequence[str] = RESOURCE_DAY) -> pl.Expr:
+        """Whether a resource's day has any of the rows."""
+        found = pl.struct(key).is_in(rows.select(key).filter(begins_run_of(*key)).to_struct().implode())
+        return self.each_interval(self.resource_days.select(found).to_series())
+
+    def place(self, spans: pl.DataFrame, on: Sequence[str] = RESOURCE_DAY) -> pl.DataFrame:
+        """Each span (lo to hi, within its trading_day), once for each grid `row` that it covers."""
+        located = self._located(spans, on)
+        first, end = pl.col("lo") + pl.col("to_row"), pl.col("hi") + pl.col("to_row")
+        if located.select((pl.col("hi") - pl.col("lo") == 1).all()).item():
+            return located.with_columns(row=first.cast(pl.UInt32)).drop("lo", "hi", "to_row")
+        rows = pl.int_ranges(first, end, dtype=pl.UInt32)
+        return located.with_columns(row=rows).drop("lo", "hi", "to_row").explode("row")
+
+    def _located(self, spans: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
+        """Add `to_row`, from a slot to its row. Files list a resource's spans together, so only one a run is joined."""
+        offsets = self.resource_days.select(*on, to_row=pl.col("first_row") - pl.col("first_slot"))
+        begins_run = spans.select(begins_run_of(*on)).to_series()
+        runs = spans.select(on).filter(begins_run).join(offsets, on=on, how="left", maintain_order="left")
+        if runs.height != begins_run.sum():  # several resources at one node
+            return spans.join(offsets, on=on).drop(on)
+        located = spans.drop(on).with_columns(runs["to_row"].gather(begins_run.cum_sum() - 1))
+        return located.drop_nulls("to_row") if runs["to_row"].has_nulls() else located
+
+    def align(self, placed: pl.DataFrame, column: str) -> pl.Expr:
+        """A column of rows that each have a distinct `row`, as a grid column: null in the other rows."""
+        if placed.is_empty():
+            return pl.lit(None, placed.schema[column])
+        source = pl.repeat(None, self.height, dtype=pl.UInt32, eager=True)
+        source = source.scatter(placed["row"], pl.int_range(placed.height, dtype=pl.UInt32, eager=True))
+        return pl.lit(placed[column].gather(source))
+
+    def lay(self, spans: pl.DataFrame, column: str, on: Sequence[str] = RESOURCE_DAY, **where: object) -> pl.Expr:
+        """A column of spans that do not overlap, as a grid column."""
+        if spans[column].null_count() == spans.height:
+            return pl.lit(None, spans.schema[column])
+        chosen = spans.lazy().filter(pl.col(column).is_not_null(), **where)
+        return self.align(self.place(_slots(chosen, *on, value=column), on), "value")
+
+    def covered_by(self, spans: pl.DataFrame, *where: pl.Expr) -> pl.Expr:
+        """Whether any of some spans covers an interval."""
+        placed = self.place(_slots(spans.lazy().filter(*where), *RESOURCE_DAY))
+        return self.align(placed, "row").is_not_null()
+
+    @staticmethod
+    def at(placed: pl.DataFrame, intervals: pl.DataFrame) -> pl.DataFrame:
+        """Rows that have a `row`, with that interval's columns."""
+        return placed.hstack(intervals.drop("row")[placed["row"]])
+
+    def named(self, rows: pl.DataFrame, *more: str) -> pl.DataFrame:
+        """Add trading_day, resource_id and other columns of the plant to rows that have a `resource_day`."""
+        plants = self.resource_days.select(*RESOURCE_DAY, *more)
+        return rows.with_columns(pl.lit(column).gather(RESOURCE_DAY_NUMBER) for column in plants)
+
+    def identified(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Add trading_day, resource_id and interval_start to many grid rows; an Enum is cheap to repeat."""
+        names = self.resource_days["resource_id"]
+        plants = self.resource_days.select("trading_day", names.cast(pl.Enum(names.unique().sort())))
+        return rows.with_columns(
+            *(pl.lit(column).gather(pl.col("resource_day")) for column in plants),
+            interval_start=calendar.start_of(SLOT),
+        )
+
+    def hold(self, rows: pl.DataFrame, where: pl.Expr, code: str, message: str) -> Results:
+        """An error for each resource's day that has such intervals. `{when}`, `{node}` and `{COLUMN}` are filled."""
+        return outputs.error(self._affected(rows, where, message), code, _filled(message))
+
+    def warn(self, rows: pl.DataFrame, where: pl.Expr, code: str, message: str) -> Results:
+        return outputs.warning(self._affected(rows, where, message), code, _filled(message))
+
+    def _affected(self, rows: pl.DataFrame, where: pl.Expr, message: str) -> pl.DataFrame:
+        shown = set(re.findall(r"\{(\w+)\}", message)) - {"when", "node"}
+        found = rows.select("resource_day", "slot", *shown, found=where).filter("found")
+        if found.is_empty():
+            return found
+        spans = found.group_by("resource_day").agg(
+            *(pl.col(name).min() for name in shown), count=SLOT.n_unique(), first=SLOT.min(), last=SLOT.max()
+        )
+        first, end = (calendar.clock(calendar.start_of(slot)) for slot in (pl.col("first"), pl.col("last") + 1))
+        end = end.replace("00:00", "24:00")
+        unbroken = pl.col("last") - pl.col("first") + 1 == pl.col("count")
+        when = (
+            pl.when(unbroken)
+            .then(pl.format("from {} to {}", first, end))
+            .otherwise(pl.format("in {} intervals between {} and {}", "count", first, end))
+        )
+        return self.named(spans, "node").with_columns(when=when)
+
+
+def _slots(spans: pl.LazyFrame, *kept: str, **named: str) -> pl.DataFrame:
+    has_slots = "lo" in spans.collect_schema()
+    lo, hi = (
+        (pl.col("lo"), pl.col("hi")) if has_slots else (calendar.slot_of(pl.col(each)) for each in ("start", "end"))
+    )
+    return spans.select(*kept, lo=lo, hi=hi, **named).collect()
+
+
+def _filled(message: str) -> pl.Expr:
+    parts = re.split(r"\{(\w+)\}", message)
+    return pl.concat_str(pl.col(part) if is_column % 2 else pl.lit(part) for is_column, part in enumerate(parts))

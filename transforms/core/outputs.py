@@ -1,0 +1,73 @@
+"""Making statement lines and findings, and gathering the results of several rules."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from schemas.charges import CHARGE_CODES
+from schemas.result_table import Results
+from schemas.results import RESULT_TABLES
+from transforms.core.exact import money, to_cents
+
+_SUBJECT = {"trading_day": pl.Date(), "resource_id": pl.String()}
+
+
+def lines(rows: pl.DataFrame, charge: str, cents: pl.Expr) -> Results:
+    """Statement lines from rows with trading_day, sc_id and perhaps resource_id. Negative is a payment."""
+    return lines_by_charge(rows, {charge: cents})
+
+
+def lines_by_charge(rows: pl.DataFrame, cents: Mapping[str, pl.Expr]) -> Results:
+    key, charge = ["trading_day", "sc_id", "resource_id"], pl.col("charge")
+    summed = (
+        _with_subject(rows)
+        .select(*key, **cents)
+        .unpivot(index=key, variable_name="charge", value_name="cents")
+        .group_by(*key, charge)
+        .agg(pl.col("cents").sum())
+        .filter(pl.col("cents") != 0)
+    )
+    codes = charge.replace_strict(CHARGE_CODES, return_dtype=pl.Int64)
+    return result("statement_lines", summed.with_columns(amount_usd=money(pl.col("cents")), charge_code=codes))
+
+
+def warning(rows: pl.DataFrame, code: str, message: str | pl.Expr) -> Results:
+    """A warning for each row, about its trading_day and resource_id if it has them."""
+    return _findings(rows, "warning", code, message)
+
+
+def error(rows: pl.DataFrame, code: str, message: str | pl.Expr) -> Results:
+    """An error for each row. Raised while a day is settled, it holds the row's resource for that day."""
+    return _findings(rows, "error", code, message)
+
+
+def result(name: str, rows: pl.DataFrame) -> Results:
+    return {name: RESULT_TABLES[name].conform(rows)}
+
+
+def merge(*several: Results) -> Results:
+    names = dict.fromkeys(name for results in several for name in results)
+    return {name: pl.concat(results[name] for results in several if name in results) for name in names}
+
+
+def dollars(usd: pl.Expr) -> pl.Expr:
+    """An amount as text for a message, such as $1234.50."""
+    return pl.format("{}${}", pl.when(usd < 0).then(pl.lit("-")).otherwise(pl.lit("")), money(to_cents(usd.abs())))
+
+
+def figure(value: pl.Expr) -> pl.Expr:
+    """A quantity as text for a message, without needless decimals."""
+    return value.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
+
+
+def _findings(rows: pl.DataFrame, severity: str, code: str, message: str | pl.Expr) -> Results:
+    if rows.is_empty():
+        return {}
+    text = pl.lit(message) if isinstance(message, str) else message
+    # A null in a formatted message would blank all of it, and a finding must never be lost.
+    described = rows.with_columns(severity=pl.lit(severity), code=pl.lit(code), message=text.fill_null(code))
+    return {"findings": RESULT_TABLES["findings"].conform(_with_subject(described)).unique(maintain_order=True)}
+
+
+def _with_subject(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in _SUBJECT.items() if name not in rows)

@@ -1,0 +1,1 @@
+"""Schedules, dispatch, meter, prices, bids and commitments, interval by interval."""

@@ -1,0 +1,48 @@
+"""The declarations as plain rows, for the manual and for the commands that import no rule."""
+
+from datetime import date
+
+from schemas.determinants import Declared
+from transforms.graph.declare import Declaration, Kind
+from transforms.graph.nodes import Graph
+from transforms.settling.tariff import TARIFF
+
+
+def determinant_names(graph: Graph = TARIFF) -> list[str]:
+    """Those that a user can see, each after all that it depends on."""
+    firsts = (graph.nodes[name].first for name in graph.order)
+    return [each.name for each in firsts if each.kind in (Kind.INTERVAL, Kind.DAY) and each.gives != "handle"]
+
+
+def catalogue(graph: Graph = TARIFF) -> list[Declared]:
+    bearing = _parts_of_amounts(graph)
+    shown = set(determinant_names(graph))
+
+    def row(each: Declaration) -> Declared:
+        unit = graph.nodes[each.name].unit if each.name in shown else ""
+        return Declared(
+            name=each.name,
+            kind=each.kind if each.name in shown or each.kind in (Kind.LEDGER, Kind.RULE) else Kind.STEP,
+            unit=unit or "",
+            section=each.section,
+            first_day=each.first_day * (each.first_day != str(date.min)),
+            last_day=each.last_day * (each.last_day != str(date.max)),
+            reading="=".join(each.reading or ()),
+            mark=each.mark,
+            overridable="yes" * (each.name in shown and each.name in bearing and unit != "word"),
+            sentence=each.paragraphs[0],
+            doubt=each.paragraphs[-1] * bool(each.mark),
+        )
+
+    listed = (each for each in graph.declarations if each.kind not in (Kind.WARNING, Kind.HOLD))
+    return [row(each) for each in listed if each.name in shown or each.section]
+
+
+def _parts_of_amounts(graph: Graph) -> set[str]:
+    """What the holds alone need decides whether an amount is given, and is no part of it."""
+    parts = {name for name, node in graph.nodes.items() if node.first.is_charge}
+    parts.update(graph.writers("uplift_allocations", "dispatch_energy"))
+    for name in reversed(graph.order):
+        if name in parts and name != "held_resources":
+            parts.update(graph.nodes[name].sources.values())
+    return parts

@@ -1,0 +1,76 @@
+"""Settling days, stage by stage.
+
+A day reads inputs only, its own and those that `look_back` names, so days can be settled in any order or together.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from importlib import import_module
+from typing import Any, Protocol, TypeVar
+
+import polars as pl
+
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms.core import outputs
+from transforms.core.fleet import units_in_force
+from transforms.graph.evaluation import Evaluation
+from transforms.graph.nodes import Graph
+from transforms.settling.tariff import TARIFF
+from transforms.statement.holds import without_amounts_of_held
+
+T = TypeVar("T")
+
+
+class Call(Protocol):
+    """Runs a stage. The flows pass one that makes it a Prefect task."""
+
+    def __call__(self, stage: Callable[..., T], /, *arguments: Any) -> T: ...
+
+
+def plainly(stage: Callable[..., T], /, *arguments: Any) -> T:
+    return stage(*arguments)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    days: Sequence[date]
+    tables: Tables
+    """The days' rows, and the `_history` tables of their look-back."""
+    units: pl.DataFrame
+    values: TariffValues
+
+    @classmethod
+    def of(cls, tables: Tables, days: Sequence[date]) -> "Inputs":
+        return cls(days, tables, units_in_force(tables, days), TariffValues(tables["tariff_values"]))
+
+    def with_tables(self, more: Tables) -> "Inputs":
+        return replace(self, tables={**self.tables, **more})
+
+    def evaluation(self, wanted: Iterable[str], keep: bool = False, graph: Graph = TARIFF) -> Evaluation:
+        overridden = set(self.tables["overrides"]["determinant"])
+        return Evaluation(graph, {**vars(self), "overridden": overridden}, wanted, keep)
+
+
+def settle_days(inputs: Inputs, call: Call = plainly, only: Sequence[str] = (), graph: Graph = TARIFF) -> Results:
+    """Each day's own results. With `only`, no more is worked out than those result tables and the holds need."""
+    wanted = graph.writers(*only, "held") if only else graph.writers()
+    done = by_stage(inputs.evaluation(wanted, graph=graph), wanted, call, inputs)
+    return call(without_amounts_of_held, *done)
+
+
+def by_stage(evaluation: Evaluation, wanted: Sequence[str], call: Call, *first: object) -> list[Results]:
+    """Call one function for each package's results, handing it those of the stages that it follows."""
+    done: dict[str, Results] = {}
+    for stage, earlier in evaluation.graph.stages(wanted).items():
+
+        def work(*_: object, stage: str = stage) -> Results:
+            own = (name for name in wanted if evaluation.graph.nodes[name].first.stage == stage)
+            return outputs.merge(*map(evaluation.results, own))
+
+        work.__name__ = stage
+        work.__doc__ = import_module(f"transforms.{stage}").__doc__ if stage.isidentifier() else None
+        done[stage] = call(work, *([done[each] for each in earlier] or first))
+    return list(done.values())

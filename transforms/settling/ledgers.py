@@ -1,0 +1,25 @@
+"""What spans days: supplemental revenue windows, capacity payments, penalties and sanctions.
+
+The ledgers are small, and are worked out afresh over all history, so a day that arrives late restates those after it.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+
+from schemas.input_table import Tables
+from schemas.result_table import Results
+from schemas.results import RESULT_TABLES
+from schemas.tariff import TariffValues
+from transforms.core import outputs
+from transforms.graph.evaluation import Evaluation
+from transforms.settling.day import Call, by_stage, plainly
+from transforms.settling.tariff import TARIFF
+
+FEEDS = tuple(name for name, table in RESULT_TABLES.items() if table.feeds_ledgers)
+
+
+def settle_ledgers(tables: Tables, history: Tables, days: Sequence[date], call: Call = plainly) -> Results:
+    """`tables` holds those that are not stored by day, and `demand`; `history` the `FEEDS` of all settled `days`."""
+    given = {"tables": tables, "history": history, "days": days, "values": TariffValues(tables["tariff_values"])}
+    wanted = TARIFF.writers(ledgers=True)
+    return outputs.merge(*by_stage(Evaluation(TARIFF, given, wanted), wanted, call, tables, history))
