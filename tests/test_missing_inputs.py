@@ -8,10 +8,10 @@ from tests.support import frame
 
 COMPLETE = {
     "resources": """
-        resource_id,sc_id,node,technology,pmin_mw,pmax_mw
-        STEAM,SC1,N,steam,60,240
-        BATTERY,SC1,N,battery,-24,24
-        PUMP,SC1,N,pumped_storage,-60,60""",
+        resource_id,sc_id,node,technology,pmin_mw,pmax_mw,ramp_mw_per_minute
+        STEAM,SC1,N,steam,60,240,10
+        BATTERY,SC1,N,battery,-24,24,100
+        PUMP,SC1,N,pumped_storage,-60,60,10""",
     "lmps": """
         node,market,start,end,usd_per_mwh
         N,IFM,00:00,23:00,30
