@@ -3,12 +3,13 @@
 import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 import polars as pl
 
 from flows.engine import day_range
+from flows.replay import inputs_from
 from flows.writing import Writing
 from schemas.errors import MakewholeError
 from schemas.result_table import Results
@@ -41,16 +42,9 @@ class Settler:
         return call(self.store_results, days, settle_days(inputs, call))
 
     def load_inputs(self, days: Batch) -> Inputs:
-        inputs = Inputs.of(self._lake.tables(days), days)
-        history = {"redelivered_meter": self._lake.redelivered_meter(days)}
-        self._look_back = {}
-        for name, back in look_back(inputs).items():
-            self._look_back[name] = back.days
-            earlier = {day - timedelta(days=n + 1) for day in days for n in range(back.days)} - {*days}
-            own = inputs.tables[name] if back.days else inputs.tables[name].clear()
-            pieces = [back.only_needed(self._lake.on_days(name, [day])) for day in sorted(earlier)]
-            history[f"{name}_history"] = pl.concat([*pieces, back.only_needed(own)])
-        return inputs.with_tables(history)
+        inputs = inputs_from(self._lake, days)
+        self._look_back = {name: back.days for name, back in look_back(inputs).items()}
+        return inputs
 
     def store_results(self, days: Batch, results: Results) -> Settled:
         before = {day: work.files for day in days if (work := self._catalog.days[day].work)}
