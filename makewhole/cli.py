@@ -4,9 +4,10 @@ import io
 import os
 import signal
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from makewhole.commands import (
     check,
@@ -26,7 +27,27 @@ from makewhole.commands.common import say
 from schemas.errors import MakewholeError, UsageError
 from store.signals import interruptible
 
+
+def _without_types(parameters: list[Any]) -> list[Any]:
+    """Typer would show a flag as taking a <bool>."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types(super().get_params(ctx))
+
+
 app = typer.Typer(
+    cls=_Group,
     help="An open settlement engine for the California ISO. Begin with `makewhole demo`.",
     no_args_is_help=True,
     add_completion=False,
@@ -43,7 +64,7 @@ _PANELS = {
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
-        app.command(rich_help_panel=_panel)(_command)
+        app.command(cls=_Command, rich_help_panel=_panel)(_command)
 
 
 def _show_version(asked: bool) -> None:

@@ -41,7 +41,7 @@ def sample_home(tmp_path_factory):
 
 @pytest.fixture
 def command(monkeypatch, capsys):
-    """Run a command that needs no Prefect, in this process."""
+    """Run a command in this process. With no server configured, none uses Prefect."""
 
     def command(*arguments):
         monkeypatch.setattr(sys, "argv", ["makewhole", *map(str, arguments)])

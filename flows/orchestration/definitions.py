@@ -8,14 +8,12 @@ from typing import Any
 from prefect import flow
 from prefect.client.schemas.objects import State
 
-from flows.fetch import fetch as fetch_prices
+from flows import by_name
 from flows.ingest import IngestOptions
 from flows.nightly import nightly as run_nightly
 from flows.orchestration.cluster import dask_engine
 from flows.orchestration.reporting import progress, reported
 from flows.orchestration.tasks import PrefectEngine
-from flows.run import backfill as backfill_days
-from flows.run import run as run_files
 from flows.summary import Summary
 
 
@@ -23,9 +21,7 @@ from flows.summary import Summary
 def run(home: str, paths: list[str], options: IngestOptions | None = None, command: str = "run") -> State[Any]:
     """Ingest files, settle every day that is new or stale, and publish."""
     engine = PrefectEngine(progress())
-    return reported(
-        home, lambda: run_files(Path(home), [Path(path) for path in paths], options, engine, command), engine
-    )
+    return reported(home, lambda: by_name.run(engine, home, paths, options, command), engine)
 
 
 @flow(persist_result=False)
@@ -39,7 +35,7 @@ def nightly(home: str) -> State[Any]:
 def fetch(home: str, first_day: date, last_day: date | None = None) -> State[Any]:
     """Download and ingest OASIS prices for the registered nodes and fuel regions."""
     engine = PrefectEngine(progress())
-    return reported(home, lambda: fetch_prices(Path(home), first_day, last_day or first_day, engine), engine)
+    return reported(home, lambda: by_name.fetch(engine, home, first_day, last_day), engine)
 
 
 @flow(persist_result=False)
@@ -50,7 +46,7 @@ def backfill(home: str, first_day: date, last_day: date | None = None, scheduler
     def work() -> Summary:
         with ExitStack() as stack:
             used = stack.enter_context(dask_engine(scheduler, engine.progress)) if scheduler else engine
-            summary = backfill_days(Path(home), first_day, last_day or first_day, used)
+            summary = by_name.backfill(used, home, first_day, last_day)
             engine.task_runs = used.task_runs
             return summary
 

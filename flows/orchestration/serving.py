@@ -9,8 +9,9 @@ from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from typing import TYPE_CHECKING, cast
 
+from flows.orchestration.finding import configured_api_url, served_url_file
 from flows.orchestration.server import Server
-from flows.orchestration.session import configured_api_url, served_url_file, using
+from flows.orchestration.session import using
 from schemas.errors import MakewholeError
 from schemas.settings import Settings
 from store.home import Home

@@ -1,59 +1,16 @@
 """Connecting a command to Prefect: the user's server, else the one that `serve` runs, else a temporary one."""
 
-import gc
-import importlib
-import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
 
 import httpx
 
 from flows.engine import Progress
-from flows.orchestration.server import Server, answers
+from flows.imports import import_quickly
+from flows.orchestration.finding import configured_api_url, served_api_url
+from flows.orchestration.server import Server
 from schemas.errors import MakewholeError
-from schemas.settings import load_settings
 from store.home import Home
-
-_QUIET = {
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-}
-_LOOPBACK = "127.0.0.1"
-
-
-def served_url_file(home: Home) -> Path:
-    return home.prefect / "served_at"
-
-
-def configured_api_url(home: Home) -> str | None:
-    """Prefect reads its environment when it is imported, so this must come before any import of it."""
-    profiles = _set_environment(home)
-    if api_url := load_settings(home.root).prefect.api_url or os.environ.get("PREFECT_API_URL"):
-        return api_url
-    if not _may_name_a_server(profiles, Path("prefect.toml"), Path(".env"), Path("pyproject.toml")):
-        return None  # a server can then start without waiting for the import
-
-    from prefect.settings import get_current_settings
-
-    return get_current_settings().api.url
-
-
-def _set_environment(home: Home) -> Path:
-    """Returns the user's file of Prefect profiles, which stays in use."""
-    theirs = Path(os.environ.get("PREFECT_HOME", "~/.prefect")).expanduser() / "profiles.toml"
-    defaults = {**_QUIET, "PREFECT_HOME": str(home.prefect)}
-    for name, value in (defaults | ({"PREFECT_PROFILES_PATH": str(theirs)} if theirs.exists() else {})).items():
-        os.environ.setdefault(name, value)
-    for name in ("NO_PROXY", "no_proxy"):
-        os.environ[name] = ",".join(filter(None, (os.environ.get(name) or os.environ.get(name.swapcase()), _LOOPBACK)))
-    home.prefect.mkdir(parents=True, exist_ok=True)
-    return Path(os.environ.get("PREFECT_PROFILES_PATH", theirs)).expanduser()
-
-
-def _may_name_a_server(*files: Path) -> bool:
-    return any(b"url" in file.read_bytes().lower() for file in files if file.is_file() and os.access(file, os.R_OK))
 
 
 @contextmanager
@@ -75,7 +32,7 @@ def _require_answer(api_url: str) -> None:
     with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}), get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
             raise MakewholeError(
-                f"The Prefect server at {api_url} does not answer ({error}). Start it; or, to use a temporary server, "
+                f"The Prefect server at {api_url} does not answer ({error}). Start it; or, to do without it, "
                 "unset PREFECT_API_URL in your environment or Prefect profile, and prefect.api_url in settings.toml."
             )
         try:
@@ -90,11 +47,10 @@ def _require_answer(api_url: str) -> None:
 
 @contextmanager
 def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
-    """For one command, which shows its own progress in place of Prefect's log."""
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    """For one command, after `has_server`."""
     with ExitStack() as stack:
         configured, server = configured_api_url(home), None
-        api_url = configured or _served_api_url(home)
+        api_url = configured or served_api_url(home)
         if api_url is None:
             progress.begin("Starting Prefect's temporary server (10 to 30 s; `makewhole serve` keeps one running)")
             server = Server(home.prefect)
@@ -102,7 +58,7 @@ def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
             api_url = server.api_url
         else:
             progress.begin("Connecting to Prefect")
-        _import_flows()
+        import_quickly("flows.orchestration.definitions")
         if server:
             server.wait_until_ready()
         stack.enter_context(using(api_url, is_own=not configured))
@@ -111,18 +67,3 @@ def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
 
             close_dead_runs(home, on_own_server=True)
         yield
-
-
-def _import_flows() -> None:
-    """Imports make many lasting objects, and searching those for garbage again and again is slow."""
-    gc.disable()
-    importlib.import_module("flows.orchestration.definitions")
-    gc.freeze()
-    gc.enable()
-
-
-def _served_api_url(home: Home) -> str | None:
-    with suppress(OSError, ValueError):
-        api_url = served_url_file(home).read_text(encoding="utf-8")
-        return api_url if answers(api_url) else None
-    return None

@@ -6,7 +6,7 @@ import typer
 
 from makewhole import sample_inbox
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, close_with, say
-from makewhole.commands.prefect_flows import prefect_flows
+from makewhole.commands.prefect_flows import PrefectOption, prefect_flows
 from makewhole.show.rows import print_rows
 from store.home import Home
 
@@ -16,14 +16,14 @@ _TOTALS = """
 """
 
 
-def demo(home: HomeOption = DEFAULT_HOME) -> None:
+def demo(home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False) -> None:
     """Settle the bundled, made-up sample and show what to try next."""
     from readers.finding import find_files
     from store.database import connect
 
     place = Home.at(home)
     inbox, late = sample_inbox.copy_into(place)
-    with prefect_flows(place) as call:
+    with prefect_flows(place, prefect) as call:
         first = call("run", paths=[str(path) for path in find_files([inbox]) if path != late], command="demo")
         second = call("run", paths=[str(inbox)], command="demo") if first.ok else None
     close_with(first)

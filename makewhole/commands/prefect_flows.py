@@ -1,27 +1,39 @@
-"""Running a Prefect flow for a command."""
+"""Running a pipeline for a command: as a Prefect flow if there is a server, else the same steps in this process."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from store.home import Home
 
 if TYPE_CHECKING:
     from flows.summary import Summary
 
+PrefectOption = Annotated[
+    bool, typer.Option("--prefect", help="Run under Prefect even with no server, by starting a temporary one.")
+]
+
 
 @contextmanager
-def prefect_flows(home: Home) -> Iterator[Callable[..., "Summary"]]:
+def prefect_flows(home: Home, forced: bool = False) -> Iterator[Callable[..., "Summary"]]:
     """A way to run flows by name. The lock comes first, so that two commands never start two servers."""
-    from flows.orchestration.session import prefect_session
+    from flows.engine import Engine
+    from flows.imports import import_quickly
+    from flows.orchestration.finding import has_server
     from makewhole.show.progress import shown_progress
 
-    with (
-        shown_progress() as progress,
-        home.locked(lambda: progress.begin("Waiting for another run in this home")),
-        prefect_session(home, progress),
-    ):
-        from flows.orchestration import definitions
-        from flows.orchestration.reporting import call_flow
+    with shown_progress() as progress, home.locked(lambda: progress.begin("Waiting for another run in this home")):
+        if not (has_server(home) or forced):
+            by_name = import_quickly("flows.by_name")
+            yield lambda name, **given: getattr(by_name, name)(Engine(progress), str(home.root), **given)
+            return
 
-        yield lambda name, **given: call_flow(getattr(definitions, name), progress, home=str(home.root), **given)
+        from flows.orchestration.session import prefect_session
+
+        with prefect_session(home, progress):
+            from flows.orchestration import definitions
+            from flows.orchestration.reporting import call_flow
+
+            yield lambda name, **given: call_flow(getattr(definitions, name), progress, home=str(home.root), **given)

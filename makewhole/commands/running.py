@@ -8,7 +8,7 @@ import typer
 from makewhole import sample_inbox
 from makewhole.commands import reading_options as reading
 from makewhole.commands.common import DEFAULT_HOME, DayArgument, HomeOption, LastDayArgument, close_with, day_span, say
-from makewhole.commands.prefect_flows import prefect_flows
+from makewhole.commands.prefect_flows import PrefectOption, prefect_flows
 from makewhole.show.rows import print_rows
 from store.home import Home
 
@@ -32,6 +32,7 @@ def run(
     hour_ending: reading.HourEnding = None,
     repeated_hour: reading.RepeatedHour = None,
     encoding: reading.Encoding = None,
+    prefect: PrefectOption = False,
 ) -> None:
     """Ingest files or folders, settle every day that is new or stale, and publish."""
     from readers.finding import find_files
@@ -45,7 +46,6 @@ def run(
         )
     if warning := sample_inbox.mixing_warning(place, paths or []):
         say(warning)
-    options = {"reading": settings, "skip_refused": skip_refused, "repair": repair}
     if dry_run:
         from flows.dry_run import dry_run as price
         from flows.ingest import IngestOptions
@@ -55,8 +55,11 @@ def run(
             print_rows(changes.columns, changes.rows())
         close_with(summary, headline=f"Dry run, nothing stored: {changes.height:,} statement lines would change.")
         return
-    with prefect_flows(place) as call:
-        summary = call("run", paths=list(map(str, paths or [])), options={**options, "quiet_seconds": _QUIET_SECONDS})
+    with prefect_flows(place, prefect) as call:
+        from flows.ingest import IngestOptions
+
+        options = IngestOptions(settings, skip_refused, _QUIET_SECONDS, repair)
+        summary = call("run", paths=list(map(str, paths or [])), options=options)
     close_with(summary, published_in=home)
 
 
@@ -67,17 +70,22 @@ def backfill(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler whose workers share the home.")
     ] = None,
+    prefect: PrefectOption = False,
 ) -> None:
     """Settle stored days again. Run it again to resume one that was interrupted."""
     first_day, last_day = day_span(day, last_day)
-    with prefect_flows(Home.existing(home)) as call:
-        summary = call("backfill", first_day=first_day, last_day=last_day, scheduler=scheduler)
+    with prefect_flows(Home.existing(home), prefect or bool(scheduler)) as call:
+        summary = call(
+            "backfill", first_day=first_day, last_day=last_day, **({"scheduler": scheduler} if scheduler else {})
+        )
     close_with(summary, published_in=home)
 
 
-def fetch(day: DayArgument, last_day: LastDayArgument = None, home: HomeOption = DEFAULT_HOME) -> None:
+def fetch(
+    day: DayArgument, last_day: LastDayArgument = None, home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False
+) -> None:
     """Download and ingest OASIS prices for the registered nodes and fuel regions."""
     first_day, last_day = day_span(day, last_day)
-    with prefect_flows(Home.existing(home)) as call:
+    with prefect_flows(Home.existing(home), prefect) as call:
         summary = call("fetch", first_day=first_day, last_day=last_day)
     close_with(summary, published_in=home)

@@ -43,7 +43,7 @@ def test_no_flush_interval_becomes_zero():
 
 
 def test_the_demo_on_a_temporary_server(process, tmp_path):
-    done = process("demo", env=os.environ | {"HOME": str(tmp_path)})
+    done = process("demo", "--prefect", env=os.environ | {"HOME": str(tmp_path)})
     assert done.status == 0, done.err
     assert "makewhole explain CEDAR_STEAM" in done.out
     assert [path.name for path in tmp_path.iterdir() if path.name != ".duckdb"] == ["makewhole-home"]
