@@ -90,18 +90,18 @@ def late_rerate_adder_usd_per_hour(
 def own_unit(
     grid: Grid, ifm_commitment: Word, ruc_commitment: Word, ifm_own_unit: Handle, rt_own_unit: Handle, ifm_unit: Handle
 ) -> Handle:
-    """The self-scheduled configuration, where the first market to commit the unit committed a higher one."""
+    """The self-scheduled configuration, as far as the one that the first market to commit the unit committed."""
     own = pl.when(ifm_commitment.is_null() & ruc_commitment.is_null()).then(rt_own_unit).otherwise(ifm_own_unit)
-    return pl.when(grid.rank(own) < grid.rank(ifm_unit)).then(own)
+    return pl.when(grid.rank(own) < grid.rank(ifm_unit)).then(own).when(own.is_not_null()).then(ifm_unit)
 
 
 @determinant("§31.3", only="is_multi_stage")
 def self_scheduled_pmin_mw(grid: Grid, own_unit: Handle) -> Expr:
-    """PMin of the self-scheduled configuration, where a higher one was committed."""
+    """PMin of the self-scheduled configuration."""
     return grid.of_unit("min_load_mw", own_unit).fill_null(0.0)
 
 
-def _less_own(cost: Expr, market: str, grid: Grid, reference_costs: ReferenceCosts, own_unit: Handle) -> Expr:
+def less_own(cost: Expr, market: str, grid: Grid, reference_costs: ReferenceCosts, own_unit: Handle) -> Expr:
     """Of two self-scheduled configurations with one range, the dearer counts."""
     usd = reference_costs.min_load_usd_per_hour(market, pl.col("unit"))
     costs = grid.units.select("rank", usd=usd)
@@ -114,7 +114,7 @@ def ifm_incremental_min_load_usd_per_hour(
     ifm_min_load_bid_usd_per_hour: Expr, grid: Grid, reference_costs: ReferenceCosts, own_unit: Handle
 ) -> Expr:
     """The IFM's minimum load cost, less that of a self-scheduled configuration below."""
-    return _less_own(ifm_min_load_bid_usd_per_hour, "IFM", grid, reference_costs, own_unit)
+    return less_own(ifm_min_load_bid_usd_per_hour, "IFM", grid, reference_costs, own_unit)
 
 
 @determinant("§11.8.4.1")
@@ -122,4 +122,4 @@ def rtm_incremental_min_load_usd_per_hour(
     rtm_min_load_bid_usd_per_hour: Expr, grid: Grid, reference_costs: ReferenceCosts, own_unit: Handle
 ) -> Expr:
     """The RTM's minimum load cost, less that of a self-scheduled configuration below."""
-    return _less_own(rtm_min_load_bid_usd_per_hour, "RTM", grid, reference_costs, own_unit)
+    return less_own(rtm_min_load_bid_usd_per_hour, "RTM", grid, reference_costs, own_unit)

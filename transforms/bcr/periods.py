@@ -28,13 +28,14 @@ def configuration_commitments(
     tolerance_band_mw: Expr,
     start_up_margin_mw: Expr,
 ) -> DataFrame:
-    """Each market's unbroken commitments in one configuration, in the order IFM, RUC, RTM, and then by time."""
+    """Each market's commitments, cut wherever their terms change; in the order IFM, RUC, RTM, and then by time."""
     markets = (
         ("IFM", ifm_commitment, ifm_own_unit, [ifm_committed_unit]),
         ("RUC", ruc_commitment, ifm_own_unit, [ruc_committed_unit, ifm_committed_unit]),
         ("RTM", rtm_commitment, rt_own_unit, [rtm_committed_unit, ruc_committed_unit, ifm_committed_unit]),
     )
     committed_by = pl.col("committed_by")
+    terms_change = begins_run_of("unit", "committed_by", "own_unit", "testing") | (SLOT.diff() != 1)
     return pl.concat(
         intervals.select(
             *("resource_day", SLOT, is_battery, testing, metered_mw, tolerance_band_mw, start_up_margin_mw),
@@ -45,13 +46,12 @@ def configuration_commitments(
             in_ifm=ifm_commitment.is_not_null(),
         )
         .filter(pl.col("unit").is_not_null(), ~is_battery)
-        .group_by(run=(begins_run_of("unit") | (SLOT.diff() != 1)).cum_sum().set_sorted(), maintain_order=True)
+        .group_by(piece=terms_change.cum_sum().set_sorted(), maintain_order=True)
         .agg(
             pl.col("resource_day", "unit", "own_unit", "planned_from_unit", "committed_by").first(),
             *(each.first() for each in (tolerance_band_mw, start_up_margin_mw)),
             pl.col("in_ifm").any(),
-            testing.any(),
-            begins_with_test=testing.first(),
+            testing.first(),
             self_committed=(committed_by == "self").any(),
             rmr=(committed_by == "rmr").any(),
             lo=SLOT.min(),

@@ -92,8 +92,9 @@ def rt_pumping_bid_usd_per_hour(rtm_pumping_usd_per_hour: Expr, rtd_net_mw: Expr
     return -rtm_pumping_usd_per_hour.fill_null(0.0) * started
 
 
-@determinant("§11.8.4.2.1(a)", only="rtm_moves_pump")
+@determinant("§11.8.4.2.1(a)", only="is_pump")
 def rt_pumping_value_usd_per_hour(
+    rtm_moves_pump: Flag,
     rtm_pumping_usd_per_hour: Expr,
     is_load: Flag,
     rt_min_load_counts: Flag,
@@ -103,10 +104,11 @@ def rt_pumping_value_usd_per_hour(
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
 ) -> Expr:
-    """Each change of pumping at its step's price, if it has a pumping cost or, as a load, earns minimum load cost."""
+    """Each change of pumping at its step's price, if real time made it on a bid, or a load earns minimum load cost."""
     ifm_mw, fmm_mw, rtd_mw = (level.clip(upper_bound=0.0) for level in (ifm_mw, fmm_mw, rtd_net_mw))
     value = priced(fmm_mw - ifm_mw, fmm_usd_per_mwh) + priced(rtd_mw - fmm_mw, rtd_usd_per_mwh)
-    return pl.when(rtm_pumping_usd_per_hour.is_not_null() | (is_load & rt_min_load_counts)).then(value).otherwise(0.0)
+    counts = (rtm_moves_pump & rtm_pumping_usd_per_hour.is_not_null()) | (is_load & rt_min_load_counts)
+    return pl.when(counts).then(value).otherwise(0.0)
 
 
 @determinant("§11.8.2.1", only="ifm_eligible")

@@ -39,7 +39,7 @@ def optimal_down_from_mw(exceptional_bottom_mw: Expr, rt_bid_floor_mw: Expr, rt_
 def _optimal(
     intervals: DataFrame,
     bids: Bids,
-    curve: Handle,
+    curves: tuple[Handle, Handle],
     to_mw: Expr,
     ifm_mw: Expr,
     up_from_mw: Expr,
@@ -53,7 +53,7 @@ def _optimal(
         .then(limited(to_mw, up_from_mw, ceiling_mw))
         .otherwise(limited(to_mw, floor_mw, down_from_mw))
     )
-    return bids.curves.signed_area(intervals, curve, start, end)
+    return bids.curves.signed_area(intervals, pl.when(to_mw > ifm_mw).then(curves[0]).otherwise(curves[1]), start, end)
 
 
 @step("§11.8.4.1.5")
@@ -61,6 +61,7 @@ def fmm_bid_area(
     intervals: DataFrame,
     rtm_bids: Bids,
     rtm_bid_curve: Handle,
+    rtm_buy_back_curve: Handle,
     fmm_mw: Expr,
     ifm_mw: Expr,
     optimal_up_from_mw: Expr,
@@ -70,7 +71,7 @@ def fmm_bid_area(
 ) -> DataFrame:
     """The signed integral of the RTM bid over the optimal energy from the schedule to the FMM level."""
     limits = (optimal_up_from_mw, optimal_down_from_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
-    return _optimal(intervals, rtm_bids, rtm_bid_curve, fmm_mw, ifm_mw, *limits)
+    return _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), fmm_mw, ifm_mw, *limits)
 
 
 @step("§11.8.4.1.5")
@@ -78,6 +79,7 @@ def rt_bid_area(
     intervals: DataFrame,
     rtm_bids: Bids,
     rtm_bid_curve: Handle,
+    rtm_buy_back_curve: Handle,
     rtd_net_mw: Expr,
     ifm_mw: Expr,
     optimal_up_from_mw: Expr,
@@ -87,7 +89,7 @@ def rt_bid_area(
 ) -> DataFrame:
     """The same to the RTD level, which is that of both steps together."""
     limits = (optimal_up_from_mw, optimal_down_from_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
-    return _optimal(intervals, rtm_bids, rtm_bid_curve, rtd_net_mw, ifm_mw, *limits)
+    return _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), rtd_net_mw, ifm_mw, *limits)
 
 
 @determinant("§11.8.4.1.5")
@@ -152,8 +154,10 @@ def rt_replaced_bid_usd_per_hour(
     mitigated_ramp_mw: Expr,
     rtm_bids: Bids,
     rtm_bid_curve: Handle,
+    rtm_buy_back_curve: Handle,
     rtm_default_bids: Curves,
-    rt_bid_unit: Handle,
+    ifm_unit: Handle,
+    rt_unit: Handle,
     on_peak: Handle,
     ifm_mw: Expr,
     fmm_mw: Expr,
@@ -171,8 +175,8 @@ def rt_replaced_bid_usd_per_hour(
     pieces = pl.concat(
         replaced.select(
             "row",
-            bid_curve=rtm_bid_curve,
-            default_curve=default_bid(rt_bid_unit, on_peak),
+            bid_curve=rtm_bid_curve if upward else rtm_buy_back_curve,
+            default_curve=default_bid(rt_unit if upward else ifm_unit, on_peak),
             start=limited(start_mw, bottom_mw, top_mw),
             end=limited(end_mw, bottom_mw, top_mw),
             lmp=lmp,

@@ -3,12 +3,12 @@
 import polars as pl
 from polars import Expr
 
+from transforms.bcr.min_load_bids import less_own
 from transforms.bcr.refusals import first_refusal
-from transforms.core.exact import at_most, priced
+from transforms.core.exact import at_most
 from transforms.core.grid import Grid
 from transforms.costs.reference import ReferenceCosts
-from transforms.energy.types import within
-from transforms.graph import Flag, Handle, R, U, Word, determinant
+from transforms.graph import Flag, Handle, U, Word, determinant
 from transforms.levels.commitments import by_iso
 
 _CASE = pl.Enum(["decommitted", "changed_configuration", "in_ifm", "ruc", "rtm"])
@@ -26,11 +26,10 @@ def rt_min_load_case(
 ) -> Word:
     """Which cost real time bears: the first of decommitted, changed_configuration, in_ifm, ruc and rtm that fits."""
     cases = (
-        (is_load & rtm_commitment.is_not_null(), "rtm"),  # whatever committed it to consume
         (decommitted, "decommitted"),
         (changed_configuration, "changed_configuration"),
-        (ifm_commitment.is_not_null(), "in_ifm"),
-        (ruc_commitment.is_not_null() & ~is_load, "ruc"),
+        (ifm_commitment.is_not_null() & ~is_load, "in_ifm"),
+        (ruc_commitment.is_not_null() & ~is_load, "ruc"),  # those commit a load to consume, not to reduce
         (rtm_commitment.is_not_null(), "rtm"),
     )
     return pl.when(~is_battery).then(pl.coalesce(pl.when(fits).then(pl.lit(name, _CASE)) for fits, name in cases))
@@ -81,42 +80,56 @@ def rtm_step_counts(
     return (keeps_ifm_costs | (rt_pmin_mw >= pmin_mw)) & (by_the_iso | ~ruc_step_counts)
 
 
+def _step_cost(
+    market: str, grid: Grid, costs: ReferenceCosts, from_unit: Handle, to_unit: Handle, own_unit: Handle
+) -> Expr:
+    """The difference between two configurations; on the way up, only what lies above a self-scheduled one."""
+    after, before = (costs.min_load_usd_per_hour(market, unit) for unit in (to_unit, from_unit))
+    from_rank, own_rank, to_rank = (grid.rank(unit) for unit in (from_unit, own_unit, to_unit))
+    above_own = pl.when(own_rank < to_rank).then(less_own(after, market, grid, costs, own_unit)).otherwise(0.0)
+    return pl.when(from_rank < own_rank, from_rank < to_rank).then(above_own).otherwise(after - before)
+
+
 @determinant("§11.8.3.1.2", U, only="ruc_step_counts")
 def ruc_min_load_base_usd_per_hour(
+    grid: Grid,
     reference_costs: ReferenceCosts,
     ruc_raised: Flag,
+    ifm_unit: Handle,
     ruc_unit: Handle,
-    ifm_min_load_bid_usd_per_hour: Expr,
+    ifm_own_unit: Handle,
     ifm_incremental_min_load_usd_per_hour: Expr,
 ) -> Expr:
     """RUC bears the IFM's cost at registered PMin, or the difference that it made to that.
 
     Where markets commit different configurations, each later one bears the difference in cost, at its own bids.
     """
-    difference = reference_costs.min_load_usd_per_hour("IFM", ruc_unit) - ifm_min_load_bid_usd_per_hour
+    difference = _step_cost("IFM", grid, reference_costs, ifm_unit, ruc_unit, ifm_own_unit)
     return pl.when(ruc_raised).then(difference).otherwise(ifm_incremental_min_load_usd_per_hour)
+
+
+@determinant("§11.8.4.1", only="rtm_step_counts")
+def rtm_step_usd_per_hour(
+    grid: Grid, reference_costs: ReferenceCosts, unit_after_ruc: Handle, rt_unit: Handle, rt_own_unit: Handle
+) -> Expr:
+    """The difference that the RTM made to the cost by changing the configuration."""
+    return _step_cost("RTM", grid, reference_costs, unit_after_ruc, rt_unit, rt_own_unit)
 
 
 @determinant("§11.8.4.1.2")
 def rtm_min_load_base_usd_per_hour(
-    reference_costs: ReferenceCosts,
     rt_min_load_case: Word,
     rtm_min_load_bid_usd_per_hour: Expr,
     rtm_incremental_min_load_usd_per_hour: Expr,
-    rtm_step_counts: Flag,
-    rt_unit: Handle,
-    unit_after_ruc: Handle,
+    rtm_step_usd_per_hour: Expr,
 ) -> Expr:
     """The RTM bears its cost at registered PMin, the difference that it made, or minus the cost if it decommitted."""
-    after, before = (reference_costs.min_load_usd_per_hour("RTM", unit) for unit in (rt_unit, unit_after_ruc))
     return (
         pl.when(rt_min_load_case == "decommitted")
         .then(-rtm_min_load_bid_usd_per_hour)
         .when(rt_min_load_case == "rtm")
         .then(rtm_incremental_min_load_usd_per_hour)
-        .when(rtm_step_counts)
-        .then(after - before)
-        .otherwise(0.0)
+        .otherwise(rtm_step_usd_per_hour)
     )
 
 
@@ -170,20 +183,12 @@ def rt_min_load_claim_usd_per_hour(
 
 @determinant("§11.8.1.3")
 def deciding_commitment(
-    ifm_commitment: Word,
-    ruc_commitment: Word,
-    rtm_commitment: Word,
-    ruc_made_a_step: Flag,
-    changed_configuration: Flag,
-    is_load: Flag,
+    ifm_commitment: Word, ruc_commitment: Word, rtm_commitment: Word, rt_min_load_case: Word, ruc_step_counts: Flag
 ) -> Word:
-    """Whose cost it is: RUC's if the ISO made a step there, else the last market's to change it, else the first's."""
+    """Whose cost it is: RUC's if its step is claimed, the IFM's if nothing changed since, else the last market's."""
+    unchanged = pl.when(rt_min_load_case == "in_ifm").then(ifm_commitment)
     return (
-        pl.when(ruc_made_a_step & by_iso(ruc_commitment) & ~is_load)
-        .then(ruc_commitment)
-        .when(changed_configuration | is_load)
-        .then(pl.coalesce(rtm_commitment, ruc_commitment))
-        .otherwise(pl.coalesce(ifm_commitment, ruc_commitment, rtm_commitment))
+        pl.when(ruc_step_counts).then(ruc_commitment).otherwise(pl.coalesce(unchanged, rtm_commitment, ruc_commitment))
     )
 
 
@@ -225,47 +230,3 @@ def rt_min_load_earned_usd_per_hour(rt_min_load_claim_usd_per_hour: Expr) -> Exp
 def rt_min_load_cost_usd_per_hour(rt_min_load_earned_usd_per_hour: Expr, rt_cost_factor: Expr) -> Expr:
     """Real-time minimum load cost: that, after the performance metric."""
     return rt_min_load_earned_usd_per_hour * rt_cost_factor
-
-
-@determinant("§11.8.4.2.1(a)")
-def between_steps_mw(
-    grid: Grid, ruc_made_a_step: Flag, rtm_made_a_step: Flag, ruc_raised: Flag, ruc_unit: Handle, ifm_min_load_mw: Expr
-) -> Expr:
-    """Where RUC and the RTM each made a step, the minimum load that RUC left; else empty."""
-    after_ruc_mw = pl.when(ruc_raised).then(grid.of_unit("min_load_mw", ruc_unit)).otherwise(ifm_min_load_mw)
-    return pl.when(rtm_made_a_step & ruc_made_a_step).then(after_ruc_mw)
-
-
-@determinant("§11.8.4.2.1(a)", R)
-def rt_min_load_value_usd_per_hour(
-    rt_min_load_counts: Flag,
-    rt_min_load_refusal: Word,
-    decommitted: Flag,
-    between_steps_mw: Expr,
-    ruc_commitment: Word,
-    rtm_commitment: Word,
-    self_scheduled_pmin_mw: Expr,
-    min_load_top_mw: Expr,
-    ifm_mw: Expr,
-    fmm_mw: Expr,
-    rtd_net_mw: Expr,
-    fmm_usd_per_mwh: Expr,
-    rtd_usd_per_mwh: Expr,
-) -> Expr:
-    """Minimum load energy at its step's price.
-
-    Real-time minimum load energy adds revenue only for the MW whose cost the ISO bears.
-    """
-    not_the_isos_mw = pl.coalesce(pl.when(~by_iso(ruc_commitment)).then(between_steps_mw), self_scheduled_pmin_mw)
-    bottom_mw = pl.max_horizontal(ifm_mw, not_the_isos_mw)
-    top_mw = pl.min_horizontal(min_load_top_mw, pl.when(~by_iso(rtm_commitment)).then(between_steps_mw))
-    fmm = priced(within(ifm_mw, fmm_mw, bottom_mw, top_mw), fmm_usd_per_mwh)
-    rtd = priced(within(fmm_mw, rtd_net_mw, bottom_mw, top_mw), rtd_usd_per_mwh)
-    earns = (rt_min_load_counts & ~decommitted) | rt_min_load_refusal.eq_missing("shut_down_rule")
-    return pl.when(earns).then(fmm + rtd).otherwise(0.0)
-
-
-@determinant("§11.8.4.2", only="rt_eligible")
-def rt_min_load_revenue_usd_per_hour(rt_min_load_value_usd_per_hour: Expr, rt_revenue_factor: Expr) -> Expr:
-    """Real-time minimum load revenue: that, after the performance metric."""
-    return rt_min_load_value_usd_per_hour * rt_revenue_factor

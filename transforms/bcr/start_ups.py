@@ -103,7 +103,8 @@ def start_claims(grid: Grid, periods: DataFrame) -> DataFrame:
     # A terminated start is one of its own, which the meter never shows.
     start = pl.when(_TERMINATED).then(_LO).when("reached", "may_claim").then(_ON_AT)
     by_itself = pl.when(pl.col("self_committed") | pl.col("rmr"), _ON_AT.is_not_null(), ~_TERMINATED).then("unit")
-    self_scheduled = pl.when(grid.rank("own_unit") < grid.rank("unit")).then("own_unit")
+    below_it = pl.when(grid.rank("own_unit") < grid.rank("unit")).then("own_unit")
+    self_scheduled = below_it.when(pl.col("own_unit").is_not_null()).then("unit")
     return periods.with_columns(
         claimed=~pl.struct("resource_day", start=start, terminated=_TERMINATED).is_first_distinct(),
         own_unit=pl.coalesce(by_itself.shift().forward_fill().over("resource_day", "on_at"), self_scheduled),

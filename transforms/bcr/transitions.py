@@ -8,7 +8,7 @@ from schemas.result_table import Results
 from transforms.bcr.refusals import COST_MARKET, QUALIFIED, first_refusal, spread
 from transforms.core import outputs
 from transforms.core.exact import at_least
-from transforms.core.grid import Grid
+from transforms.core.grid import Grid, begins_run_of
 from transforms.costs.reference import ReferenceCosts
 from transforms.graph import R, determinant, step
 
@@ -16,7 +16,7 @@ _LO, _HI, _COMMITTED_BY = pl.col("lo"), pl.col("hi"), pl.col("committed_by")
 _NOT_BY_ISO = {
     "self_committed": _COMMITTED_BY == "self",
     "rmr": _COMMITTED_BY == "rmr",
-    "testing": pl.col("begins_with_test"),
+    "testing": pl.col("testing"),
 }
 
 
@@ -29,22 +29,25 @@ def moves(
     Each real entry into a configuration is paid once, to the earliest market that committed that configuration.
     """
     commitments = configuration_commitments.filter(grid.of_plant("multi_stage")).rename({"unit": "to_unit"})
-    commitments = commitments.with_row_index("commitment")
+    commitment = (begins_run_of("market", "to_unit") | (_HI.shift() != _LO)).cum_sum()
+    commitments = commitments.with_columns(commitment=commitment).with_columns(
+        pl.col("hi", "highest_mw").max().over("commitment").name.prefix("whole_")
+    )
     during = (
         commitments.join(grid.named(real_entries, "first_slot"), on=["resource_day", "to_unit"], suffix="_of_entry")
         .filter(pl.col("lo_of_entry") < _HI, pl.col("hi_of_entry") > _LO)
-        .sort("commitment", "entry")
+        .sort("commitment", "lo", "entry")
     )
     made = (
         during.unique("entry", keep="first", maintain_order=True)
         .filter(pl.col("reached_at") >= pl.col("first_slot"), _is_upward(grid, "from_unit"))
         .with_columns(
             lo=pl.max_horizontal(_LO, "lo_of_entry"),
-            hi=pl.min_horizontal(_HI, "hi_of_entry"),
+            hi=pl.min_horizontal("whole_hi", "hi_of_entry"),
             refusal=first_refusal(**_NOT_BY_ISO),
         )
     )
-    reached = at_least(pl.col("highest_mw"), grid.of_unit("min_load_mw", "to_unit") - pl.col("tolerance_band_mw"))
+    reached = at_least(pl.col("whole_highest_mw"), grid.of_unit("min_load_mw", "to_unit") - pl.col("tolerance_band_mw"))
     entered = pl.col("commitment").is_in(during["commitment"].implode())
     unmade = {**_NOT_BY_ISO, "never_on": ~reached, "already_claimed": entered, "not_made": pl.lit(True)}
     planned = (
@@ -80,18 +83,18 @@ def _is_upward(grid: Grid, from_unit: str) -> pl.Expr:
 
 def _priced(grid: Grid, moves: DataFrame, costs: ReferenceCosts) -> DataFrame:
     """The part of a move that leads up to a self-scheduled configuration is the coordinator's own (§31.3)."""
-    prices = costs.transition_costs.rename({"market": "cost_market"})
+    prices, usd = costs.transition_costs.rename({"market": "cost_market"}), pl.col("usd")
     own = prices.group_by("from_unit", "cost_market", own_rank=grid.rank("to_unit")).agg(
-        own_usd=pl.when(~pl.col("usd").has_nulls()).then(pl.col("usd").max())
+        own_usd=pl.when(~usd.has_nulls()).then(usd.max())
     )
-    own_rank = grid.rank("own_unit")
-    is_between = own_rank.is_between(grid.rank("from_unit"), grid.rank("to_unit"), closed="none")
+    own_rank = pl.min_horizontal(grid.rank("own_unit").fill_null(0), grid.rank("to_unit"))
     return (
         moves.join(prices, on=["from_unit", "to_unit", "cost_market"])
         .with_columns(own_rank=own_rank)
         .join(own, on=["from_unit", "own_rank", "cost_market"], how="left")
-        .with_columns(own_usd=pl.when(is_between).then("own_usd").otherwise(0.0))
-        .with_columns(usd=pl.when(is_between).then((pl.col("usd") - pl.col("own_usd")).clip(0.0)).otherwise("usd"))
+        .with_columns(
+            usd=pl.when(own_rank > grid.rank("from_unit")).then((usd - pl.col("own_usd")).clip(0.0)).otherwise(usd)
+        )
     )
 
 

@@ -75,8 +75,10 @@ def dispatch_slices(
     rtd_usd_per_mwh: Expr,
     rtm_bids: Bids,
     rtm_bid_curve: Handle,
+    rtm_buy_back_curve: Handle,
     rtm_default_bids: Curves,
-    rt_bid_unit: Handle,
+    ifm_unit: Handle,
+    rt_unit: Handle,
     on_peak: Handle,
     pmin_mw: Expr,
     committed_mw: Expr,
@@ -101,7 +103,9 @@ def dispatch_slices(
         dispatched.with_columns(start=limited(start_mw, bottom, top), end=limited(end_mw, bottom, top), lmp=lmp)
         for start_mw, end_mw, lmp in ((ifm_mw, fmm_mw, fmm_usd_per_mwh), (fmm_mw, rtd_net_mw, rtd_usd_per_mwh))
     )
-    curves = {"bid": (rtm_bids.curves, rtm_bid_curve), "deb": (rtm_default_bids, default_bid(rt_bid_unit, on_peak))}
+    bid_curve = pl.when(_UPWARD).then(rtm_bid_curve).otherwise(rtm_buy_back_curve)
+    default_curve = default_bid(pl.when(_UPWARD).then(rt_unit).otherwise(ifm_unit), on_peak)
+    curves = {"bid": (rtm_bids.curves, bid_curve), "deb": (rtm_default_bids, default_curve)}
     middle_mw, why = pl.col("middle_mw"), (testing, dispatch_mitigated, low_bid_earns_default)
     return (
         slices(pieces, curves, [committed_mw, pmin_mw, pl.lit(0.0)])

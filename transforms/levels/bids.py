@@ -10,7 +10,7 @@ from transforms.core.curves import Curves
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.grid import SLOT, Grid, begins_run_of, with_slots
 from transforms.costs.reference import ReferenceCosts
-from transforms.graph import Flag, Handle, determinant, step
+from transforms.graph import Flag, Handle, R, determinant, step
 
 _SPAN = ("unit", "lo", "hi")
 
@@ -47,7 +47,7 @@ def rtm_bids(energy_bids: DataFrame, units: DataFrame) -> Bids:
     return Bids.of(energy_bids.filter(market="RTM"), units)
 
 
-@determinant()
+@determinant("§11.8.4.1.5", R)
 def rt_bid_unit(rtd_mw: Expr, ifm_mw: Expr, ifm_unit: Handle, rt_unit: Handle) -> Handle:
     """Energy above the schedule is on the real-time configuration's curve; energy given back is on the IFM's."""
     return pl.when(rtd_mw < ifm_mw).then(ifm_unit).otherwise(rt_unit)
@@ -60,9 +60,23 @@ def ifm_bid_curve(grid: Grid, intervals: DataFrame, ifm_bids: Bids, ifm_unit: Ha
 
 
 @determinant()
-def rtm_bid_curve(grid: Grid, intervals: DataFrame, rtm_bids: Bids, rt_bid_unit: Handle) -> Handle:
-    """The interval's RTM bid."""
-    return rtm_bids.curve(grid, intervals, rt_bid_unit)
+def rtm_bid_curve(grid: Grid, intervals: DataFrame, rtm_bids: Bids, rt_unit: Handle) -> Handle:
+    """The interval's RTM bid, for energy above the schedule."""
+    return rtm_bids.curve(grid, intervals, rt_unit)
+
+
+@determinant()
+def rtm_buy_back_curve(
+    grid: Grid,
+    intervals: DataFrame,
+    rtm_bids: Bids,
+    ifm_unit: Handle,
+    rtm_bid_curve: Handle,
+    changed_configuration: Flag,
+) -> Handle:
+    """The interval's RTM bid, for energy below the schedule."""
+    changed = intervals.select(changed_configuration.any()).item()
+    return rtm_bids.curve(grid, intervals, ifm_unit) if changed else rtm_bid_curve
 
 
 @step("§39.7.1")
