@@ -61,15 +61,17 @@ def identify(sheet: Sheet, names: Sequence[str], folders: Sequence[str]) -> Take
     raise Refusal([Problem(_unknown(sheet, names, fitting), sheet.header_line)])
 
 
-def nearest_table(sheet: Sheet) -> tuple[InputTable, int]:
-    """The best guess, which is never a table that takes money away, and how well it fits."""
-
-    def fit(table: InputTable) -> int:
+def _nearest(sheet: Sheet, names: Sequence[str]) -> list[str]:
+    """The best guesses, each with what it lacks. None is a table that takes money away."""
+    words, found = set(plain_name(" ".join(names)).split("_")), []
+    for table in (each for each in READABLE_TABLES.values() if not _is_a_guess(each, sheet)):
         sources = match(table, sheet).sources
-        return 2 * len(sources) - len(missing_from(table, sources))
-
-    fits = {table: fit(table) for table in READABLE_TABLES.values() if not _is_a_guess(table, sheet)}
-    return max(fits.items(), key=lambda item: item[1])
+        lacks = missing_from(table, sources)
+        fit = 2 * len(sources) - len(lacks) + 2 * len(words & set(table.name.split("_")))
+        if fit > 2 and len(sources) > 1:
+            found.append((fit, f"{table.name}, which also needs {', '.join(lacks)}" if lacks else table.name))
+    found.sort(key=lambda each: -each[0])
+    return [text for fit, text in found[:2] if fit >= found[0][0] - 1]
 
 
 def _sure_sources(table: InputTable, sheet: Sheet) -> tuple[dict[str, str], set[str]]:
@@ -107,10 +109,6 @@ def _unknown(sheet: Sheet, names: Sequence[str], fitting: Sequence[InputTable]) 
         text = f"the header fits {fitting[0].name}, which takes money away and so is never guessed."
     elif hint := next(filter(None, (did_you_mean(plain_name(name), INPUT_TABLES) for name in names)), None):
         return f"{text}{hint} {_NAME_IT}"
-    nearest, fit = nearest_table(sheet)
-    lacks = ", ".join(missing_from(nearest, match(nearest, sheet).sources))
-    if fit > 2:
-        text += (
-            f" The nearest{' other' * bool(fitting)} is {nearest.name}{f', which also needs {lacks}' * bool(lacks)}."
-        )
+    if nearest := _nearest(sheet, names):
+        text += f" It may be {'; or '.join(nearest)}."
     return f"{text} {_NAME_IT}"
