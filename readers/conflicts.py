@@ -147,7 +147,7 @@ def _refuse_told_apart(table: InputTable, rows: pl.DataFrame, ignored: pl.DataFr
     more = pairs.n_unique(["member", "line"]) - 1
     if row["said"] != row["other"]["said"]:
         clash = _clash(table, row)
-        text = f"{clash.cure} They also differ in {', '.join(telling)}, which is ignored. {cure}"
+        text = f"{clash.cure} They also differ in {', '.join(telling)}, which makewhole ignores. {cure}"
         raise Refusal([replace(clash, cure=text, more=more)])
     others = f" (as do {', '.join(telling[1:])})" if telling[1:] else ""
     text = (

@@ -86,6 +86,9 @@ _LOOSE = {
     "product": "service",
     "mwh": "energy value quantity",
     "mw": "quantity value",
+    "start_minutes": "startuptime",
+    "down_minutes": "coolingtime downtime",
+    "fuel_mmbtu": "startupfuel",
     "awards.mw": "schedule scheduled dispatch",
     "usd_per_mwh": "price value",
     "usd_per_mw": "price value clearingprice mcp",
@@ -133,9 +136,14 @@ def said_by(label: str, name: str, table: InputTable) -> Fit:
 
 @lru_cache(maxsize=10_000)
 def is_a_heading(label: str) -> bool:
-    heading = units.bare(label)
-    endings = (heading[at:] for at in range(len(heading) + 1) if heading[:at] in _every_stem())
-    return bool(heading) and any(not each or each in zones.NAMED or units.unit_of(each) for each in endings)
+    """Whether it could fit any column of any table."""
+    heading, stems = units.bare(label), _every_stem()
+    for first, rest in ((heading[:at], heading[at:]) for at in range(len(heading) + 1)):
+        if first in stems and (rest.removesuffix("time") in zones.NAMED or units.unit_of(rest)):
+            return True
+        if rest and rest in stems and first.removesuffix("time") in zones.NAMED:
+            return True
+    return heading.strip("$/%¢") in stems - {""}
 
 
 @cache
@@ -161,7 +169,8 @@ def _stems(name: str, table: InputTable) -> list[tuple[str, Sureness]]:
 
 def _with_stem(heading: str, stem: str, sureness: Sureness, name: str, table: InputTable) -> Fit | None:
     if heading == stem:
-        return Fit(sureness) if stem else None
+        is_vague = name.endswith("_minutes") and name in table.columns  # as likely to be in hours
+        return Fit(sureness) if stem and not is_vague else None
     rest = heading.removeprefix(stem) if heading.startswith(stem) else None
     if name in (*HOURLY[:2], "hour_beginning", "start_date", "end_date") or _is_time(name, table):
         zone = zones.NAMED.get((heading.removesuffix(stem) if rest is None else rest).removesuffix("time"))

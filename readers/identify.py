@@ -1,11 +1,12 @@
 """Which table a sheet holds, and why: by the name of its sheet, file or folder, or else by its header."""
 
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from readers.header import known_names
-from readers.headings import HOURLY, Sureness
-from readers.matching import match, missing_from
+from readers.headings import HOURLY, Sureness, fit
+from readers.matching import match, missing_from, unused
 from readers.reading import Problem, Refusal
 from readers.sheet import Sheet, plain_name, squeezed
 from schemas.errors import UsageError, did_you_mean
@@ -67,11 +68,11 @@ def _nearest(sheet: Sheet, names: Sequence[str]) -> list[str]:
     for table in (each for each in READABLE_TABLES.values() if not _is_a_guess(each, sheet)):
         sources = match(table, sheet).sources
         lacks = missing_from(table, sources)
-        fit = 2 * len(sources) - len(lacks) + 2 * len(words & set(table.name.split("_")))
-        if fit > 2 and len(sources) > 1:
-            found.append((fit, f"{table.name}, which also needs {', '.join(lacks)}" if lacks else table.name))
+        score = 2 * len(sources) - len(lacks) + 2 * len(words & set(table.name.split("_")))
+        if score > 2 and len(sources) > 1 and any(name not in _SAYS_LITTLE for name in sources.keys() & table.columns):
+            found.append((score, f"{table.name}, which also needs {', '.join(lacks)}" if lacks else table.name))
     found.sort(key=lambda each: -each[0])
-    return [text for fit, text in found[:2] if fit >= found[0][0] - 1]
+    return [text for score, text in found[:2] if score >= found[0][0] - 1]
 
 
 def _sure_sources(table: InputTable, sheet: Sheet) -> tuple[dict[str, str], set[str]]:
@@ -89,9 +90,18 @@ def _fitting(sheet: Sheet) -> list[InputTable]:
         harmless = {*accounted, *_DESCRIPTIVE, *(HOURLY if table.has_span else ())}
         foreign = any(squeezed(name) in known_names() for name in sheet.names if name not in harmless)
         telling = any(name in table.columns and name not in (*_SAYS_LITTLE, *table.key) for name in sources)
-        if telling and not foreign and not missing_from(table, sources):
+        if telling and not foreign and not missing_from(table, sources) and not _leaves_a_doubt(table, sheet):
             fitting[table] = len(sources)
     return [table for table, count in fitting.items() if count == max(fitting.values())]
+
+
+def _leaves_a_doubt(table: InputTable, sheet: Sheet) -> bool:
+    """Under headings that are not our own, MW beside a Price that is left over may be a bid and not an award."""
+    found = match(table, sheet)
+    if all(found.fits[name].sureness == Sureness.OWN for name in found.sources):
+        return False
+    left = [sheet.labels[name] for name in unused(sheet, found)]
+    return any(fit(label, "usd_per_mwh", INPUT_TABLES["energy_bids"]) for label in left if "mw" in table.columns)
 
 
 def _is_a_guess(table: InputTable, sheet: Sheet) -> bool:
@@ -107,8 +117,8 @@ def _unknown(sheet: Sheet, names: Sequence[str], fitting: Sequence[InputTable]) 
     text = "neither its name nor its header says which table it is."
     if fitting:
         text = f"the header fits {fitting[0].name}, which takes money away and so is never guessed."
-    elif hint := next(filter(None, (did_you_mean(plain_name(name), INPUT_TABLES) for name in names)), None):
-        return f"{text}{hint} {_NAME_IT}"
+    elif near := [each for name in names for each in get_close_matches(plain_name(name), INPUT_TABLES, 1, 0.7)]:
+        return f"{text} Did you mean {near[0]}? {_NAME_IT}"
     if nearest := _nearest(sheet, names):
         text += f" It may be {'; or '.join(nearest)}."
     return f"{text} {_NAME_IT}"

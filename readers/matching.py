@@ -10,7 +10,9 @@ from readers import headings
 from readers.headings import HOURLY, Fit, Sureness
 from readers.reading import Problem, Refusal
 from readers.sheet import Sheet
+from readers.values import numbers
 from readers.values.clock_times import has_clock_times
+from readers.values.distinct import Distinct
 from schemas import units, zones
 from schemas.input_table import InputTable
 from schemas.layout_checks import names_for
@@ -44,6 +46,7 @@ def match(
     sources = dict(given or {})
     fits = {name: headings.said_by(sheet.labels[source], name, table) for name, source in sources.items()}
     free = [source for source in sheet.labels if sheet.has(source) and source not in (*sources.values(), *ignored)]
+    free = [source for source in free if headings.is_a_heading(sheet.labels[source])]
     found = [
         (name, source, fit)
         for name in names_for(table)
@@ -66,8 +69,16 @@ def _may_be(name: str, source: str, fit: Fit, table: InputTable, sheet: Sheet) -
     if name in _KNOWN_BY_VALUE and name not in table.columns:
         parse, vague = _KNOWN_BY_VALUE[name]  # a Unit is as often a generator, and a Zone a place
         return source not in vague or any(map(parse, sheet.cells[source].head(100).cast(pl.String).drop_nulls()))
+    is_quantity = name in table.columns and table.columns[name].dtype.is_float()
+    if is_quantity and fit.sureness > Sureness.OWN and _holds_no_number(sheet.cells[source]):
+        return False  # a Meter may be its name
     is_needed = name not in table.columns or table.columns[name].required or name == "end"
     return fit.sureness < Sureness.LOOSE or is_needed or name in ("first_day", "last_day")
+
+
+def _holds_no_number(cells: pl.Series) -> bool:
+    texts = Distinct.of(cells.head(100)).texts.drop_nulls()
+    return len(texts) > 0 and not any(numbers.readings(text.partition(" ")[0]) for text in texts)
 
 
 def _is_a_rival(name: str, fit: Fit, chosen: Fit, table: InputTable) -> bool:
@@ -121,15 +132,17 @@ def absent_from(table: InputTable, sources: Collection[str]) -> list[str]:
     return [name for name in names if name not in sources]
 
 
-def refuse_misfit(table: InputTable, sheet: Sheet, found: Match, suspects: Iterable[str], doubled: bool = True) -> None:
+def refuse_misfit(
+    table: InputTable, sheet: Sheet, found: Match, suspects: Iterable[str], doubled: Iterable[str]
+) -> None:
     """A missing or doubled column is refused, and so is one of `suspects` that looks misspelt."""
     absent = absent_from(table, found.sources)
     meant = {name: near for name in suspects if name not in found.beside.values() and (near := _meant(name, absent))}
     problems = [(sheet.labels[name], _misspelt(near, table)) for name, near in meant.items()]
     problems += [
         (sheet.labels[name], "two columns have this name. Remove one.")
-        for name in sheet.repeated
-        if doubled and name in found.sources.values()
+        for name in doubled
+        if name in found.sources.values()
     ]
     for name, rivals in found.rivals.items():
         others = " and ".join(sheet.labels[each] for each in rivals[1:])

@@ -26,8 +26,12 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
     described = reshaping.described(table, sheet, layout) if layout else Described(sheet)
     sheet, settings = described.sheet, _with_choices_of(layout, settings)
     found = matching.match(table, sheet, described.sources, described.ignored)
-    unused = [name for name in matching.unused(sheet, found) if name not in described.ignored]
-    matching.refuse_misfit(table, sheet, found, unused, doubled=layout is None)
+    left = [name for name in matching.unused(sheet, found) if name not in described.ignored]
+    left = [] if layout and reshaping.ALL_OTHERS in layout.ignore else left
+    unused = [name for name in left if name not in described.picking]
+    matching.refuse_misfit(
+        table, sheet, found, unused, doubled=[n for n in sheet.repeated if n not in described.sources.values()]
+    )
 
     cells = sheet.mapped(**found.sources)
     problems = Problems(cells)
@@ -46,7 +50,7 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
 
     unused = [name for name in unused if not is_blank(sheet.cells[name])]
     warnings = (*described.warnings, *_naming(table, sheet, found, unused), *reading.warnings)
-    return replace(reading, warnings=warnings, ignored=None if layout and layout.add_up else _telling(sheet, unused))
+    return replace(reading, warnings=warnings, ignored=None if layout and layout.add_up else _telling(sheet, left))
 
 
 def qualifies_its_values(sheet: Sheet) -> bool:

@@ -1,6 +1,8 @@
 """Gathering what is wrong with a sheet, so that one refusal gives each distinct problem once, with its count."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
@@ -62,7 +64,7 @@ class Problems:
 
     def refuse_if_any(self) -> None:
         if problems := [problem for found in self._found for problem in self._distinct(found)]:
-            raise Refusal(sorted(problems, key=lambda problem: problem.line or 0))
+            raise Refusal(sorted(_joined(problems), key=lambda problem: problem.line or 0))
 
     def _distinct(self, found: _Found) -> Iterator[Problem]:
         rows = (found.where if self._passed_over is None else found.where & ~self._passed_over).arg_true()
@@ -75,3 +77,11 @@ class Problems:
         sheet = self._sheet
         value = sheet.cells[name].slice(row, 1).cast(pl.String).item() if sheet.has(name) else None
         return Problem(cure, sheet.cells[LINE][row], sheet.label_at(name, row), value, more=more)
+
+
+def _joined(problems: list[Problem]) -> list[Problem]:
+    """The empty cells of a row, as a total or a footnote has them, are one problem."""
+    columns: dict[Problem, list[str]] = defaultdict(list)
+    for problem in problems:
+        columns[problem if problem.value else replace(problem, column=None, value=None)].append(problem.column or "")
+    return [replace(problem, column=" and ".join(names)) for problem, names in columns.items()]

@@ -27,6 +27,10 @@ class Reading:
     """When CAISO made the file, if its name says so."""
     ignored: pl.DataFrame | None = None
     """`MEMBER`, `LINE` and the columns that were not read, by their headings. They may tell repeats apart."""
+    taken: str | None = None
+    """Which table the sheet was taken for, and why."""
+    draft: Draft | None = None
+    """For the case that `ignored` does tell repeats apart."""
 
 
 @dataclass(frozen=True)

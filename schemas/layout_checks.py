@@ -26,8 +26,11 @@ def problems_of(layout: Layout) -> Iterator[str]:
     yield from _undecided(layout)
     yield from _placeholders(layout)
     yield from _numbers(layout, table)
-    for name in layout.columns.keys() & layout.constants.keys():
-        yield f"{name} is in both columns and constants; keep one"
+    for pattern in layout.files:
+        given = [*layout.columns, *layout.constants, *layout.titles, *_in_names([pattern, layout.sheet or ""])]
+        yield from (f"{name} is given twice; keep one" for name in given if given.count(name) > 1)
+    for words in (*layout.keep.values(), *layout.drop.values(), *layout.negate_where.values(), layout.ignore):
+        yield from (f"{word} can have a * but no placeholder" for word in words if PLACEHOLDER.search(word))
     if layout.points and not {"from_mw", "to_mw"} <= table.columns.keys():
         yield f"{table.name} has no curves, so it takes no points"
     if layout.add_up and not table.spread:
@@ -38,10 +41,15 @@ def problems_of(layout: Layout) -> Iterator[str]:
         yield "negate_where needs negate, which names the columns"
 
 
+def _in_names(patterns: list[str]) -> list[str]:
+    return PLACEHOLDER.findall(" ".join(patterns))
+
+
 def _unknown_columns(layout: Layout, table: InputTable) -> Iterator[str]:
     known = names_for(table)
     spread = [name for heading in layout.columns.values() for name in PLACEHOLDER.findall(heading) if name != NUMBERED]
-    for name in (*layout.columns, *layout.constants, *layout.values, *layout.units, *layout.negate, *spread):
+    named = [*layout.titles, *_in_names([*layout.files, layout.sheet or ""])]
+    for name in (*layout.columns, *layout.constants, *named, *layout.values, *layout.units, *layout.negate, *spread):
         if name not in known:
             hint = did_you_mean(name, known) or f" It has {', '.join(table.columns)}."
             yield f"{table.name} has no column {name}.{hint}"

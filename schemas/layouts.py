@@ -10,7 +10,7 @@ from schemas.units import unit_of
 from schemas.zones import zone_of
 
 UNDECIDED = "?"  # what a draft leaves for the user to fill in
-PLACEHOLDER = re.compile(r"\{(\w+)\}")
+PLACEHOLDER = re.compile(r"\{([A-Za-z_][A-Za-z0-9_]*)\}")
 NUMBERED = "n"  # the placeholder that pairs headings such as MW1 and Price1
 
 # Columns that a file may have besides its table's. They say what the table's own columns mean.
@@ -75,6 +75,7 @@ class Layout(Ambiguities):
     header_row: int | None = Field(default=None, ge=0, le=10_000)
     columns: dict[str, Text] = {}
     constants: dict[str, Text] = {}
+    titles: dict[str, str] = {}
     values: dict[str, dict[str, Text]] = {}
     units: dict[str, str] = {}
     negate: Texts = []

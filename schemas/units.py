@@ -76,7 +76,7 @@ def conversion(given: Unit, column: str, has_span: bool) -> Conversion | None:
         return Conversion(given.size / own.size)
     if given.kind == own.kind[:1] == ("usd",):  # a price is often headed just "$"
         return Conversion(given.size)
-    if (given.kind, own.kind) == (("usd", "mwh"), ("usd", "mw")):  # a MW for an hour
+    if {given.kind, own.kind} == {("usd", "mwh"), ("usd", "mw")}:  # a MW for an hour
         return Conversion(given.size / own.size)
     if has_span and {given.kind, own.kind} == {("mw",), ("mwh",)}:
         return Conversion(given.size / own.size, hours=1 if own.kind == ("mwh",) else -1)

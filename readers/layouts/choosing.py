@@ -3,61 +3,75 @@
 import hashlib
 import json
 import zipfile
-from collections.abc import Iterable, Mapping
-from fnmatch import fnmatchcase
-from pathlib import Path, PurePath, PurePosixPath
+from collections.abc import Mapping
+from pathlib import Path, PurePath
 
+from readers.containers.workbook import Worksheet
 from readers.header import Cells, Wanted, likeness
-from readers.layouts.reshaping import pattern_of
+from readers.layouts import patterns
+from readers.place import Place
 from readers.sheet import plain_name
 from schemas.layouts import PLACEHOLDER, Layout
 
 Layouts = Mapping[str, Layout]
 
 
-def fits(name: str, pattern: str) -> bool:
-    """`*` is any text and `?` any letter. Case does not matter, and brackets are just brackets."""
-    return fnmatchcase(name.strip().casefold(), pattern.strip().casefold().replace("[", "[[]"))
+def for_file(layouts: Layouts, place: Place) -> dict[str, Layout]:
+    """What the name gives for a pattern's placeholders is among the constants."""
+    found = {}
+    for name, layout in layouts.items():
+        fits = (_fit(path, pattern) for path in place.paths for pattern in layout.files)
+        if (said := next((each for each in fits if each is not None), None)) is not None:
+            found[name] = _with_constants(layout, said)
+    return found
 
 
-def for_paths(layouts: Layouts, paths: Iterable[PurePath]) -> dict[str, Layout]:
-    """A pattern is that of the file's name, after those of as many of its folders as it names."""
-
-    def describes(pattern: str, path: PurePath) -> bool:
-        parts = pattern.replace("\\", "/").strip("/").split("/")
-        return len(parts) <= len(path.parts) and all(map(fits, path.parts[-len(parts) :], parts))
-
-    pairs = ((name, each, path) for path in paths for name, each in layouts.items())
-    return {name: each for name, each, path in pairs if any(describes(pattern, path) for pattern in each.files)}
-
-
-def member_path(archive: PurePath, member: str) -> PurePath:
-    return archive / PurePosixPath(member.replace("\\", "/").lstrip("/"))
+def for_sheet(layout: Layout, worksheet: Worksheet) -> Layout | None:
+    said = patterns.fit(worksheet.title, layout.sheet or "*")
+    needs_naming = worksheet.is_of_notes and not plain_name(PLACEHOLDER.sub("", layout.sheet or ""))
+    return None if said is None or needs_naming else _with_constants(layout, said)
 
 
 def digest(path: Path, layouts: Layouts) -> str | None:
     """Changes with what the layouts say about a file and its members; None if they say nothing."""
     if not layouts:
         return None
-    paths: list[PurePath] = [path.absolute()]
+    places = [Place.of(path)]
     if path.suffix.lower() == ".zip":
         try:
             with zipfile.ZipFile(path) as archive:
-                paths += [member_path(paths[0], name) for name in archive.namelist()]
+                places += map(places[0].in_archive, archive.namelist())
         except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
             pass  # reading it will say what is wrong
-    said = (each.model_dump(exclude={"files"}, exclude_defaults=True) for each in for_paths(layouts, paths).values())
-    texts = sorted(json.dumps(each, sort_keys=True) for each in said)
-    return hashlib.sha256("".join(texts).encode()).hexdigest()[:16] if texts else None
+    texts = [
+        json.dumps([place.member, layout.model_dump(exclude={"files"}, exclude_defaults=True)], sort_keys=True)
+        for place in places
+        for layout in for_file(layouts, place).values()
+    ]
+    return hashlib.sha256("".join(sorted(texts)).encode()).hexdigest()[:16] if texts else None
 
 
 def header_of(layout: Layout) -> Wanted:
     headings = [*layout.columns.values(), *layout.keep, *layout.drop]
-    # A pattern that is all placeholder fits any cell, and so shows nothing.
-    patterns = [pattern_of(each, layout) for each in headings if plain_name(PLACEHOLDER.sub("", each))]
+    # A heading that is all placeholder fits any cell, and so shows nothing.
+    telling = [patterns.of_a_heading(each, layout) for each in headings if plain_name(PLACEHOLDER.sub("", each))]
 
     def score(row: Cells) -> int:
-        cells = [cell.strip() for cell in row if cell]
-        return 10 * sum(any(map(pattern.fullmatch, cells)) for pattern in patterns) + likeness(row)
+        cells = [cell.strip()[:200] for cell in row if cell]
+        return 10 * sum(any(map(pattern.fullmatch, cells)) for pattern in telling) + likeness(row)
 
-    return Wanted(layout.header_row, score) if patterns else Wanted(layout.header_row)
+    return Wanted(layout.header_row, score) if telling else Wanted(layout.header_row)
+
+
+def _fit(path: PurePath, pattern: str) -> dict[str, str] | None:
+    """A pattern is that of the file's name, after those of as many of its folders as it names."""
+    parts = pattern.replace("\\", "/").strip("/").split("/")
+    fits = list(map(patterns.fit, path.parts[-len(parts) :], parts))
+    if len(fits) < len(parts) or None in fits:
+        return None
+    return {name: text for each in fits if each for name, text in each.items()}
+
+
+def _with_constants(layout: Layout, said: Mapping[str, str]) -> Layout:
+    days = {name: text.replace("_", "-") for name, text in said.items() if name.endswith(("_day", "_date", "_on"))}
+    return layout.model_copy(update={"constants": {**layout.constants, **said, **days}}) if said else layout

@@ -1,27 +1,23 @@
-"""What a layout does to a sheet's cells: it picks rows, turns spread columns into rows, and adds and maps values."""
+"""What a layout does to a sheet's cells: it picks rows and columns, adds constants and translates values."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
 
 import polars as pl
 
-from readers import limits
+from readers.layouts import patterns, spreading
+from readers.layouts.spreading import OURS
 from readers.matching import match
-from readers.reading import Problem, Refusal
-from readers.sheet import HEADING, LINE, Sheet, is_blank, plain_name, squeezed
+from readers.reading import Refusal
+from readers.sheet import Sheet, plain_name, squeezed
 from readers.values.distinct import Distinct
-from readers.values.vocabulary import key_of, meanings_for
-from schemas.errors import did_you_mean
+from readers.values.vocabulary import key_of
 from schemas.input_table import InputTable
-from schemas.inputs.readable import READABLE_TABLES
-from schemas.layouts import NUMBERED, PLACEHOLDER, Layout
+from schemas.layouts import PLACEHOLDER, Layout
 
 NEGATED, REPEAT = "#negated", "#repeat"
-_OURS = "layout:"  # no heading comes to a name with a colon
-_COUNTED = {NUMBERED: r"\d*", **dict.fromkeys(("hour_ending", "hour_beginning", "interval"), r"\d+")}
-_GAP = r"[\W_]*"
+ALL_OTHERS = "*"
 
 
 @dataclass(frozen=True)
@@ -30,105 +26,93 @@ class Described:
     sources: dict[str, str] = field(default_factory=dict)
     """For each column that the layout decides, the sheet's name for it."""
     ignored: frozenset[str] = frozenset()
-    """The columns that it accounts for in other ways."""
+    """These are never read, whatever their headings."""
+    picking: frozenset[str] = frozenset()
+    """These pick rows. They need no warning, but may still be read, or tell repeats apart."""
     warnings: tuple[str, ...] = ()
 
 
 def described(table: InputTable, sheet: Sheet, layout: Layout) -> Described:
     plain = {name: heading for name, heading in layout.columns.items() if not PLACEHOLDER.search(heading)}
-    _refuse_absent(sheet, [*plain.values(), *layout.keep, *layout.drop, *layout.negate_where])
-    sources = {name: _column(sheet, heading) or "" for name, heading in plain.items()}
-    ignored = {_column(sheet, heading) or "" for heading in (*layout.keep, *layout.drop, *layout.negate_where)}
-    ignored |= {name for name, label in sheet.labels.items() for each in layout.ignore if _is_ignored(label, each)}
+    columns = _columns(sheet, [*plain.values(), *layout.keep, *layout.drop, *layout.negate_where])
+    sources = {name: columns[heading] for name, heading in plain.items()}
+    picking = frozenset(columns[heading] for heading in (*layout.keep, *layout.drop, *layout.negate_where))
+    ignored = frozenset(name for name, label in sheet.labels.items() if _is_ignored(label, layout.ignore))
+    constants = {**layout.constants, **{name: _in_titles(sheet, label) for name, label in layout.titles.items()}}
 
-    cells = sheet.cells.filter(*_among(sheet, layout.keep), ~pl.any_horizontal(False, *_among(sheet, layout.drop)))
-    warnings = ["keep and drop leave no row."] if cells.is_empty() and sheet.cells.height else []
-    if layout.negate_where:
-        cells = cells.with_columns(pl.all_horizontal(_among(sheet, layout.negate_where)).alias(NEGATED))
+    def among(wanted: Mapping[str, Sequence[str]]) -> list[pl.Expr]:
+        return [pl.lit(_among(sheet.cells[columns[heading]], words)) for heading, words in wanted.items()]
+
+    cells = sheet.cells.with_columns(pl.all_horizontal(True, *among(layout.negate_where)).alias(NEGATED))
+    cells = cells.filter(*among(layout.keep), ~pl.any_horizontal(False, *among(layout.drop)))
+    warnings = ("the layout's keep and drop leave no row.",) if cells.is_empty() and sheet.cells.height else ()
     if layout.add_up:
         cells = cells.with_columns(~pl.struct(sheet.names).is_first_distinct().alias(REPEAT))
     sheet = sheet.with_cells(cells)
     if len(plain) < len(layout.columns):
-        described_anyway = {*layout.columns, *layout.constants, *PLACEHOLDER.findall(" ".join(layout.columns.values()))}
-        usual = (
-            source for name, source in match(table, sheet, sources).sources.items() if name not in described_anyway
-        )
-        sheet, spread = _gathered(sheet, layout, {*sources.values(), *usual, *ignored})
+        decided = {*layout.columns, *constants, *PLACEHOLDER.findall(" ".join(layout.columns.values()))}
+        usual = [source for name, source in match(table, sheet, sources).sources.items() if name not in decided]
+        sheet, spread = spreading.gathered(table, sheet, layout, {*sources.values(), *usual, *ignored, *picking})
         sources |= spread
 
-    constants = dict(layout.constants)
     if layout.interval_minutes and "interval_minutes" not in sources:
         constants["interval_minutes"] = str(layout.interval_minutes)
-    if layout.points and (other := "to_mw" if layout.points == "from_mw" else "from_mw") not in (*sources, *constants):
-        constants[other] = ""
-    cells = sheet.cells.with_columns(
-        _constant(table, name, text).alias(_OURS + name) for name, text in constants.items()
-    )
-    labels = {**sheet.labels, **{_OURS + name: f"{name} of the layout's constants" for name in constants}}
-    sources |= {name: _OURS + name for name in constants}
-    return Described(
-        replace(sheet, cells=cells, labels=labels), sources, frozenset({*ignored, *sources.values()}), tuple(warnings)
-    )
+    if layout.points and (other := "to_mw" if layout.points == "from_mw" else "from_mw") not in sources:
+        constants.setdefault(other, "")
+    cells = sheet.cells.with_columns(_constant(table, *each).alias(OURS + each[0]) for each in constants.items())
+    labels = {**sheet.labels, **{OURS + name: f"{name} (given by the layout)" for name in constants}}
+    sources |= {name: OURS + name for name in constants}
+    return Described(replace(sheet, cells=cells, labels=labels), sources, ignored, picking, warnings)
 
 
 def translated(cells: Sheet, layout: Layout) -> Sheet:
     """A value that the layout does not list stays as it is. `""` stands for an empty cell, on either side."""
     columns = []
-    for name, words in layout.values.items():
-        if cells.has(name):
-            given = Distinct.of(cells.cells[name])
-            meanings = {word.strip().casefold(): meant for word, meant in words.items()}
-            texts = [meanings.get((text or "").casefold(), text) for text in given.trimmed]
-            values = given.spread(texts, pl.String)
-            columns.append((values.fill_null(meanings[""]) if "" in meanings else values).alias(name))
+    for name in filter(cells.has, layout.values):
+        given = Distinct.of(cells.cells[name])
+        meanings = {patterns.tidy(word).casefold(): meant for word, meant in layout.values[name].items()}
+        texts = [meanings.get(patterns.tidy(text or "").casefold(), text) for text in given.trimmed]
+        values = given.spread(texts, pl.String)
+        columns.append((values.fill_null(meanings[""]) if "" in meanings else values).alias(name))
     return cells.with_cells(cells.cells.with_columns(columns))
 
 
-def pattern_of(heading: str, layout: Layout) -> re.Pattern[str]:
-    """Case, spaces and punctuation do not matter. Each placeholder is a group."""
+def _columns(sheet: Sheet, headings: Sequence[str]) -> dict[str, str]:
+    """The sheet's name for each heading."""
 
-    def placeholder(name: str) -> str:
-        words = [*map(re.escape, filter(None, layout.values.get(name, ()))), _COUNTED.get(name, ".+?")]
-        return f"(?P<{name}>{'|'.join(words)})"
+    def column(heading: str) -> str | None:
+        wanted = "usd" if heading.strip() == "$" else plain_name(heading)
+        exact = [name for name in sheet.names if sheet.labels[name] == heading.strip()]
+        near = [name for name in (wanted, *sheet.names) if sheet.has(name) and squeezed(name) == squeezed(wanted)]
+        return next(iter(exact + near), None)
 
-    parts = PLACEHOLDER.split(heading)
-    pieces = [
-        placeholder(part) if at % 2 else _GAP.join(map(re.escape, re.findall(r"[^\W_]", part)))
-        for at, part in enumerate(parts)
-    ]
-    edge = "" if pieces == ["", pieces[len(pieces) // 2], ""] and parts[1] not in _COUNTED else _GAP
-    return re.compile(edge + _GAP.join(filter(None, pieces)) + edge, re.IGNORECASE)
-
-
-def _column(sheet: Sheet, heading: str) -> str | None:
-    if exact := [name for name in sheet.names if sheet.labels[name] == heading.strip()]:
-        return exact[0]
-    wanted = "usd" if heading.strip() == "$" else plain_name(heading)
-    return wanted if sheet.has(wanted) else next((n for n in sheet.names if squeezed(n) == squeezed(wanted)), None)
+    found = {heading: column(heading) for heading in headings}
+    if absent := [spreading.absent(sheet, heading) for heading, name in found.items() if name is None]:
+        raise Refusal(absent)
+    return {heading: name for heading, name in found.items() if name}
 
 
-def _is_ignored(label: str, pattern: str) -> bool:
-    return key_of(label) == key_of(pattern) or fnmatchcase(label.casefold(), pattern.casefold().replace("[", "[[]"))
+def _is_ignored(label: str, listed: Sequence[str]) -> bool:
+    named = [each for each in listed if each != ALL_OTHERS]
+    return patterns.fits_any(label, named) or any(key_of(label) == key_of(each) for each in named if "*" not in each)
 
 
-def _refuse_absent(sheet: Sheet, headings: Sequence[str]) -> None:
-    absent = dict.fromkeys(heading for heading in headings if _column(sheet, heading) is None)
-    if absent:
-        raise Refusal([_absent(sheet, heading) for heading in absent])
+def _among(cells: pl.Series, words: Sequence[str]) -> pl.Series:
+    given = Distinct.of(cells)
+    marks = given.spread([patterns.fits_any(text or "", words) for text in given.trimmed], pl.Boolean)
+    return marks.fill_null(patterns.fits_any("", words))
 
 
-def _absent(sheet: Sheet, heading: str) -> Problem:
-    labels = [sheet.labels[name] for name in sheet.names]
-    hint = did_you_mean(heading, labels) or f" It has {', '.join(labels[:12])}{' ...' * (len(labels) > 12)}."
-    return Problem(f"the header has no column {heading}, which the layout names.{hint} Mend either.", sheet.header_line)
-
-
-def _among(sheet: Sheet, wanted: Mapping[str, Sequence[str]]) -> list[pl.Expr]:
-    def among(name: str, patterns: Sequence[str]) -> pl.Expr:
-        either = "|".join(re.escape(each.strip()).replace(r"\*", ".*").replace("\\ ", " ") for each in patterns)
-        return pl.col(name).cast(pl.String).fill_null("").str.strip_chars().str.contains(f"(?i)^({either})$")
-
-    return [among(_column(sheet, heading) or "", patterns) for heading, patterns in wanted.items()]
+def _in_titles(sheet: Sheet, label: str) -> str:
+    """What follows a label above the header, in its cell or the next."""
+    labelled = re.compile(
+        rf"(?<!\w){re.escape(patterns.tidy(label).rstrip(':'))}\s*(?:[:=]\s*|\s|$)(.*)", re.IGNORECASE
+    )
+    for cells in sheet.titles.values():
+        for cell, following in zip(cells, (*cells[1:], ""), strict=True):
+            if (found := labelled.search(patterns.tidy(cell))) and (text := found[1] or following):
+                return text
+    raise Refusal(f"no title above the header gives {label}, which the layout names. Mend either.")
 
 
 def _constant(table: InputTable, name: str, text: str) -> pl.Expr:
@@ -136,82 +120,3 @@ def _constant(table: InputTable, name: str, text: str) -> pl.Expr:
     if name in table.columns and table.columns[name].dtype.is_float() and re.fullmatch(r"(-?\d+(\.\d+)?)?", text):
         return pl.lit(float(text) if text else None, pl.Float64)
     return pl.lit(text, pl.String)
-
-
-def _gathered(sheet: Sheet, layout: Layout, taken: set[str]) -> tuple[Sheet, dict[str, str]]:
-    """A row for each hour, segment or the like that the headings name. One whose cells are all empty is none."""
-    spread = {name: heading for name, heading in layout.columns.items() if PLACEHOLDER.search(heading)}
-    found = {name: _fitting(sheet, heading, layout, taken) for name, heading in spread.items()}
-    keys = list(dict.fromkeys(key for heading in spread.values() for key in PLACEHOLDER.findall(heading)))
-    groups = list(
-        {
-            tuple(place.items()): place for each in found.values() for place in each.values() if len(place) == len(keys)
-        }.values()
-    )
-    if not groups:
-        raise Refusal(
-            [Problem(f"no heading names all of {', '.join(keys)}. Mend the layout's columns.", sheet.header_line)]
-        )
-    limits.check_count("rows, once spread,", sheet.cells.height * len(groups), limits.ROWS)
-    used = {source for each in found.values() for source in each}
-    pieces = []
-    for group in groups:
-        chosen = {name: _source_in(sheet, group, each) for name, each in found.items()}
-        own = [source for name, source in chosen.items() if source and len(found[name][source]) == len(keys)]
-        has_a_value = pl.any_horizontal(pl.col(own).cast(pl.String).str.strip_chars().fill_null("") != "")
-        pieces.append(
-            sheet.cells.filter(has_a_value).select(
-                pl.exclude(used),
-                *(
-                    (pl.col(source) if source else pl.lit(None)).cast(pl.String).alias(_OURS + name)
-                    for name, source in chosen.items()
-                ),
-                *(
-                    pl.lit(sheet.labels[source] if source else spread[name]).alias(HEADING + _OURS + name)
-                    for name, source in chosen.items()
-                ),
-                *(pl.lit(group[key]).alias(_OURS + key) for key in keys if key != NUMBERED),
-                *(pl.lit(sheet.labels[own[0]]).alias(HEADING + _OURS + key) for key in keys if key != NUMBERED),
-            )
-        )
-    names = {name: _OURS + name for name in (*spread, *keys) if name != NUMBERED}
-    labels = {name: label for name, label in sheet.labels.items() if name not in used}
-    labels |= {_OURS + name: PLACEHOLDER.sub(r"\1", spread[name]) if name in spread else name for name in names}
-    merged = {_OURS + name: sheet.merged[source] for name in spread for source in found[name] if source in sheet.merged}
-    cells = pl.concat(pieces).sort(LINE, maintain_order=True)
-    return replace(sheet, cells=cells, labels=labels, merged={**sheet.merged, **merged}), names
-
-
-def _fitting(sheet: Sheet, heading: str, layout: Layout, taken: set[str]) -> dict[str, dict[str, str]]:
-    """The columns whose headings fit, each with what it has in the placeholders."""
-    pattern, table = pattern_of(heading, layout), READABLE_TABLES[layout.table]
-
-    def is_known(name: str, text: str) -> bool:
-        column = table.columns.get(name)
-        listed = map(key_of, layout.values.get(name, ()))
-        return column is None or not column.choices or key_of(text) in (*meanings_for(column), *listed)
-
-    found = {}
-    for name in (name for name in sheet.names if name not in taken):
-        place = pattern.fullmatch(sheet.labels[name])
-        if place and all(is_known(*each) for each in place.groupdict().items()):
-            found[name] = {
-                key: text.lstrip("0") if key == NUMBERED else text for key, text in sorted(place.groupdict().items())
-            }
-        elif (
-            name.rpartition("_")[0] in sheet.repeated
-            and name.rpartition("_")[0] in found
-            and not is_blank(sheet.cells[name])
-        ):
-            raise Refusal([Problem("two columns have this name. Rename one.", sheet.header_line, sheet.labels[name])])
-    if not found:
-        raise Refusal([_absent(sheet, heading)])
-    return found
-
-
-def _source_in(sheet: Sheet, group: Mapping[str, str], found: Mapping[str, Mapping[str, str]]) -> str | None:
-    sources = [source for source, place in found.items() if place.items() <= group.items()]
-    if sources[1:]:
-        cure = f"it stands for the same as {sheet.labels[sources[0]]}. List one of them under ignore."
-        raise Refusal([Problem(cure, sheet.header_line, sheet.labels[sources[1]])])
-    return sources[0] if sources else None

@@ -16,7 +16,7 @@ def finished(
     if layout.points:
         rows = _segments(table, rows, problems, layout.points)
     if layout.negate:
-        rows = _negated(rows, layout.negate, pl.lit(cells[NEGATED] if layout.negate_where else True))
+        rows = _negated(rows, layout.negate, pl.lit(cells[NEGATED]))
     if layout.add_up:
         rows = _added(table, rows, cells[REPEAT], problems)
     return rows

@@ -21,7 +21,8 @@ def in_our_units(
     table: InputTable, rows: pl.DataFrame, cells: Sheet, found: Match, problems: Problems, layout: Layout | None
 ) -> pl.DataFrame:
     described = layout.units if layout else {}
-    names = [name for name in table.columns if cells.has(name) and parts_of(name)[1] and name not in described]
+    decided = {*described, *(layout.constants if layout else ())}
+    names = [name for name in table.columns if cells.has(name) and parts_of(name)[1] and name not in decided]
     for name, text in described.items():
         if (unit := unit_of(text)) and (how := conversion(unit, name, table.has_span)):
             rows = rows.with_columns(_converted(name, how))

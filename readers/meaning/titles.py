@@ -77,7 +77,7 @@ def with_units_in_headings(sheet: Sheet) -> Sheet:
     if sheet.cells.is_empty():
         return sheet
     first = {name: cell for name, cell in sheet.cells.row(0, named=True).items() if name != LINE and cell is not None}
-    said = {name: text for name, cell in first.items() if (text := str(cell).strip("()[] "))}
+    said = {name: text for name, cell in first.items() if (text := str(cell).strip("()[]-– "))}
     if not said or not all(unit_of(text) or (zone_of(text) and text[0].isalpha()) for text in said.values()):
         return sheet
     # A heading that has its unit already keeps it, and the row counts as a title, so that a conflict shows.

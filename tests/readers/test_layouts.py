@@ -123,6 +123,22 @@ def test_a_pattern_fits_folders_and_members_and_no_other_file(read, refusal):
     assert "neither its name" in refusal("other/a.csv", text, **settings)
 
 
+def test_values_from_the_names_of_a_file_and_a_sheet_and_from_a_title(read, refusal):
+    keys = {"files": "awards_{trading_day}*.xlsx", "sheet": "Unit {resource_id}", "titles": {"market": "Run"}}
+    content = workbook(**{"Unit A_1": [("Run:", "Day Ahead"), ("HE", "MW"), (2, 50)]})
+    reading = read("AWARDS_2016_07_12 v2.xlsx", content, **one("awards", **keys))
+    assert shown(reading, "resource_id", "market", "start", form="%F %H") == [("A_1", "IFM", "2016-07-12 01")]
+    keys["titles"] = {"market": "Market"}
+    assert "no title above the header gives Market" in refusal("awards_20160712.xlsx", content, **one("awards", **keys))
+
+
+def test_a_column_that_picks_rows_is_still_read_and_still_tells_repeats_apart(read, refusal):
+    text = f"resource_id,market,product,start,end,mw,Bus\nA,IFM,Reg\u00a0Up,{HOUR},5,1\nA,IFM,Energy,{HOUR},9,1"
+    reading = read("a.csv", text, **one("awards", keep={"product": "reg up"}, ignore="*"))
+    assert (shown(reading, "product", "mw"), reading.warnings) == ([("regulation_up", 5)], ())
+    assert "column Bus" in refusal("a.csv", f"{text}\nA,IFM,Energy,{HOUR},9,2", **one("awards", keep={"Bus": [1, 2]}))
+
+
 def test_the_other_sheets_of_a_described_workbook(tmp_path):
     sheets = {"Hub": [("Date", "Price"), ("2016-07-12", 3)], "Owners": [("resource_id", "sc_id"), ("A", "S")]}
     sheets["ghg_prices"] = [("Date", "Price"), ("2016-07-12", 12)]

@@ -7,6 +7,7 @@ import pytest
 from readers.finding import find_files
 from schemas.columns import TIME
 from schemas.inputs import INPUT_TABLES
+from tests.readers.support import workbook
 
 HOUR = "2016-07-12 10:00,2016-07-12 11:00"
 METER = f"resource_id,start,end,mwh\nA,{HOUR},5"
@@ -140,3 +141,18 @@ def test_a_refusal_says_which_table_and_why_and_each_problem_once(refusal, name,
 )
 def test_a_header_in_other_words_lacks_columns_and_is_still_a_header(refusal, header, lacks):
     assert f"line 2: gas_prices needs the {lacks}." in refusal("gas_prices.csv", f"Gas\n{header}\n2016-07-12,3.1")
+
+
+def test_a_bid_under_usual_headings_is_not_taken_for_an_award(refusal):
+    text = "Resource,Market,Trade Date,Trade Hour,MW,Price\nA,DAM,2016-07-12,1,50,30"
+    assert "neither its name nor its header" in refusal("export.csv", text)
+
+
+def test_a_workbook_too_is_told_what_its_header_lacks(refusal):
+    message = refusal("gas_prices.xlsx", workbook(Sheet1=[("Date", "Price"), ("2016-07-12", 3.1)]))
+    assert "sheet Sheet1, line 1: gas_prices needs the column fuel_region" in message
+
+
+def test_the_empty_cells_of_a_row_are_one_problem(refusal):
+    (line,) = refusal("meter.csv", f"{METER}\nTotal,,,5").splitlines()
+    assert "line 3, column start and end: it is empty" in line
