@@ -13,8 +13,11 @@ from store.inputs import InputLake
 
 _MOST_NAMED = 5
 _KEPT = {
-    "resources": ("resource_id", "node", "fuel_region", "first_day", "last_day"),
-    "awards": ("trading_day", "resource_id", "market"),
+    "resources": ("resource_id", "node", "fuel_region", "ghg_tonnes_per_mmbtu", "first_day", "last_day"),
+    "awards": ("trading_day", "resource_id", "market", "product"),
+    "min_load_bids": ("trading_day", "resource_id"),
+    "reserve_prices": ("trading_day",),
+    "ghg_prices": ("trading_day",),
     "commitments": ("trading_day", "resource_id"),
     "meter": ("trading_day", "resource_id"),
     "lmps": ("trading_day", "node", "market"),
@@ -75,7 +78,7 @@ def _lacking(tables: dict[str, pl.DataFrame], day: date) -> Iterator[str]:
 
     for market in ("IFM", "FMM", "RTD"):
         # The meter's deviation from the last schedule is priced in the RTD, whatever the awards.
-        traders = named if market == "RTD" else set(awards.filter(market=market)["resource_id"])
+        traders = named if market == "RTD" else set(awards.filter(market=market, product="energy")["resource_id"])
         priced = set(lmps.filter(market=market)["node"])
         nodes = set(resources.filter(_RESOURCE.is_in(list(traders)))["node"])
         if traders and not priced:
@@ -83,9 +86,16 @@ def _lacking(tables: dict[str, pl.DataFrame], day: date) -> Iterator[str]:
         else:
             yield from _for(f"lmps of the {market}", nodes - priced, set())
 
-    committed = resources.filter(_RESOURCE.is_in(commitments["resource_id"].implode()))
-    regions = set(committed["fuel_region"].drop_nulls())
+    if (awards["product"] != "energy").any() and tables["reserve_prices"].filter(trading_day=day).is_empty():
+        yield "reserve_prices"
+
+    # Without a bid, a commitment is costed at the indices, of which the last one stands.
+    unbid = set(commitments["resource_id"]) - set(tables["min_load_bids"].filter(trading_day=day)["resource_id"])
+    costed = resources.filter(_RESOURCE.is_in(list(unbid)))
+    regions = set(costed["fuel_region"].drop_nulls())
     yield from _for("gas_prices", regions - set(tables["gas_prices"].filter(day >= _DAY)["fuel_region"]), set())
+    if costed["ghg_tonnes_per_mmbtu"].count() and tables["ghg_prices"].filter(day >= _DAY).is_empty():
+        yield "ghg_prices"
 
 
 def _for(what: str, lacking: set[str], everyone: set[str]) -> Iterator[str]:

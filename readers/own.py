@@ -8,7 +8,7 @@ import polars as pl
 from readers import matching, spills
 from readers.layouts import reshaping, rows_of_layout
 from readers.layouts.reshaping import Described
-from readers.meaning import quantities, times, titles
+from readers.meaning import leftovers, quantities, times, titles
 from readers.problems import Problems
 from readers.reading import Problem, Reading, Refusal
 from readers.sheet import LINE, MEMBER, Sheet, is_blank
@@ -33,6 +33,7 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
         table, sheet, found, unused, doubled=[n for n in sheet.repeated if n not in described.sources.values()]
     )
 
+    leftovers.refuse_those_with_a_meaning(table, sheet, found, unused)
     cells = sheet.mapped(**found.sources)
     problems = Problems(cells)
     spills.find(table, sheet, found.sources, unused, problems)

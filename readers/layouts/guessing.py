@@ -13,6 +13,7 @@ from readers.identify import TAKE_MONEY_AWAY
 from readers.matching import match, missing_from
 from readers.sheet import Sheet, plain_name
 from readers.values import dates, numbers
+from readers.values.clock_times import has_clock_times
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of, meanings_for
 from schemas.columns import TIME, Column
@@ -226,6 +227,8 @@ def _could_be(column: Column, words: list[str]) -> bool:
         return bool(words) and all(map(numbers.readings, words))
     if column.dtype.is_temporal():
         has_clock = any(":" in word for word in words)
+        if column.dtype == TIME and has_clock and has_clock_times(pl.Series(words)):
+            return True
         return bool(words) and all(map(dates.readings, words)) and (has_clock or column.dtype != TIME)
     return not all(map(dates.readings, words))
 

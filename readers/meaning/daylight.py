@@ -62,8 +62,11 @@ def _by_flag(
     in_force, marks_repeat = not (plain & (flag != daylight)).any() and not of_repeats, not (plain & flag).any()
     if in_force and (not marks_repeat or heading.startswith("is")):
         return ~flag
+    if in_force and twice.any() and flag.filter(twice)[0] and not flag.filter(twice)[-1]:
+        problems.warn(FLAG, twice & flag, "the flag is taken to mark daylight time, as the order of the rows suggests.")
+        return ~flag
     if in_force:
-        cure = "no other row shows whether the flag marks daylight time or the repeated hour. Give offsets instead."
+        cure = "no other row shows what the flag marks. Head it is_dst if daylight time, or repeated_hour if that."
         problems.add(FLAG, twice, cure)
     elif marks_repeat and (of_repeats or (twice & flag).any()):
         return flag

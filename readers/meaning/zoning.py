@@ -75,14 +75,13 @@ def _by_title(cells: Sheet, problems: Problems) -> Zoning:
             )
         return Zoning()
     first, zones = stated[0], {each.zone for each in stated}
-    if len({zone.prevailing for zone in zones}) > 1:
-        offsets = {zone for zone in zones if zone.region is None}  # as in "Pacific Standard Time (UTC-8)"
-        if len(offsets) > 1 or len({zone.fixed for zone in zones if zone.daylight is not None} ^ offsets) > 0:
-            named = " and ".join(dict.fromkeys(each.text for each in stated))
-            raise Refusal(
-                [Problem(f"the title names {named}. Say which the times are in, by zone in a layout.", first.line)]
-            )
-        zones = offsets
+    if PACIFIC in zones and zones <= {PACIFIC, *_OFFSETS}:  # as in "(UTC-08:00) Pacific Time"
+        zones = {PACIFIC}
+    elif len({zone.fixed for zone in zones}) == 1 < len(zones):  # as in "Pacific Standard Time (UTC-8)"
+        zones = {first.zone.fixed}
+    elif len({zone.prevailing for zone in zones}) > 1:
+        named = " and ".join(dict.fromkeys(each.text for each in stated))
+        raise Refusal([Problem(f"the title names {named}. Give the zone of the times in a layout.", first.line)])
     zone = zones.pop() if len(zones) == 1 else first.zone.prevailing
     if zone.prevailing != PACIFIC:
         problems.warnings.append(f"line {first.line}: times without an offset are read as {first.text}, as it says.")

@@ -55,6 +55,9 @@ def with_spans(
         filler, shown = _filler(rows, counting, quantities)
         problems.pass_over(filler)
         counting = counting or shown
+        if not counting:
+            is_blank = _SHORT & (_HOUR == 3) & pl.all_horizontal(pl.col(quantities).is_null())
+            problems.add("hour_ending", marks(is_blank), f"this blank hour may be the skipped one. {_SETTING}")
     problems.add("hour_ending", marks(_HOUR == 0), _HOURS_FROM_ONE)
     problems.add("hour_ending", marks(_HOURS.clip(24) < _HOUR), "hours run from 1 to 24, and to 25 on the long day.")
     counting = counting or _counting(rows)

@@ -27,6 +27,12 @@ def test_what_the_home_has_is_not_needed(command, home):
     assert alone.endswith("still needed: resources; awards; lmps of the RTD.\n")
 
 
+def test_a_reserve_award_needs_its_prices(command, home):
+    award = "resource_id,market,product,start,end,mw\nA,IFM,Spin,2016-07-11 00:00,2016-07-11 01:00,5"
+    done = command("check", write_inbox(home.folder / "late", awards=award), "--home", home.root)
+    assert done.out.endswith("To settle 2016-07-11, still needed: reserve_prices.\n")
+
+
 def test_files_that_a_run_would_refuse_for_disagreeing(command, tmp_path):
     text = "trading_day,usd_per_tonne\n2016-07-11,"
     write_inbox(tmp_path, ghg_prices_a=text + "12", ghg_prices_b=text + "13")

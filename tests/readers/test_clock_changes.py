@@ -94,7 +94,7 @@ def test_a_row_for_an_hour_that_the_day_lacks_is_passed_over_if_it_says_nothing(
 
 
 def test_a_blank_hour_that_may_exist_is_not_passed_over(refusal):
-    assert "empty" in refusal("meter.csv", by_hour(SHORT, 2, 4) + f"\nA,{SHORT},3,")
+    assert "may be the skipped one" in refusal("meter.csv", by_hour(SHORT, 2, 4) + f"\nA,{SHORT},3,")
     assert "--hour-ending" in refusal("meter.csv", by_hour(SHORT, 3, 24).replace(",1", ",0"))
 
 
@@ -127,6 +127,12 @@ def test_a_flag_that_denies_daylight_saving_in_summer(read, refusal):
     text = "resource_id,start,end,mwh,{}\nA,2016-07-12 10:00,2016-07-12 11:00,1,N"
     assert "column is_dst" in refusal("meter.csv", text.format("is_dst"))
     assert "only the repeated hour" in read("meter.csv", text.format("DSTFlag")).warnings[0]
+
+
+def test_a_flag_that_no_other_row_explains(read, refusal):
+    text = "resource_id,trading_day,hour_ending,mwh,DST\n" + "\n".join([f"A,{LONG},2,1,{{}}"] * 2)
+    assert utc(read("meter.csv", text.format("Y", "N"))) == ["08:00-09:00", "09:00-10:00"]
+    assert "is_dst" in refusal("meter.csv", text.format("N", "Y"))
 
 
 def test_interval_ends_alone_cross_the_repeated_hour(read):

@@ -72,6 +72,8 @@ def test_every_ignored_column_is_named(read):
         (f"All times in GMT\n{METER}", "03:00"),
         (f"Time zone:,Eastern\n{METER}", "07:00"),
         (f"Times are PST all year\n{METER}", "11:00"),
+        (f"(UTC-08:00) Pacific Time (US & Canada)\n{METER}", "10:00"),
+        (beside("Kind,Area", "CT,Central"), "10:00"),
         (f"Mountain View CT 2\n{METER}", "10:00"),
         (f"Exported 2016-07-13 04:00 UTC\n{METER}", "10:00"),
         ("All times UTC\n" + METER.replace(":00,", ":00-07:00,"), "10:00"),
@@ -99,6 +101,8 @@ def test_a_zone_is_honoured_in_prices_that_look_like_gridstatus(read):
         (f"Times in UTC or Pacific time\n{METER}", "names UTC and Pacific"),
         ("resource_id,trading_day,hour_ending,mwh,tz\nA,2016-07-12,9,5,UTC", "a trading day is Pacific"),
         (beside("Trade Date,Trade Hour", "2016-07-12,4"), "not within the row's Trade Date and Trade Hour"),
+        (beside("Time Basis", "GMT"), "column Time Basis, value 'GMT': its values look like those of time_zone"),
+        (beside("Measure", "kWh"), "those of unit"),
         (beside("UOM", "kVArh"), "cannot be given in this unit"),
         (f"kWh and demand report\n{METER}", "the title mentions kWh"),
         (METER.replace("mwh", "Energy (MW)").replace("11:00", "10:05"), "not an hour long"),
@@ -126,6 +130,12 @@ def test_what_is_not_plain_is_refused(refusal, text, words):
 )
 def test_a_unit_is_honoured(read, text, mwh):
     assert shown(read("meter.csv", text), "mwh") == [mwh]
+
+
+def test_reserves_under_another_heading_are_not_read_as_energy(read, refusal):
+    text = f"resource_id,market,start,end,mw,Type\nA,IFM,{HOUR},5,"
+    assert "those of product" in refusal("awards.csv", text + "Reg Up")
+    assert shown(read("awards.csv", text + "Energy"), "product") == ["energy"]
 
 
 def test_prices_in_other_units(read):
