@@ -128,6 +128,7 @@ def _refuse_clashes(table: InputTable, pieces: pl.DataFrame) -> None:
 
 def _refuse_told_apart(table: InputTable, rows: pl.DataFrame, ignored: pl.DataFrame) -> None:
     """Such a column may be an interval, a meter or a channel, and then counting its rows once would lose some."""
+    ignored = ignored.unique(LINE)  # a layout may make several rows of a line
     labels = [name for name in ignored.columns if name not in (MEMBER, LINE)]
     texts = [ignored[name].cast(pl.String).str.strip_chars().fill_null("") for name in labels]
     cells = ignored.select(member=MEMBER, line=LINE, ignored=pl.DataFrame(texts).to_struct())

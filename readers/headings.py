@@ -43,7 +43,8 @@ _USUAL = {
     "time_zone": "tz utcoffset gmtoffset tzoffset timezonename timezonecode timezoneid tzinfo",
     "dst_flag": "dst isdst dstind dstindicator daylightsaving daylightsavings daylightsavingtime daylightsavingstime "
     "daylightsavingflag daylightsavingsflag repeatedhour repeatedhourflag repeathour duplicatehour extrahour",
-    "unit": "uom unitofmeasure unitsofmeasure unitofmeasurement measurementunit energyunit priceunit valueunit currency",
+    "unit": "uom unitofmeasure unitsofmeasure unitofmeasurement measurementunit energyunit priceunit valueunit "
+    "currency",
     "resource_id": "resid rsrcid resourcename resname rsrcname unitid unitname generatorid genid",
     "sc_id": "sc schedulingcoordinator schedulingcoordinatorid",
     "config_id": "config configuration configurationid configname msgconfig msgconfigid",

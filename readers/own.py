@@ -100,5 +100,4 @@ def _telling(sheet: Sheet, unused: Sequence[str]) -> pl.DataFrame | None:
     columns = {sheet.labels[name]: name for name in unused if name not in ("no_1", "unnamed_0")}
     if not columns:
         return None
-    cells = sheet.cells.select(pl.lit(None, pl.String).alias(MEMBER), LINE, **columns)
-    return cells if cells[LINE].is_sorted() and not (cells[LINE].diff() == 0).any() else cells.unique(LINE)
+    return sheet.cells.select(pl.lit(None, pl.String).alias(MEMBER), LINE, **columns)

@@ -30,6 +30,8 @@ def find(
             continue
         is_prose = after in unused and any(word in after for word in _PROSE)
         rest = sheet.cells[after]
+        if not ((rest >= "0") & (rest < ":")).any():  # no cell begins with a digit, which is quick to see
+            continue
         fits = rest.str.contains(r"^\d+(\.\d+)?\)?\s*$" if is_prose else f"^{THE_REST}").fill_null(False)
         if not fits.any():
             continue

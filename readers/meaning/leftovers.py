@@ -16,22 +16,21 @@ from schemas.units import conversion, unit_of
 from schemas.zones import PACIFIC, zone_of
 
 _MOST_WORDS = 12
-_SAMPLE = 1_000
+_SAMPLE = 100_003  # rows
 _PLACES = ("central", "mountain", "eastern")
 
 
 def refuse_those_with_a_meaning(table: InputTable, sheet: Sheet, found: Match, unused: Sequence[str]) -> None:
     problems = []
     for source in unused:
-        cells = sheet.cells[source]
-        if cells.dtype != pl.String or cells.head(_SAMPLE).n_unique() > _MOST_WORDS:
+        if sheet.cells[source].dtype != pl.String:
             continue
-        words = Distinct.of(cells).texts.drop_nulls().to_list()
-        if 0 < len(words) <= _MOST_WORDS and (name := next(_could_be(table, sheet, found, words), None)):
+        words = Distinct.of(sheet.cells[source].gather_every(sheet.cells.height // _SAMPLE + 1)).texts.drop_nulls()
+        if 0 < len(words) <= _MOST_WORDS and (name := next(_could_be(table, sheet, found, words.to_list()), None)):
             cure = (
                 f"its values look like those of {name}. Rename it so; or in a layout, map it or list it under ignore."
             )
-            problems.append(Problem(cure, sheet.header_line, sheet.labels[source], min(words)))
+            problems.append(Problem(cure, sheet.header_line, sheet.labels[source], words.sort()[0]))
     if problems:
         raise Refusal(problems)
 
