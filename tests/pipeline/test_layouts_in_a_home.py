@@ -4,6 +4,7 @@ import pytest
 
 from flows.nightly import nightly
 from flows.run import run
+from flows.upkeep import withdraw
 from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables, each_day
 from tests.support import write_inbox
 
@@ -73,3 +74,12 @@ def test_a_changed_layout_reads_the_file_again_and_a_later_correction_still_stan
     describe(described, "High")
     summary = nightly(described.root)
     assert summary.ok and summary.ingested == 0 and described.uplifts() == [1400, 1400, 2000]
+
+
+def test_a_dry_run_prices_a_changed_layout_and_a_withdrawn_file_stays_withdrawn(described, command):
+    describe(described, "High")
+    priced = command("run", described.inbox, "--dry-run", "--home", described.root)
+    assert "-1400.00" in priced.out.replace(",", "") and described.uplifts() == [800] * 3
+    ((number,),) = described.sql("SELECT delivery FROM deliveries WHERE tables = 'gas_prices'")
+    withdraw(described.root, [str(number)])
+    assert run(described.root, [described.inbox]).ingested == 0
