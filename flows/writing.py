@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 from functools import cached_property
 
 from flows.engine import Engine
+from flows.inputs_in_force import published_inputs
 from flows.summary import Summary
 from schemas.errors import MakewholeError
 from schemas.inputs import INPUT_TABLES
@@ -89,7 +90,7 @@ class Writing:
         self._count()
         self.commit()
         self.run.outcome, self.run.finished_at = outcome, datetime.now(UTC)
-        publish(self.home, self.catalog, self.lake)
+        publish(self.home, self.catalog, self.lake, published_inputs(self.catalog, self.lake))
         self.summary.published = True
 
     def _count(self) -> None:

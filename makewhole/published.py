@@ -55,6 +55,17 @@ class Published:
         files = (blob for version in versions for blob in version.detail().values())
         _refuse(self.home, self.catalog, damage.among(self.home, self.catalog, files, thoroughly=first_day == last_day))
 
+    def require_inputs(self, tables: list[str]) -> None:
+        """The same for the files behind the views of some inputs, and for those that they had to leave out."""
+        from store import damage
+
+        if tables:
+            read = self.values("SELECT path FROM stored.input_files WHERE list_contains(?, input)", tables)
+            paths = {*read, *self.catalog.damaged}
+            parts = (part for delivery in self.catalog.deliveries for part in delivery.parts)
+            files = (part for part in parts if part.table in tables and part.path in paths)
+            _refuse(self.home, self.catalog, damage.among(self.home, self.catalog, files))
+
 
 @contextmanager
 def published(folder: Path) -> Iterator[Published]:

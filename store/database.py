@@ -13,6 +13,7 @@ from store.home import Home
 from store.sql import exact_path, literal
 
 _LAKE_FILE = re.compile(r"'(?:[^']|'')*?/lake/(results/\w+/trading_day=[\d-]+/[\w-]+\.parquet)'")
+_INPUTS_FOLDER = re.compile(r"(?<='@', )'(?:[^']|'')*/lake/inputs/'")
 _VIEWS_OF_FILES = "SELECT view_name, sql FROM duckdb_views() WHERE NOT internal AND sql LIKE '%read_parquet%'"
 
 
@@ -38,16 +39,26 @@ def connect(home: Home) -> duckdb.DuckDBPyConnection:
 
 
 def reads_detail(db: duckdb.DuckDBPyConnection, sql: str) -> bool:
-    """Whether a query names a view of Parquet files."""
+    """Whether a query names a view of the results' Parquet files."""
+    return any(not name.startswith("input_") for name in _views_of_files(db, sql))
+
+
+def inputs_read(db: duckdb.DuckDBPyConnection, sql: str) -> list[str]:
+    """The input tables whose Parquet files a query reads."""
+    return [name.removeprefix("input_") for name in _views_of_files(db, sql) if name.startswith("input_")]
+
+
+def _views_of_files(db: duckdb.DuckDBPyConnection, sql: str) -> set[str]:
     words = set(re.findall(r"\w+", sql.lower()))
-    return any(name in words for name, _ in db.execute(_VIEWS_OF_FILES).fetchall())
+    return {name for name, _ in db.execute(_VIEWS_OF_FILES).fetchall()} & words
 
 
 def _follow_moved_home(db: duckdb.DuckDBPyConnection, home: Home) -> None:
-    """Views of interval detail hold absolute paths. Until the next run mends them, temporary views stand in."""
+    """Views of Parquet files hold absolute paths. Until the next run mends them, temporary views stand in."""
     lake = exact_path(home.lake)
     for name, sql in db.execute(_VIEWS_OF_FILES).fetchall():
-        if literal(f"{lake}/results/")[:-1] not in sql:
-            select = _LAKE_FILE.sub(lambda file: literal(f"{lake}/{file[1]}"), sql.partition(" AS ")[2])
+        if literal(f"{lake}/")[:-1] not in sql:
+            select = _INPUTS_FOLDER.sub(lambda _: literal(f"{lake}/inputs/"), sql.partition(" AS ")[2])
+            select = _LAKE_FILE.sub(lambda file: literal(f"{lake}/{file[1]}"), select)
             with suppress(duckdb.Error):  # a file is damaged, which matters only to a query of this view
                 db.execute(f"CREATE TEMP VIEW {name} AS {select}")

@@ -13,10 +13,12 @@ import polars as pl
 from schemas.errors import MakewholeError
 from schemas.results import RESULT_TABLES
 from store import damage, disk, records, views
+from store.arrow import Arrow
 from store.catalog import Catalog, Published, Version
 from store.code_version import code_version
 from store.home import Home
 from store.inputs import InputLake
+from store.published_inputs import PublishedInputs
 from store.relations import Relation
 from store.results import read_results
 from store.signals import interruptible
@@ -27,7 +29,8 @@ _OLDEST_READER = "v1.0.0"  # analysts' tools lag
 _NO_ROOM = re.compile("no space|not enough space|quota|too large", re.IGNORECASE)
 
 
-def publish(home: Home, catalog: Catalog, lake: InputLake) -> None:
+def publish(home: Home, catalog: Catalog, lake: InputLake, inputs: PublishedInputs | None = None) -> None:
+    """Without `inputs`, the views of the inputs stay as they are."""
     draft = disk.draft_of(home.database)
     newest = catalog.newest_versions()
     _delete(draft, _log_of(draft))
@@ -37,6 +40,8 @@ def publish(home: Home, catalog: Catalog, lake: InputLake) -> None:
             db.execute(f"ATTACH {literal(str(draft))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}')")
             db.execute("USE settlement; BEGIN")
             _fill(db, home, catalog, lake, kept)
+            if inputs:
+                inputs.fill(db)
             db.execute("COMMIT; CHECKPOINT")
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
@@ -113,19 +118,9 @@ def _rows(home: Home, name: str, versions: Sequence[Version], without: Collectio
     return rows.hstack(sources.select(pl.col("version", "run_id").repeat_by("rows").explode()))
 
 
-class _Arrow:
-    """Hands a frame over by the Arrow C interface. Given the frame itself, DuckDB would want pyarrow."""
-
-    def __init__(self, rows: pl.DataFrame) -> None:
-        self._rows = rows
-
-    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._rows.__arrow_c_stream__()
-
-
 def _insert(db: duckdb.DuckDBPyConnection, table: Relation, rows: pl.DataFrame) -> None:
     if not rows.is_empty():
-        db.register("incoming", _Arrow(rows))
+        db.register("incoming", Arrow(rows))
         db.execute(f"INSERT INTO stored.{table.name} {table.select('incoming')}")
 
 

@@ -26,7 +26,7 @@ def query(
     import duckdb
 
     from makewhole.published import Published, raise_any_damage
-    from store.database import connect, reads_detail
+    from store.database import connect, inputs_read, reads_detail
 
     place = Home.existing(home)
     with connect(place) as db:
@@ -41,9 +41,12 @@ def query(
             print_rows([column[0] for column in result.description], rows, form)
             if reads_detail(db, sql):  # the rows may not come from the damaged file, so they are printed first
                 Published(place, db).require_detail()
+            if inputs := inputs_read(db, sql):
+                Published(place, db).require_inputs(inputs)
         except (duckdb.Error, UnicodeDecodeError) as error:
             if not isinstance(error, duckdb.ParserException | duckdb.BinderException):
                 raise_any_damage(place)
+                Published(place, db).require_inputs(inputs_read(db, sql))
             is_mistake = isinstance(error, duckdb.ProgrammingError | duckdb.DataError)
             if is_mistake:
                 raise UsageError(str(error)) from None

@@ -1,0 +1,51 @@
+"""What stands of the files that hold one day of an input table, told as the exceptions: rows replaced, and rows cut."""
+
+from collections.abc import Callable, Sequence
+
+import polars as pl
+
+from schemas.columns import TIME
+from schemas.input_table import InputTable
+from schemas.precedence import latest
+from store import in_place
+from store.home import Home
+from store.inputs import Source, read_part
+
+Choice = Callable[[pl.DataFrame], pl.DataFrame]
+"""Keeps those of the standing rows, or their pieces, that a rule settles with."""
+
+_ROW = ["delivery", "file_row"]
+
+
+def exceptions(
+    home: Home, table: InputTable, sources: Sequence[Source], choose: Choice | None = None
+) -> tuple[set[int], pl.DataFrame]:
+    """The deliveries of which anything stands, and their rows that do not stand whole.
+
+    A row that is cut comes once for each piece that is left. One that is replaced has no `start`.
+    """
+    delivered = [read_part(home, each.part, each.delivery.number).with_row_index("file_row") for each in sources]
+    kept = latest(table, pl.concat(_not_withdrawn(home, *pair) for pair in zip(sources, delivered, strict=True)))
+    kept = choose(kept) if choose else kept
+    standing = set(kept["delivery"].unique())
+    before, after = _spans(pl.concat(delivered).filter(pl.col("delivery").is_in(standing))), _spans(kept)
+    length = pl.col("end") - pl.col("start")
+    if before.height == after.height and before.select(length.sum()).equals(after.select(length.sum())):
+        return standing, after.clear()
+    left = after.group_by(_ROW).agg(left=length.sum())
+    changed = before.join(left, on=_ROW, how="left").filter(length.ne_missing(pl.col("left")))
+    return standing, changed.select(_ROW).join(after, on=_ROW, how="left")
+
+
+def _not_withdrawn(home: Home, source: Source, rows: pl.DataFrame) -> pl.DataFrame:
+    for part in (part for later in source.later for part in later.parts):
+        if (part.table, part.day) == (source.part.table, source.part.day):
+            rows = in_place.earlier_versions(rows, read_part(home, part))
+    return rows
+
+
+def _spans(rows: pl.DataFrame) -> pl.DataFrame:
+    """A daily row is never cut, so any span will do for it."""
+    if "start" in rows:
+        return rows.select(*_ROW, "start", "end")
+    return rows.select(_ROW).with_columns(start=pl.lit(0).cast(TIME), end=pl.lit(1).cast(TIME))
