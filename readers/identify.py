@@ -18,7 +18,15 @@ from schemas.inputs.readable import READABLE_TABLES
 _DESCRIPTIVE = ("sc_id", "node", "technology", "note", "name")
 _SAYS_LITTLE = ("resource_id", "sc_id", "start", "end", "first_day", "last_day", *HOURLY)
 # A header alone shows one of these only by a column that no other table has.
-TAKE_MONEY_AWAY = ("no_pay", "shut_down_flags", "violations", "meter_errors", "cpm_availability", "cpm_deficiencies")
+TAKE_MONEY_AWAY = (
+    "no_pay",
+    "overrides",
+    "shut_down_flags",
+    "violations",
+    "meter_errors",
+    "cpm_availability",
+    "cpm_deficiencies",
+)
 _NAME_IT = "Name the file, sheet or folder after its table, or describe the file in a layout."
 
 

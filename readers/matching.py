@@ -66,6 +66,8 @@ def match(
 
 
 def _may_be(name: str, source: str, fit: Fit, table: InputTable, sheet: Sheet) -> bool:
+    if name == UNIT and not any(units.parts_of(each)[1] for each in table.columns):
+        return name in table.columns
     if name in _KNOWN_BY_VALUE and name not in table.columns:
         parse, vague = _KNOWN_BY_VALUE[name]  # a Unit is as often a generator, and a Zone a place
         return source not in vague or any(map(parse, sheet.cells[source].head(100).cast(pl.String).drop_nulls()))

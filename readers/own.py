@@ -43,7 +43,7 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
     if table.timing is Timing.INTERVALS:  # an event may be listed under the day of its report
         times.compare_with_trading_day(sheet, found, rows, problems, settings)
     rows = quantities.in_our_units(table, rows, cells, found, problems, layout)
-    if table.name == "tariff_values":
+    if table.mixes_numbers_and_words and cells.has("value"):
         rows = _with_plain_values(rows, cells, problems, settings)
     if layout:
         rows = rows_of_layout.finished(table, rows, described, problems, layout)
@@ -77,7 +77,7 @@ def _refuse_merged_amounts(table: InputTable, cells: Sheet) -> None:
 
 
 def _with_plain_values(rows: pl.DataFrame, sheet: Sheet, problems: Problems, settings: ReadingSettings) -> pl.DataFrame:
-    """The one column that holds both numbers and words."""
+    """A column that holds both numbers and words."""
     is_word = rows["value"].str.contains("^[A-Za-z_ ]+$").fill_null(False)
     given = {"value": rows["value"].set(is_word, None)}
     values = numbers.numbers(given, problems, sheet.separator, settings.decimal_mark)["value"]

@@ -84,4 +84,7 @@ def _joined(problems: list[Problem]) -> list[Problem]:
     columns: dict[Problem, list[str]] = defaultdict(list)
     for problem in problems:
         columns[problem if problem.value else replace(problem, column=None, value=None)].append(problem.column or "")
-    return [replace(problem, column=" and ".join(names)) for problem, names in columns.items()]
+    return [
+        replace(problem, column=" and ".join(filter(None, (", ".join(names[:-1]), names[-1]))))
+        for problem, names in columns.items()
+    ]

@@ -26,9 +26,9 @@ def find(
     for source, after in pairwise(name for name in sheet.labels if sheet.has(name)):
         column, following = (table.columns.get(ours.get(each, "")) for each in (source, after))
         is_spare = after in unused or (following and not following.required)
-        if not (column and column.dtype.is_float() and is_spare):
+        if not (column and (column.dtype.is_float() or column.name == "value") and is_spare):
             continue
-        is_prose = after in unused and any(word in after for word in _PROSE)
+        is_prose = any(word in after for word in _PROSE)
         rest = sheet.cells[after]
         if not ((rest >= "0") & (rest < ":")).any():  # no cell begins with a digit, which is quick to see
             continue

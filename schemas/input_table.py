@@ -60,6 +60,11 @@ class InputTable(Table):
         return self.timing in (Timing.INTERVALS, Timing.MINUTES)
 
     @property
+    def mixes_numbers_and_words(self) -> bool:
+        """Its column `value` is text for that reason."""
+        return "value" in self.columns and self.columns["value"].dtype == pl.String
+
+    @property
     def partitioned(self) -> bool:
         """Stored and loaded by trading day. The other tables are small, and are loaded whole."""
         return self.timing is Timing.INTERVALS or self.daily

@@ -65,7 +65,10 @@ def _by_column(
     problems.add(UNIT, given.where(~given.texts.is_in(known)), cure)
     for text in known:
         where, unit = given.where(given.texts == text), units[text]
-        for name, how in _fitting(unit, names, table).items() if unit else ():
+        fitting = _fitting(unit, names, table) if unit else {}
+        if not fitting:
+            problems.warn(UNIT, where, f"this is no unit of {', '.join(names)}, and is ignored.")
+        for name, how in fitting.items():
             decided.add(name)
             if how.changes:
                 converts = True

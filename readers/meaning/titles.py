@@ -78,7 +78,7 @@ def with_units_in_headings(sheet: Sheet) -> Sheet:
         return sheet
     first = {name: cell for name, cell in sheet.cells.row(0, named=True).items() if name != LINE and cell is not None}
     said = {name: text for name, cell in first.items() if (text := str(cell).strip("()[]-– "))}
-    if not said or not all(unit_of(text) or (zone_of(text) and text[0].isalpha()) for text in said.values()):
+    if not all(unit_of(text) or (zone_of(text) and text[0].isalpha()) for text in said.values()):
         return sheet
     # A heading that has its unit already keeps it, and the row counts as a title, so that a conflict shows.
     plain = {name: text for name, text in said.items() if not any(map(unit_of, name.split("_")))}

@@ -21,7 +21,8 @@ _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1_0"), True) | dict.fromk
 # What Western text does not hold, but other code pages show when they are read as a Western one.
 _NOT_WESTERN = r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÖØ-öø-ÿŠšŒœŽž’–—€°§\xa0]"
 _SPREADSHEET_ERROR = r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)$"
-_NO_NAMES = ["none", "nan", "-", "--", "—"]
+_NOBODY = ["none", "nan", "-", "--", "—"]
+_NOT_NAMES = ("reason", "value", "note")
 _MOST_LISTED = 20
 _MOST_HINTS = 1_000
 
@@ -29,8 +30,9 @@ _MOST_HINTS = 1_000
 def identifiers(column: Column, cells: Distinct, problems: Problems, encoding_assumed: bool) -> pl.Series:
     """Text stays as it is, with its leading zeros and inner spaces."""
     name = column.name
-    is_prose = name == "reason"  # N/A is a reason, of a kind
-    texts = cells.trimmed if is_prose else cells.texts.set(cells.texts.str.to_lowercase().is_in(_NO_NAMES), None)
+    texts = cells.trimmed if name == "reason" else cells.texts  # N/A is a reason, of a kind
+    if name not in _NOT_NAMES:
+        texts = texts.set(texts.str.to_lowercase().is_in(_NOBODY), None)
     texts = texts.str.replace(r'^="(.*)"$', "$1").str.normalize("NFC")
     problems.add(name, cells.where(texts.str.contains(r"\p{Cc}")), "take out the line break or control character.")
     problems.add(name, cells.where(texts.str.contains(_SPREADSHEET_ERROR)), "this is a spreadsheet's error. Mend it.")

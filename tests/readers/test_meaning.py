@@ -5,6 +5,7 @@ import pytest
 
 from readers.frames import read_frame
 from readers.reading import Refusal
+from schemas.determinants import overridable
 from tests.readers.support import shown, workbook
 
 HOUR = "2016-07-12 10:00,2016-07-12 11:00"
@@ -138,6 +139,12 @@ def test_reserves_under_another_heading_are_not_read_as_energy(read, refusal):
     assert shown(read("awards.csv", text + "Energy"), "product") == ["energy"]
 
 
+def test_a_unit_column_that_converts_nothing_is_named(read):
+    assert "no unit of mwh, and is ignored" in read("meter.csv", beside("UOM", "MMBtu")).warnings[0]
+    flags = f"resource_id,start,end,UOM\nA,{HOUR},kWh"
+    assert "column UOM is ignored" in read("shut_down_flags.csv", flags).warnings[0]
+
+
 def test_prices_in_other_units(read):
     assert shown(
         read("lmps.csv", f"Prices in $/kWh\nnode,market,start,end,price\nN,DA,{HOUR},0.03"), "usd_per_mwh"
@@ -173,6 +180,14 @@ def test_one_that_may_be_two_numbers_gets_a_warning(read):
 def test_a_word_for_nothing_is_no_name(read, refusal, word):
     assert shown(read("min_load_bids.csv", BID.format("config_id", f"900,{word}")), "config_id") == [None]
     assert "column resource_id" in refusal("meter.csv", METER.replace("A,", f"{word},"))
+
+
+def test_a_value_that_is_a_number_or_a_word(read, refusal):
+    name = next(name for name, unit in overridable().items() if unit != "true or false")
+    text = f"resource_id,start,end,determinant,value,note\nA,{HOUR},{name},"
+    assert shown(read("overrides.csv", text + '"$1,250.50",'), "value") == ["1250.5"]
+    assert "split at its comma" in refusal("overrides.csv", text + "1,250")
+    assert "column value" in refusal("overrides.csv", text + "NaN,")
 
 
 def test_it_is_also_an_empty_number_day_or_keyword_but_none_may_be_a_keyword(read):
