@@ -11,6 +11,7 @@ from flows.ledgers import run_ledgers
 from flows.mending import account_for_damage, look_for_damage
 from flows.settle import settle_stale
 from flows.summary import Summary
+from flows.upgrade import carry_fingerprints_over, note_earlier_code
 from flows.writing import Writing, writing
 from schemas.errors import UsageError
 from schemas.settings import load_settings
@@ -95,6 +96,7 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
     if not current.days_to_settle:
         current.summary.notes.append("No day has awards, commitments or meter data yet, so none is settled.")
     run_ledgers(current)
+    note_earlier_code(current)
     account_for_damage(current)
     gather_findings(current)
     return True
@@ -102,6 +104,7 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
 
 def find_stale_days(current: Writing) -> None:
     look_for_damage(current)
+    carry_fingerprints_over(current)
     mark_stale(current.catalog, current.days_to_settle, current.fingerprints)
     _note_lead_in(current)
     current.commit()

@@ -18,7 +18,7 @@ from store.code_version import code_version
 from store.home import Home
 from store.inputs import InputLake
 from store.results import error_counts, write_results
-from store.staleness import Fingerprints
+from store.staleness import Fingerprints, fingerprint_maker
 from transforms.settling.day import Call, Inputs, plainly, settle_days
 from transforms.settling.look_back import look_back
 
@@ -65,8 +65,8 @@ class Settler:
 
 def settle_on_worker(days: Batch, root: Path, run_id: int, version: str) -> Settled:
     """In another process, which needs only the shared home."""
-    if version != code_version():
-        raise MakewholeError(f"A worker has makewhole {code_version()}, not {version}. Install the same on each.")
+    if version != fingerprint_maker():
+        raise MakewholeError(f"A worker has makewhole {fingerprint_maker()}, not {version}. Install the same on each.")
     home = Home.existing(root)
     catalog = home.catalog()
     lake = InputLake(home, catalog)
@@ -112,7 +112,7 @@ def _batches(current: Writing, days: Sequence[date]) -> list[Batch]:
 def _outcomes(current: Writing, batches: Sequence[Batch]) -> Iterator[tuple[Batch, Settled | Exception]]:
     engine, run_id = current.engine, current.run.run_id
     if engine.workers:
-        yield from engine.on_workers(settle_on_worker, batches, current.home.root, run_id, code_version())
+        yield from engine.on_workers(settle_on_worker, batches, current.home.root, run_id, fingerprint_maker())
         return
     settler = Settler(current.catalog, current.lake, current.fingerprints, run_id)
     for days in batches:

@@ -40,6 +40,7 @@ class Writing:
         self.summary = Summary(run_id)
         self.asked_about: set[date] = set()
         """Days whose errors this run reports even if it does not settle them."""
+        self.withdrawn_at_start = {each.number for each in self.catalog.deliveries if each.withdrawn}
         self.places = itertools.count()
         """Numbers the files that this run stores."""
         self.catalog.runs.append(self.run)

@@ -65,6 +65,8 @@ class Work(BaseModel):
     fingerprint: dict[str, str]
     deliveries: list[int]
     code_version: str
+    outdated: bool = False
+    """It lacks something that today's ledgers read, so an upgrade could not leave it alone."""
 
 
 class Version(BaseModel):
@@ -77,6 +79,7 @@ class Version(BaseModel):
     tariff_values: dict[str, str]
     """The user's values in force. The built-in ones belong to the code version."""
     code_version: str
+    """That of its own work, and that of the ledgers too if it differs."""
     pruned: bool = False
     lost_lines: int = 0
     """Statement lines whose damaged file was given up."""
@@ -138,6 +141,8 @@ class Catalog(BaseModel):
     undated: Blobs = {}
     """Tables that belong to no version of a day, such as findings about the whole home."""
     published: Published | None = None
+    fingerprinted_by: str | None = None
+    """The code and the polars that made the days' fingerprints. Those of others cannot be compared."""
     checked_ns: int = 0
     """When the files were last checked. One that has been touched since is checked again."""
     damaged: list[str] = []

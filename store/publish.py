@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from pathlib import Path
@@ -12,7 +13,7 @@ import polars as pl
 
 from schemas.errors import MakewholeError
 from schemas.results import RESULT_TABLES
-from store import damage, disk, records, views
+from store import blobs, damage, disk, records, views
 from store.arrow import Arrow
 from store.catalog import Catalog, Published, Version
 from store.code_version import code_version
@@ -102,9 +103,22 @@ def _fill(
         db.execute(f"DELETE FROM stored.{table.name}")
         _insert(db, table, rows)
     for detail in views.DETAIL:
-        paths = (blob.path for version in newest.values() for blob in version.files(detail.name))
-        files = (home.lake / path for path in paths if path not in damaged)
-        _execute(db, views.over_files(detail, files).view_statements())
+        groups = _alike_files(home, detail.name, newest.values(), without=damaged)
+        _execute(db, views.over_files(detail, groups.items()).view_statements())
+
+
+def _alike_files(
+    home: Home, name: str, versions: Iterable[Version], without: Collection[str]
+) -> dict[tuple[str, ...], list[Path]]:
+    """A table's files by their columns. One code writes the same columns each day, so one file speaks for the rest."""
+    columns = {code_version(): tuple(RESULT_TABLES[name].columns)}
+    groups: dict[tuple[str, ...], list[Path]] = defaultdict(list)
+    for version in versions:
+        for blob in (blob for blob in version.files(name) if blob.path not in without):
+            if version.code_version not in columns:
+                columns[version.code_version] = tuple(blobs.read(home, blob).columns)
+            groups[columns[version.code_version]].append(home.lake / blob.path)
+    return groups
 
 
 def _rows(home: Home, name: str, versions: Sequence[Version], without: Collection[str] = ()) -> pl.DataFrame:

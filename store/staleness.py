@@ -16,7 +16,11 @@ from store.catalog import Catalog, Day
 from store.code_version import code_version
 from store.inputs import InputLake
 
-NEW, CODE, BACKFILL = "not settled yet", "the code", "a backfill was asked for"
+NEW, CODE, BACKFILL = (
+    "not settled yet",
+    "the ledgers need more of it than earlier code stored",
+    "a backfill was asked for",
+)
 DAMAGE = "a stored result is damaged"
 
 # Meter data of the look-back days is read together with these.
@@ -85,6 +89,10 @@ class Fingerprints:
         return [(source.part.checksum, [later.number for later in source.later]) for source in sources]
 
 
+def fingerprint_maker() -> str:
+    return f"{code_version()} with polars {pl.__version__}"
+
+
 def mark_stale(catalog: Catalog, with_data: Collection[date], fingerprints: Fingerprints) -> None:
     """Record, for each day, what has changed since it was settled."""
     for day in with_data:
@@ -108,7 +116,7 @@ def _reasons(day: date, state: Day, has_data: bool, fingerprints: Fingerprints) 
         return [NEW]
     now = fingerprints.of(day, work.look_back)
     changed = [name for name in INPUT_TABLES if now.get(name) != work.fingerprint.get(name)]
-    return changed + [CODE] * (work.code_version != code_version()) + [BACKFILL] * state.backfill_asked
+    return changed + [CODE] * work.outdated + [BACKFILL] * state.backfill_asked
 
 
 def _back(day: date, days: int) -> list[date]:

@@ -4,7 +4,7 @@ from datetime import date
 
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
-from store.catalog import Blobs, Catalog, Day, Version
+from store.catalog import Blobs, Catalog, Day, Version, Work
 from store.code_version import code_version
 from store.home import Home
 from store.results import error_counts, write_results
@@ -29,13 +29,18 @@ def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, va
             errors=(work.errors if work else 0) + errors.get(day, 0),
             deliveries=work.deliveries if work else [],
             tariff_values=values.given_on(day),
-            code_version=code_version(),
+            code_version=_made_by(work, booked.get(day, {})),
         )
         _note_mended_files(state, version)
         if _paths(version) != (_paths(state.versions[-1]) if state.versions else set()):
             state.versions.append(version)
             changed.append(day)
     return changed
+
+
+def _made_by(work: Work | None, ledger: Blobs) -> str:
+    own = work.code_version if work else code_version()
+    return f"{own}, ledgers {code_version()}" if ledger and own != code_version() else own
 
 
 def _paths(version: Version) -> set[str]:

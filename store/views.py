@@ -1,8 +1,9 @@
 """The views of settlement.duckdb, and the tables in its schema `stored` that they show."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from schemas.columns import columns_of
 from schemas.results import RESULT_TABLES, history
 from store import records
 from store.relations import Relation
@@ -28,8 +29,14 @@ TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS,
 VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, *SUMMARIES)
 
 
-def over_files(detail: Relation, files: Iterable[Path]) -> Relation:
-    """A view of interval detail. The day is taken from each file's folder, so a query of one day opens one file."""
-    paths = ", ".join(literal(exact_path(path)) for path in files)
-    sql = f"FROM read_parquet([{paths}], hive_partitioning = true)" if paths else detail.no_rows()
-    return Relation(detail.name, detail.model, sql)
+def over_files(detail: Relation, groups: Iterable[tuple[Collection[str], Iterable[Path]]]) -> Relation:
+    """A view of interval detail. The day is taken from each file's folder, so a query of one day opens one file.
+
+    Each group has its files' columns, and its files. A column that earlier code did not write is null.
+    """
+    selects = []
+    for columns, files in groups:
+        shown = ", ".join(f'"{name}"' if name in columns else f'NULL AS "{name}"' for name in columns_of(detail.model))
+        paths = ", ".join(literal(exact_path(path)) for path in files)
+        selects.append(f"SELECT {shown} FROM read_parquet([{paths}], hive_partitioning = true)")
+    return Relation(detail.name, detail.model, " UNION ALL ".join(selects) or detail.no_rows())

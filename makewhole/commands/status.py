@@ -35,6 +35,8 @@ def status(
     form: FormatOption = "table",
 ) -> None:
     """Show which days are settled, held or stale, and why."""
+    from store.code_version import earlier_code_note
+
     place = Home.existing(home)
     catalog = place.catalog()
     if deliveries:
@@ -48,6 +50,8 @@ def status(
         print_rows(["trading_day", "state", "version", "why"], _folded(days) if folds else days, form)
     if catalog.lead_in and not deliveries:
         say(f"Meter data of {day_range(catalog.lead_in)} is only looked back to, and is not settled.")
+    if not deliveries and (note := earlier_code_note(catalog)):
+        say(note)
     for refused in catalog.refused.values():
         say(f"Refused: {refused.message}")
     if catalog.runs:
@@ -84,14 +88,16 @@ def _state(state: "Day", published: int | None, errors: list[str]) -> tuple[str,
 
     if state.failure:
         return "failed", state.failure
-    if state.stale or (state.work and state.work.code_version != code_version()):
-        return "stale", f"{', '.join(state.stale) or 'the code'}; `makewhole run` settles it"
+    if state.stale:
+        return "stale", f"{', '.join(state.stale)}; `makewhole run` settles it"
     newest = state.versions[-1] if state.versions else None
     if newest is None or newest.number != published or (state.work and state.work.files != newest.own):
         return "unpublished", "`makewhole run` publishes it"
     more = f" and {len(errors) - _MOST_NAMED} more; see the view findings" if len(errors) > _MOST_NAMED else ""
     if newest.errors:
         return "held" if newest.held else "errors", "; ".join(errors[:_MOST_NAMED]) + more
+    if state.work and state.work.code_version != code_version():
+        return "settled", f"by makewhole {state.work.code_version}"
     return (
         "settled",
         "" if state.work else "ledger entries only" if newest.ledger else "its data was withdrawn",

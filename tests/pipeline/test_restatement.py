@@ -7,7 +7,6 @@ import pytest
 from flows import settle
 from flows.run import backfill
 from schemas.errors import UsageError
-from store import staleness
 from tests.homes import DAYS, GAS, MASTER_FILE, METER, RESOURCES, SmallHome, daily_tables
 from tests.support import ROOT, write_inbox
 
@@ -36,12 +35,6 @@ def test_yesterdays_last_meter_value_takes_todays_start_away(home):
 def test_an_unchanged_result_makes_no_version(home):
     summary = home.deliver(lmps="node,market,start,end,usd_per_mwh\nELSEWHERE,IFM,2016-07-12 00:00,2016-07-12 01:00,9")
     assert (summary.settled, summary.restated, home.versions()) == ([DAYS[1]], [], [1, 1, 1])
-
-
-def test_new_code_settles_every_day_again(home, monkeypatch):
-    monkeypatch.setattr(staleness, "code_version", lambda: "9.9+other")
-    summary = home.run()
-    assert (summary.settled, summary.restated) == (list(DAYS), [])
 
 
 def test_a_correction_of_an_earlier_day_restates_the_later_days_of_its_window(tmp_path):
