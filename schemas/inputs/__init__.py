@@ -2,6 +2,7 @@
 
 from schemas.input_table import InputTable
 from schemas.inputs import (
+    before_market,
     bids,
     capacity,
     conduct,
@@ -27,6 +28,7 @@ _MODULES = (
     paths,
     capacity,
     conduct,
+    before_market,
 )
 
 INPUT_TABLES: dict[str, InputTable] = {table.name: table for module in _MODULES for table in module.TABLES}

@@ -1,8 +1,8 @@
 """Every result table, by name."""
 
 from schemas.result_table import ResultTable
-from schemas.results import capacity, conduct, costs, energy, exceptional, paths, recovery, statement
+from schemas.results import before_market, capacity, conduct, costs, energy, exceptional, paths, recovery, statement
 
-_MODULES = (statement, recovery, energy, costs, exceptional, paths, capacity, conduct)
+_MODULES = (statement, recovery, energy, costs, exceptional, paths, capacity, conduct, before_market)
 
 RESULT_TABLES: dict[str, ResultTable] = {table.name: table for module in _MODULES for table in module.TABLES}

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 import pytest
 
 from schemas.inputs import INPUT_TABLES
+from tests.before_market.witnesses import WITNESSED
 from tests.exact import compare
 from tests.exact.fleets.rows import add, squared
 from tests.properties.witnesses import DESCRIPTIVE, ONLY_CHECKED, WITNESSES
@@ -58,7 +59,7 @@ def outcomes():
 
 
 def test_every_column_has_a_witness_or_a_reason():
-    witnessed = set(map(name_of, WITNESSES))
+    witnessed = set(map(name_of, WITNESSES)) | WITNESSED
     assert sorted(COLUMNS - witnessed - set(DESCRIPTIVE)) == [], "add a witness in tests/properties/witnesses/"
     assert witnessed | set(DESCRIPTIVE) | set(ONLY_CHECKED) <= COLUMNS | set(INPUT_TABLES)
     assert not witnessed & set(DESCRIPTIVE)

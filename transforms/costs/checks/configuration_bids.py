@@ -49,7 +49,7 @@ def _short_of_ra(curves: pl.DataFrame, tables: Tables, units: pl.DataFrame) -> R
     )
     message = pl.format(
         "{} reach {} MW, but one configuration must be offered up to its RA capacity of {} MW (§30.5.1(j)). CAISO "
-        "generates a bid for the rest (§30.7.3.5); add it to energy_bids.",
+        "generates a bid for the rest (§30.7.3.5), which generated_bids shows; add it to energy_bids.",
         *(_BIDS, figure(_TO_MW), figure(pl.col("ra_mw"))),
     )
     return faults_in(hours, [Fault("configuration_bids_below_ra", below(_TO_MW, pl.col("ra_mw")), message, EARLIEST)])
@@ -88,7 +88,8 @@ def _uncovered(curves: pl.DataFrame, units: pl.DataFrame) -> Results:
     )
     message = pl.format(
         "{} leave out {} to {} MW, but together must cover all from PMin or the self-schedule to their top "
-        "(§30.5.1(p)). CAISO generates a bid for the gap (§30.7.3.5); add it to energy_bids.",
+        "(§30.5.1(p)). CAISO generates a bid for the gap (§30.7.3.5), which generated_bids shows; add it to "
+        "energy_bids.",
         *(_BIDS, figure(low_mw), figure(high_mw)),
     )
     return faults_in(gaps, [Fault("configuration_bids_gap", pl.lit(True), message, EARLIEST)])

@@ -1,0 +1,1 @@
+"""The assignment of import capability (§40.4.6.2.1)."""

@@ -1,0 +1,75 @@
+"""Every need's solicitation: who is in the pool, the set of least cost, its rivals and any shortfall (§43A.4.2)."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import polars as pl
+
+from schemas.result_table import Results
+from schemas.tariff import TariffValues
+from transforms.before_market.rows import Row, about, as_written, shown
+from transforms.before_market.solicitation.checks import below_pmin, offer_findings, unknown_needs
+from transforms.before_market.solicitation.sets import Offer, whole
+from transforms.before_market.solicitation.solver import least_cost
+from transforms.before_market.solicitation.views import solicitation_views
+from transforms.core.outputs import error, merge
+from transforms.graph import R, ledger
+
+
+@ledger("§43A.4.2", R, writes=["cpm_solicitations", "cpm_selections", "cpm_rival_sets", "findings"])
+def solicitations(
+    cpm_needs: pl.DataFrame,
+    cpm_offers: pl.DataFrame,
+    resources: pl.DataFrame,
+    capacity: pl.DataFrame,
+    values: TariffValues,
+) -> Results:
+    """For each need, the set of offers that meets it at least cost, with its rivals and any shortfall.
+
+    An offer above the soft offer cap counts at its own price, and the 10% within which sets are rivals is of their
+    whole cost.
+    """
+    if cpm_needs.is_empty() and cpm_offers.is_empty():
+        return {}
+    first_day = pl.col("first_day")
+    rival_share = values.number("cpm_intra_monthly_rival_share", first_day)
+    needs = cpm_needs.sort("need_id").with_columns(
+        trading_day=first_day,
+        cap_usd_per_kw_month=values.number("cpm_soft_offer_cap_usd_per_kw_month", first_day),
+        rival_share=pl.when(solicitation="intra_monthly").then(rival_share).fill_null(0.0),
+    )
+    offers = cpm_offers.join(needs.drop("mw"), on="need_id").sort("resource_id")
+    solved = merge(*(_solicit(need, offers.filter(need_id=need["need_id"]).to_dicts()) for need in needs.to_dicts()))
+    return merge(
+        solved,
+        unknown_needs(cpm_offers, cpm_needs),
+        offer_findings(offers, resources, capacity),
+        below_pmin(solved["cpm_selections"], offers, resources, capacity) if "cpm_selections" in solved else {},
+    )
+
+
+def _solicit(need: Row, rows: Sequence[Row]) -> Results:
+    needed_mw = as_written(need["mw"])
+    usable = [row for row in rows if not row["excluded"] and row["mw"] and row["effectiveness"]]
+    pool = [_offer(row, row["usd_per_kw_month"]) for row in usable if row["usd_per_kw_month"] is not None]
+    unoffered = [row for row in usable if row["usd_per_kw_month"] is None]
+    if unoffered and (offered_mw := whole(pool).effective_mw) < needed_mw:
+        if need["cap_usd_per_kw_month"] is None:
+            return _no_cap(need, offered_mw)
+        pool += [_offer(row, need["cap_usd_per_kw_month"]) for row in unoffered]
+    return solicitation_views(need, rows, pool, least_cost(pool, needed_mw, as_written(need["rival_share"])))
+
+
+def _offer(row: Row, usd_per_kw_month: float) -> Offer:
+    return Offer(
+        row["resource_id"], *map(as_written, (row["mw"], row["least_mw"], usd_per_kw_month, row["effectiveness"]))
+    )
+
+
+def _no_cap(need: Row, offered_mw: Fraction) -> Results:
+    message = (
+        f"Need {need['need_id']} has no selection: its offers meet only {shown(offered_mw)} MW, and on "
+        f"{need['first_day']} no soft offer cap is in force to price the capacity that was not offered (§43A.4.2.1). "
+        "Mend first_day, or give cpm_soft_offer_cap_usd_per_kw_month in tariff_values."
+    )
+    return error(about(need["trading_day"]), "cpm_need_without_cap", message)
