@@ -24,7 +24,7 @@ class DatedValue:
     first_day: date
     value: str  # empty: there is none from this day on
     section: str
-    mark: str  # R, U or empty; USER for one of the user's
+    mark: str  # R, U, seen, recalled or empty; USER for one of the user's
     description: str
 
 

@@ -67,7 +67,11 @@ def _net(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     """A resource that has both channels is settled on their difference. Where its GEN is missing, there is a gap."""
     pieces = spans.cut(spans.with_ranges(_TABLE, rows), _TABLE.key, _TABLE.spread)
     net = pieces.group_by(*_TABLE.key, "lo", "hi").agg(
-        _MWH.sum(), pl.col("member", "line").min(), gen=pl.col("is_gen").any(), load=(~pl.col("is_gen")).any()
+        _MWH.sum(),
+        pl.col("quality").max(),  # estimated, if either channel is
+        pl.col("member", "line").min(),
+        gen=pl.col("is_gen").any(),
+        load=(~pl.col("is_gen")).any(),
     )
     net = spans.without_ranges(_TABLE, net.sort("line", "lo"))
     gen, load = pl.col("gen"), pl.col("load")

@@ -13,6 +13,7 @@ from schemas.inputs import (
     overrides,
     paths,
     prices,
+    storage,
     tariff_values,
 )
 
@@ -22,6 +23,7 @@ _MODULES = (
     prices,
     bids,
     market_results,
+    storage,
     events,
     overrides,
     cost_options,

@@ -58,6 +58,12 @@ class Meter(Model):
     end: Time = common.end()
     mwh: float = column("Energy, spread evenly over the span, MWh; consumption is negative", ge=-_MAX_MWH, le=_MAX_MWH)
     submitted_on: date = column("When it was sent to CAISO; rows that differ in this are versions", optional=True)
+    quality: str = column(
+        "Empty is actual. Actual data that follows an estimate after the deadline draws a penalty",
+        choices=("actual", "estimated"),
+        synonyms={"A": "actual", "E": "estimated", "estimate": "estimated"},
+        optional=True,
+    )
 
 
 class InstructedEnergy(Model):

@@ -55,6 +55,8 @@ class _MeterErrorDay(Model):
     rate: float = column("The penalty's share of the value under the percentage method")
     percentage_usd: float = column("The value times the rate")
     adjustment_usd: float = column("The market adjustment, which stands whether or not the penalty does")
+    actual_on: date = column("When actual data came, if that was late and draws a penalty of its own", optional=True)
+    metered_mwh: float = column("Sum of the day's newest absolute values, MWh", optional=True)
 
 
 class MeterErrorDays(_MeterErrorDay):
@@ -69,9 +71,9 @@ class MeterPenalties(_MeterErrorDay):
 
     participant_id: str = _participant_id()
     method: str = column("The meter_penalty_method in force")
-    calculated_usd: float = column("The penalty by that method, whether or not it is imposed")
+    calculated_usd: float = column("The penalty by that method for this error alone, whether or not it is imposed")
     highest_day_usd: float = column("The highest such penalty among the error's days")
-    outcome: str = column("imposed, tolled, below_threshold, time_barred, excused or waived")
+    outcome: str = column("imposed, tolled, below_threshold, immaterial, time_barred, excused or waived")
     penalty_usd: float = column("The penalty charged")
     tolled_usd: float = column("The penalty assessed but not due until FERC decides the appeal")
     year: int = _year()

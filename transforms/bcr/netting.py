@@ -33,7 +33,7 @@ def ifm_revenue_usd_per_hour(
 
 
 @determinant("§11.8.4.1")
-def rt_cost_usd_per_hour(
+def rt_full_cost_usd_per_hour(
     rt_start_up_cost_usd_per_hour: Expr,
     rt_min_load_cost_usd_per_hour: Expr,
     rt_transition_cost_usd_per_hour: Expr,
@@ -44,6 +44,12 @@ def rt_cost_usd_per_hour(
     """RUC and RTM bid cost: start-up, minimum load, transition, energy, reserve and pump costs."""
     commitment = rt_start_up_cost_usd_per_hour + rt_min_load_cost_usd_per_hour + rt_transition_cost_usd_per_hour
     return commitment + rt_energy_cost_usd_per_hour + rt_reserve_cost_usd_per_hour + rt_pump_cost_usd_per_hour
+
+
+@determinant("§11.8.4.1")
+def rt_cost_usd_per_hour(rt_full_cost_usd_per_hour: Expr, rt_barred_cost_usd_per_hour: Expr) -> Expr:
+    """The RUC and RTM bid cost that counts: all of it, unless a storage limit bars a shortfall."""
+    return rt_full_cost_usd_per_hour - rt_barred_cost_usd_per_hour
 
 
 @determinant("§11.8.4.2")

@@ -9,12 +9,12 @@ from schemas.tariff import TariffValues
 from transforms.core import exact, outputs
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.graph import step
-from transforms.penalties import hourly
-from transforms.penalties.meter_versions import compared, deadline, errors_by_day, with_late_values
+from transforms.penalties import hourly, late_actuals
+from transforms.penalties.meter_versions import ACTUAL_ON, compared, deadline, errors_by_day, with_late_values
 
 CHANGE_MWH, LMP, PRICE = pl.col("change_mwh"), pl.col("lmp_usd_per_mwh"), pl.col("price_usd_per_mwh")
 RERUN, DECLARED, VALUE_USD = pl.col("rerun"), pl.col("declared"), pl.col("value_usd")
-OWES_MARKET = CHANGE_MWH < 0
+OWES_MARKET, CHANGED = CHANGE_MWH < 0, ~exact.is_zero(CHANGE_MWH)
 _TERMS = [
     *("found_by", "rerun", "participant_id", "service_area"),
     *("discovered_on", "investigated_on", "assessed_on", "excuse", "appeal"),
@@ -46,16 +46,20 @@ def meter_error_hours(tables: Tables, units: pl.DataFrame, values: TariffValues)
         return {}
     plants = units.filter(pl.col("config_id").is_null()).select(*RESOURCE_DAY, "sc_id", "node")
     pieces = compared(versions, values).join(plants, on=RESOURCE_DAY)
+    pieces = pieces.with_columns(
+        actual_on=pl.when(late_actuals.is_penalized(values)).then(ACTUAL_ON),
+        metered_mwh=exact.total(pl.col("newest_mwh").abs()).over(RESOURCE_DAY),
+    )
     covering = errors_by_day(tables["meter_errors"], pieces).join(pieces, on=RESOURCE_DAY, how="semi")
     declared = covering.sort("first_day", "error_id").unique(RESOURCE_DAY, keep="first", maintain_order=True)
     pieces = pieces.join(declared.select(*RESOURCE_DAY, "error_id", "found_by", "rerun"), on=RESOURCE_DAY, how="left")
     nothing_to_compare = pl.col("stood_mwh").is_null() & pl.col("error_id").is_null()
     hours = _changed_hours(pieces.filter(~nothing_to_compare))
     hours = hours.join(hourly.hourly_lmps(tables["lmps"], hours), on=["node", "hour"], how="left")
-    unpriced = hours.filter(LMP.is_null())
+    unpriced = hours.filter(LMP.is_null(), CHANGED)
     priced = _priced(hours.join(unpriced, on=RESOURCE_DAY, how="anti"), values)
     return outputs.merge(
-        outputs.result("meter_penalty_hours", priced),
+        outputs.result("meter_penalty_hours", priced.filter(CHANGED)),
         outputs.result("meter_error_days", _days(priced, values)),
         _missing_prices(unpriced),
         _overlaps(covering),
@@ -64,11 +68,15 @@ def meter_error_hours(tables: Tables, units: pl.DataFrame, values: TariffValues)
 
 
 def _changed_hours(pieces: pl.DataFrame) -> pl.DataFrame:
-    """A change that no meter_errors row covers was found by the coordinator, and re-run [R]."""
+    """A change that no meter_errors row covers was found by the coordinator, and re-run [R].
+
+    An hour whose actual data came late is kept, even if the estimate was right.
+    """
     return (
         hourly.by_hour(pieces)
-        .group_by(*RESOURCE_DAY, "sc_id", "node", "error_id", "found_by", "rerun", "hour")
-        .agg(hourly.spread_over_hour(pl.col("stood_mwh", "newest_mwh")), pl.col("submitted_on").max())
+        .group_by(*RESOURCE_DAY, "sc_id", "node", "error_id", "found_by", "rerun", "metered_mwh", "hour")
+        .agg(hourly.spread_over_hour(pl.col("stood_mwh", "newest_mwh")), pl.col("submitted_on", "actual_on").max())
+        .with_columns(pl.coalesce("submitted_on", ACTUAL_ON))
         .with_columns(
             change_mwh=pl.col("newest_mwh") - pl.col("stood_mwh"),
             hour_start=calendar.start_of(pl.col("hour") * calendar.INTERVALS_PER_HOUR),
@@ -77,7 +85,7 @@ def _changed_hours(pieces: pl.DataFrame) -> pl.DataFrame:
             found_by=pl.col("found_by").fill_null("sc"),
             rerun=RERUN.fill_null(True),
         )
-        .filter(~exact.is_zero(CHANGE_MWH), pl.col("submitted_on").is_not_null())
+        .filter(CHANGED | ACTUAL_ON.is_not_null(), pl.col("submitted_on").is_not_null())
     )
 
 
@@ -99,11 +107,11 @@ def _priced(hours: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
 
 def _days(hours: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     return (
-        hours.group_by(*RESOURCE_DAY, "sc_id", "error_id", "found_by", "rerun", "declared", "rate")
+        hours.group_by(*RESOURCE_DAY, "sc_id", "error_id", "found_by", "rerun", "declared", "rate", "metered_mwh")
         .agg(
             exact.total(pl.col("value_usd", "percentage_usd", "adjustment_usd")),
-            pl.col("submitted_on").max(),
-            hours=pl.len(),
+            pl.col("submitted_on", "actual_on").max(),
+            hours=CHANGED.sum(),
             error_mwh=exact.total(CHANGE_MWH.abs()),
             gross_usd=exact.total((pl.col("stood_mwh").abs() + pl.col("newest_mwh").abs()) * PRICE),
         )

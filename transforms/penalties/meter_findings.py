@@ -64,8 +64,8 @@ def declared_errors(tables: Tables, error_days: pl.DataFrame, held: pl.DataFrame
 
 
 def default_method(penalties: pl.DataFrame, values: TariffValues) -> Results:
-    """Once for each error, until the user has chosen the method."""
-    priced = penalties.filter(pl.col("outcome").is_in(["imposed", "tolled", "below_threshold"]))
+    """Once for each error that is priced by the 2008 text, until the user has chosen the method."""
+    priced = penalties.filter(pl.col("outcome").is_in(["imposed", "tolled", "below_threshold"]), method="percentage")
     errors = priced.filter(~values.is_given("meter_penalty_method")).group_by("error_id", "resource_id")
     message = pl.format(
         "Meter error {} is priced by the 2008 text of §37.11, which CAISO has since replaced. "

@@ -8,19 +8,31 @@ from transforms.core import exact, outputs
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import dollars, figure
 from transforms.penalties import enforcement
+from transforms.penalties.coordinator_days import (
+    BY_PERCENTAGE,
+    LATE_USD,
+    VALUE_USD,
+    coordinator_penalty,
+    daily_penalty,
+    materiality,
+)
 from transforms.penalties.enforcement import LIABLE, REASON, Bar
+from transforms.penalties.late_actuals import late_data_penalty
 from transforms.penalties.meter_versions import errors_by_day
 
 CALCULATED_USD, HIGHEST_DAY_USD = pl.col("calculated_usd"), pl.col("highest_day_usd")
-BY_PERCENTAGE = pl.col("method") == "percentage"
 _PROCEDURE = ["participant_id", "service_area", "discovered_on", "investigated_on", "assessed_on", "excuse", "appeal"]
 
 
 def calculated_penalty(values: TariffValues) -> pl.Expr:
     """The 2008 text's percentage, or one of the two methods that CAISO adopted later [U]."""
-    daily_usd = values.number("meter_penalty_usd_per_day")
-    lesser_usd = pl.min_horizontal(daily_usd, pl.col("value_usd") * values.number("meter_penalty_sc_share"))
-    return pl.when(BY_PERCENTAGE).then("percentage_usd").when(method="per_day").then(daily_usd).otherwise(lesser_usd)
+    return pl.when(BY_PERCENTAGE).then("percentage_usd").otherwise(daily_penalty(VALUE_USD, LATE_USD, values))
+
+
+def highest_day() -> pl.Expr:
+    """An error that runs past a change of method is still tested by its percentage, on all its days."""
+    by_percentage, as_calculated = (usd.max().over("error_id") for usd in (pl.col("percentage_usd"), CALCULATED_USD))
+    return pl.when(BY_PERCENTAGE).then(by_percentage).otherwise(as_calculated)
 
 
 def threshold(values: TariffValues) -> Bar:
@@ -41,13 +53,15 @@ def meter_penalties(error_days: pl.DataFrame, meter_errors: pl.DataFrame, values
             participant_id=pl.coalesce("participant_id", "sc_id"),
             discovered_on=pl.coalesce("discovered_on", "submitted_on"),
             method=values.word("meter_penalty_method"),
+            late_usd=late_data_penalty(values),
         )
         .with_columns(calculated_usd=calculated_penalty(values))
-        .with_columns(highest_day_usd=CALCULATED_USD.max().over("error_id"))
+        .with_columns(highest_day_usd=highest_day())
     )
-    days = enforcement.closed_by(enforcement.opened(days), *enforcement.general_bars(values), threshold(values))
-    days = days.with_columns(due_usd=_once_a_day(values))
-    days = enforcement.assessed(days.with_columns(reason=pl.coalesce(REASON, _derivation(values))))
+    bars = (*enforcement.general_bars(values), threshold(values), materiality(values))
+    days = coordinator_penalty(enforcement.closed_by(enforcement.opened(days), *bars), values)
+    days = days.with_columns(due_usd=pl.coalesce("share_usd", _once_a_day(values)))
+    days = enforcement.assessed(days.with_columns(reason=pl.coalesce(REASON, "share_reason", _derivation(values))))
     return days.with_columns(
         penalty_usd=enforcement.if_outcome("imposed", pl.col("due_usd")),
         tolled_usd=enforcement.if_outcome("tolled", pl.col("due_usd")),
@@ -72,9 +86,10 @@ def meter_results(penalties: pl.DataFrame) -> Results:
 
 
 def _once_a_day(values: TariffValues) -> pl.Expr:
-    """Under the later methods, the errors of one resource's day share its daily amount, the earliest first [U]."""
+    """Where the later methods go by resource, the errors of its day share the daily amount, earliest first [U]."""
     liable_usd = pl.when(LIABLE).then(CALCULATED_USD).otherwise(0.0)
-    shared = enforcement.within_limit(liable_usd, values.number("meter_penalty_usd_per_day"), RESOURCE_DAY)
+    limit_usd = pl.max_horizontal(values.number("meter_penalty_usd_per_day"), LATE_USD.max().over(RESOURCE_DAY))
+    shared = enforcement.within_limit(liable_usd, limit_usd, RESOURCE_DAY)
     return pl.when(BY_PERCENTAGE).then(liable_usd).otherwise(shared)
 
 
@@ -91,8 +106,10 @@ def _derivation(values: TariffValues) -> pl.Expr:
     lesser = pl.format(
         "The lower of {} and {}% of {}.", daily, figure(values.number("meter_penalty_sc_share") * 100), value
     )
+    late = pl.format("{}, as actual data came on {}.", dollars(LATE_USD), "actual_on")
+    later = pl.coalesce(late, pl.when(method="per_day").then(daily + " a day.").otherwise(lesser))
     shared = pl.when(exact.below(pl.col("due_usd"), CALCULATED_USD))
     return enforcement.sentences(
-        pl.when(BY_PERCENTAGE).then(percentage).when(method="per_day").then(daily + " a day.").otherwise(lesser),
+        pl.when(BY_PERCENTAGE).then(percentage).otherwise(later),
         shared.then(pl.lit("Reduced by what an earlier error of this day drew.")),
     )

@@ -14,6 +14,7 @@ _PIECE = [*RESOURCE_DAY, "lo", "hi"]
 _SUBMISSION = ["trading_day", "submitted_on"]
 _VALUE = ["mwh", "submitted_on", "delivery"]
 _SUBMITTED_ON, _MWH = pl.col("submitted_on"), pl.col("mwh")
+IS_ESTIMATE, ACTUAL_ON = pl.col("quality").eq_missing("estimated"), pl.col("actual_on")
 
 
 def deadline(values: TariffValues) -> pl.Expr:
@@ -54,15 +55,25 @@ def compared(versions: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """One row for each stretch that the same versions cover, with `stood_mwh` (null if none did) and `newest_mwh`.
 
     `submitted_on` is the day of the last late version that changed the value, so sending it again moves nothing [R].
+    `actual_on` is the day of the first actual value, if that was late.
     """
-    pieces = spans.cut(versions.select(*_PIECE, *_VALUE), RESOURCE_DAY, ["mwh"])
+    pieces = spans.cut(versions.select(*_PIECE, *_VALUE, "quality"), RESOURCE_DAY, ["mwh"])
     deadlines = pieces.select("trading_day").unique().with_columns(deadline=deadline(values))
     pieces = pieces.join(deadlines, on="trading_day").sort("submitted_on")
     is_late = (pl.col("deadline") < _SUBMITTED_ON).fill_null(False)
     stood = _stood(pieces.filter(~is_late))
     late = _newest_late(pieces.filter(is_late).join(stood, on=_PIECE, how="left", maintain_order="left"))
     both = stood.join(late, on=_PIECE, how="full", coalesce=True)
+    actuals = pieces.filter(~IS_ESTIMATE)
+    only_late = actuals.filter(is_late).join(actuals.filter(~is_late), on=_PIECE, how="anti")
+    both = both.join(only_late.group_by(_PIECE).agg(actual_on=_SUBMITTED_ON.min()), on=_PIECE, how="left")
     return both.with_columns(newest_mwh=pl.coalesce("late_mwh", "stood_mwh"))
+
+
+def never_actual(meter: pl.DataFrame) -> pl.DataFrame:
+    """The resource-days of which some stretch has only estimates."""
+    pieces = spans.cut(spans.with_ranges(INPUT_TABLES["meter"], meter).select(*_PIECE, "quality"), RESOURCE_DAY)
+    return pieces.filter(IS_ESTIMATE.all().over(_PIECE)).select(RESOURCE_DAY).unique()
 
 
 def changed_without_date(meter: pl.DataFrame, delivered: pl.DataFrame, values: TariffValues) -> pl.DataFrame:

@@ -21,6 +21,7 @@ BY_RESOURCE = (
     *_OTHERS,
     "instructed_energy",
     "shut_down_flags",
+    "storage_limits",
     "overrides",
     "energy_bids",
     "outages",

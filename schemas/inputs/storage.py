@@ -1,0 +1,21 @@
+"""What only batteries have."""
+
+from schemas.columns import Model, Time, column
+from schemas.input_table import InputTable, Timing
+from schemas.inputs import common
+
+
+class StorageLimits(Model):
+    """When a battery's state of charge bound its dispatch, so that it cannot have a real-time shortfall."""
+
+    resource_id: str = common.resource_id()
+    start: Time = common.start()
+    end: Time = common.end()
+    kind: str = column(
+        "state_of_charge: the ancillary service constraint bound; end_of_hour: an hour with an end-of-hour state of "
+        "charge bid, or the hour before one; none takes a row back",
+        choices=("state_of_charge", "end_of_hour", "none"),
+    )
+
+
+TABLES = (InputTable("storage_limits", StorageLimits, Timing.INTERVALS, ("resource_id",)),)

@@ -1,0 +1,56 @@
+"""The intervals in which a battery's state of charge bound it, and it can have no real-time shortfall."""
+
+import polars as pl
+from polars import DataFrame, Expr
+
+from transforms.core.grid import Grid
+from transforms.graph import RECALLED, SEEN, Flag, Word, determinant, warning
+
+
+@determinant("§11.8.4")
+def storage_limit(grid: Grid, storage_limits: DataFrame) -> Word:
+    """The kind of limit on its state of charge, if there is one."""
+    return grid.lay(storage_limits.filter(pl.col("kind") != "none"), "kind")
+
+
+@determinant("§11.8.4", name="under_state_of_charge_limit", last_day="2022-09-19")
+def no_state_of_charge_limit() -> Flag:
+    """The ancillary service state of charge constraint bars no shortfall."""
+    return pl.lit(False)
+
+
+@determinant("§11.8.4", SEEN, first_day="2022-09-20")
+def under_state_of_charge_limit(is_battery: Flag, storage_limit: Word) -> Flag:
+    """A battery has no real-time shortfall where the ancillary service state of charge constraint bound it."""
+    return is_battery & storage_limit.eq_missing("state_of_charge")
+
+
+@determinant("§11.8.4", name="under_end_of_hour_limit", last_day="2021-10-31")
+def no_end_of_hour_limit() -> Flag:
+    """There are no end-of-hour state of charge bids."""
+    return pl.lit(False)
+
+
+@determinant("§11.8.4", RECALLED, first_day="2021-11-01")
+def under_end_of_hour_limit(is_battery: Flag, storage_limit: Word) -> Flag:
+    """A battery has no real-time shortfall in an hour with an end-of-hour state of charge bid, or the hour before."""
+    return is_battery & storage_limit.eq_missing("end_of_hour")
+
+
+@determinant("§11.8.4")
+def shortfall_is_barred(under_state_of_charge_limit: Flag, under_end_of_hour_limit: Flag) -> Flag:
+    """Real-time cost less revenue counts only if it is negative."""
+    return under_state_of_charge_limit | under_end_of_hour_limit
+
+
+@determinant("§11.8.4", only="shortfall_is_barred")
+def rt_barred_cost_usd_per_hour(rt_full_cost_usd_per_hour: Expr, rt_revenue_usd_per_hour: Expr) -> Expr:
+    """The real-time cost above revenue that then does not count."""
+    return (rt_full_cost_usd_per_hour - rt_revenue_usd_per_hour).clip(0.0)
+
+
+@warning()
+def storage_limit_ignored(storage_limit: Word, shortfall_is_barred: Flag) -> Flag:
+    """Its {storage_limit} row in storage_limits {when} changes nothing. The rule is for batteries only, from 2021-11-01
+    for end_of_hour and from 2022-09-20 for state_of_charge."""
+    return storage_limit.is_not_null() & ~shortfall_is_barred
