@@ -1,6 +1,6 @@
 """An open settlement engine for the California ISO.
 
-`read` and `settle` work on frames in memory, with no home and no Prefect. See docs/python.md.
+`read`, `settle` and `determinants` work on frames in memory, with no home and no Prefect. See docs/python.md.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from schemas.errors import MakewholeError
 
 if TYPE_CHECKING:
-    from makewhole.api import read, settle
+    from makewhole.api import determinants, read, settle
 
-__all__ = ["MakewholeError", "read", "settle"]
+__all__ = ["MakewholeError", "determinants", "read", "settle"]
 
 
 def __getattr__(name: str) -> Any:

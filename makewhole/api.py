@@ -19,7 +19,8 @@ from schemas.inputs import INPUT_TABLES
 from schemas.precedence import latest
 from schemas.settings import load_settings, reading_settings_of
 from schemas.spans import stored_form
-from transforms.settling.together import settle_together
+from transforms.settling.inspection import by_interval, known_names
+from transforms.settling.together import inputs_of, settle_together
 
 
 def read(
@@ -45,12 +46,27 @@ def settle(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
 
     Cells may be typed or text. Nothing is stored. Look at `findings`: a held resource has no amounts.
     """
+    return settle_together(_stored(frames))
+
+
+def determinants(frames: Mapping[str, pl.DataFrame], *names: str) -> pl.DataFrame:
+    """The named determinants, or all, in each interval of each resource's day that `settle` would settle.
+
+    A daily one is repeated in each interval. A resource that `settle` would hold has values too, which may be null.
+    """
+    wanted, inputs = known_names(names), inputs_of(_stored(frames))
+    if inputs is None:
+        raise UsageError("There is no day to settle. Give awards, commitments or meter.")
+    return by_interval(inputs.evaluation(wanted), wanted)
+
+
+def _stored(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
     tables = {name: table.empty() for name, table in INPUT_TABLES.items()}
     for name, frame in frames.items():
         reading = read_frame(name, frame)
         _warn(*reading.warnings)
         tables[reading.table.name] = stored_form(reading.table, reading.rows)
-    return settle_together(tables)
+    return tables
 
 
 def _settings_in(home: str | PathLike[str] | None) -> dict[str, object]:

@@ -12,6 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 from makewhole.commands import (
     check,
     demo,
+    determinants,
     diff,
     explain,
     init,
@@ -59,7 +60,15 @@ POLARS_MEMORY = {"POLARS_THP": "1", "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,mu
 _PANELS = {
     "Start": (demo.demo, init.init, check.check),
     "Settle": (running.run, running.backfill, running.fetch, serve.serve),
-    "Look": (status.status, query.query, explain.explain, diff.diff, reconcile.reconcile, report.report),
+    "Look": (
+        status.status,
+        query.query,
+        explain.explain,
+        determinants.determinants,
+        diff.diff,
+        reconcile.reconcile,
+        report.report,
+    ),
     "Upkeep": (upkeep.withdraw, upkeep.prune),
 }
 for _panel, _commands in _PANELS.items():

@@ -1,7 +1,9 @@
 """What `transforms` declares, for those who must not or need not import it. `make docs` writes determinants.csv."""
 
 import csv
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from importlib.resources import files
 
@@ -24,12 +26,27 @@ class Declared:
     doubt: str
     """What the mark is about."""
 
+    @property
+    def dates(self) -> str:
+        """When this edition applies, in words."""
+        parts = {"from": self.first_day, "until": self.last_day, "if": self.reading}
+        return " ".join(f"{word} {value}" for word, value in parts.items() if value)
+
 
 @cache
 def declarations() -> tuple[Declared, ...]:
     """A determinant has one for each edition."""
     text = files("schemas").joinpath("determinants.csv").read_text(encoding="utf-8")
     return tuple(Declared(**row) for row in csv.DictReader(text.splitlines()))
+
+
+def declared(name: str, day: date, chosen: Mapping[str, str]) -> Declared:
+    """The edition for a day. `chosen` has the user's tariff values; the first of some rivals is the default."""
+    editions = [
+        each for each in declarations() if each.name == name and each.first_day <= str(day) <= (each.last_day or "9999")
+    ]
+    picked = {f"{value}={word}" for value, word in chosen.items()}
+    return next((each for each in editions if each.reading in picked), editions[0])
 
 
 def overridable() -> dict[str, str]:

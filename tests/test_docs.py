@@ -28,22 +28,6 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_table_of_sections_names_modules_and_tests_that_exist():
-    rows = [
-        line.split("|")
-        for line in (ROOT / "docs/rules/README.md").read_text(encoding="utf-8").splitlines()
-        if line.startswith("| §")
-    ]
-    assert len(rows) > 30
-    for *_, modules, tests, _ in rows:
-        assert [name for name in re.findall("`(.*?)`", modules) if not (ROOT / "transforms" / name).exists()] == []
-        assert [
-            name
-            for name in re.findall("`(.*?)`", tests)
-            if not any((ROOT / "tests" / top / name).exists() for top in ("", "scenarios"))
-        ] == []
-
-
 def test_there_are_ten_questions():
     assert len(blocks("sql.md", "sql")) == 10
 

@@ -7,9 +7,10 @@ from schemas.columns import columns_of, description_of
 from schemas.settings import settings_template
 from schemas.tariff import built_in_values
 from store import views
+from tools import rule_pages
 
 FOLDER = Path(__file__).parent.parent / "docs" / "reference"
-NOTICE = "<!-- Written by `make docs`. Change the models, not this page. -->\n\n"
+NOTICE = "<!-- Written by `make docs`. Change the declarations, not this page. -->\n\n"
 VIEWS = """\
 # Views
 
@@ -65,6 +66,8 @@ def pages():
         "views.md": VIEWS.format(detail="`, `".join(view.name for view in views.DETAIL))
         + "".join(map(view_section, every_view)),
         "tariff-values.md": VALUES + "".join(map(value_row, built_in_values())),
+        "determinants.md": rule_pages.determinants_page(),
+        "sections.md": rule_pages.sections_page(),
         "settings.md": f"{SETTINGS}```toml\n{settings_template()}```\n",
     }
     return {FOLDER / name: NOTICE + text for name, text in texts.items()}

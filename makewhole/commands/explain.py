@@ -7,8 +7,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from makewhole.commands.common import DEFAULT_HOME, DayArgument, HomeOption, warn_if_stale
+from makewhole.commands.common import DEFAULT_HOME, DayArgument, HomeOption, say, warn_if_stale
 from makewhole.show.rows import as_json
+from schemas.errors import UsageError
 
 
 def explain(
@@ -20,14 +21,31 @@ def explain(
     every_range: Annotated[
         bool, typer.Option("--all", help="Show everything, and fold only intervals that are exactly alike.")
     ] = False,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="HH:MM", help="Show one interval as a tree of determinants, down to the input rows."),
+    ] = None,
+    determinant: Annotated[
+        str | None, typer.Option(metavar="NAME", help="With --at: begin the tree at this one.")
+    ] = None,
     home: HomeOption = DEFAULT_HOME,
 ) -> None:
     """Show how each amount of a day came about, with its tariff section and its input rows."""
     from makewhole.explain import explanation, layout
     from makewhole.published import published
 
-    with published(home) as views:
-        told = explanation.explain(views, resource, day, every_range)
+    if determinant and not at:
+        raise UsageError("--determinant goes with --at HH:MM. For the whole day, use `makewhole determinants`.")
     width = min(max(shutil.get_terminal_size((120, 0)).columns, 80), 140)
-    sys.stdout.write(as_json(asdict(told)) + "\n" if form == "json" else layout.as_text(told, width))
+    with published(home) as views:
+        if at:
+            from makewhole.explain import interval
+
+            tree = interval.explain_interval(views, resource, day, at, determinant)
+            sys.stdout.write(as_json(tree) + "\n" if form == "json" else interval.as_text(tree, width))
+            for note in tree["notes"]:
+                say(note)
+        else:
+            told = explanation.explain(views, resource, day, every_range)
+            sys.stdout.write(as_json(asdict(told)) + "\n" if form == "json" else layout.as_text(told, width))
     warn_if_stale(views.home, day, day)

@@ -1,1 +1,1 @@
-"""Why an amount is what it is, told from stored results. No rule is worked out a second time here."""
+"""Why an amount is what it is, told from stored results, with the declarations' sections and readings."""

@@ -6,12 +6,12 @@ from makewhole.explain.steps import Range, Step, Subject, clock, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
 
-# The market whose energy types it has, the levels that it lies between, its price, and its section.
+# The market whose energy types it has, the levels that it lies between, and its price.
 CHARGES = {
-    "day_ahead_energy": ("IFM", None, "ifm_mw", "ifm_usd_per_mwh", "§11.2"),
-    "fmm_energy": ("FMM", "ifm_mw", "fmm_mw", "fmm_usd_per_mwh", "§11.5.1"),
-    "rtd_energy": ("RTD", "fmm_mw", "rtd_mw", "rtd_usd_per_mwh", "§11.5.1"),
-    "uninstructed_energy": (None, "rtd_mw", "metered_mw", "rtd_usd_per_mwh", "§11.5.2"),
+    "day_ahead_energy": ("IFM", None, "ifm_mw", "ifm_usd_per_mwh"),
+    "fmm_energy": ("FMM", "ifm_mw", "fmm_mw", "fmm_usd_per_mwh"),
+    "rtd_energy": ("RTD", "fmm_mw", "rtd_mw", "rtd_usd_per_mwh"),
+    "uninstructed_energy": (None, "rtd_mw", "metered_mw", "rtd_usd_per_mwh"),
 }
 _LEVELS = {"ifm_mw": "schedule", "fmm_mw": "FMM", "rtd_mw": "RTD", "metered_mw": "meter"}
 _WINDOW = (
@@ -22,7 +22,7 @@ _SAME_MW = 1e-9
 
 
 def energy_steps(subject: Subject, charge: Row, levels: list[Row], by_type: list[Row]) -> list[Step]:
-    market, start, end, price, section = CHARGES[charge["charge"]]
+    market, start, end, price = CHARGES[charge["charge"]]
     moved = [row for row in levels if abs(row[end] - (row[start] if start else 0)) > _SAME_MW]
 
     def described(each: Range) -> Step:
@@ -34,14 +34,14 @@ def energy_steps(subject: Subject, charge: Row, levels: list[Row], by_type: list
         Step(
             f"{figure(charge['mwh'])} MWh, valued at the LMP",
             charge["paid_usd"],
-            section,
+            f"{charge['charge']}_usd_per_hour",
             steps=list(map(described, ranges)),
         )
     ]
     types = [row for row in by_type if row["market"] == market]
     if types:
         text = "By type, in MWh: " + ", ".join(f"{row['energy_type']} {figure(row['mwh'])}" for row in types)
-        steps.append(Step(text, section="§11.5.5", readings=_type_readings(subject, types, levels)))
+        steps.append(Step(text, rule="energy_view", readings=_type_readings(subject, types, levels)))
     return steps
 
 
@@ -50,9 +50,10 @@ def _type_readings(subject: Subject, types: list[Row], levels: list[Row]) -> lis
     codes = {row["code"] for row in subject.rows("findings")}
     on_ramp = any((row["rerate_ramp_mw"] or 0) > max(row["ifm_mw"], row["rt_min_load_mw"]) for row in levels)
     return [
-        *["rerate_ramp"] * ("derate" in names and on_ramp),
-        *["went_off"] * ("derate" in names and "went_off" in codes),
-        *["ineligible_rerate"] * (bool(names & {"derate", "self_scheduled"}) and "rerate_ineligible_reason" in codes),
+        *["rerate_ramp_mw"] * ("derate" in names and on_ramp),
+        *["at_zero_unasked"] * ("derate" in names and "went_off" in codes),
+        *["rt_ineligible_card_mw"]
+        * (bool(names & {"derate", "self_scheduled"}) and "rerate_ineligible_reason" in codes),
     ]
 
 
@@ -81,8 +82,8 @@ def dispatch_steps(subject: Subject) -> Iterator[Step]:
         yield Step(
             f"{text} ({mitigated}); paid above the LMP",
             each.total("uplift_usd"),
-            "§39.10",
-            ["dispatch_price", "dispatch_band"],
+            "dispatch_slices",
+            ["dispatch_price", "exceptional_top_mw"],
             details,
         )
     for day in subject.rows("supplemental_revenues"):
@@ -90,7 +91,10 @@ def dispatch_steps(subject: Subject) -> Iterator[Step]:
             text = filled(_WINDOW, day)
             reached = day["cap_reached_at"]
             yield Step(
-                text + (f", reached {reached:%Y-%m-%d} {clock(reached)}" if reached else ""), None, "§39.10.4", ["cap"]
+                text + (f", reached {reached:%Y-%m-%d} {clock(reached)}" if reached else ""),
+                None,
+                "supplemental_ledger",
+                ["supplemental_cap"],
             )
 
 
@@ -106,7 +110,7 @@ def _eligibility(each: Range) -> Iterator[Step]:
         )
         mwh, accrued = figure(each.total("eligible_mwh")), usd(each.total("accrued_usd"))
         text = f"{mwh} MWh eligible for supplemental revenues, {fate}: {accrued} accrues"
-        yield Step(text, section="§39.10.5", readings=["split_interval"] * (0 < share < 1))
+        yield Step(text, rule="supplemental_usd_per_hour", readings=["share_under_cap"] * (0 < share < 1))
     elif first["mitigated"] and first["direction"] == "up" and first["delivered_mwh"]:
         within = f"it lies within {figure(first['committed_mw'])} MW of RA, RMR and CPM capacity"
         why = (
@@ -116,4 +120,4 @@ def _eligibility(each: Range) -> Iterator[Step]:
             if first["offered"]
             else within
         )
-        yield Step(f"Not eligible for supplemental revenues: {why}", section="§39.10.3")
+        yield Step(f"Not eligible for supplemental revenues: {why}", rule="may_earn_supplemental")

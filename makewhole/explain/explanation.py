@@ -8,12 +8,12 @@ from decimal import Decimal
 
 from makewhole.explain import ledgers
 from makewhole.explain.energy import dispatch_steps, energy_steps
-from makewhole.explain.readings import READINGS
 from makewhole.explain.recovery import Recovery
 from makewhole.explain.sources import Source, sources
 from makewhole.explain.steps import Step, Subject
 from makewhole.published import Published, Row
 from schemas.charges import CHARGE_CODES
+from schemas.determinants import declared
 from schemas.errors import UsageError, did_you_mean
 
 _INTERVALS = """(
@@ -49,6 +49,7 @@ class Explanation:
     refused: list[Step]
     findings: list[Row]
     readings: dict[str, Row]
+    rules: dict[str, Row]
     sources: list[Source]
 
 
@@ -74,7 +75,8 @@ def explain(views: Published, name: str, day: date, every_range: bool = False) -
         if charge in billed or steps[charge]
     ]
     findings = views.rows(_FINDINGS, day, name)
-    keys = _readings_of([*(step for line in lines for step in line.steps), *refused])
+    chosen = views.catalog.days[day].versions[-1].tariff_values
+    rules, readings = _cited([*(step for line in lines for step in line.steps), *refused], day, chosen)
     return Explanation(
         resource_id=name if is_resource else None,
         sc_id=resource.get("sc_id") if is_resource else name,
@@ -84,7 +86,8 @@ def explain(views: Published, name: str, day: date, every_range: bool = False) -
         lines=lines,
         refused=refused,
         findings=findings,
-        readings={key: dict(zip(("mark", "text"), READINGS[key], strict=True)) for key in keys},
+        readings=readings,
+        rules=rules,
         sources=sources(subject, {int(each) for each in version["deliveries"].split(",") if each}, resource),
     )
 
@@ -121,7 +124,26 @@ def _add_own_day(subject: Subject, resource: Row, steps: dict[str, list[Step]]) 
     return refused
 
 
-def _readings_of(steps: Iterable[Step]) -> Iterator[str]:
+def _cited(steps: Iterable[Step], day: date, chosen: dict[str, str]) -> tuple[dict[str, Row], dict[str, Row]]:
+    """Give each step the section of its rule, in the day's edition, and list the rules and the readings."""
+    rules, readings = dict[str, Row](), dict[str, Row]()
+    for step in _every(steps):
+        if step.rule:
+            rule = declared(step.rule, day, chosen)
+            step.section = rule.section
+            rules[rule.name] = {"section": rule.section, "text": rule.sentence}
+            step.readings += [rule.name] * (rule.mark in ("seen", "recalled"))
+        marked = [each for name in dict.fromkeys(step.readings) if (each := declared(name, day, chosen)).mark]
+        # Two declarations may rest on one doubt, which is told once.
+        known = {row["text"]: name for name, row in readings.items()}
+        step.readings = [known.get(each.doubt, each.name) for each in marked]
+        readings.update(
+            {each.name: {"mark": each.mark, "text": each.doubt} for each in marked if each.doubt not in known}
+        )
+    return rules, readings
+
+
+def _every(steps: Iterable[Step]) -> Iterator[Step]:
     for step in steps:
-        yield from step.readings
-        yield from _readings_of(step.steps)
+        yield step
+        yield from _every(step.steps)

@@ -41,7 +41,8 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
         "Findings": _wrapped(
             [f"{each['severity']} {each['code']}: {each['message']}" for each in told.findings], width
         ),
-        "Readings (R is our reading of the tariff; U rests on text that is unconfirmed)": _wrapped(
+        "Rules": _wrapped([f"{rule['section']} {rule['text']}" for rule in told.rules.values()], width),
+        "Readings (R is ours; U rests on text that we lack; a later rule is seen or recalled)": _wrapped(
             [f"{marks[key]} {reading['text']}" for key, reading in told.readings.items()], width
         ),
         "Sources": [

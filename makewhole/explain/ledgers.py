@@ -24,7 +24,7 @@ def of_resource(subject: Subject) -> Charged:
     for row in subject.rows("cpm_payments", "designation_id, first_day"):
         factor = " × an availability factor of {availability_factor:n}" * (row["availability_factor"] != 1)
         deductions = [Step(filled(_DEDUCTIONS, row))] * (row["paid_mw"] != row["designated_mw"])
-        yield "cpm_payment", Step(filled(_PAYMENT + factor, row), row["billed_usd"], "§43A.7", steps=deductions)
+        yield "cpm_payment", Step(filled(_PAYMENT + factor, row), row["billed_usd"], section="§43A.7", steps=deductions)
 
 
 def of_coordinator(subject: Subject) -> Charged:
@@ -32,23 +32,30 @@ def of_coordinator(subject: Subject) -> Charged:
     for row in subject.rows("uplift_allocations"):
         yield (
             row["charge"],
-            Step(f"Its share, on {figure(row['mwh'])} MWh of demand", row["amount_usd"], "§11.8.6", ["allocation"]),
+            Step(
+                f"Its share, on {figure(row['mwh'])} MWh of demand",
+                row["amount_usd"],
+                "uplift_allocation",
+                ["uplift_allocation"],
+            ),
         )
     for row in subject.rows("cpm_allocations"):
         text = filled("{designation_id}: {cost_usd:usd} × {weight:n} / {total_weight:n} ({basis})", row)
-        yield "cpm_allocation", Step(text, row["allocated_usd"], row["section"])
+        yield "cpm_allocation", Step(text, row["allocated_usd"], section=row["section"])
     for row in subject.rows("meter_adjustment_returns"):
         text = f"Returned from error {row['error_id']}, on a share of {figure(row['share'])} in unaccounted-for energy"
-        yield "meter_market_adjustment", Step(text, row["returned_usd"], "§37.11")
+        yield "meter_market_adjustment", Step(text, row["returned_usd"], "meter_error_hours")
     for row in subject.rows("penalty_proceeds"):
-        yield "penalty_proceeds", Step(row["reason"], row["payment_usd"], "§37.9.4")
+        yield "penalty_proceeds", Step(row["reason"], row["payment_usd"], section="§37.9.4")
 
 
 def _sanctions(rows: list[Row]) -> Charged:
     for row in rows:
         yield (
             "sanction",
-            Step(f"{row['violation_id']} ({row['kind']}): {row['reason']}", row["sanction_usd"], row["section"]),
+            Step(
+                f"{row['violation_id']} ({row['kind']}): {row['reason']}", row["sanction_usd"], section=row["section"]
+            ),
         )
 
 
@@ -58,17 +65,23 @@ def _meter_errors(subject: Subject) -> Charged:
         hours = [row for row in all_hours if row["error_id"] == error["error_id"]]
         text = filled("Error {error_id}: {error_mwh:n} MWh, sent {submitted_on} after the deadline {deadline}", error)
         text += f", found by {error['found_by']}, {'re-run' if error['rerun'] else 'not re-run'}. {error['reason']}"
-        readings = ["meter_deadline", "hourly_lmp"] + ["later_method"] * (error["method"] != "percentage")
+        readings = ["deadline", "hourly_lmps"] + ["calculated_penalty"] * (error["method"] != "percentage")
         yield (
             "meter_penalty",
-            Step(text, error["penalty_usd"], "§37.11", readings, [_hour(row, error) for row in hours]),
+            Step(text, error["penalty_usd"], "meter_error_hours", readings, [_hour(row, error) for row in hours]),
         )
         if error["adjustment_usd"]:
             owed = [Step(_change(row), row["adjustment_usd"]) for row in hours if row["adjustment_usd"]]
             text = f"Error {error['error_id']} was not re-run, and the coordinator owes the market"
             yield (
                 "meter_market_adjustment",
-                Step(text, error["adjustment_usd"], "§37.11", ["adjustment_stands"] * (not error["penalty_usd"]), owed),
+                Step(
+                    text,
+                    error["adjustment_usd"],
+                    "meter_error_hours",
+                    ["market_adjustment"] * (not error["penalty_usd"]),
+                    owed,
+                ),
             )
 
 
@@ -79,4 +92,6 @@ def _change(hour: Row) -> str:
 
 def _hour(hour: Row, error: Row) -> Step:
     unfloored = not error["rerun"] and hour["change_mwh"] > 0 and hour["price_usd_per_mwh"] < 10
-    return Step(f"{_change(hour)} × {hour['rate']:.0%}", hour["percentage_usd"], readings=["no_floor"] * unfloored)
+    return Step(
+        f"{_change(hour)} × {hour['rate']:.0%}", hour["percentage_usd"], readings=["applicable_price"] * unfloored
+    )

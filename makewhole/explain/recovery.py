@@ -12,14 +12,13 @@ from makewhole.show.text import figure, usd
 from schemas.refusals import REFUSALS
 
 _PER_HOUR = 12
-_SECTIONS = {"IFM": "§11.8.2", "RUC": "§11.8.3", "RTM": "§11.8.4", "RT": "§11.8.4"}
 _COUNTING = ("ambient", "mechanical", "environmental")
 _FLAGS = {
-    "unbid_energy": ("partly without a bid, so at the LMP", "unbid"),
-    "persistent_deviation": ("under persistent deviation", "deviation"),
-    "on_mitigated_ramp": ("on the ramp of a mitigated dispatch", "mitigated_ramp"),
+    "unbid_energy": ("partly without a bid, so at the LMP", "ifm_unbid_mw"),
+    "persistent_deviation": ("under persistent deviation", "persistent_deviation"),
+    "on_mitigated_ramp": ("on the ramp of a mitigated dispatch", "on_mitigated_ramp"),
 }
-_START_READINGS = {"never_on": "on_test", "already_on": "on_test", "already_claimed": "claims"}
+_START_READINGS = {"never_on": "on_runs", "already_on": "on_runs", "already_claimed": "start_claims"}
 
 
 class Recovery:
@@ -29,7 +28,6 @@ class Recovery:
         self._subject, self._daily, self._is_battery = subject, daily, is_battery
         self._market, self._costs = daily["market"], Costs(subject)
         self._intervals = [row for row in intervals if row["market"] == self._market]
-        self._section = _SECTIONS[self._market]
 
     def steps(self) -> list[Step]:
         daily, day_ahead = self._daily, self._market == "IFM"
@@ -45,11 +43,18 @@ class Recovery:
         ]
         if not (daily["uplift_usd"] or self._subject.every_range):  # nothing is paid, so the headings will do
             costs, revenues = ([replace(step, steps=[]) for step in steps] for steps in (costs, revenues))
+        charge = f"{self._market.lower()}_bid_cost_recovery_usd"
         outcome = "Uplift paid: cost less revenue" if daily["uplift_usd"] else "No uplift: revenue covers cost"
         return [
-            Step("Cost", daily["cost_usd"], f"{self._section}.1", steps=costs),
-            Step("Revenue", daily["revenue_usd"], f"{self._section}.2", ["ifm_revenue"] * day_ahead, revenues),
-            Step(outcome, daily["uplift_usd"], "§11.8.5", ["netting"] + ["battery"] * self._is_battery),
+            Step("Cost", daily["cost_usd"], _rule(self._market, "cost"), steps=costs),
+            Step(
+                "Revenue",
+                daily["revenue_usd"],
+                _rule(self._market, "revenue"),
+                ["ifm_energy_value_usd_per_hour"] * day_ahead,
+                revenues,
+            ),
+            Step(outcome, daily["uplift_usd"], charge, [charge] + ["ifm_bid_mw"] * self._is_battery),
         ]
 
     def refused(self) -> Iterator[Step]:
@@ -58,20 +63,28 @@ class Recovery:
                 when = clock_span(period["period_start"], period["period_end"])
                 text = f"{period['market']} start-up, {when}: {REFUSALS[reason]}"
                 readings = [_START_READINGS[reason]] if reason in _START_READINGS else []
-                yield Step(text, period["refused_usd"], f"{_SECTIONS[period['market']]}.1.1", readings)
+                yield Step(text, period["refused_usd"], _rule(period["market"], "start_up_cost"), readings)
         for move in self._moves:
             if reason := move["refusal_reason"]:
-                readings = ["transition_once"] * (reason == "already_claimed")
-                yield Step(f"{_move(move)}: {REFUSALS[reason]}", move["refused_usd"], _move_section(move), readings)
+                readings = ["moves"] * (reason == "already_claimed")
+                yield Step(
+                    f"{_move(move)}: {REFUSALS[reason]}",
+                    move["refused_usd"],
+                    _rule(move["market"], "transition_cost"),
+                    readings,
+                )
         for each in self._ranges("refusal_reason", kind=("refusal_reason",)):
             reason, amount = each.first["refusal_reason"], each.total("refused_min_load_usd")
             text = f"{self._market} {'minimum load' if amount else 'recovery'}, {each}: {REFUSALS[reason]}"
-            yield Step(text, amount or None, f"{self._section}.1.2", ["tolerance_band"] * (reason == "off"))
+            yield Step(
+                text, amount or None, _rule(self._market, "min_load_cost"), ["tolerance_band_mw"] * (reason == "off")
+            )
         for each in self._ranges("factor_cut_usd", "performance_metric", "adjustment_factor"):
             levels = f"metered {each.of('metered_mw')} MW against a dispatch of {each.of('rtd_mw')}"
             text = f"{self._market} net cost, {each}: {levels}{self._factor(each)}"
-            section = "§11.8.2.5" if self._factor_name(each.first) == "adjustment_factor" else "§11.8.4.4"
-            yield Step(text, each.total("factor_cut_usd"), section, ["factors", "tolerance_band"])
+            yield Step(
+                text, each.total("factor_cut_usd"), self._factor_name(each.first), ["on_cost", "tolerance_band_mw"]
+            )
 
     @cached_property
     def _periods(self) -> list[Row]:
@@ -112,13 +125,13 @@ class Recovery:
             text += f"; terminated, so {figure(period['share'])} of it" if period["share"] != 1 else ""
             which = {name: period[name] for name in ("config_id", "down_minutes")}
             basis = list(self._costs.basis(period["market"], "start_up", **which))
-            yield Step(text, period["start_up_cost_usd"], f"{_SECTIONS[period['market']]}.1.1", steps=basis)
+            yield Step(text, period["start_up_cost_usd"], _rule(period["market"], "start_up_cost"), steps=basis)
 
     def _transitions(self) -> Iterator[Step]:
         for move in (each for each in self._moves if not each["refusal_reason"]):
             which = {"config_id": move["from_config_id"], "to_config_id": move["to_config_id"]}
             basis = list(self._costs.basis(move["market"], "transition", **which))
-            yield Step(_move(move), move["transition_cost_usd"], _move_section(move), steps=basis)
+            yield Step(_move(move), move["transition_cost_usd"], _rule(move["market"], "transition_cost"), steps=basis)
 
     def _minimum_load(self) -> Iterator[Step]:
         alike = ("min_load_cost_usd", "rerate_cost_usd", "ifm_min_load_mw", "rt_min_load_mw")
@@ -136,7 +149,10 @@ class Recovery:
             step for market, config_id in used for step in self._costs.basis(market, "min_load", config_id=config_id)
         ]
         yield Step(
-            "Minimum load", self._daily["min_load_cost_usd"], f"{self._section}.1.2", steps=[*steps, *self._rerates()]
+            "Minimum load",
+            self._daily["min_load_cost_usd"],
+            _rule(self._market, "min_load_cost"),
+            steps=[*steps, *self._rerates()],
         )
 
     def _minimum_load_range(self, each: Range) -> Step:
@@ -146,15 +162,20 @@ class Recovery:
         if rerated:
             rate += f" + {each.spread(lambda row: row['rerate_cost_usd'] * _PER_HOUR, usd)}"
         text = f"{each} at {each.of(level)} MW: {rate} an hour"
-        readings = ["rerate_level"] * rerated
+        readings = ["ifm_min_load_mw"] * rerated
         if first["decommitted"] or first["moved_lower"]:
             text += ", decommitted by the ISO" if first["decommitted"] else ", moved to a lower configuration"
-            readings.append("decommitted")
+            readings.append("takes_adjustment_factor")
         if self._market == "RT" and first["ifm_config_id"] != first["rt_config_id"]:
             text += f", for {first['rt_config_id']} in place of {first['ifm_config_id']}"
-            readings.append("configurations")
+            readings.append("ruc_min_load_base_usd_per_hour")
         factor = self._factor(each) if self._factor_name(first) == "performance_metric" else ""
-        return Step(text + factor, each.total("min_load_cost_usd"), "§30.7.10.2" if rerated else None, readings)
+        return Step(
+            text + factor,
+            each.total("min_load_cost_usd"),
+            "ifm_rerate_adder_usd_per_hour" if rerated else None,
+            readings,
+        )
 
     def _rerates(self) -> Iterator[Step]:
         for card in self._subject.rows("rerates"):
@@ -163,15 +184,15 @@ class Recovery:
                 continue
             low, high = card["registered_pmin_mw"], card["pmin_mw"]
             text = f"Card {card['outage_id']} ({card['reason']}, so {card['classification']}) re-rates PMin"
-            readings = ["mechanical"] * card["reason"].upper().startswith("PLANT") + ["late_rerate"] * (
-                not card["known_to_ifm"]
-            )
+            readings = ["classification"] * card["reason"].upper().startswith("PLANT") + [
+                "late_rerate_adder_usd_per_hour"
+            ] * (not card["known_to_ifm"])
             configurations = {
                 row[f"{self._market.lower()}_config_id"] for row in self._intervals if row["rerate_cost_usd"]
             }
             curve = self._costs.default_bids("IFM" if self._market == "IFM" else "RTM", low, high, configurations)
             text += f" from {figure(low)} to {figure(high)} MW, which adds {usd(added)} at the default energy bid"
-            yield Step(text, None, "§9.3.3(5)", readings, list(curve))
+            yield Step(text, None, "classification", readings, list(curve))
 
     def _energy(self) -> Iterator[Step]:
         steps = []
@@ -183,15 +204,21 @@ class Recovery:
             steps.append(Step(text, each.total("energy_cost_usd"), readings=[reading for _, reading in flags]))
         if steps:
             text = f"Energy: the area under the bid, for {figure(self._daily['bid_mwh'])} MWh"
-            yield Step(text, self._daily["energy_cost_usd"], f"{self._section}.1.5", steps=steps)
+            yield Step(text, self._daily["energy_cost_usd"], _rule(self._market, "energy_cost"), steps=steps)
 
     def _other_costs(self) -> Iterator[Step]:
         for name, words, reading in (
-            ("reserve_cost_usd", "Ancillary service and RUC availability bids", "reserves"),
-            ("pump_cost_usd", "Pumping and pump shut-down", "pumping"),
+            ("reserve_cost_usd", "Ancillary service and RUC availability bids", "ifm_reserve_cost_usd_per_hour"),
+            ("pump_cost_usd", "Pumping and pump shut-down", "ifm_pumping_bid_usd_per_hour"),
         ):
             if self._daily[name]:
-                yield Step(words, self._daily[name], f"{self._section}.1", [reading], self._revenue_ranges(name))
+                yield Step(
+                    words,
+                    self._daily[name],
+                    _rule(self._market, name.removesuffix("_usd")),
+                    [reading],
+                    self._revenue_ranges(name),
+                )
 
     def _revenue_ranges(self, name: str) -> list[Step]:
         def text(each: Range) -> str:
@@ -204,5 +231,6 @@ def _move(move: Row) -> str:
     return filled("{market} transition at {transition_start:clock}, {from_config_id} to {to_config_id}", move)
 
 
-def _move_section(move: Row) -> str:
-    return f"{_SECTIONS[move['market']]}.1.{4 if move['market'] == 'RUC' else 7}"
+def _rule(market: str, amount: str) -> str:
+    """The determinant of an amount in a market. Those of real time hold the RTM's."""
+    return f"{market.lower().replace('rtm', 'rt')}_{amount}_usd_per_hour"

@@ -68,7 +68,7 @@ def _lines(subject: Subject, part: "Part", resource: Row) -> Iterator[tuple[str 
     sql = _LINES.format(" AND ".join(where))
     names = [name or "" for name in about.get(column or "", [""])]
     for member, lines in subject.views.db.execute(sql, {"path": path, "names": names, "day": subject.day}).fetchall():
-        yield member, _stretches(lines)
+        yield member, stretches(lines)
 
 
 def _when(part: "Part", columns: list[str]) -> str:
@@ -83,10 +83,10 @@ def _when(part: "Part", columns: list[str]) -> str:
     return _TOUCHES_DAY if "start" in columns else "first_day <= $day" if "first_day" in columns else "$day IS NOT NULL"
 
 
-def _stretches(lines: list[int]) -> str:
+def stretches(lines: list[int]) -> str:
     known = set(lines)
     firsts, lasts = [n for n in lines if n - 1 not in known], [n for n in lines if n + 1 not in known]
     if len(firsts) > _MOST_STRETCHES:
         return f"{len(lines):,} lines from {lines[0]} to {lines[-1]}"
-    stretches = (str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True))
-    return f"line{'s' * (len(lines) > 1)} {', '.join(stretches)}"
+    runs = (str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True))
+    return f"line{'s' * (len(lines) > 1)} {', '.join(runs)}"

@@ -19,10 +19,12 @@ _MOST_RANGES = 12
 class Step:
     text: str
     amount_usd: Decimal | None = None
-    section: str | None = None
+    rule: str | None = None
+    """The declaration that it is about, which gives its section."""
     readings: list[str] = field(default_factory=list)
-    """Keys of `READINGS` that bear on the amount."""
+    """The declarations whose marks bear on the amount."""
     steps: list["Step"] = field(default_factory=list)
+    section: str | None = None
 
 
 @dataclass(frozen=True)

@@ -92,4 +92,4 @@ def _of_both_markets(column: str) -> Callable[..., Expr]:
     return determinant("§11.8", name=column, gathers=lambda node: node.name in BY_MARKET[column])(both)
 
 
-DECLARED = [_of_both_markets(column) for column in BY_MARKET]
+GENERATED = [_of_both_markets(column) for column in BY_MARKET]

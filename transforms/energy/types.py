@@ -143,9 +143,9 @@ _TYPES = {
 }
 
 
-@step(writes=["energy"], shows={name: name for name in _TYPES})
+@step("§11.5.5", writes=["energy"], shows={name: name for name in _TYPES})
 def energy_view(grid: Grid, intervals: DataFrame) -> Results:
-    """Each interval's energy, by market and type."""
+    """Each interval's energy has a type, by the band of MW that it lies in."""
     typed = (
         intervals.select("resource_day", "slot", mw=name)
         .filter(~is_zero(pl.col("mw")))

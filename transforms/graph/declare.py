@@ -4,6 +4,8 @@ A docstring's first paragraph is the node's sentence. With a mark, a second para
 """
 
 import inspect
+import re
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -22,6 +24,8 @@ SEEN, RECALLED = "seen", "recalled"  # a later rule that some document confirms;
 Flag = Annotated[Expr, "true or false"]
 Word = Annotated[Expr, "word"]
 Handle = Annotated[Expr, "handle"]  # a working column, such as the number of a curve, which means nothing to a user
+
+_MARK, _SECTION = re.compile(r" ?\[(R|U)\]"), re.compile(r"§\d+A?(\.\d+)*(\(\w+\))*")
 
 
 class Kind(StrEnum):
@@ -83,7 +87,13 @@ class Declaration:
 
     @cached_property
     def paragraphs(self) -> list[str]:
-        return [" ".join(each.split()) for each in (self.function.__doc__ or "").split("\n\n")]
+        return [" ".join(_MARK.sub("", each).split()) for each in (self.function.__doc__ or "").split("\n\n")]
+
+    @cached_property
+    def doubt(self) -> str:
+        """What its mark is about."""
+        marked = (at for at, each in enumerate((self.function.__doc__ or "").split("\n\n")) if _MARK.search(each))
+        return self.paragraphs[next(marked, -1)] if self.mark else ""
 
     @cached_property
     def gives(self) -> str:
@@ -103,6 +113,18 @@ def _declarer(kind: Kind, section: str, mark: str, options: Mapping[str, Any]) -
         return function
 
     return declare
+
+
+def noted_rule(function: Callable[..., Any]) -> Declaration | None:
+    """A helper of a cost table or a ledger is a rule too, if its docstring cites a section or has [R] or [U]."""
+    text, of_module = function.__doc__ or "", sys.modules[function.__module__].__doc__ or ""
+    mark, section = _MARK.search(text), _SECTION.search(text)
+    if not (mark or section):
+        return None
+    section = section or _SECTION.search(of_module)
+    return Declaration(
+        function, Kind.RULE, section[0] if section else "", mark[1] if mark else "", function.__name__.lstrip("_")
+    )
 
 
 def determinant(section: str = "", mark: str = "", **options: Unpack[Options]) -> Callable[[F], F]:

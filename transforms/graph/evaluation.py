@@ -27,15 +27,15 @@ class Evaluation:
     def __init__(self, graph: Graph, given: Mapping[str, Any], wanted: Iterable[str], keep: bool = False) -> None:
         """`given` has the tables, and days, units and values. Only `wanted` nodes may be asked for, unless `keep`."""
         self.graph, self.given, self._keep = graph, given, keep
-        wanted = list(wanted)
+        wanted = [*wanted, *given.get("overridden", ())]
         needed = graph.needed_for(wanted)
         self._uses = Counter([*wanted, *(each for name in needed for each in set(graph.nodes[name].sources.values()))])
         self._uses["grid"] += 1
         self._frames: dict[Kind, pl.DataFrame] = {}
         self.done: dict[str, Any] = {}
         """A step's result; for a determinant, the editions that were used."""
-        self.overruled: dict[str, pl.Series] = {}
-        """With `keep`: what the rule gave for each determinant that is overridden."""
+        self.overruled: dict[str, pl.DataFrame] = {}
+        """For each determinant that is overridden: each such `row` and `resource_day`, and what the `rule` gave."""
 
     @property
     def grid(self) -> Grid:
@@ -72,7 +72,7 @@ class Evaluation:
         elif node.first.kind in (Kind.WARNING, Kind.HOLD):
             self.done[name] = self._finding(node)
         else:
-            self.done[name] = self._call(node, node.first)
+            self.done[name] = self.call(node, node.first)
         self._release_sources(node)
 
     def _column(self, node: Node) -> list[Declaration]:
@@ -113,11 +113,11 @@ class Evaluation:
         by_day = [name for name, source in columns.items() if self._kind(source) is not Kind.INTERVAL]
         if edition.kind is Kind.DAY and len(by_day) < len(columns):
             # Its daily arguments are single values beside the aggregates of the others.
-            value: pl.Expr = self._call(node, edition, {name: pl.col(columns[name]).first() for name in by_day})
+            value: pl.Expr = self.call(node, edition, {name: pl.col(columns[name]).first() for name in by_day})
             rows = self.intervals({source: source for source in columns.values()})
             value = pl.lit(rows.group_by("resource_day", maintain_order=True).agg(value=value)["value"])
         else:
-            value = self._call(node, edition)
+            value = self.call(node, edition)
         if edition.kind is Kind.INTERVAL:
             for source in filter(None, (*columns.values(), edition.only)):
                 self._repeat(source)
@@ -125,12 +125,12 @@ class Evaluation:
 
     def _finding(self, node: Node) -> Results:
         first = node.first
-        found = self._call(node, first) & pl.col(first.only) if first.only else self._call(node, first)
+        found = self.call(node, first) & pl.col(first.only) if first.only else self.call(node, first)
         rows = self.intervals({each: each for each in filter(None, (*self._columns(node, first).values(), first.only))})
         report = self.grid.hold if first.kind is Kind.HOLD else self.grid.warn
         return report(rows, found, first.code or first.name, first.paragraphs[0])
 
-    def _call(self, node: Node, edition: Declaration, instead: Mapping[str, pl.Expr] | None = None) -> Any:
+    def call(self, node: Node, edition: Declaration, instead: Mapping[str, Any] | None = None) -> Any:
         names = dict.fromkeys([*edition.arguments, *(node.sources if edition.gathers else ())])
         return edition.function(**{name: self._argument(node, edition, name) for name in names} | dict(instead or {}))
 
@@ -140,6 +140,10 @@ class Evaluation:
             return pl.col(source) if self.graph.nodes[source].is_column else self.done[source]
         if name in ("tables", "history"):
             return {each: self.given[name][each] for each in edition.reads if each in self.given[name]}
+        if name == "overruled":
+            for each in self.given["overridden"]:
+                self.work_out(each)
+            return self.overruled
         if name in ("intervals", "resource_days"):
             columns = {each: each for each in self._columns(node, edition).values()} | dict(edition.shows)
             if name == "intervals":
@@ -157,11 +161,14 @@ class Evaluation:
         frame = self._frames[per]
         rows = self.given["tables"]["overrides"].filter(determinant=name)
         given = self.grid.lay(rows.with_columns(value=NUMBER), "value")
-        if per is Kind.DAY:
-            latest = self._frame(Kind.INTERVAL).select("resource_day", value=given).group_by("resource_day")
-            given = pl.lit(latest.agg(pl.col("value").drop_nulls().last()).sort("resource_day")["value"])
-        if self._keep:
-            self.overruled[name] = frame[name]
+        rule = pl.col(name) if per is Kind.INTERVAL else self.grid.each_interval(frame[name])
+        replaced = self._frame(Kind.INTERVAL).select("row", "resource_day", value=given, rule=rule).drop_nulls("value")
+        if per is Kind.DAY:  # it holds for each day that its span touches
+            last = replaced.unique("resource_day", keep="last").select("resource_day", "value")
+            given = pl.lit(
+                frame.select("resource_day").join(last, "resource_day", "left", maintain_order="left")["value"]
+            )
+        self.overruled[name] = replaced
         self._frames[per] = frame.with_columns(pl.coalesce(given.cast(frame.schema[name]), name).alias(name))
 
     def _ever(self, flag: str) -> bool:
@@ -195,6 +202,7 @@ class Evaluation:
             return
         if name not in self.done:  # every user did without it
             self._release_sources(self.graph.nodes[name])
+            return
         self.done[name] = None
         for per, frame in self._frames.items():
             if name in frame:

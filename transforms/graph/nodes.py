@@ -1,5 +1,6 @@
 """The declarations, joined by their names and checked."""
 
+import inspect
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
@@ -12,10 +13,10 @@ from schemas.errors import did_you_mean
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tariff import WORD_VALUES, TariffValues, built_in_values
-from transforms.graph.declare import Declaration, Kind
+from transforms.graph.declare import Declaration, Kind, noted_rule
 
 TABLES = frozenset((*INPUT_TABLES, *(f"{name}_history" for name in INPUT_TABLES), "redelivered_meter"))
-SUPPLIED = frozenset(("days", "units", "values", "tables", "history", "intervals", "resource_days"))
+SUPPLIED = frozenset(("days", "units", "values", "tables", "history", "intervals", "resource_days", "overruled"))
 """Arguments that are neither nodes nor tables. docs/architecture.md says what each is."""
 UNITS = {
     "_usd_per_hour": "$/h",
@@ -140,12 +141,14 @@ class Graph:
 
 
 def declared_in(modules: Iterable[ModuleType]) -> list[Declaration]:
-    return [
-        each.declaration
+    """A module's declared functions, and those in its list `GENERATED`."""
+    functions = (
+        each
         for module in modules
-        for each in vars(module).values()
-        if getattr(each, "__module__", None) == module.__name__ and hasattr(each, "declaration")
-    ]
+        for each in (*vars(module).values(), *getattr(module, "GENERATED", ()))
+        if inspect.isfunction(each) and each.__module__ == module.__name__
+    )
+    return list(filter(None, (getattr(each, "declaration", None) or noted_rule(each) for each in functions)))
 
 
 def value_node(name: str) -> str:

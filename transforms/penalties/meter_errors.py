@@ -34,7 +34,10 @@ def penalty_rate(values: TariffValues) -> pl.Expr:
 
 
 def market_adjustment() -> pl.Expr:
-    """With no re-run to take it back, the coordinator pays for energy that it owes the market (Table A2)."""
+    """With no re-run to take it back, the coordinator pays for energy that it owes the market (Table A2).
+
+    The market adjustment stands even where the penalty does not [R].
+    """
     return pl.when(~RERUN & OWES_MARKET).then(VALUE_USD).otherwise(0.0)
 
 

@@ -19,23 +19,31 @@ def catalogue(graph: Graph = TARIFF) -> list[Declared]:
     shown = set(determinant_names(graph))
 
     def row(each: Declaration) -> Declared:
-        unit = graph.nodes[each.name].unit if each.name in shown else ""
+        is_shown = each.name in shown
+        unit = graph.nodes[each.name].unit if is_shown else ""
         return Declared(
             name=each.name,
-            kind=each.kind if each.name in shown or each.kind in (Kind.LEDGER, Kind.RULE) else Kind.STEP,
+            kind=each.kind if is_shown or each.kind in (Kind.LEDGER, Kind.RULE) else Kind.STEP,
             unit=unit or "",
             section=each.section,
             first_day=each.first_day * (each.first_day != str(date.min)),
             last_day=each.last_day * (each.last_day != str(date.max)),
             reading="=".join(each.reading or ()),
             mark=each.mark,
-            overridable="yes" * (each.name in shown and each.name in bearing and unit != "word"),
+            overridable="yes" * (is_shown and each.name in bearing and unit != "word"),
             sentence=each.paragraphs[0],
-            doubt=each.paragraphs[-1] * bool(each.mark),
+            doubt=each.doubt,
         )
 
-    listed = (each for each in graph.declarations if each.kind not in (Kind.WARNING, Kind.HOLD))
-    return [row(each) for each in listed if each.name in shown or each.section]
+    return list(map(row, listed(graph)))
+
+
+def listed(graph: Graph = TARIFF) -> list[Declaration]:
+    """The determinants, and whatever else has a section or a mark."""
+    shown = set(determinant_names(graph))
+    rules = (each for each in graph.declarations if each.kind not in (Kind.WARNING, Kind.HOLD))
+    own_names = (each for each in rules if each.kind is not Kind.RULE or each.name not in graph.nodes)
+    return [each for each in own_names if each.name in shown or each.section or each.mark]
 
 
 def _parts_of_amounts(graph: Graph) -> set[str]:

@@ -1,0 +1,77 @@
+"""makewhole determinants"""
+
+from dataclasses import astuple, fields
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, output_file, parse_day, say, warn_if_stale
+from makewhole.show.rows import print_rows
+from schemas.determinants import Declared, declarations
+from schemas.errors import UsageError
+
+if TYPE_CHECKING:
+    from makewhole.show.workbook import Table
+
+
+def determinants(
+    resource: Annotated[str | None, typer.Argument(metavar="[RESOURCE]", help="Without it, they are listed.")] = None,
+    day: Annotated[
+        date | None, typer.Argument(parser=parse_day, metavar="[DAY]", help="A trading day, as YYYY-MM-DD.")
+    ] = None,
+    names: Annotated[list[str] | None, typer.Argument(metavar="[NAME...]", help="Without any, all are shown.")] = None,
+    form: FormatOption = "table",
+    out: Annotated[Path | None, typer.Option(metavar="FILE.xlsx", help="Write a workbook instead.")] = None,
+    home: HomeOption = DEFAULT_HOME,
+) -> None:
+    """List the named quantities behind the amounts, or show their values in each interval of a resource's day."""
+    if resource and not day:
+        raise UsageError("Give the day too: makewhole determinants RESOURCE DAY [NAME...]")
+    path = out and output_file(out, ".xlsx")
+    table = _values(resource, day, names or [], home) if resource and day else _listing()
+    if path:
+        from makewhole.show.workbook import workbook
+
+        path.write_bytes(workbook({"values": table, "meanings": _listing(*table[0])} if day else {"meanings": table}))
+        say(f"Wrote {path}.")
+    elif form == "table" and not day:
+        print_rows(("name", "unit", "section", "dates", "mark", "sentence"), map(_for_people, _listed()))
+    else:
+        print_rows(*table, form)
+
+
+def _listed(*names: str) -> list[Declared]:
+    return [each for each in declarations() if each.unit and (not names or each.name in names)]
+
+
+def _listing(*names: str) -> "Table":
+    return [field.name for field in fields(Declared)], list(map(astuple, _listed(*names)))
+
+
+def _for_people(each: Declared) -> tuple[str, ...]:
+    unit = each.unit + " a day" * (each.kind == "day" and each.unit == "$")
+    return each.name, unit, each.section, each.dates, each.mark, each.sentence
+
+
+def _values(resource_id: str, day: date, names: list[str], home: Path) -> "Table":
+    import polars as pl
+
+    from makewhole.published import published
+    from makewhole.replayed import replayed
+    from schemas.calendar import PACIFIC
+    from transforms.settling.inspection import by_interval, known_names
+
+    names = known_names(names)
+    with published(home) as views:
+        inputs, notes = replayed(views, resource_id, day)
+    rows = by_interval(inputs.evaluation(names), names).drop("trading_day", "resource_id")
+    # Twelve digits keep every real one, and drop the float error that would show as 99.99999999999999.
+    rows = rows.with_columns(
+        pl.col("interval_start").dt.convert_time_zone(PACIFIC), pl.col(pl.Float64).round(9).round_sig_figs(12)
+    )
+    for note in notes:
+        say(note)
+    warn_if_stale(views.home, day, day)
+    return rows.columns, rows.rows()
