@@ -26,7 +26,7 @@ def stored_inputs(
     if not is_newest or state.stale:
         listed = state.work.deliveries if state.work and is_newest else chosen.deliveries
         catalog = Catalog(deliveries=_as_they_stood(catalog.deliveries, set(listed), chosen.run_id))
-    return inputs_from(InputLake(home, catalog), [day], resource_ids)
+    return inputs_from(InputLake(home, catalog, with_lines=True), [day], resource_ids)
 
 
 def inputs_from(lake: InputLake, days: Sequence[date], resource_ids: Collection[str] | None = None) -> Inputs:

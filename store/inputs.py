@@ -56,8 +56,8 @@ class Source:
 class InputLake:
     """The inputs as a catalog has them. Make a new one after the deliveries change."""
 
-    def __init__(self, home: Home, catalog: Catalog) -> None:
-        self.home = home
+    def __init__(self, home: Home, catalog: Catalog, with_lines: bool = False) -> None:
+        self.home, self._unread = home, () if with_lines else ("member", "line")
         self._sources: dict[tuple[str, date | None], list[Source]] = defaultdict(list)
         self._whole: dict[str, pl.DataFrame] = {}
         later_of: dict[str, tuple[Delivery, ...]] = defaultdict(tuple)
@@ -124,7 +124,7 @@ class InputLake:
             for part in _same_place(later, source.part):
                 rows = in_place.earlier_versions(rows, read_part(self.home, part))
         # No rule reads a row's origin, and a column of one value takes no memory.
-        unused = [name for name in rows.columns if name in ("member", "line") or rows[name].null_count() == rows.height]
+        unused = [name for name in rows.columns if name in self._unread or rows[name].null_count() == rows.height]
         return rows.with_columns(pl.lit(None, rows.schema[name]).alias(name) for name in unused)
 
 

@@ -12,7 +12,7 @@ from tests.support import SHARED, needs_shared
 pytestmark = needs_shared
 
 
-@pytest.mark.parametrize("case", sorted(SHARED.glob("cases/*/inbox")), ids=lambda inbox: inbox.parent.name)
+@pytest.mark.parametrize("case", sorted(SHARED.glob("cases/**/inbox")), ids=lambda inbox: inbox.parent.name)
 def test_case(case, tmp_path):
     for inbox in sorted(case.parent.glob("inbox*")):
         run(tmp_path, [inbox])

@@ -10,49 +10,49 @@ ROOT = Path(__file__).parent.parent
 # What is broken: the file under transforms/, the text there, and what replaces it.
 MUTATIONS = {
     "the On test has no tolerance band": (
-        "bcr/factors.py",
-        "at_least(METERED_MW, IFM_MIN_LOAD_MW - TOLERANCE_BAND_MW)",
-        "at_least(METERED_MW, IFM_MIN_LOAD_MW)",
+        "bcr/ifm_min_load.py",
+        "ifm_min_load_mw - tolerance_band_mw",
+        "ifm_min_load_mw",
     ),
     "a factor multiplies negative costs too": (
-        "bcr/factors.py",
+        "bcr/applied_factors.py",
         "pl.when(above(cost, 0)).then(factor).otherwise(1.0)",
         "factor",
     ),
-    "a tie is not a tie": ("exact.py", "MARGIN = 1e-9", "MARGIN = 0.0"),
-    "half a cent can round down": ("exact.py", "(usd.abs() + error_usd)", "(usd.abs() - error_usd)"),
-    "uplift can be negative": ("bcr/netting.py", "(_COST - _REVENUE).clip(0.0)", "(_COST - _REVENUE)"),
+    "a tie is not a tie": ("core/exact.py", "MARGIN = 1e-9", "MARGIN = 0.0"),
+    "half a cent can round down": ("core/exact.py", "(usd.abs() + error_usd)", "(usd.abs() - error_usd)"),
+    "uplift can be negative": ("bcr/netting.py", "ifm_shortfall_usd.clip(0.0)", "ifm_shortfall_usd"),
     "a start is claimed twice": (
         "bcr/start_ups.py",
-        '"already_claimed": pl.col("claimed")',
-        '"already_claimed": pl.lit(False)',
+        'already_claimed=pl.col("claimed")',
+        "already_claimed=pl.lit(False)",
     ),
     "a step applies at its own down time": (
         "bcr/start_ups.py",
         "down_minutes < off_minutes",
         "down_minutes <= off_minutes",
     ),
-    "persistent deviation needs a flag more": ("bcr/deviation.py", 'pl.col("len") >= values', 'pl.col("len") > values'),
+    "persistent deviation needs a flag more": ("energy/deviation.py", 'pl.col("len") >= pl', 'pl.col("len") > pl'),
     "the IFM does not know a card sent at 10:00": (
-        "energy/rerates.py",
+        "rerates/cards.py",
         '"submitted_at") <= close',
         '"submitted_at") < close',
     ),
     "a re-rate adds MW that were not scheduled": (
-        "energy/rerates.py",
-        "pl.when(card_mw > level_mw).then(level_mw).otherwise(card_mw)",
-        "card_mw",
+        "rerates/minimum_load.py",
+        "ifm_card_mw.clip(upper_bound=ifm_mw)",
+        "ifm_card_mw",
     ),
     "the re-rate ramp takes the FMM price": (
         "energy/charges.py",
-        "priced(_FMM_RAMP_MW, RTD_LMP)",
-        "priced(_FMM_RAMP_MW, FMM_LMP)",
+        "priced(fmm_ramp_mw, rtd_usd_per_mwh)",
+        "priced(fmm_ramp_mw, fmm_usd_per_mwh)",
     ),
     "a default energy bid may fall": ("costs/variable_cost.py", "incremental.cum_max()", "incremental.cum_min()"),
     "committed capacity is eligible": (
         "exceptional/dispatch_energy.py",
-        ' & ~pl.col("offered") & uncommitted',
-        ' & ~pl.col("offered")',
+        "may_earn_supplemental & (middle_mw > committed_mw)",
+        "may_earn_supplemental",
     ),
     "a window lasts 31 days": ("exceptional/windows.py", "timedelta(days=length - 1)", "timedelta(days=length)"),
     "the deadline's own day is late": (
@@ -76,7 +76,7 @@ def is_caught(copy, name, right, wrong):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         tree = shutil.copytree(ROOT, Path(folder, "tree"), ignore=shutil.ignore_patterns(".*", "__pycache__", "*-home"))
-        if is_caught(tree, "exact.py", "", ""):
+        if is_caught(tree, "core/exact.py", "", ""):
             sys.exit("The tests fail with no rule broken.")
         missed = 0
         for what, mutation in MUTATIONS.items():

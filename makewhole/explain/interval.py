@@ -87,7 +87,7 @@ def _lines(node: Tree, depth: int, width: int) -> Iterator[str]:
     if override := node["override"]:
         note = f" Note: {override['note']}" * bool(override["note"])
         remarks.append(f"OVERRIDDEN: the rule gives {_shown(override['rule_value'], node['unit'])}.{note}")
-    remarks += ["It does not apply here."] * bool(node["skipped_by"])
+    remarks += [f"It applies only where {node['skipped_by']} is true."] * bool(node["skipped_by"])
     remarks += [f"From {each['file']}, {each['lines']}" for each in node["rows"]]
     indent = guide + ("|   " if node["inputs"] else "    ")
     for remark in remarks:

@@ -7,6 +7,8 @@ import openpyxl
 import pytest
 
 import makewhole
+from flows.run import run
+from makewhole.published import published
 from schemas.determinants import declarations
 from schemas.results import RESULT_TABLES
 from tests.support import ROOT, frame
@@ -90,3 +92,13 @@ def test_python_gets_every_resource_and_day():
     assert values.columns[:3] == ["trading_day", "resource_id", "interval_start"]
     assert values.filter(resource_id="PLAIN")["adjustment_factor"][120] == 0.25
     assert values.filter(resource_id="PLAIN")["energy_cost_usd"].sum() == pytest.approx(1200)
+
+
+def test_a_home_settles_a_shut_down_as_frames_do(tmp_path):
+    """A home loads rows without their lines, so no rule may rest on those."""
+    inbox = ROOT / "tests/scenarios/recovery/decommitment/inbox"
+    run(tmp_path, [inbox])
+    with published(tmp_path) as views:
+        stored = views.table("SELECT resource_id, charge, amount_usd FROM statement_lines")[1]
+    lines = makewhole.settle(makewhole.read(inbox))["statement_lines"]
+    assert sorted(stored) == sorted(lines.select("resource_id", "charge", "amount_usd").rows())

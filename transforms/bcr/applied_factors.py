@@ -29,7 +29,7 @@ def ifm_min_load_cost_factor(
 def ifm_min_load_revenue_factor(
     ifm_min_load_value_usd_per_hour: Expr, ifm_energy_value_usd_per_hour: Expr, performance_metric: Expr
 ) -> Expr:
-    """So do the two revenues together."""
+    """When decommitted or moved lower, minimum load and energy revenue together take the performance metric."""
     return on_revenue(ifm_min_load_value_usd_per_hour + ifm_energy_value_usd_per_hour, performance_metric)
 
 
@@ -66,7 +66,7 @@ def ifm_energy_revenue_factor(
     takes_adjustment_factor: Flag,
     ifm_min_load_revenue_factor: Expr,
 ) -> Expr:
-    """So does their revenue."""
+    """Day-ahead energy and pumping revenue take the adjustment factor, or the metric with minimum load revenue."""
     adjusted = on_revenue(ifm_energy_value_usd_per_hour + ifm_pumping_value_usd_per_hour, adjustment_factor)
     return pl.when(takes_adjustment_factor).then(adjusted).otherwise(1.0) * ifm_min_load_revenue_factor
 
@@ -90,6 +90,6 @@ def rt_revenue_factor(
     rt_pumping_value_usd_per_hour: Expr,
     performance_metric: Expr,
 ) -> Expr:
-    """So do their revenues together."""
+    """Real-time minimum load, energy and pumping revenue together take the performance metric."""
     revenue = rt_min_load_value_usd_per_hour + rt_energy_value_usd_per_hour + rt_pumping_value_usd_per_hour
     return on_revenue(revenue, performance_metric)

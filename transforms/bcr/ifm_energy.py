@@ -27,13 +27,13 @@ def ifm_bid_mw(
 def ifm_bid_area(
     intervals: DataFrame, ifm_bids: Bids, ifm_bid_curve: Handle, ifm_mw: Expr, ifm_bid_mw: Expr
 ) -> DataFrame:
-    """The integral of the IFM bid over those MW."""
+    """The integral of the IFM bid over the scheduled MW that have a bid cost."""
     return ifm_bids.curves.signed_area(intervals, ifm_bid_curve, ifm_mw - ifm_bid_mw, ifm_mw)
 
 
 @determinant("§11.8.2.1.5", R)
 def ifm_unbid_mw(ifm_bid_mw: Expr, ifm_bid_area: DataFrame) -> Expr:
-    """The part of those MW that no bid covers.
+    """The scheduled MW above minimum load and the self-schedule that no bid covers.
 
     Energy that no bid covers is costed at its own LMP.
     """
@@ -48,7 +48,7 @@ def ifm_unbid_energy(ifm_unbid_mw: Expr) -> Flag:
 
 @determinant("§11.8.2.1.5")
 def ifm_as_bid_usd_per_hour(ifm_bid_area: DataFrame, ifm_unbid_mw: Expr, ifm_usd_per_mwh: Expr) -> Expr:
-    """Those MW at the bid."""
+    """The scheduled MW above minimum load and the self-schedule, at the bid."""
     return ifm_bid_area["usd_per_hour"] + priced(ifm_unbid_mw, ifm_usd_per_mwh)
 
 

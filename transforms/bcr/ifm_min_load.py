@@ -49,7 +49,7 @@ def moved_lower(
 
 @determinant("§11.8.2.1.2(c), (d)")
 def keeps_ifm_costs(decommitted: Flag, moved_lower: Flag) -> Flag:
-    """In either case it keeps its IFM costs, subject to the performance metric in place of the On test."""
+    """Decommitted or moved lower, it keeps its IFM costs, subject to the performance metric in place of the On test."""
     return decommitted | moved_lower
 
 
@@ -93,7 +93,7 @@ def ifm_min_load_earned_usd_per_hour(ifm_min_load_claim_usd_per_hour: Expr) -> E
 
 @determinant("§11.8.2.1.2", only="ifm_eligible")
 def ifm_min_load_cost_usd_per_hour(ifm_min_load_earned_usd_per_hour: Expr, ifm_min_load_cost_factor: Expr) -> Expr:
-    """IFM minimum load cost: that, after the performance metric of (c) and (d)."""
+    """IFM minimum load cost: what is earned, after any performance metric of (c) and (d)."""
     return ifm_min_load_earned_usd_per_hour * ifm_min_load_cost_factor
 
 
@@ -117,5 +117,5 @@ def ifm_min_load_value_usd_per_hour(
 
 @determinant("§11.8.2.2", only="ifm_eligible")
 def ifm_min_load_revenue_usd_per_hour(ifm_min_load_value_usd_per_hour: Expr, ifm_min_load_revenue_factor: Expr) -> Expr:
-    """IFM minimum load revenue: that, after the performance metric of (c) and (d)."""
+    """IFM minimum load revenue, after any performance metric of (c) and (d)."""
     return ifm_min_load_value_usd_per_hour * ifm_min_load_revenue_factor

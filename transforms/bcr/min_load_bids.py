@@ -20,7 +20,7 @@ def ifm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Han
 
 @determinant("§30.7.10.1", reads=["min_load_bids"])
 def rtm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Handle) -> Expr:
-    """The RTM's bid, proxy or registered cost for the same."""
+    """The RTM's bid, proxy or registered cost at registered PMin, in the configuration that was committed first."""
     return reference_costs.min_load_usd_per_hour("RTM", ifm_unit)
 
 
@@ -60,7 +60,7 @@ def rtm_rerate_adder_usd_per_hour(
     pmin_mw: Expr,
     ifm_min_load_mw: Expr,
 ) -> Expr:
-    """The RTM's default energy bid over the same MW."""
+    """The RTM's default energy bid over the MW from registered PMin to the minimum load that the IFM knew."""
     return _area(rtm_default_bids, intervals, default_bid(ifm_unit, on_peak), pmin_mw, ifm_min_load_mw)
 
 

@@ -20,7 +20,7 @@ def ifm_pump_shut_down_usd(grid: Grid, pump_bids: DataFrame) -> Expr:
 
 @daily("§30.5.2.3", only="is_pump")
 def rtm_pump_shut_down_usd(grid: Grid, pump_bids: DataFrame, ifm_pump_shut_down_usd: Expr) -> Expr:
-    """Its RTM bid for the same, else the IFM's."""
+    """Its RTM bid for that cost, else the IFM's."""
     return pl.coalesce(grid.of_day(pump_bids, "shut_down_usd", market="RTM"), ifm_pump_shut_down_usd)
 
 

@@ -31,7 +31,7 @@ def ifm_pumping_usd_per_hour(grid: Grid, pump_bids: DataFrame) -> Expr:
 
 @daily("§30.5.2.3", only="is_pump", otherwise=NO_COST)
 def rtm_pumping_usd_per_hour(grid: Grid, pump_bids: DataFrame, ifm_pumping_usd_per_hour: Expr) -> Expr:
-    """Its RTM bid for the same, else the IFM's."""
+    """Its RTM bid for that cost, else the IFM's."""
     return pl.coalesce(grid.of_day(pump_bids, "pumping_usd_per_hour", market="RTM"), ifm_pumping_usd_per_hour)
 
 

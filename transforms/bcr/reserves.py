@@ -22,7 +22,7 @@ def reserve_awards(awards: DataFrame) -> DataFrame:
 
 @daily()
 def has_reserve_awards(grid: Grid, reserve_awards: DataFrame) -> Flag:
-    """It has such an award at some time of the day."""
+    """It has an award of a product other than energy at some time of the day."""
     return grid.has(reserve_awards)
 
 

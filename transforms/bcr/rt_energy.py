@@ -20,7 +20,7 @@ def rt_bid_floor_mw(is_battery: Flag, ifm_min_load_mw: Expr, rt_self_schedule_mw
 
 @determinant("§11.8.4.1.5")
 def rt_bid_ceiling_mw(is_battery: Flag, rt_self_schedule_mw: Expr) -> Expr:
-    """Nor has a battery's energy above a self-schedule to charge; empty if there is none."""
+    """A battery's energy above a self-schedule to charge has no bid; empty if there is none."""
     return pl.when(is_battery & (rt_self_schedule_mw < 0)).then(rt_self_schedule_mw)
 
 
@@ -87,7 +87,7 @@ def rt_bid_area(
     rt_bid_floor_mw: Expr,
     rt_bid_ceiling_mw: Expr,
 ) -> DataFrame:
-    """The same to the RTD level, which is that of both steps together."""
+    """The signed integral of the RTM bid over the optimal energy of both steps."""
     limits = (optimal_up_from_mw, optimal_down_from_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
     return _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), rtd_net_mw, ifm_mw, *limits)
 
@@ -106,13 +106,13 @@ def rt_bid_mw(rt_bid_area: DataFrame) -> Expr:
 
 @determinant("§11.8.4.1.5")
 def fmm_unbid_mw(fmm_bid_mw: Expr, fmm_bid_area: DataFrame) -> Expr:
-    """The part of that in the FMM step which no bid covers."""
+    """The FMM step's optimal energy that no bid covers."""
     return fmm_bid_mw - fmm_bid_area["covered_mw"]
 
 
 @determinant("§11.8.4.1.5")
 def rtd_unbid_mw(rt_bid_mw: Expr, rt_bid_area: DataFrame, fmm_unbid_mw: Expr) -> Expr:
-    """The part of that in the RTD step which no bid covers."""
+    """The RTD step's optimal energy that no bid covers."""
     return rt_bid_mw - rt_bid_area["covered_mw"] - fmm_unbid_mw
 
 
@@ -141,7 +141,7 @@ def on_mitigated_ramp(mitigated_ramp_mw: Expr, exceptional_top_mw: Expr) -> Flag
 
 @determinant("§11.8.4.1.5")
 def rt_bid_replaced(on_mitigated_ramp: Flag, persistent_deviation: Flag) -> Flag:
-    """Its bid gives way, on such a ramp or under persistent deviation."""
+    """Its bid gives way, on the ramp of a mitigated dispatch or under persistent deviation."""
     return on_mitigated_ramp | persistent_deviation
 
 
@@ -214,7 +214,7 @@ def rt_energy_value_usd_per_hour(
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
 ) -> Expr:
-    """The same energy at its step's price.
+    """Optimal energy that has a bid cost, at its step's price.
 
     Optimal energy below minimum load adds its revenue only when the unit is decommitted or moved lower.
     """

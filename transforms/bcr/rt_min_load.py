@@ -147,7 +147,7 @@ def rt_known_rerate_usd_per_hour(
     ruc_raised: Flag,
     rtm_rerate_adder_usd_per_hour: Expr,
 ) -> Expr:
-    """With that, the same for the RTM, which also gives it back on decommitting the unit."""
+    """Real time bears a re-rate that the IFM knew, or gives it back on decommitting or moving the unit."""
     leaves = rt_min_load_case.eq_missing("decommitted") | (rtm_step_counts & ~ruc_raised)
     adder = rtm_rerate_adder_usd_per_hour
     return ruc_known_rerate_usd_per_hour + pl.when(leaves).then(-adder).when(rt_min_load_case == "rtm").then(
@@ -228,5 +228,5 @@ def rt_min_load_earned_usd_per_hour(rt_min_load_claim_usd_per_hour: Expr) -> Exp
 
 @determinant("§11.8.4.1.2", only="rt_eligible")
 def rt_min_load_cost_usd_per_hour(rt_min_load_earned_usd_per_hour: Expr, rt_cost_factor: Expr) -> Expr:
-    """Real-time minimum load cost: that, after the performance metric."""
+    """Real-time minimum load cost: what is earned, after the performance metric."""
     return rt_min_load_earned_usd_per_hour * rt_cost_factor

@@ -30,7 +30,7 @@ def first_step_from_mw(
     ruc_step_counts: Flag,
     min_load_split_mw: Expr,
 ) -> Expr:
-    """Below that level, minimum load energy counts from here: above the schedule and any self-scheduled PMin."""
+    """Minimum load energy counts from here: above the schedule and any self-scheduled PMin."""
     own_mw = pl.when(ruc_raised).then(grid.of_unit("min_load_mw", ifm_own_unit))
     unclaimed_mw = pl.when(ruc_made_a_step & ~ruc_step_counts).then(min_load_split_mw)
     return pl.max_horizontal(ifm_mw, self_scheduled_pmin_mw, own_mw, unclaimed_mw)
@@ -50,7 +50,7 @@ def rtm_step_value_usd_per_hour(
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
 ) -> Expr:
-    """Above that level, the minimum load energy of the RTM's change at its step's price, unless the unit made it."""
+    """The minimum load energy of the RTM's change of configuration at its step's price, unless the unit made it."""
     bottom_mw = pl.max_horizontal(ifm_mw, min_load_split_mw, grid.of_unit("min_load_mw", rt_own_unit))
     value = _value(bottom_mw, min_load_top_mw, ifm_mw, fmm_mw, rtd_net_mw, fmm_usd_per_mwh, rtd_usd_per_mwh)
     return pl.when(ruc_step_counts & ~by_iso(rtm_commitment)).then(0.0).otherwise(value)
@@ -88,5 +88,5 @@ def rt_min_load_value_usd_per_hour(
 
 @determinant("§11.8.4.2", only="rt_eligible")
 def rt_min_load_revenue_usd_per_hour(rt_min_load_value_usd_per_hour: Expr, rt_revenue_factor: Expr) -> Expr:
-    """Real-time minimum load revenue: that, after the performance metric."""
+    """Real-time minimum load revenue, after the performance metric."""
     return rt_min_load_value_usd_per_hour * rt_revenue_factor

@@ -30,7 +30,7 @@ def ifm_refusal_reason(ifm_ineligible: Word, ifm_min_load_refusal: Word) -> Word
 
 @determinant("§11.8.4.1.2")
 def rt_refusal_reason(rt_ineligible: Word, rt_min_load_refusal: Word, rt_refused_min_load_usd_per_hour: Expr) -> Word:
-    """The same in real time, where there was a cost to refuse."""
+    """Why real-time minimum load cost, or all real-time recovery, is refused."""
     return pl.coalesce(rt_ineligible, pl.when(~is_zero(rt_refused_min_load_usd_per_hour)).then(rt_min_load_refusal))
 
 

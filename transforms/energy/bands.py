@@ -34,7 +34,7 @@ def derate_top_mw(
     rt_card_mw: Expr,
     is_battery: Flag,
 ) -> Expr:
-    """Above that, derate energy runs up to the level of any re-rate that adds no cost.
+    """Above minimum load energy, derate energy runs up to the level of any re-rate that adds no cost.
 
     A card that raises a battery's PMin limits its charging, and makes derate energy.
     """
@@ -48,7 +48,7 @@ def derate_top_mw(
 
 @determinant("§11.5.5")
 def ramp_top_mw(derate_top_mw: Expr, is_generating: Flag, rerate_ramp_mw: Expr) -> Expr:
-    """Above that lies the ramp to or from a re-rate."""
+    """Above derate energy lies the ramp to or from a re-rate."""
     return pl.max_horizontal(derate_top_mw, pl.when(is_generating).then(rerate_ramp_mw))
 
 
@@ -66,5 +66,5 @@ def derate_bottom_mw(ifm_mw: Expr, available_mw: Expr) -> Expr:
 
 @determinant("Appendix A")
 def exceptional_bottom_mw(derate_bottom_mw: Expr, dispatch_down_mw: Expr, rtd_net_mw: Expr) -> Expr:
-    """Below that, exceptional energy runs down to the level instructed, as far as dispatched."""
+    """Below derate energy, exceptional energy runs down to the level instructed, as far as dispatched."""
     return pl.min_horizontal(derate_bottom_mw, dispatch_down_mw.clip(lower_bound=rtd_net_mw))

@@ -28,14 +28,14 @@ def ifm_minimum_load_mw(ifm_commitment: Word, ifm_mw: Expr, ifm_min_load_mw: Exp
 
 @determinant("Appendix A")
 def ifm_self_scheduled_mw(self_schedule_mw: Expr, ifm_mw: Expr, ifm_minimum_load_mw: Expr) -> Expr:
-    """The rest of the schedule up to the self-schedule, or down to one to charge or pump."""
+    """The schedule from minimum load up to the self-schedule, or down to one to charge or pump."""
     reached_mw = limited(self_schedule_mw, ifm_mw.clip(upper_bound=0.0), ifm_mw.clip(lower_bound=0.0))
     return pl.when(ifm_mw < 0).then(reached_mw).otherwise((reached_mw - ifm_minimum_load_mw).clip(0))
 
 
 @determinant("Appendix A")
 def ifm_bid_awarded_mw(ifm_mw: Expr, ifm_minimum_load_mw: Expr, ifm_self_scheduled_mw: Expr) -> Expr:
-    """The remainder of the schedule."""
+    """The schedule that is neither minimum load nor self-scheduled."""
     return ifm_mw - ifm_minimum_load_mw - ifm_self_scheduled_mw
 
 
@@ -59,7 +59,7 @@ def fmm_ramp_mw(ifm_mw: Expr, fmm_mw: Expr, derate_top_mw: Expr, ramp_top_mw: Ex
 
 @determinant("Appendix A")
 def fmm_derate_mw(ifm_mw: Expr, fmm_mw: Expr, min_load_top_mw: Expr, ramp_top_mw: Expr, derate_bottom_mw: Expr) -> Expr:
-    """Derate energy in the FMM step, that ramp included."""
+    """Derate energy in the FMM step, a re-rate's ramp included."""
     return within(ifm_mw, fmm_mw, min_load_top_mw, ramp_top_mw) + within(ifm_mw, fmm_mw, derate_bottom_mw, ifm_mw)
 
 
@@ -105,7 +105,7 @@ def rtd_exceptional_mw(
 def fmm_optimal_mw(
     ifm_mw: Expr, fmm_mw: Expr, fmm_minimum_load_mw: Expr, fmm_derate_mw: Expr, fmm_exceptional_mw: Expr
 ) -> Expr:
-    """The rest of the FMM step."""
+    """Optimal energy: the part of the FMM step that has no other type."""
     return fmm_mw - ifm_mw - (fmm_minimum_load_mw + fmm_derate_mw + fmm_exceptional_mw)
 
 
@@ -113,7 +113,7 @@ def fmm_optimal_mw(
 def rtd_optimal_mw(
     fmm_mw: Expr, rtd_net_mw: Expr, rtd_minimum_load_mw: Expr, rtd_derate_mw: Expr, rtd_exceptional_mw: Expr
 ) -> Expr:
-    """The rest of the RTD step."""
+    """Optimal energy: the part of the RTD step that has no other type."""
     return rtd_net_mw - fmm_mw - (rtd_minimum_load_mw + rtd_derate_mw + rtd_exceptional_mw)
 
 

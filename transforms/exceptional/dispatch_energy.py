@@ -129,7 +129,7 @@ def dispatch_delivered_mw(grid: Grid, dispatch_slices: DataFrame) -> Expr:
 
 @determinant("§39.10.3", only="under_dispatch")
 def dispatch_eligible_mw(grid: Grid, dispatch_slices: DataFrame) -> Expr:
-    """The part of that which is eligible for supplemental revenues."""
+    """The delivered exceptional energy that is eligible for supplemental revenues."""
     return _summed(grid, dispatch_slices, _MW.filter(_ELIGIBLE))
 
 

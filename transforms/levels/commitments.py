@@ -61,7 +61,7 @@ def is_committed(ifm_commitment: Word, ruc_commitment: Word, rtm_commitment: Wor
 @determinant("§11.8.1")
 def iso_off(grid: Grid, commitments: DataFrame) -> Flag:
     """The ISO shut it down in the RTM."""
-    return grid.lay(commitments, "line", committed_by="iso_off").is_not_null()
+    return grid.lay(commitments, "committed_by", committed_by="iso_off").is_not_null()
 
 
 @determinant()

@@ -31,7 +31,7 @@ def meter_values(meter: DataFrame, meter_errors: DataFrame, values: TariffValues
 def earlier_meter(
     meter_history: DataFrame, meter_errors: DataFrame, values: TariffValues, days: Sequence[date]
 ) -> DataFrame:
-    """The same for the days that are looked back to, on which no override holds."""
+    """The meter values of the days that are looked back to, on which no override holds."""
     return meter_values(meter_history.filter(pl.col("trading_day") < max(days)), meter_errors, values)
 
 
