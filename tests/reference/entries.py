@@ -51,11 +51,11 @@ def committing(stay, intervals):
     )
 
 
-def transition_costs(intervals, stays):
+def transition_costs(intervals):
     """Dollars by market."""
     costs = Counter()
     for entered in intervals:
-        stay = stays.get(entered.slot)
+        stay = entered.stay
         if not stay or not stay.came_from or stay.slots[0] != entered.slot:
             continue
         lower, higher = (entered.unit.configurations[each.config_id] for each in (stay.came_from, stay))

@@ -65,14 +65,16 @@ def shortfalls(i, deviating):
 def settle_day(unit, meter, errors, starts, stays, deviating):
     day = Day(unit, intervals_of(unit, meter))
     hourly = Counter()
+    by_slot = {i.slot: i for i in day.intervals}
     for i in day.intervals:
+        i.previous, i.stay = by_slot.get(i.slot - 1), stays.get(i.slot)
         i.pieces = energy.real_time_pieces(i)
         i.dispatch_payments = exceptional.payments(i)
         hourly.update(energy.energy_charges(i))
         i.shortfalls = shortfalls(i, hour_of(i.slot) in deviating)
     day.amounts.update({charge: Fraction(usd, 12) for charge, usd in hourly.items()})
     day.start_ups = start_up_costs(unit, day.intervals, starts, stays)
-    day.transitions = transition_costs(day.intervals, stays)
+    day.transitions = transition_costs(day.intervals)
     day.shut_downs = shut_down_costs(unit, meter)
     for netted, markets in (("IFM", ["IFM"]), ("RT", ["RUC", "RTM"])):
         once = sum(costs[market] for costs in (day.start_ups, day.transitions, day.shut_downs) for market in markets)
