@@ -7,6 +7,7 @@ WITNESSES = [witness for module in (recovery, costs, paths, capacity, conduct, l
 # These move no amount. Their witnesses must change a finding.
 ONLY_CHECKED = {
     "ramp_rate_bids": "the market used the bid, so it is only checked (§30.7.7)",
+    "overrides.note": "it says why, in the warning that the override gives",
     "transition_matrix": "a move that a market made is paid, and only checked against it (§30.7.8)",
     "ramp_rates.min_mw_per_minute": "it is the least that may be bid; amounts go by the highest rate",
     "resources.use_limited": "a registered cost settles as the market used it, even if the unit may not have one",

@@ -127,6 +127,7 @@ STAGE_RAMPS = STAGED.where("configurations", ramp_mw_per_minute=1).having(
     energy_bids=RTM | NEXT_HOUR | HIGH | {"from_mw": 120, "to_mw": 200, "usd_per_mwh": 60},
     outages=CARD | HIGH | {"start": f"{DAY} 12:00", "end": f"{DAY} 13:00", "pmin_mw": 190},
 )
+OVERRIDDEN = BIDS.having(overrides=UNIT | HOUR | {"determinant": "adjustment_factor", "value": 0.5})
 ALLOCATED = BIDS.having(
     alone=True,
     demand=[{"sc_id": sc_id, **HOUR, "measured_mwh": 40, "day_ahead_mwh": 30} for sc_id in ("EAST@", "WEST@")],
@@ -183,6 +184,8 @@ WITNESSES = [
         for witness in STAGED.changes(table, **HIGH)
     ),
     *STAGED.changes("transition_bids", **DAILY_ELSEWHERE, from_config_id="OTHER", to_config_id="OTHER", usd=600),
+    *OVERRIDDEN.changes("overrides", **OF_ANOTHER, **SHORTER, determinant="performance_metric", value=0.25),
+    *OVERRIDDEN.changes("overrides", note="as CAISO had it"),
     *ALLOCATED.changes(
         "demand", sc_id=ANOTHER, start=f"{DAY} 09:00", end=f"{DAY} 12:00", measured_mwh=70, day_ahead_mwh=10
     ),
