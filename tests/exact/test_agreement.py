@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.exact import compare, fleets, open_faults
+from tests.exact import compare, fleets
 
 
 def seeds():
@@ -20,13 +20,6 @@ def both(request):
     return compare.settle(fleets.FLEETS[kind](seed)), fleets.expected(kind, seed)
 
 
-def compared(amounts, expected):
-    """All but the recovery of days that meet an open fault."""
-    left_out = open_faults.days_that_meet_one(expected)
-    recovery = ("ifm_bid_cost_recovery", "rt_bid_cost_recovery", "IFM", "RT")
-    return {key: usd for key, usd in amounts.items() if key[:2] not in left_out or key[2] not in recovery}
-
-
 def test_the_same_days_are_held(both):
     results, expected = both
     assert compare.held(results) == set(expected.held)
@@ -34,7 +27,7 @@ def test_the_same_days_are_held(both):
 
 def test_every_statement_line_agrees_to_the_cent(both):
     results, expected = both
-    assert compared(compare.lines(results["statement_lines"]), expected) == compared(expected.lines, expected)
+    assert compare.lines(results["statement_lines"]) == expected.lines
 
 
 def test_energy_types_agree_in_every_interval(both):
@@ -52,4 +45,4 @@ def test_days_with_a_surplus_agree_too(both):
     """Their uplift is zero, which would hide a wrong cost."""
     results, expected = both
     exact = {(*key, market): usd for key, day in expected.days.items() for market, usd in day.shortfalls.items()}
-    assert compared(compare.differences(compare.shortfalls(results), exact, tolerance=1e-6), expected) == {}
+    assert compare.differences(compare.shortfalls(results), exact, tolerance=1e-6) == {}

@@ -92,6 +92,6 @@ def start_up_costs(unit, intervals, starts, stays):
             claimed.add(start)
             if earns(unit, market, period, start):
                 anyway = filter(None, [*own[start], first_on.self_scheduled_in(market)])
-                own_usd = max((start_up_cost(each, market, start) for each in anyway), default=0)
-                costs[market] += max(0, start_up_cost(started, market, start) - own_usd)
+                usd = start_up_cost(started, market, start)
+                costs[market] += min((max(0, usd - start_up_cost(each, market, start)) for each in anyway), default=usd)
     return costs

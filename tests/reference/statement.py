@@ -65,9 +65,8 @@ def shortfalls(i, deviating):
 def settle_day(unit, meter, errors, starts, stays, deviating):
     day = Day(unit, intervals_of(unit, meter))
     hourly = Counter()
-    by_slot = {i.slot: i for i in day.intervals}
     for i in day.intervals:
-        i.previous, i.stay = by_slot.get(i.slot - 1), stays.get(i.slot)
+        i.stay = stays.get(i.slot)
         i.pieces = energy.real_time_pieces(i)
         i.dispatch_payments = exceptional.payments(i)
         hourly.update(energy.energy_charges(i))

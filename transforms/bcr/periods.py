@@ -75,6 +75,7 @@ def market_periods(
         pl.col("testing", "in_ifm", "self_committed", "rmr").any(),
         pl.col("hi", "highest_mw").max(),
         units=pl.col("unit"),
+        highest_mws=pl.col("highest_mw"),
     )
     periods = grid.named(periods, "sc_id", "first_slot", "multi_stage")
     earlier = with_slots(commitments_history.filter(IS_COMMITMENT))

@@ -75,14 +75,17 @@ def _with_starts(periods: DataFrame, runs: DataFrame) -> DataFrame:
 def _with_configuration(grid: Grid, periods: DataFrame, entries: DataFrame) -> DataFrame:
     """A multi-stage unit's start is in the configuration that it really entered, for a period that commits that one."""
     started_in = (
-        periods.select("period", "resource_day", "on_at", "off_at")
+        periods.select("period", "resource_day", "on_at", "off_at", "units", "highest_mws")
         .join(entries.filter(pl.col("from_unit").is_null()), on="resource_day")
         .filter(pl.col("off_at") > _LO, _HI > _ON_AT)
         .sort("lo")
         .unique("period", keep="first")
-        .select("period", started_in="to_unit")
+        .explode("units", "highest_mws")
+        .filter(pl.col("units") == pl.col("to_unit"))
+        .group_by("period")
+        .agg(started_in=pl.col("to_unit").first(), highest_in_it_mw=pl.col("highest_mws").max())
     )
-    commits_it = pl.col("units").list.contains(pl.col("started_in")).fill_null(False)
+    commits_it = pl.col("started_in").is_not_null()
     pmin_mw = grid.of_unit("min_load_mw", "unit")
     # A multi-stage unit is on only when it reaches the configuration that was committed (§11.8.4.1.1(f)).
     reached = reaches(pl.col("highest_mw"), pmin_mw, pl.col("start_up_margin_mw")) | ~pl.col("multi_stage")
@@ -90,6 +93,7 @@ def _with_configuration(grid: Grid, periods: DataFrame, entries: DataFrame) -> D
         periods.join(started_in, on="period", how="left", maintain_order="left")
         .with_columns(
             unit=pl.when(commits_it & ~_TERMINATED).then("started_in").otherwise("unit"),
+            highest_mw=pl.coalesce("highest_in_it_mw", "highest_mw"),
             may_claim=commits_it | _TERMINATED | ~pl.col("multi_stage"),
         )
         .with_columns(grid.of_unit("config_id", "unit"), pmin_mw=pmin_mw, reached=reached)

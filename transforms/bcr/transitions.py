@@ -26,7 +26,8 @@ def moves(
 ) -> DataFrame:
     """Each move to a higher configuration, and its cost. One that a market only planned is listed, and refused.
 
-    Each real entry into a configuration is paid once, to the earliest market that committed that configuration.
+    Each real entry into a configuration is paid once, to the earliest market that committed that configuration while
+    the unit was in it, which is from when the meter reached it.
     """
     commitments = configuration_commitments.filter(grid.of_plant("multi_stage")).rename({"unit": "to_unit"})
     commitment = (begins_run_of("market", "to_unit") | (_HI.shift() != _LO)).cum_sum()
@@ -35,7 +36,7 @@ def moves(
     )
     during = (
         commitments.join(grid.named(real_entries, "first_slot"), on=["resource_day", "to_unit"], suffix="_of_entry")
-        .filter(pl.col("lo_of_entry") < _HI, pl.col("hi_of_entry") > _LO)
+        .filter(pl.col("reached_at") < _HI, pl.col("hi_of_entry") > _LO)
         .sort("commitment", "lo", "entry")
     )
     made = (
