@@ -13,6 +13,11 @@ RIVAL_READINGS = {
     "metric_while_starting": ("applies", "exempt"),
     "start_up_on_test": ("minimum_load", "tolerance_band"),
     "mitigated_bid_below_default": ("bid", "default_bid"),
+    "regulation_in_factors": ("both", "meter_only"),
+    "revenue_below_minimum_load": ("when_decommitted", "always"),
+    "rtm_cost_without_bid": ("ifm_bid", "proxy"),
+    "heat_rate_limit_test": ("segment_end", "segment_start"),
+    "storage_bid_cost": ("limited", "as_bid"),
 }
 WORD_VALUES = {"meter_penalty_method": ("percentage", "per_day", "lesser_of"), **RIVAL_READINGS}
 USER = "user"

@@ -9,7 +9,7 @@ from schemas.columns import Model, column
 from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common, quotes
 
-DEB_OPTIONS = ("variable_cost", "negotiated", "lmp", "frequently_mitigated")
+DEB_OPTIONS = ("variable_cost", "negotiated", "lmp", "frequently_mitigated", "storage")
 COST_KINDS = ("start_up", "min_load", "transition")
 _HOURS_IN_A_MONTH = 745  # 31 days and a clock change
 _FIXED_DAYS = 30  # §30.4.1.2(a)
@@ -46,6 +46,18 @@ class DebCurves(Model):
     config_id: str = common.config_id()
     first_day: date = common.first_day()
     last_day: date = common.last_day()
+
+
+class IsoDefaultEnergyBids(Model):
+    """The default energy bids that CAISO published to the coordinator. They stand before every option of §39.7.1."""
+
+    resource_id: str = common.resource_id()
+    market: str = common.market(*common.BID_MARKETS)
+    trading_day: date = common.trading_day()
+    from_mw: float = common.mw("Start of the segment", signed=True)
+    to_mw: float = common.mw("End of the segment", signed=True)
+    usd_per_mwh: float = common.usd_per_mwh("Price")
+    config_id: str = common.config_id()
 
 
 class MitigationHistory(Model):
@@ -134,6 +146,15 @@ TABLES = (
     *quotes.TABLES,
     InputTable("deb_options", DebOptions, Timing.DAYS, ("resource_id",), rules=_RANK_RULES),
     InputTable("deb_curves", DebCurves, Timing.DAYS, (*_UNIT, "kind"), _CURVE, rules=_RISES),
+    InputTable(
+        "iso_default_energy_bids",
+        IsoDefaultEnergyBids,
+        Timing.DAY,
+        (*_UNIT, "market"),
+        _CURVE,
+        rules=_RISES,
+        daily=True,
+    ),
     InputTable(
         "mitigation_history",
         MitigationHistory,

@@ -25,6 +25,7 @@ TECHNOLOGIES = (
     "battery",
     "import",
     "load",
+    "aeroderivative",
 )
 # These have no minimum load: they run through zero, and their costs and revenues are signed.
 SIGNED_TECHNOLOGIES = ("battery", "import", "load")
@@ -57,6 +58,11 @@ class Resources(Model):
     pumping_usd_per_hour: float = common.usd("Pumping cost for a day with no bid, $/h (§30.5.2.3)", optional=True)
     pump_shut_down_usd: float = common.usd("Pump shut-down cost for a day with no bid, $ (§30.5.2.3)", optional=True)
     reserve_regions: str = column("Ancillary service regions that hold the resource, joined by +", optional=True)
+    storage_mwh: float = column("The energy that a full battery delivers, MWh", optional=True, gt=0, le=1e9)
+    round_trip_efficiency: float = column(
+        "The share of its charging energy that a battery delivers, such as 0.85", optional=True, gt=0, le=1
+    )
+    made_up: bool = column("It is made up, as the demo's are; a home that mixes both kinds is warned", optional=True)
     first_day: date = common.first_day()
     last_day: date = common.last_day()
 

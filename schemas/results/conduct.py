@@ -133,7 +133,17 @@ class PenaltyProceeds(Model):
     reason: str = column("How the payment came about")
 
 
+class LaterRules(Model):
+    """The rules from after 2016 that bore on a resource's day, from which the ledger makes the day's warning."""
+
+    trading_day: date = common.trading_day()
+    resource_id: str = common.resource_id()
+    rules: str = column("Their names, with a space between")
+    is_paid: bool = column("Whether it is paid bid cost recovery")
+
+
 TABLES = (
+    ResultTable("later_rules", LaterRules, ("resource_id",), feeds_ledgers=True, published=False),
     ResultTable("meter_penalty_hours", MeterPenaltyHours, ("resource_id", "hour_start")),
     ResultTable("meter_error_days", MeterErrorDays, ("resource_id", "error_id"), feeds_ledgers=True, published=False),
     ResultTable("meter_penalties", MeterPenalties, ("resource_id", "error_id")),

@@ -47,12 +47,14 @@ class DefaultEnergyBids(Model):
     from_mw: float = column("Start of the segment, MW")
     to_mw: float = column("End of the segment, MW")
     usd_per_mwh: float = _maybe("Price, $/MWh; null if it needs an index and there is none")
-    method: str = column("The option that set the price", choices=(*DEB_OPTIONS, "temporary", "rmr"))
+    method: str = column("The option that set the price", choices=(*DEB_OPTIONS, "temporary", "rmr", "iso"))
     incremental_btu_per_kwh: float = _maybe("Variable cost of a gas-fired unit: the heat rate, once limited, Btu/kWh")
     fuel_usd_per_mmbtu: float = _maybe("Variable cost of a gas-fired unit: gas and carbon, $/MMBtu")
     incremental_usd_per_mwh: float = _maybe("Variable cost: fuel, carbon and GMC, at least the segment before's, $/MWh")
-    vom_usd_per_mwh: float = _maybe("Variable cost: operation and maintenance, $/MWh")
+    vom_usd_per_mwh: float = _maybe("Variable cost and storage: operation and maintenance, $/MWh")
     bid_adder_usd_per_mwh: float = _maybe("The bid adder of a frequently mitigated unit, $/MWh")
+    charging_usd_per_mwh: float = _maybe("Storage: mean IFM price of the cheapest run of hours that fills it, $/MWh")
+    opportunity_usd_per_mwh: float = _maybe("Storage: lowest IFM price in the dearest run that empties it, $/MWh")
 
 
 class _CommitmentCost(Model):

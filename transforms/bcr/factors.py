@@ -5,7 +5,7 @@ from polars import Expr
 
 from transforms.core.exact import above, at_least, at_most, below, is_zero
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, U, determinant
+from transforms.graph import SEEN, Flag, Handle, R, U, determinant
 
 
 @determinant("§11.8.2.5", R)
@@ -17,13 +17,31 @@ def delivered_mw(metered_mw: Expr, regulation_mw: Expr) -> Expr:
     return metered_mw - regulation_mw
 
 
-@determinant("§11.8.2.5")
+@determinant("§11.8.2.5", reading=("regulation_in_factors", "both"))
 def dispatched_mw(rtd_mw: Expr, regulation_mw: Expr) -> Expr:
     """The RTD level, less regulation energy."""
     return rtd_mw - regulation_mw
 
 
-@determinant("§11.8.2.5", U)
+@determinant("§11.8.2.5", R, name="dispatched_mw", reading=("regulation_in_factors", "meter_only"))
+def dispatched_with_regulation_mw(rtd_mw: Expr) -> Expr:
+    """The RTD level as it is given: regulation energy comes off the meter alone."""
+    return rtd_mw
+
+
+@determinant("§11.8.2.5", SEEN)
+def ramping_tolerance_mw() -> Expr:
+    """What CAISO adds to the tolerance band of both factors while a unit ramps; 0 unless you override it."""
+    return pl.lit(0.0)
+
+
+@determinant("§11.8.2.5")
+def performance_band_mw(tolerance_band_mw: Expr, ramping_tolerance_mw: Expr) -> Expr:
+    """How far the meter may be from what was expected, with neither factor cutting it."""
+    return tolerance_band_mw + ramping_tolerance_mw
+
+
+@determinant("§11.8.2.5", SEEN)
 def pumping_factor(metered_mw: Expr, rtd_mw: Expr) -> Expr:
     """The share of its dispatch that a pump took; with no dispatch, 1 if it did not pump."""
     stopped = at_least(metered_mw, 0).cast(pl.Float64)
@@ -35,8 +53,10 @@ def adjustment_factor(
     ifm_mw: Expr,
     dispatched_mw: Expr,
     delivered_mw: Expr,
+    metered_mw: Expr,
     ifm_min_load_mw: Expr,
     tolerance_band_mw: Expr,
+    performance_band_mw: Expr,
     is_battery: Flag,
     pumping_factor: Expr,
 ) -> Expr:
@@ -48,12 +68,12 @@ def adjustment_factor(
         .when(below(ifm_mw, 0))
         .then(pumping_factor)
         .when(at_most(expected_mw, 0))
-        .then((above(ifm_mw, 0) & at_most(delivered_mw, 0)).cast(pl.Float64))
+        .then((above(ifm_mw, 0) & at_most(metered_mw, 0)).cast(pl.Float64))
         .when(below(expected_mw, ifm_min_load_mw))
         .then(1.0)
         .when(at_most(delivered_mw, 0) | below(delivered_mw, ifm_min_load_mw - tolerance_band_mw))
         .then(0.0)
-        .when(at_most((delivered_mw - expected_mw).abs(), tolerance_band_mw) | is_zero(expected_mw - ifm_min_load_mw))
+        .when(at_most((delivered_mw - expected_mw).abs(), performance_band_mw) | is_zero(expected_mw - ifm_min_load_mw))
         .then(1.0)
         .otherwise(((delivered_mw - ifm_min_load_mw) / (expected_mw - ifm_min_load_mw)).clip(0.0, 1.0))
     )
@@ -76,12 +96,12 @@ def exempt_while_starting(
 
 @determinant("§11.8.4.4", U)
 def performance_metric(
-    ifm_mw: Expr, dispatched_mw: Expr, delivered_mw: Expr, tolerance_band_mw: Expr, exempt_from_metric: Flag
+    ifm_mw: Expr, dispatched_mw: Expr, delivered_mw: Expr, performance_band_mw: Expr, exempt_from_metric: Flag
 ) -> Expr:
     """The share of the real-time move from the schedule that was made; 1 within the tolerance band."""
     instructed_mw, moved_mw = dispatched_mw - ifm_mw, delivered_mw - ifm_mw
     return (
-        pl.when(exempt_from_metric | at_most((delivered_mw - dispatched_mw).abs(), tolerance_band_mw))
+        pl.when(exempt_from_metric | at_most((delivered_mw - dispatched_mw).abs(), performance_band_mw))
         .then(1.0)
         .when(is_zero(instructed_mw) | is_zero(moved_mw))
         .then(0.0)

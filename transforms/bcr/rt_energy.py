@@ -5,7 +5,7 @@ from polars import DataFrame, Expr
 
 from transforms.bcr.replaced_bids import replaced_cost
 from transforms.core.curves import Curves
-from transforms.core.exact import above, limited, priced
+from transforms.core.exact import above, is_zero, limited, priced
 from transforms.core.grid import Grid
 from transforms.graph import Flag, Handle, R, determinant, hold, step
 from transforms.levels.bids import Bids, default_bid
@@ -140,25 +140,24 @@ def on_mitigated_ramp(mitigated_ramp_mw: Expr, exceptional_top_mw: Expr) -> Flag
 
 
 @determinant("§11.8.4.1.5")
-def rt_bid_replaced(on_mitigated_ramp: Flag, persistent_deviation: Flag) -> Flag:
-    """Its bid gives way, on the ramp of a mitigated dispatch or under persistent deviation."""
-    return on_mitigated_ramp | persistent_deviation
+def rt_bid_replaced(on_mitigated_ramp: Flag, persistent_deviation: Flag, storage_bid_limited: Flag) -> Flag:
+    """Its bid gives way: on the ramp of a mitigated dispatch, under persistent deviation, or as a battery's."""
+    return on_mitigated_ramp | persistent_deviation | storage_bid_limited
 
 
-@determinant("§11.17.1", only="rt_bid_replaced")
-def rt_replaced_bid_usd_per_hour(
-    grid: Grid,
+@step("§11.8.4.1.5")
+def replaced_pieces(
     intervals: DataFrame,
     rt_bid_replaced: Flag,
     persistent_deviation: Flag,
+    storage_bid_limited: Flag,
     mitigated_ramp_mw: Expr,
-    rtm_bids: Bids,
     rtm_bid_curve: Handle,
     rtm_buy_back_curve: Handle,
-    rtm_default_bids: Curves,
     ifm_unit: Handle,
     rt_unit: Handle,
     on_peak: Handle,
+    ifm_usd_per_mwh: Expr,
     ifm_mw: Expr,
     fmm_mw: Expr,
     rtd_net_mw: Expr,
@@ -168,11 +167,11 @@ def rt_replaced_bid_usd_per_hour(
     optimal_down_from_mw: Expr,
     rt_bid_floor_mw: Expr,
     rt_bid_ceiling_mw: Expr,
-) -> Expr:
-    """Each MW of optimal energy at the price that then stands in for its bid."""
+) -> DataFrame:
+    """The optimal energy of those intervals, by step and by side of the schedule."""
     replaced = intervals.filter(rt_bid_replaced)
     sides = ((True, optimal_up_from_mw, rt_bid_ceiling_mw), (False, rt_bid_floor_mw, optimal_down_from_mw))
-    pieces = pl.concat(
+    return pl.concat(
         replaced.select(
             "row",
             bid_curve=rtm_bid_curve if upward else rtm_buy_back_curve,
@@ -183,11 +182,26 @@ def rt_replaced_bid_usd_per_hour(
             upward=upward,
             deviates=persistent_deviation,
             ramp_mw=mitigated_ramp_mw,
+            limited=storage_bid_limited,
+            ifm_lmp=pl.when(~is_zero(ifm_mw)).then(ifm_usd_per_mwh),
         )
         for start_mw, end_mw, lmp in ((ifm_mw, fmm_mw, fmm_usd_per_mwh), (fmm_mw, rtd_net_mw, rtd_usd_per_mwh))
         for upward, bottom_mw, top_mw in sides
     )
-    return replaced_cost(grid, pieces, rtm_bids.curves, rtm_default_bids)
+
+
+@determinant("§11.17.1", only="rt_bid_replaced")
+def rt_replaced_bid_usd_per_hour(
+    grid: Grid,
+    replaced_pieces: DataFrame,
+    rtm_bids: Bids,
+    rtm_default_bids: Curves,
+    storage_bid_limited: Flag,
+    rt_storage_bid_usd_per_hour: Expr,
+) -> Expr:
+    """Each MW of optimal energy at the price that then stands in for its bid."""
+    of_others = replaced_cost(grid, replaced_pieces.filter(limited=False), rtm_bids.curves, rtm_default_bids)
+    return pl.when(storage_bid_limited).then(rt_storage_bid_usd_per_hour).otherwise(of_others)
 
 
 @determinant("§11.8.4.1.5")
@@ -204,9 +218,24 @@ def rt_energy_cost_usd_per_hour(rt_energy_bid_usd_per_hour: Expr, rt_cost_factor
     return rt_energy_bid_usd_per_hour * rt_cost_factor
 
 
-@determinant("§11.8.4.2.1(a)", R)
+@determinant("§11.8.4.2.1(a)", R, reading=("revenue_below_minimum_load", "when_decommitted"))
+def counts_all_optimal_revenue(keeps_ifm_costs: Flag) -> Flag:
+    """Optimal energy below minimum load adds its revenue only when the unit is decommitted or moved lower."""
+    return keeps_ifm_costs
+
+
+@determinant("§11.8.4.2.1(a)", R, name="counts_all_optimal_revenue", reading=("revenue_below_minimum_load", "always"))
+def always_counts_optimal_revenue(
+    keeps_ifm_costs: Flag, ifm_mw: Expr, fmm_mw: Expr, rtd_net_mw: Expr, ifm_min_load_mw: Expr, rt_bid_floor_mw: Expr
+) -> Flag:
+    """Optimal energy below minimum load adds its revenue in any interval, unless a self-schedule lies above it."""
+    generates = (ifm_min_load_mw > 0) & (pl.min_horizontal(ifm_mw, fmm_mw, rtd_net_mw) >= 0)
+    return keeps_ifm_costs | (generates & ~above(rt_bid_floor_mw, ifm_min_load_mw)).fill_null(False)
+
+
+@determinant("§11.8.4.2.1(a)")
 def rt_energy_value_usd_per_hour(
-    keeps_ifm_costs: Flag,
+    counts_all_optimal_revenue: Flag,
     fmm_optimal_mw: Expr,
     rtd_optimal_mw: Expr,
     fmm_bid_mw: Expr,
@@ -214,12 +243,9 @@ def rt_energy_value_usd_per_hour(
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
 ) -> Expr:
-    """Optimal energy that has a bid cost, at its step's price.
-
-    Optimal energy below minimum load adds its revenue only when the unit is decommitted or moved lower.
-    """
-    fmm_paid_mw = pl.when(keeps_ifm_costs).then(fmm_optimal_mw).otherwise(fmm_bid_mw)
-    rtd_paid_mw = pl.when(keeps_ifm_costs).then(rtd_optimal_mw).otherwise(rt_bid_mw - fmm_bid_mw)
+    """Optimal energy that has a bid cost, at its step's price."""
+    fmm_paid_mw = pl.when(counts_all_optimal_revenue).then(fmm_optimal_mw).otherwise(fmm_bid_mw)
+    rtd_paid_mw = pl.when(counts_all_optimal_revenue).then(rtd_optimal_mw).otherwise(rt_bid_mw - fmm_bid_mw)
     return priced(fmm_paid_mw, fmm_usd_per_mwh) + priced(rtd_paid_mw, rtd_usd_per_mwh)
 
 

@@ -8,8 +8,8 @@ from transforms.costs.lookups import UNIT, of_units, on_days_of, unit_column
 
 METHOD = pl.col("method")
 CHOICES = ("first_choice", "second_choice", "third_choice")
-_DEFAULT_ORDER = ("variable_cost", "negotiated", "lmp", "temporary")
-_RMR_DEFAULT_ORDER = ("variable_cost", "lmp", "negotiated", "temporary")  # §39.7.1.6
+_DEFAULT_ORDER = ("storage", "variable_cost", "negotiated", "lmp", "temporary")
+_RMR_DEFAULT_ORDER = ("storage", "variable_cost", "lmp", "negotiated", "temporary")  # §39.7.1.6
 
 
 def given_curves(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:

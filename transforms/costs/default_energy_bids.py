@@ -7,10 +7,12 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import merge, warning
+from transforms.costs import iso_bids
 from transforms.costs.bid_adder import frequently_mitigated_curves
 from transforms.costs.deb_options import METHOD, elections, given_curves, rank, with_plant_curves
 from transforms.costs.lmp_option import is_suspended, lmp_curves, may_matter, units_reaching
-from transforms.costs.lookups import in_each_market, unit_column
+from transforms.costs.lookups import MARKET, in_each_market, named, unit_column
+from transforms.costs.storage_option import storage_curves
 from transforms.costs.variable_cost import FROM_MW, TO_MW, variable_cost_curves
 
 RANK, PRICE = pl.col("rank"), pl.col("usd_per_mwh")
@@ -22,8 +24,23 @@ _LMP_LAYER, _RMR_LAYER = -1, -2  # ahead of any rank
 def default_energy_bids(
     tables: Tables, units: pl.DataFrame, points: pl.DataFrame, rates: pl.DataFrame, values: TariffValues
 ) -> tuple[pl.DataFrame, Results]:
-    """The segments, in no particular order, and warnings about options that were refused."""
-    own = [variable_cost_curves(points, rates, values), in_each_market(given_curves(tables, units))]
+    """The segments, in no particular order: CAISO's where it published them, else ours."""
+    ours, findings = _by_option(tables, units, points, rates, values)
+    if tables["iso_default_energy_bids"].is_empty():
+        return ours, findings
+    iso = iso_bids.iso_curves(tables["iso_default_energy_bids"], units)
+    # Which option we could not build no longer matters where CAISO's curves stand in both markets.
+    settled = named(iso.filter(MARKET.n_unique().over("unit") > 1), units)
+    findings = {name: rows.join(settled, on=RESOURCE_DAY, how="anti") for name, rows in findings.items()}
+    return iso_bids.before_ours(iso, ours), merge(findings, iso_bids.differences(iso, ours, units))
+
+
+def _by_option(
+    tables: Tables, units: pl.DataFrame, points: pl.DataFrame, rates: pl.DataFrame, values: TariffValues
+) -> tuple[pl.DataFrame, Results]:
+    """Our own segments, and warnings about options that were refused."""
+    storage, unbuilt = storage_curves(tables["lmps"], units, values)
+    own = [variable_cost_curves(points, rates, values), storage, in_each_market(given_curves(tables, units))]
     curves = with_plant_curves(pl.concat(own, how="diagonal"), units)
     elected = elections(tables, units, curves)
     with_adder, findings = frequently_mitigated_curves(tables, elected, curves.filter(method="variable_cost"), values)
@@ -33,7 +50,8 @@ def default_energy_bids(
     if may_matter(tables) and not (reaching := units_reaching(tables, elected, options, values)).is_empty():
         layers.append(lmp_curves(tables, reaching, points, values).with_columns(rank=_LMP_LAYER))
     segments = _laid_over(ranked.filter(RANK.min().over(_UNIT_MARKET) == RANK), pl.concat(layers, how="diagonal"))
-    return segments, merge(findings, _passed_over(elected, pl.concat([options, *layers], how="diagonal"), values))
+    passed_over = _passed_over(elected, pl.concat([options, *layers], how="diagonal"), values)
+    return segments, merge(findings, unbuilt, passed_over)
 
 
 def _passed_over(elected: pl.DataFrame, options: pl.DataFrame, values: TariffValues) -> Results:
@@ -48,6 +66,8 @@ def _passed_over(elected: pl.DataFrame, options: pl.DataFrame, values: TariffVal
         .then(pl.lit("it has fewer than two operating_points"))
         .when(first == "negotiated")
         .then(pl.lit("it has no negotiated_bids"))
+        .when(first == "storage")
+        .then(pl.lit("that is for a battery with storage_mwh, its efficiency and the day's prices, from 2021-11-01"))
         .when(is_suspended(values))
         .then(pl.format("that option is suspended after the change of {}", "changed_on"))
         .otherwise(pl.lit("the awards and lmps of the days before hold too few dispatched hours"))

@@ -6,11 +6,11 @@ Quantities of *fuel* are MMBtu for a gas-fired unit and dollars for any other, s
 import polars as pl
 
 from schemas.input_table import Tables
-from schemas.inputs.master_file import SIGNED_TECHNOLOGIES, TECHNOLOGIES
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.core import outputs
 from transforms.core.exact import priced
+from transforms.costs.default_adders import PER_MWH, default_adder
 from transforms.costs.indices import PriceIndices
 from transforms.costs.lookups import IS_GAS_FIRED, in_each_market
 from transforms.graph import ledger
@@ -28,7 +28,7 @@ def rates_in_force(
         gas, ghg = in_each_market(indices.of("projected_gas")), in_each_market(indices.of("projected_ghg"))
     own = units.select(
         *("unit", "trading_day", "fuel_region", "ghg_tonnes_per_mmbtu"),
-        vom_usd_per_mwh=pl.coalesce(VOM, _default_vom(values), 0.0),
+        vom_usd_per_mwh=pl.coalesce(VOM, default_adder(PER_MWH, values), 0.0),
         gmc_usd_per_mwh=values.number("market_services_usd_per_mwh") + values.number("system_operations_usd_per_mwh"),
         segment_fee_usd=values.number("bid_segment_fee_usd"),
     )
@@ -52,15 +52,6 @@ def _carbon() -> pl.Expr:
     """Emission rate × index (§39.7.1.1.1.1(b)). The given costs of other units include their allowances."""
     tonnes_per_mmbtu = pl.when(IS_GAS_FIRED).then("ghg_tonnes_per_mmbtu").fill_null(0.0)
     return priced(tonnes_per_mmbtu, pl.col("usd_per_tonne"))
-
-
-def _default_vom(values: TariffValues) -> pl.Expr:
-    """By technology (§39.7.1.1.2), which names none for batteries, imports and loads."""
-    return pl.coalesce(
-        pl.when(pl.col("technology") == technology).then(values.number(f"vom_{technology}_usd_per_mwh"))
-        for technology in TECHNOLOGIES
-        if technology not in SIGNED_TECHNOLOGIES
-    )
 
 
 @ledger("§30.4.1.1", reads=["tariff_values", "operating_points", "start_ups"], writes=["findings"])

@@ -10,6 +10,7 @@ from schemas.results import RESULT_TABLES
 from schemas.tariff import TariffValues
 from transforms.core.outputs import merge, result
 from transforms.costs.commitment_bids import commitment_bids
+from transforms.costs.default_adders import with_default_maintenance
 from transforms.costs.default_energy_bids import default_energy_bids
 from transforms.costs.indices import PriceIndices
 from transforms.costs.lookups import KIND, MARKET, named, unit_column, with_missing_columns
@@ -25,6 +26,7 @@ _READS = (
     *("start_up_bids", "min_load_bids", "transition_bids"),
     *("negotiated_bids", "deb_options", "deb_curves", "mitigation_history", "capacity", "cpm_designations"),
     *("awards_history", "lmps_history", "outages", "exceptional_dispatches"),
+    *("iso_default_energy_bids", "lmps"),
 )
 
 
@@ -59,7 +61,7 @@ def reference_costs(
     points, rates, chained = (
         operating_points(tables, units),
         rates_in_force(units, price_indices, values),
-        with_chains(units),
+        with_chains(with_default_maintenance(units, values)),
     )
     curves, curve_findings = default_energy_bids(tables, units, points, rates, values)
     quantities = min_load_quantities(points, chained), start_up_quantities(tables, chained)
@@ -73,7 +75,7 @@ def reference_costs(
         registered, election_findings = registered_costs(tables, units, proxies, projected, price_indices, values)
 
     curves = curves.sort("unit", "market", "period", "from_mw")
-    costs = cost_that_settles(registered, bids, proxies).sort(*COST, "down_minutes")
+    costs = cost_that_settles(registered, bids, proxies, units, values).sort(*COST, "down_minutes")
     views = (
         _view("default_energy_bids", curves, units),
         _cost_view("proxy_costs", proxies, units),
@@ -92,7 +94,9 @@ def reference_costs(
 
 
 @rule("§30.4.1", R)
-def cost_that_settles(registered: pl.DataFrame, bids: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
+def cost_that_settles(
+    registered: pl.DataFrame, bids: pl.DataFrame, proxies: pl.DataFrame, units: pl.DataFrame, values: TariffValues
+) -> pl.DataFrame:
     """A registered cost, else the market's own bid, else in the RTM the IFM bid, else the proxy.
 
     Without an RTM bid, the RTM uses the IFM's commitment cost bid.
@@ -100,10 +104,11 @@ def cost_that_settles(registered: pl.DataFrame, bids: pl.DataFrame, proxies: pl.
     step = (*COST, "down_minutes")
     start_minutes = pl.coalesce("start_minutes", "registered_minutes")
     bids = bids.select(*step, start_minutes, "usd", "limit_usd", basis=pl.lit("bid"), bid_market=MARKET)
+    carries_over = values.word("rtm_cost_without_bid", unit_column(units, "trading_day")) == "ifm_bid"
     in_order = [
         registered.select(*step, "usd", "limit_usd", start_minutes="registered_minutes", basis=pl.lit("registered")),
         bids,
-        bids.filter(market="IFM").with_columns(market=pl.lit("RTM")),
+        bids.filter(carries_over, market="IFM").with_columns(market=pl.lit("RTM")),
         proxies.select(*step, "start_minutes", "caveat", usd="proxy_usd", basis=pl.lit("proxy")),
     ]
     offered = pl.concat((rows.with_columns(place=place) for place, rows in enumerate(in_order)), how="diagonal")

@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.input_table import Tables
 from schemas.tariff import TariffValues
-from transforms.core.exact import at_most, priced
+from transforms.core.exact import at_most, below, priced
 from transforms.costs.lookups import IS_GAS_FIRED, UNIT, of_units
 from transforms.costs.rates import CARBON, GMC, SEGMENT_FEE, VOM
 
@@ -58,5 +58,7 @@ def variable_cost_curves(points: pl.DataFrame, rates: pl.DataFrame, values: Tari
 def _incremental_fuel_per_mwh(values: TariffValues) -> pl.Expr:
     """The slope of fuel input; low in the range, at most the higher of its two averages (§39.7.1.1.1.1(a), .2)."""
     slope = (TO_MW * NEXT_AVERAGE - FROM_MW * AVERAGE) / (TO_MW - FROM_MW)
-    is_low = at_most(TO_MW, values.number("heat_rate_limit_share") * pl.col("pmax_mw"))
+    limit_mw = values.number("heat_rate_limit_share") * pl.col("pmax_mw")
+    by_its_end = values.word("heat_rate_limit_test") == "segment_end"
+    is_low = pl.when(by_its_end).then(at_most(TO_MW, limit_mw)).otherwise(below(FROM_MW, limit_mw))
     return pl.when(is_low).then(pl.min_horizontal(slope, pl.max_horizontal(AVERAGE, NEXT_AVERAGE))).otherwise(slope)

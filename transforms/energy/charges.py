@@ -8,7 +8,7 @@ from schemas.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import is_zero, over_intervals, over_the_day, priced, to_the_cent
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, charge, daily, determinant, hold, step
+from transforms.graph import Flag, Handle, U, charge, daily, determinant, hold, step
 
 
 @determinant("§11.2")
@@ -25,12 +25,21 @@ def fmm_energy_usd_per_hour(
     return priced(fmm_mw - ifm_mw - fmm_ramp_mw, fmm_usd_per_mwh) + priced(fmm_ramp_mw, rtd_usd_per_mwh)
 
 
+@determinant("§11.5.1", U)
+def rtd_paid_mw(fmm_mw: Expr, rtd_mw: Expr, standard_ramping_mw: Expr) -> Expr:
+    """The RTD step, less standard ramping energy.
+
+    Standard ramping energy is neither paid nor charged.
+    """
+    return rtd_mw - fmm_mw - standard_ramping_mw
+
+
 @determinant("§11.5.1")
 def rtd_energy_usd_per_hour(
-    fmm_mw: Expr, rtd_mw: Expr, residual_mw: Expr, residual_usd_per_hour: Expr, rtd_usd_per_mwh: Expr
+    rtd_paid_mw: Expr, residual_mw: Expr, residual_usd_per_hour: Expr, rtd_usd_per_mwh: Expr
 ) -> Expr:
-    """The RTD step at the RTD price, except for residual energy."""
-    return priced(rtd_mw - fmm_mw - residual_mw, rtd_usd_per_mwh) + residual_usd_per_hour
+    """That at the RTD price, except for residual energy."""
+    return priced(rtd_paid_mw - residual_mw, rtd_usd_per_mwh) + residual_usd_per_hour
 
 
 @determinant("§11.5.2")
@@ -105,6 +114,7 @@ def energy_charges_view(
     ifm_mw: Expr,
     fmm_mw: Expr,
     rtd_mw: Expr,
+    rtd_paid_mw: Expr,
     metered_mw: Expr,
     day_ahead_energy_usd_per_hour: Expr,
     fmm_energy_usd_per_hour: Expr,
@@ -115,7 +125,7 @@ def energy_charges_view(
     charges = {
         "day_ahead_energy": (ifm_mw, day_ahead_energy_usd_per_hour),
         "fmm_energy": (fmm_mw - ifm_mw, fmm_energy_usd_per_hour),
-        "rtd_energy": (rtd_mw - fmm_mw, rtd_energy_usd_per_hour),
+        "rtd_energy": (rtd_paid_mw, rtd_energy_usd_per_hour),
         "uninstructed_energy": (metered_mw - rtd_mw, uninstructed_energy_usd_per_hour),
     }
     sums = pl.concat(

@@ -7,7 +7,7 @@ from transforms.core import exact
 from transforms.core.outputs import dollars, figure
 from transforms.graph import SEEN, rule
 from transforms.penalties.enforcement import LIABLE, Bar, sentences
-from transforms.penalties.late_actuals import final_deadline
+from transforms.penalties.late_actuals import final_deadline, late_data_penalty
 from transforms.penalties.meter_versions import ACTUAL_ON
 
 BY_PERCENTAGE = pl.col("method") == "percentage"
@@ -62,6 +62,16 @@ def materiality(values: TariffValues) -> Bar:
     )
     reason = pl.format("Forgiven: {} MWh is below the threshold of {} MWh.", figure(error_mwh), figure(least_mwh))
     return Bar("immaterial", ~BY_PERCENTAGE & LATE_USD.is_null() & exact.below(error_mwh, least_mwh), reason)
+
+
+def later_rules_used(penalties: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """The trading_day and `rule` of each use of these rules."""
+    uses = {
+        coordinator_penalty.__name__: is_per_coordinator(values),
+        late_data_penalty.__name__: ACTUAL_ON.is_not_null(),
+        materiality.__name__: pl.col("outcome") == "immaterial",
+    }
+    return pl.concat(penalties.filter(used).select("trading_day", rule=pl.lit(name)) for name, used in uses.items())
 
 
 def _derivation(values: TariffValues) -> pl.Expr:

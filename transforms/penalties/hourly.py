@@ -38,9 +38,9 @@ def spread_over_hour(mwh: pl.Expr) -> pl.Expr:
     return fine_total(mwh * pl.col("intervals") / (HI - LO))
 
 
-def hourly_lmps(lmps: pl.DataFrame, wanted: pl.DataFrame) -> pl.DataFrame:
-    """The mean of each hour's RTD prices [R], for the nodes and days wanted. An hour that lacks one has no row."""
-    prices = lmps.filter(market="RTD").join(wanted, on=["trading_day", "node"], how="semi")
+def hourly_lmps(lmps: pl.DataFrame, wanted: pl.DataFrame, market: str = "RTD") -> pl.DataFrame:
+    """The mean of each hour's prices [R], for the nodes and days wanted. An hour that lacks one has no row."""
+    prices = lmps.filter(market=market).join(wanted, on=["trading_day", "node"], how="semi")
     return (
         by_hour(spans.with_ranges(INPUT_TABLES["lmps"], prices))
         .group_by("node", "hour")

@@ -10,6 +10,7 @@ ONLY_CHECKED = {
     "overrides.note": "it says why, in the warning that the override gives",
     "transition_matrix": "a move that a market made is paid, and only checked against it (§30.7.8)",
     "ramp_rates.min_mw_per_minute": "it is the least that may be bid; amounts go by the highest rate",
+    "resources.made_up": "it only shows that a home mixes made-up and real resources",
     "resources.use_limited": "a registered cost settles as the market used it, even if the unit may not have one",
     "outages.reported_on": "it orders deliveries; within one, it only shows that a report dropped an open card",
     "cpm_designations.need": "it sets the term that a designation is checked against (§43A.3.6)",

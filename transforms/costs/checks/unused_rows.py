@@ -13,7 +13,10 @@ from transforms.costs.commitment_bids import of_costs
 from transforms.costs.lookups import on_days_of
 
 _COMMITMENT_COSTS = ("min_load_bids", "start_up_bids", "registered_costs")
-_CURVES = ("operating_points", "start_ups", "negotiated_bids", "deb_curves", "ramp_rates", "ramp_rate_bids")
+_CURVES = (
+    *("operating_points", "start_ups", "negotiated_bids", "deb_curves", "iso_default_energy_bids"),
+    *("ramp_rates", "ramp_rate_bids"),
+)
 _OTHERS = ("transition_bids", "deb_options", "mitigation_history", "capacity", "reserve_bids", "pump_bids", "no_pay")
 BY_RESOURCE = (
     *_COMMITMENT_COSTS,
