@@ -110,3 +110,19 @@ def test_a_missing_input_is_named_once(table, change, resource_id, code, says):
     assert (finding["resource_id"], finding["severity"], finding["code"]) == (resource_id, "warning", code)
     assert table in finding["message"]
     assert says in finding["message"]
+
+
+def test_a_day_with_no_schedules_is_judged_by_the_day_next_to_it():
+    first = {name: rows for name, rows in portfolio().items() if name in ("resources", "awards", "meter", "lmps")}
+    second = {
+        name: first[name].with_columns(pl.all().str.replace("08-10", "08-11")) for name in ("awards", "meter", "lmps")
+    }
+    second["awards"] = second["awards"].remove(market="IFM")
+
+    def warned(frames):
+        findings = makewhole.settle(first | frames)["findings"].filter(code="no_day_ahead_award")
+        return findings.select(pl.col("trading_day").dt.day(), "resource_id").rows()
+
+    assert warned(second) == []
+    both = {name: pl.concat([first[name], rows]) for name, rows in second.items()}
+    assert warned(both) == [(11, "BATTERY"), (11, "PUMP"), (11, "STEAM")]

@@ -10,7 +10,7 @@ from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
 from schemas.results.recovery import COSTS, RECOVERY_MARKET, REVENUES
 from transforms.core import outputs
-from transforms.core.exact import money, over_intervals, to_cents
+from transforms.core.exact import money, over_the_day, to_cents
 from transforms.core.grid import Grid
 from transforms.graph import Flag, Handle, Word, determinant, step
 
@@ -66,8 +66,8 @@ def _views(grid: Grid, rows: DataFrame, is_shown: Expr, line_usd: Expr) -> Resul
     rows = rows.filter(is_shown | has_amount | (pl.col("refusal_reason").is_not_null() & (pl.col("bid_mw") != 0)))
     has_any = rows.select((pl.col(_DOLLARS) != 0).any()).row(0, named=True)  # an exact sum is too dear to make of zeros
     daily = rows.group_by("resource_day", "market", maintain_order=True).agg(
-        *(over_intervals(pl.col(name)) if has_any[name] else pl.lit(0.0).alias(name) for name in _DOLLARS),
-        bid_mwh=over_intervals(pl.col("bid_mw")),
+        *(over_the_day(pl.col(name)) if has_any[name] else pl.lit(0.0).alias(name) for name in _DOLLARS),
+        bid_mwh=over_the_day(pl.col("bid_mw")),
         uplift_usd=money(to_cents(-line_usd.first())),
     )
     return outputs.merge(

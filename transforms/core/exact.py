@@ -65,8 +65,13 @@ def over_intervals(per_hour: pl.Expr) -> pl.Expr:
 
 
 def over_the_day(per_hour: pl.Expr) -> pl.Expr:
-    """The same, and null if any interval's is."""
-    return pl.when(~per_hour.has_nulls()).then(over_intervals(per_hour))
+    """The same for one resource's day, and null if any interval's is.
+
+    A day's whole parts, and its fractions in fixed point, each sum to an integer that a float holds exactly.
+    """
+    whole = per_hour.floor()
+    fraction = ((per_hour - whole) * _SUM_SCALE + 0.5).floor()
+    return pl.when(~per_hour.has_nulls()).then((whole.sum() + fraction.sum() / _SUM_SCALE) / INTERVALS_PER_HOUR)
 
 
 def running_over_intervals(per_hour: pl.Expr) -> pl.Expr:

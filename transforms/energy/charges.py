@@ -6,8 +6,7 @@ from polars import DataFrame, Expr
 from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.result_table import Results
 from transforms.core import outputs
-from transforms.core.exact import is_zero, over_intervals, over_the_day, priced, to_the_cent
-from transforms.core.grid import Grid
+from transforms.core.exact import is_zero, over_the_day, priced, to_the_cent
 from transforms.graph import Flag, Handle, U, charge, daily, determinant, hold, step
 
 
@@ -57,28 +56,76 @@ def energy_turnover(
     return size_mw * pl.max_horizontal(fmm_usd_per_mwh.abs().sum(), rtd_usd_per_mwh.abs().sum()) / INTERVALS_PER_HOUR
 
 
+@daily("§11.2")
+def day_ahead_energy_mwh(ifm_mw: Expr) -> Expr:
+    """The day's scheduled energy."""
+    return over_the_day(ifm_mw)
+
+
+@daily("§11.2")
+def day_ahead_energy_value_usd(day_ahead_energy_usd_per_hour: Expr) -> Expr:
+    """The value of the day's scheduled energy."""
+    return over_the_day(day_ahead_energy_usd_per_hour)
+
+
 @charge("§11.2")
-def day_ahead_energy_usd(day_ahead_energy_usd_per_hour: Expr, energy_turnover: Handle) -> Expr:
-    """The day's scheduled energy, paid."""
-    return -to_the_cent(over_the_day(day_ahead_energy_usd_per_hour), energy_turnover)
+def day_ahead_energy_usd(day_ahead_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
+    """The value of the day's scheduled energy is paid, to the cent."""
+    return -to_the_cent(day_ahead_energy_value_usd, energy_turnover)
+
+
+@daily("§11.5.1")
+def fmm_energy_mwh(fmm_mw: Expr, ifm_mw: Expr) -> Expr:
+    """The day's FMM instructed energy."""
+    return over_the_day(fmm_mw - ifm_mw)
+
+
+@daily("§11.5.1")
+def fmm_energy_value_usd(fmm_energy_usd_per_hour: Expr) -> Expr:
+    """The value of the day's FMM instructed energy."""
+    return over_the_day(fmm_energy_usd_per_hour)
 
 
 @charge("§11.5.1")
-def fmm_energy_usd(fmm_energy_usd_per_hour: Expr, energy_turnover: Handle) -> Expr:
-    """The day's FMM instructed energy, paid."""
-    return -to_the_cent(over_the_day(fmm_energy_usd_per_hour), energy_turnover)
+def fmm_energy_usd(fmm_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
+    """The value of the day's FMM instructed energy is paid, to the cent."""
+    return -to_the_cent(fmm_energy_value_usd, energy_turnover)
+
+
+@daily("§11.5.1")
+def rtd_energy_mwh(rtd_paid_mw: Expr) -> Expr:
+    """The day's RTD instructed energy."""
+    return over_the_day(rtd_paid_mw)
+
+
+@daily("§11.5.1")
+def rtd_energy_value_usd(rtd_energy_usd_per_hour: Expr) -> Expr:
+    """The value of the day's RTD instructed energy."""
+    return over_the_day(rtd_energy_usd_per_hour)
 
 
 @charge("§11.5.1")
-def rtd_energy_usd(rtd_energy_usd_per_hour: Expr, energy_turnover: Handle) -> Expr:
-    """The day's RTD instructed energy, paid."""
-    return -to_the_cent(over_the_day(rtd_energy_usd_per_hour), energy_turnover)
+def rtd_energy_usd(rtd_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
+    """The value of the day's RTD instructed energy is paid, to the cent."""
+    return -to_the_cent(rtd_energy_value_usd, energy_turnover)
+
+
+@daily("§11.5.2")
+def uninstructed_energy_mwh(metered_mw: Expr, rtd_mw: Expr) -> Expr:
+    """The day's uninstructed energy."""
+    return over_the_day(metered_mw - rtd_mw)
+
+
+@daily("§11.5.2")
+def uninstructed_energy_value_usd(uninstructed_energy_usd_per_hour: Expr) -> Expr:
+    """The value of the day's uninstructed energy."""
+    return over_the_day(uninstructed_energy_usd_per_hour)
 
 
 @charge("§11.5.2")
-def uninstructed_energy_usd(uninstructed_energy_usd_per_hour: Expr, energy_turnover: Handle) -> Expr:
-    """The day's uninstructed energy, paid."""
-    return -to_the_cent(over_the_day(uninstructed_energy_usd_per_hour), energy_turnover)
+def uninstructed_energy_usd(uninstructed_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
+    """The value of the day's uninstructed energy is paid, to the cent."""
+    return -to_the_cent(uninstructed_energy_value_usd, energy_turnover)
 
 
 @hold(code="missing_price")
@@ -107,33 +154,19 @@ def missing_rtd_price(
     return rtd_usd_per_mwh.is_null() & (unpriced | ~is_zero(fmm_ramp_mw) | ~is_zero(rtd_net_mw - fmm_mw))
 
 
-@step(writes=["energy_charges"])
-def energy_charges_view(
-    grid: Grid,
-    intervals: DataFrame,
-    ifm_mw: Expr,
-    fmm_mw: Expr,
-    rtd_mw: Expr,
-    rtd_paid_mw: Expr,
-    metered_mw: Expr,
-    day_ahead_energy_usd_per_hour: Expr,
-    fmm_energy_usd_per_hour: Expr,
-    rtd_energy_usd_per_hour: Expr,
-    uninstructed_energy_usd_per_hour: Expr,
-) -> Results:
+_BEHIND_EACH_CHARGE = {
+    "day_ahead_energy": ("day_ahead_energy_mwh", "day_ahead_energy_value_usd"),
+    "fmm_energy": ("fmm_energy_mwh", "fmm_energy_value_usd"),
+    "rtd_energy": ("rtd_energy_mwh", "rtd_energy_value_usd"),
+    "uninstructed_energy": ("uninstructed_energy_mwh", "uninstructed_energy_value_usd"),
+}
+
+
+@step(writes=["energy_charges"], shows={name: name for both in _BEHIND_EACH_CHARGE.values() for name in both})
+def energy_charges_view(resource_days: DataFrame) -> Results:
     """The energy behind each charge, and its value before rounding."""
-    charges = {
-        "day_ahead_energy": (ifm_mw, day_ahead_energy_usd_per_hour),
-        "fmm_energy": (fmm_mw - ifm_mw, fmm_energy_usd_per_hour),
-        "rtd_energy": (rtd_paid_mw, rtd_energy_usd_per_hour),
-        "uninstructed_energy": (metered_mw - rtd_mw, uninstructed_energy_usd_per_hour),
-    }
-    sums = pl.concat(
-        intervals.select("resource_day", mw=mw, paid=paid)
-        .filter((pl.col("mw") != 0) | (pl.col("paid") != 0))
-        .group_by("resource_day")
-        .agg(mwh=over_intervals(pl.col("mw")), paid_usd=over_intervals(pl.col("paid")), charge=pl.lit(name))
-        for name, (mw, paid) in charges.items()
+    rows = pl.concat(
+        resource_days.with_columns(charge=pl.lit(name), mwh=mwh, paid_usd=paid_usd)
+        for name, (mwh, paid_usd) in _BEHIND_EACH_CHARGE.items()
     )
-    charged = sums.filter(~is_zero(pl.col("mwh")) | ~is_zero(pl.col("paid_usd")))
-    return outputs.result("energy_charges", grid.named(charged, "sc_id"))
+    return outputs.result("energy_charges", rows.filter(~is_zero(pl.col("mwh")) | ~is_zero(pl.col("paid_usd"))))
