@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
+from flows.comparing import compare_statements
 from flows.engine import Engine
 from flows.findings import gather_findings
 from flows.ingest import IngestOptions, ingest
@@ -97,6 +98,8 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
         current.summary.notes.append("No day has awards, commitments or meter data yet, so none is settled.")
     run_ledgers(current)
     note_earlier_code(current)
+    if current.run.command != "dry run":
+        compare_statements(current)
     account_for_damage(current)
     gather_findings(current)
     return True

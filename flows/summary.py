@@ -24,6 +24,10 @@ class Summary:
     held: int = 0
     warnings: int = 0
     published: bool = False
+    compared: list[date] = field(default_factory=list)
+    """The days that this run compared with the ISO's statements."""
+    differences: int = 0
+    deadlines: list[str] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -38,7 +42,7 @@ class Summary:
         ]
 
     def shown_notes(self) -> list[str]:
-        return [f"Note: {note}" for note in _first(self.notes)]
+        return [*(f"Note: {note}" for note in _first(self.notes)), *self.deadlines]
 
     def headline(self) -> str:
         parts = [
@@ -47,6 +51,8 @@ class Summary:
             counted(len(self.refused), "file", "refused"),
             counted(len(self.settled), "day", f"settled ({day_range(self.settled)})") if self.settled else "",
             counted(len(self.restated), "new version") or ("no amount changed" if self.published else ""),
+            counted(len(self.compared), "day", "compared with the ISO"),
+            counted(self.differences, "difference"),
             counted(self.held, "resource-day", "held"),
             counted(len(self.failed), "failure"),
             counted(self.warnings, "warning"),

@@ -66,7 +66,7 @@ def days_between(first_day: date, last_day: date) -> list[date]:
 
 def business_days_after(day: pl.Expr, count: int | pl.Expr) -> pl.Expr:
     """The count-th business day after a day. Weekends, federal holidays and the day after Thanksgiving are none [U]."""
-    return day.dt.add_business_days(count, holidays=_caiso_holidays(), roll="backward")
+    return day.dt.add_business_days(count, holidays=caiso_holidays(), roll="backward")
 
 
 def is_on_peak(time: pl.Expr) -> pl.Expr:
@@ -84,9 +84,14 @@ def _federal_holidays() -> dict[date, str]:
 
 
 @cache
-def _caiso_holidays() -> list[date]:
+def caiso_holidays() -> list[date]:
     federal = _federal_holidays()
     return sorted([*federal, *(day + timedelta(days=1) for day, name in federal.items() if "Thanksgiving" in name)])
+
+
+def doubtful_holidays() -> set[date]:
+    """Those that some of CAISO's deadlines count as business days."""
+    return {day for day, name in _federal_holidays().items() if name.startswith(("Juneteenth", "Columbus", "Veterans"))}
 
 
 @cache

@@ -50,6 +50,8 @@ class InputTable(Table):
     """The first and last trading day whose amounts a row can change, where these are not just the days it covers."""
     ledger_only: bool = False
     """Read by the ledgers alone, so a change to it makes no day stale."""
+    compared: bool = False
+    """Only compared with our results. No rule reads it, and it makes no day stale."""
     rows_add_up: bool = False
     """Rows about the same thing are parts of one amount, and so neither repeat nor disagree."""
     settles: bool = False

@@ -20,7 +20,8 @@ _EPOCH = date(1970, 1, 1)
 def covers(stored: Mapping[str, pl.DataFrame]) -> dict[str, list[tuple[int, int]]]:
     """The days that a file speaks of, by table. Under "", those of all its tables that are stored by day."""
     ranges = {name: _day_ranges(INPUT_TABLES[name], rows).unique().rows() for name, rows in stored.items()}
-    by_day = [each for name, found in ranges.items() if INPUT_TABLES[name].partitioned for each in found]
+    daily = (name for name in ranges if INPUT_TABLES[name].partitioned and not INPUT_TABLES[name].compared)
+    by_day = [each for name in daily for each in ranges[name]]
     return {name: _merged(found) for name, found in {**ranges, "": by_day}.items() if found}
 
 

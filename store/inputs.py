@@ -95,8 +95,11 @@ class InputLake:
         return pl.concat(settled) if settled else table.empty()
 
     def tables(self, days: Iterable[date]) -> dict[str, pl.DataFrame]:
+        """Those that are only compared with our results are empty."""
         days = list(days)
-        return {n: self.on_days(n, days) if table.partitioned else self.whole(n) for n, table in INPUT_TABLES.items()}
+        unread = {name: table.empty() for name, table in INPUT_TABLES.items() if table.compared}
+        read = ((name, table) for name, table in INPUT_TABLES.items() if name not in unread)
+        return {n: self.on_days(n, days) if table.partitioned else self.whole(n) for n, table in read} | unread
 
     def redelivered_meter(self, days: Iterable[date]) -> pl.DataFrame:
         """Every row that came, replaced or not, of the resource-days on which deliveries differ, with `arrived_on`."""
@@ -131,7 +134,7 @@ class InputLake:
 def _source(delivery: Delivery, part: Part, later: tuple[Delivery, ...]) -> Source | None:
     """None if later contents of the file have withdrawn all of the part."""
     table = INPUT_TABLES[part.table]
-    if not later:
+    if not later or (table.compared and part.day):  # a later content may be another statement of the same day
         return Source(delivery, part, later)
     if part.day is None:
         withdrawn = _withdrawn(table, later)

@@ -9,8 +9,9 @@ from schemas.results import RESULT_TABLES, history
 from schemas.results.statement import Findings
 from schemas.results.summaries import IsoAmounts
 from schemas.tariff import TariffValues
-from store import blobs, damage, housekeeping
+from store import blobs, comparisons, damage, housekeeping
 from store.catalog import Catalog
+from store.dispute_views import COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR
 from store.home import Home
 from store.inputs import InputLake
 from store.relations import Relation
@@ -24,7 +25,7 @@ RESOURCES = Relation("resources", INPUT_TABLES["resources"].model)
 STANDING_FINDINGS = Relation("standing_findings", Findings)
 
 ISO_AMOUNTS = Relation("iso_amounts", IsoAmounts)
-VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES)
+VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES, COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR)
 
 
 def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.DataFrame]:
@@ -35,13 +36,13 @@ def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.
         TARIFF_VALUES: _tariff_values(TariffValues(lake.whole("tariff_values"))),
         RESOURCES: lake.whole("resources").sort("resource_id", "first_day"),
         STANDING_FINDINGS: pl.concat([standing_findings(home, catalog), _damage_findings(home, catalog, lake)]),
-        ISO_AMOUNTS: iso_amounts(home, catalog) if _is_sound(catalog, ISO_AMOUNTS.name) else ISO_AMOUNTS.frame([]),
+        **comparisons.published_tables(home, catalog, lake),
     }
 
 
 def iso_amounts(home: Home, catalog: Catalog) -> pl.DataFrame:
-    blob = catalog.undated.get(ISO_AMOUNTS.name)
-    return blobs.read(home, blob) if blob else ISO_AMOUNTS.frame([])
+    name = ISO_AMOUNTS.name
+    return blobs.read(home, catalog.undated[name]) if _is_sound(catalog, name) else ISO_AMOUNTS.frame([])
 
 
 def standing_findings(home: Home, catalog: Catalog) -> pl.DataFrame:
@@ -54,7 +55,8 @@ def standing_findings(home: Home, catalog: Catalog) -> pl.DataFrame:
     current = {delivery.path: delivery for delivery in catalog.deliveries if not delivery.withdrawn}
     rows += [(None, None, "warning", "file_warning", text) for each in current.values() for text in each.warnings]
     undated = [catalog.undated["findings"]] if _is_sound(catalog, "findings") else []
-    return pl.concat([STANDING_FINDINGS.frame(rows), read_results(home, RESULT_TABLES["findings"], undated)])
+    compared = comparisons.read(home, catalog, comparisons.COMPARISON_FINDINGS)
+    return pl.concat([STANDING_FINDINGS.frame(rows), read_results(home, RESULT_TABLES["findings"], undated), compared])
 
 
 def _is_sound(catalog: Catalog, undated: str) -> bool:

@@ -59,10 +59,11 @@ class _Reach:
 class Fingerprints:
     def __init__(self, lake: InputLake) -> None:
         self._lake = lake
-        self._by_day = [name for name, table in INPUT_TABLES.items() if table.partitioned and lake.days_of(name)]
+        read = {name: table for name, table in INPUT_TABLES.items() if not table.compared}
+        self._by_day = [name for name, table in read.items() if table.partitioned and lake.days_of(name)]
         self._reaches = {
             name: _Reach.of(table, lake.whole(name))
-            for name, table in INPUT_TABLES.items()
+            for name, table in read.items()
             if lake.sources(name) and not table.ledger_only
         }
 

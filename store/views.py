@@ -6,6 +6,7 @@ from pathlib import Path
 from schemas.columns import columns_of
 from schemas.results import RESULT_TABLES, history
 from store import records
+from store.dispute_views import FILED_DISPUTES
 from store.relations import Relation
 from store.sql import exact_path, literal
 from store.summary_views import SUMMARIES
@@ -25,7 +26,7 @@ DAILY = tuple(
 )
 DETAIL = tuple(Relation(name, table.model) for name, table in RESULT_TABLES.items() if table.detail)
 
-TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS, records.ISO_AMOUNTS)
+TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS, FILED_DISPUTES)
 VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, *SUMMARIES)
 
 

@@ -8,6 +8,7 @@ import os
 import shutil
 import time
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 import duckdb
@@ -15,6 +16,7 @@ import duckdb
 from flows.ingest import IngestOptions
 from flows.run import run
 from schemas.settings import ReadingSettings
+from store import blobs, records
 from store.home import Home
 from store.inputs import InputLake
 from store.publish import publish
@@ -77,6 +79,15 @@ class SmallHome:
     def deliver(self, **texts):
         """In a folder of its own, so that no file is changed in place."""
         return self.run(write_inbox(self.folder / f"delivery-{len(list(self.folder.iterdir()))}", **texts))
+
+    def reconcile_as_released(self, *lines):
+        """Leave amounts of SC1's (day, resource, code, dollars) as the first release stored them."""
+        place = Home.at(self.root)
+        catalog = place.catalog()
+        rows = [(day, "SC1", *line, Decimal(usd), Decimal("0.50"), False, "old.csv", 2) for day, *line, usd in lines]
+        path = "results/iso_amounts/undated/run1-iso.parquet"
+        catalog.undated["iso_amounts"] = blobs.write(place, path, records.ISO_AMOUNTS.frame(rows))
+        place.commit(catalog)
 
     def age(self, name, minutes):
         then = time.time() - 60 * minutes

@@ -8,6 +8,7 @@ from schemas.inputs import (
     conduct,
     cost_options,
     events,
+    iso_statement,
     market_results,
     master_file,
     overrides,
@@ -31,6 +32,7 @@ _MODULES = (
     capacity,
     conduct,
     before_market,
+    iso_statement,
 )
 
 INPUT_TABLES: dict[str, InputTable] = {table.name: table for module in _MODULES for table in module.TABLES}

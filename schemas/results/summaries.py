@@ -35,28 +35,8 @@ class RerateUplift(Model):
     uplift_usd: Money = column("The uplift that would not have been paid without that cost")
 
 
-class Reconciliation(Model):
-    """Where the ISO's amounts, as given to `makewhole reconcile`, differ from the newest statement lines.
-
-    Amounts are as on the two statements: negative is paid to the scheduling coordinator.
-    """
-
-    trading_day: date = common.trading_day()
-    sc_id: str = column("The scheduling coordinator", optional=True)
-    resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
-    charge_code: int = column("CAISO's charge code")
-    charge: str = column("Our charges under that code", optional=True)
-    kind: str = column("How the two differ", choices=("differs", "only_ours", "only_iso"))
-    our_usd: Money = column("Our amount", optional=True)
-    iso_usd: Money = column("The ISO's amount", optional=True)
-    difference_usd: Money = column("The ISO's less ours; positive is to the coordinator's disadvantage")
-    note: str = column("Why we have no amount, if that is known", optional=True)
-    file: str = column("The file that gave the ISO's amounts for the day")
-    line: int = column("The first line of the ISO's amount in it", optional=True)
-
-
 class IsoAmounts(Model):
-    """The ISO's amounts, as last given to `makewhole reconcile` for each day and coordinator."""
+    """The ISO's amounts, as the first release's `reconcile` stored them. They are still read."""
 
     trading_day: date = common.trading_day()
     sc_id: str = column("The scheduling coordinator", optional=True)

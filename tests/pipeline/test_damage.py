@@ -30,6 +30,7 @@ MADE_AGAIN = {
     "daily result": f"lake/results/statement_lines/trading_day={DAY}/run2-*",
     "ledger result": "lake/results/sanctions/*/*",
     "undated findings": "lake/results/findings/undated/*",
+    "comparison": f"lake/results/compared_lines/undated/*{DAY}*",
     "database": "settlement.duckdb",
     "catalog": "lake/catalog.json",
 }
@@ -66,6 +67,7 @@ def restored(settled_small_home, tmp_path_factory):
     violation = f"violation_id,kind,trading_day,resource_id\nV,unapproved_outage,{DAY},A"
     home.deliver(gas_prices=f"{GAS}\nR,{DAY},4", violations=violation)
     write_inbox(home.folder / "iso", statement=f"trading_day,resource_id,charge_code,amount_usd\n{DAY},A,6630,-1400")
+    home.reconcile_as_released((DAYS[0], "A", 6630, -800))
     reconcile(home)
     (home.root / "inbox").mkdir()
     (home.root / "settings.toml").write_text("[nightly]\nfetch = false\nquiet_seconds = 0\n")

@@ -52,7 +52,7 @@ def test_explain_and_reconcile_use_the_original_files(described, command):
     bill.write_text(f"Resource,Date,Item,Paid\nA,{DAYS[1]},6630,790\n")
     command("reconcile", bill, "--home", described.root)
     assert described.sql("SELECT difference_usd FROM reconciliation WHERE charge_code = 6630") in ([(10,)], [(-10,)])
-    assert "makewhole reconcile" in run(described.root, [bill]).refused[0]
+    assert run(described.root, [bill]).ok
 
 
 def test_a_changed_layout_reads_the_file_again_and_a_later_correction_still_stands(described):

@@ -20,7 +20,8 @@ RESULTS = {
     "path_test_results": "constraint_id start end withheld_mw pivotal_supply_mw fringe_supply_mw demand_mw",
     "findings": "trading_day resource_id severity code message",
 }
-COLUMNS = {f"{name}.{column}" for name, table in INPUT_TABLES.items() for column in table.columns}
+SETTLED_ON = {name: table for name, table in INPUT_TABLES.items() if not table.compared}  # tests/disputes has the rest
+COLUMNS = {f"{name}.{column}" for name, table in SETTLED_ON.items() for column in table.columns}
 CASES = list(dict.fromkeys(witness.case for witness in WITNESSES))
 TWINS = [twin for case in CASES if not case.alone for twin in case.changes("resources", resource_id=f"UNIT{TAG}")]
 A_TAG = re.compile(r"_T(\d+)T")

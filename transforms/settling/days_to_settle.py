@@ -57,7 +57,8 @@ def _leading_up_to(first_day: date, metered: Collection[date]) -> Iterator[date]
 
 def _with_other_facts(days: list[date], days_of: DaysByTable, tables: Tables) -> set[date]:
     """Days of which more is said about a resource than its meter. Prices and demand are about no resource."""
-    of_resources = (name for name in days_of if name != "meter" and "resource_id" in INPUT_TABLES[name].columns)
+    read = (name for name in days_of if not INPUT_TABLES[name].compared)
+    of_resources = (name for name in read if name != "meter" and "resource_id" in INPUT_TABLES[name].columns)
     found = {day for name in of_resources for day in days_of[name]}
     for name in ("meter_errors", "exceptional_dispatches"):
         first, last = spans.covered_days(INPUT_TABLES[name])

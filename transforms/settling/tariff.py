@@ -7,4 +7,5 @@ import transforms
 from transforms.graph.nodes import Graph, declared_in
 
 _NAMES = (module.name for module in walk_packages(transforms.__path__, "transforms."))
-TARIFF = Graph(declared_in(import_module(name) for name in _NAMES if not name.startswith("transforms.settling")))
+_USERS_OF_THE_GRAPH = ("transforms.settling", "transforms.disputes")
+TARIFF = Graph(declared_in(import_module(name) for name in _NAMES if not name.startswith(_USERS_OF_THE_GRAPH)))

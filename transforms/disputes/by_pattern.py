@@ -1,0 +1,94 @@
+"""Causes among the usual slips. One counts only if it reproduces the ISO's figure."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import polars as pl
+
+from schemas.calendar import INTERVALS_PER_HOUR
+from schemas.input_table import Tables
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.grid import with_slots
+from transforms.disputes.inquiry import Inquiry, cents
+from transforms.disputes.what_if import VALUES, Outcome, settle_trials, trials_frame
+from transforms.levels.meter import as_mw
+from transforms.settling.day import Inputs
+
+_PRICES = {"IFM": "ifm_usd_per_mwh", "FMM": "fmm_usd_per_mwh", "RTD": "rtd_usd_per_mwh"}
+_SHIFTS = {"meter": ["metered_mw"], "prices": list(_PRICES.values())}
+SHIFTED = [name for names in _SHIFTS.values() for name in names]
+_FACTORS = {12: "as MW and MWh do in five minutes", 1000: "as kWh and MWh do"}
+_SLOT = pl.col("slot")
+
+
+def try_arithmetic(inquiry: Inquiry) -> None:
+    ours, theirs = inquiry.so_far, inquiry.theirs
+    if not (ours and theirs):
+        return
+    if inquiry.is_reproduced_by(-ours):
+        inquiry.add("pattern", "flipped_sign", inquiry.left, "The ISO's amount is ours with the other sign.")
+    for factor, like in _FACTORS.items():
+        is_larger = abs(ours) >= factor and inquiry.is_reproduced_by(ours * factor, slack=factor / 2)
+        is_smaller = abs(theirs) >= factor and abs(theirs - ours / factor) <= 0.5
+        if inquiry.is_open and (is_larger or is_smaller):
+            detail = f"The two amounts differ by a factor of {factor:,}, {like}."
+            inquiry.add("pattern", f"factor_{factor}", inquiry.left, detail)
+
+
+def try_versions(inquiry: Inquiry, earlier: Mapping[int, int]) -> None:
+    """`earlier` has the line's amount in each earlier version of ours that has the line."""
+    same = [number for number, amount in earlier.items() if inquiry.is_reproduced_by(amount)]
+    if same:
+        detail = f"The ISO's amount is that of our version {max(same)}, so it may lack a later correction."
+        inquiry.add("pattern", "earlier_version", inquiry.left, detail, iso_value=f"version {max(same)}")
+
+
+def try_other_codes(inquiries: Sequence[Inquiry], unlike: pl.DataFrame) -> None:
+    """`unlike` are the compared lines that do not match, checked or not."""
+    by_party = defaultdict(list)
+    for *party, code, difference_usd in unlike[[*RESOURCE_DAY, "sc_id", "charge_code", "difference_usd"]].rows():
+        by_party[*party].append((code, cents(difference_usd)))
+    for inquiry in inquiries:
+        others = by_party[inquiry.day, inquiry.line["resource_id"], inquiry.line["sc_id"]]
+        code = next((c for c, apart in others if c != inquiry.code and apart == -inquiry.left), None)
+        if code is not None:
+            detail = f"Code {code} differs by the same amount the other way, so it may be under the other code."
+            inquiry.add("pattern", "other_code", inquiry.left, detail, iso_value=f"code {code}")
+
+
+def try_shifts(inputs: Inputs, inquiries: Sequence[Inquiry], baseline: Outcome, around: Tables) -> None:
+    """`around` has the meter and lmps of the days before and after, from which an hour comes in."""
+    if not inquiries:
+        return
+    asked = trials_frame({each.trial() for each in inquiries})
+    own = baseline.values.join(asked, on=RESOURCE_DAY, how="semi")
+    known = own.unpivot(SHIFTED, index=["resource_id", "slot"], variable_name="determinant").drop_nulls()
+    known = pl.concat([known, _around(inputs, around)]).unique(["resource_id", "slot", "determinant"], keep="first")
+    shifts = {
+        f"our {what} an hour {when}": known.filter(pl.col("determinant").is_in(names)).with_columns(_SLOT + slots)
+        for what, names in _SHIFTS.items()
+        for when, slots in (("later", INTERVALS_PER_HOUR), ("earlier", -INTERVALS_PER_HOUR))
+    }
+    changes = pl.concat(
+        rows.join(own.select(*RESOURCE_DAY, "slot"), on=["resource_id", "slot"]).select(*VALUES, label=pl.lit(label))
+        for label, rows in shifts.items()
+    )
+    trials = dict.fromkeys(each.trial(label) for each in inquiries for label in shifts)
+    outcome = settle_trials(inputs, trials, changes)
+    for inquiry, label in ((each, label) for each in inquiries for label in shifts):
+        amount = outcome.of(inquiry.trial(label), inquiry.code)
+        if inquiry.is_open and amount and inquiry.is_reproduced_by(amount):
+            detail = f"Settling with {label} gives the ISO's figure. Check the time zone, and hour ending."
+            inquiry.add("pattern", "hour_shift", inquiry.left, detail, iso_value=label)
+
+
+def _around(inputs: Inputs, around: Tables) -> pl.DataFrame:
+    nodes = inputs.units.select("resource_id", "node").unique()
+    meter = as_mw(around["meter"].sort("submitted_on", descending=True, nulls_last=True))
+    prices = with_slots(around["lmps"]).join(nodes, on="node")
+    slot = pl.int_ranges("lo", "hi", dtype=pl.Int32).alias("slot")
+    spans = [
+        meter.select("resource_id", slot, determinant=pl.lit("metered_mw"), value="mw"),
+        prices.select("resource_id", slot, determinant=pl.col("market").replace(_PRICES), value="usd_per_mwh"),
+    ]
+    return pl.concat(spans).explode("slot")

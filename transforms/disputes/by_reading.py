@@ -1,0 +1,66 @@
+"""Causes among the rival readings of the tariff."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import polars as pl
+
+from schemas.tariff import RIVAL_READINGS
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.disputes.inquiry import Inquiry
+from transforms.disputes.what_if import depends_on, settle_trials, trials_frame, with_reading
+from transforms.graph.nodes import value_node
+from transforms.settling.day import Inputs
+
+
+class Rival(NamedTuple):
+    name: str
+    ours: str
+    word: str
+    section: str
+    moved: int
+
+
+def try_readings(inputs: Inputs, inquiries: Sequence[Inquiry], placed: pl.DataFrame) -> dict[Inquiry, list[Rival]]:
+    """For each line, the readings that move it. A reading holds for a whole day, so each is a batch of its own."""
+    needs = {code: depends_on(code) for code in {each.code for each in inquiries}}
+    moving: dict[Inquiry, list[Rival]] = defaultdict(list)
+    for name, word in ((name, word) for name, words in RIVAL_READINGS.items() for word in words):
+        in_force = {day: value for day in inputs.days if (value := inputs.values.on(name, day)) and value.value != word}
+        asked = [each for each in inquiries if each.day in in_force and value_node(name) in needs[each.code]]
+        if not asked:
+            continue
+        trials = dict.fromkeys(each.trial() for each in asked)
+        changes = placed.join(trials_frame(trials), on=RESOURCE_DAY)
+        outcome = settle_trials(with_reading(inputs, name, word), trials, changes)
+        for inquiry in asked:
+            amount, ours = outcome.of(inquiry.trial(), inquiry.code), in_force[inquiry.day]
+            if amount is not None and amount != inquiry.so_far:
+                moving[inquiry].append(Rival(name, ours.value, word, ours.section, amount - inquiry.so_far))
+    return moving
+
+
+def take_those_that_reproduce(inquiry: Inquiry, rivals: Sequence[Rival]) -> None:
+    """One reading, or else two whose moves add up to the difference."""
+    for chosen in (*combinations(rivals, 1), *combinations(rivals, 2)):
+        is_possible = len({each.name for each in chosen}) == len(chosen)
+        if is_possible and inquiry.is_reproduced_by(inquiry.so_far + sum(each.moved for each in chosen)):
+            for each in chosen:
+                _add(inquiry, each, "With one more, it gives" if chosen[1:] else "That gives")
+            return
+
+
+def take_the_nearest(inquiry: Inquiry, rivals: Sequence[Rival]) -> None:
+    """A reading that brings the line nearer is a weak lead, and is said to be."""
+    nearest = min(rivals, key=lambda each: abs(inquiry.left - each.moved), default=None)
+    if nearest and abs(inquiry.left - nearest.moved) < abs(inquiry.left):
+        _add(inquiry, nearest, "It may be chance, but that comes nearer to")
+
+
+def _add(inquiry: Inquiry, rival: Rival, how_near: str) -> None:
+    detail = f"We read {rival.name} as {rival.ours}, and it can be read as {rival.word}. {how_near} the ISO's figure."
+    inquiry.add(
+        "reading", rival.name, rival.moved, detail, our_value=rival.ours, iso_value=rival.word, section=rival.section
+    )

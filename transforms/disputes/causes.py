@@ -1,0 +1,81 @@
+"""Why lines differ: by determinant, then by reading, then by pattern. What is left is unexplained."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas.input_table import Tables
+from transforms.disputes import by_pattern, by_reading
+from transforms.disputes.by_determinant import by_interval, try_determinants
+from transforms.disputes.comparison import UNKNOWN_RESOURCE
+from transforms.disputes.inquiry import Inquiry
+from transforms.disputes.what_if import DISPATCH_CODE, Outcome, settle_trials
+from transforms.settling.day import Inputs
+
+NOT_AGAIN = "It could not be settled again, so no determinant or reading was tried"
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What there is for some resources and days."""
+
+    inputs: Inputs
+    determinants: pl.DataFrame
+    """The ISO's, under our names and in our units."""
+    around: Callable[[], Tables]
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """What patterns are looked for in."""
+
+    unlike: pl.DataFrame
+    """The compared lines that do not match."""
+    earlier: Callable[[Inquiry], Mapping[int, int]]
+
+
+def why_not_settled_again(inquiry: Inquiry) -> str | None:
+    if inquiry.line["note"] == UNKNOWN_RESOURCE:
+        return "The resource is not in resources."
+    if not inquiry.line["has_code"]:
+        return "The statement has no line of this code at all. Check that all of it was exported."
+    return None if inquiry.line["resource_id"] else f"{NOT_AGAIN}: it rests on the whole market or on other days."
+
+
+def settle_again(inquiries: Sequence[Inquiry], evidence: Evidence, ledger: Ledger) -> None:
+    inputs, theirs = evidence.inputs, by_interval(evidence.determinants)
+    shown = {*by_pattern.SHIFTED, *theirs["determinant"].unique()}
+    baseline = settle_trials(inputs, dict.fromkeys(each.trial() for each in inquiries), shown=sorted(shown))
+    faithful = [each for each in inquiries if _is_reproduced(each, baseline)]
+    placed = try_determinants(inputs, faithful, theirs, baseline)
+    rivals = by_reading.try_readings(inputs, _open(faithful), placed)
+    for inquiry, moving in rivals.items():
+        by_reading.take_those_that_reproduce(inquiry, moving)
+    try_patterns(inquiries, ledger)
+    if untouched := [each for each in _open(faithful) if not each.causes]:
+        by_pattern.try_shifts(inputs, untouched, baseline, evidence.around())
+    for inquiry in _open(faithful):
+        by_reading.take_the_nearest(inquiry, rivals.get(inquiry, []))
+
+
+def try_patterns(inquiries: Sequence[Inquiry], ledger: Ledger) -> None:
+    """Those that need no settling."""
+    for inquiry in _open(inquiries):
+        by_pattern.try_versions(inquiry, ledger.earlier(inquiry))
+    for inquiry in _open(inquiries):
+        by_pattern.try_arithmetic(inquiry)
+    by_pattern.try_other_codes(_open(inquiries), ledger.unlike)
+
+
+def _open(inquiries: Sequence[Inquiry]) -> list[Inquiry]:
+    return [each for each in inquiries if each.is_open]
+
+
+def _is_reproduced(inquiry: Inquiry, baseline: Outcome) -> bool:
+    """A trial means something only if settling the resource's day alone gives the line that is stored."""
+    if baseline.of(inquiry.trial(), inquiry.code) == inquiry.ours:
+        return True
+    why = "it rests on other days or resources, or was settled by other code"
+    inquiry.remarks.append(f"{NOT_AGAIN}: {'it rests on the 30-day cap' if inquiry.code == DISPATCH_CODE else why}.")
+    return False

@@ -1,0 +1,115 @@
+"""What stands of the files that gave a day's statements, and what the user should know about them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas.statements import statement_name
+from transforms.disputes.names import as_ours, with_codes
+
+LINE = ["sc_id", "resource_id", "charge_code"]
+_SPAN = ["start", "end", "hour_ending", "interval"]
+_SC, _RESOURCE = pl.col("sc_id"), pl.col("resource_id")
+_MOST_NAMED = 5
+
+Notice = tuple[str, str]
+"""A finding's code and message."""
+
+
+@dataclass(frozen=True)
+class Given:
+    """A file's rows of iso_statement for one day."""
+
+    file: str
+    rows: pl.DataFrame
+    is_whole: bool
+    """It replaces its statements whole. Otherwise it replaces just the lines that it has."""
+
+
+def standing_rows(
+    files: Sequence[Given], owners: pl.DataFrame, known: pl.DataFrame
+) -> tuple[pl.DataFrame, list[Notice]]:
+    """`files` are oldest first. Rows get their `issue`, which tells one statement of the day from another."""
+    standing, warnings = pl.DataFrame(), list[Notice]()
+    for order, given in enumerate(files):
+        rows = with_coordinators(with_codes(given.rows, known), owners).with_columns(
+            statement=statement_name(), file=pl.lit(given.file), order=order
+        )
+        rows = rows.with_columns(issue=pl.coalesce("statement", pl.col("published_on").cast(pl.String), pl.lit("")))
+        if order:
+            standing, replaced = _less_replaced(standing, rows, given)
+            warnings += replaced
+        standing = pl.concat([standing, rows]) if order else rows
+    for (file,), rows in standing.group_by("file", maintain_order=True):
+        warnings += [*_unknown_names(file, rows), *_repeats(file, rows.drop_nulls("charge_code"))]
+    return standing.drop_nulls("charge_code"), warnings
+
+
+def with_coordinators(rows: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
+    """A missing coordinator is the resource's; for a line without a resource, the only one that there is."""
+    names_them = rows["sc_id"].count() > 0
+    rows = rows.join(owners.select("resource_id", owner=_SC), on="resource_id", how="left", maintain_order="left")
+    rows = rows.with_columns(pl.coalesce(_SC, "owner"), names_coordinators=names_them).drop("owner")
+    there_are = (rows if rows["sc_id"].count() else owners)["sc_id"].drop_nulls().unique()
+    only = pl.lit(there_are[0] if len(there_are) == 1 else None, pl.String)
+    return rows.with_columns(pl.coalesce(_SC, pl.when(_RESOURCE.is_null()).then(only)))
+
+
+def _less_replaced(earlier: pl.DataFrame, later: pl.DataFrame, given: Given) -> tuple[pl.DataFrame, list[Notice]]:
+    """A file that names its coordinators says nothing of the others."""
+    is_its_own = (pl.col("file") == given.file) | given.is_whole
+    whole = ["issue", "sc_id"] if later["names_coordinators"].any() else ["issue"]
+    left = earlier.filter(is_its_own).join(later, on=whole, how="anti", nulls_equal=True)
+    others = earlier.filter(~is_its_own)
+    gone = others.join(later, on=["issue", *LINE], how="semi", nulls_equal=True)
+    kept = pl.concat([left, others.join(later, on=["issue", *LINE], how="anti", nulls_equal=True)])
+    if gone.is_empty():
+        return kept, []
+    message = (
+        f"{given.file} gives {gone.n_unique(LINE):,} of the lines that {gone['file'][0]} gave for the same statement, "
+        "and replaces them. If they are two statements, name each in a column statement."
+    )
+    return kept, [("statement_replaced", message)]
+
+
+def _unknown_names(file: str, rows: pl.DataFrame) -> Iterator[Notice]:
+    unknown = rows.filter(~pl.col("is_known"))
+    if unknown.height:
+        yield (
+            "unknown_iso_name",
+            f"{file}, line {unknown['line'].min()!s}: no charge code is known for {_listed(unknown['name'])}, so "
+            f"amounts of {unknown['amount_usd'].sum():,.2f} in all are not compared. Give each name a charge_code in "
+            "determinant_names.",
+        )
+
+
+def unknown_determinants(file: str, rows: pl.DataFrame, known: pl.DataFrame) -> Iterator[Notice]:
+    unknown = as_ours(rows.unique("name", keep="first", maintain_order=True), known).filter(~pl.col("is_known"))
+    if unknown.height:
+        yield (
+            "unknown_iso_name",
+            f"{file}, line {unknown['line'].min()!s}: none of our determinants is known as {_listed(unknown['name'])}, "
+            "so those values are not tried as causes. Give each name a row in determinant_names.",
+        )
+
+
+def _repeats(file: str, rows: pl.DataFrame) -> Iterator[Notice]:
+    """Rows of different spans or bill determinants are parts of a line. Any others may have been given twice."""
+    line = ["issue", *LINE, "name"]
+    is_daily = pl.col("start").is_null() & (pl.col("hour_ending").fill_null(0) == 0)
+    is_a_total = is_daily & ~is_daily.all().over(line)
+    repeats = rows.filter(~pl.struct(*line, *_SPAN).is_first_distinct() | is_a_total)
+    if repeats.height:
+        yield (
+            "statement_repeats",
+            f"{file}, line {repeats['line'].min()!s}: {repeats.height:,} of its rows repeat a day, resource, charge "
+            "code and span, and were added to the first. If they were given twice, remove them; if they are of "
+            "another statement, name it in a column statement.",
+        )
+
+
+def _listed(names: pl.Series) -> str:
+    distinct = names.unique(maintain_order=True)
+    more = len(distinct) - _MOST_NAMED
+    return ", ".join(distinct.head(_MOST_NAMED)) + (f" and {more:,} more" if more > 0 else "")

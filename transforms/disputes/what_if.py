@@ -1,0 +1,122 @@
+"""Settling resources again with other values. An evaluation has a fixed cost, so trials go together, as copies."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+import polars as pl
+
+from schemas import calendar
+from schemas.charges import CHARGE_CODES
+from schemas.inputs import INPUT_TABLES
+from transforms.core.exact import cents_of, to_cents, total
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.settling.day import Inputs
+from transforms.settling.tariff import TARIFF
+from transforms.statement.holds import without_amounts_of_held
+
+VALUES = pl.Schema(
+    {"trading_day": pl.Date, "resource_id": pl.String, "slot": pl.Int32, "determinant": pl.String, "value": pl.Float64}
+)
+"""Determinants' values, a row for each interval."""
+DISPATCH_CODE = CHARGE_CODES["exceptional_dispatch_uplift"]
+_MARK = "\x1f"  # no name of the user's has a control character
+_EVENT_IDS = ("outage_id", "dispatch_id", "designation_id", "violation_id")
+
+
+class Trial(NamedTuple):
+    trading_day: date
+    resource_id: str
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    cents: dict[tuple[Trial, int], int]
+    held: set[Trial]
+    values: pl.DataFrame
+    """`label`, the day, resource and slot, and a column for each determinant that was asked for."""
+
+    def of(self, trial: Trial, charge_code: int) -> int | None:
+        return None if trial in self.held else self.cents.get((trial, charge_code), 0)
+
+
+def trials_frame(trials: Collection[Trial]) -> pl.DataFrame:
+    schema = {"trading_day": pl.Date, "resource_id": pl.String, "label": pl.String}
+    return pl.DataFrame([tuple(each) for each in trials], schema, orient="row")
+
+
+def settle_trials(
+    inputs: Inputs, trials: Collection[Trial], changes: pl.DataFrame | None = None, shown: Collection[str] = ()
+) -> Outcome:
+    """`changes` are `VALUES` with a `label`, and stand in place of ours in the trials of that label."""
+    copied = _copies(inputs, trials_frame(trials), changes)
+    writers = TARIFF.writers("statement_lines", "held", "dispatch_energy")
+    evaluation = copied.evaluation([*writers, *shown])
+    values = evaluation.grid.named(evaluation.intervals({name: name for name in shown}))
+    results = without_amounts_of_held(*map(evaluation.results, writers))
+    amounts = [results["statement_lines"].select(*RESOURCE_DAY, "charge_code", cents_of(pl.col("amount_usd")))]
+    if "dispatch_energy" in results:  # the ledger gives the same, as long as its cap is not reached
+        uplift = results["dispatch_energy"].group_by(RESOURCE_DAY).agg(-to_cents(total(pl.col("uncapped_uplift_usd"))))
+        amounts.append(uplift.select(*RESOURCE_DAY, charge_code=DISPATCH_CODE, amount_usd="uncapped_uplift_usd"))
+    lines = pl.concat(amounts, how="vertical_relaxed").drop_nulls().group_by(*RESOURCE_DAY, "charge_code").sum()
+    return Outcome(
+        {(_trial(day, copy), code): cents for day, copy, code, cents in lines.rows()},
+        {_trial(*row) for row in results["held"].select(RESOURCE_DAY).rows()},
+        _as_originals(values).select("label", *RESOURCE_DAY, "slot", *shown) if shown else pl.DataFrame(),
+    )
+
+
+def with_reading(inputs: Inputs, name: str, word: str) -> Inputs:
+    given = inputs.tables["tariff_values"].filter(pl.col("name") != name)
+    chosen = pl.DataFrame({"name": name, "first_day": min(inputs.days), "value": word})
+    return Inputs.of({**inputs.tables, "tariff_values": pl.concat([given, chosen], how="diagonal")}, inputs.days)
+
+
+def depends_on(charge_code: int) -> set[str]:
+    """The nodes that a code's line rests on. Of a line that no node is named for, all that any line does."""
+    charges = [f"{name}_usd" for name, code in CHARGE_CODES.items() if code == charge_code]
+    named = ["dispatch_energy"] if charge_code == DISPATCH_CODE else [name for name in charges if name in TARIFF.nodes]
+    return TARIFF.needed_for(named or TARIFF.writers("statement_lines"))
+
+
+def _copies(inputs: Inputs, trials: pl.DataFrame, changes: pl.DataFrame | None) -> Inputs:
+    labels = trials.select("resource_id", "label").unique(maintain_order=True)
+
+    def copied(rows: pl.DataFrame) -> pl.DataFrame:
+        if "resource_id" not in rows or rows.is_empty():
+            return rows
+        each = labels.join(rows, on="resource_id", maintain_order="left_right")
+        return each.with_columns(_marked(name) for name in ("resource_id", *_EVENT_IDS) if name in rows)[rows.columns]
+
+    tables = {name: copied(rows) for name, rows in inputs.tables.items()}
+    if changes is not None and changes.height:
+        tables["overrides"] = pl.concat([tables["overrides"], _as_overrides(changes)], how="diagonal")
+    return Inputs.of(tables, inputs.days)
+
+
+def _as_overrides(changes: pl.DataFrame) -> pl.DataFrame:
+    rows = changes.select(
+        "trading_day",
+        _marked("resource_id"),
+        "determinant",
+        pl.col("value").cast(pl.String),
+        start=calendar.start_of(pl.col("slot")),
+        end=calendar.start_of(pl.col("slot") + 1),
+    )
+    return rows.cast({name: INPUT_TABLES["overrides"].stored_dtypes[name] for name in rows.columns})
+
+
+def _marked(name: str) -> pl.Expr:
+    return pl.col(name) + _MARK + pl.col("label")
+
+
+def _trial(day: date, copy: str) -> Trial:
+    resource_id, _, label = copy.partition(_MARK)
+    return Trial(day, resource_id, label)
+
+
+def _as_originals(rows: pl.DataFrame) -> pl.DataFrame:
+    parts = pl.col("resource_id").str.split_exact(_MARK, 1).struct
+    return rows.with_columns(resource_id=parts[0], label=parts[1])
