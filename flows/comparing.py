@@ -12,7 +12,6 @@ from flows.near_deadlines import near_deadlines
 from flows.writing import Writing
 from schemas.results import RESULT_TABLES
 from store import comparisons, records
-from store.code_version import code_version
 from store.comparisons import COMPARISON_FINDINGS
 from store.damage import DamagedFileError
 from store.dispute_views import COMPARED_LINES, DIFFERENCE_CAUSES
@@ -99,6 +98,5 @@ def _fingerprint(current: Writing, day: date) -> str:
         released and released.checksum,
         len(state.versions) if state else 0,
         work and (sorted(work.fingerprint.items()), work.code_version),
-        code_version(),
     )
     return hashlib.sha256(repr(read).encode()).hexdigest()[:16]

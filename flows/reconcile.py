@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
+from flows import rereading
 from flows.comparing import compare_statements
 from flows.intake import Seen, stored_tables
 from flows.iso_inputs import RECONCILE
@@ -13,6 +14,7 @@ from flows.mending import look_for_damage
 from flows.summary import SHOWN
 from flows.writing import Writing, writing
 from readers.files import read_file
+from readers.layouts.choosing import digest
 from readers.reading import Reading
 from schemas.errors import MakewholeError
 from schemas.inputs.iso_statement import ISO_STATEMENT
@@ -46,9 +48,9 @@ def store_statement(
     days = statement["trading_day"].unique().sort().to_list()
     with writing(home, RECONCILE) as current:
         _refuse_lines_of_nobody(current, statement, file)
-        _deliver(current, seen, readings, stored)
-        for day in days:  # what the file gives cause to say is said each time
-            comparisons.forget(current.catalog, day)
+        number = _deliver(current, seen, readings, stored)
+        rereading.record(current, {**rereading.digests_of(current), number: digest(file, settings.layouts)})
+        current.commit()
         return days, [*(warning for each in readings for warning in each.warnings), *_compare_and_publish(current)]
 
 
@@ -79,7 +81,7 @@ def _refuse_lines_of_nobody(current: Writing, statement: pl.DataFrame, file: Pat
             raise MakewholeError(f"{file}, line {line!s}: it has no resource_id. Give that, or sc_id.")
 
 
-def _deliver(current: Writing, seen: Seen, readings: Sequence[Reading], stored: dict[str, pl.DataFrame]) -> None:
+def _deliver(current: Writing, seen: Seen, readings: Sequence[Reading], stored: dict[str, pl.DataFrame]) -> int:
     """Under another name if the file has more tables, so that a run still finds those to be new."""
     catalog, is_all = current.catalog, all(each.table.compared for each in readings)
     delivery = Delivery(
@@ -95,5 +97,5 @@ def _deliver(current: Writing, seen: Seen, readings: Sequence[Reading], stored: 
         covers=in_place.covers(stored),
     )
     catalog.deliveries.append(delivery)
-    current.commit()
     current.forget_inputs()
+    return delivery.number

@@ -1,62 +1,121 @@
 """makewhole reconcile"""
 
+from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from makewhole.commands import reading_options as reading
-from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, output_file, say, warn_if_stale
-from makewhole.show.rows import print_rows
+from makewhole.commands.common import (
+    DEFAULT_HOME,
+    FormatOption,
+    HomeOption,
+    output_file,
+    parse_day,
+    say,
+    warn_if_stale,
+)
+from makewhole.show.rows import Format, print_rows
 from schemas.errors import UsageError
 from store.home import Home
 
-_DIFFERENCES = """
-    SELECT trading_day, sc_id, resource_id, charge_code, charge, kind, our_usd, iso_usd, difference_usd, note
-    FROM reconciliation WHERE list_contains(?, trading_day) ORDER BY abs(difference_usd) DESC, 1, 2, 3, 4
+if TYPE_CHECKING:
+    from makewhole.dispute_sheet import Choice
+
+_OF_A_LINE = "trading_day, sc_id, resource_id, charge_code, charge, kind, our_usd, iso_usd, difference_usd, note"
+_FOR_PROGRAMS = f"""
+    SELECT {_OF_A_LINE}, statement, dispute_by, causes, unexplained_usd, checked FROM lines WHERE kind <> 'matches'
 """
+_FOR_READERS = f"SELECT {_OF_A_LINE}, dispute_by, causes, unexplained_usd FROM lines WHERE differs"
+_TOTALS = "SELECT count(*), coalesce(sum(abs(unexplained_usd)), 0) FROM lines WHERE differs"
+_NOT_CHECKED = """
+    SELECT note, count(*), sum(iso_usd), string_agg(DISTINCT charge_code, ', ' ORDER BY charge_code)
+    FROM lines WHERE NOT checked AND kind <> 'matches' GROUP BY note ORDER BY note
+"""
+
+FileArgument = Annotated[
+    Path | None,
+    typer.Argument(
+        exists=True,
+        dir_okay=False,
+        help="CSV or XLSX of trading_day, resource_id, charge_code, amount_usd. Without it, the statements stored.",
+    ),
+]
+Tolerance = Annotated[
+    float | None, typer.Option(min=0, max=1e9, metavar="USD", help="Differences up to this match; by default 0.01.")
+]
+Percent = Annotated[
+    float | None, typer.Option(min=0, max=100, metavar="N", help="So do those up to this share of the ISO's amount.")
+]
+Codes = Annotated[
+    list[int] | None, typer.Option(min=0, max=999_999, metavar="N", help="Only this charge code; may be repeated.")
+]
+Days = Annotated[
+    list[date] | None, typer.Option(parser=parse_day, metavar="DAY", help="Only this trading day; may be repeated.")
+]
 
 
 def reconcile(
-    file: Annotated[
-        Path,
-        typer.Argument(
-            exists=True, dir_okay=False, help="CSV or XLSX of trading_day, resource_id, charge_code, amount_usd."
-        ),
-    ],
-    tolerance: Annotated[
-        float, typer.Option(min=0, max=1e9, metavar="USD", help="Differences up to this are not listed.")
-    ] = 0.01,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a dispute sheet, .xlsx or .csv.")] = None,
+    file: FileArgument = None,
+    tolerance: Tolerance = None,
+    tolerance_percent: Percent = None,
+    code: Codes = None,
+    day: Days = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a dispute packet as .xlsx, or its first sheet as .csv.")
+    ] = None,
     form: FormatOption = "table",
     home: HomeOption = DEFAULT_HOME,
     date_order: reading.DateOrder = None,
     decimal_mark: reading.DecimalMark = None,
     encoding: reading.Encoding = None,
 ) -> None:
-    """Compare the ISO's statement with ours, largest differences first. Exits with 1 if there are any."""
-    from flows.reconcile import store_statement
-    from makewhole.dispute_sheet import write_dispute_sheet
+    """Compare the ISO's statement with ours, and say why lines differ. Exits with 1 if any do."""
+    from flows.reconcile import compare_stored, store_statement
+    from makewhole.dispute_sheet import Choice, write_dispute_sheet
     from makewhole.published import published
 
-    if out and output_file(out, ".xlsx", ".csv").resolve() == file.resolve():
+    if out and output_file(out, ".xlsx", ".csv").resolve() == (file and file.resolve()):
         raise UsageError(f"--out would overwrite {file}. Name another file.")
-    settings = reading.reading_settings(home, date_order, decimal_mark, encoding=encoding)
-    days, notes = store_statement(Home.existing(home), file, settings, tolerance)
+    if not file and (tolerance, tolerance_percent) != (None, None):
+        raise UsageError("A tolerance is stored with a statement, so give the statement's file too.")
+    place, settings = Home.existing(home), reading.reading_settings(home, date_order, decimal_mark, encoding=encoding)
+    days, notes = (
+        store_statement(place, file, settings, tolerance, tolerance_percent) if file else compare_stored(place)
+    )
+    if missing := sorted({*(day or ())} - {*days}):
+        raise UsageError(f"--day {missing[0]}: {file or 'the home'} has no statement of that day.")
+    days = sorted({*(day or days)})
     with published(home) as views:
-        names, rows = views.table(_DIFFERENCES, days)
+        choice = Choice(views, days, code or [])
         if out:
-            write_dispute_sheet(views, days, out)
+            write_dispute_sheet(choice, out)
+        needs_a_look = _show(choice, form, notes, out)
+    if needs_a_look:
+        raise typer.Exit(1)
+
+
+def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) -> bool:
+    """Whether anything differs, or a whole day could not be compared."""
+    from flows.summary import counted
+    from makewhole.dispute_sheet import LARGEST_FIRST
+    from transforms.disputes.comparison import NO_DAY
+
+    names, rows = choice.table(f"{_FOR_READERS if form == 'table' else _FOR_PROGRAMS} {LARGEST_FIRST}")
     if rows or form != "table":
         print_rows(names, rows, form)
     for note in notes:
         say(f"Note: {note}")
-    warn_if_stale(views.home, days[0], days[-1])
-    found = (
-        f"{len(rows):,} difference{'s' * (len(rows) != 1)}, kept in the view reconciliation"
-        if rows
-        else "no difference"
-    )
-    say(f"{len(days):,} day{'s' * (len(days) != 1)} compared: {found}.{f' Wrote {out}.' if out else ''}")
-    if rows:
-        raise typer.Exit(1)
+    warn_if_stale(choice.views.home, choice.days[0], choice.days[-1])
+    seen = {code for (code,) in choice.table("SELECT DISTINCT charge_code FROM lines")[1]}
+    for code in (each for each in choice.codes if each not in seen):
+        say(f"Note: neither side has a line of code {code}.")
+    not_checked = choice.table(_NOT_CHECKED)[1]
+    for why, count, usd, codes in not_checked:
+        say(f"Not checked: {counted(count, 'line')} of the ISO's, {usd:,.2f} in all, under {codes}: {why}.")
+    [(count, unexplained_usd)] = choice.table(_TOTALS)[1]
+    found = f"{counted(count, 'difference')}, kept in the view reconciliation; ${unexplained_usd:,.2f} is unexplained"
+    wrote = f" Wrote {out}." if out else ""
+    say(f"{counted(len(choice.days), 'day')} compared: {found if count else 'no difference'}.{wrote}")
+    return bool(count) or any(why == NO_DAY for why, *_ in not_checked)

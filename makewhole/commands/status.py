@@ -34,7 +34,7 @@ def status(
     ] = False,
     form: FormatOption = "table",
 ) -> None:
-    """Show which days are settled, held or stale, and why."""
+    """Show which days are settled, held or stale, and why; and what is to be disputed soon."""
     from store.code_version import earlier_code_note
 
     place = Home.existing(home)
@@ -52,6 +52,8 @@ def status(
         say(f"Meter data of {day_range(catalog.lead_in)} is only looked back to, and is not settled.")
     if not deliveries and (note := earlier_code_note(catalog)):
         say(note)
+    if not deliveries and any(name.startswith("difference_causes/") for name in catalog.undated):
+        _say_deadlines(place, catalog)
     for refused in catalog.refused.values():
         say(f"Refused: {refused.message}")
     if catalog.runs:
@@ -65,6 +67,17 @@ def status(
         _verify(place, catalog)
     elif catalog.damaged or catalog.from_copy:
         say("A stored file is missing or damaged. `makewhole status --verify` names it, with its cure.")
+
+
+def _say_deadlines(home: Home, catalog: "Catalog") -> None:
+    from flows.near_deadlines import near_deadlines
+    from store.inputs import InputLake
+
+    try:
+        for line in near_deadlines(home, catalog, InputLake(home, catalog)):
+            say(line)
+    except MakewholeError as error:
+        say(f"The deadlines of disputes are not known: {error}")
 
 
 def _days(home: Home, catalog: "Catalog") -> Iterator[tuple[object, ...]]:

@@ -46,11 +46,15 @@ def try_versions(inquiry: Inquiry, earlier: Mapping[int, int]) -> None:
 def try_other_codes(inquiries: Sequence[Inquiry], unlike: pl.DataFrame) -> None:
     """`unlike` are the compared lines that do not match, checked or not."""
     by_party = defaultdict(list)
-    for *party, code, difference_usd in unlike[[*RESOURCE_DAY, "sc_id", "charge_code", "difference_usd"]].rows():
-        by_party[*party].append((code, cents(difference_usd)))
+    for line in unlike.select(*RESOURCE_DAY, "sc_id", "charge_code", "iso_usd", "difference_usd").iter_rows(named=True):
+        by_party[line["trading_day"], line["resource_id"], line["sc_id"]].append(line)
     for inquiry in inquiries:
-        others = by_party[inquiry.day, inquiry.line["resource_id"], inquiry.line["sc_id"]]
-        code = next((c for c, apart in others if c != inquiry.code and apart == -inquiry.left), None)
+        opposite = (
+            line["charge_code"]
+            for line in by_party[inquiry.day, inquiry.line["resource_id"], inquiry.line["sc_id"]]
+            if cents(line["difference_usd"]) == -inquiry.left and (line["iso_usd"] or inquiry.theirs)
+        )
+        code = next((each for each in opposite if each != inquiry.code), None)
         if code is not None:
             detail = f"Code {code} differs by the same amount the other way, so it may be under the other code."
             inquiry.add("pattern", "other_code", inquiry.left, detail, iso_value=f"code {code}")

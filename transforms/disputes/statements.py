@@ -38,6 +38,7 @@ def standing_rows(
         )
         rows = rows.with_columns(issue=pl.coalesce("statement", pl.col("published_on").cast(pl.String), pl.lit("")))
         if order:
+            rows = _with_known_dates(rows, standing)
             standing, replaced = _less_replaced(standing, rows, given)
             warnings += replaced
         standing = pl.concat([standing, rows]) if order else rows
@@ -54,6 +55,13 @@ def with_coordinators(rows: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
     there_are = (rows if rows["sc_id"].count() else owners)["sc_id"].drop_nulls().unique()
     only = pl.lit(there_are[0] if len(there_are) == 1 else None, pl.String)
     return rows.with_columns(pl.coalesce(_SC, pl.when(_RESOURCE.is_null()).then(only)))
+
+
+def _with_known_dates(later: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
+    """A file that does not say when its statement was published must not move the deadline."""
+    dates = earlier.group_by("issue").agg(known=pl.col("published_on").min())
+    dated = later.join(dates, on="issue", how="left", maintain_order="left")
+    return dated.with_columns(pl.coalesce("published_on", "known")).drop("known")
 
 
 def _less_replaced(earlier: pl.DataFrame, later: pl.DataFrame, given: Given) -> tuple[pl.DataFrame, list[Notice]]:

@@ -1,0 +1,103 @@
+"""What shows a difference to a reader: both sides' values by interval, and both sides' amounts by hour."""
+
+import polars as pl
+
+from schemas import calendar
+from schemas.calendar import INTERVALS_PER_HOUR
+from schemas.charges import CHARGE_CODES
+from transforms.core.exact import money, to_cents, total
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.disputes.by_determinant import beside_ours, by_interval
+from transforms.disputes.what_if import Trial, depends_on, settle_trials
+from transforms.settling.day import Inputs
+from transforms.settling.tariff import TARIFF
+
+_LEVELS = ("ifm_mw", "fmm_mw", "rtd_mw", "metered_mw")
+_TELLING = (
+    *_LEVELS,
+    *("ifm_usd_per_mwh", "fmm_usd_per_mwh", "rtd_usd_per_mwh", "is_on", "adjustment_factor", "performance_metric"),
+    *("ifm_cost_usd_per_hour", "ifm_revenue_usd_per_hour", "rt_cost_usd_per_hour", "rt_revenue_usd_per_hour"),
+)
+_ENERGY = ("day_ahead_energy", "fmm_energy", "rtd_energy", "uninstructed_energy")
+_RATES = {CHARGE_CODES[charge]: f"{charge}_usd_per_hour" for charge in _ENERGY}
+"""What is paid in each interval, for the charges that are plain sums of that."""
+_KEY = [*RESOURCE_DAY, "slot"]
+_OF_DAY = pl.col("slot") - calendar.slot_of(calendar.pacific_time(pl.col("trading_day")))
+_HOUR_ENDING = (_OF_DAY // INTERVALS_PER_HOUR + 1).cast(pl.Int64)
+
+
+def intervals_and_hours(
+    inputs: Inputs, lines: pl.DataFrame, determinants: pl.DataFrame, statement_rows: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """For some compared lines of one day, from the ISO's determinants and the rows of its statement."""
+    codes = lines["charge_code"].unique().to_list()
+    needed = set[str]().union(*map(depends_on, codes))
+    theirs = by_interval(determinants).filter(pl.col("determinant").is_in(needed))
+    given = [name for name in TARIFF.order if name in set(theirs["determinant"].unique())]
+    names = list(dict.fromkeys(name for name in (*_TELLING, *given, *_RATES.values()) if name in needed))
+    trials = [Trial(*row) for row in lines.select(RESOURCE_DAY).unique().sort(RESOURCE_DAY).rows()]
+    values = settle_trials(inputs, trials, shown={*names, *_LEVELS}).values
+    return _intervals(values, beside_ours(theirs, values), names), _hours(values, lines, statement_rows)
+
+
+def _intervals(values: pl.DataFrame, paired: pl.DataFrame, names: list[str]) -> pl.DataFrame:
+    """Those in which the resource does something, or the two sides differ. The ISO's value stands beside ours."""
+    differing = paired.filter("differs").group_by(_KEY).agg(differs=pl.col("determinant").sort().str.join(", "))
+    rows = values.join(differing, on=_KEY, how="left")
+    for (name,), of_name in paired.group_by("determinant"):
+        theirs = pl.col("value").cast(values.schema[name]).alias(f"iso_{name}")
+        rows = rows.join(of_name.select(*_KEY, theirs), on=_KEY, how="left")
+    shown = [each for name in names for each in (name, f"iso_{name}") if each in rows]
+    return (
+        rows.filter(pl.any_horizontal(pl.col(_LEVELS) != 0) | pl.col("differs").is_not_null())
+        .sort(_KEY)
+        .select(
+            *RESOURCE_DAY,
+            _HOUR_ENDING.alias("hour_ending"),
+            (_OF_DAY % INTERVALS_PER_HOUR + 1).alias("interval"),
+            calendar.clock(calendar.start_of(pl.col("slot"))).alias("pacific_time"),
+            "differs",
+            *shown,
+        )
+        .with_columns(pl.col(pl.Float64).round(6))
+    )
+
+
+def _hours(values: pl.DataFrame, lines: pl.DataFrame, statement_rows: pl.DataFrame) -> pl.DataFrame:
+    """For the lines that the ISO gave by hour or interval."""
+    line = [*RESOURCE_DAY, "charge_code"]
+    is_within_an_hour = (pl.col("end") - pl.col("start") <= pl.duration(hours=1)).fill_null(True)
+    by_start = pl.when(is_within_an_hour).then(calendar.slot_of(pl.col("start")))
+    rows = (
+        statement_rows.join(lines, on=[*line, "statement", "file"], how="semi", nulls_equal=True)
+        .with_columns(slot=by_start)
+        .with_columns(hour_ending=pl.coalesce(_HOUR_ENDING, pl.col("hour_ending").replace(0, None)))
+        .filter(pl.col("hour_ending").is_not_null().all().over(line))
+    )
+    theirs = rows.group_by(*line, "hour_ending").agg(
+        iso=to_cents(total(pl.col("amount_usd"))),
+        iso_quantity=pl.when(pl.col("quantity").count() > 0).then(pl.col("quantity").sum()),
+    )
+    ours = [
+        values.group_by(*RESOURCE_DAY, hour_ending=_HOUR_ENDING)
+        .agg(ours=-to_cents(total(pl.col(rate)) / INTERVALS_PER_HOUR))
+        .with_columns(charge_code=pl.lit(code, pl.Int64))
+        .join(theirs, on=line, how="semi")
+        for code, rate in _RATES.items()
+        if rate in values
+    ]
+    no_rows = theirs.clear().select(*line, "hour_ending", ours="iso")
+    both = theirs.join(pl.concat([no_rows, *ours], how="diagonal"), [*line, "hour_ending"], "full", coalesce=True)
+    iso, own = pl.col("iso").fill_null(0), pl.col("ours")
+    return (
+        both.filter((iso != 0) | (own != 0))
+        .sort(*line, "hour_ending")
+        .select(
+            *line,
+            "hour_ending",
+            "iso_quantity",
+            iso_usd=money(iso),
+            our_usd=money(own),
+            difference_usd=money(iso - own),
+        )
+    )
