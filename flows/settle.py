@@ -135,7 +135,7 @@ def _record(current: Writing, days: Batch, outcome: Mapping[date, Work] | Except
         else:
             state.work, state.stale, state.failure, state.backfill_asked = outcome[day], [], None, False
             current.summary.settled.append(day)
-    current.commit()
+    current.commit(days=days, deliveries=False)
     current.engine.progress.advance(len(days))
 
 

@@ -1,7 +1,7 @@
 """One run that writes to a home: it holds the lock, and is recorded however it ends."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -44,10 +44,10 @@ class Writing:
         self.places = itertools.count()
         """Numbers the files that this run stores."""
         self.catalog.runs.append(self.run)
-        self.commit()
+        self.commit(days=None if home.pruning.exists() else (), deliveries=False)
         home.pruning.unlink(missing_ok=True)
         if self.catalog.from_copy:
-            self.summary.notes.append("lake/catalog.json was missing or damaged, and was made again from its copy.")
+            self.summary.notes.append("A file of the catalog was missing or damaged, and was made again from its copy.")
 
     @cached_property
     def lake(self) -> InputLake:
@@ -78,8 +78,8 @@ class Writing:
         for cached in ("lake", "fingerprints", "lead_in"):
             vars(self).pop(cached, None)
 
-    def commit(self) -> None:
-        self.home.commit(self.catalog)
+    def commit(self, *, days: Collection[date] | None = None, deliveries: bool = True) -> None:
+        self.home.commit(self.catalog, days=days, deliveries=deliveries)
 
     def finish(self, outcome: Outcome) -> None:
         self._count()

@@ -1,6 +1,7 @@
 """Parquet files of the lake. Each is checked against its checksum when it is read."""
 
 import io
+from collections.abc import Iterable
 from contextlib import suppress
 
 import polars as pl
@@ -10,7 +11,7 @@ from store.catalog import Blob
 from store.damage import is_intact
 from store.home import Home
 
-__all__ = ["is_intact", "read", "write"]
+__all__ = ["is_intact", "read", "read_many", "write"]
 
 
 def write(home: Home, path: str, rows: pl.DataFrame) -> Blob:
@@ -22,8 +23,21 @@ def write(home: Home, path: str, rows: pl.DataFrame) -> Blob:
 
 
 def read(home: Home, blob: Blob) -> pl.DataFrame:
+    return pl.read_parquet(_checked(home, blob))
+
+
+def read_many(home: Home, files: Iterable[Blob]) -> list[pl.DataFrame]:
+    """In order. Files of one schema come as one frame, which costs far less than a frame for each."""
+    contents = [_checked(home, blob) for blob in files]
+    if len(contents) > 1:
+        with suppress(pl.exceptions.SchemaError, pl.exceptions.ColumnNotFoundError):
+            return [pl.read_parquet(contents)]
+    return [pl.read_parquet(content) for content in contents]
+
+
+def _checked(home: Home, blob: Blob) -> bytes:
     with suppress(FileNotFoundError):
         content = (home.lake / blob.path).read_bytes()
         if damage.checksum(content) == blob.checksum:
-            return pl.read_parquet(io.BytesIO(content))
+            return content
     raise damage.DamagedFileError(damage.told(home, home.catalog(), [blob])[0], blob.path)

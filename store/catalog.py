@@ -149,6 +149,8 @@ class Catalog(BaseModel):
     """The paths of those that were missing or damaged then."""
     from_copy: bool = Field(default=False, exclude=True)
     """It was read from the spare copy."""
+    base_read_with: object = Field(default=None, exclude=True, repr=False)
+    """For store/catalog_files.py, to tell what has changed since."""
 
     def newest_versions(self) -> dict[date, Version]:
         return {day: state.versions[-1] for day, state in sorted(self.days.items()) if state.versions}

@@ -1,6 +1,7 @@
 """Finding the files of a home that are missing or damaged, and saying what cures each. This imports nothing slow."""
 
 import hashlib
+import os
 import shlex
 from collections.abc import Iterable
 from pathlib import Path
@@ -37,11 +38,11 @@ def is_intact(home: Home, blob: Blob) -> bool:
 
 def among(home: Home, catalog: Catalog, files: Iterable[Blob], *, thoroughly: bool = False) -> list[Blob]:
     """Unless `thoroughly`, a file is read only if it was touched since the last check, or was damaged then."""
-    known = set(catalog.damaged)
+    known, lake = set(catalog.damaged), str(home.lake)
 
     def is_sound(blob: Blob) -> bool:
         try:
-            stat = (home.lake / blob.path).stat()
+            stat = os.stat(os.path.join(lake, blob.path))  # noqa: PTH116, PTH118 (a Path costs more than the call)
         except OSError:
             return False
         in_doubt = thoroughly or blob.path in known or stat.st_ctime_ns >= catalog.checked_ns

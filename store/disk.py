@@ -13,8 +13,8 @@ def write_durably(path: Path, content: bytes | memoryview) -> None:
         os.fsync(file.fileno())
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    draft = draft_of(path)
+def write_atomically(path: Path, content: bytes, draft: Path | None = None) -> None:
+    draft = draft or draft_of(path)
     write_durably(draft, content)
     swap_in(draft, path)
 

@@ -1,10 +1,11 @@
 """The home folder: its format, its lock and its catalog."""
 
-import hashlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,8 +15,7 @@ from store import disk
 if TYPE_CHECKING:
     from store.catalog import Catalog
 
-FORMAT = 1
-_SEAL = b',"seal":"'
+FORMAT = 2
 _OWN = ("lake", "prefect", "lock", "format.json", "settings.toml")
 
 
@@ -42,7 +42,7 @@ class Home:
             )
         return home
 
-    @property
+    @cached_property
     def lake(self) -> Path:
         return self.root / "lake"
 
@@ -108,64 +108,58 @@ class Home:
             lock.release()
 
     def catalog(self) -> "Catalog":
-        """The copy stands in for a damaged one. It lags only after a kill in mid-commit, which then never happened."""
-        if catalog := _read_catalog(self._catalog_file):
+        from store import catalog_files
+
+        if catalog := catalog_files.read(self.lake):
             return catalog
-        if catalog := _read_catalog(self._spare_catalog_file):
-            catalog.from_copy = True
-            return catalog
+        lost = self.damaged_catalogs()
+        first, copy = lost[-2:] if lost[1:] else (self._catalog_file, self._spare_catalog_file)
         raise MakewholeError(
-            f"{self._catalog_file} is missing or damaged, and so is {self._spare_catalog_file.name} beside it. Restore "
-            "lake/ from a backup, or run the original files into a new home."
+            f"{first} is missing or damaged, and so is {copy.name} beside it. Restore lake/ from a backup, or run the "
+            "original files into a new home."
         )
 
     def damaged_catalogs(self) -> list[Path]:
-        return [path for path in (self._catalog_file, self._spare_catalog_file) if not _read_catalog(path)]
+        from store import catalog_files
 
-    def commit(self, catalog: "Catalog") -> None:
-        """The one step at which new files become part of the lake."""
-        content = _sealed(catalog.model_dump_json(exclude_defaults=True).encode())
-        disk.write_atomically(self._catalog_file, content)
-        disk.write_atomically(self._spare_catalog_file, content)
+        return catalog_files.damaged(self.lake)
+
+    def commit(self, catalog: "Catalog", *, days: Collection[date] | None = None, deliveries: bool = True) -> None:
+        """The one step at which new files become part of the lake.
+
+        A caller that knows which `days` it has changed, or that it has changed no delivery, spares the search.
+        """
+        from store import catalog_files
+
+        if self._format() != FORMAT:  # format 1 is a catalog with no base, so only its readers must be kept out
+            self._write_format()
+        catalog_files.write(self.lake, catalog, days, deliveries)
 
     def _create(self) -> None:
         if self._format_file.exists():
             return
         if not any(path.exists() for path in (self._catalog_file, self._spare_catalog_file, self.lake / "inputs")):
             disk.write_atomically(self._catalog_file, b"{}")
+        self._write_format()
+
+    def _write_format(self) -> None:
         disk.write_atomically(self._format_file, json.dumps({"format": FORMAT}).encode())
 
-    def _check_format(self) -> None:
+    def _format(self) -> int:
+        """0 if the home has none yet."""
         try:
-            found = int(json.loads(self._format_file.read_bytes())["format"])
+            return int(json.loads(self._format_file.read_bytes())["format"])
         except (FileNotFoundError, NotADirectoryError):
-            return
+            return 0
         except (ValueError, KeyError, TypeError):
             raise MakewholeError(
                 f"{self._format_file} is damaged. Restore it from a backup; or, unless a newer makewhole has used this "
                 "home, delete it, and the next run writes it again."
             ) from None
-        if found > FORMAT:
+
+    def _check_format(self) -> None:
+        if (found := self._format()) > FORMAT:
             raise MakewholeError(
                 f"The home at {self.root} has format {found}, and this makewhole reads formats up to {FORMAT}. "
                 "Upgrade makewhole. Nothing was changed."
             )
-
-
-def _sealed(content: bytes) -> bytes:
-    """A JSON object with its own hash as a last member, since one changed digit would still parse."""
-    if content == b"{}":
-        return content
-    return content[:-1] + _SEAL + hashlib.sha256(content).hexdigest().encode() + b'"}'
-
-
-def _read_catalog(path: Path) -> "Catalog | None":
-    """None if it is missing or damaged. An earlier release wrote it with no seal."""
-    from store.catalog import Catalog
-
-    try:
-        content = path.read_bytes()
-        body, seal, _ = content.rpartition(_SEAL)
-        return None if seal and _sealed(body + b"}") != content else Catalog.model_validate_json(content)
-    except (FileNotFoundError, ValueError):
-        return None

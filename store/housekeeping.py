@@ -25,7 +25,7 @@ def look_for_damage(home: Home, catalog: Catalog, lake: InputLake, *, thoroughly
 def still_damaged(home: Home, catalog: Catalog, lake: InputLake) -> list[Blob]:
     """After a run has written its files, which need no check, and mended what it could."""
     known = set(catalog.damaged)
-    left = damage.among(home, catalog, (blob for blob in needed(catalog, lake) if blob.path in known))
+    left = damage.among(home, catalog, (blob for blob in needed(catalog, lake) if blob.path in known)) if known else []
     catalog.damaged, catalog.checked_ns = [blob.path for blob in left], time.time_ns()
     return left
 

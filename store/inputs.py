@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -67,6 +68,14 @@ class InputLake:
                     self._sources[part.table, part.day].insert(0, source)
             later_of[delivery.path] = (delivery, *later_of[delivery.path])
 
+    @cached_property
+    def _days(self) -> dict[str, list[date]]:
+        days = defaultdict(list)
+        for name, day in self._sources:
+            if day:
+                days[name].append(day)
+        return {name: sorted(each) for name, each in days.items()}
+
     def sources(self, name: str, day: date | None = None) -> list[Source]:
         return self._sources.get((name, day), [])
 
@@ -74,7 +83,7 @@ class InputLake:
         return [source for sources in self._sources.values() for source in sources]
 
     def days_of(self, name: str) -> list[date]:
-        return sorted(day for table, day in self._sources if day and table == name)
+        return list(self._days.get(name, ()))
 
     def rows_on(self, day: date) -> int:
         return sum(source.part.rows for name in INPUT_TABLES for source in self.sources(name, day))

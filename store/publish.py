@@ -62,7 +62,7 @@ def publish(home: Home, catalog: Catalog, lake: InputLake, inputs: PublishedInpu
         checksum=damage.checksum_of(home.database),
         whole=not any(Path(path).parts[1] == "statement_lines" for path in catalog.damaged),
     )
-    home.commit(catalog)
+    home.commit(catalog, days=(), deliveries=False)
 
 
 def _cure(error: Exception) -> str:
@@ -104,20 +104,20 @@ def _fill(
         _insert(db, table, rows)
     for detail in views.DETAIL:
         groups = _alike_files(home, detail.name, newest.values(), without=damaged)
-        _execute(db, views.over_files(detail, groups.items()).view_statements())
+        _execute(db, views.over_files(detail, home.lake, groups.items()).view_statements())
 
 
 def _alike_files(
     home: Home, name: str, versions: Iterable[Version], without: Collection[str]
-) -> dict[tuple[str, ...], list[Path]]:
+) -> dict[tuple[str, ...], list[str]]:
     """A table's files by their columns. One code writes the same columns each day, so one file speaks for the rest."""
     columns = {code_version(): tuple(RESULT_TABLES[name].columns)}
-    groups: dict[tuple[str, ...], list[Path]] = defaultdict(list)
+    groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for version in versions:
         for blob in (blob for blob in version.files(name) if blob.path not in without):
             if version.code_version not in columns:
                 columns[version.code_version] = tuple(blobs.read(home, blob).columns)
-            groups[columns[version.code_version]].append(home.lake / blob.path)
+            groups[columns[version.code_version]].append(blob.path)
     return groups
 
 

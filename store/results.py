@@ -49,7 +49,7 @@ def write_results(home: Home, stem: str, results: Results, before: Mapping[Any, 
 
 def read_results(home: Home, table: ResultTable, files: Iterable[Blob]) -> pl.DataFrame:
     """In today's columns: one that was added after a file was written is null there."""
-    pieces = (blobs.read(home, blob).cast({pl.Enum: pl.String}) for blob in files)
+    pieces = (rows.cast({pl.Enum: pl.String}) for rows in blobs.read_many(home, files))
     return pl.concat([table.empty(), *pieces], how="diagonal_relaxed", rechunk=True).select(list(table.columns))
 
 

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import accumulate
 
 import polars as pl
@@ -101,7 +102,7 @@ def mark_stale(catalog: Catalog, with_data: Collection[date], fingerprints: Fing
     damaged = set(catalog.damaged)
     for day, state in list(catalog.days.items()):
         state.stale = _reasons(day, state, day in with_data, fingerprints)
-        if state.work and any(blob.path in damaged for blob in state.work.files.values()):
+        if damaged and state.work and any(blob.path in damaged for blob in state.work.files.values()):
             state.stale.append(DAMAGE)
         if not state.stale:
             state.failure, state.backfill_asked = None, False
@@ -116,9 +117,11 @@ def _reasons(day: date, state: Day, has_data: bool, fingerprints: Fingerprints) 
     if work is None:
         return [NEW]
     now = fingerprints.of(day, work.look_back)
-    changed = [name for name in INPUT_TABLES if now.get(name) != work.fingerprint.get(name)]
+    was = work.fingerprint
+    changed = [] if now == was else [name for name in INPUT_TABLES if now.get(name) != was.get(name)]
     return changed + [CODE] * work.outdated + [BACKFILL] * state.backfill_asked
 
 
-def _back(day: date, days: int) -> list[date]:
-    return [day - timedelta(days=back) for back in range(days + 1)]
+@lru_cache(maxsize=8)
+def _back(day: date, days: int) -> tuple[date, ...]:
+    return tuple(day - timedelta(days=back) for back in range(days + 1))

@@ -21,6 +21,8 @@ def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, va
     for day in sorted({*catalog.days, *filter(None, booked)}):
         state = catalog.days.setdefault(day, Day())
         work = state.work
+        if state.versions and _holds(state.versions[-1], work.files if work else {}, booked.get(day, {})):
+            continue
         version = Version(
             number=len(state.versions) + 1,
             run_id=run_id,
@@ -36,6 +38,14 @@ def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, va
             state.versions.append(version)
             changed.append(day)
     return changed
+
+
+def _holds(version: Version, own: Blobs, ledger: Blobs) -> bool:
+    """The quick test that spares most of history the rest."""
+    return all(
+        [vars(blob) for blob in was.values()] == [vars(blob) for blob in now.values()]
+        for was, now in ((version.own, own), (version.ledger, ledger))
+    )
 
 
 def _made_by(work: Work | None, ledger: Blobs) -> str:

@@ -30,14 +30,14 @@ TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS,
 VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, *SUMMARIES)
 
 
-def over_files(detail: Relation, groups: Iterable[tuple[Collection[str], Iterable[Path]]]) -> Relation:
+def over_files(detail: Relation, lake: Path, groups: Iterable[tuple[Collection[str], Iterable[str]]]) -> Relation:
     """A view of interval detail. The day is taken from each file's folder, so a query of one day opens one file.
 
-    Each group has its files' columns, and its files. A column that earlier code did not write is null.
+    Each group has its files' columns, and their paths in the lake. A column that earlier code did not write is null.
     """
-    selects = []
+    selects, folder = [], exact_path(lake)
     for columns, files in groups:
         shown = ", ".join(f'"{name}"' if name in columns else f'NULL AS "{name}"' for name in columns_of(detail.model))
-        paths = ", ".join(literal(exact_path(path)) for path in files)
+        paths = ", ".join(literal(f"{folder}/{path}") for path in files)
         selects.append(f"SELECT {shown} FROM read_parquet([{paths}], hive_partitioning = true)")
     return Relation(detail.name, detail.model, " UNION ALL ".join(selects) or detail.no_rows())

@@ -70,6 +70,7 @@ class SmallHome:
             file = copy.inbox / Path(delivery.path).name
             delivery.path = place.name_of(file)
             delivery.modified_ns, delivery.changed_ns = file.stat().st_mtime_ns, file.stat().st_ctime_ns
+        place.commit(catalog)
         publish(place, catalog, InputLake(place, catalog))
         return copy
 
