@@ -1,5 +1,6 @@
 """Running the ledgers over every day's own work, and making the versions."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from flows.writing import Writing
@@ -9,6 +10,7 @@ from schemas.results import RESULT_TABLES
 from schemas.tariff import TariffValues
 from store.results import read_results
 from store.versions import add_versions
+from transforms.before_market.reads import days_read
 from transforms.core.fleet import in_force
 from transforms.settling.ledgers import FEEDS, settle_ledgers
 
@@ -16,16 +18,17 @@ from transforms.settling.ledgers import FEEDS, settle_ledgers
 def run_ledgers(current: Writing) -> None:
     current.engine.progress.begin("Running the ledgers")
     with current.engine.steps() as call:
-        tables, history = call(load_ledger_inputs, current), call(load_history, current)
         days = [day for day, state in current.catalog.days.items() if state.work]
+        tables, history = call(load_ledger_inputs, current, days), call(load_history, current)
         current.summary.restated = call(store_versions, current, settle_ledgers(tables, history, days, call))
 
 
-def load_ledger_inputs(current: Writing) -> Tables:
+def load_ledger_inputs(current: Writing, settled: Sequence[date] = ()) -> Tables:
     lake = current.lake
     tables = lake.tables(days=[])
     designated = in_force(tables["cpm_designations"], lake.days_of("demand"))["trading_day"].unique()
-    return {**tables, "demand": lake.on_days("demand", designated)}
+    read = {"demand": set(designated), **days_read(tables, lake.days_of, settled)}
+    return {**tables, **{name: lake.on_days(name, days) for name, days in read.items()}}
 
 
 def load_history(current: Writing) -> Tables:

@@ -1,4 +1,4 @@
-"""Each page's worked example, in memory and through a home; and the templates."""
+"""Each page's worked example, through a home; and the templates."""
 
 import re
 import subprocess
@@ -11,7 +11,7 @@ import makewhole
 from flows.run import run
 from makewhole.templates import csv_files
 from schemas.inputs.before_market import TABLES
-from tests.support import ROOT, frame, write_inbox
+from tests.support import ROOT, write_inbox
 
 PAGES = ("solicitations", "import-capability", "net-benefits", "generated-bids", "virtual-bids")
 
@@ -37,13 +37,7 @@ def check_tables(page, rows_of):
         assert [list(map(as_printed, got, printed)) for got, printed in found] == rows
 
 
-@pytest.mark.parametrize("page", PAGES[2:])
-def test_a_worked_example_holds(page):
-    views = makewhole.settle({name: frame(text) for name, text in inputs_of(page).items()})
-    check_tables(page, lambda view, names: views[view].select(names).sort(names).rows())
-
-
-@pytest.mark.parametrize("page", PAGES[:2])
+@pytest.mark.parametrize("page", PAGES)
 def test_a_worked_example_is_published_with_no_day_to_settle(page, tmp_path):
     summary = run(tmp_path / "home", [write_inbox(tmp_path / "inbox", **inputs_of(page))])
     assert summary.ok
