@@ -54,7 +54,7 @@ def _segments(curves: pl.DataFrame) -> pl.DataFrame:
     signed = segments.with_columns(
         from_mw=pl.when(_IS_LOAD).then(0 - to_mw).otherwise(_MW), to_mw=pl.when(_IS_LOAD).then(0 - _MW).otherwise(to_mw)
     )
-    return spans.without_ranges(_TABLE, signed).drop("kind")
+    return spans.without_ranges(_TABLE, signed).with_columns(at_intertie=word("kind") == "INTERTIE").drop("kind")
 
 
 def _irregular(curves: pl.DataFrame) -> list[str]:

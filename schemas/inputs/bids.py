@@ -18,6 +18,7 @@ class EnergyBids(Model):
     to_mw: float = common.mw("End of the segment", signed=True)
     usd_per_mwh: float = common.usd_per_mwh("Price")
     config_id: str = common.config_id()
+    at_intertie: bool = column("An import or export bid, which the net benefits test leaves out", optional=True)
 
 
 class MinLoadBids(Model):

@@ -148,6 +148,8 @@ def test_real_public_bids_give_a_threshold_at_which_supply_turns_inelastic():
         frames = makewhole.read(next(SHARED.glob("real/oasis/*PUB_DAM*")))
     months = frame("month,forward_gas_usd_per_mmbtu,reference_gas_usd_per_mmbtu\n2019-11-01,4,4")
     results = makewhole.settle({**frames, "net_benefits_months": months})
+    assert "net_benefits_unknown_bidders" not in codes(results)
+    assert frames["energy_bids"]["at_intertie"].any()
     off_peak = results["net_benefits_thresholds"].row(0, named=True)
     assert (off_peak["hours"], 20 < off_peak["threshold_usd_per_mwh"] < 40) == (25, True)
     # On the unsmoothed curve, MW per dollar are at their most near the threshold.

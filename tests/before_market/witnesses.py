@@ -67,13 +67,15 @@ CASES = [
         partial(called, net_benefits),
         {"net_benefits_thresholds": "threshold_usd_per_mwh"},
         {
-            "energy_bids": BIDS + "".join(f"\nA,RTM,2016-07-09 00:00,{END},{n},{n + 1},{usd}" for n, usd in PRICES),
+            "energy_bids": f"{BIDS}\nB,RTM,2016-07-09 00:00,{END},0,1,5"
+            + "".join(f"\nA,RTM,2016-07-09 00:00,{END},{n},{n + 1},{usd}" for n, usd in PRICES),
             "net_benefits_months": "month,forward_gas_usd_per_mmbtu,reference_gas_usd_per_mmbtu\n2017-07-01,4,4",
         },
         {
             "net_benefits_months": {"month": "2017-08-01", "low_usd_per_mwh": 23, "high_usd_per_mwh": 80}
             | {"forward_gas_usd_per_mmbtu": 4.1, "reference_gas_usd_per_mmbtu": 4.1}
-            | {"on_peak_unpriced_mw": 1, "off_peak_unpriced_mw": 1}
+            | {"on_peak_unpriced_mw": 1, "off_peak_unpriced_mw": 1},
+            "energy_bids": {"at_intertie": True},
         },
     ),
     (

@@ -117,7 +117,9 @@ def _doubts(month: Row, bids: pl.DataFrame, *supplies: Supply) -> Iterator[tuple
             f"averages {shown(hours)} hours, since the others of the {shown(all_hours)} in {reference} have no bids."
         )
         yield "net_benefits_part_month", doubt
-    if unknown := bids.filter(pl.col("technology").is_null())["resource_id"].n_unique():
+    if unknown := bids.filter(pl.col("technology").is_null(), pl.col("at_intertie").is_null())[
+        "resource_id"
+    ].n_unique():
         doubt = (
             f"counts {unknown:,} bidders that are not in resources as generating units. To leave an import out, "
             "list it there with technology import (§30.6.3.1(i))."

@@ -25,10 +25,10 @@ class Supply:
 
 
 def of_generating_units(bids: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
-    """Supply bids less those of imports and loads. `technology` is null for a bidder that is not registered."""
+    """Supply bids less those at interties and of loads. `technology` is null for a bidder that is not registered."""
     known = in_force(resources.select("resource_id", "technology", "first_day", "last_day"), _days(bids))
     return (
-        bids.filter(above(_TO_MW, 0.0))
+        bids.filter(above(_TO_MW, 0.0), ~pl.col("at_intertie").fill_null(False))
         .join(known.select(*RESOURCE_DAY, "technology"), on=RESOURCE_DAY, how="left")
         .filter(~pl.col("technology").is_in(_NOT_GENERATING_UNITS).fill_null(False))
     )
