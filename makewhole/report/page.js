@@ -143,4 +143,10 @@ if (data.resource_days > data.charts.length) {
 chooser.onchange = showDay;
 if (data.charts.length) showDay();
 showBars();
+for (const figure of data.net_benefits) {
+  const section = document.createElement("section");
+  section.className = "wide";
+  document.querySelector("main").prepend(section);
+  Plotly.newPlot(add(section, "div"), figure.data, figure.layout, { displayModeBar: false, responsive: true });
+}
 document.body.dataset.drawn = "yes";

@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from makewhole.published import Published
+from makewhole.report.net_benefits import net_benefits_figures
 from makewhole.report.tables import SUMMARY, tables
 from makewhole.show.text import readable, usd
 
@@ -58,6 +59,7 @@ def page(views: Published, first_day: date, last_day: date, resources: Sequence[
             title: {"names": names, "rows": rows[:MOST_ROWS], "count": len(rows)}
             for title, (names, rows) in tables(views, SUMMARY, first_day, last_day).items()
         },
+        "net_benefits": net_benefits_figures(views, first_day, last_day),
         "resource_days": len(charted),
         **_charts(views, charted[:MOST_CHARTED_DAYS]),
     }

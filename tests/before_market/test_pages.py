@@ -3,12 +3,15 @@
 import re
 import subprocess
 import sys
+from datetime import date
 
 import duckdb
 import pytest
 
 import makewhole
 from flows.run import run
+from makewhole.published import published
+from makewhole.report.page import page as report_page
 from makewhole.templates import csv_files
 from schemas.inputs.before_market import TABLES
 from tests.support import ROOT, write_inbox
@@ -50,6 +53,12 @@ def test_the_example_of_the_plot_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"(?s)```python\n(.*?)```", text_of("net-benefits"))[1], {})
     assert "On-peak: $59.8" in (tmp_path / "net-benefits.html").read_text(encoding="utf-8")
+
+
+def test_the_report_plots_the_net_benefits_test(tmp_path):
+    run(tmp_path / "home", [write_inbox(tmp_path / "inbox", **inputs_of("net-benefits"))])
+    with published(tmp_path / "home") as views:
+        assert "On-peak: $59.8" in report_page(views, date(2017, 9, 1), date(2017, 9, 1), [])
 
 
 def test_nothing_is_lost_to_bad_input(tmp_path):
