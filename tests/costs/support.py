@@ -4,7 +4,8 @@ from datetime import date
 
 from schemas.results import RESULT_TABLES
 from tests.support import tables
-from transforms.core import day, outputs
+from transforms.core import outputs
+from transforms.settling.day import Inputs
 
 DAY = date(2018, 3, 20)
 
@@ -14,10 +15,10 @@ def costed(**texts):
     given = tables(**texts)
     own = {name: rows.filter(trading_day=DAY) for name, rows in given.items() if name in ("commitments", "awards")}
     histories = {f"{name}_history": given[name] for name in ("commitments", "awards", "lmps")}
-    inputs = day.Inputs.of(given | own | histories, [DAY])
-    reference = day.costs(inputs, day.prices(inputs))
+    inputs = Inputs.of(given | own | histories, [DAY])
+    wanted = ("reference_costs", "bid_findings")
     return outputs.merge(
-        {"findings": RESULT_TABLES["findings"].empty()}, reference.results, day.bid_validation(inputs, reference)
+        {"findings": RESULT_TABLES["findings"].empty()}, *map(inputs.evaluation(wanted).results, wanted)
     )
 
 

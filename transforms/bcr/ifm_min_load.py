@@ -67,11 +67,16 @@ def shut_down_flag(grid: Grid, shut_down_flags: DataFrame) -> Flag:
 
 @determinant("§11.8.2.1.2")
 def ifm_min_load_refusal(
-    ifm_commitment: Word, is_battery: Flag, keeps_ifm_costs: Flag, is_on: Flag, shut_down_flag: Flag
+    ifm_commitment: Word,
+    self_scheduled_in_it: Flag,
+    is_battery: Flag,
+    keeps_ifm_costs: Flag,
+    is_on: Flag,
+    shut_down_flag: Flag,
 ) -> Word:
     """Why the cost is zero in an IFM commitment: the first reason that applies."""
     refusal = first_refusal(
-        self_committed=ifm_commitment == "self",  # (b)(1)
+        self_committed=(ifm_commitment == "self") | self_scheduled_in_it,  # (b)(1)
         rmr=ifm_commitment == "rmr",  # (b)(2)
         off=~keeps_ifm_costs & ~is_on,  # (e), (f)
         shut_down_rule=shut_down_flag,  # (g)

@@ -95,6 +95,12 @@ def own_unit(
     return pl.when(grid.rank(own) < grid.rank(ifm_unit)).then(own).when(own.is_not_null()).then(ifm_unit)
 
 
+@determinant("§31.3", only="is_multi_stage", otherwise=False)
+def self_scheduled_in_it(own_unit: Handle, ifm_unit: Handle) -> Flag:
+    """The configuration that was committed first is no higher than the self-scheduled one."""
+    return own_unit.eq_missing(ifm_unit)
+
+
 @determinant("§31.3", only="is_multi_stage")
 def self_scheduled_pmin_mw(grid: Grid, own_unit: Handle) -> Expr:
     """PMin of the self-scheduled configuration."""

@@ -75,6 +75,7 @@ def market_periods(
         pl.col("testing", "in_ifm", "self_committed", "rmr").any(),
         pl.col("hi", "highest_mw").max(),
         units=pl.col("unit"),
+        terms=pl.struct("hi", "own_unit"),
         highest_mws=pl.col("highest_mw"),
     )
     periods = grid.named(periods, "sc_id", "first_slot", "multi_stage")

@@ -225,28 +225,38 @@ def counts_all_optimal_revenue(keeps_ifm_costs: Flag) -> Flag:
 
 
 @determinant("§11.8.4.2.1(a)", R, name="counts_all_optimal_revenue", reading=("revenue_below_minimum_load", "always"))
-def always_counts_optimal_revenue(
-    keeps_ifm_costs: Flag, ifm_mw: Expr, fmm_mw: Expr, rtd_net_mw: Expr, ifm_min_load_mw: Expr, rt_bid_floor_mw: Expr
-) -> Flag:
-    """Optimal energy below minimum load adds its revenue in any interval, unless a self-schedule lies above it."""
-    generates = (ifm_min_load_mw > 0) & (pl.min_horizontal(ifm_mw, fmm_mw, rtd_net_mw) >= 0)
-    return keeps_ifm_costs | (generates & ~above(rt_bid_floor_mw, ifm_min_load_mw)).fill_null(False)
+def always_counts_optimal_revenue(ifm_mw: Expr, fmm_mw: Expr, rtd_net_mw: Expr, ifm_min_load_mw: Expr) -> Flag:
+    """Optimal energy below minimum load adds its revenue in any interval."""
+    return (ifm_min_load_mw > 0) & (pl.min_horizontal(ifm_mw, fmm_mw, rtd_net_mw) >= 0)
+
+
+@determinant("§11.8.4.2.1(a)", only="counts_all_optimal_revenue")
+def below_min_load_value_usd_per_hour(
+    ifm_mw: Expr,
+    fmm_mw: Expr,
+    rtd_net_mw: Expr,
+    ifm_min_load_mw: Expr,
+    exceptional_bottom_mw: Expr,
+    fmm_usd_per_mwh: Expr,
+    rtd_usd_per_mwh: Expr,
+) -> Expr:
+    """Optimal energy below minimum load, at its step's price."""
+    top_mw = pl.min_horizontal(ifm_min_load_mw, exceptional_bottom_mw)
+    ifm_mw, fmm_mw, rtd_mw = (pl.min_horizontal(level_mw, top_mw) for level_mw in (ifm_mw, fmm_mw, rtd_net_mw))
+    return priced(fmm_mw - ifm_mw, fmm_usd_per_mwh) + priced(rtd_mw - fmm_mw, rtd_usd_per_mwh)
 
 
 @determinant("§11.8.4.2.1(a)")
 def rt_energy_value_usd_per_hour(
-    counts_all_optimal_revenue: Flag,
-    fmm_optimal_mw: Expr,
-    rtd_optimal_mw: Expr,
     fmm_bid_mw: Expr,
     rt_bid_mw: Expr,
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
+    below_min_load_value_usd_per_hour: Expr,
 ) -> Expr:
-    """Optimal energy that has a bid cost, at its step's price."""
-    fmm_paid_mw = pl.when(counts_all_optimal_revenue).then(fmm_optimal_mw).otherwise(fmm_bid_mw)
-    rtd_paid_mw = pl.when(counts_all_optimal_revenue).then(rtd_optimal_mw).otherwise(rt_bid_mw - fmm_bid_mw)
-    return priced(fmm_paid_mw, fmm_usd_per_mwh) + priced(rtd_paid_mw, rtd_usd_per_mwh)
+    """Optimal energy that has a bid cost at its step's price, and that below minimum load where it counts."""
+    value = priced(fmm_bid_mw, fmm_usd_per_mwh) + priced(rt_bid_mw - fmm_bid_mw, rtd_usd_per_mwh)
+    return value + below_min_load_value_usd_per_hour
 
 
 @determinant("§11.8.4.2", only="rt_eligible")

@@ -201,13 +201,15 @@ def rt_min_load_refusal(
     ifm_mw: Expr,
     testing: Flag,
     deciding_commitment: Word,
+    self_scheduled_in_it: Flag,
+    changed_configuration: Flag,
     shut_down_flag: Flag,
 ) -> Word:
     """Why the cost is zero. A load is dispatched when it is to take less than its schedule (§30.7.10.3)."""
     refusal = first_refusal(
         not_dispatched=pl.when(is_load).then(at_most(rtd_net_mw, ifm_mw)).otherwise(at_most(rtd_mw, 0)),
         testing=testing,  # (4)
-        self_committed=deciding_commitment == "self",  # (1)
+        self_committed=(deciding_commitment == "self") | (self_scheduled_in_it & ~changed_configuration),  # (1)
         rmr=deciding_commitment == "rmr",  # (2)
         shut_down_rule=shut_down_flag,
     )

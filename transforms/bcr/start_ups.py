@@ -107,6 +107,13 @@ def start_claims(grid: Grid, periods: DataFrame) -> DataFrame:
     # A terminated start is one of its own, which the meter never shows.
     start = pl.when(_TERMINATED).then(_LO).when("reached", "may_claim").then(_ON_AT)
     by_itself = pl.when(pl.col("self_committed") | pl.col("rmr"), _ON_AT.is_not_null(), ~_TERMINATED).then("unit")
+    terms = periods.select("period", "on_at", "terms").explode("terms").unnest("terms")
+    when_on = (
+        terms.filter(_HI > _ON_AT).unique("period", keep="first").select("period", own_when_on="own_unit", was_on=True)
+    )
+    periods = periods.join(when_on, on="period", how="left", maintain_order="left").with_columns(
+        own_unit=pl.when("was_on", ~_TERMINATED).then("own_when_on").otherwise("own_unit")
+    )
     below_it = pl.when(grid.rank("own_unit") < grid.rank("unit")).then("own_unit")
     self_scheduled = below_it.when(pl.col("own_unit").is_not_null()).then("unit")
     return periods.with_columns(
