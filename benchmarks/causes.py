@@ -1,8 +1,8 @@
 """Time the search for causes: `python benchmarks/causes.py FOLDER [RESOURCES] [LINES]`.
 
 A made-up market's day is settled. The ISO's statement then has all its lines, and some of the recovery lines differ.
-For half of those the ISO gives another meter value among its determinants. The other half have no cause, which is the
-slowest kind, since everything is tried.
+It gives five-minute meter values for every resource, and other ones than ours for half of those. No cause reproduces
+any of the lines, which is the slowest case, since every reading is then tried.
 """
 
 import sys

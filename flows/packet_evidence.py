@@ -15,7 +15,7 @@ from store.home import Home
 from store.inputs import InputLake
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes.evidence import intervals_and_hours
-from transforms.disputes.what_if import depends_on
+from transforms.disputes.what_if import depends_on, readings_of
 from transforms.graph.nodes import value_node
 from transforms.settling.tariff import TARIFF
 
@@ -63,9 +63,10 @@ def _readings(charge_code: int, days: Sequence[date], values: TariffValues) -> I
     charges = (f"{name}_usd" for name, code in CHARGE_CODES.items() if code == charge_code)
     is_a_node = charge_code == CHARGE_CODES["exceptional_dispatch_uplift"] or any(n in TARIFF.nodes for n in charges)
     needed = depends_on(charge_code) if is_a_node else set()
+    readings = readings_of(charge_code) if "reference_costs" in needed else []
     in_force = {name: [value for day in days if (value := values.on(name, day))] for name in RIVAL_READINGS}
     for name, words in RIVAL_READINGS.items():
-        for value in dict.fromkeys(in_force[name]) if value_node(name) in needed else ():
+        for value in dict.fromkeys(in_force[name]) if name in readings or value_node(name) in needed else ():
             rivals = ", ".join(word for word in words if word != value.value)
             yield charge_code, name, value.section, value.mark, value.value, rivals, value.description, None
     for each in (each for each in TARIFF.declarations if each.name in needed and each.mark):

@@ -10,8 +10,7 @@ import polars as pl
 from schemas.tariff import RIVAL_READINGS
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes.inquiry import Inquiry
-from transforms.disputes.what_if import depends_on, settle_trials, trials_frame, with_reading
-from transforms.graph.nodes import value_node
+from transforms.disputes.what_if import readings_of, settle_trials, trials_frame, with_reading
 from transforms.settling.day import Inputs
 
 
@@ -25,11 +24,11 @@ class Rival(NamedTuple):
 
 def try_readings(inputs: Inputs, inquiries: Sequence[Inquiry], placed: pl.DataFrame) -> dict[Inquiry, list[Rival]]:
     """For each line, the readings that move it. A reading holds for a whole day, so each is a batch of its own."""
-    needs = {code: depends_on(code) for code in {each.code for each in inquiries}}
+    needs = {code: readings_of(code) for code in {each.code for each in inquiries}}
     moving: dict[Inquiry, list[Rival]] = defaultdict(list)
     for name, word in ((name, word) for name, words in RIVAL_READINGS.items() for word in words):
         in_force = {day: value for day in inputs.days if (value := inputs.values.on(name, day)) and value.value != word}
-        asked = [each for each in inquiries if each.day in in_force and value_node(name) in needs[each.code]]
+        asked = [each for each in inquiries if each.day in in_force and name in needs[each.code]]
         if not asked:
             continue
         trials = dict.fromkeys(each.trial() for each in asked)

@@ -10,8 +10,10 @@ import polars as pl
 from schemas import calendar
 from schemas.charges import CHARGE_CODES
 from schemas.inputs import INPUT_TABLES
+from schemas.tariff import RIVAL_READINGS
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.graph.nodes import value_node
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import TARIFF
 from transforms.statement.holds import without_amounts_of_held
@@ -79,6 +81,15 @@ def depends_on(charge_code: int) -> set[str]:
     charges = [f"{name}_usd" for name, code in CHARGE_CODES.items() if code == charge_code]
     named = ["dispatch_energy"] if charge_code == DISPATCH_CODE else [name for name in charges if name in TARIFF.nodes]
     return TARIFF.needed_for(named or TARIFF.writers("statement_lines"))
+
+
+def readings_of(charge_code: int) -> list[str]:
+    """The rival readings that a code's line may rest on. A step that looks one up itself does not declare it."""
+    needed, declared = (
+        depends_on(charge_code),
+        {each for node in TARIFF.nodes.values() for each in node.sources.values()},
+    )
+    return [name for name in RIVAL_READINGS if value_node(name) in needed or value_node(name) not in declared]
 
 
 def _copies(inputs: Inputs, trials: pl.DataFrame, changes: pl.DataFrame | None) -> Inputs:

@@ -22,7 +22,7 @@ STATEMENT = """
 
 
 @pytest.fixture
-def statement(home):
+def statement(home, searches):
     return write_inbox(home.folder, iso=STATEMENT) / "iso.csv"
 
 
@@ -36,11 +36,18 @@ def test_differences_come_largest_first(command, home, statement):
         (4515, "only_iso", 3, "this charge is not settled here"),
     ]
     assert "added" in done.err
+    assert "Not checked: 1 line of the ISO's, 3.00 in all, under 4515" in done.err and "3 differences" in done.err
+
+
+def test_what_is_not_checked_or_not_chosen_leaves_the_exit_status_alone(command, home, statement):
+    assert command("reconcile", statement, "--code", 4515, "--home", home.root).status == 0
+    chosen = command("reconcile", "--code", 6630, "--day", "2016-07-11", "--format", "json", "--home", home.root)
+    assert (chosen.status, [row["difference_usd"] for row in json.loads(chosen.out)]) == (1, [50])
 
 
 def test_the_tolerance(command, home, statement):
-    for tolerance, count in ((0, 5), (50, 3)):
-        command("reconcile", statement, "--tolerance", tolerance, "--home", home.root)
+    for option, tolerance, count in (("--tolerance", 0, 5), ("--tolerance", 50, 3), ("--tolerance-percent", 7, 3)):
+        command("reconcile", statement, option, tolerance, "--home", home.root)
         assert home.sql("SELECT count(*) FROM reconciliation") == [(count,)]
 
 
@@ -58,9 +65,23 @@ def test_the_view_follows_restatements_and_later_statements(command, home, state
 
 
 def test_a_dispute_sheet_has_real_values_and_no_formula(command, home, statement):
+    command("reconcile", statement, "--home", home.root)
+    home.deliver(
+        iso_statement="trading_day,hour_ending,resource_id,charge_code,amount_usd\n2016-07-12,2,A,6011,-900",
+        iso_determinants="resource_id,trading_day,hour_ending,name,value\nA,2016-07-11,1,metered_mw,48",
+    )
     for name in ("out.xlsx", "out.csv"):
-        command("reconcile", statement, "--out", home.folder / name, "--home", home.root)
-    header, *rows = openpyxl.load_workbook(home.folder / "out.xlsx").active.iter_rows()
+        command("reconcile", "--out", home.folder / name, "--home", home.root)
+    book = openpyxl.load_workbook(home.folder / "out.xlsx")
+    header, *rows = book.active.iter_rows()
+    assert [row[3].value for row in rows] == [6011, 6630, 6630] and book["Not checked"]["D2"].value == 4515
+    assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
+    intervals, hours = (
+        [dict(zip(next(s.values), row, strict=True)) for row in [*s.values][1:]] for s in book.worksheets[3:5]
+    )
+    assert (len(intervals), intervals[0]["metered_mw"], intervals[0]["iso_metered_mw"]) == (24, 50, 48)
+    assert [(row["hour_ending"], row["iso_usd"], row["our_usd"]) for row in hours] == [(1, 0, -1000), (2, -900, 0)]
+    assert "start_up_on_test" in [row[1] for row in book["Readings"].values]
     dispute = {name.value: cell.value for name, cell in zip(header, rows[1], strict=True)}
     expected = {
         "trading_day": datetime(2016, 7, 11),

@@ -1,0 +1,149 @@
+"""Our lines are -1,000.00 under 6011 and -800.00 under 6630 on each day; see tests/homes.py."""
+
+from datetime import date
+
+import pytest
+
+from flows import comparing
+from flows.near_deadlines import near_deadlines
+from flows.upkeep import withdraw
+from schemas.statements import Deadlines
+from schemas.tariff import TariffValues
+from store.dispute_views import COMPARED_LINES
+from store.home import Home
+from store.inputs import InputLake
+from tests.homes import DAYS, GAS, MASTER_FILE, METER, SmallHome, daily_tables
+from tests.support import tables, write_inbox
+
+pytestmark = pytest.mark.usefixtures("searches")
+DAY = date(2022, 3, 1)
+HEADER = "trading_day,resource_id,charge_code,amount_usd,statement,published_on"
+DISPUTES = "dispute_id,trading_day,charge_code,resource_id,claimed_usd,filed_on,status"
+
+
+def statement(name, published_on, day=DAY, **amounts):
+    rows = (f"{day},A,{code[1:]},{usd},{name},{published_on}" for code, usd in ({"c6011": -1000} | amounts).items())
+    return "\n".join([HEADER, *rows])
+
+
+@pytest.fixture(scope="module")
+def home_of_2022(tmp_path_factory):
+    home = SmallHome(tmp_path_factory.mktemp("statements"))
+    bids = {
+        "min_load_bids": f"resource_id,market,trading_day,usd_per_hour\nA,IFM,{DAY},1500",
+        "start_up_bids": f"resource_id,market,trading_day,usd\nA,IFM,{DAY},300",
+    }
+    write_inbox(home.inbox, **MASTER_FILE, **daily_tables([DAY]), **bids)
+    assert home.run().ok
+    return home
+
+
+@pytest.fixture
+def recent(home_of_2022, tmp_path):
+    return home_of_2022.copied_to(tmp_path)
+
+
+def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
+    def near(today):
+        place = Home.at(recent.root)
+        return near_deadlines(place, place.catalog(), InputLake(place, place.catalog()), today)
+
+    assert recent.sql("SELECT statement, iso_usd, our_usd FROM invoices") == [("T+9B", None, -1800)]
+    write_inbox(recent.inbox, iso_statement=statement("t+9b", "2022-03-14", c6630=-700, c4515=3))
+    assert recent.run().settled == []
+    # 22 business days from Monday 14 March, with no holiday between
+    assert recent.sql("SELECT statement, dispute_by, difference_usd FROM reconciliation WHERE checked") == [
+        ("T+9B", date(2022, 4, 13), 100)
+    ]
+    assert near(date(2022, 3, 29)) == near(date(2022, 4, 14)) == []
+    assert near(date(2022, 3, 30))[0].startswith("Dispute by 2022-04-13: $100.00 is unexplained")
+
+    recent.deliver(disputes=f"{DISPUTES}\nD1,{DAY},6630,A,100,2022-04-01,filed\nD2,{DAY},6630,,60,2022-04-01,accepted")
+    assert near(date(2022, 4, 1)) == []
+    write_inbox(recent.inbox, iso_statement=statement("T+70B", "", c6630=-760, c4515=4))  # in the same file
+    recent.run()
+    assert recent.sql("SELECT statement, difference_usd FROM reconciliation WHERE checked") == [("T+70B", 40)]
+    assert recent.sql("SELECT dispute_id, recovered_usd, is_open FROM dispute_status") == [
+        ("D1", 60, True),
+        ("D2", 60, False),
+    ]
+    assert recent.sql("SELECT statement FROM statement_calendar WHERE received") == [("T+9B",), ("T+70B",)]
+    # Sunday 6 March comes out on Thursday 17 March, so the invoice is of the next Wednesday.
+    first, second = recent.sql("SELECT week, issued_on, due_on, iso_usd, our_usd, not_checked_usd FROM invoices")
+    assert first == (date(2022, 2, 28), date(2022, 3, 23), date(2022, 3, 29), -1697, -1800, 3)
+    assert second[3:] == (-59, -100, 1)
+    assert recent.sql("SELECT * EXCLUDE (month) FROM agreement") == [
+        (4515, 0, 0, 0, 0, 1, 4),
+        (6011, 1, 1, 1000, 0, 0, 0),
+        (6630, 1, 0, 800, 40, 0, 0),
+    ]
+
+
+def test_a_late_statement_reopens_only_what_it_changes_in_whatever_order_it_comes(recent):
+    recent.deliver(iso_statement=statement("T+11M", "2023-02-06", c6011=-990, c6630=-760))
+    recent.deliver(iso_statement=statement("T+70B", "2022-06-08", c6630=-760))
+    # Washington's Birthday and 4 July are holidays. Juneteenth is counted as a business day, to be safe.
+    assert recent.sql("SELECT charge_code, statement, dispute_by FROM reconciliation") == [
+        (6630, "T+11M", date(2022, 7, 11)),
+        (6011, "T+11M", date(2023, 3, 9)),
+    ]
+
+
+def test_causes_are_looked_for_again_only_when_something_has_changed(home, searches, monkeypatch):
+    with monkeypatch.context() as without_statements:
+        without_statements.setattr(comparing, "compare_with_the_iso", None)
+        assert home.run().ok
+    home.deliver(iso_statement=statement("", "", DAYS[1], c6630=-700))
+    assert (home.run().compared, home.deliver(gas_prices=f"{GAS}\nR,{DAYS[2]},4").compared) == ([], [])
+    assert searches == [1]
+    assert home.deliver(gas_prices=f"{GAS}\nR,{DAYS[1]},4").compared == [DAYS[1]]
+    withdraw(home.root, ["iso_statement.csv"])
+    assert (searches, home.sql("FROM compared_lines"), home.sql("FROM difference_causes")) == ([1, 1], [], [])
+
+
+def test_names_stand_for_codes_and_nothing_is_added_or_left_out_in_silence(home):
+    summary = home.deliver(
+        determinant_names="iso_name,charge_code\nOUR_UPLIFT,6630\nSUBTOTAL,",
+        iso_statement=f"""
+            trading_day,hour_ending,resource_id,charge_code,amount_usd
+            {DAYS[0]},1,A,BA_HRLY_DA_ENGY_CONTRACT@AMOUNT,-600
+            {DAYS[0]},2,A,BA_HRLY_DA_ENGY_CONTRACT@AMOUNT,-400
+            {DAYS[0]},,A,our_uplift,-800
+            {DAYS[0]},,A,our_uplift,-800
+            {DAYS[0]},,A,SUBTOTAL,-2600
+            {DAYS[0]},,A,NEW_FEE,7
+        """,
+    )
+    assert home.sql("SELECT charge_code, difference_usd FROM reconciliation") == [(6630, -800)]
+    unknown, repeated = summary.notes
+    assert "line 7: no charge code is known for NEW_FEE, so amounts of 7.00" in unknown
+    assert "line 5: 1 of its rows repeat" in repeated
+    assert len(home.sql("FROM findings WHERE code IN ('unknown_iso_name', 'statement_repeats')")) == 2
+
+
+def test_the_lines_of_a_held_resource_are_not_checked(home):
+    home.deliver(meter=f"{METER}\nA,2016-07-14 00:00,2016-07-14 01:00,5", iso_statement=statement("", "", "2016-07-14"))
+    assert home.sql("SELECT kind, checked, note FROM reconciliation") == [
+        ("only_iso", False, "the resource is held; see findings")
+    ]
+    assert home.sql("FROM difference_causes") == []
+
+
+def test_amounts_that_the_first_release_stored_stand_until_they_are_replaced(home):
+    home.reconcile_as_released(
+        *((day, "A", code, usd) for day in DAYS[:2] for code, usd in ((6011, "-999.50"), (6630, -700)))
+    )
+    home.deliver(iso_statement=statement("", "", DAYS[1], c6630=-800))
+    assert home.sql("SELECT trading_day, difference_usd, file FROM reconciliation") == [(DAYS[0], 100, "old.csv")]
+
+
+@pytest.mark.parametrize(
+    ("holidays", "dispute_by"),
+    [("2030-01-02,", date(2022, 1, 5)), ("2021-12-23,", date(2022, 1, 6)), ("2021-12-24,yes", date(2022, 1, 4))],
+)
+def test_the_holidays_can_be_changed(holidays, dispute_by):
+    changes = tables(statement_holidays=f"holiday,business_day\n{holidays}")["statement_holidays"]
+    received = COMPARED_LINES.frame([]).select("trading_day", "statement", "published_on").clear(1)
+    received = received.with_columns(trading_day=date(2021, 11, 17), published_on=date(2021, 12, 2))
+    calendar = Deadlines.of(TariffValues(), changes).calendar([], received)
+    assert calendar.filter("received")["dispute_by"].to_list() == [dispute_by]
