@@ -24,7 +24,7 @@ _UNAVAILABLE_IN_A_ROW = 2  # then the service is taken to be down
 
 
 def fetch(folder: Path, first_day: date, last_day: date, engine: Engine | None = None) -> Summary:
-    """Download and ingest the prices of the registered nodes and fuel regions, and settle what they change."""
+    """Download and ingest the prices of the registered resources and their awards, and settle what they change."""
     home, settings = Home.existing(folder), load_settings(folder)
     with writing(home, f"fetch {first_day} {last_day}", engine) as current:
         wanted = wanted_prices.registered(current.lake, days_between(first_day, last_day))

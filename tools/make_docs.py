@@ -7,7 +7,7 @@ from schemas.columns import columns_of, description_of
 from schemas.settings import settings_template
 from schemas.tariff import built_in_values
 from store import views
-from tools import rule_pages
+from tools import charge_codes, rule_pages
 
 FOLDER = Path(__file__).parent.parent / "docs" / "reference"
 NOTICE = "<!-- Written by `make docs`. Change the declarations, not this page. -->\n\n"
@@ -21,7 +21,7 @@ it is empty. The descriptions are also its SQL comments.
 - `statement_lines`, `statement_history` and `reconciliation` have CAISO's signs, in which negative is paid to the
   scheduling coordinator. Elsewhere a cost, revenue, uplift or penalty is positive.
 - `{detail}` are views over the home's Parquet files. Filter them by `trading_day`.
-- The charge codes 1591, 6637, 6678, 6807 and 7891 have not been confirmed against a CAISO document.
+- [Charge codes](charge-codes.md) says which codes have not been confirmed against a CAISO document.
 """
 VALUES = """\
 # Tariff values
@@ -68,6 +68,7 @@ def pages():
         "tariff-values.md": VALUES + "".join(map(value_row, built_in_values())),
         "determinants.md": rule_pages.determinants_page(),
         "sections.md": rule_pages.sections_page(),
+        "charge-codes.md": charge_codes.page(),
         "settings.md": f"{SETTINGS}```toml\n{settings_template()}```\n",
     }
     return {FOLDER / name: NOTICE + text for name, text in texts.items()}

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from makewhole.explain import ledgers
 from makewhole.explain.energy import dispatch_steps, energy_steps
+from makewhole.explain.products import product_steps
 from makewhole.explain.recovery import Recovery
 from makewhole.explain.sources import Source, sources
 from makewhole.explain.steps import Step, Subject
@@ -62,7 +63,8 @@ def explain(views: Published, name: str, day: date, every_range: bool = False) -
     resource = next(iter(views.rows(_REGISTERED, name, day)), {}) if is_resource else {}
     steps: dict[str, list[Step]] = defaultdict(list)
     refused = _add_own_day(subject, resource, steps) if is_resource else []
-    for charge, step in (ledgers.of_resource if is_resource else ledgers.of_coordinator)(subject):
+    of_ledgers = ledgers.of_resource if is_resource else ledgers.of_coordinator
+    for charge, step in (*of_ledgers(subject), *product_steps(subject)):
         steps[charge].append(step)
     billed = {
         row["charge"]: row["amount_usd"]

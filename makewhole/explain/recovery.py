@@ -37,7 +37,7 @@ class Recovery:
             for name, words in (
                 ("min_load_revenue_usd", "Minimum load energy at the LMP"),
                 ("energy_revenue_usd", "Other energy at the LMP"),
-                ("reserve_revenue_usd", "Ancillary services and RUC availability"),
+                ("reserve_revenue_usd", "Reserves, RUC capacity and flexible ramping"),
             )
             if daily[name]
         ]
@@ -208,7 +208,7 @@ class Recovery:
 
     def _other_costs(self) -> Iterator[Step]:
         for name, words, reading in (
-            ("reserve_cost_usd", "Ancillary service and RUC availability bids", "ifm_reserve_cost_usd_per_hour"),
+            ("reserve_cost_usd", "Reserve and RUC capacity bids", "ifm_reserve_cost_usd_per_hour"),
             ("pump_cost_usd", "Pumping and pump shut-down", "ifm_pumping_bid_usd_per_hour"),
         ):
             if self._daily[name]:

@@ -15,6 +15,7 @@ _MOST_STRETCHES = 4
 # These reach a day through the ledgers, so a day's version does not list their deliveries.
 _OF_LEDGERS = ("violations", "cpm_designations", "cpm_approved_prices", "cpm_availability", "cpm_deficiencies")
 _INDEX_KINDS = {"gas_prices": "gas", "ghg_prices": "ghg"}
+_VIRTUAL_NODES = "SELECT DISTINCT node FROM product_charges WHERE trading_day = ? AND sc_id = ?"
 _LINES = "SELECT member, list(DISTINCT line ORDER BY line) FROM read_parquet($path) WHERE {} GROUP BY 1 ORDER BY 1"
 _INDEX_USED = "trading_day IN (SELECT source_day FROM price_indices WHERE trading_day = $day AND kind = '{}')"
 _IN_FORCE = "coalesce(first_day <= $day, true) AND coalesce(last_day >= {since}, true)"
@@ -54,7 +55,7 @@ def _lines(subject: Subject, part: "Part", resource: Row) -> Iterator[tuple[str 
     regions = [resource.get("node"), *map(str.strip, (resource.get("reserve_regions") or "").split("+"))]
     about: dict[str, list[str | None]] = {
         subject.column: [subject.name],
-        "node": [resource.get("node")],
+        "node": [resource.get("node")] if resource else subject.views.values(_VIRTUAL_NODES, subject.day, subject.name),
         "region": regions,
         "fuel_region": [resource.get("fuel_region")],
     }
@@ -66,7 +67,7 @@ def _lines(subject: Subject, part: "Part", resource: Row) -> Iterator[tuple[str 
         return
     where = [f"list_contains($names, {column})" if column else "$names IS NOT NULL", _when(part, columns)]
     sql = _LINES.format(" AND ".join(where))
-    names = [name or "" for name in about.get(column or "", [""])]
+    names = [name or "" for name in about.get(column or "") or [""]]
     for member, lines in subject.views.db.execute(sql, {"path": path, "names": names, "day": subject.day}).fetchall():
         yield member, stretches(lines)
 

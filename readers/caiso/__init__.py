@@ -2,7 +2,16 @@
 
 from collections.abc import Callable
 
-from readers.caiso import gridstatus, look_alikes, market_awards, meter_upload, outage_report, prices, public_bids
+from readers.caiso import (
+    capacity_prices,
+    gridstatus,
+    look_alikes,
+    market_awards,
+    meter_upload,
+    outage_report,
+    prices,
+    public_bids,
+)
 from readers.caiso.layout import STARTS
 from readers.caiso.names import stamp_of
 from readers.caiso.outage_report import cards_of_a_file
@@ -18,6 +27,7 @@ _OF_OASIS = ("market_run_id", "intervalstarttime_gmt", "opr_dt", "xml_data_item"
 _FORMATS: dict[tuple[tuple[str, ...], ...], _Reader] = {
     (("lmp_type",), _OF_OASIS): prices.lmps,
     (("anc_type",), _OF_OASIS): prices.reserve_prices,
+    (("marginal_clearing_price",), _OF_OASIS): capacity_prices.reserve_prices,
     (("node", "node_id"), ("intervalstarttime_gmt",), ("market_run_id", "xml_data_item")): prices.lmps,
     (("fuel_region_id",), ("prc",)): prices.gas_prices,
     (("ghg_prc_idx",),): prices.ghg_prices,
@@ -27,6 +37,7 @@ _FORMATS: dict[tuple[tuple[str, ...], ...], _Reader] = {
     (("executiontype",), ("scheduletype",)): market_awards.awards,
     (("location",), ("lmp",), STARTS): gridstatus.lmps,
     (("region",), tuple(gridstatus.PRODUCTS), STARTS): gridstatus.reserve_prices,
+    (("location",), ("product",), ("mcp",), STARTS): capacity_prices.reserve_prices,
     (("fuel_region_id",), ("price",), STARTS): prices.gas_prices,
     (("ghg_allowance_price",), STARTS): prices.ghg_prices,
 }

@@ -20,6 +20,13 @@ class Report:
     subject: str | None = None
     """The parameter that names nodes or regions."""
     most_subjects: int = 1
+    most_days: int = MOST_DAYS
+    of_all: tuple[str, ...] = ()
+    """Parameters that are set to ALL."""
+    by_hour: bool = False
+    """A request gets one hour, and its subject is the number of hours from midnight."""
+    is_group: bool = False
+    """It is served by GroupZip, and not by SingleZip."""
 
 
 LMP_REPORTS = {
@@ -29,6 +36,9 @@ LMP_REPORTS = {
 }
 GAS = Report("PRC_FUEL", 1, subject="fuel_region_id")
 GHG = Report("PRC_GHG_ALLOWANCE", 1)
+IFM_SERVICES = Report("PRC_AS", 12, "DAM", of_all=("anc_type", "anc_region"))
+FMM_SERVICES = Report("PRC_INTVL_AS", 1, "RTM", most_days=1, of_all=IFM_SERVICES.of_all, by_hour=True)
+DAY_AHEAD_CAPACITY = Report("DAM_CAP_PRC_GRP", 1, most_days=1, is_group=True)
 
 Wanted = Mapping[tuple[Report, str], Iterable[date]]
 """The days wanted of each report and node or region."""
@@ -43,17 +53,31 @@ class Request:
 
     def parameters(self) -> dict[str, str]:
         report = self.report
+        start, end = _midnight(self.first_day), _midnight(self.last_day + timedelta(days=1))
+        if report.by_hour:
+            start, end = self._hour, self._hour + timedelta(hours=1)
         return {
-            "queryname": report.name,
+            "groupid" if report.is_group else "queryname": report.name,
             "version": str(report.version),
-            "startdatetime": _midnight(self.first_day),
-            "enddatetime": _midnight(self.last_day + timedelta(days=1)),
+            "startdatetime": f"{start:%Y%m%dT%H:%M}-0000",
+            "enddatetime": f"{end:%Y%m%dT%H:%M}-0000",
             **({"market_run_id": report.market_run_id} if report.market_run_id else {}),
             **({report.subject: ",".join(self.subjects)} if report.subject else {}),
+            **dict.fromkeys(report.of_all, "ALL"),
             "resultformat": "6",
         }
 
+    def address(self, url: str) -> str:
+        """`url` is that of SingleZip, and GroupZip lies beside it."""
+        return url.replace("/SingleZip", "/GroupZip") if self.report.is_group else url
+
+    @property
+    def _hour(self) -> datetime:
+        return _midnight(self.first_day) + timedelta(hours=int(self.subjects[0]))
+
     def __str__(self) -> str:
+        if self.report.by_hour:
+            return f"{self.report.name}, the hour from {self._hour.astimezone(ZoneInfo(PACIFIC)):%Y-%m-%d %H:%M %Z}"
         subjects = f" for {', '.join(self.subjects)}" if self.report.subject else ""
         return f"{self.report.name}{subjects}, {self.first_day} to {self.last_day}"
 
@@ -61,7 +85,7 @@ class Request:
 def requests_for(wanted: Wanted) -> list[Request]:
     together: dict[tuple[Report, date, date], list[str]] = defaultdict(list)
     for (report, subject), days in wanted.items():
-        for first_day, last_day in _stretches(days):
+        for first_day, last_day in _stretches(days, report.most_days):
             together[report, first_day, last_day].append(subject)
     return [
         Request(report, tuple(sorted(subjects)[at : at + report.most_subjects]), first_day, last_day)
@@ -70,10 +94,10 @@ def requests_for(wanted: Wanted) -> list[Request]:
     ]
 
 
-def _stretches(days: Iterable[date]) -> Iterator[tuple[date, date]]:
+def _stretches(days: Iterable[date], most_days: int) -> Iterator[tuple[date, date]]:
     stretch: list[date] = []
     for day in sorted(set(days)):
-        if stretch and (len(stretch) == MOST_DAYS or (day - stretch[-1]).days > 1):
+        if stretch and (len(stretch) == most_days or (day - stretch[-1]).days > 1):
             yield stretch[0], stretch[-1]
             stretch = []
         stretch.append(day)
@@ -81,5 +105,5 @@ def _stretches(days: Iterable[date]) -> Iterator[tuple[date, date]]:
         yield stretch[0], stretch[-1]
 
 
-def _midnight(day: date) -> str:
-    return f"{datetime.combine(day, time(), ZoneInfo(PACIFIC)).astimezone(UTC):%Y%m%dT%H:%M}-0000"
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), ZoneInfo(PACIFIC)).astimezone(UTC)

@@ -53,7 +53,7 @@ class Oasis:
     def _ask_once(self, request: Request) -> Answer:
         patience = self._settings.timeout_seconds
         deadline, reply = time.monotonic() + patience, bytearray()
-        url = httpx.URL(self._settings.url).copy_merge_params(request.parameters())
+        url = httpx.URL(request.address(self._settings.url)).copy_merge_params(request.parameters())
         try:
             with self._client.stream("GET", url, timeout=patience, follow_redirects=True) as response:
                 for chunk in response.iter_bytes():

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from schemas import products
 from schemas.columns import Model, Time, column
 from schemas.input_table import InputTable, Timing
 from schemas.inputs import common
@@ -65,11 +66,11 @@ class PumpBids(Model):
 
 
 class ReserveBids(Model):
-    """Ancillary service and RUC availability bids."""
+    """Bids for ancillary services, RUC availability, imbalance reserves and reliability capacity."""
 
     resource_id: str = common.resource_id()
     market: str = common.market(*common.BID_MARKETS)
-    product: str = column("The product", choices=common.RESERVE_PRODUCTS)
+    product: str = common.product(*products.BID)
     start: Time = common.start()
     end: Time = common.end()
     usd_per_mw: float = common.usd("Price, $ a MW for an hour", signed=True)

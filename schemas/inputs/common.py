@@ -6,6 +6,7 @@ import polars as pl
 
 from schemas.columns import column
 from schemas.input_table import Rule
+from schemas.products import ABBREVIATIONS
 
 # Far beyond any real value: these catch a wrong unit or a shifted column, not an unusual day.
 MAX_MW = 100_000
@@ -14,7 +15,6 @@ MAX_USD = 1_000_000_000
 
 BID_MARKETS = ("IFM", "RTM")
 RUN_MARKETS = ("IFM", "FMM", "RTD")
-RESERVE_PRODUCTS = ("regulation_up", "regulation_down", "spinning", "non_spinning", "ruc")
 
 SEGMENT_RISES = Rule("to_mw", pl.col("to_mw") > pl.col("from_mw"), "to_mw must be more than from_mw")
 
@@ -55,6 +55,11 @@ def market(*choices: str, optional: bool = False, description: str = "The market
     synonyms = {"DAM": "IFM", "RTPD": "FMM"}
     synonyms = {word: meant for word, meant in synonyms.items() if meant in choices}
     return column(description, choices=choices, synonyms=synonyms, optional=optional)
+
+
+def product(*choices: str, description: str = "The product", **options: Any) -> Any:
+    synonyms = {word: meant for word, meant in ABBREVIATIONS.items() if meant in choices}
+    return column(description, choices=choices, synonyms=synonyms, **options)
 
 
 def mw(description: str, signed: bool = False, **options: Any) -> Any:

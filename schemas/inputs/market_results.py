@@ -4,6 +4,7 @@ from datetime import date
 
 import polars as pl
 
+from schemas import calendar, products
 from schemas.columns import Model, Time, column
 from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
@@ -44,8 +45,11 @@ class Awards(Model):
     self_schedule_mw: float = common.mw(
         "The level that is self-scheduled or self-provided, in this market", signed=True, optional=True
     )
-    product: str = column(
-        "The product; a ruc award goes with market IFM", choices=("energy", *common.RESERVE_PRODUCTS), default="energy"
+    product: str = common.product(
+        "energy",
+        *products.AWARDED,
+        description="The product; ruc, imbalance reserves and reliability capacity go with market IFM",
+        default="energy",
     )
     hourly_block: bool = column("An hourly block import, which gets no recovery (§30.5.1(s), (t))", default=False)
 
@@ -81,10 +85,32 @@ class NoPay(Model):
     """Reserve capacity whose payment was rescinded (§11.8.4.2.1(c))."""
 
     resource_id: str = common.resource_id()
-    product: str = column("The product", choices=common.RESERVE_PRODUCTS)
+    product: str = common.product(*products.AWARDED)
     start: Time = common.start()
     end: Time = common.end()
     mw: float = common.mw("Rescinded capacity")
+
+
+class Mileage(Model):
+    """The movement of a regulating resource, and how well it followed its signal."""
+
+    resource_id: str = common.resource_id()
+    start: Time = common.start()
+    end: Time = common.end()
+    direction: str = column("Regulation up or down", choices=("up", "down"))
+    mileage_mw: float = column("Mileage in all, spread evenly over the span, MW", ge=0, le=_MAX_MWH)
+    accuracy: float = column("Accuracy, from 0 to 1", ge=0, le=1)
+
+
+class VirtualAwards(Model):
+    """Day-ahead awards of convergence bids. They belong to a coordinator, and to no resource."""
+
+    sc_id: str = common.sc_id()
+    node: str = column("The pricing node")
+    start: Time = common.start()
+    end: Time = common.end()
+    direction: str = column("Virtual supply or demand", choices=("supply", "demand"))
+    mw: float = common.mw("Level")
 
 
 class ShutDownFlags(Model):
@@ -110,10 +136,28 @@ class Demand(Model):
 
 
 _PRODUCT, _MARKET = pl.col("product"), pl.col("market")
+_IS_DAY_AHEAD, _IS_RAMPING = _PRODUCT.is_in(products.DAY_AHEAD_PRODUCTS), _PRODUCT.is_in(products.RAMPING)
+
+
+def _begins_on(first_day: date, is_of_it: pl.Expr, what: str) -> Rule:
+    in_time = pl.col("start") >= calendar.pacific_time(pl.lit(first_day))
+    return Rule("start", ~is_of_it | in_time, f"{what} began on {first_day}. Correct the date or the product")
+
+
 _AWARD_RULES = (
     Rule("market", (_PRODUCT != "ruc") | (_MARKET == "IFM"), "give a ruc award with market IFM"),
-    Rule("market", (_PRODUCT == "energy") | (_MARKET != "RTD"), "real-time reserves are awarded in market FMM"),
-    Rule("mw", (_PRODUCT == "energy") | (pl.col("mw") >= 0), "a reserve award cannot be negative"),
+    Rule("market", ~_IS_DAY_AHEAD | (_MARKET == "IFM"), "give imbalance reserves and reliability capacity with IFM"),
+    Rule("market", ~_IS_RAMPING | (_MARKET != "IFM"), "flexible ramping is awarded in markets FMM and RTD"),
+    Rule(
+        "market",
+        ~_PRODUCT.is_in(products.SERVICES) | (_MARKET != "RTD"),
+        "real-time reserves are awarded in market FMM",
+    ),
+    Rule(
+        "mw", _PRODUCT.is_in(["energy", products.MOVEMENT]) | (pl.col("mw") >= 0), "a reserve award cannot be negative"
+    ),
+    _begins_on(products.DAY_AHEAD_PRODUCTS_FROM, _IS_DAY_AHEAD, "imbalance reserves and reliability capacity"),
+    _begins_on(products.RAMPING_FROM, _IS_RAMPING, "flexible ramping and forecasted movement"),
 )
 _OFF_IN_REAL_TIME = Rule(
     "committed_by", (pl.col("committed_by") != "iso_off") | (_MARKET == "RTM"), "iso_off goes with market RTM"
@@ -138,6 +182,8 @@ TABLES = (
         rules=(_RESIDUAL_HAS_A_BID,),
     ),
     InputTable("no_pay", NoPay, Timing.INTERVALS, ("resource_id", "product")),
+    InputTable("mileage", Mileage, Timing.INTERVALS, ("resource_id", "direction"), spread=("mileage_mw",)),
+    InputTable("virtual_awards", VirtualAwards, Timing.INTERVALS, ("sc_id", "node", "direction"), settles=True),
     InputTable("shut_down_flags", ShutDownFlags, Timing.INTERVALS, ("resource_id",)),
     InputTable("demand", Demand, Timing.INTERVALS, ("sc_id", "tac_area"), spread=("measured_mwh", "day_ahead_mwh")),
 )

@@ -4,9 +4,10 @@ from datetime import date
 
 import polars as pl
 
+from schemas import products
 from schemas.calendar import days_after
 from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Timing
+from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
 
 
@@ -37,20 +38,26 @@ class Lmps(Model):
 
 
 class ReservePrices(Model):
-    """Ancillary service and RUC prices. A resource's price is the sum over its node and its reserve_regions."""
+    """Prices of all products but energy. A resource's price is the sum over its node and its reserve_regions."""
 
     region: str = column("An ancillary service region, or a pricing node")
-    market: str = common.market("IFM", "HASP", "FMM")
-    product: str = column("The product", choices=(*common.RESERVE_PRODUCTS, "mileage_up", "mileage_down"))
+    market: str = common.market("IFM", "HASP", "FMM", "RTD")
+    product: str = common.product(*products.PRICED)
     start: Time = common.start()
     end: Time = common.end()
-    usd_per_mw: float = common.usd("Price, $ a MW for an hour", signed=True)
+    usd_per_mw: float = common.usd("Price, $ a MW for an hour; for mileage, $ a MW", signed=True)
 
 
 _DAY = pl.col("trading_day")
 # An index stands in for every later day that has none; the day-ahead market uses the previous day's GHG index.
 _NEXT_GAS_DAY = _DAY.shift(-1).over("fuel_region", "market", order_by=_DAY)
 _NEXT_GHG_DAY = _DAY.shift(-1).over(order_by=_DAY)
+
+_RTD_PRICES_RAMPING = Rule(
+    "market",
+    (pl.col("market") != "RTD") | pl.col("product").is_in(products.FLEXIBLE_RAMP),
+    "only flexible ramping has an RTD price; real-time reserves and mileage are priced in market FMM",
+)
 
 TABLES = (
     InputTable(
@@ -63,5 +70,7 @@ TABLES = (
     ),
     InputTable("ghg_prices", GhgPrices, Timing.DAY, (), reach=(_DAY, _NEXT_GHG_DAY)),
     InputTable("lmps", Lmps, Timing.INTERVALS, ("node", "market")),
-    InputTable("reserve_prices", ReservePrices, Timing.INTERVALS, ("region", "market", "product")),
+    InputTable(
+        "reserve_prices", ReservePrices, Timing.INTERVALS, ("region", "market", "product"), rules=(_RTD_PRICES_RAMPING,)
+    ),
 )

@@ -1,8 +1,19 @@
 """Every result table, by name."""
 
 from schemas.result_table import ResultTable
-from schemas.results import before_market, capacity, conduct, costs, energy, exceptional, paths, recovery, statement
+from schemas.results import (
+    before_market,
+    capacity,
+    conduct,
+    costs,
+    energy,
+    exceptional,
+    paths,
+    products,
+    recovery,
+    statement,
+)
 
-_MODULES = (statement, recovery, energy, costs, exceptional, paths, capacity, conduct, before_market)
+_MODULES = (statement, recovery, energy, products, costs, exceptional, paths, capacity, conduct, before_market)
 
 RESULT_TABLES: dict[str, ResultTable] = {table.name: table for module in _MODULES for table in module.TABLES}

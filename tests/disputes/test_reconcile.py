@@ -17,7 +17,7 @@ STATEMENT = """
     2016-07-11,A,6630,-750
     2016-07-12,A,6630,-800
     2016-07-12,=EVIL(),6630,-20
-    2016-07-12,,4515,3
+    2016-07-12,,4575,3
 """
 
 
@@ -33,7 +33,7 @@ def test_differences_come_largest_first(command, home, statement):
         (6011, "only_ours", 1000, None),
         (6630, "differs", 50, None),
         (6630, "only_iso", -20, "the resource is not in resources"),
-        (4515, "only_iso", 3, "this charge is not settled here"),
+        (4575, "only_iso", 3, "this charge is not settled here"),
     ]
     assert "added" in done.err
     assert "Not checked: 1 line of the ISO's, 3.00 in all, under 4515" in done.err and "3 differences" in done.err

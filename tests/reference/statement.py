@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
-from tests.reference import energy, exceptional, penalties, recovery, reserves
-from tests.reference.clock import hour_of
+from tests.reference import energy, exceptional, penalties, products, recovery, reserves
+from tests.reference.clock import day_of, hour_of, slots_of_span
 from tests.reference.costs import Unit
 from tests.reference.deviation import deviating_hours
 from tests.reference.entries import stays_by_slot, transition_costs
@@ -54,23 +54,26 @@ def to_cents(usd):
     return Decimal(cents if usd > 0 else -cents).scaleb(-2)
 
 
-def shortfalls(i, deviating):
+def shortfalls(i, deviating, sales):
     """Cost less revenue, $/h, for the IFM and for real time."""
     ifm = recovery.ifm_shortfall(i, deviating) + reserves.ifm_shortfall(i)
     real_time = recovery.rt_shortfall(i, deviating) + reserves.rt_shortfall(i)
+    real_time += sum(sales[charge][i.slot] for charge in products.RAMPING if charge in sales)
     eligible = recovery.is_eligible(i.unit)
     return {market: usd if eligible and not i.block[market] else 0 for market, usd in (("IFM", ifm), ("RT", real_time))}
 
 
 def settle_day(unit, meter, errors, starts, stays, deviating):
     day = Day(unit, intervals_of(unit, meter))
-    hourly = Counter()
+    sales, unit.unpriced = products.charges_by_slot(day.intervals), set()
+    hourly = Counter({charge: by_slot.total() for charge, by_slot in sales.items()})
+    day.amounts.update(products.grid_management(unit, day.intervals))
     for i in day.intervals:
         i.stay = stays.get(i.slot)
         i.pieces = energy.real_time_pieces(i)
         i.dispatch_payments = exceptional.payments(i)
         hourly.update(energy.energy_charges(i))
-        i.shortfalls = shortfalls(i, hour_of(i.slot) in deviating)
+        i.shortfalls = shortfalls(i, hour_of(i.slot) in deviating, sales)
     day.amounts.update({charge: Fraction(usd, 12) for charge, usd in hourly.items()})
     day.start_ups = start_up_costs(unit, day.intervals, starts, stays)
     day.transitions = transition_costs(day.intervals)
@@ -80,6 +83,8 @@ def settle_day(unit, meter, errors, starts, stays, deviating):
         day.shortfalls[netted] = once + Fraction(sum(i.shortfalls[netted] for i in day.intervals), 12)
     for market, usd in day.shortfalls.items():
         day.amounts[f"{market.lower()}_bid_cost_recovery"] = -max(0, usd)
+        if market in unit.unpriced and to_cents(usd) > 0:
+            raise Held("uplift without a reserve price")
     for error, mwh_by_hour in errors.items():
         day.penalties[error], adjustment = penalties.assess(unit, error, mwh_by_hour)
         day.amounts["meter_market_adjustment"] += adjustment
@@ -122,10 +127,22 @@ def settle_resource(resource):
 
 def settle(rows_by_table):
     """Takes, by table name, lists of dicts of text. Settles every day that has awards, commitments or meter data."""
-    result = Settlement()
-    for resource in resources(rows_by_table):
+    result, fleet, virtual_awards = (
+        Settlement(),
+        list(resources(rows_by_table)),
+        rows_by_table.get("virtual_awards", []),
+    )
+    settled = {date for resource in fleet for date in resource.days()}
+    settled |= {day_of(slot) for row in virtual_awards for slot in slots_of_span(row)}
+    for (date, _, charge), usd in products.virtual_charges(fleet[0].market, virtual_awards).items():
+        result.lines[date, None, charge] = result.lines.get((date, None, charge), 0) + to_cents(usd)
+    for resource in fleet:
         days, held = settle_resource(resource)
         result.held |= {(date, resource.id): why for date, why in held.items()}
+        fees = products.segment_fees(resource, settled - held.keys())
+        result.lines |= {
+            (date, resource.id, "bid_segments"): to_cents(usd) for date, usd in fees.items() if to_cents(usd)
+        }
         for date, day in days.items():
             result.days[date, resource.id] = day
             rounded = {charge: to_cents(usd) for charge, usd in day.amounts.items()}

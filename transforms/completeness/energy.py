@@ -96,7 +96,7 @@ def no_pay_without_award(no_pay: DataFrame, awards: DataFrame, units: DataFrame)
     key = [*RESOURCE_DAY, "product", "slot"]
     rescinded = no_pay.join(units, on=RESOURCE_DAY, how="semi")
     awards = awards.join(rescinded, on=key[:-1], how="semi")
-    awarded = by_slot(awards).group_by(key).agg(awarded_mw=pl.col("mw").max())
+    awarded = by_slot(awards).group_by(key).agg(awarded_mw=pl.col("mw").abs().max())
     excess_mw = pl.col("mw") - pl.col("awarded_mw").fill_null(0.0)
     beyond = (
         by_slot(rescinded)

@@ -3,6 +3,9 @@
 Quantities of *fuel* are MMBtu for a gas-fired unit and dollars for any other, so that one formula serves both.
 """
 
+from collections.abc import Sequence
+from datetime import date
+
 import polars as pl
 
 from schemas.input_table import Tables
@@ -10,6 +13,7 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.core import outputs
 from transforms.core.exact import priced
+from transforms.core.fleet import day_frame
 from transforms.costs.default_adders import PER_MWH, default_adder
 from transforms.costs.indices import PriceIndices
 from transforms.costs.lookups import IS_GAS_FIRED, in_each_market
@@ -54,15 +58,25 @@ def _carbon() -> pl.Expr:
     return priced(tonnes_per_mmbtu, pl.col("usd_per_tonne"))
 
 
-@ledger("§30.4.1.1", reads=["tariff_values", "operating_points", "start_ups"], writes=["findings"])
-def missing_gmc_rates(tables: Tables) -> Results:
-    """One warning for the home, if any cost is built from rates that the user has not given."""
+@ledger("§30.4.1.1", reads=["operating_points", "start_ups"], writes=["findings"])
+def missing_gmc_rates(tables: Tables, days: Sequence[date], values: TariffValues) -> Results:
+    """One warning for the home, if a cost or a statement lacks a rate that is neither built in nor given."""
     rates = ("market_services_usd_per_mwh", "system_operations_usd_per_mwh", "bid_segment_fee_usd")
-    missing = [name for name in rates if name not in tables["tariff_values"]["name"]]
-    if not missing or (tables["operating_points"].is_empty() and tables["start_ups"].is_empty()):
+    is_zero = {name: values.number(name) == 0 for name in rates}
+    lacking = {name: is_zero[name] & ~values.is_given(name) for name in rates}
+    on_days = day_frame(days).with_columns(**lacking, billed=~pl.all_horizontal(is_zero.values()))
+
+    def named(rows: pl.DataFrame) -> str:
+        lasts = {name: rows.filter(name)["trading_day"].max() for name in rates if rows[name].any()}
+        return ", ".join(name + f" (up to {last!s})" * (last != max(days)) for name, last in lasts.items())
+
+    has_costs = not (tables["operating_points"].is_empty() and tables["start_ups"].is_empty())
+    of_costs, of_statement = named(on_days) * has_costs, named(on_days.filter("billed"))
+    if not (of_costs or of_statement):
         return {}
     message = (
-        f"Default energy bids and proxy costs count {', '.join(missing)} as zero. "
-        "Add the grid management charge's rates to tariff_values (§30.4.1.1, §39.7.1.1)."
+        f"Default energy bids and proxy costs count {of_costs} as zero. " * bool(of_costs)
+        + f"The statement's grid management charge leaves out {of_statement}. " * bool(of_statement)
+        + "Add the grid management charge's rates to tariff_values (§30.4.1.1, §39.7.1.1)."
     )
     return outputs.warning(pl.DataFrame({"home": [True]}), "missing_gmc_rates", message)

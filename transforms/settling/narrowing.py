@@ -11,7 +11,7 @@ _WHOLE = ("counter_flows", "outages")
 
 
 def of_resources(tables: Tables, resource_ids: Collection[str] | None) -> Tables:
-    """Without demand, since the allocation of uplift needs the whole market. None keeps everything."""
+    """Without demand and virtual awards, which are coordinators' and no resource's. None keeps everything."""
     if resource_ids is None:
         return tables
     wanted = pl.col("resource_id").is_in(list(resource_ids))
@@ -21,5 +21,5 @@ def of_resources(tables: Tables, resource_ids: Collection[str] | None) -> Tables
     }
     if "resources" in kept:
         kept["lmps"] = kept["lmps"].filter(pl.col("node").is_in(kept["resources"]["node"].implode()))
-        kept["demand"] = kept["demand"].clear()
+        kept |= {name: kept[name].clear() for name in ("demand", "virtual_awards")}
     return kept

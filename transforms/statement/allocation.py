@@ -75,7 +75,8 @@ def ruc_capacity_mw(
 ) -> Expr:
     """RUC's awards, and the minimum load that it committed above the schedule, which cap the rate of its tier 1."""
     added_mw = (grid.of_unit("min_load_mw", ruc_committed_unit) - ifm_mw.clip(0.0)).clip(0.0)
-    awarded_mw = grid.lay(reserve_awards, "mw", product="ruc").fill_null(0.0)
+    awards = (grid.lay(reserve_awards, "mw", product=product) for product in ("ruc", "reliability_capacity_up"))
+    awarded_mw = pl.sum_horizontal(awards)
     return pl.when(by_iso(ruc_commitment)).then(added_mw).otherwise(0.0) + awarded_mw
 
 

@@ -1,8 +1,10 @@
 """For each input column, a case in which it decides a result. A new column needs one, or a reason here."""
 
-from tests.properties.witnesses import capacity, conduct, costs, later, paths, recovery
+from tests.properties.witnesses import capacity, conduct, costs, later, paths, products, recovery
 
-WITNESSES = [witness for module in (recovery, costs, paths, capacity, conduct, later) for witness in module.WITNESSES]
+WITNESSES = [
+    witness for module in (recovery, costs, paths, capacity, conduct, later, products) for witness in module.WITNESSES
+]
 
 # These move no amount. Their witnesses must change a finding.
 ONLY_CHECKED = {

@@ -1,0 +1,32 @@
+"""The quantities and prices behind the charges for reserves, ramping, virtual awards and grid management."""
+
+from datetime import date
+
+from schemas.columns import Model, Time, column
+from schemas.result_table import ResultTable
+from schemas.results import common
+
+
+class ProductCharges(Model):
+    """The parts of each charge for reserves, mileage, ramping, virtual awards and grid management.
+
+    A row is a span of one quantity and price. A charge's rows add up to its statement line, but for rounding.
+    """
+
+    trading_day: date = common.trading_day()
+    sc_id: str = common.sc_id()
+    resource_id: str = column("The resource; null for virtual awards", optional=True)
+    node: str = column("The node of virtual awards", optional=True)
+    charge: str = column("The charge")
+    part: str = column("What the quantity is, such as ifm_spinning_paid_mw")
+    start: Time = column("Start of the span")
+    end: Time = column("End of the span, which is excluded")
+    quantity: float = column("The total over the span")
+    unit: str = column("The quantity's unit", choices=("MW-h", "MWh", "MW of mileage", "segments"))
+    price: float = column("Dollars for each unit; null if it was not given", optional=True)
+    paid_usd: float = column(
+        "Before rounding; positive is paid to the coordinator, and null is left out for want of a price", optional=True
+    )
+
+
+TABLES = (ResultTable("product_charges", ProductCharges, (), detail=True),)

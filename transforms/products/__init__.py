@@ -1,0 +1,1 @@
+"""What a supplier sells besides energy, virtual awards, and the grid management charge."""

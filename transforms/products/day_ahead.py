@@ -1,0 +1,92 @@
+"""RUC availability, and the imbalance reserves and reliability capacity that followed it (§11.2.1, §11.2.2)."""
+
+import polars as pl
+from polars import DataFrame, Expr
+
+from schemas.products import (
+    DAY_AHEAD_PRODUCTS,
+    DAY_AHEAD_PRODUCTS_FROM,
+    IMBALANCE_RESERVES,
+    LAST_RUC_DAY,
+    RELIABILITY_CAPACITY,
+)
+from transforms.core.grid import Grid
+from transforms.graph import RECALLED, Flag, U, charge, determinant, warning
+from transforms.products.awards import bought_mw, level
+from transforms.products.families import for_each
+from transforms.products.prices import charged
+
+
+@determinant("§11.8.3.1", U, only="has_ruc")
+def obliged_ruc_mw(ra_and_cpm_mw: Expr, ifm_mw: Expr, rt_pmin_mw: Expr) -> Expr:
+    """RUC capacity lies above the schedule and minimum load, so only the RA and CPM capacity up there covers it."""
+    return (ra_and_cpm_mw - pl.max_horizontal(ifm_mw, rt_pmin_mw)).clip(0.0)
+
+
+@determinant("§11.2.2", only="has_ruc")
+def ifm_ruc_paid_mw(grid: Grid, reserve_awards: DataFrame, obliged_ruc_mw: Expr) -> Expr:
+    """The RUC award, less the RA and CPM capacity in it."""
+    return (bought_mw(grid, reserve_awards, "IFM", "ruc") - obliged_ruc_mw).clip(0.0)
+
+
+@for_each(DAY_AHEAD_PRODUCTS)
+@determinant("§11.2", only="has_product")
+def ifm_product_paid_mw(product: str, grid: Grid, reserve_awards: DataFrame) -> Expr:
+    """The award of {product}, RA capacity included."""
+    return bought_mw(grid, reserve_awards, "IFM", product)
+
+
+@for_each(("ruc", *DAY_AHEAD_PRODUCTS))
+@determinant("§11.2", only="has_product")
+def product_rescinded_mw(product: str, grid: Grid, no_pay: DataFrame, ifm_product_paid_mw: Expr) -> Expr:
+    """The no-pay of {product}, up to the MW that were paid."""
+    return pl.min_horizontal(level(grid, no_pay, product=product), ifm_product_paid_mw)
+
+
+@charge("§11.2.2", RECALLED, only="has_ruc")
+def ruc_availability_usd(ifm_ruc_paid_mw: Expr, ifm_ruc_usd_per_mw: Expr) -> Expr:
+    """RUC capacity that is neither RA nor CPM capacity is paid the RUC price.
+
+    The charge code is seen, and the formula recalled: RUC pays its price for what is neither RA nor CPM capacity.
+    """
+    return -charged((ifm_ruc_paid_mw, ifm_ruc_usd_per_mw))
+
+
+@charge("§11.2.2", RECALLED, only="has_ruc")
+def ruc_no_pay_usd(ruc_rescinded_mw: Expr, ifm_ruc_usd_per_mw: Expr) -> Expr:
+    """Rescinded RUC capacity is charged back at the RUC price.
+
+    The charge code is seen, and the formula recalled: no more RUC capacity is rescinded than was paid.
+    """
+    return charged((ruc_rescinded_mw, ifm_ruc_usd_per_mw))
+
+
+@warning("§11.2.2", only="has_ruc")
+def ruc_after_its_last_day(grid: Grid, reserve_awards: DataFrame) -> Flag:
+    """It has a ruc award {when}, but reliability capacity replaced RUC availability on 2026-05-01. The award is
+    settled as before. If it is reliability_capacity_up, give it as that, with 0 for ruc."""
+    return grid.covered_by(
+        reserve_awards, pl.col("product") == "ruc", pl.col("trading_day") > LAST_RUC_DAY, pl.col("mw") > 0
+    )
+
+
+@for_each(IMBALANCE_RESERVES)
+@charge("§11.2.1", RECALLED, name="product_usd", only="has_product", first_day=str(DAY_AHEAD_PRODUCTS_FROM))
+def imbalance_reserve_usd(ifm_product_paid_mw: Expr, product_rescinded_mw: Expr, ifm_product_usd_per_mw: Expr) -> Expr:
+    """The award of {product}, less no-pay, is paid its price at the node.
+
+    Both the charge code and the formula of imbalance reserves are recalled.
+    """
+    return -charged((ifm_product_paid_mw, ifm_product_usd_per_mw), (-product_rescinded_mw, ifm_product_usd_per_mw))
+
+
+@for_each(RELIABILITY_CAPACITY)
+@charge("§11.2.2", RECALLED, name="product_usd", only="has_product", first_day=str(DAY_AHEAD_PRODUCTS_FROM))
+def reliability_capacity_usd(
+    ifm_product_paid_mw: Expr, product_rescinded_mw: Expr, ifm_product_usd_per_mw: Expr
+) -> Expr:
+    """The award of {product}, less no-pay, is paid its price at the node, even if it is RA capacity.
+
+    Both the charge code and the formula of reliability capacity are recalled.
+    """
+    return imbalance_reserve_usd(ifm_product_paid_mw, product_rescinded_mw, ifm_product_usd_per_mw)
