@@ -40,6 +40,10 @@ class Published:
     def values(self, sql: str, *parameters: object) -> list[Any]:
         return [row[0] for row in self.db.execute(sql, parameters).fetchall()]
 
+    def has(self, view: str) -> bool:
+        """A file that an earlier release published lacks the later views, until the next run."""
+        return bool(self.values("FROM duckdb_views() WHERE view_name = ?", view))
+
     def require_days(self, first_day: date, last_day: date) -> None:
         days = self.values("SELECT DISTINCT trading_day FROM versions ORDER BY 1")
         if not any(first_day <= day <= last_day for day in days):

@@ -1,5 +1,8 @@
 """Why a cost can be refused in bid cost recovery."""
 
+from collections.abc import Mapping
+from typing import Any
+
 REFUSALS = {
     "self_committed": "the coordinator committed it itself",
     "rmr": "it ran under its RMR contract",
@@ -17,3 +20,11 @@ REFUSALS = {
     "hourly_block": "hourly block imports get no recovery",
     "non_participating_load": "load that does not participate gets no recovery",
 }
+
+# SQL on commitment_periods. The period of a unit that never stopped has a refusal too, but there was no start to pay.
+TRIED_TO_START = "(started_at IS NOT NULL OR refusal_reason = 'never_on' OR share <> 1)"
+
+
+def tried_to_start(period: Mapping[str, Any]) -> bool:
+    """The same for a row."""
+    return bool(period["started_at"]) or period["refusal_reason"] == "never_on" or period["share"] not in (1, None)

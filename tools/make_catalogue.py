@@ -6,6 +6,7 @@ from dataclasses import astuple, fields
 from pathlib import Path
 
 from schemas.determinants import Declared
+from tools import make_bearings
 from transforms.settling.catalogue import catalogue
 
 PATH = Path(__file__).parent.parent / "schemas" / "determinants.csv"
@@ -20,3 +21,4 @@ def text():
 
 if __name__ == "__main__":
     PATH.write_text(text(), encoding="utf-8")
+    make_bearings.PATH.write_text(make_bearings.text(), encoding="utf-8")

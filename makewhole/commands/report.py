@@ -32,22 +32,16 @@ def report(
     """Write a report: one HTML page that works offline, or a workbook."""
     from makewhole.published import published
     from makewhole.report.page import page
-    from makewhole.report.tables import DETAIL, SUMMARY, tables
-    from makewhole.show.workbook import workbook
+    from makewhole.report.sheets import sheets
 
     days, is_workbook = day_span(day, last_day), output_file(out, ".html", ".xlsx").suffix.lower() == ".xlsx"
     with published(home) as views:
         views.require_days(*days)
-        if not is_workbook:
-            views.require_detail(*days)
+        views.require_detail(*days)
         known = views.values("SELECT resource_id FROM resources")
         if unknown := next((name for name in resource or [] if name not in known), None):
             raise UsageError(f"There is no resource {unknown}.{did_you_mean(unknown, known)}")
-        content = (
-            workbook(tables(views, SUMMARY | DETAIL, *days))
-            if is_workbook
-            else page(views, *days, resource or []).encode()
-        )
+        content = sheets(views, *days) if is_workbook else page(views, *days, resource or []).encode()
     out.write_bytes(content)
     warn_if_stale(views.home, *days)
     say(f"Wrote {out}.")

@@ -1,49 +1,160 @@
-"""The report's tables. Each is SQL on the published views, over the days from $1 to $2."""
+"""The report's tables, over the days from $1 to $2. What is paid or charged has the statement's sign in all of them."""
 
+from collections import defaultdict
 from datetime import date
+from decimal import Decimal
 
 from makewhole.published import Published
+from makewhole.report.marks import marked_rules
 from makewhole.show.workbook import Table
+from schemas.refusals import REFUSALS, TRIED_TO_START
 
-_DAYS = "trading_day BETWEEN $1 AND $2"
-_UPLIFT = "charge IN ('ifm_bid_cost_recovery', 'rt_bid_cost_recovery')"
+SIGNS = (
+    "Amounts have the statement's signs: negative is paid to the scheduling coordinator, and positive is charged to "
+    "it. Costs, revenues and caps are what amounts are worked out from, and have no such sign."
+)
+DAYS = "trading_day BETWEEN $1 AND $2"
+IS_ENERGY = "charge LIKE '%energy'"
+IS_RECOVERY = "charge LIKE '%bid_cost_recovery'"
 _TOTALS = f"""
-    -sum(amount_usd) AS paid_usd, -coalesce(sum(amount_usd) FILTER (charge LIKE '%energy'), 0) AS energy_usd,
-    -coalesce(sum(amount_usd) FILTER ({_UPLIFT}), 0) AS uplift_usd,
-    -coalesce(sum(amount_usd) FILTER (charge NOT LIKE '%energy' AND NOT {_UPLIFT}), 0) AS other_usd
-    FROM statement_lines WHERE {_DAYS}
+    sum(amount_usd) AS amount_usd, coalesce(sum(amount_usd) FILTER ({IS_ENERGY}), 0) AS energy_amount_usd,
+    coalesce(sum(amount_usd) FILTER ({IS_RECOVERY}), 0) AS recovery_amount_usd,
+    coalesce(sum(amount_usd) FILTER (NOT ({IS_ENERGY} OR {IS_RECOVERY})), 0) AS other_amount_usd
+    FROM statement_lines WHERE {DAYS}
+"""
+# A start or a move that another market or period was paid for has cost nothing.
+_REFUSED = f"""
+    SELECT trading_day, resource_id, market, cost, round(sum(usd), 2) AS refused_cost_usd, reason FROM (
+        SELECT trading_day, resource_id, market, 'start-up' AS cost, refused_usd AS usd, refusal_reason AS reason
+        FROM commitment_periods WHERE {DAYS} AND {TRIED_TO_START}
+        UNION ALL SELECT trading_day, resource_id, market, 'transition', refused_usd, refusal_reason
+        FROM transitions WHERE {DAYS}
+        UNION ALL SELECT trading_day, resource_id, market, 'minimum load', refused_min_load_usd, refusal_reason
+        FROM bcr_intervals WHERE {DAYS} AND refusal_reason IS NOT NULL
+        UNION ALL SELECT trading_day, resource_id, market, 'net cost', factor_cut_usd, 'it did not follow its dispatch'
+        FROM bcr_daily WHERE {DAYS}
+    ) WHERE reason NOT IN ('already_claimed', 'overlaps_ifm')
+    GROUP BY ALL HAVING refused_cost_usd > 0 ORDER BY refused_cost_usd DESC, 1, 2, 3, 4
+"""
+_CHANGES = f"""
+    WITH restated AS (
+        SELECT trading_day, version, run_id FROM versions WHERE {DAYS} AND version > 1
+    ), files AS (
+        SELECT run_id, list(parse_filename(file) ORDER BY delivery) AS names FROM deliveries GROUP BY run_id
+    ), moved AS (
+        SELECT trading_day, restated.version, restated.run_id, sc_id, resource_id, charge,
+            coalesce(sum(amount_usd) FILTER (line.version < restated.version), 0) AS before_usd,
+            coalesce(sum(amount_usd) FILTER (line.version = restated.version), 0) AS after_usd
+        FROM restated JOIN statement_history AS line USING (trading_day)
+        WHERE restated.version - line.version IN (0, 1) GROUP BY ALL
+    )
+    SELECT trading_day, version, sc_id, resource_id, charge, before_usd, after_usd,
+        after_usd - before_usd AS change_usd, coalesce(
+            array_to_string(names[:3], ', ')
+                || CASE WHEN len(names) > 3 THEN ' and ' || len(names) - 3 || ' more' ELSE '' END,
+            command
+        ) AS run_brought
+    FROM moved LEFT JOIN files USING (run_id) LEFT JOIN runs USING (run_id)
+    WHERE before_usd <> after_usd ORDER BY moved.run_id DESC, abs(change_usd) DESC, 1, 3, 4, 5
 """
 SUMMARY = {
+    "Unexplained": f"""
+        SELECT trading_day, coalesce(resource_id, sc_id) AS resource_id, charge_code, explained_usd AS unexplained_usd,
+            dispute_by
+        FROM difference_causes WHERE {DAYS} AND kind = 'unexplained'
+        ORDER BY dispute_by < current_date NULLS FIRST, dispute_by, abs(explained_usd) DESC, 1, 2, 3""",
+    "Holds and errors": f"""
+        SELECT trading_day, resource_id, message FROM findings
+        WHERE coalesce({DAYS}, true) AND severity = 'error' ORDER BY ALL""",
+    "Refused costs": _REFUSED,
+    "Reconciliation": f"""
+        SELECT trading_day, coalesce(resource_id, sc_id) AS resource_id, charge_code, statement, our_usd, iso_usd,
+            difference_usd, dispute_by, (
+                SELECT string_agg(coalesce(cause, 'unexplained'), ', ' ORDER BY abs(explained_usd) DESC, cause)
+                FROM difference_causes AS c WHERE (c.trading_day, c.charge_code) = (r.trading_day, r.charge_code)
+                    AND coalesce(c.resource_id, c.sc_id) = coalesce(r.resource_id, r.sc_id)
+            ) AS leads
+        FROM reconciliation AS r WHERE {DAYS} AND checked ORDER BY abs(difference_usd) DESC, 1, 2, 3""",
+    "Causes": f"""
+        SELECT trading_day, coalesce(resource_id, sc_id) AS resource_id, charge_code, kind, explained_usd, detail
+        FROM difference_causes WHERE {DAYS} AND kind <> 'unexplained' ORDER BY abs(explained_usd) DESC, 1, 2, 3""",
+    "Not checked": f"""
+        SELECT charge_code, note, count(*) AS lines, sum(iso_usd) AS iso_usd
+        FROM reconciliation WHERE {DAYS} AND NOT checked GROUP BY ALL ORDER BY ALL""",
     "By charge": f"""
-        SELECT charge, charge_code, -sum(amount_usd) AS paid_usd FROM statement_lines WHERE {_DAYS}
+        SELECT charge, charge_code, sum(amount_usd) AS amount_usd FROM statement_lines WHERE {DAYS}
         GROUP BY ALL ORDER BY charge_code, charge""",
-    "By coordinator": f"SELECT sc_id, {_TOTALS} GROUP BY ALL ORDER BY paid_usd DESC, sc_id",
+    "By coordinator": f"SELECT sc_id, {_TOTALS} GROUP BY ALL ORDER BY amount_usd, sc_id",
     "By resource": f"""
-        SELECT resource_id, sc_id, {_TOTALS} AND resource_id IS NOT NULL GROUP BY ALL ORDER BY uplift_usd DESC, 1""",
+        SELECT resource_id, sc_id, {_TOTALS} AND resource_id IS NOT NULL
+        GROUP BY ALL ORDER BY recovery_amount_usd, 1""",
+    "Changes": _CHANGES,
     "Uplift": f"""
-        SELECT trading_day, resource_id, market, cost_usd, revenue_usd, uplift_usd, rerate_cost_usd
-        FROM bcr_daily WHERE {_DAYS} AND uplift_usd > 0 ORDER BY uplift_usd DESC, 1, 2, 3""",
+        SELECT trading_day, resource_id, market, cost_usd, revenue_usd, uplift_usd AS shortfall_usd, rerate_cost_usd,
+            -uplift_usd AS amount_usd
+        FROM bcr_daily WHERE {DAYS} AND uplift_usd > 0 ORDER BY uplift_usd DESC, 1, 2, 3""",
     "Re-rates": f"""
         SELECT trading_day, resource_id, outage_id, reason, classification, registered_pmin_mw, pmin_mw, added_cost_usd
-        FROM rerates WHERE {_DAYS} ORDER BY added_cost_usd DESC, 1, 2, 3""",
+        FROM rerates WHERE {DAYS} ORDER BY added_cost_usd DESC, 1, 2, 3""",
     "Supplemental revenues": f"""
         SELECT trading_day, resource_id, window_start, accrued_usd, running_usd, cap_usd, cap_reached_at
-        FROM supplemental_revenues WHERE {_DAYS} ORDER BY resource_id, trading_day""",
+        FROM supplemental_revenues WHERE {DAYS} ORDER BY resource_id, trading_day""",
     "Penalties": f"""
         SELECT trading_day, sc_id, resource_id, error_id AS id, 'meter_error' AS kind, penalty_usd, adjustment_usd,
             reason
-        FROM meter_penalties WHERE {_DAYS}
+        FROM meter_penalties WHERE {DAYS}
         UNION ALL SELECT trading_day, sc_id, resource_id, violation_id, kind, sanction_usd, NULL, reason
-        FROM sanctions WHERE {_DAYS} ORDER BY penalty_usd DESC, 1, 4""",
+        FROM sanctions WHERE {DAYS} ORDER BY penalty_usd DESC, 1, 4""",
     "Findings": f"""
         SELECT severity, trading_day, resource_id, code, message FROM findings
-        WHERE coalesce({_DAYS}, true) ORDER BY ALL""",
+        WHERE coalesce({DAYS}, true) ORDER BY ALL""",
 }
 DETAIL = {
-    "Statement lines": f"FROM statement_lines WHERE {_DAYS} ORDER BY ALL",
-    "Bid cost recovery": f"FROM bcr_daily WHERE {_DAYS} ORDER BY trading_day, resource_id, market",
+    "Statement lines": f"FROM statement_lines WHERE {DAYS} ORDER BY ALL",
+    "Bid cost recovery": f"""
+        SELECT * EXCLUDE (uplift_usd), uplift_usd AS shortfall_usd, -uplift_usd AS amount_usd
+        FROM bcr_daily WHERE {DAYS} ORDER BY trading_day, resource_id, market""",
 }
 
 
 def tables(views: Published, queries: dict[str, str], first_day: date, last_day: date) -> dict[str, Table]:
-    return {title: views.table(sql, first_day, last_day) for title, sql in queries.items()}
+    absent = () if is_compared(views) else ("Unexplained", "Reconciliation", "Causes", "Not checked")
+    found: dict[str, Table] = {
+        title: (["trading_day"], []) if title in absent else views.table(sql, first_day, last_day)
+        for title, sql in queries.items()
+    }
+    names, rows = found["Refused costs"]
+    found["Refused costs"] = names, [(*row[:-1], REFUSALS.get(str(row[-1]), row[-1])) for row in rows]
+    (names, rows), lost = found["Changes"], without_lines(views, first_day, last_day)
+    found["Changes"] = names, [row for row in rows if row[:2] not in lost]
+    by_day, marks = _day_by_charge_code(views, first_day, last_day), marked_rules(views, first_day, last_day)
+    return {**found, "Day by charge code": by_day, "Marked rules": marks}
+
+
+def is_compared(views: Published) -> bool:
+    return views.has("difference_causes")
+
+
+def without_lines(views: Published, first_day: date, last_day: date) -> set[tuple[date, int]]:
+    """The versions that cannot be compared with the one before, as the lines of either are damaged or given up."""
+    damaged = set(views.catalog.damaged)
+    return {
+        (day, version.number + after)
+        for day, state in views.catalog.days.items()
+        if first_day <= day <= last_day
+        for version in state.versions
+        if version.lost_lines or any(blob.path in damaged for blob in version.files("statement_lines"))
+        for after in (0, 1)
+    }
+
+
+def _day_by_charge_code(views: Published, first_day: date, last_day: date) -> Table:
+    sql = (
+        f"SELECT trading_day, charge_code, sum(amount_usd) FROM statement_lines WHERE {DAYS} GROUP BY ALL ORDER BY ALL"
+    )
+    days: dict[date, dict[int, Decimal]] = defaultdict(dict)
+    for day, code, amount_usd in views.table(sql, first_day, last_day)[1]:
+        days[day][code] = amount_usd
+    codes = sorted({code for amounts in days.values() for code in amounts})
+    rows = [(day, sum(amounts.values()), *map(amounts.get, codes)) for day, amounts in days.items()]
+    return ["trading_day", "net_usd", *(f"{code}_usd" for code in codes)], rows
