@@ -29,6 +29,13 @@ def explain(
         str | None, typer.Option(metavar="NAME", help="With --at: begin the tree at this one.")
     ] = None,
     home: HomeOption = DEFAULT_HOME,
+    charge: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this charge, by name or code; may be repeated.")
+    ] = None,
+    hour: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HE", help="Only this hour ending, or a range such as 17-19; may be repeated."),
+    ] = None,
 ) -> None:
     """Show how each amount of a day came about, with its tariff section and its input rows."""
     from makewhole.explain import explanation, layout
@@ -36,6 +43,8 @@ def explain(
 
     if determinant and not at:
         raise UsageError("--determinant goes with --at HH:MM. For the whole day, use `makewhole determinants`.")
+    if at and (charge or hour):
+        raise UsageError("--charge and --hour narrow the whole day. With --at, use --determinant NAME.")
     width = min(max(shutil.get_terminal_size((120, 0)).columns, 80), 140)
     with published(home) as views:
         if at:
@@ -46,6 +55,6 @@ def explain(
             for note in tree["notes"]:
                 say(note)
         else:
-            told = explanation.explain(views, resource, day, every_range)
+            told = explanation.explain(views, resource, day, every_range, charge or (), hour or ())
             sys.stdout.write(as_json(asdict(told)) + "\n" if form == "json" else layout.as_text(told, width))
     warn_if_stale(views.home, day, day)

@@ -29,7 +29,8 @@ def energy_steps(subject: Subject, charge: Row, levels: list[Row], by_type: list
         mw = ", ".join(f"{_LEVELS[name]} {each.of(name)} MW" for name in (start, end) if name)
         return Step(f"{each}: {mw}, at {each.of(price, usd)} $/MWh")
 
-    ranges = subject.ranges(moved, lambda row: (row.get(start or ""), row[end], row[price]))
+    by_price = subject.every_range or bool(subject.hours)  # else an hour at one level would be told twelve times
+    ranges = subject.ranges(moved, lambda row: (row.get(start or ""), row[end], by_price and row[price]))
     steps = [
         Step(
             f"{figure(charge['mwh'])} MWh, valued at the LMP",

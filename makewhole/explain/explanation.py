@@ -1,20 +1,24 @@
 """A resource's or a coordinator's whole day."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from makewhole.explain import ledgers
 from makewhole.explain.energy import dispatch_steps, energy_steps
+from makewhole.explain.hours import Hours
+from makewhole.explain.iso import iso_lines
 from makewhole.explain.products import product_steps
 from makewhole.explain.recovery import Recovery
+from makewhole.explain.repeats import told_once
 from makewhole.explain.sources import Source, sources
 from makewhole.explain.steps import Step, Subject
 from makewhole.published import Published, Row
 from schemas.charges import CHARGE_CODES
 from schemas.determinants import declared
+from schemas.editions import editions_of
 from schemas.errors import UsageError, did_you_mean
 
 _INTERVALS = """(
@@ -52,17 +56,35 @@ class Explanation:
     readings: dict[str, Row]
     rules: dict[str, Row]
     sources: list[Source]
+    iso: list[Row]
+    """The ISO's lines, by charge code."""
+    editions: list[str]
+    charges: list[str]
+    """The charges to which the lines were narrowed, if any."""
+    hours: list[int]
+    """The hours ending to which the steps were narrowed, if any."""
 
 
-def explain(views: Published, name: str, day: date, every_range: bool = False) -> Explanation:
-    subject = _subject(views, name, day, every_range)
+def explain(
+    views: Published,
+    name: str,
+    day: date,
+    every_range: bool = False,
+    charges: Sequence[str] = (),
+    hours: Sequence[str] = (),
+) -> Explanation:
+    """`charges` are names or codes, and `hours` hours ending or ranges of them. None of either is all."""
+    clock = Hours(day)
+    subject = replace(_subject(views, name, day, every_range), hours=clock.parse(hours))
     views.require_days(day, day)
     views.require_detail(day, day)
     (version,) = views.rows("FROM versions WHERE trading_day = ? AND is_newest", day)
     is_resource = subject.column == "resource_id"
     resource = next(iter(views.rows(_REGISTERED, name, day)), {}) if is_resource else {}
     steps: dict[str, list[Step]] = defaultdict(list)
-    refused = _add_own_day(subject, resource, steps) if is_resource else []
+    iso = iso_lines(subject)
+    wanted, codes = _wanted(charges, {line["charge_code"] for line in iso})
+    refusals = _add_own_day(subject, resource, steps) if is_resource else {}
     of_ledgers = ledgers.of_resource if is_resource else ledgers.of_coordinator
     for charge, step in (*of_ledgers(subject), *product_steps(subject)):
         steps[charge].append(step)
@@ -71,14 +93,20 @@ def explain(views: Published, name: str, day: date, every_range: bool = False) -
         for row in subject.rows("statement_lines")
         if is_resource or not row["resource_id"]
     }
+
+    def shown(found: Sequence[Step]) -> list[Step]:
+        return clock.labelled(told_once(clock.labelled(found, subject.hours)))
+
     lines = [
-        Line(charge, code, billed.get(charge, Decimal("0.00")), steps[charge])
+        Line(charge, code, billed.get(charge, Decimal("0.00")), shown(steps[charge]))
         for charge, code in CHARGE_CODES.items()
-        if charge in billed or steps[charge]
+        if charge in wanted and (charge in billed or steps[charge])
     ]
+    refused = shown([step for charge, found in refusals.items() if charge in wanted for step in found])
     findings = views.rows(_FINDINGS, day, name)
     chosen = views.catalog.days[day].versions[-1].tariff_values
-    rules, readings = _cited([*(step for line in lines for step in line.steps), *refused], day, chosen)
+    told = [*(step for line in lines for step in line.steps), *refused]
+    rules, readings = _cited(told, day, chosen)
     return Explanation(
         resource_id=name if is_resource else None,
         sc_id=resource.get("sc_id") if is_resource else name,
@@ -91,7 +119,34 @@ def explain(views: Published, name: str, day: date, every_range: bool = False) -
         readings=readings,
         rules=rules,
         sources=sources(subject, {int(each) for each in version["deliveries"].split(",") if each}, resource),
+        iso=[line for line in iso if line["charge_code"] in codes],
+        editions=_editions(told, day, chosen),
+        charges=list(charges),
+        hours=sorted(subject.hours),
     )
+
+
+def _wanted(charges: Sequence[str], iso_codes: set[int]) -> tuple[set[str], set[int]]:
+    """The names and the codes that are asked for. A code may be one that only the ISO has."""
+    if not charges:
+        return set(CHARGE_CODES), iso_codes
+    known = [*CHARGE_CODES, *map(str, sorted({*CHARGE_CODES.values(), *iso_codes}))]
+    if unknown := next((each for each in charges if each not in known), None):
+        hint = did_you_mean(unknown, known) or " Give a name, such as rtd_energy, or a code, such as 6470."
+        raise UsageError(f"--charge {unknown}: there is no such charge.{hint}")
+    names = {name for name, code in CHARGE_CODES.items() if name in charges or str(code) in charges}
+    return names, {CHARGE_CODES.get(each) or int(each) for each in charges}
+
+
+def _editions(steps: Sequence[Step], day: date, chosen: dict[str, str]) -> list[str]:
+    """The texts that the cited sections come from, and the rules among them that have dates of their own."""
+    texts = editions_of(step.section for step in _every(steps) if step.section)
+    names = {name for step in _every(steps) for name in (step.rule, *step.readings) if name}
+    dated = (rule for name in sorted(names) if (rule := declared(name, day, chosen)).first_day)
+    return [
+        *(f"{', '.join(sections)} as in {text}" for text, sections in texts.items()),
+        *dict.fromkeys(f"{rule.section or rule.name} as amended from {rule.first_day}" for rule in dated),
+    ]
 
 
 def _subject(views: Published, name: str, day: date, every_range: bool) -> Subject:
@@ -108,21 +163,20 @@ def _subject(views: Published, name: str, day: date, every_range: bool) -> Subje
     raise UsageError(f"There is no resource or coordinator {name}.{hint}")
 
 
-def _add_own_day(subject: Subject, resource: Row, steps: dict[str, list[Step]]) -> list[Step]:
-    """Returns the costs that were refused."""
+def _add_own_day(subject: Subject, resource: Row, steps: dict[str, list[Step]]) -> dict[str, list[Step]]:
+    """Returns the costs that were refused, by charge."""
     levels, by_type = subject.rows("levels", "interval_start"), subject.rows(_BY_TYPE)
     for charge in subject.rows("energy_charges"):
         steps[charge["charge"]] = energy_steps(subject, charge, levels, by_type)
     steps["exceptional_dispatch_uplift"] = list(dispatch_steps(subject))
-    intervals, refused = (
-        subject.views.rows(f"FROM {_INTERVALS} ORDER BY interval_start", subject.day, subject.name),
-        list[Step](),
-    )
+    intervals = subject.views.rows(f"FROM {_INTERVALS} ORDER BY interval_start", subject.day, subject.name)
+    refused = {}
     for daily in subject.rows("bcr_daily"):
+        name = f"{daily['market'].lower()}_bid_cost_recovery"
         recovery = Recovery(subject, daily, intervals, resource.get("technology") == "battery")
-        refused += recovery.refused()
+        refused[name] = list(recovery.refused())
         if daily["cost_usd"] or daily["revenue_usd"]:
-            steps[f"{daily['market'].lower()}_bid_cost_recovery"] = recovery.steps()
+            steps[name] = recovery.steps()
     return refused
 
 

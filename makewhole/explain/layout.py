@@ -3,12 +3,15 @@
 import textwrap
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from itertools import zip_longest
 
 from makewhole.explain.explanation import Explanation
+from makewhole.explain.iso import in_words
 from makewhole.explain.steps import Step
 from makewhole.show.text import printable, usd
+from schemas.editions import EDITION
 
-_AMOUNT_WIDTH, _SECTION_WIDTH = 14, 13
+_AMOUNT_WIDTH, _SECTION_WIDTH = 14, 19
 
 
 def as_text(explanation: Explanation, width: int) -> str:
@@ -23,20 +26,29 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
         else f"Coordinator {told.sc_id}"
     )
     yield f"{of} on {told.trading_day}, version {told.version}. Amounts in dollars, times Pacific."
+    yield from textwrap.wrap(_preamble(told), width)
     if told.held:
         yield "It is held, so the day has no amounts for it. The findings say why."
+    elif told.charges and not told.lines:
+        yield f"It has no amount of {' or '.join(told.charges)} on this day."
     elif not told.lines:
         yield (
             "It has no amounts on this day."
             if told.resource_id
             else "It has no charges apart from its resources' on this day."
         )
+    iso = {line["charge_code"]: line for line in told.iso}
     for line in told.lines:
         yield ""
         yield f"{line.charge} ({line.charge_code}): {_billed(line.amount_usd)}"
+        if line.charge_code in iso:
+            yield from _wrapped(list(in_words(iso.pop(line.charge_code))), width)
         for step in line.steps:
             yield from _step(step, 1, marks, width)
     sections = {
+        "Only on the ISO's statement": _wrapped(
+            [f"{code}: {text}" for code, line in iso.items() for text in in_words(line)], width
+        ),
         "Refused": [text for step in told.refused for text in _step(step, 1, marks, width)],
         "Findings": _wrapped(
             [f"{each['severity']} {each['code']}: {each['message']}" for each in told.findings], width
@@ -56,6 +68,14 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
             yield from ("", title, *lines)
 
 
+def _preamble(told: Explanation) -> str:
+    text = "HE17.7 is interval 7 of hour ending 17."
+    if told.hours:
+        text += f" Only the spans in HE{', '.join(map(str, told.hours))} are listed; totals are the whole day's."
+    texts = f", with {'; '.join(told.editions)}" * bool(told.editions)
+    return f"{text} Tariff edition: {EDITION}{texts}."
+
+
 def _billed(amount_usd: Decimal) -> str:
     if not amount_usd:
         return "no line on the statement"
@@ -68,9 +88,12 @@ def _step(step: Step, depth: int, marks: Mapping[str, str], width: int) -> Itera
     first, *rest = textwrap.wrap(
         text, text_width, initial_indent="  " * depth, subsequent_indent="  " * (depth + 2), break_on_hyphens=False
     )
+    notes = [each for each in (step.section, step.hours) if each]
+    notes = notes if len("".join(notes)) + 3 > _SECTION_WIDTH else [" ".join(notes)]
     amount = "" if step.amount_usd is None else usd(step.amount_usd)
-    yield f"{first:<{text_width}}{amount:>{_AMOUNT_WIDTH}}  {step.section or ''}"
-    yield from rest
+    yield f"{first:<{text_width}}{amount:>{_AMOUNT_WIDTH}}  {notes[0]}"
+    for row, note in zip_longest(rest, notes[1:], fillvalue=""):
+        yield f"{row:<{text_width + _AMOUNT_WIDTH}}  {note}"
     for each in step.steps:
         yield from _step(each, depth + 1, marks, width)
 

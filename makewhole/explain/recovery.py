@@ -9,16 +9,18 @@ from makewhole.explain.costs import Costs
 from makewhole.explain.steps import Range, Step, Subject, clock, clock_span, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
-from schemas.refusals import REFUSALS
+from schemas.refusals import REFUSALS, tried_to_start
 
 _PER_HOUR = 12
 _COUNTING = ("ambient", "mechanical", "environmental")
 _FLAGS = {
-    "unbid_energy": ("partly without a bid, so at the LMP", "ifm_unbid_mw"),
-    "persistent_deviation": ("under persistent deviation", "persistent_deviation"),
-    "on_mitigated_ramp": ("on the ramp of a mitigated dispatch", "on_mitigated_ramp"),
+    "unbid_energy": ("partly without a bid, so at the LMP", "unbid", "ifm_unbid_mw"),
+    "persistent_deviation": ("under persistent deviation", "deviation", "persistent_deviation"),
+    "on_mitigated_ramp": ("on the ramp of a mitigated dispatch", "ramp", "on_mitigated_ramp"),
 }
-_START_READINGS = {"never_on": "on_runs", "already_on": "on_runs", "already_claimed": "start_claims"}
+_DECOMMITTED = ("decommitted by the ISO", "decommitted")
+_MOVED_LOWER = ("moved to a lower configuration", "moved lower")
+_START_READINGS = {"never_on": "on_runs", "already_claimed": "start_claims"}
 
 
 class Recovery:
@@ -28,6 +30,7 @@ class Recovery:
         self._subject, self._daily, self._is_battery = subject, daily, is_battery
         self._market, self._costs = daily["market"], Costs(subject)
         self._intervals = [row for row in intervals if row["market"] == self._market]
+        self._said: set[str] = set()
 
     def steps(self) -> list[Step]:
         daily, day_ahead = self._daily, self._market == "IFM"
@@ -41,7 +44,7 @@ class Recovery:
             )
             if daily[name]
         ]
-        if not (daily["uplift_usd"] or self._subject.every_range):  # nothing is paid, so the headings will do
+        if not (daily["uplift_usd"] or self._subject.every_range or self._subject.hours):  # the headings will do
             costs, revenues = ([replace(step, steps=[]) for step in steps] for steps in (costs, revenues))
         charge = f"{self._market.lower()}_bid_cost_recovery_usd"
         outcome = "Uplift paid: cost less revenue" if daily["uplift_usd"] else "No uplift: revenue covers cost"
@@ -59,7 +62,7 @@ class Recovery:
 
     def refused(self) -> Iterator[Step]:
         for period in self._periods:
-            if reason := period["refusal_reason"]:
+            if (reason := period["refusal_reason"]) and tried_to_start(period):
                 when = clock_span(period["period_start"], period["period_end"])
                 text = f"{period['market']} start-up, {when}: {REFUSALS[reason]}"
                 readings = [_START_READINGS[reason]] if reason in _START_READINGS else []
@@ -79,12 +82,14 @@ class Recovery:
             yield Step(
                 text, amount or None, _rule(self._market, "min_load_cost"), ["tolerance_band_mw"] * (reason == "off")
             )
-        for each in self._ranges("factor_cut_usd", "performance_metric", "adjustment_factor"):
-            levels = f"metered {each.of('metered_mw')} MW against a dispatch of {each.of('rtd_mw')}"
-            text = f"{self._market} net cost, {each}: {levels}{self._factor(each)}"
-            yield Step(
-                text, each.total("factor_cut_usd"), self._factor_name(each.first), ["on_cost", "tolerance_band_mw"]
+        cuts = self._ranges("factor_cut_usd", "performance_metric", "adjustment_factor")
+        for name in dict.fromkeys(self._factor_name(each.first) for each in cuts):
+            spans = [_cut(each, name) for each in cuts if self._factor_name(each.first) == name]
+            text = (
+                f"{self._market} net cost that the {name.replace('_', ' ')} took off, where the meter was off dispatch"
             )
+            total_usd = sum((span.amount_usd or 0 for span in spans), Decimal(0))
+            yield Step(text, total_usd, name, ["on_cost", "tolerance_band_mw"], spans)
 
     @cached_property
     def _periods(self) -> list[Row]:
@@ -114,8 +119,18 @@ class Recovery:
         return "adjustment_factor" if day_ahead else "performance_metric"
 
     def _factor(self, each: Range) -> str:
+        if not each.first["factor_cut_usd"]:
+            return ""
         name = self._factor_name(each.first)
-        return f", after the {name.replace('_', ' ')} of {each.of(name)}" * bool(each.first["factor_cut_usd"])
+        words = self._once(f"after the {name.replace('_', ' ')} of", "factor")
+        return f", {words} {each.of(name)}"
+
+    def _once(self, words: str, for_short: str) -> str:
+        """The words in full where they first come, and after that for short."""
+        if words in self._said:
+            return for_short
+        self._said.add(words)
+        return words
 
     def _start_ups(self) -> Iterator[Step]:
         for period in (each for each in self._periods if not each["refusal_reason"]):
@@ -164,7 +179,8 @@ class Recovery:
         text = f"{each} at {each.of(level)} MW: {rate} an hour"
         readings = ["ifm_min_load_mw"] * rerated
         if first["decommitted"] or first["moved_lower"]:
-            text += ", decommitted by the ISO" if first["decommitted"] else ", moved to a lower configuration"
+            how = _DECOMMITTED if first["decommitted"] else _MOVED_LOWER
+            text += f", {self._once(*how)}"
             readings.append("takes_adjustment_factor")
         if self._market == "RT" and first["ifm_config_id"] != first["rt_config_id"]:
             text += f", for {first['rt_config_id']} in place of {first['ifm_config_id']}"
@@ -200,8 +216,8 @@ class Recovery:
             flags = [_FLAGS[name] for name in _FLAGS if each.first[name]]
             price = each.spread(lambda row: row["energy_cost_usd"] * _PER_HOUR / Decimal(str(row["bid_mw"])), usd)
             text = f"{each}: {each.of('bid_mw')} MW at a mean {price} $/MWh"
-            text += "".join(f", {words}" for words, _ in flags) + self._factor(each)
-            steps.append(Step(text, each.total("energy_cost_usd"), readings=[reading for _, reading in flags]))
+            text += "".join(f", {self._once(words, for_short)}" for words, for_short, _ in flags) + self._factor(each)
+            steps.append(Step(text, each.total("energy_cost_usd"), readings=[reading for *_, reading in flags]))
         if steps:
             text = f"Energy: the area under the bid, for {figure(self._daily['bid_mwh'])} MWh"
             yield Step(text, self._daily["energy_cost_usd"], _rule(self._market, "energy_cost"), steps=steps)
@@ -225,6 +241,11 @@ class Recovery:
             return f"{each}: {each.spread(lambda row: row[name] * _PER_HOUR, usd)} an hour"
 
         return [Step(text(each), each.total(name)) for each in self._ranges(name, name)]
+
+
+def _cut(each: Range, factor: str) -> Step:
+    text = f"{each}: meter {each.of('metered_mw')} MW, dispatch {each.of('rtd_mw')}, factor {each.of(factor)}"
+    return Step(text, each.total("factor_cut_usd"))
 
 
 def _move(move: Row) -> str:

@@ -25,6 +25,8 @@ class Step:
     """The declarations whose marks bear on the amount."""
     steps: list["Step"] = field(default_factory=list)
     section: str | None = None
+    hours: str | None = None
+    """The hours ending and intervals of the time that it names."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Subject:
     day: date
     every_range: bool = False
     column: str = "resource_id"
+    hours: frozenset[int] = frozenset()
+    """The hours ending that are asked for; none is all."""
 
     def rows(self, view: str, order: str = "ALL") -> list[Row]:
         return self.views.rows(
@@ -49,8 +53,14 @@ class Subject:
         of_a_kind: Callable[[Row], Hashable] = lambda _: None,
     ) -> list["Range"]:
         """Neighbouring intervals that are alike. If that leaves too many to read, those that are of one kind."""
-        exact = _folded(rows, lambda row: (alike(row), of_a_kind(row)))
-        return exact if self.every_range or len(exact) <= _MOST_RANGES else _folded(rows, of_a_kind)
+
+        def is_asked(row: Row) -> bool:
+            return not self.hours or hour_ending(row["interval_start"]) in self.hours
+
+        exact = _folded(rows, lambda row: (is_asked(row), alike(row), of_a_kind(row)))
+        if self.every_range or sum(is_asked(each.first) for each in exact) <= _MOST_RANGES:
+            return exact
+        return _folded(rows, lambda row: (is_asked(row), of_a_kind(row)))
 
 
 @dataclass(frozen=True)
@@ -91,6 +101,11 @@ def filled(template: str, row: Row, **more: object) -> str:
 
 def later(moment: datetime, by: timedelta) -> datetime:
     return datetime.fromtimestamp(moment.timestamp() + by.total_seconds(), moment.tzinfo)
+
+
+def hour_ending(moment: datetime) -> int:
+    is_repeated = later(moment, timedelta(hours=-1)).hour == moment.hour
+    return 25 if is_repeated else moment.hour + 1
 
 
 def clock(moment: datetime) -> str:

@@ -8,8 +8,11 @@ import pytest
 from flows.run import run
 from flows.upkeep import withdraw
 from makewhole.explain.explanation import explain
+from makewhole.explain.hours import Hours
 from makewhole.explain.layout import as_text
+from makewhole.explain.steps import Step
 from makewhole.published import published
+from schemas.errors import UsageError
 from tests.homes import GAS, METER
 from tests.support import ROOT, SHARED, needs_shared
 
@@ -41,6 +44,55 @@ def test_a_refused_cost_has_its_reason_and_dollars(command, home):
         (1500, "§11.8.2.1.2"),
     ]
     assert "00:00-01:00: the meter shows it off" in told["refused"][1]["text"]
+
+
+def test_a_filter_by_charge_and_hour_with_the_isos_amount_and_the_edition(command, home):
+    """The ISO pays 750 of the 800."""
+    home.deliver(
+        iso_statement="trading_day,resource_id,charge_code,amount_usd,statement\n"
+        "2016-07-12,A,6630,-750,T+9B\n2016-07-12,A,6011,-1000,T+9B\n2016-07-12,A,9999,5,T+9B",
+        meter=f"{METER}\nA,2016-07-12 16:30,2016-07-12 17:15,3\nA,2016-07-12 20:00,2016-07-12 21:00,1",
+    )
+
+    def told(*options):
+        done = command("explain", "A", "2016-07-12", *options, "--home", home.root)
+        return words(done.out + done.err)
+
+    text = told()
+    assert "so 800.00 paid The ISO's T+9B has -750.00: a difference of 50.00, against the coordinator" in text
+    assert "has -1,000.00, which matches" in text and "9999: The ISO's T+9B has 5.00, which is not checked" in text
+    assert "§11.8, §30.4 as in the 2016 minimum load re-rate filing" in text
+    assert "16:30-17:15: RTD 0 MW, meter 4 MW, at 20.00 $/MWh HE17.7-18.3" in text
+    text = told("--charge", "6475", "--hour", "18-19")
+    assert "17:00-17:15: RTD 0 MW, meter 4 MW, at 20.00 $/MWh HE18.1-18.3" in text
+    assert not any(other in text for other in ("6630", "16:30-", "20:00-21:00"))
+    assert "Did you mean rtd_energy" in told("--charge", "rtd_enrgy")
+    assert "from 1 to 24" in told("--hour", "25")
+
+
+def test_hours_ending_on_the_days_when_the_clocks_change():
+    def label(day, text):
+        return Hours(day).labelled([Step(text)])[0].hours
+
+    assert label(date(2016, 11, 6), "01:00 PST-02:00") == "HE25"
+    assert label(date(2016, 11, 6), "01:55 PDT-24:00") == "HE2.12-24.12"
+    assert label(date(2016, 3, 13), "01:00-04:00") == "HE2-4"
+    with pytest.raises(UsageError, match="no hour 3"):
+        Hours(date(2016, 3, 13)).parse(["3"])
+
+
+def test_a_unit_that_never_stopped_has_no_refused_start_and_a_sentence_comes_once(command, home):
+    """It runs through midnight, and falls to 30 MW, below PMin less the band, in three intervals of $125 each."""
+    night = "2016-07-11 23:00,2016-07-12 01:00"
+    dips = [f"A,2016-07-12 00:{minute},2016-07-12 00:{minute + 5},2.5" for minute in (10, 30, 50)]
+    home.deliver(meter=f"{METER}\nA,{night},100")
+    home.deliver(meter="\n".join([METER, *dips]))
+    assert home.sql("SELECT refusal_reason FROM commitment_periods WHERE trading_day = '2016-07-12'") == [
+        ("already_on",)
+    ]
+    text = words(command("explain", "A", "2016-07-12", "--home", home.root).out)
+    assert "start-up, 00:00" not in text and text.count("the meter shows it off") == 1
+    assert "375.00" in text and "00:30-00:35 125.00 HE1.7" in text
 
 
 def test_a_held_resource_says_why(command, home):
