@@ -69,7 +69,7 @@ def attribute(
 
 def _changes(first: State, last: State) -> Iterator[_Change]:
     for name, table in INPUT_TABLES.items():
-        if table.ledger_only and not last.other_days:
+        if table.compared or (table.ledger_only and not last.other_days):
             continue
         family = [each for each in (name, f"{name}_history", f"redelivered_{name}") if each in last.tables]
         rows = _differing(name, family[: 1 + (f"{name}_history" in family)], first, last)

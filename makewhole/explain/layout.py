@@ -26,7 +26,7 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
         else f"Coordinator {told.sc_id}"
     )
     yield f"{of} on {told.trading_day}, version {told.version}. Amounts in dollars, times Pacific."
-    yield from textwrap.wrap(_preamble(told), width)
+    yield from textwrap.wrap(_preamble(told), width, break_on_hyphens=False)
     if told.held:
         yield "It is held, so the day has no amounts for it. The findings say why."
     elif told.charges and not told.lines:

@@ -88,7 +88,7 @@ class Recovery:
             text = (
                 f"{self._market} net cost that the {name.replace('_', ' ')} took off, where the meter was off dispatch"
             )
-            total_usd = sum((span.amount_usd or 0 for span in spans), Decimal(0))
+            total_usd = sum((span.amount_usd or Decimal(0) for span in spans), Decimal(0))
             yield Step(text, total_usd, name, ["on_cost", "tolerance_band_mw"], spans)
 
     @cached_property

@@ -30,6 +30,14 @@ def test_each_input_has_its_own_dollars_of_each_line(command, home):
     assert '600.00,600.00,"gas_prices (delivery 9' in row and row.endswith('gas_prices.csv, withdrawn)"')
 
 
+def test_a_tariff_value_is_named_and_what_is_not_reproduced_is_said_to_be(command, home, monkeypatch):
+    home.deliver(tariff_values=f"name,first_day,value\nmarket_services_usd_per_mwh,{DAY},2")
+    ((name, deliveries, _),) = moves(command, home)["ifm_bid_cost_recovery"]
+    assert (name, deliveries) == ("market_services_usd_per_mwh", [9])
+    monkeypatch.setattr("flows.attribution._changes", lambda *_: [])
+    assert "unexplained: settling again does not reproduce" in command("diff", DAY, "--home", home.root).out
+
+
 def test_inputs_that_hold_the_resource_until_all_are_in_move_it_together(command, home):
     """50 MWh at $10 go. With its price withdrawn and not yet its award, the resource would be held."""
     hour = f"{DAY} 05:00,{DAY} 06:00"
