@@ -86,7 +86,8 @@ def explain(
     wanted, codes = _wanted(charges, {line["charge_code"] for line in iso})
     refusals = _add_own_day(subject, resource, steps) if is_resource else {}
     of_ledgers = ledgers.of_resource if is_resource else ledgers.of_coordinator
-    for charge, step in (*of_ledgers(subject), *product_steps(subject)):
+    of_products = product_steps(subject) if views.has("product_charges") else ()
+    for charge, step in (*of_ledgers(subject), *of_products):
         steps[charge].append(step)
     billed = {
         row["charge"]: row["amount_usd"]
