@@ -1,6 +1,7 @@
 """The bundled sample, which is made up, and keeping it apart from real data."""
 
 import shutil
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,11 +10,14 @@ from store.home import Home
 
 _FOLDER = "sample"
 _LATE_FILE = "meter_correction.csv"
+# The CRC of each file as an earlier release bundled it. An untouched copy of one gives way to today's.
+_SUPERSEDED = {"resources.csv": 0x23CD1D5C}
 TRY_NEXT = {
-    "explain CEDAR_STEAM 2016-07-27": "Why a re-rated unit was paid what it was",
-    "diff 2016-07-27": "What the late meter correction changed",
-    "report 2016-07-01 2016-07-31 --out report.html": "A page to open in a browser",
+    "explain JUNIPER_BATTERY 2026-08-27": "Why a battery was paid what it was",
+    "diff 2026-08-27": "What the late meter correction changed",
+    "report 2026-08-01 2026-08-31 --out report.html": "A page to open in a browser",
     'query "SELECT * FROM supplemental_revenues"': "A unit reaching its cap, in SQL",
+    "explain CEDAR_STEAM 2016-07-27": "A re-rated unit of 2016, under the tariff whose text we hold",
 }
 
 
@@ -23,18 +27,20 @@ def bundled() -> Path:
     return package / _FOLDER if (package / _FOLDER).is_dir() else package.parent / "data"
 
 
-def copy_into(home: Home) -> tuple[Path, Path]:
-    """The sample's folder in the home, and the file of it that arrives late. Files that are there already stay."""
+def copy_into(home: Home) -> tuple[Path, list[Path]]:
+    """The sample's folder in the home, and the files of it that arrive late. Files that are there already stay."""
     if home.lake.exists() and any(not each.path.startswith(f"{_FOLDER}/") for each in home.catalog().deliveries):
         raise UsageError(
             f"{home.root} holds your own data, and the demo's is made up. Give it another home: --home demo-home"
         )
     inbox = home.root / _FOLDER
-    inbox.mkdir(parents=True, exist_ok=True)
-    for file in bundled().iterdir():
-        if not (inbox / file.name).exists():
-            shutil.copyfile(file, inbox / file.name)
-    return inbox, inbox / _LATE_FILE
+    for file in filter(Path.is_file, bundled().rglob("*")):
+        name = file.relative_to(bundled())
+        copy = inbox / name
+        if not copy.exists() or _SUPERSEDED.get(str(name)) == zlib.crc32(copy.read_bytes()):
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+    return inbox, list(inbox.rglob(_LATE_FILE))
 
 
 def mixing_warning(home: Home, paths: Sequence[Path]) -> str | None:

@@ -13,6 +13,7 @@ from schemas.inputs import INPUT_TABLES
 from schemas.spans import stored_form
 
 ROOT = Path(__file__).parent.parent
+SAMPLE_OF_2016 = sorted(path for path in (ROOT / "data").glob("*.*") if path.suffix != ".md")
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside test material is not here")
 

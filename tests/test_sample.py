@@ -7,17 +7,21 @@ import zipfile
 import duckdb
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, tables
+from transforms.completeness.made_up import made_up_beside_real
 
 
 def content(path):
     return zipfile.ZipFile(path).read(f"{path.stem}.csv") if path.suffix == ".zip" else path.read_bytes()
 
 
+def contents(folder):
+    return {path.relative_to(folder): content(path) for path in folder.rglob("*.*") if path.suffix != ".md"}
+
+
 def test_the_sample_is_up_to_date(tmp_path):
     subprocess.run([sys.executable, ROOT / "tools/make_sample.py", tmp_path], check=True)
-    kept = {path.name: content(path) for path in (ROOT / "data").iterdir() if path.suffix != ".md"}
-    assert kept == {path.name: content(path) for path in tmp_path.iterdir()}
+    assert contents(ROOT / "data") == contents(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -34,8 +38,36 @@ def test_the_sample_is_up_to_date(tmp_path):
         "sanctions WHERE outcome = 'warning_letter'",
         "cpm_allocations",
         "uplift_allocations",
+        "bcr_daily WHERE resource_id = 'JUNIPER_BATTERY' AND market = 'RT' AND uplift_usd > 0",
+        "bcr_daily WHERE resource_id = 'LARCH_PEAKER' AND market = 'IFM' AND uplift_usd > 0",
+        "default_energy_bids WHERE method = 'storage'",
+        "rerates WHERE resource_id = 'MAPLE_CC' AND added_cost_usd > 0",
+        "supplemental_revenues WHERE running_usd = 10 * 1000 * 7.34 AND cap_reached_at IS NOT NULL",
+        "meter_penalties WHERE method = 'lesser_of' AND penalty_usd > 0",
     ],
 )
 def test_the_sample_shows(sample_home, shown):
     with duckdb.connect(sample_home / "settlement.duckdb", read_only=True) as db:
         assert db.sql(f"FROM {shown}").fetchall()
+
+
+def test_the_sample_lacks_no_input(sample_home):
+    """Its only findings are those that it is there to show."""
+    with duckdb.connect(sample_home / "settlement.duckdb", read_only=True) as db:
+        codes = {code for (code,) in db.sql("SELECT code FROM findings").fetchall()}
+    assert codes == {
+        "commitment_bid_above_limit",
+        "later_tariff",
+        "meter_penalty_method_not_set",
+        "rerate_ineligible_reason",
+    }
+
+
+def test_a_real_resource_beside_the_sample_is_noticed():
+    def findings(*made_up):
+        rows = (f"R{n},SC,N,solar,0,9,{each}" for n, each in enumerate(made_up))
+        text = "\n".join(["resource_id,sc_id,node,technology,pmin_mw,pmax_mw,made_up", *rows])
+        return made_up_beside_real(tables(resources=text))
+
+    assert "such as R1, are settled beside real ones, such as R0" in findings("", "true")["findings"]["message"].item()
+    assert findings("true", "true") == findings("", "false") == {}

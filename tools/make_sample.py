@@ -7,24 +7,29 @@ import zipfile
 from pathlib import Path
 from random import Random
 
-from sample.fixed_tables import FIXED_TABLES
+from sample import fleet_2016, portfolio_2026
+from sample.plans import Sample
 from sample.prices import REPORTS, Row, node_prices, oasis_rows
 from sample.tables import worked_tables
 
-SEED = 2016
 _ZIPPED_AT = (2016, 8, 1, 9, 0, 0)
 
 
 def write_sample(folder: Path) -> None:
-    random = Random(SEED)
-    prices = node_prices(random)
+    _write_inbox(fleet_2016.SAMPLE, folder)
+    _write_inbox(portfolio_2026.SAMPLE, folder / "2026")
+
+
+def _write_inbox(sample: Sample, folder: Path) -> None:
+    random = Random(sample.clock.year)
+    prices = node_prices(sample, random)
     folder.mkdir(parents=True, exist_ok=True)
-    for name, text in FIXED_TABLES.items():
+    for name, text in sample.fixed_tables.items():
         _write(folder / f"{name}.csv", text.lstrip())
-    for name, rows in worked_tables(prices, random).items():
+    for name, rows in worked_tables(sample, prices, random).items():
         _write(folder / f"{name}.csv", _as_csv(rows))
     for market, report in REPORTS.items():
-        _write(folder / report.file_name, _as_csv(oasis_rows(market, prices)))
+        _write(folder / report.file_name(sample.clock), _as_csv(oasis_rows(sample.clock, market, prices)))
 
 
 def _as_csv(rows: list[Row]) -> str:

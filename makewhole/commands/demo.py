@@ -11,7 +11,7 @@ from makewhole.show.rows import print_rows
 from store.home import Home
 
 _TOTALS = """
-    SELECT charge, charge_code, sum(amount_usd) AS amount_usd FROM statement_lines
+    SELECT charge, charge_code, sum(amount_usd) AS amount_usd FROM statement_lines WHERE year(trading_day) = 2026
     GROUP BY ALL ORDER BY charge_code, charge
 """
 
@@ -24,16 +24,17 @@ def demo(home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False) -> Non
     place = Home.at(home)
     inbox, late = sample_inbox.copy_into(place)
     with prefect_flows(place, prefect) as call:
-        first = call("run", paths=[str(path) for path in find_files([inbox]) if path != late], command="demo")
+        first = call("run", paths=[str(path) for path in find_files([inbox]) if path not in late], command="demo")
         second = call("run", paths=[str(inbox)], command="demo") if first.ok else None
     close_with(first)
     if second:
-        say("Then a late meter correction arrives.")
+        say("Then late meter corrections arrive.")
         close_with(second)
     with connect(place) as db:
         totals = db.sql(_TOTALS)
-        typer.echo("\nThe made-up fleet's statement. Negative is paid to the scheduling coordinator.\n")
+        typer.echo("\nA made-up portfolio's statement for 26 to 28 August 2026. Negative is paid to its coordinator.\n")
         print_rows(totals.columns, totals.fetchall())
+    typer.echo("\nThe home also holds a small made-up market, for 26 to 28 July 2016.")
     option = "" if place.root == DEFAULT_HOME.resolve() else f" --home {shlex.quote(str(home))}"
     typer.echo("\nTry next:")
     for command, what in sample_inbox.TRY_NEXT.items():

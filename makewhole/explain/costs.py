@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from math import inf
 
 from makewhole.explain.steps import Step, Subject, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
+from schemas.determinants import declarations
 
 _COMPONENTS = {
     "fuel_usd": "fuel",
@@ -16,6 +18,7 @@ _COMPONENTS = {
     "maintenance_usd": "maintenance",
 }
 _SAME_COST = ("market", "kind", "config_id", "to_config_id", "down_minutes")
+_COST_PARTS = ("start_up", "min_load", "transition", "energy", "reserve", "pump")
 _OPTION_SECTIONS = {"variable_cost": 1, "lmp": 2, "negotiated": 3, "frequently_mitigated": 4, "temporary": 5, "rmr": 6}
 
 
@@ -63,13 +66,36 @@ class Costs:
         for segment in self._subject.rows("default_energy_bids", "config_id, period, from_mw"):
             covers = segment["from_mw"] < to_mw and segment["to_mw"] > from_mw
             if segment["market"] == market and segment["config_id"] in configurations and covers:
-                yield Step(_segment(segment), section=f"§39.7.1.{_OPTION_SECTIONS[segment['method']]}")
+                option = _OPTION_SECTIONS.get(segment["method"])
+                readings = ["storage_default_bid"] * (segment["method"] == "storage")
+                yield Step(_segment(segment), readings=readings, section=f"§39.7.1.{option}" if option else "§39.7.1")
+
+    def of_storage(self, daily: Row) -> Iterator[Step]:
+        """What the later rules do to a battery's real-time cost."""
+        if daily["bid_mwh"] or daily["energy_cost_usd"]:
+            yield from self._limited_bid()
+        barred_usd = sum(daily[f"{part}_cost_usd"] for part in _COST_PARTS) - daily["cost_usd"]
+        if round(barred_usd, 2):
+            readings = ["under_state_of_charge_limit", "under_end_of_hour_limit"]
+            text = "Less the cost above revenue in the intervals that storage_limits covers"
+            yield Step(text, -barred_usd, "rt_barred_cost_usd_per_hour", readings)
+
+    def _limited_bid(self) -> Iterator[Step]:
+        day = self._subject.day
+        (since,) = (each.first_day for each in declarations() if each.reading == "storage_bid_cost=limited")
+        in_force = "FROM tariff_values WHERE name = 'storage_bid_cost' AND first_day <= ? ORDER BY first_day"
+        if str(day) >= since and self._subject.views.rows(in_force, day)[-1]["value"] == "limited":
+            text = "Its bid counts only as far as the IFM price, its default energy bid or the real-time price"
+            curve = self.default_bids("RTM", -inf, inf, {None})
+            yield Step(text, None, "storage_bid_limited", ["storage_bid_limited"], list(curve))
 
 
 def _segment(segment: Row) -> str:
     hours = "" if segment["period"] == "all" else ", {period:words}"
     price = "unknown" if segment["usd_per_mwh"] is None else "{usd_per_mwh:n} $/MWh"
-    how = "{method:words}"
+    how = "as CAISO published it" if segment["method"] == "iso" else "{method:words}"
+    if segment["method"] == "storage":
+        how += ": it fills at {charging_usd_per_mwh:n} $/MWh, and its opportunity cost is {opportunity_usd_per_mwh:n}"
     if segment["incremental_btu_per_kwh"] and segment["fuel_usd_per_mmbtu"] is not None:
         how += ": {incremental_btu_per_kwh:n} Btu/kWh, fuel {fuel_usd_per_mmbtu:n} $/MMBtu, VOM {vom_usd_per_mwh:n}"
     return filled("{market} default energy bid, {from_mw:n} to {to_mw:n} MW" + f"{hours}: {price} ({how})", segment)

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from makewhole.explain.steps import Step, Subject, clock_span, filled, later
 from makewhole.published import Row
-from makewhole.show.text import figure
+from makewhole.show.text import figure, usd
 
 Charged = Iterator[tuple[str, Step]]
 _PAYMENT = (
@@ -65,7 +65,7 @@ def _meter_errors(subject: Subject) -> Charged:
         hours = [row for row in all_hours if row["error_id"] == error["error_id"]]
         text = filled("Error {error_id}: {error_mwh:n} MWh, sent {submitted_on} after the deadline {deadline}", error)
         text += f", found by {error['found_by']}, {'re-run' if error['rerun'] else 'not re-run'}. {error['reason']}"
-        readings = ["deadline", "hourly_lmps"] + ["calculated_penalty"] * (error["method"] != "percentage")
+        readings = ["deadline", "hourly_lmps", *_later_rules(error)]
         yield (
             "meter_penalty",
             Step(text, error["penalty_usd"], "meter_error_hours", readings, [_hour(row, error) for row in hours]),
@@ -85,6 +85,17 @@ def _meter_errors(subject: Subject) -> Charged:
             )
 
 
+def _later_rules(error: Row) -> list[str]:
+    is_later = error["method"] != "percentage"
+    bearing = {
+        "calculated_penalty": is_later,
+        "coordinator_penalty": is_later,
+        "late_data_penalty": error["actual_on"] is not None,
+        "materiality": error["outcome"] == "immaterial",
+    }
+    return [name for name, bears in bearing.items() if bears]
+
+
 def _change(hour: Row) -> str:
     when = clock_span(hour["hour_start"], later(hour["hour_start"], timedelta(hours=1)))
     return f"{when}: " + filled("{stood_mwh:n} became {newest_mwh:n} MWh, at {price_usd_per_mwh:usd} $/MWh", hour)
@@ -92,6 +103,8 @@ def _change(hour: Row) -> str:
 
 def _hour(hour: Row, error: Row) -> Step:
     unfloored = not error["rerun"] and hour["change_mwh"] > 0 and hour["price_usd_per_mwh"] < 10
+    if error["method"] != "percentage":  # the day's value counts, and no hour has a penalty of its own
+        return Step(f"{_change(hour)}, worth {usd(hour['value_usd'])}")
     return Step(
         f"{_change(hour)} × {hour['rate']:.0%}", hour["percentage_usd"], readings=["applicable_price"] * unfloored
     )

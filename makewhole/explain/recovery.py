@@ -35,6 +35,7 @@ class Recovery:
     def steps(self) -> list[Step]:
         daily, day_ahead = self._daily, self._market == "IFM"
         costs = [*self._start_ups(), *self._transitions(), *self._minimum_load(), *self._energy(), *self._other_costs()]
+        costs += self._costs.of_storage(daily) if self._is_battery and not day_ahead else []
         revenues = [
             Step(words, daily[name], steps=self._revenue_ranges(name))
             for name, words in (

@@ -37,7 +37,7 @@ def test_the_workbook_has_help_and_can_be_filled_in(command, tmp_path):
 def test_check_prints_standard_form_which_reads_back(command, tmp_path):
     file = write_inbox(tmp_path, x="Resource ID;HE;Trade Date;MWh\n007;HE01;7/26/2016;1.250,5") / "x.csv"
     first = command("check", file, "--table", "meter")
-    assert first.out.splitlines()[1] == "007,2016-07-26T00:00:00-07:00,2016-07-26T01:00:00-07:00,1250.5,"
+    assert first.out.splitlines()[1] == "007,2016-07-26T00:00:00-07:00,2016-07-26T01:00:00-07:00,1250.5,,"
     file.write_text(first.out)
     assert command("check", file).out == first.out
 

@@ -15,7 +15,7 @@ from filelock import FileLock
 
 from flows.orchestration.server import _QUICK_TO_RECORD
 from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables
-from tests.support import ROOT, write_inbox
+from tests.support import ROOT, SAMPLE_OF_2016, write_inbox
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("prefect")]
 LOGIN = "analyst:made-up"
@@ -199,9 +199,9 @@ def test_the_definitions_deploy_to_a_work_pool(served, home):
 def test_a_backfill_on_two_dask_workers_gives_identical_amounts(served, process, tmp_path):
     distributed = pytest.importorskip("distributed")
     alone, shared = SmallHome(tmp_path / "alone"), SmallHome(tmp_path / "shared")
-    alone.run(ROOT / "data")
+    alone.run(*SAMPLE_OF_2016)
     assert not shared.run(
-        ROOT / "data", write_inbox(tmp_path / "bad", gas_prices=f"{GAS}\nR,x,1")
+        *SAMPLE_OF_2016, write_inbox(tmp_path / "bad", gas_prices=f"{GAS}\nR,x,1")
     ).published  # stored only
     quiet = {"PREFECT_HOME": str(tmp_path / "prefect"), "DO_NOT_TRACK": "1"}
     server = {"PREFECT_API_URL": served.api_url, "PREFECT_API_AUTH_STRING": LOGIN}

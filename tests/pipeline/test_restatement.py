@@ -8,7 +8,7 @@ from flows import settle
 from flows.run import backfill
 from schemas.errors import UsageError
 from tests.homes import DAYS, GAS, MASTER_FILE, METER, RESOURCES, SmallHome, daily_tables
-from tests.support import ROOT, write_inbox
+from tests.support import SAMPLE_OF_2016, write_inbox
 
 
 def test_a_gas_price_reaches_its_day(home):
@@ -39,7 +39,7 @@ def test_an_unchanged_result_makes_no_version(home):
 
 def test_a_correction_of_an_earlier_day_restates_the_later_days_of_its_window(tmp_path):
     home = SmallHome(tmp_path)
-    home.run(ROOT / "data")
+    home.run(*SAMPLE_OF_2016)
     accrued = "SELECT accrued_usd FROM supplemental_revenues ORDER BY trading_day"
     assert home.sql(accrued)[2] == (0,)
     header = "dispatch_id,resource_id,start,end,mw,reason,status"
@@ -60,9 +60,9 @@ def test_a_violation_that_arrives_late_restates_the_later_steps(home):
 
 def test_results_do_not_depend_on_how_days_are_batched(tmp_path, monkeypatch):
     together, apart = SmallHome(tmp_path / "together"), SmallHome(tmp_path / "apart")
-    together.run(ROOT / "data")
+    together.run(*SAMPLE_OF_2016)
     monkeypatch.setattr(settle, "BATCH_DAYS", 1)
-    apart.run(ROOT / "data")
+    apart.run(*SAMPLE_OF_2016)
     for view in ("statement_lines", "bcr_daily", "bcr_intervals", "commitment_periods", "findings"):
         assert apart.sql(f"FROM {view} ORDER BY ALL") == together.sql(f"FROM {view} ORDER BY ALL")
 

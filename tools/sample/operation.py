@@ -10,14 +10,16 @@ Levels = dict[str, list[float]]
 """MW in each interval, by market."""
 
 _SOLAR_MW = (0, 0, 0, 0, 0, 0, 9, 38, 66, 84, 93, 97, 98, 96, 91, 81, 63, 36, 10, 0, 0, 0, 0, 0)
-_BATTERY_MW = {2: -15, 3: -20, 4: -20, 5: -15, 18: 20, 19: 20, 20: 20}
 _METER_NOISE = 0.012
 UNDER_READ, UNDER_READ_SHARE = hours(27, 9, 16), 0.75
 
 
 def levels(plan: Plan, technology: str, prices: Prices, ramp_mw: float, random: Random) -> Levels:
     if technology == "battery":
-        return {market: [_BATTERY_MW.get(_hour(interval), 0) for interval in INTERVALS] for market in REPORTS}
+        scheduled = [plan.hourly_mw.get(_hour(interval), 0) for interval in INTERVALS]
+        moves = {interval: mw for when, mw in plan.moves for interval in when}
+        moved = [moves.get(interval, mw) for interval, mw in enumerate(scheduled)]
+        return {"IFM": scheduled, "FMM": moved, "RTD": moved}
     if technology == "solar":
         forecast: list[float] = [_SOLAR_MW[_hour(interval)] for interval in INTERVALS]
         haze = [random.uniform(0.92, 1.02) for _ in INTERVALS[::3]]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from .clock import DAYS, hours
+from .clock import Clock
 
 Curve = tuple[tuple[float, float, float], ...]
 """Segments: from MW, to MW, $/MWh."""
@@ -52,56 +52,22 @@ class Plan:
     reserves: tuple[Reserve, ...] = ()
     fails: range = range(0)
     """When it is dispatched and does not run."""
+    hourly_mw: dict[int, float] = field(default_factory=dict)
+    """A battery's schedule, by hour of the day."""
+    moves: tuple[tuple[range, float], ...] = ()
+    """When real time takes a battery to another level."""
 
 
-PLANS = (
-    Plan(
-        "ALDER_CT",
-        {"": ((40, 70, 47), (70, 100, 53))},
-        tuple(Commitment("IFM", hours(day, 16, 21)) for day in DAYS),
-        reserves=tuple(Reserve("non_spinning", hours(day, 10, 16), 40) for day in DAYS),
-    ),
-    Plan(
-        "BIRCH_CT",
-        {"": ((20, 48, 49),)},
-        (
-            Commitment("RTM", hours(26, 14.5, 17)),
-            Commitment("RTM", hours(27, 18, 20), "self"),
-            Commitment("RTM", hours(28, 18, 19)),
-        ),
-        fails=hours(28, 18, 19),
-    ),
-    Plan(
-        "CEDAR_STEAM",
-        {"": ((60, 190, 48), (190, 320, 56))},
-        (Commitment("IFM", hours(26, 8, 70)),),
-        (
-            Rerate("OUT-1", hours(27, 0, 24), "PLANT_TROUBLE", 100, "2016-07-26 09:10", known_to_ifm=True),
-            Rerate("OUT-2", hours(28, 8, 13), "UNIT_TESTING", 120, "2016-07-28 06:30", known_to_ifm=False),
-        ),
-    ),
-    Plan(
-        "DOGWOOD_CC",
-        {"1X1": ((140, 280, 33),), "2X1": ((290, 430, 44), (430, 560, 52))},
-        tuple(
-            Commitment("IFM", hours(day, start, end), config_id=config_id)
-            for day in DAYS
-            for start, end, config_id in ((7, 12, "1X1"), (12, 22, "2X1"), (22, 23, "1X1"))
-        ),
-        (Rerate("OUT-3", hours(27, 13, 18), "AMBIENT_DUE_TO_TEMP", 330, "2016-07-26 08:45", True, "2X1"),),
-        reserves=tuple(Reserve("spinning", hours(day, 12, 16), 30) for day in DAYS),
-    ),
-    Plan(
-        "ELM_BATTERY",
-        {"": ((-20, 0, 26), (0, 20, 48))},
-        reserves=tuple(Reserve("regulation_up", hours(day, 8, 16), 10) for day in DAYS),
-    ),
-    Plan(
-        "FIR_CT",
-        {"": ((20, 50, 520),)},
-        tuple(Commitment("RTM", hours(day, 13, 20)) for day in DAYS),
-        dispatches=tuple(Dispatch(f"ED-{n}", hours(day, 13, 20), 45) for n, day in enumerate(DAYS, 1)),
-    ),
-    Plan("GINKGO_CT", {"": ((25, 50, 54),)}, (Commitment("RUC", hours(27, 12, 17)),)),
-    Plan("HAZEL_SOLAR"),
-)
+@dataclass(frozen=True)
+class Sample:
+    clock: Clock
+    fixed_tables: dict[str, str]
+    plans: tuple[Plan, ...]
+    hourly_usd_per_mwh: tuple[float, ...]
+    node_scales: dict[str, float]
+    reserve_shares: dict[str, float]
+    """Each product's price, as a share of that of energy."""
+    corrected_on: str
+    """When the solar farm's meter is put right."""
+    demand: dict[str, tuple[float, str]] = field(default_factory=dict)
+    """Each coordinator's usual MW and TAC area."""

@@ -4,17 +4,15 @@ from dataclasses import dataclass
 from datetime import timedelta
 from random import Random
 
-from .clock import INTERVALS, PER_DAY, PER_HOUR, hours, moment, span
+from .clock import INTERVALS, PER_DAY, PER_HOUR, Clock, hours
+from .plans import Sample
 
 Row = dict[str, object]
 Prices = dict[str, list[float]]
 """One node's price in each interval, by market."""
 
-_HOURLY_USD_PER_MWH = (29, 27, 25, 24, 25, 28, 30, 28, 27, 28, 30, 32, 34, 37, 40, 43, 47, 53, 61, 64, 54, 44, 36, 31)
 _DAY_SCALES = (0.98, 1.04, 0.95)
-_NODE_SCALES = {"FOOTHILL_N001": 1.03, "HARBOR_N001": 1.0, "ORCHARD_N001": 0.96}
 _SPIKE, _SPIKE_USD_PER_MWH = hours(27, 18.75, 19), 140
-_RESERVE_SHARES = {"regulation_up": 0.17, "spinning": 0.11, "non_spinning": 0.01}
 _BEHIND_GMT = timedelta(hours=7)
 
 
@@ -26,9 +24,9 @@ class Report:
     price_column: str
     suffix: str
 
-    @property
-    def file_name(self) -> str:
-        return f"20160726_20160729_{self.name}_{self.market_run_id}_20160801_09_00_00_v1{self.suffix}"
+    def file_name(self, clock: Clock) -> str:
+        days = f"{clock.moment(0):%Y%m%d}_{clock.moment(len(INTERVALS)):%Y%m%d}"
+        return f"{days}_{self.name}_{self.market_run_id}_{clock.year}{clock.month + 1:02}01_09_00_00_v1{self.suffix}"
 
 
 REPORTS = {
@@ -38,14 +36,14 @@ REPORTS = {
 }
 
 
-def usual_price(interval: int) -> float:
-    return _HOURLY_USD_PER_MWH[interval % PER_DAY // PER_HOUR] * _DAY_SCALES[interval // PER_DAY]
+def usual_price(sample: Sample, interval: int) -> float:
+    return sample.hourly_usd_per_mwh[interval % PER_DAY // PER_HOUR] * _DAY_SCALES[interval // PER_DAY]
 
 
-def node_prices(random: Random) -> dict[str, Prices]:
+def node_prices(sample: Sample, random: Random) -> dict[str, Prices]:
     """Each market strays from the one before it."""
     system: Prices = {}
-    before = [usual_price(interval) for interval in INTERVALS]
+    before = [usual_price(sample, interval) for interval in INTERVALS]
     for market, report in REPORTS.items():
         strays = [random.uniform(0.94, 1.05) for _ in INTERVALS[:: report.intervals]]
         system[market] = before = [before[interval] * strays[interval // report.intervals] for interval in INTERVALS]
@@ -53,18 +51,18 @@ def node_prices(random: Random) -> dict[str, Prices]:
         system["RTD"][interval] += _SPIKE_USD_PER_MWH
     return {
         node: {market: [round(price * scale, 2) for price in prices] for market, prices in system.items()}
-        for node, scale in _NODE_SCALES.items()
+        for node, scale in sample.node_scales.items()
     }
 
 
-def oasis_rows(market: str, prices: dict[str, Prices]) -> list[Row]:
+def oasis_rows(clock: Clock, market: str, prices: dict[str, Prices]) -> list[Row]:
     report = REPORTS[market]
     return [
         {
-            "INTERVALSTARTTIME_GMT": _gmt(interval),
-            "INTERVALENDTIME_GMT": _gmt(interval + report.intervals),
-            "OPR_DT": moment(interval).date(),
-            "OPR_HR": moment(interval).hour + 1,
+            "INTERVALSTARTTIME_GMT": _gmt(clock, interval),
+            "INTERVALENDTIME_GMT": _gmt(clock, interval + report.intervals),
+            "OPR_DT": clock.moment(interval).date(),
+            "OPR_HR": clock.moment(interval).hour + 1,
             "OPR_INTERVAL": 0 if market == "IFM" else interval % PER_HOUR // report.intervals + 1,
             **dict.fromkeys(("NODE_ID_XML", "NODE_ID", "NODE"), node),
             "MARKET_RUN_ID": report.market_run_id,
@@ -81,15 +79,15 @@ def oasis_rows(market: str, prices: dict[str, Prices]) -> list[Row]:
     ]
 
 
-def reserve_prices() -> list[Row]:
+def reserve_prices(sample: Sample) -> list[Row]:
     return [
         {"region": "AS_SYSTEM", "market": "IFM", "product": product}
-        | span(range(interval, interval + PER_HOUR))
-        | {"usd_per_mw": round(usual_price(interval) * share, 2)}
-        for product, share in _RESERVE_SHARES.items()
+        | sample.clock.span(range(interval, interval + PER_HOUR))
+        | {"usd_per_mw": round(usual_price(sample, interval) * share, 2)}
+        for product, share in sample.reserve_shares.items()
         for interval in INTERVALS[::PER_HOUR]
     ]
 
 
-def _gmt(interval: int) -> str:
-    return f"{moment(interval) + _BEHIND_GMT:%Y-%m-%dT%H:%M:%S}-00:00"
+def _gmt(clock: Clock, interval: int) -> str:
+    return f"{clock.moment(interval) + _BEHIND_GMT:%Y-%m-%dT%H:%M:%S}-00:00"

@@ -23,7 +23,7 @@ def storage_bid_stands() -> Flag:
 def storage_bid_limited(is_battery: Flag, fmm_optimal_mw: Expr, rtd_optimal_mw: Expr) -> Flag:
     """A battery's real-time bid counts only as far as its IFM price, default energy bid or real-time price.
 
-    The change is seen and the formula is recalled.
+    That a battery's real-time bid cost changed in December 2024 is seen; the formula is recalled.
     """
     return is_battery & ~(is_zero(fmm_optimal_mw) & is_zero(rtd_optimal_mw))
 

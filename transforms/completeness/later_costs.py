@@ -46,7 +46,7 @@ def default_adders_used(
 ) -> Flag:
     """A cost that counts holds one of the default operation and maintenance adders of 2022.
 
-    The change is seen and the figures are recalled. CAISO has since raised them by 18.73%, from a date not known.
+    The adders of 2022 are seen, and their figures recalled. CAISO has since raised them by 18.73%.
     """
     vom, hourly, start = (pl.lit(each).gather(rt_unit) for each in built_in_adders(grid.units, values))
 

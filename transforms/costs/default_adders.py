@@ -28,7 +28,7 @@ def default_adder(per: str, values: TariffValues, only_built_in: bool = False) -
 def with_default_maintenance(units: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """A resource that gives no maintenance adder has a default for each run hour or start, by its PMax.
 
-    The change is seen and the figures are recalled. An adder of either kind displaces both defaults.
+    The adders of 2022 are seen, and their figures recalled. A resource's own, of either kind, displaces both defaults.
     """
     hourly, start = (_maintenance(default_adder(per, values)) for per in (PER_HOUR, PER_START))
     return units.with_columns(

@@ -46,8 +46,8 @@ def storage_curves(lmps: pl.DataFrame, units: pl.DataFrame, values: TariffValues
 def storage_default_bid(prices: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """A battery's default energy bid is 110% of the higher of its cost of energy, with VOM, and its opportunity cost.
 
-    The first is the mean IFM price of the cheapest run of hours that fills it, over its efficiency. The second is the
-    lowest price in the dearest run that empties it. Of two runs that are as dear, the earlier counts.
+    A battery's cost of energy is the mean IFM price of the cheapest run of hours that fills it, over its efficiency.
+    Its opportunity cost is the lowest price in the dearest run that empties it; of two as dear, the earlier.
     """
     mean = pl.col("mean")
     cheapest = _runs(prices, _STORAGE_MWH / _EFFICIENCY / -_PMIN_MW).group_by("unit").agg(charging=mean.min())

@@ -31,7 +31,7 @@ def is_per_coordinator(values: TariffValues) -> pl.Expr:
 def coordinator_penalty(errors: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """A day's meter penalty is one for each coordinator, and is shared among its errors by their value.
 
-    The sharing is our own, to book it to resources. Errors of no value share it equally.
+    A coordinator's day draws one meter penalty. Sharing it by value, or equally if there is none, is our own way.
     """
     errors = errors.with_row_index("row")
     sharing = errors.filter(LIABLE, is_per_coordinator(values)).with_columns(
@@ -54,7 +54,7 @@ def coordinator_penalty(errors: pl.DataFrame, values: TariffValues) -> pl.DataFr
 def materiality(values: TariffValues) -> Bar:
     """A small error in timely meter data is forgiven.
 
-    We could not confirm the threshold, so none is forgiven until you set it. It is tested on a resource's day.
+    We could not confirm the size of a meter error that is forgiven. The one that you set is tested on a resource's day.
     """
     error_mwh, metered_mwh = pl.col("error_mwh"), pl.col("metered_mwh")
     least_mwh = pl.max_horizontal(

@@ -39,7 +39,8 @@ def spread_over_hour(mwh: pl.Expr) -> pl.Expr:
 
 
 def hourly_lmps(lmps: pl.DataFrame, wanted: pl.DataFrame, market: str = "RTD") -> pl.DataFrame:
-    """The mean of each hour's prices [R], for the nodes and days wanted. An hour that lacks one has no row."""
+    """An hour's LMP is the mean of its prices, and for a meter error of its RTD prices [R]."""
+    # For the nodes and days wanted. An hour that lacks a price has no row.
     prices = lmps.filter(market=market).join(wanted, on=["trading_day", "node"], how="semi")
     return (
         by_hour(spans.with_ranges(INPUT_TABLES["lmps"], prices))

@@ -25,7 +25,7 @@ def final_deadline(values: TariffValues) -> pl.Expr:
 def late_data_penalty(values: TariffValues) -> pl.Expr:
     """Actual meter data that comes after the deadline draws $1,000, and after 214 business days $4,000.
 
-    The amounts are those that CAISO proposed.
+    The $1,000 and $4,000 for late actual meter data are the amounts that CAISO proposed.
     """
     very_late = pl.when(final_deadline(values) < ACTUAL_ON).then(values.number("meter_very_late_usd"))
     return pl.max_horizontal(very_late, pl.when(ACTUAL_ON.is_not_null()).then(values.number("meter_late_usd")))

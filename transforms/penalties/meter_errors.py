@@ -43,7 +43,7 @@ def market_adjustment() -> pl.Expr:
 
 @step("§37.11", reads=["meter", "meter_errors", "lmps"], writes=["meter_penalty_hours", "meter_error_days", "findings"])
 def meter_error_hours(tables: Tables, units: pl.DataFrame, values: TariffValues) -> Results:
-    """The hours in error of the days in `units`, and each day's totals for the ledger."""
+    """Each hour whose meter value was changed late is an error, and is priced by Tables A1 and A2."""
     versions = with_late_values(tables["meter"], values)
     if versions.is_empty():
         return {}

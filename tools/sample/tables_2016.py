@@ -1,17 +1,17 @@
-"""The tables that need no arithmetic, as they are written to the inbox."""
+"""The tables of 2016 that need no arithmetic, as they are written to the inbox."""
 
 FIXED_TABLES = {
     "resources": """
 resource_id,sc_id,node,technology,pmin_mw,pmax_mw,fuel_region,ghg_tonnes_per_mmbtu,aux_usd_per_mwh,\
-maintenance_usd_per_start,maintenance_usd_per_hour,ramp_mw_per_minute,reserve_regions
-ALDER_CT,SC_COAST,HARBOR_N001,combustion_turbine,40,100,GAS_COAST,0.053165,60,1800,45,10,AS_SYSTEM
-BIRCH_CT,SC_COAST,HARBOR_N001,combustion_turbine,20,48,GAS_COAST,0.053165,60,700,25,8,
-CEDAR_STEAM,SC_COAST,HARBOR_N001,steam,60,320,GAS_COAST,0.053165,60,4000,90,4,
-DOGWOOD_CC,SC_VALLEY,ORCHARD_N001,combined_cycle,140,560,GAS_VALLEY,0.053165,55,,,12,AS_SYSTEM
-ELM_BATTERY,SC_VALLEY,ORCHARD_N001,battery,-20,20,,,,,,20,AS_SYSTEM
-FIR_CT,SC_VALLEY,FOOTHILL_N001,combustion_turbine,20,50,GAS_VALLEY,0.053165,55,700,25,8,
-GINKGO_CT,SC_CITY,FOOTHILL_N001,combustion_turbine,25,50,GAS_VALLEY,0.053165,55,750,25,8,
-HAZEL_SOLAR,SC_CITY,ORCHARD_N001,solar,0,100,,,,,,,
+maintenance_usd_per_start,maintenance_usd_per_hour,ramp_mw_per_minute,reserve_regions,made_up,last_day
+ALDER_CT,SC_COAST,HARBOR_N001,combustion_turbine,40,100,GAS_COAST,0.053165,60,1800,45,10,AS_SYSTEM,true,2016-12-31
+BIRCH_CT,SC_COAST,HARBOR_N001,combustion_turbine,20,48,GAS_COAST,0.053165,60,700,25,8,,true,2016-12-31
+CEDAR_STEAM,SC_COAST,HARBOR_N001,steam,60,320,GAS_COAST,0.053165,60,4000,90,4,,true,2016-12-31
+DOGWOOD_CC,SC_VALLEY,ORCHARD_N001,combined_cycle,140,560,GAS_VALLEY,0.053165,55,,,12,AS_SYSTEM,true,2016-12-31
+ELM_BATTERY,SC_VALLEY,ORCHARD_N001,battery,-20,20,,,,,,20,AS_SYSTEM,true,2016-12-31
+FIR_CT,SC_VALLEY,FOOTHILL_N001,combustion_turbine,20,50,GAS_VALLEY,0.053165,55,700,25,8,,true,2016-12-31
+GINKGO_CT,SC_CITY,FOOTHILL_N001,combustion_turbine,25,50,GAS_VALLEY,0.053165,55,750,25,8,,true,2016-12-31
+HAZEL_SOLAR,SC_CITY,ORCHARD_N001,solar,0,100,,,,,,,,true,2016-12-31
 """,
     "configurations": """
 resource_id,config_id,pmin_mw,pmax_mw,maintenance_usd_per_start,maintenance_usd_per_hour
