@@ -14,7 +14,7 @@ from typing import TypeVar
 import polars as pl
 
 from flows.arrival import Made
-from readers.files import read_inputs
+from readers.files import read_file
 from readers.finding import find_files
 from readers.layouts.choosing import digest
 from readers.reading import Reading, Refusal
@@ -99,7 +99,7 @@ def moved_here(home: Home, seen: Seen, sha256: str, current: Sequence[Delivery])
 
 def stage(home: Home, seen: Seen, sha256: str, settings: ReadingSettings, run_id: int, place: int) -> Staged:
     try:
-        readings = read_inputs(seen.path, settings)
+        readings = read_file(seen.path, settings)
     finally:
         seen.refuse_if_changed()
     stored = stored_tables(readings)

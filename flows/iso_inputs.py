@@ -24,7 +24,7 @@ class IsoInputs:
         self.catalog, self.lake = catalog, lake
 
     def days(self) -> list[date]:
-        earlier = self._released["trading_day"].unique() if records.ISO_AMOUNTS.name in self.catalog.undated else []
+        earlier = self._released["trading_day"].unique().to_list()
         return sorted({*self.lake.days_of(ISO_STATEMENT.name), *earlier})
 
     def owners(self, day: date) -> pl.DataFrame:

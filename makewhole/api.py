@@ -10,7 +10,7 @@ import polars as pl
 from flows import arrival
 from flows.arrival import Made
 from readers.conflicts import between_files
-from readers.files import read_inputs
+from readers.files import read_file
 from readers.finding import find_files
 from readers.frames import read_frame
 from readers.reading import Reading, Refusal
@@ -32,7 +32,7 @@ def read(
     folder's settings and layouts hold where no keyword is given. Bad input raises `MakewholeError`.
     """
     settings = reading_settings_of(_settings_in(home) | reading_settings)
-    files = [(path, read_inputs(path, settings)) for path in find_files([Path(path) for path in paths])]
+    files = [(path, read_file(path, settings)) for path in find_files([Path(path) for path in paths])]
     by_table: dict[str, list[tuple[Made, Reading]]] = {}
     for made, readings in sorted(((Made.of(*file), file[1]) for file in files), key=lambda file: file[0].at):
         for reading in readings:

@@ -12,7 +12,7 @@ from flows.arrival import Made
 from flows.needs import Holdings, needs
 from flows.summary import counted
 from readers.conflicts import between_files
-from readers.files import read_inputs
+from readers.files import read_file
 from readers.reading import Reading, Refusal
 from schemas import spans
 from schemas.errors import UsageError
@@ -42,7 +42,7 @@ def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) 
     refusals: dict[Path, Refusal] = {}
     for path in files:
         try:
-            read[path] = read_inputs(path, settings)
+            read[path] = read_file(path, settings)
         except Refusal as refusal:
             refusals[path] = refusal
     warnings = [warning for readings in read.values() for each in readings for warning in each.warnings]

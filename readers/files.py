@@ -23,7 +23,6 @@ from readers.place import Place
 from readers.reading import Reading, Refusal
 from readers.sheet import Sheet
 from schemas.input_table import InputTable
-from schemas.inputs import INPUT_TABLES
 from schemas.layouts import Layout
 from schemas.settings import ReadingSettings
 from schemas.spans import TooTangledError
@@ -148,14 +147,6 @@ def read_file(
         raise Refusal(str(error)).within(str(path)) from None
     except OSError as error:
         raise Refusal(f"{error.strerror}. Make it readable, or take it away.").within(str(path)) from None
-
-
-def read_inputs(path: Path, settings: ReadingSettings) -> list[Reading]:
-    """As `read_file`, for a file that is to be settled."""
-    readings = read_file(path, settings)
-    if other := next((each.table.name for each in readings if each.table.name not in INPUT_TABLES), None):
-        raise Refusal(f"it holds {other}, which settles nothing. Give it to `makewhole reconcile`.").within(str(path))
-    return readings
 
 
 def _together(readings: Sequence[Reading], path: Path) -> Reading:

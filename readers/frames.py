@@ -10,12 +10,11 @@ from readers.identify import table_called
 from readers.own import read_own
 from readers.reading import Reading, Refusal
 from schemas.errors import UsageError
-from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
 
 
 def read_frame(table: str, frame: pl.DataFrame, settings: ReadingSettings | None = None) -> Reading:
-    known = table_called(table, INPUT_TABLES)
+    known = table_called(table)
     if not isinstance(frame, pl.DataFrame):
         raise UsageError(f"{table} is a {type(frame).__name__}. Give a polars DataFrame.")
     try:

@@ -8,7 +8,7 @@ from readers.sheet import squeezed
 from schemas import units, zones
 from schemas.columns import TIME
 from schemas.input_table import InputTable
-from schemas.inputs.readable import READABLE_TABLES
+from schemas.inputs import INPUT_TABLES
 from schemas.layout_checks import names_for
 from schemas.units import Unit
 from schemas.zones import Zone
@@ -154,7 +154,7 @@ def is_a_heading(label: str) -> bool:
 
 @cache
 def _every_stem() -> frozenset[str]:
-    tables = READABLE_TABLES.values()
+    tables = INPUT_TABLES.values()
     return frozenset(stem for table in tables for name in names_for(table) for stem, _ in _stems(name, table))
 
 

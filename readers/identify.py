@@ -1,6 +1,6 @@
 """Which table a sheet holds, and why: by the name of its sheet, file or folder, or else by its header."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -12,10 +12,21 @@ from readers.sheet import Sheet, plain_name, squeezed
 from schemas.errors import UsageError, did_you_mean
 from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
-from schemas.inputs.readable import READABLE_TABLES
 
 # Exports often carry these beside a table's own columns.
-_DESCRIPTIVE = ("sc_id", "node", "technology", "note", "name")
+_DESCRIPTIVE = (
+    "sc_id",
+    "node",
+    "technology",
+    "note",
+    "name",
+    "statement",
+    "quantity",
+    "price",
+    "scale",
+    "per",
+    "holiday",
+)
 _SAYS_LITTLE = ("resource_id", "sc_id", "start", "end", "first_day", "last_day", *HOURLY)
 # A header alone shows one of these only by a column that no other table has.
 TAKE_MONEY_AWAY = (
@@ -38,17 +49,17 @@ class Taken(NamedTuple):
         return f"Taken for {self.table.name} {self.why}."
 
 
-def table_called(name: str, tables: Mapping[str, InputTable] = READABLE_TABLES) -> InputTable:
-    if name not in tables:
-        raise UsageError(f"There is no table {name}.{did_you_mean(name, tables)}")
-    return tables[name]
+def table_called(name: str) -> InputTable:
+    if name not in INPUT_TABLES:
+        raise UsageError(f"There is no table {name}.{did_you_mean(name, INPUT_TABLES)}")
+    return INPUT_TABLES[name]
 
 
 def table_named(name: str) -> InputTable | None:
     """The table that a name begins with, as in `meter_2016-08` or `Meter (2)`."""
     plain = plain_name(name)
-    fitting = [each for each in READABLE_TABLES if plain.startswith(each) and not plain[len(each) :][:1].isalpha()]
-    return READABLE_TABLES[max(fitting, key=len)] if fitting else None
+    fitting = [each for each in INPUT_TABLES if plain.startswith(each) and not plain[len(each) :][:1].isalpha()]
+    return INPUT_TABLES[max(fitting, key=len)] if fitting else None
 
 
 def by_name(names: Sequence[str]) -> Taken | None:
@@ -73,7 +84,7 @@ def identify(sheet: Sheet, names: Sequence[str], folders: Sequence[str]) -> Take
 def _nearest(sheet: Sheet, names: Sequence[str]) -> list[str]:
     """The best guesses, each with what it lacks. None is a table that takes money away."""
     words, found = set(plain_name(" ".join(names)).split("_")), []
-    for table in (each for each in READABLE_TABLES.values() if not _is_a_guess(each, sheet)):
+    for table in (each for each in INPUT_TABLES.values() if not _is_a_guess(each, sheet)):
         sources = match(table, sheet).sources
         lacks = missing_from(table, sources)
         score = 2 * len(sources) - len(lacks) + 2 * len(words & set(table.name.split("_")))
@@ -93,7 +104,7 @@ def _sure_sources(table: InputTable, sheet: Sheet) -> tuple[dict[str, str], set[
 def _fitting(sheet: Sheet) -> list[InputTable]:
     """Tables that have all they need, and that account for every column which some table knows."""
     fitting = {}
-    for table in READABLE_TABLES.values():
+    for table in INPUT_TABLES.values():
         sources, accounted = _sure_sources(table, sheet)
         harmless = {*accounted, *_DESCRIPTIVE, *(HOURLY if table.has_span else ())}
         foreign = any(squeezed(name) in known_names() for name in sheet.names if name not in harmless)
@@ -115,7 +126,7 @@ def _leaves_a_doubt(table: InputTable, sheet: Sheet) -> bool:
 def _is_a_guess(table: InputTable, sheet: Sheet) -> bool:
     if table.name not in TAKE_MONEY_AWAY:
         return False
-    of_others = {name for other in READABLE_TABLES.values() if other is not table for name in other.columns}
+    of_others = {name for other in INPUT_TABLES.values() if other is not table for name in other.columns}
     return all(name in of_others or name not in table.columns for name in _sure_sources(table, sheet)[0])
 
 

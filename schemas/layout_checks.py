@@ -6,7 +6,7 @@ from schemas import units
 from schemas.columns import TIME
 from schemas.errors import did_you_mean
 from schemas.input_table import InputTable
-from schemas.inputs.readable import READABLE_TABLES
+from schemas.inputs import INPUT_TABLES
 from schemas.layouts import NUMBERED, OF_A_SPAN, PLACEHOLDER, TIME_ZONE, UNDECIDED, UNIT, Layout
 
 
@@ -18,10 +18,10 @@ def names_for(table: InputTable) -> list[str]:
 
 
 def problems_of(layout: Layout) -> Iterator[str]:
-    if layout.table not in READABLE_TABLES:
-        yield f"there is no table {layout.table}.{did_you_mean(layout.table, READABLE_TABLES)}"
+    if layout.table not in INPUT_TABLES:
+        yield f"there is no table {layout.table}.{did_you_mean(layout.table, INPUT_TABLES)}"
         return
-    table = READABLE_TABLES[layout.table]
+    table = INPUT_TABLES[layout.table]
     yield from _unknown_columns(layout, table)
     yield from _undecided(layout)
     yield from _placeholders(layout)

@@ -144,7 +144,7 @@ def _source(delivery: Delivery, part: Part, later: tuple[Delivery, ...]) -> Sour
     """None if later contents of the file have withdrawn all of the part."""
     table = INPUT_TABLES[part.table]
     if not later or (table.compared and part.day):  # a later content may be another statement of the same day
-        return Source(delivery, part, later)
+        return Source(delivery, part, ())
     if part.day is None:
         withdrawn = _withdrawn(table, later)
         is_gone = all(any(a <= lo and hi <= b for a, b in withdrawn) for lo, hi in delivery.covers.get(table.name, ()))

@@ -97,7 +97,7 @@ def reconcile(
 
 
 def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) -> bool:
-    """Whether anything differs, or a whole day could not be compared."""
+    """Whether anything differs, or a day or all of it could not be compared."""
     from flows.summary import counted
     from makewhole.dispute_sheet import LARGEST_FIRST
     from transforms.disputes.comparison import NO_DAY
@@ -117,5 +117,8 @@ def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) ->
     [(count, unexplained_usd)] = choice.table(_TOTALS)[1]
     found = f"{counted(count, 'difference')}, kept in the view reconciliation; ${unexplained_usd:,.2f} is unexplained"
     wrote = f" Wrote {out}." if out else ""
+    if not seen and not choice.codes:
+        say(f"No line could be compared.{wrote}")
+        return True
     say(f"{counted(len(choice.days), 'day')} compared: {found if count else 'no difference'}.{wrote}")
     return bool(count) or any(why == NO_DAY for why, *_ in not_checked)

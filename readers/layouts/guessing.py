@@ -18,7 +18,7 @@ from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of, meanings_for
 from schemas.columns import TIME, Column
 from schemas.input_table import InputTable
-from schemas.inputs.readable import READABLE_TABLES
+from schemas.inputs import INPUT_TABLES
 from schemas.units import conversion, unit_of
 
 MOST_WORDS = 20
@@ -81,7 +81,7 @@ class Guesses:
 
 def best_guesses(sheet: Sheet, table: InputTable | None, names: str) -> Guesses:
     """`names` are those of the file and the sheet. A table that takes money away is never guessed."""
-    tables = [table] if table else [each for each in READABLE_TABLES.values() if each.name not in TAKE_MONEY_AWAY]
+    tables = [table] if table else [each for each in INPUT_TABLES.values() if each.name not in TAKE_MONEY_AWAY]
     words = set(plain_name(names).split("_"))
     return max((_guessed(each, sheet) for each in tables), key=lambda guesses: _fit(guesses, words))
 

@@ -36,11 +36,11 @@ def test_differences_come_largest_first(command, home, statement):
         (4575, "only_iso", 3, "this charge is not settled here"),
     ]
     assert "added" in done.err
-    assert "Not checked: 1 line of the ISO's, 3.00 in all, under 4515" in done.err and "3 differences" in done.err
+    assert "Not checked: 1 line of the ISO's, 3.00 in all, under 4575" in done.err and "3 differences" in done.err
 
 
 def test_what_is_not_checked_or_not_chosen_leaves_the_exit_status_alone(command, home, statement):
-    assert command("reconcile", statement, "--code", 4515, "--home", home.root).status == 0
+    assert command("reconcile", statement, "--code", 4575, "--home", home.root).status == 0
     chosen = command("reconcile", "--code", 6630, "--day", "2016-07-11", "--format", "json", "--home", home.root)
     assert (chosen.status, [row["difference_usd"] for row in json.loads(chosen.out)]) == (1, [50])
 
@@ -74,7 +74,7 @@ def test_a_dispute_sheet_has_real_values_and_no_formula(command, home, statement
         command("reconcile", "--out", home.folder / name, "--home", home.root)
     book = openpyxl.load_workbook(home.folder / "out.xlsx")
     header, *rows = book.active.iter_rows()
-    assert [row[3].value for row in rows] == [6011, 6630, 6630] and book["Not checked"]["D2"].value == 4515
+    assert [row[3].value for row in rows] == [6011, 6630, 6630] and book["Not checked"]["D2"].value == 4575
     assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
     intervals, hours = (
         [dict(zip(next(s.values), row, strict=True)) for row in [*s.values][1:]] for s in book.worksheets[3:5]

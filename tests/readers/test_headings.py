@@ -49,7 +49,7 @@ def test_a_statement_under_usual_headings(read):
     text = "Trade Date,Resource ID,Charge Code,Previous Amount,Current Amount\n2016-07-12,A,6630,-1,-250.5"
     reading = read("recalculation.csv", text)
     assert reading.table.name == "iso_statement"
-    assert shown(reading, "charge_code", "amount_usd") == [(6630, -250.5)]
+    assert shown(reading, "charge_code", "amount_usd") == [("6630", -250.5)]
     assert "Previous Amount is ignored" in reading.warnings[0]
 
 

@@ -22,8 +22,11 @@ _ENERGY = ("day_ahead_energy", "fmm_energy", "rtd_energy", "uninstructed_energy"
 _RATES = {CHARGE_CODES[charge]: f"{charge}_usd_per_hour" for charge in _ENERGY}
 """What is paid in each interval, for the charges that are plain sums of that."""
 _KEY = [*RESOURCE_DAY, "slot"]
-_OF_DAY = pl.col("slot") - calendar.slot_of(calendar.pacific_time(pl.col("trading_day")))
-_HOUR_ENDING = (_OF_DAY // INTERVALS_PER_HOUR + 1).cast(pl.Int64)
+_HOUR, _HOUR_BEFORE = (
+    calendar.start_of(pl.col("slot") - back).dt.convert_time_zone(calendar.PACIFIC).dt.hour()
+    for back in (0, INTERVALS_PER_HOUR)
+)
+_HOUR_ENDING = pl.when(_HOUR == _HOUR_BEFORE).then(25).otherwise(_HOUR + 1).cast(pl.Int64)  # as on OASIS
 
 
 def intervals_and_hours(
@@ -54,7 +57,7 @@ def _intervals(values: pl.DataFrame, paired: pl.DataFrame, names: list[str]) -> 
         .select(
             *RESOURCE_DAY,
             _HOUR_ENDING.alias("hour_ending"),
-            (_OF_DAY % INTERVALS_PER_HOUR + 1).alias("interval"),
+            (pl.col("slot") % INTERVALS_PER_HOUR + 1).alias("interval"),
             calendar.clock(calendar.start_of(pl.col("slot"))).alias("pacific_time"),
             "differs",
             *shown,
