@@ -61,6 +61,15 @@ JUNIPER_BATTERY,IFM,regulation_up,2026-08-26 00:00,2026-08-29 00:00,2
 LARCH_PEAKER,IFM,non_spinning,2026-08-26 00:00,2026-08-29 00:00,0.1
 MAPLE_CC,IFM,spinning,2026-08-26 00:00,2026-08-29 00:00,1.5
 """,
+    "mileage": """
+resource_id,start,end,direction,mileage_mw,accuracy
+JUNIPER_BATTERY,2026-08-26 05:00,2026-08-26 09:00,up,210,0.93
+JUNIPER_BATTERY,2026-08-26 05:00,2026-08-26 09:00,down,260,0.91
+JUNIPER_BATTERY,2026-08-27 05:00,2026-08-27 09:00,up,185,0.95
+JUNIPER_BATTERY,2026-08-27 05:00,2026-08-27 09:00,down,240,0.92
+JUNIPER_BATTERY,2026-08-28 05:00,2026-08-28 09:00,up,225,0.9
+JUNIPER_BATTERY,2026-08-28 05:00,2026-08-28 09:00,down,275,0.94
+""",
     "storage_limits": """
 resource_id,start,end,kind
 JUNIPER_BATTERY,2026-08-28 19:00,2026-08-28 20:00,state_of_charge
@@ -112,6 +121,13 @@ SAMPLE = Sample(
     _PLANS,
     _HOURLY_USD_PER_MWH,
     node_scales={"CANYON_N001": 0.95, "DELTA_N001": 1.02},
-    reserve_shares={"regulation_up": 0.15, "regulation_down": 0.2, "spinning": 0.12, "non_spinning": 0.01},
+    reserve_shares={
+        "regulation_up": 0.15,
+        "regulation_down": 0.2,
+        "spinning": 0.12,
+        "non_spinning": 0.01,
+        "mileage_up": 0.003,
+        "mileage_down": 0.005,
+    },
     corrected_on="2026-11-23",
 )
