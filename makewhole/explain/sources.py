@@ -55,7 +55,7 @@ def _lines(subject: Subject, part: "Part", resource: Row) -> Iterator[tuple[str 
     regions = [resource.get("node"), *map(str.strip, (resource.get("reserve_regions") or "").split("+"))]
     about: dict[str, list[str | None]] = {
         subject.column: [subject.name],
-        "node": [resource.get("node")] if resource else subject.views.values(_VIRTUAL_NODES, subject.day, subject.name),
+        "node": [resource.get("node")] if resource else _virtual_nodes(subject),
         "region": regions,
         "fuel_region": [resource.get("fuel_region")],
     }
@@ -91,3 +91,8 @@ def stretches(lines: list[int]) -> str:
         return f"{len(lines):,} lines from {lines[0]} to {lines[-1]}"
     runs = (str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True))
     return f"line{'s' * (len(lines) > 1)} {', '.join(runs)}"
+
+
+def _virtual_nodes(subject: Subject) -> list[str | None]:
+    views = subject.views
+    return views.values(_VIRTUAL_NODES, subject.day, subject.name) if views.has("product_charges") else []

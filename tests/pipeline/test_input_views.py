@@ -8,6 +8,7 @@ from flows.upkeep import withdraw
 from store import blobs
 from store.home import Home
 from tests.homes import GAS, METER, daily_tables
+from tests.support import write_inbox
 
 DAY = "2016-07-12"
 SHOWN = "strftime(start AT TIME ZONE 'America/Los_Angeles', '%H:%M'), parse_filename(file), delivery > 8, line"
@@ -47,6 +48,31 @@ def test_later_rows_replace_earlier_ones_by_the_interval_until_they_are_withdraw
     withdraw(home.root, ["9", "10", "11", "12"])
     assert rows(home, "input_awards", "mw") == [(50, "00:00", "awards.csv", False, 3)]
     assert (metered_mwh(home), home.sql(gas), home.sql("FROM input_outages")) == ((50, 50), [("3.00000000", 3)], [])
+
+
+def test_curves_are_replaced_whole_and_a_file_changed_in_place_loses_its_old_rows(home):
+    bids, daily = (
+        "resource_id,market,start,end,from_mw,to_mw,usd_per_mwh",
+        "resource_id,market,trading_day,usd_per_hour",
+    )
+    home.deliver(
+        energy_bids=f"{bids}\nA,IFM,{DAY} 00:00,{DAY} 02:00,50,70,30\nA,IFM,{DAY} 00:00,{DAY} 02:00,70,100,40",
+        min_load_bids=f"{daily}\nA,IFM,{DAY},1000\nA,RTM,{DAY},1100",
+    )
+    write_inbox(
+        home.inbox,
+        energy_bids=f"{bids}\nA,IFM,{DAY} 01:00,{DAY} 02:00,50,100,35",
+        min_load_bids=f"{daily}\nA,RTM,{DAY},1200",
+        awards=f"resource_id,market,start,end,mw\nA,IFM,{DAY} 00:00,{DAY} 00:30,55",
+    )
+    assert home.run().held == 1  # for the half hour whose award has gone
+    assert sorted(row[:2] for row in rows(home, "input_energy_bids", "usd_per_mwh")) == [
+        (30, "00:00"),
+        (35, "01:00"),
+        (40, "00:00"),
+    ]
+    assert home.sql("SELECT market, usd_per_hour FROM input_min_load_bids ORDER BY 1") == [("IFM", 1000), ("RTM", 1200)]
+    assert rows(home, "input_awards", "mw") == [(55, "00:00", "awards.csv", True, 2)]
 
 
 def test_the_meter_is_the_version_that_settles(home):
