@@ -10,13 +10,22 @@ from flows.summary import Summary
 
 
 def run(
-    engine: Engine, home: str, paths: list[str], options: IngestOptions | None = None, command: str = "run"
+    engine: Engine,
+    home: str,
+    paths: list[str],
+    options: IngestOptions | None = None,
+    command: str = "run",
+    scheduler: str | None = None,
 ) -> Summary:
-    return pipeline.run(Path(home), [Path(path) for path in paths], options, engine, command)
+    with engine.with_cluster(scheduler):
+        return pipeline.run(Path(home), [Path(path) for path in paths], options, engine, command)
 
 
-def backfill(engine: Engine, home: str, first_day: date, last_day: date | None = None) -> Summary:
-    return pipeline.backfill(Path(home), first_day, last_day or first_day, engine)
+def backfill(
+    engine: Engine, home: str, first_day: date, last_day: date | None = None, scheduler: str | None = None
+) -> Summary:
+    with engine.with_cluster(scheduler):
+        return pipeline.backfill(Path(home), first_day, last_day or first_day, engine)
 
 
 def fetch(engine: Engine, home: str, first_day: date, last_day: date | None = None) -> Summary:

@@ -1,12 +1,16 @@
 """How the pipeline's steps are run and shown. This one just calls them; Prefect's makes each a task."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
+    from flows.cluster import Cluster
     from transforms.settling.day import Call
+
+T = TypeVar("T")
 
 
 class Progress:
@@ -18,22 +22,41 @@ class Progress:
 
 
 class Engine:
-    workers = 0
-    """How many other processes can settle days."""
-
     def __init__(self, progress: Progress | None = None) -> None:
         self.progress = progress or Progress()
+        self.cluster: Cluster | None = None
+
+    @property
+    def workers(self) -> int:
+        """How many other processes share the work."""
+        return self.cluster.workers if self.cluster else 0
 
     @contextmanager
-    def steps(self, label: str = "") -> Iterator["Call"]:
-        """A way to call a group of steps that hand their results to each other."""
+    def steps(self, label: str = "", *, beside: bool = False) -> Iterator["Call"]:
+        """A way to call a group of steps that hand their results to each other.
+
+        A group follows those before it, unless it stands `beside` its like, as one batch of days does.
+        """
         yield lambda step, /, *arguments: step(*arguments)
 
-    def on_workers(
-        self, step: Callable[..., Any], batches: Sequence[list[date]], *arguments: Any
-    ) -> Iterator[tuple[list[date], Any]]:
-        """Each batch with its result or its exception, as they finish."""
-        raise NotImplementedError("only an engine with workers can")
+    def is_about(self, days: Sequence[date]) -> None:
+        """Is told the days that the run settles, once those are known."""
+
+    def divided(self, step: Callable[..., T], items: Sequence[Any], most: int, *arguments: Any) -> Iterator[T]:
+        """`step(some items, *arguments)` for all of them, in order, with at most so many to a call."""
+        size = min(most, math.ceil(len(items) / self.workers) or 1) if self.workers else most
+        shares = [items[at : at + size] for at in range(0, len(items), size)]
+        if self.cluster:
+            return (wait() for wait in self.cluster.start(step, shares, *arguments))
+        return (step(share, *arguments) for share in shares)
+
+    @contextmanager
+    def with_cluster(self, scheduler: str | None) -> Iterator[None]:
+        from flows.cluster import connected
+
+        with connected(scheduler) if scheduler else nullcontext() as self.cluster:
+            yield
+        self.cluster = None
 
 
 def day_range(days: Sequence[date]) -> str:

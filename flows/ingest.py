@@ -1,9 +1,11 @@
 """Ingesting files: each new one becomes a delivery, in the order in which they were made."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +21,8 @@ from schemas.settings import ReadingSettings
 from store import blobs, housekeeping
 from store.catalog import Delivery, Part, RefusedFile
 from store.inputs import read_part
+
+_SHARES_PER_WORKER = 8  # files differ in size, and the worker that is done first takes the next share
 
 
 @dataclass(frozen=True)
@@ -81,12 +85,7 @@ def _stage_new(
     """Files that are deliveries already are dealt with here, and so come before every new one."""
     again: dict[int, Delivery] = {}
     current.engine.progress.begin("Reading files", sum(seen.size for seen in to_read))
-
-    def stage(seen: Seen) -> Staged:
-        sha256, place, *_ = to_read[seen]
-        return intake.stage(current.home, seen, sha256, options.reading, current.run.run_id, place)
-
-    for seen, staged in zip(to_read, intake.side_by_side(stage, list(to_read)), strict=True):
+    for seen, staged in zip(to_read, _staged(current, to_read, options.reading), strict=True):
         if isinstance(staged, Refusal):
             refused[current.home.name_of(seen.path)] = str(staged)
         elif old := to_read[seen].outdated:
@@ -106,6 +105,16 @@ def _stage_new(
         current.engine.progress.advance(seen.size)
     if again:
         rereading.supersede(current, again, digests)
+
+
+def _staged(current: Writing, to_read: dict[Seen, _ToRead], settings: ReadingSettings) -> Iterator[Staged | Refusal]:
+    engine, given = current.engine, (current.home, settings, current.run.run_id)
+    files = [(seen, each.sha256, each.place) for seen, each in to_read.items()]
+    if not engine.workers:
+        return intake.stage_each(files, *given)
+    files = [(replace(seen, path=seen.path.absolute()), sha256, place) for seen, sha256, place in files]
+    most = math.ceil(len(files) / (engine.workers * _SHARES_PER_WORKER)) or 1
+    return chain.from_iterable(engine.divided(intake.stage_all, files, most, *given))
 
 
 def _to_read(

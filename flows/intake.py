@@ -97,6 +97,21 @@ def moved_here(home: Home, seen: Seen, sha256: str, current: Sequence[Delivery])
     return next((each for each in same if not os.path.lexists(home.root / each.path)), None)
 
 
+def stage_each(
+    files: Sequence[tuple[Seen, str, int]], home: Home, settings: ReadingSettings, run_id: int
+) -> Iterator[Staged | Refusal]:
+    """Each file comes with its hash, and its place among those that the run stores."""
+    of = {seen: (sha256, place) for seen, sha256, place in files}
+    return side_by_side(lambda seen: stage(home, seen, of[seen][0], settings, run_id, of[seen][1]), list(of))
+
+
+def stage_all(
+    files: Sequence[tuple[Seen, str, int]], home: Home, settings: ReadingSettings, run_id: int
+) -> list[Staged | Refusal]:
+    """On a worker."""
+    return list(stage_each(files, home, settings, run_id))
+
+
 def stage(home: Home, seen: Seen, sha256: str, settings: ReadingSettings, run_id: int, place: int) -> Staged:
     try:
         readings = read_file(seen.path, settings)

@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from datetime import date
 
+from flows.engine import day_range
+from flows.settle import read_tables
+from flows.summary import counted
 from flows.writing import Writing
 from schemas.input_table import Tables
+from schemas.inputs import INPUT_TABLES
 from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
 from schemas.tariff import TariffValues
@@ -12,26 +16,29 @@ from store.results import read_results
 from store.versions import add_versions
 from transforms.before_market.reads import days_read
 from transforms.core.fleet import in_force
+from transforms.settling.day import Call, named, plainly
 from transforms.settling.ledgers import FEEDS, settle_ledgers
 
 
 def run_ledgers(current: Writing) -> None:
     current.engine.progress.begin("Running the ledgers")
-    with current.engine.steps() as call:
+    with current.engine.steps("of the ledgers") as call:
         days = [day for day, state in current.catalog.days.items() if state.work]
-        tables, history = call(load_ledger_inputs, current, days), call(load_history, current)
-        current.summary.restated = call(store_versions, current, settle_ledgers(tables, history, days, call))
+        tables, history = _ledger_inputs(current, days, call), call(load_history, current)
+        call(store_versions, current, settle_ledgers(tables, history, days, call))
 
 
-def load_ledger_inputs(current: Writing, settled: Sequence[date] = ()) -> Tables:
+def _ledger_inputs(current: Writing, settled: Sequence[date], call: Call) -> Tables:
     lake = current.lake
-    tables = lake.tables(days=[])
+    tables = dict(read_tables(lake, [], call, (name for name, table in INPUT_TABLES.items() if table.ledger_only)))
     designated = in_force(tables["cpm_designations"], lake.days_of("demand"))["trading_day"].unique()
-    read = {"demand": set(designated), **days_read(tables, lake.days_of, settled)}
-    return {**tables, **{name: lake.on_days(name, days) for name, days in read.items()}}
+    for name, days in {"demand": set(designated), **days_read(tables, lake.days_of, settled)}.items():
+        tables[name] = (call if days else plainly)(named(lake.on_days, name), name, days)
+    return tables
 
 
 def load_history(current: Writing) -> Tables:
+    """Read what the ledgers need of every settled day."""
     done = [state.work.files for _, state in sorted(current.catalog.days.items()) if state.work]
     return {
         name: read_results(current.home, RESULT_TABLES[name], (files[name] for files in done if name in files))
@@ -39,6 +46,8 @@ def load_history(current: Writing) -> Tables:
     }
 
 
-def store_versions(current: Writing, ledgers: Results) -> list[date]:
+def store_versions(current: Writing, ledgers: Results) -> str:
+    """Give each day whose results have changed a new version."""
     values = TariffValues(current.lake.whole("tariff_values"))
-    return add_versions(current.home, current.catalog, current.run.run_id, ledgers, values)
+    days = current.summary.restated = add_versions(current.home, current.catalog, current.run.run_id, ledgers, values)
+    return f"{counted(len(days), 'new version')}: {day_range(days)}." if days else "No amount changed."

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from flows import wanted_prices
 from flows.engine import Engine
 from flows.fetch import fetch_and_ingest
-from flows.ingest import IngestOptions, ingest
-from flows.run import settle_and_publish
+from flows.ingest import IngestOptions
+from flows.run import ingest_files, settle_and_publish
 from flows.summary import Summary
 from flows.wanted_prices import Wanted
 from flows.writing import Writing, writing
@@ -32,7 +32,7 @@ def nightly(folder: Path, engine: Engine | None = None, today: date | None = Non
     with writing(home, COMMAND, engine) as current:
         # The inbox comes first, since it says which nodes and days there are.
         with current.engine.steps() as call:
-            call(ingest, current, [inbox_of(home, settings)], options)
+            call(ingest_files, current, [inbox_of(home, settings)], options)
         if settings.nightly.fetch:
             wanted = _wanted(current, today or datetime.now(ZoneInfo(PACIFIC)).date(), settings.nightly.fetch_days)
             fetch_and_ingest(current, wanted, settings, replace(options, quiet_seconds=0))

@@ -30,7 +30,11 @@ def stored_inputs(
 
 
 def inputs_from(lake: InputLake, days: Sequence[date], resource_ids: Collection[str] | None = None) -> Inputs:
-    inputs = Inputs.of(of_resources(lake.tables(days), resource_ids), days)
+    return with_history(lake, Inputs.of(of_resources(lake.tables(days), resource_ids), days), resource_ids)
+
+
+def with_history(lake: InputLake, inputs: Inputs, resource_ids: Collection[str] | None = None) -> Inputs:
+    days = inputs.days
     history = {"redelivered_meter": lake.redelivered_meter(days)}
     for name, back in look_back(inputs).items():
         earlier = {day - timedelta(days=n + 1) for day in days for n in range(back.days)} - {*days}

@@ -1,5 +1,6 @@
 """The pipeline: ingest, settle what is stale, run the ledgers, publish. It runs with Prefect or without."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -11,7 +12,7 @@ from flows.ingest import IngestOptions, ingest
 from flows.ledgers import run_ledgers
 from flows.mending import account_for_damage, look_for_damage
 from flows.settle import settle_stale
-from flows.summary import Summary
+from flows.summary import Summary, counted
 from flows.upgrade import carry_fingerprints_over, note_earlier_code
 from flows.writing import Writing, writing
 from schemas.errors import UsageError
@@ -33,7 +34,7 @@ def run(
     options = options or IngestOptions(load_settings(home.root).reading)
     with writing(home, command, engine) as current:
         with current.engine.steps() as call:
-            call(ingest, current, paths, options)
+            call(ingest_files, current, paths, options)
         if options.repair:
             look_for_damage(current, thoroughly=True)
         settle_unless_refused(current, options.skip_refused)
@@ -68,6 +69,13 @@ def no_such_days(stored: Sequence[date], first_day: date, last_day: date) -> str
     asked = f"No day from {first_day} to {last_day} is stored" if first_day < last_day else f"{first_day} is not stored"
     nearest = min(stored, key=lambda day: abs(day - first_day), default=None)
     return f"{asked}.{f' The nearest is {nearest}.' if nearest else ''} Deliver its data with `makewhole run`."
+
+
+def ingest_files(current: Writing, paths: Sequence[Path], options: IngestOptions) -> str:
+    """Read, check and store the files that are new."""
+    ingest(current, paths, options)
+    summary = current.summary
+    return f"Files: {summary.ingested:,} ingested, {summary.unchanged:,} unchanged, {len(summary.refused):,} refused."
 
 
 def settle_unless_refused(current: Writing, skip_refused: bool) -> None:
@@ -105,12 +113,15 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
     return True
 
 
-def find_stale_days(current: Writing) -> None:
+def find_stale_days(current: Writing) -> str:
+    """Find the days that are new, or whose inputs have changed."""
     look_for_damage(current)
     carry_fingerprints_over(current)
     mark_stale(current.catalog, current.days_to_settle, current.fingerprints)
     _note_lead_in(current)
     current.commit()
+    reasons = Counter(reason for state in current.catalog.days.values() for reason in state.stale)
+    return "; ".join(f"{counted(days, 'day')}: {reason}" for reason, days in reasons.items()) or "No day is stale."
 
 
 def _note_lead_in(current: Writing) -> None:
@@ -122,5 +133,7 @@ def _note_lead_in(current: Writing) -> None:
     catalog.lead_in = days
 
 
-def publish_results(current: Writing) -> None:
+def publish_results(current: Writing) -> str:
+    """Build settlement.duckdb beside the old one, and swap it in."""
     current.publish("done" if current.summary.ok else "errors")
+    return f"Published {current.home.database}."

@@ -2,30 +2,34 @@
 
 import logging
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 
 import polars as pl
 
+from flows.cluster import ClusterLostError
 from flows.engine import day_range
-from flows.replay import inputs_from
+from flows.replay import with_history
 from flows.writing import Writing
 from schemas.errors import MakewholeError
+from schemas.input_table import Tables
+from schemas.inputs import INPUT_TABLES
 from schemas.result_table import Results
 from store.catalog import Catalog, Work
 from store.code_version import code_version
 from store.home import Home
 from store.inputs import InputLake
 from store.results import error_counts, write_results
-from store.staleness import Fingerprints, fingerprint_maker
-from transforms.settling.day import Call, Inputs, plainly, settle_days
+from store.staleness import Fingerprints
+from transforms.settling.day import Call, Inputs, named, plainly, settle_days
 from transforms.settling.look_back import look_back
 
 # Small days share the fixed cost of a batch. The bounds keep its memory that of one large day.
 BATCH_ROWS = 1_500_000
 BATCH_DAYS = 62
 _ROWS_PER_RESOURCE_DAY = 600  # what a resource costs on the grid, however few rows it was given in
+_OF_THE_FLEET = ("resources", "configurations", "ramp_rates", "tariff_values", "overrides")
 
 Batch = list[date]
 Settled = dict[date, Work]
@@ -38,15 +42,18 @@ class Settler:
         self._catalog, self._lake, self._fingerprints, self._run_id = catalog, lake, fingerprints, run_id
 
     def settle(self, days: Batch, call: Call) -> Settled:
-        inputs = call(self.load_inputs, days)
+        tables = read_tables(self._lake, days, call, (n for n, t in INPUT_TABLES.items() if not t.ledger_only))
+        inputs = call(self.look_back, days, tables, *(tables[name] for name in _OF_THE_FLEET))
         return call(self.store_results, days, settle_days(inputs, call))
 
-    def load_inputs(self, days: Batch) -> Inputs:
-        inputs = inputs_from(self._lake, days)
+    def look_back(self, days: Batch, tables: Tables, *_: object) -> Inputs:
+        """Find the units in force, and read what the rules need of earlier days."""
+        inputs = with_history(self._lake, Inputs.of(tables, days))
         self._look_back = {name: back.days for name, back in look_back(inputs).items()}
         return inputs
 
     def store_results(self, days: Batch, results: Results) -> Settled:
+        """Write the files that have changed."""
         before = {day: work.files for day in days if (work := self._catalog.days[day].work)}
         written = write_results(self._lake.home, f"run{self._run_id}-day", results, before)
         errors = error_counts(results)
@@ -63,10 +70,21 @@ class Settler:
         }
 
 
-def settle_on_worker(days: Batch, root: Path, run_id: int, version: str) -> Settled:
+def read_tables(lake: InputLake, days: Sequence[date], call: Call, shown: Iterable[str]) -> Tables:
+    """Every input table. Reading one of those `shown` is a step of its own, if it has been delivered."""
+
+    def read(name: str) -> pl.DataFrame:
+        return lake.on_days(name, days) if INPUT_TABLES[name].partitioned else lake.whole(name)
+
+    delivered = {name for name in shown if any(lake.sources(name, day) for day in (None, *days))}
+    return {
+        name: call(named(read, name, table.description), name) if name in delivered else read(name)
+        for name, table in INPUT_TABLES.items()
+    }
+
+
+def settle_on_worker(days: Batch, root: Path, run_id: int) -> Settled:
     """In another process, which needs only the shared home."""
-    if version != fingerprint_maker():
-        raise MakewholeError(f"A worker has makewhole {fingerprint_maker()}, not {version}. Install the same on each.")
     home = Home.existing(root)
     catalog = home.catalog()
     lake = InputLake(home, catalog)
@@ -79,11 +97,12 @@ def settle_stale(current: Writing) -> None:
     for state in (current.catalog.days[day] for day in stale if day not in with_data):
         state.work, state.stale = None, []
     batches = _batches(current, [day for day in stale if day in with_data])
+    current.engine.is_about(stale)
     current.engine.progress.begin("Settling days", sum(map(len, batches)))
     while batches:
         one_by_one = []
         for days, outcome in _outcomes(current, batches):
-            if isinstance(outcome, OSError):  # a full disk is no fault of the day
+            if isinstance(outcome, OSError | ClusterLostError):  # a full disk is no fault of the day
                 raise outcome
             if isinstance(outcome, Exception) and len(days) > 1:
                 one_by_one += [[day] for day in days]
@@ -111,15 +130,13 @@ def _batches(current: Writing, days: Sequence[date]) -> list[Batch]:
 
 def _outcomes(current: Writing, batches: Sequence[Batch]) -> Iterator[tuple[Batch, Settled | Exception]]:
     engine, run_id = current.engine, current.run.run_id
-    if engine.workers:
-        yield from engine.on_workers(settle_on_worker, batches, current.home.root, run_id, fingerprint_maker())
-        return
     settler = Settler(current.catalog, current.lake, current.fingerprints, run_id)
-    for days in batches:
+    waits = engine.cluster.start(settle_on_worker, batches, current.home.root, run_id) if engine.cluster else []
+    for at, days in enumerate(batches):
         outcome: Settled | Exception
         try:
-            with engine.steps(day_range(days)) as call:
-                outcome = settler.settle(days, call)
+            with engine.steps(day_range(days), beside=True) as call:
+                outcome = call(named(waits[at], "settle on a worker")) if waits else settler.settle(days, call)
         except (Exception, pl.exceptions.PanicException) as error:
             logging.getLogger(__name__).debug("%s failed", day_range(days), exc_info=True)
             outcome = error.with_traceback(None) if isinstance(error, Exception) else RuntimeError(str(error))

@@ -91,7 +91,7 @@ class Writing:
         self._count()
         self.commit()
         self.run.outcome, self.run.finished_at = outcome, datetime.now(UTC)
-        publish(self.home, self.catalog, self.lake, published_inputs(self.catalog, self.lake))
+        publish(self.home, self.catalog, self.lake, published_inputs(self.catalog, self.lake), self.engine.divided)
         self.summary.published = True
 
     def _count(self) -> None:

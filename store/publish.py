@@ -4,9 +4,10 @@ import os
 import re
 import shutil
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -29,8 +30,17 @@ _DAYS_AT_ONCE = 64  # bounds the memory of a rebuild
 _OLDEST_READER = "v1.0.0"  # analysts' tools lag
 _NO_ROOM = re.compile("no space|not enough space|quota|too large", re.IGNORECASE)
 
+Divided = Callable[..., Iterator[dict[str, pl.DataFrame]]]
+"""Calls a step on some days at a time, here or on workers."""
 
-def publish(home: Home, catalog: Catalog, lake: InputLake, inputs: PublishedInputs | None = None) -> None:
+
+def _in_turn(step: Callable[..., Any], days: Sequence[Any], most: int, *arguments: Any) -> Iterator[Any]:
+    return (step(days[at : at + most], *arguments) for at in range(0, len(days), most))
+
+
+def publish(
+    home: Home, catalog: Catalog, lake: InputLake, inputs: PublishedInputs | None = None, divided: Divided = _in_turn
+) -> None:
     """Without `inputs`, the views of the inputs stay as they are."""
     draft = disk.draft_of(home.database)
     newest = catalog.newest_versions()
@@ -40,7 +50,7 @@ def publish(home: Home, catalog: Catalog, lake: InputLake, inputs: PublishedInpu
         with interruptible(), duckdb.connect() as db:
             db.execute(f"ATTACH {literal(str(draft))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}')")
             db.execute("USE settlement; BEGIN")
-            _fill(db, home, catalog, lake, kept)
+            _fill(db, home, catalog, lake, kept, divided)
             if inputs:
                 inputs.fill(db)
             db.execute("COMMIT; CHECKPOINT")
@@ -82,7 +92,12 @@ def _start_from_published(home: Home, published: Published | None, draft: Path) 
 
 
 def _fill(
-    db: duckdb.DuckDBPyConnection, home: Home, catalog: Catalog, lake: InputLake, kept: dict[date, int] | None
+    db: duckdb.DuckDBPyConnection,
+    home: Home,
+    catalog: Catalog,
+    lake: InputLake,
+    kept: dict[date, int] | None,
+    divided: Divided,
 ) -> None:
     if kept is None:
         db.execute("CREATE SCHEMA stored")
@@ -93,18 +108,23 @@ def _fill(
     changed = [day for day, version in newest.items() if kept.get(day) != version.number]
     if replaced := ", ".join(f"DATE '{day}'" for day in changed if day in kept):
         _execute(db, (f"DELETE FROM stored.{table.name} WHERE trading_day IN ({replaced})" for table in views.DAILY))
-    for at in range(0, len(changed), _DAYS_AT_ONCE):
-        days = changed[at : at + _DAYS_AT_ONCE]
-        for table in views.DAILY:
-            _insert(db, table, _rows(home, table.name, [newest[day] for day in days]))
-        added = [version for day in days for version in catalog.days[day].versions[kept.get(day, 0) :]]
-        _insert(db, views.STATEMENT_HISTORY, _rows(home, "statement_lines", added, without=damaged))
+    added = [catalog.days[day].versions[kept.get(day, 0) :] for day in changed]
+    for tables in divided(rows_of_days, added, _DAYS_AT_ONCE, home, damaged):
+        for table in (*views.DAILY, views.STATEMENT_HISTORY):
+            _insert(db, table, tables.pop(table.name))
     for table, rows in records.records(home, catalog, lake).items():
         db.execute(f"DELETE FROM stored.{table.name}")
         _insert(db, table, rows)
     for detail in views.DETAIL:
         groups = _alike_files(home, detail.name, newest.values(), without=damaged)
         _execute(db, views.over_files(detail, home.lake, groups.items()).view_statements())
+
+
+def rows_of_days(days: Sequence[Sequence[Version]], home: Home, damaged: Collection[str]) -> dict[str, pl.DataFrame]:
+    """What to insert for some days, given each one's unpublished versions. A worker can do this."""
+    tables = {table.name: _rows(home, table.name, [versions[-1] for versions in days]) for table in views.DAILY}
+    history = _rows(home, "statement_lines", [each for versions in days for each in versions], without=damaged)
+    return {**tables, views.STATEMENT_HISTORY.name: history}
 
 
 def _alike_files(

@@ -1,6 +1,5 @@
 """How a flow run ends: its summary as an artifact and a state, and for a command, in hand with its history whole."""
 
-import re
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, nullcontext
@@ -20,6 +19,7 @@ from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
 from flows.engine import Progress
+from flows.orchestration import artifact
 from flows.orchestration.dead_runs import alive, close_dead_runs
 from flows.orchestration.tasks import PrefectEngine
 from flows.summary import Summary
@@ -57,11 +57,13 @@ def reported(home: str, work: Callable[[], Summary], engine: PrefectEngine) -> S
             summary = caller.outcome = work()
         except MakewholeError as error:
             caller.outcome = error
-            _leave_artifact([str(error)])
+            get_run_logger().error("%s", error)
+            _leave_artifact(artifact.fenced([str(error)]))
             return Failed(message=str(error))
         finally:
             caller.task_runs = engine.task_runs
-        _leave_artifact([summary.headline(), *summary.problems(), *summary.shown_notes()])
+        get_run_logger().info("%s", "\n".join([summary.headline(), *summary.problems(), *summary.shown_notes()]))
+        _leave_artifact(artifact.page(Home.at(Path(home)), summary))
     if summary.ok:
         return Completed(message=summary.headline())
     name = "Refused" if summary.refused else "Failed" if summary.failed else "Held" if summary.held else "Errors"
@@ -75,14 +77,11 @@ def _known_to_be_alive(home: Home) -> AbstractContextManager[None]:
     return alive(home, UUID(flow_run.id))
 
 
-def _leave_artifact(lines: list[str]) -> None:
-    get_run_logger().info("\n".join(lines))
-    text = "\n\n".join(lines)
-    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])  # users' text must not become markup
-    create_markdown_artifact(f"{fence}\n{text}\n{fence}", key="makewhole-summary", description="What the run did")
+def _leave_artifact(markdown: str) -> None:
+    create_markdown_artifact(markdown, key="makewhole-summary", description="What the run did")
 
 
-def call_flow(flow: Flow[..., Any], shown_by: Progress, **parameters: Any) -> Summary:
+def call_flow(flow: Flow[..., Any], shown_by: Progress, temporary: bool, **parameters: Any) -> Summary:
     caller = _Caller(shown_by)
     token = _CALLER.set(caller)
     try:
@@ -92,7 +91,8 @@ def call_flow(flow: Flow[..., Any], shown_by: Progress, **parameters: Any) -> Su
         # Also after Ctrl-C: at exit these would go on trying to reach a server that has stopped.
         EventsWorker.drain_all()
         APILogWorker.drain_all()
-    _wait_until_recorded(state, caller.task_runs)
+    if temporary:
+        _wait_until_recorded(state, caller.task_runs)
     if isinstance(caller.outcome, Summary):
         return caller.outcome
     raise caller.outcome or state.result(raise_on_failure=False)

@@ -46,8 +46,8 @@ def _require_answer(api_url: str) -> None:
 
 
 @contextmanager
-def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
-    """For one command, after `has_server`."""
+def prefect_session(home: Home, progress: Progress) -> Iterator[bool]:
+    """For one command, after `has_server`. Gives whether the server is a temporary one."""
     with ExitStack() as stack:
         configured, server = configured_api_url(home), None
         api_url = configured or served_api_url(home)
@@ -66,4 +66,4 @@ def prefect_session(home: Home, progress: Progress) -> Iterator[None]:
             from flows.orchestration.dead_runs import close_dead_runs
 
             close_dead_runs(home, on_own_server=True)
-        yield
+        yield server is not None

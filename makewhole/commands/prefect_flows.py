@@ -32,8 +32,10 @@ def prefect_flows(home: Home, forced: bool = False) -> Iterator[Callable[..., "S
 
         from flows.orchestration.session import prefect_session
 
-        with prefect_session(home, progress):
+        with prefect_session(home, progress) as temporary:
             from flows.orchestration import definitions
             from flows.orchestration.reporting import call_flow
 
-            yield lambda name, **given: call_flow(getattr(definitions, name), progress, home=str(home.root), **given)
+            yield lambda name, **given: call_flow(
+                getattr(definitions, name), progress, temporary, home=str(home.root), **given
+            )

@@ -14,6 +14,10 @@ from store.home import Home
 
 _QUIET_SECONDS = 2  # a copy in progress writes more often than this
 
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler whose workers share the home and the files.")
+]
+
 
 def run(
     paths: Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...", help="Files or folders.")] = None,
@@ -32,6 +36,7 @@ def run(
     hour_ending: reading.HourEnding = None,
     repeated_hour: reading.RepeatedHour = None,
     encoding: reading.Encoding = None,
+    scheduler: SchedulerOption = None,
     prefect: PrefectOption = False,
 ) -> None:
     """Ingest files or folders, settle every day that is new or stale, and publish."""
@@ -59,7 +64,7 @@ def run(
         from flows.ingest import IngestOptions
 
         options = IngestOptions(settings, skip_refused, _QUIET_SECONDS, repair)
-        summary = call("run", paths=list(map(str, paths or [])), options=options)
+        summary = call("run", paths=list(map(str, paths or [])), options=options, scheduler=scheduler)
     close_with(summary, published_in=home)
 
 
@@ -67,17 +72,13 @@ def backfill(
     day: DayArgument,
     last_day: LastDayArgument = None,
     home: HomeOption = DEFAULT_HOME,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler whose workers share the home.")
-    ] = None,
+    scheduler: SchedulerOption = None,
     prefect: PrefectOption = False,
 ) -> None:
     """Settle stored days again. Run it again to resume one that was interrupted."""
     first_day, last_day = day_span(day, last_day)
-    with prefect_flows(Home.existing(home), prefect or bool(scheduler)) as call:
-        summary = call(
-            "backfill", first_day=first_day, last_day=last_day, **({"scheduler": scheduler} if scheduler else {})
-        )
+    with prefect_flows(Home.existing(home), prefect) as call:
+        summary = call("backfill", first_day=first_day, last_day=last_day, scheduler=scheduler)
     close_with(summary, published_in=home)
 
 

@@ -1,6 +1,8 @@
-"""End to end through Prefect: its temporary server, a served one, and a Dask cluster."""
+"""End to end through Prefect: its temporary server, and a served one."""
 
 import contextlib
+import functools
+import json
 import os
 import signal
 import socket
@@ -8,14 +10,15 @@ import sqlite3
 import subprocess
 import sys
 import time
+import uuid
 
 import httpx
 import pytest
 from filelock import FileLock
 
 from flows.orchestration.server import _QUICK_TO_RECORD
-from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables
-from tests.support import ROOT, SAMPLE_OF_2016, write_inbox
+from tests.homes import DAYS, MASTER_FILE, SmallHome, daily_tables
+from tests.support import ROOT, write_inbox
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("prefect")]
 LOGIN = "analyst:made-up"
@@ -48,11 +51,30 @@ def test_the_demo_on_a_temporary_server(process, tmp_path):
     assert "makewhole explain CEDAR_STEAM" in done.out
     assert [path.name for path in tmp_path.iterdir() if path.name != ".duckdb"] == ["makewhole-home"]
     with contextlib.closing(sqlite3.connect(tmp_path / "makewhole-home/prefect/prefect.db")) as db:
-        assert db.execute("SELECT state_type, count(*) FROM flow_run GROUP BY 1").fetchall() == [("COMPLETED", 2)]
-        tasks = db.execute("SELECT name, state_type, task_inputs FROM task_run").fetchall()
-    assert {state for _, state, _ in tasks} == {"COMPLETED"}
-    assert sum(name == "publish results" for name, _, _ in tasks) == 2
-    assert all(upstream.count('"id"') == 4 for name, _, upstream in tasks if name.startswith("bid cost recovery"))
+        runs = db.execute("SELECT id, name, state_type FROM flow_run ORDER BY start_time").fetchall()
+        tasks = db.execute("SELECT id, flow_run_id, name, state_type, task_inputs FROM task_run").fetchall()
+        logged = {each for (each,) in db.execute("SELECT task_run_id FROM log WHERE message NOT LIKE 'Finished%'")}
+        pages = [json.loads(data) for (data,) in db.execute("SELECT data FROM artifact ORDER BY created")]
+    days = "2016-07-26 to 2016-07-28"
+    assert (runs[0][1], {state for *_, state in runs}, {task[3] for task in tasks}) == (days, *[{"COMPLETED"}] * 2)
+    assert logged >= {task[0] for task in tasks}
+    assert all(title in pages[0] for title in ("### Dollars", "| total |", "### Held", "### Findings"))
+
+    names = {uuid.UUID(task[0]): task[2] for task in tasks if task[1] == runs[0][0]}
+    follows = {
+        name: [names[uuid.UUID(edge["id"])] for edges in json.loads(inputs).values() for edge in edges]
+        for _, run_id, name, _, inputs in tasks
+        if run_id == runs[0][0]
+    }
+
+    @functools.cache
+    def before(name):
+        return {each for direct in follows[name] for each in (direct, *before(direct))}
+
+    assert all(len(upstream) == len(set(upstream)) for upstream in follows.values())
+    assert [name for name, upstream in follows.items() if not upstream] == ["ingest files"]
+    assert before("publish results") == follows.keys() - {"publish results"}
+    assert {f"meter {days}", f"energy bids {days}", f"costs {days}"} <= before(f"bcr {days}")
 
 
 def test_a_configured_server_that_is_down_is_named(process, home):
@@ -194,22 +216,3 @@ def test_the_definitions_deploy_to_a_work_pool(served, home):
         f"backfill {DAYS[0]} {DAYS[0]}",
         "done",
     )
-
-
-def test_a_backfill_on_two_dask_workers_gives_identical_amounts(served, process, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    alone, shared = SmallHome(tmp_path / "alone"), SmallHome(tmp_path / "shared")
-    alone.run(*SAMPLE_OF_2016)
-    assert not shared.run(
-        *SAMPLE_OF_2016, write_inbox(tmp_path / "bad", gas_prices=f"{GAS}\nR,x,1")
-    ).published  # stored only
-    quiet = {"PREFECT_HOME": str(tmp_path / "prefect"), "DO_NOT_TRACK": "1"}
-    server = {"PREFECT_API_URL": served.api_url, "PREFECT_API_AUTH_STRING": LOGIN}
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "env": quiet}
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
-        arguments = ("2016-07-26", "2016-07-28", "--scheduler", cluster.scheduler_address, "--home", shared.root)
-        done = process("backfill", *arguments, env=os.environ | server)
-        assert done.status == 0, done.err
-        assert list(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == [1, 1]
-    for view in ("statement_lines", "bcr_intervals"):
-        assert shared.sql(f"FROM {view} ORDER BY ALL") == alone.sql(f"FROM {view} ORDER BY ALL") != []

@@ -34,6 +34,16 @@ def plainly(stage: Callable[..., T], /, *arguments: Any) -> T:
     return stage(*arguments)
 
 
+def named(step: Callable[..., T], name: str, about: str | None = None) -> Callable[..., T]:
+    """A step under the name and description that a `Call` shows."""
+
+    def renamed(*arguments: Any) -> T:
+        return step(*arguments)
+
+    renamed.__name__, renamed.__doc__ = name, about
+    return renamed
+
+
 @dataclass(frozen=True)
 class Inputs:
     days: Sequence[date]
@@ -62,15 +72,17 @@ def settle_days(inputs: Inputs, call: Call = plainly, only: Sequence[str] = (), 
 
 
 def by_stage(evaluation: Evaluation, wanted: Sequence[str], call: Call, *first: object) -> list[Results]:
-    """Call one function for each package's results, handing it those of the stages that it follows."""
+    """Call one function for each package's results, handing it the tables and the stages' results that it rests on."""
+    graph, tables = evaluation.graph, evaluation.given["tables"]
     done: dict[str, Results] = {}
-    for stage, earlier in evaluation.graph.stages(wanted).items():
+    for stage, earlier in graph.stages(wanted).items():
+        own = [name for name in wanted if graph.nodes[name].first.stage == stage]
+        read = {table.removesuffix("_history") for name in graph.needed_for(own) for table in graph.nodes[name].tables}
 
-        def work(*_: object, stage: str = stage) -> Results:
-            own = (name for name in wanted if evaluation.graph.nodes[name].first.stage == stage)
+        def work(*_: object, own: list[str] = own) -> Results:
             return outputs.merge(*map(evaluation.results, own))
 
-        work.__name__ = stage
-        work.__doc__ = import_module(f"transforms.{stage}").__doc__ if stage.isidentifier() else None
-        done[stage] = call(work, *([done[each] for each in earlier] or first))
+        about = import_module(f"transforms.{stage}").__doc__ if stage.isidentifier() else None
+        given = (*first, *(done[each] for each in earlier), *(tables[name] for name in sorted(read) if name in tables))
+        done[stage] = call(named(work, stage, about), *given)
     return list(done.values())

@@ -12,7 +12,7 @@ from schemas.results import RESULT_TABLES
 from schemas.tariff import TariffValues
 from transforms.core import outputs
 from transforms.graph.evaluation import Evaluation
-from transforms.settling.day import Call, by_stage, plainly
+from transforms.settling.day import Call, by_stage, named, plainly
 from transforms.settling.tariff import TARIFF
 
 FEEDS = tuple(name for name, table in RESULT_TABLES.items() if table.feeds_ledgers)
@@ -22,4 +22,5 @@ def settle_ledgers(tables: Tables, history: Tables, days: Sequence[date], call: 
     """`tables` holds those that are not stored by day, and `demand`; `history` the `FEEDS` of all settled `days`."""
     given = {"tables": tables, "history": history, "days": days, "values": TariffValues(tables["tariff_values"])}
     wanted = TARIFF.writers(ledgers=True)
-    return outputs.merge(*by_stage(Evaluation(TARIFF, given, wanted), wanted, call, tables, history))
+    done = by_stage(Evaluation(TARIFF, given, wanted), wanted, call, history)
+    return call(named(outputs.merge, "gather", "Put the ledgers' results together."), *done)
