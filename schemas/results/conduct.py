@@ -137,7 +137,7 @@ class LaterRules(Model):
     """The rules from after 2016 that bore on a resource's day, from which the ledger makes the day's warning."""
 
     trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
+    resource_id: str = common.resource_id(optional=True)
     rules: str = column("Their names, with a space between")
     is_paid: bool = column("Whether it is paid bid cost recovery")
 

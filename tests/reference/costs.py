@@ -3,6 +3,7 @@
 from fractions import Fraction
 from itertools import pairwise
 
+from tests.reference import later
 from tests.reference.clock import ONE_DAY
 from tests.reference.curves import edges, price_above, slices
 from tests.reference.inputs import Held, day_in, number, segment
@@ -22,7 +23,8 @@ class Unit:
         self.band = max(5, number(plant, "pmax_mw") * 3 / 100)
         self.lmps = resource.market.lmps.get(self.row["node"], {})
         self.burns_gas = bool(self.row.get("fuel_region"))
-        self.vom = number(self.row, "vom_usd_per_mwh", Fraction(VOM.get(self.technology, 0)))
+        defaults = VOM if day < later.ADDERS_FROM else later.VOM
+        self.vom = number(self.row, "vom_usd_per_mwh", Fraction(defaults.get(self.technology, 0)))
         value = resource.market.tariff.number
         self.gmc = value("market_services_usd_per_mwh", day) + value("system_operations_usd_per_mwh", day)
         self.segment_fee = value("bid_segment_fee_usd", day)
@@ -98,7 +100,7 @@ def default_energy_bid(unit, market):
         curve = variable_cost_curve(unit, market)
     except Held:
         return [(mw1, mw2, None) for (mw1, _), (mw2, _) in pairwise(unit.points)]
-    return curve or [segment(row) for row in unit.own_rows("negotiated_bids")]
+    return later.storage_curve(unit) or curve or [segment(row) for row in unit.own_rows("negotiated_bids")]
 
 
 def added_cost(unit, market, low, high):
@@ -116,7 +118,7 @@ def added_cost(unit, market, low, high):
 
 def proxy_min_load(unit, market):
     fuel = unit.pmin * in_dollars(unit, market, dict(unit.points)[unit.pmin]) if unit.points and unit.pmin else 0
-    maintenance = number(unit.row, "maintenance_usd_per_hour", 0)
+    maintenance = later.maintenance(unit, "maintenance_usd_per_hour")
     return fuel + (unit.vom + unit.gmc) * unit.pmin + unit.segment_fee + maintenance
 
 
@@ -131,7 +133,7 @@ def min_load_cost(unit, market, level):
 def proxy_start_ups(unit, market):
     rows = unit.own_rows("start_ups") or [{"down_minutes": "0", "start_minutes": "0"}]
     shortest_hours = min(number(row, "start_minutes") for row in rows) / 60
-    fixed = unit.gmc * shortest_hours * unit.pmin / 2 + number(unit.row, "maintenance_usd_per_start", 0)
+    fixed = unit.gmc * shortest_hours * unit.pmin / 2 + later.maintenance(unit, "maintenance_usd_per_start")
     for row in rows:
         if unit.burns_gas and row.get("fuel_mmbtu"):
             fuel = number(row, "fuel_mmbtu") * fuel_price(unit, market)

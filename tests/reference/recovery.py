@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from tests.reference import pumps
+from tests.reference import later, pumps
 from tests.reference.curves import edges, first_given, price_above, slices
 from tests.reference.events import MITIGATED
 from tests.reference.inputs import Held
@@ -101,6 +101,7 @@ def optimal_price(i, piece, mw, deviating, ramp_top):
     bid = price_above(i.bids["RTM"], mw)
     if bid is None:
         return piece.lmp
+    bid = later.limited_bid(i, piece, bid, price_above(i.debs["RTM"], mw))
     if not deviating and not i.ifm <= mw < ramp_top:
         return bid
     deb = default_price(i, "RTM", mw, bid)

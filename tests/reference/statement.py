@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
-from tests.reference import energy, exceptional, penalties, products, recovery, reserves
+from tests.reference import energy, exceptional, later, penalties, products, recovery, reserves
 from tests.reference.clock import day_of, hour_of, slots_of_span
 from tests.reference.costs import Unit
 from tests.reference.deviation import deviating_hours
@@ -28,6 +28,7 @@ class Day:
     transitions: Counter = field(default_factory=Counter)
     shut_downs: Counter = field(default_factory=Counter)
     penalties: dict = field(default_factory=dict)  # by error, before the threshold
+    error_values: dict = field(default_factory=dict)  # by error
     cap_reached_in: int | None = None  # the slot, on this or an earlier day of a day with a dispatch
 
 
@@ -59,6 +60,7 @@ def shortfalls(i, deviating, sales):
     ifm = recovery.ifm_shortfall(i, deviating) + reserves.ifm_shortfall(i)
     real_time = recovery.rt_shortfall(i, deviating) + reserves.rt_shortfall(i)
     real_time += sum(sales[charge][i.slot] for charge in products.RAMPING if charge in sales)
+    real_time = later.counted(i, real_time)
     eligible = recovery.is_eligible(i.unit)
     return {market: usd if eligible and not i.block[market] else 0 for market, usd in (("IFM", ifm), ("RT", real_time))}
 
@@ -88,6 +90,7 @@ def settle_day(unit, meter, errors, starts, stays, deviating):
     for error, mwh_by_hour in errors.items():
         day.penalties[error], adjustment = penalties.assess(unit, error, mwh_by_hour)
         day.amounts["meter_market_adjustment"] += adjustment
+        day.error_values[error] = day.penalties[error] / penalties.RATES[error.found_by]
     return day
 
 
@@ -107,7 +110,7 @@ def add_penalties(days):
             by_error[error][date] = usd
     for penalty_by_day in by_error.values():
         for date, usd in penalties.imposed(penalty_by_day).items():
-            days[date].amounts["meter_penalty"] += usd
+            days[date].amounts["meter_penalty"] += usd if date < later.ONE_PENALTY_FROM else 0
 
 
 def settle_resource(resource):
@@ -147,4 +150,6 @@ def settle(rows_by_table):
             result.days[date, resource.id] = day
             rounded = {charge: to_cents(usd) for charge, usd in day.amounts.items()}
             result.lines |= {(date, resource.id, charge): usd for charge, usd in rounded.items() if usd}
+    shares = later.coordinator_penalties(result.days)
+    result.lines |= {(*key, "meter_penalty"): Decimal(cents).scaleb(-2) for key, cents in shares.items() if cents}
     return result

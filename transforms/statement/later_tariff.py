@@ -15,6 +15,7 @@ from transforms.penalties.coordinator_days import later_rules_used
 
 _RULE, _RESOURCE = pl.col("rule"), pl.col("resource_id")
 _MOST_NAMED = 3
+_VIRTUAL_CHARGES = "virtual_day_ahead virtual_real_time"
 
 
 def _is_later(node: Declaration, kind: Kind) -> bool:
@@ -48,6 +49,7 @@ def later_daily_rules(lacks_tariff_text: Handle, **rules: Expr) -> Handle:
 @step(writes=["later_rules"], only="lacks_tariff_text")
 def later_rules_view(
     resource_days: DataFrame,
+    virtual_awards: DataFrame,
     later_interval_rules: Handle,
     later_daily_rules: Handle,
     ifm_bid_cost_recovery_usd: Expr,
@@ -58,7 +60,10 @@ def later_rules_view(
         rules=(later_interval_rules + later_daily_rules).str.strip_chars(),
         is_paid=ifm_bid_cost_recovery_usd + rt_bid_cost_recovery_usd < 0,
     )
-    return outputs.result("later_rules", rows.filter(pl.col("is_paid") | (pl.col("rules") != "")))
+    # Virtual awards are of no resource, so their charges are no determinants.
+    virtual = virtual_awards.select(pl.col("trading_day").unique(), rules=pl.lit(_VIRTUAL_CHARGES), is_paid=False)
+    rows = pl.concat([rows.filter(pl.col("is_paid") | (pl.col("rules") != "")), virtual], how="diagonal")
+    return outputs.result("later_rules", rows)
 
 
 @ledger(reads=["later_rules"], writes=["findings"])
