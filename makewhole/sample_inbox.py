@@ -10,11 +10,13 @@ from store.home import Home
 
 _FOLDER = "sample"
 _LATE_FILE = "meter_correction.csv"
+LATE_FILES = (_LATE_FILE, "iso_statement.csv")
 # The CRC of each file as an earlier release bundled it. An untouched copy of one gives way to today's.
 _SUPERSEDED = {"resources.csv": 0x23CD1D5C}
 TRY_NEXT = {
     "explain JUNIPER_BATTERY 2026-08-27": "Why a battery was paid what it was",
     "diff 2026-08-27": "What the late meter correction changed",
+    "reconcile --out disputes.xlsx": "Where a made-up statement of the ISO's differs, why, and a packet to dispute it",
     "report 2026-08-01 2026-08-31 --out report.html": "A page to open in a browser",
     'query "SELECT * FROM supplemental_revenues"': "A unit reaching its cap, in SQL",
     "explain CEDAR_STEAM 2016-07-27": "A re-rated unit of 2016, under the tariff whose text we hold",
@@ -40,7 +42,7 @@ def copy_into(home: Home) -> tuple[Path, list[Path]]:
         if not copy.exists() or _SUPERSEDED.get(str(name)) == zlib.crc32(copy.read_bytes()):
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
-    return inbox, list(inbox.rglob(_LATE_FILE))
+    return inbox, [file for name in LATE_FILES for file in inbox.rglob(name)]
 
 
 def mixing_warning(home: Home, paths: Sequence[Path]) -> str | None:

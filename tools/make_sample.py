@@ -8,6 +8,7 @@ from pathlib import Path
 from random import Random
 
 from sample import fleet_2016, portfolio_2026
+from sample.iso_statement import write_iso_statement
 from sample.plans import Sample
 from sample.prices import REPORTS, Row, node_prices, oasis_rows
 from sample.tables import worked_tables
@@ -18,6 +19,7 @@ _ZIPPED_AT = (2016, 8, 1, 9, 0, 0)
 def write_sample(folder: Path) -> None:
     _write_inbox(fleet_2016.SAMPLE, folder)
     _write_inbox(portfolio_2026.SAMPLE, folder / "2026")
+    write_iso_statement(folder / "2026")
 
 
 def _write_inbox(sample: Sample, folder: Path) -> None:

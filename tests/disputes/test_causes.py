@@ -23,6 +23,7 @@ THEIRS = {
     "MOVED": {6475: 0, 6999: -400},
     "SHIFTED": {6475: -500},
     "UNPRICED": {6475: -1},
+    "SENT": {6470: -450, 6475: 0, 6488: -250},  # dispatched up 10 MW on a bid of $70, and the ISO has $45
 }
 
 
@@ -38,7 +39,9 @@ def causes(tmp_path_factory):
     write_inbox(
         home.inbox,
         resources=each("resource_id,sc_id,node,technology,pmin_mw,pmax_mw", "{},SC1,N,hydro,0,200"),
-        awards=each("resource_id,market,start,end,mw", f"{{}},IFM,{HOUR},100"),
+        awards=each("resource_id,market,start,end,mw", f"{{}},IFM,{HOUR},100") + f"\nSENT,RTD,{HOUR},110",
+        exceptional_dispatches=f"dispatch_id,resource_id,start,end,mw,reason\nD,SENT,{HOUR},110,system_emergency",
+        energy_bids=f"resource_id,market,start,end,from_mw,to_mw,usd_per_mwh\nSENT,RTM,{HOUR},0,200,70",
         meter=each(METER, f"{{}},{HOUR},110").replace(f"LATE,{HOUR},110", f"LATE,{HOUR},105"),
         lmps=f"node,market,start,end,usd_per_mwh\nN,IFM,{HOUR},30\nN,RTD,{HOUR},40\nN,RTD,{NEXT},50",
     )
@@ -51,6 +54,7 @@ def causes(tmp_path_factory):
             resource_id,start,end,name,value
             BOTH,{HOUR},kwh,10000
             BOTH,{HOUR},rtd_usd_per_mwh,45
+            SENT,{HOUR},rtd_usd_per_mwh,45
             PART,{HOUR},BA_5M_RSRC_METER_ENGY@QUANTITY,10
             ROUNDED,{HOUR},metered_mw,120
             FLIPPED,{HOUR},ifm_mw,100.0004
@@ -71,6 +75,13 @@ def test_each_determinant_is_tried_alone_and_what_they_do_together_is_shown_apar
         ("determinant", "metered_mw + rtd_usd_per_mwh", -10 * 5),
     }
     assert ("110", "120", 12) in causes("BOTH", "our_value, iso_value, intervals")
+
+
+def test_exceptional_dispatch_is_settled_again_while_it_is_below_its_cap(causes):
+    assert causes("SENT", "charge_code, cause, explained_usd") == {
+        (6470, "rtd_usd_per_mwh", -10 * 5),
+        (6488, "rtd_usd_per_mwh", 10 * 5),
+    }
 
 
 def test_what_remains_is_unexplained_unless_it_is_within_the_tolerance(causes):

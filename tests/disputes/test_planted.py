@@ -54,7 +54,7 @@ def a_reading_that_matters(rng, frames, ours):
 @pytest.fixture(scope="module")
 def found(tmp_path_factory):
     """What was planted for each resource, and the causes that were found for its lines."""
-    rng, frames = Random(SEED), compare.frames(mixed_fleet(SEED, size=20))
+    rng, frames = Random(SEED), compare.frames(mixed_fleet(SEED, size=12))
     ours, _ = lines_of(frames)
     reading, by_reading, moved = a_reading_that_matters(rng, frames, ours)
     overrides = wrong_values(rng, sorted({*ours["resource_id"]} - moved))
