@@ -25,12 +25,13 @@ def submitted_bids(tables: Tables) -> pl.DataFrame:
 
 
 def of_costs(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """Add unit and to_unit. Rows of unknown configurations are dropped, and so are downward transitions."""
+    """Add unit and to_unit. Rows of unknown configurations are dropped, and so are transitions that do not rise."""
     targets = units.select(*RESOURCE_DAY, to_config_id="config_id", to_unit=UNIT).drop_nulls("to_config_id")
+    rises = unit_column(units, "rank", pl.col("to_unit")) > unit_column(units, "rank")
     return (
         of_units(rows, units)
         .join(targets, on=[*RESOURCE_DAY, "to_config_id"], how="left")
-        .filter(pl.col("to_config_id").is_null() | (pl.col("to_unit") > UNIT))
+        .filter(pl.col("to_config_id").is_null() | rises)
         .with_columns(pl.coalesce("to_unit", "unit"))
     )
 

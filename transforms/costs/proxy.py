@@ -75,7 +75,7 @@ def _transitions(start_ups: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     )
     return (
         cold.join(cold, on=["plant", "market"], suffix="_to")
-        .filter(pl.col("unit_to") > UNIT)
+        .filter(unit_column(units, "rank", pl.col("unit_to")) > unit_column(units, "rank"))
         .select(
             *("unit", "market", pl.col("borrowed") | pl.col("borrowed_to")),
             to_unit="unit_to",

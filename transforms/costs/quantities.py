@@ -13,24 +13,25 @@ from transforms.costs.variable_cost import AVERAGE, FROM_MW, NEXT_AVERAGE, TO_MW
 
 MINUTES_PER_HOUR = 60
 PMIN_MW = pl.col("pmin_mw").clip(lower_bound=0.0)
+_RANK, _CHAIN, _LENDER = pl.col("rank"), pl.col("chain"), pl.col("lender")
 
 
 def with_chains(units: pl.DataFrame) -> pl.DataFrame:
-    """Add `chain`: a unit borrows only from lower ones of its chain, and the lowest startable one begins a chain."""
+    """Add `chain`, the lowest rank that a unit may borrow from. The lowest startable configuration begins a chain."""
     if not units["multi_stage"].any():
-        return units.with_columns(chain=UNIT)
+        return units.with_columns(chain=_RANK)
     is_plant = pl.col("config_id").is_null()
-    is_lowest_startable = pl.when(~is_plant & pl.col("startable")).then(UNIT).min().over(RESOURCE_DAY) == UNIT
+    is_lowest_startable = pl.when(~is_plant & pl.col("startable")).then(_RANK).min().over(RESOURCE_DAY) == _RANK
     begins_chain = is_plant | is_plant.shift(fill_value=True) | is_lowest_startable
-    return units.with_columns(chain=pl.when(begins_chain).then(UNIT).forward_fill())
+    return units.with_columns(chain=pl.when(begins_chain).then(_RANK).forward_fill())
 
 
 def min_load_quantities(points: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     """One row for each unit, with its fuel for an hour at PMin."""
-    rows = units.select("unit", "chain", "technology", "pmin_mw", maintenance_usd="maintenance_usd_per_hour")
+    rows = units.select("unit", "rank", "chain", "technology", "pmin_mw", maintenance_usd="maintenance_usd_per_hour")
     rows = rows.join(_average_at_pmin(points), on="unit", how="left", maintain_order="left")
     fuel = pl.when(PMIN_MW > 0).then(PMIN_MW * AVERAGE).otherwise(0.0)
-    return _borrowing(rows.with_columns(fuel=fuel, borrowed=False), "fuel", "maintenance_usd")
+    return _borrowing(_borrowing(rows.with_columns(fuel=fuel, borrowed=False), "fuel"), "maintenance_usd")
 
 
 def start_up_quantities(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
@@ -41,13 +42,13 @@ def start_up_quantities(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
         start_mwh=PMIN_MW * pl.col("start_minutes").min().over("unit") / MINUTES_PER_HOUR,
     )
     rows = units.select(
-        *("unit", "chain", "technology", "aux_usd_per_mwh"),
+        *("unit", "rank", "chain", "technology", "aux_usd_per_mwh"),
         maintenance_usd="maintenance_usd_per_start",
         steps_of=pl.when(UNIT.is_in(steps["unit"].implode())).then(UNIT),
         borrowed=False,
     )
-    rows = _borrowing(rows, "maintenance_usd", "steps_of")
     if units["multi_stage"].any():
+        rows = _borrowing(_borrowing(rows, "maintenance_usd"), "steps_of", _cheapest_first(steps))
         for quantity in ("fuel", "aux_mwh"):
             steps = _borrowing_by_step(steps, units, quantity)
     rows = rows.join(steps.rename({"unit": "steps_of"}), on="steps_of", how="left")
@@ -67,25 +68,47 @@ def _average_at_pmin(points: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _borrowing(rows: pl.DataFrame, *names: str) -> pl.DataFrame:
-    """Fill columns of the units, which are in order, from the next-lowest configuration."""
-    lenders = [pl.when(pl.col(name).is_not_null()).then(UNIT).forward_fill() for name in names]
-    filled = [
-        pl.when(lender >= pl.col("chain")).then(pl.col(name).forward_fill())
-        for name, lender in zip(names, lenders, strict=True)
-    ]
-    is_borrowed = pl.any_horizontal(lender.is_between(pl.col("chain"), UNIT, closed="left") for lender in lenders)
-    return rows.with_columns(*filled, borrowed=is_borrowed.fill_null(False))
+def _borrowing(rows: pl.DataFrame, name: str, preference: pl.Expr | None = None) -> pl.DataFrame:
+    """Fill a column of the units, which are in order, from the next-lowest configuration; of twins, the lower value."""
+    may_borrow = pl.col(name).is_null() & (_CHAIN < _RANK)
+    if rows.filter(may_borrow).is_empty():
+        return rows
+    offered = rows.drop_nulls(name).sort(name if preference is None else preference).select(lender=_RANK, lent=name)
+    lent = pl.when(may_borrow).then("lent")
+    return (
+        rows.with_columns(_lenders(rows, offered))
+        .join(offered.unique("lender", keep="first"), on="lender", how="left", maintain_order="left")
+        .with_columns(pl.coalesce(name, lent), borrowed=pl.col("borrowed") | lent.is_not_null())
+        .drop("lender", "lent")
+    )
+
+
+def _lenders(units: pl.DataFrame, offered: pl.DataFrame) -> pl.DataFrame:
+    """For each unit, the highest rank below its own that has something to lend. A twin has its rank, and is not one."""
+    ranks = offered.select(_LENDER.unique().sort())
+    lower = units.join_asof(ranks, left_on="rank", right_on="lender", allow_exact_matches=False)
+    return lower.select(lender=pl.when(_LENDER >= _CHAIN).then(_LENDER))
+
+
+def _cheapest_first(steps: pl.DataFrame) -> pl.Expr:
+    """An order of the start-up curves that goes by their figures alone, from the coldest step, and never by a name."""
+    figures = ("fuel", "aux_mwh", "start_minutes", "down_minutes")
+    known_first = pl.col(figures).fill_null(float("inf"))
+    curves = steps.sort("down_minutes", descending=True).group_by("unit").agg(known_first).sort(figures)
+    return UNIT.replace_strict(curves["unit"], range(curves.height), default=None, return_dtype=pl.UInt32)
 
 
 def _borrowing_by_step(steps: pl.DataFrame, units: pl.DataFrame, name: str) -> pl.DataFrame:
     """Fill a quantity of a start from the next-lowest configuration that has it, at the same time off."""
-    offered = steps.drop_nulls(name).select("down_minutes", lender=UNIT, lent=name)
-    next_lowest = pl.when(UNIT.is_in(offered["lender"].implode())).then(UNIT).forward_fill().shift()
-    lenders = units.select(lender=pl.when(next_lowest >= pl.col("chain")).then(next_lowest))
-    is_borrowed = pl.col(name).is_null() & pl.col("lent").is_not_null()
+    offered = steps.drop_nulls(name).select("down_minutes", giver=UNIT, lent=name)
+    givers = offered.select(pl.col("giver").unique()).with_columns(lender=unit_column(units, "rank", pl.col("giver")))
+    lacking = steps.filter(pl.col(name).is_null()).select(
+        "unit", "down_minutes", unit_column(_lenders(units, givers), "lender")
+    )
+    step = ["unit", "down_minutes"]
+    lent = at_step(lacking.join(givers, on="lender"), offered, ["giver"]).group_by(step).agg(pl.col("lent").min())
     return (
-        at_step(steps.with_columns(unit_column(lenders, "lender")), offered, ["lender"])
-        .with_columns(pl.coalesce(name, "lent"), is_borrowed.alias(f"borrowed_{name}"))
-        .drop("lender", "lent")
+        steps.join(lent, on=step, how="left")
+        .with_columns(pl.coalesce(name, "lent"), pl.col("lent").is_not_null().alias(f"borrowed_{name}"))
+        .drop("lent")
     )
