@@ -58,6 +58,31 @@ def test_only_a_default_that_is_in_an_amount_is_warned_of(findings):
     assert warned.rows() == [(date(2022, 1, 1), "FRAME")]
 
 
+def test_a_re_rate_rests_on_the_default_bid_of_its_own_market():
+    """Each unit's only default is the VOM in the one default energy bid that CAISO's does not replace."""
+    hour = {"start": "2026-02-03 10:00", "end": "2026-02-03 11:00"}
+    day = {"market": "IFM", "trading_day": "2026-02-03"}
+    plant = {"sc_id": "S", "node": "N", "technology": "steam", "pmin_mw": 50, "pmax_mw": 100, "fuel_region": "G"}
+    each = {
+        "resources": [plant],
+        "operating_points": [{"mw": mw, "avg_btu_per_kwh": 10000} for mw in (50, 100)],
+        "commitments": [{**hour, "market": "IFM", "committed_by": "iso"}],
+        "awards": [{**hour, "market": "IFM", "mw": 70}],
+        "meter": [{**hour, "mwh": 70}],
+        "min_load_bids": [{**day, "usd_per_hour": 1000}],
+        "outages": [{**hour, "reason": "PLANT_TROUBLE", "pmin_mw": 70}],
+        "iso_default_energy_bids": [{**day, "from_mw": 50, "to_mw": 100, "usd_per_mwh": 33}],
+    }
+    units = pl.DataFrame({"resource_id": ["IFM", "RTM"]})
+    given = {name: units.join(pl.DataFrame(rows), how="cross") for name, rows in each.items()}
+    for name, column in (("outages", "outage_id"), ("iso_default_energy_bids", "market")):
+        given[name] = given[name].with_columns(pl.col("resource_id").alias(column))
+    given["lmps"] = pl.DataFrame([{**hour, "node": "N", "market": "IFM", "usd_per_mwh": 10}])
+    given["gas_prices"] = frame("fuel_region,trading_day,usd_per_mmbtu\nG,2026-02-03,4")
+    warned = makewhole.settle(given)["findings"].filter(code="default_adders_outdated")
+    assert warned["resource_id"].to_list() == ["RTM"]
+
+
 def test_every_rule_that_begins_after_2016_says_how_sure_it_is():
     later = [each for each in declarations() if each.first_day > "2017" and not each.reading.endswith("=as_bid")]
     assert later

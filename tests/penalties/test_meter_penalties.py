@@ -64,6 +64,17 @@ def test_a_late_value_alone_gets_only_a_warning():
     assert "2019-12-12" in found(results, "meter_late_without_earlier")[0]["message"]
 
 
+@pytest.mark.parametrize(("came_on", "usd"), [("2024-10-01", "1000.00"), ("2025-06-02", "4000.00")])
+def test_since_2024_that_warning_says_what_is_at_stake(came_on, usd):
+    given = {
+        "meter": meter(("2024-06-04", 100, came_on)),
+        "lmps": "node,market,start,end,usd_per_mwh\nMID,RTD,2024-06-04 09:00,2024-06-04 10:00,40",
+    }
+    assert f"the penalty is ${usd}" in found(penalties(**given), "meter_late_without_earlier")[0]["message"]
+    declared = csv_of(meter_error(first_day="2024-06-04", last_day="2024-06-04"))
+    assert charged(penalties(**given, meter_errors=declared), "meter_penalty") == [usd]
+
+
 def test_a_declared_late_value_alone_is_an_error_from_zero():
     results = penalties(meter=meter((DAY, 100, LATE)), meter_errors=csv_of(meter_error()))
     assert charged(results, "meter_penalty") == ["1200.00"]

@@ -51,7 +51,7 @@ def sold(i, *beginnings):
 
 def bought(i, product):
     award = awarded(i, "IFM", product)
-    return award.mw - (award.own_mw or 0)
+    return award.mw - (award.own_mw or 0) * (product in (*SERVICES, "ruc"))
 
 
 def ifm_shortfall(i):

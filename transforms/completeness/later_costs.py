@@ -15,11 +15,21 @@ def _has(rows: DataFrame, unit: Handle, **where: str) -> Expr:
 
 
 @determinant("§39.7.1")
-def priced_by_default_bid(
-    ifm_rerate_cost_usd_per_hour: Expr, rt_rerate_cost_usd_per_hour: Expr, under_dispatch: Flag, rt_bid_replaced: Flag
+def priced_by_default_bid(rt_rerate_cost_usd_per_hour: Expr, under_dispatch: Flag, rt_bid_replaced: Flag) -> Flag:
+    """A re-rate, an exceptional dispatch or a bid that gives way brings in its RTM default energy bid."""
+    return (rt_rerate_cost_usd_per_hour != 0) | under_dispatch | rt_bid_replaced
+
+
+@determinant("§39.7.1")
+def priced_by_ifm_default_bid(
+    ifm_rerate_cost_usd_per_hour: Expr,
+    rt_rerate_cost_usd_per_hour: Expr,
+    ruc_commitment: Word,
+    ifm_deviation_bid_usd_per_hour: Expr,
 ) -> Flag:
-    """A re-rate, an exceptional dispatch or a bid that gives way brings in its default energy bid."""
-    return (ifm_rerate_cost_usd_per_hour != 0) | (rt_rerate_cost_usd_per_hour != 0) | under_dispatch | rt_bid_replaced
+    """A re-rate in the IFM or RUC, or persistent deviation, brings in its IFM default energy bid."""
+    in_ruc = ruc_commitment.is_not_null() & (rt_rerate_cost_usd_per_hour != 0)
+    return (ifm_rerate_cost_usd_per_hour != 0) | in_ruc | (ifm_deviation_bid_usd_per_hour != 0)
 
 
 @determinant("§39.7.1.1.2", name="default_adders_used", last_day="2021-12-31")
@@ -37,6 +47,7 @@ def default_adders_used(
     rt_unit: Handle,
     ruc_commitment: Word,
     priced_by_default_bid: Flag,
+    priced_by_ifm_default_bid: Flag,
     ifm_min_load_cost_usd_per_hour: Expr,
     rt_min_load_cost_usd_per_hour: Expr,
     ifm_start_up_cost_usd_per_hour: Expr,
@@ -58,14 +69,14 @@ def default_adders_used(
     curves = reference_costs.default_energy_bids.filter(
         pl.col("method").is_in(["variable_cost", "frequently_mitigated"])
     )
-    in_default_bid = _has(curves, rt_unit, market="RTM") & grid.of_unit("fuel_region", rt_unit).is_not_null()
+    in_ifm_bid = priced_by_ifm_default_bid & _has(curves, ifm_unit, market="IFM")
+    in_rtm_bid = priced_by_default_bid & _has(curves, rt_unit, market="RTM")
+    in_default_bid = (in_ifm_bid | in_rtm_bid) & grid.of_unit("fuel_region", rt_unit).is_not_null()
     min_load = is_proxy(reference_costs.min_load_costs, ifm_min_load_cost_usd_per_hour, rt_min_load_cost_usd_per_hour)
     start_up = is_proxy(reference_costs.start_up_costs, ifm_start_up_cost_usd_per_hour, rt_start_up_cost_usd_per_hour)
     transitions = reference_costs.transition_costs.rename({"to_unit": "unit"})
     transition = is_proxy(transitions, ifm_transition_cost_usd_per_hour, rt_transition_cost_usd_per_hour)
-    used = (
-        ((vom | hourly) & min_load) | (start & (start_up | transition)) | (vom & priced_by_default_bid & in_default_bid)
-    )
+    used = ((vom | hourly) & min_load) | (start & (start_up | transition)) | (vom & in_default_bid)
     return used.fill_null(False)
 
 

@@ -151,9 +151,11 @@ def _overlaps(covering: pl.DataFrame) -> Results:
 
 
 def _only_late(pieces: pl.DataFrame, values: TariffValues) -> Results:
+    days, late_usd = pieces.group_by(RESOURCE_DAY).agg(ACTUAL_ON.max()), late_actuals.late_data_penalty(values)
     message = pl.format(
         "Meter data was sent after the deadline of {}, and no earlier value is known, so it draws no penalty here. "
-        "Add the earlier version to meter or, if none was sent, a row to meter_errors.",
+        "Add the earlier version to meter or, if none was sent, a row to meter_errors.{}",
         deadline(values),
+        pl.format(" If no actual data came before, the penalty is {}.", outputs.dollars(late_usd)).fill_null(""),
     )
-    return outputs.warning(pieces.select(RESOURCE_DAY).unique(), "meter_late_without_earlier", message)
+    return outputs.warning(days, "meter_late_without_earlier", message)

@@ -32,8 +32,8 @@ def ifm_ruc_paid_mw(grid: Grid, reserve_awards: DataFrame, obliged_ruc_mw: Expr)
 @for_each(DAY_AHEAD_PRODUCTS)
 @determinant("§11.2", only="has_product")
 def ifm_product_paid_mw(product: str, grid: Grid, reserve_awards: DataFrame) -> Expr:
-    """The award of {product}, RA capacity included."""
-    return bought_mw(grid, reserve_awards, "IFM", product)
+    """The whole award of {product}: RA capacity is paid too, and none is self-provided."""
+    return level(grid, reserve_awards, market="IFM", product=product)
 
 
 @for_each(("ruc", *DAY_AHEAD_PRODUCTS))
