@@ -34,13 +34,16 @@ def find_causes(iso: IsoInputs, unlike: pl.DataFrame) -> pl.DataFrame:
     ledger = Ledger(unlike, lambda each: versions(each.day).get(tuple(each.line[name] for name in LINE), {}))
     for inquiry in inquiries:
         inquiry.remarks += filter(None, [causes.why_not_settled_again(inquiry)])
-    for batch in _batches(iso, [each for each in inquiries if not each.remarks]):
+    skipped = causes.likely_not_exported(inquiries, lambda day: bool(iso.lake.sources("iso_determinants", day)))
+    for batch in _batches(iso, [each for each in inquiries if not (each.remarks or each in skipped)]):
         try:
             causes.settle_again(batch, _evidence(iso, batch, unlike), ledger)
         except (Exception, pl.exceptions.PanicException) as error:  # the differences are worth having without causes
             logging.getLogger(__name__).debug("No causes for %s", batch[0].day, exc_info=True)
             for inquiry in batch:
                 inquiry.remarks.append(f"{NOT_AGAIN}: {type(error).__name__}: {str(error)[:300]}")
+    for inquiry in inquiries:
+        causes.doubt_the_export(inquiry)
     causes.try_patterns(inquiries, ledger)
     for inquiry in inquiries:
         inquiry.close()

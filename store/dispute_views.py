@@ -40,7 +40,9 @@ _DISPUTE_STATUS = """
         FROM moves GROUP BY dispute_id
     )
     SELECT *, coalesce(usd, 0) AS recovered_usd,
-        status IN ('filed', 'accepted') AND coalesce(usd, 0) < round(abs(claimed_usd), 2) AS is_open
+        status IN ('filed', 'accepted') AND coalesce(usd, 0) < round(abs(claimed_usd), 2) AS is_open,
+        CASE WHEN moved.dispute_id IS NULL THEN 'no statement that is held has a line of its day, resource and code'
+            END AS note
     FROM stored.filed_disputes LEFT JOIN moved USING (dispute_id) ORDER BY filed_on, dispute_id
 """
 

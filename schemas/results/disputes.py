@@ -27,7 +27,7 @@ class _Pair(Model):
     our_usd: Money = column("Our amount", optional=True)
     iso_usd: Money = column("The ISO's amount", optional=True)
     difference_usd: Money = column("The ISO's less ours; positive is to the coordinator's disadvantage")
-    note: str = column("Why we have no amount, if that is known", optional=True)
+    note: str = column("Why we have no amount, if that is known; or that the ISO's rows repeat", optional=True)
     file: str = column("The file that gave the ISO's amounts for the day")
     line: int = column("The first line of the ISO's amount in it", optional=True)
     statement: str = _statement()
@@ -121,6 +121,7 @@ class DisputeStatus(Model):
     latest_statement: str = column("The latest statement held", optional=True)
     recovered_usd: Money = column("How far later statements moved the line in the coordinator's favour")
     is_open: bool = column("It is filed or accepted, and less than the claim has been recovered")
+    note: str = column("Says so if no line is held that it could be about", optional=True)
 
 
 class Invoices(Model):

@@ -23,6 +23,8 @@ THEIRS = {
     "MOVED": {6475: 0, 6999: -400},
     "SHIFTED": {6475: -500},
     "UNPRICED": {6475: -1},
+    "NO_LINE": {},  # paid 10 MW of spinning at $5, where the ISO has a price of 0 and so no line of 6100 for anyone
+    "LEFT_OUT": {},  # the same, but at the ISO's price of $2 there should be a line
     "SENT": {6470: -450, 6475: 0, 6488: -250},  # dispatched up 10 MW on a bid of $70, and the ISO has $45
 }
 
@@ -39,7 +41,9 @@ def causes(tmp_path_factory):
     write_inbox(
         home.inbox,
         resources=each("resource_id,sc_id,node,technology,pmin_mw,pmax_mw", "{},SC1,N,hydro,0,200"),
-        awards=each("resource_id,market,start,end,mw", f"{{}},IFM,{HOUR},100") + f"\nSENT,RTD,{HOUR},110",
+        awards=each("resource_id,market,start,end,mw,product", f"{{}},IFM,{HOUR},100,energy")
+        + f"\nSENT,RTD,{HOUR},110,energy\nNO_LINE,IFM,{HOUR},10,spinning\nLEFT_OUT,IFM,{HOUR},10,spinning",
+        reserve_prices=f"region,market,product,start,end,usd_per_mw\nN,IFM,spinning,{HOUR},5",
         exceptional_dispatches=f"dispatch_id,resource_id,start,end,mw,reason\nD,SENT,{HOUR},110,system_emergency",
         energy_bids=f"resource_id,market,start,end,from_mw,to_mw,usd_per_mwh\nSENT,RTM,{HOUR},0,200,70",
         meter=each(METER, f"{{}},{HOUR},110").replace(f"LATE,{HOUR},110", f"LATE,{HOUR},105"),
@@ -58,6 +62,8 @@ def causes(tmp_path_factory):
             PART,{HOUR},BA_5M_RSRC_METER_ENGY@QUANTITY,10
             ROUNDED,{HOUR},metered_mw,120
             FLIPPED,{HOUR},ifm_mw,100.0004
+            NO_LINE,{HOUR},ifm_spinning_usd_per_mw,0
+            LEFT_OUT,{HOUR},ifm_spinning_usd_per_mw,2
             UNPRICED,{DAY} 03:00,{DAY} 04:00,metered_mw,9
         """,
     ).ok
@@ -102,6 +108,12 @@ def test_what_remains_is_unexplained_unless_it_is_within_the_tolerance(causes):
 )
 def test_a_pattern(causes, unit, pattern, usd):
     assert causes(unit) == {("pattern", pattern, usd)}
+
+
+def test_of_a_code_that_the_statement_lacks_a_lead_must_take_the_whole_line_away(causes):
+    assert causes("NO_LINE") == {("determinant", "ifm_spinning_usd_per_mw", 50)}
+    [(kind, usd, detail)] = causes("LEFT_OUT", "kind, explained_usd, detail")
+    assert (kind, usd) == ("unexplained", 50) and "no line of this code at all" in detail
 
 
 def test_a_value_that_cannot_be_tried_is_named(causes):

@@ -67,6 +67,8 @@ def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
         ("D1", 60, True),
         ("D2", 60, False),
     ]
+    recent.deliver(disputes=f"{DISPUTES}\nD3,{DAY},6630,MISSPELT,60,2022-04-01,filed")
+    assert recent.sql("SELECT dispute_id FROM dispute_status WHERE note LIKE 'no statement%'") == [("D3",)]
     assert recent.sql("SELECT statement FROM statement_calendar WHERE received") == [("T+9B",), ("T+70B",)]
     # Sunday 6 March comes out on Thursday 17 March, so the invoice is of the next Wednesday.
     first, second = recent.sql("SELECT week, issued_on, due_on, iso_usd, our_usd, not_checked_usd FROM invoices")
@@ -114,11 +116,24 @@ def test_names_stand_for_codes_and_nothing_is_added_or_left_out_in_silence(home)
             {DAYS[0]},,A,NEW_FEE,7
         """,
     )
-    assert home.sql("SELECT charge_code, difference_usd FROM reconciliation") == [(6630, -800)]
+    assert home.sql("SELECT charge_code, difference_usd, note FROM reconciliation") == [
+        (6630, -800, "rows that repeat were added up")
+    ]
+    assert "given twice" in home.sql("SELECT detail FROM difference_causes")[0][0]
     unknown, repeated = summary.notes
     assert "line 7: no charge code is known for NEW_FEE, so amounts of 7.00" in unknown
     assert "line 5: 1 of its rows repeat" in repeated
     assert len(home.sql("FROM findings WHERE code IN ('unknown_iso_name', 'statement_repeats')")) == 2
+
+
+def test_a_determinant_that_no_amount_rests_on_is_not_passed_over_in_silence(home):
+    span = f"A,{DAYS[0]} 00:00,{DAYS[0]} 01:00"
+    summary = home.deliver(
+        iso_statement=statement("", "", DAYS[0], c6630=-700),
+        iso_determinants=f"resource_id,start,end,name,value\n{span},metered_mw,50\n{span},min_load_cost_usd,9",
+    )
+    (note,) = summary.notes
+    assert "line 3: no amount of ours is worked out from min_load_cost_usd, so" in note
 
 
 def test_the_lines_of_a_held_resource_are_not_checked(home):

@@ -1,10 +1,13 @@
 """Why lines differ: by determinant, then by reading, then by pattern. What is left is unexplained."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
+from schemas.charges import CHARGE_CODES
 from schemas.input_table import Tables
 from transforms.disputes import by_pattern, by_reading
 from transforms.disputes.by_determinant import by_interval, try_determinants
@@ -14,6 +17,8 @@ from transforms.disputes.what_if import DISPATCH_CODE, Outcome, settle_trials
 from transforms.settling.day import Inputs
 
 NOT_AGAIN = "It could not be settled again, so no determinant or reading was tried"
+_FEW = 10
+_OFTEN_NOTHING = (CHARGE_CODES["ifm_bid_cost_recovery"], CHARGE_CODES["rt_bid_cost_recovery"], DISPATCH_CODE)
 
 
 @dataclass(frozen=True)
@@ -38,9 +43,25 @@ class Ledger:
 def why_not_settled_again(inquiry: Inquiry) -> str | None:
     if inquiry.line["note"] == UNKNOWN_RESOURCE:
         return "The resource is not in resources."
-    if not inquiry.line["has_code"]:
-        return "The statement has no line of this code at all. Check that all of it was exported."
-    return None if inquiry.line["resource_id"] else f"{NOT_AGAIN}: it rests on the whole market or on other days."
+    return None if inquiry.line["resource_id"] else f"{NOT_AGAIN}: it is the coordinator's, and no resource's."
+
+
+def likely_not_exported(inquiries: Sequence[Inquiry], has_determinants: Callable[[date], bool]) -> set[Inquiry]:
+    """Lines of a code that the statement lacks altogether, less those that the ISO may well have settled to nothing."""
+    lacking = [each for each in inquiries if not each.line["has_code"]]
+    count = Counter((each.day, each.code) for each in lacking)
+    return {
+        each
+        for each in lacking
+        if count[each.day, each.code] > _FEW or not (each.code in _OFTEN_NOTHING or has_determinants(each.day))
+    }
+
+
+def doubt_the_export(inquiry: Inquiry) -> None:
+    """Of a code that the statement lacks, a lead counts only if it takes the whole line away."""
+    if inquiry.is_open and not inquiry.line["has_code"]:
+        inquiry.causes, inquiry.explained = [], 0
+        inquiry.remarks = ["The statement has no line of this code at all. Check that all of it was exported."]
 
 
 def settle_again(inquiries: Sequence[Inquiry], evidence: Evidence, ledger: Ledger) -> None:

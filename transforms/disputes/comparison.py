@@ -14,6 +14,7 @@ from transforms.disputes.statements import LINE
 
 NOT_SETTLED, NO_DAY = "this charge is not settled here", "the day is not settled here"
 UNKNOWN_RESOURCE = "the resource is not in resources"
+REPEATED = "rows that repeat were added up"
 NOBODY = "it names no resource and no coordinator"
 DEFAULT_TOLERANCE_USD = 0.01
 _BUSINESS_DAYS = {"B": 1, "M": 21}
@@ -52,11 +53,12 @@ def compare(rows: pl.DataFrame, ours: OurDay, deadlines: Deadlines) -> pl.DataFr
     )
     unchecked = _why_not_checked(ours)
     is_unknown = _OURS.is_null() & ~_RESOURCE.is_in(ours.registered.implode())
+    remark = pl.when(is_unknown).then(pl.lit(UNKNOWN_RESOURCE)).when("repeats").then(pl.lit(REPEATED))
     return paired.with_columns(
         trading_day=pl.lit(ours.day),
         kind=_kind(),
         checked=unchecked.is_null(),
-        note=pl.coalesce(unchecked, pl.when(is_unknown).then(pl.lit(UNKNOWN_RESOURCE))),
+        note=pl.coalesce(unchecked, remark),
         has_code=_ISO.count().over("issue", "charge_code") > 0,
         file=pl.coalesce("file", "any_file"),
         tolerance_usd=money(_allowed_cents()),
@@ -72,6 +74,7 @@ def _amounts(rows: pl.DataFrame) -> pl.DataFrame:
     weighted = (quantity * price).sum() / quantity.filter(price.is_not_null()).sum()
     return rows.group_by("issue", *LINE).agg(
         pl.col("file").first(),
+        pl.col("repeats").any(),
         pl.col("line", "tolerance_usd", "tolerance_percent").min(),
         iso_cents=to_cents(total(pl.col("amount_usd"))),
         iso_quantity=pl.when(quantity.count() > 0).then(quantity.sum()),

@@ -37,22 +37,23 @@ def intervals_and_hours(
     needed = set[str]().union(*map(depends_on, codes))
     theirs = by_interval(determinants).filter(pl.col("determinant").is_in(needed))
     given = [name for name in TARIFF.order if name in set(theirs["determinant"].unique())]
-    names = list(dict.fromkeys(name for name in (*_TELLING, *given, *_RATES.values()) if name in needed))
+    names = list(dict.fromkeys(name for name in (*given, *_TELLING, *_RATES.values()) if name in needed))
     trials = [Trial(*row) for row in lines.select(RESOURCE_DAY).unique().sort(RESOURCE_DAY).rows()]
     values = settle_trials(inputs, trials, shown={*names, *_LEVELS}).values
     return _intervals(values, beside_ours(theirs, values), names), _hours(values, lines, statement_rows)
 
 
 def _intervals(values: pl.DataFrame, paired: pl.DataFrame, names: list[str]) -> pl.DataFrame:
-    """Those in which the resource does something, or the two sides differ. The ISO's value stands beside ours."""
+    """Those in which either side has the resource doing something. The ISO's value stands beside ours."""
     differing = paired.filter("differs").group_by(_KEY).agg(differs=pl.col("determinant").sort().str.join(", "))
     rows = values.join(differing, on=_KEY, how="left")
     for (name,), of_name in paired.group_by("determinant"):
         theirs = pl.col("value").cast(values.schema[name]).alias(f"iso_{name}")
         rows = rows.join(of_name.select(*_KEY, theirs), on=_KEY, how="left")
     shown = [each for name in names for each in (name, f"iso_{name}") if each in rows]
+    telling = pl.col(*_LEVELS, *(name for name in rows.columns if name.startswith("iso_")))
     return (
-        rows.filter(pl.any_horizontal(pl.col(_LEVELS) != 0) | pl.col("differs").is_not_null())
+        rows.filter(pl.any_horizontal(telling.cast(pl.Float64) != 0) | pl.col("differs").is_not_null())
         .sort(_KEY)
         .select(
             *RESOURCE_DAY,

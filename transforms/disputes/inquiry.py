@@ -10,6 +10,7 @@ import polars as pl
 
 from schemas.columns import dtypes_of
 from schemas.results.disputes import DifferenceCauses
+from transforms.disputes.comparison import REPEATED
 from transforms.disputes.what_if import Trial
 
 Row = dict[str, Any]
@@ -71,7 +72,9 @@ class Inquiry:
         if not self.is_open:
             self.add("pattern", "rounding", self.left, "What is left is within the tolerance.")
         found = "Nothing that was tried reproduces the rest." if self.causes else "Nothing tried reproduces it."
-        self.add("unexplained", None, self.left, " ".join(self.remarks) or found)
+        twice = " Rows of it repeat in the statement. Check that they were not given twice."
+        detail = (" ".join(self.remarks) or found) + twice * (self.line["note"] == REPEATED)
+        self.add("unexplained", None, self.left, detail)
 
 
 def as_causes(inquiries: Iterable[Inquiry]) -> pl.DataFrame:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from schemas.determinants import overridable
 from schemas.statements import statement_name
 from transforms.disputes.names import as_ours, with_codes
 
@@ -42,6 +43,7 @@ def standing_rows(
             standing, replaced = _less_replaced(standing, rows, given)
             warnings += replaced
         standing = pl.concat([standing, rows]) if order else rows
+    standing = standing.with_columns(repeats=_is_a_repeat())
     for (file,), rows in standing.group_by("file", maintain_order=True):
         warnings += [*_unknown_names(file, rows), *_repeats(file, rows.drop_nulls("charge_code"))]
     return standing.drop_nulls("charge_code"), warnings
@@ -93,7 +95,16 @@ def _unknown_names(file: str, rows: pl.DataFrame) -> Iterator[Notice]:
 
 
 def unknown_determinants(file: str, rows: pl.DataFrame, known: pl.DataFrame) -> Iterator[Notice]:
-    unknown = as_ours(rows.unique("name", keep="first", maintain_order=True), known).filter(~pl.col("is_known"))
+    named = as_ours(rows.unique("name", keep="first", maintain_order=True), known)
+    unknown = named.filter(~pl.col("is_known"))
+    idle = named.filter(~pl.col("determinant").is_in(list(overridable())), pl.col("code").is_null())
+    if idle.height:
+        yield (
+            "iso_name_not_tried",
+            f"{file}, line {idle['line'].min()!s}: no amount of ours is worked out from {_listed(idle['name'])}, so "
+            "those values are not tried as causes. In determinant_names, give each name a determinant that can be "
+            "overridden, such as ifm_mw or ifm_cost_usd_per_hour, with per = interval for MWh or dollars.",
+        )
     if unknown.height:
         yield (
             "unknown_iso_name",
@@ -102,12 +113,16 @@ def unknown_determinants(file: str, rows: pl.DataFrame, known: pl.DataFrame) -> 
         )
 
 
-def _repeats(file: str, rows: pl.DataFrame) -> Iterator[Notice]:
+def _is_a_repeat() -> pl.Expr:
     """Rows of different spans or bill determinants are parts of a line. Any others may have been given twice."""
-    line = ["issue", *LINE, "name"]
+    line = ["file", "issue", *LINE, "name"]
     is_daily = pl.col("start").is_null() & (pl.col("hour_ending").fill_null(0) == 0)
     is_a_total = is_daily & ~is_daily.all().over(line)
-    repeats = rows.filter(~pl.struct(*line, *_SPAN).is_first_distinct() | is_a_total)
+    return ~pl.struct(*line, *_SPAN).is_first_distinct() | is_a_total
+
+
+def _repeats(file: str, rows: pl.DataFrame) -> Iterator[Notice]:
+    repeats = rows.filter("repeats")
     if repeats.height:
         yield (
             "statement_repeats",
