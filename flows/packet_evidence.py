@@ -14,6 +14,7 @@ from store.dispute_views import COMPARED_LINES
 from store.home import Home
 from store.inputs import InputLake
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.disputes.comparison import UNKNOWN_RESOURCE
 from transforms.disputes.evidence import intervals_and_hours
 from transforms.disputes.what_if import depends_on, readings_of
 from transforms.graph.nodes import value_node
@@ -35,7 +36,7 @@ def packet_evidence(home: Home, compared_lines: Sequence[Sequence[object]]) -> P
     """For rows of compared_lines, largest first."""
     catalog = home.catalog()
     iso, lines = IsoInputs(catalog, InputLake(home, catalog)), COMPARED_LINES.frame(compared_lines)
-    of_resources = lines.filter(pl.col("resource_id").is_not_null(), pl.col("note").is_null())
+    of_resources = lines.filter(pl.col("resource_id").is_not_null(), pl.col("note").ne_missing(UNKNOWN_RESOURCE))
     resource_days = of_resources.select(RESOURCE_DAY).unique(maintain_order=True)
     intervals, hours = [pl.DataFrame()], [pl.DataFrame()]
     shown = of_resources.join(resource_days.head(MOST_RESOURCE_DAYS), on=RESOURCE_DAY, how="semi")
@@ -55,22 +56,16 @@ def packet_evidence(home: Home, compared_lines: Sequence[Sequence[object]]) -> P
     )
 
 
-READING_COLUMNS = ("charge_code", "name", "section", "mark", "reading", "rival_reading", "rule", "doubt")
+READING_COLUMNS = ("charge_code", "name", "section", "mark", "reading", "rival_reading", "what_is_doubtful")
 
 
 def _readings(charge_code: int, days: Sequence[date], values: TariffValues) -> Iterator[tuple[object, ...]]:
-    """The rival readings that a code's lines depend on, and then the rules that carry a mark."""
+    """The rival readings that a code's lines depend on."""
     charges = (f"{name}_usd" for name, code in CHARGE_CODES.items() if code == charge_code)
     is_a_node = charge_code == CHARGE_CODES["exceptional_dispatch_uplift"] or any(n in TARIFF.nodes for n in charges)
     needed = depends_on(charge_code) if is_a_node else set()
     readings = readings_of(charge_code) if "reference_costs" in needed else []
-    in_force = {name: [value for day in days if (value := values.on(name, day))] for name in RIVAL_READINGS}
-    for name, words in RIVAL_READINGS.items():
-        for value in dict.fromkeys(in_force[name]) if name in readings or value_node(name) in needed else ():
-            rivals = ", ".join(word for word in words if word != value.value)
-            yield charge_code, name, value.section, value.mark, value.value, rivals, value.description, None
-    for each in (each for each in TARIFF.declarations if each.name in needed and each.mark):
-        is_chosen = not each.reading or each.reading[1] in {value.value for value in in_force.get(each.reading[0], ())}
-        if is_chosen and any(each.first_day <= str(day) <= each.last_day for day in days):
-            doubt = " ".join(each.paragraphs[1:]) or None
-            yield charge_code, each.name, each.section, each.mark, None, None, each.paragraphs[0], doubt
+    for name in (name for name in RIVAL_READINGS if name in readings or value_node(name) in needed):
+        for value in dict.fromkeys(value for day in days if (value := values.on(name, day))):
+            rivals = ", ".join(word for word in RIVAL_READINGS[name] if word != value.value)
+            yield charge_code, name, value.section, value.mark, value.value, rivals, value.description

@@ -64,14 +64,21 @@ _NOT_CHECKED = f"""
     SELECT trading_day, sc_id, resource_id, charge_code, statement, iso_usd, note
     FROM lines WHERE NOT checked AND kind <> 'matches' {LARGEST_FIRST}
 """
+_TO_DERIVE = f"SELECT trading_day, coalesce(resource_id, sc_id), charge_code FROM lines WHERE differs {LARGEST_FIRST}"
+_MADE_BY = """
+    SELECT 'A shadow settlement by makewhole ' || code_version || ', run ' || run_id || ', written on ' || current_date
+    FROM runs ORDER BY run_id DESC LIMIT 1
+"""
 _ABOUT = {
     "Signs": "Amounts are as on CAISO's statement: negative is paid. A difference is the ISO's amount less ours.",
     "Disputes": "Each line that differs. owed_by says who would owe the difference if our amount is right.",
     "Summary": "Totals and deadlines. Check a deadline against CAISO's payments calendar before relying on it.",
     "Causes": "Leads that reproduce the ISO's figure. They do not show who is right. They add up to the difference.",
+    "Derivation": "How our amount came about. Under a line's first row, a payment, a cost or a revenue is positive.",
     "Intervals": "Our determinants in each five minutes, with the ISO's beside them as iso_NAME where it gave them.",
     "Hours": "Both sides' amounts in each hour, for the lines that the ISO gave by hour or interval.",
-    "Readings": "What our amounts rest on. R marks our reading of the tariff; any other mark, a text that we lack.",
+    "Readings": "The rival readings of each code, and the readings that Derivation names. R marks our reading of the "
+    "tariff; any other mark, a text that we lack.",
     "Not checked": "The ISO's lines with which we have nothing to compare. Nothing is claimed on them.",
 }
 
@@ -110,15 +117,19 @@ def _disputes(choice: Choice) -> "Table":
 
 def _other_sheets(choice: Choice) -> dict[str, "Table"]:
     from flows.packet_evidence import MOST_RESOURCE_DAYS, READING_COLUMNS, packet_evidence
+    from makewhole.packet_derivation import MOST_DERIVED, STEP_COLUMNS, derivation
 
     differing = choice.table(f"FROM latest WHERE checked AND kind <> 'matches' {LARGEST_FIRST}")[1]
     evidence = packet_evidence(choice.views.home, differing)
+    derived = derivation(choice.views, choice.table(_TO_DERIVE)[1])
+    named = [(*key, section, mark, None, None, text) for key, (section, mark, text) in derived.readings.items()]
     sheets: dict[str, Table] = {
         "Summary": choice.table(_SUMMARY),
         "Causes": choice.table(_CAUSES),
+        "Derivation": (STEP_COLUMNS, derived.steps),
         "Intervals": (evidence.intervals.columns, evidence.intervals.rows()),
         "Hours": (evidence.hours.columns, evidence.hours.rows()),
-        "Readings": (READING_COLUMNS, evidence.readings),
+        "Readings": (READING_COLUMNS, [*evidence.readings, *named]),
         "Not checked": choice.table(_NOT_CHECKED),
     }
     sheets = {title: table for title, table in sheets.items() if table[1]}
@@ -128,4 +139,8 @@ def _other_sheets(choice: Choice) -> dict[str, "Table"]:
     if evidence.left_out:
         text = f"Intervals and hours are of the {MOST_RESOURCE_DAYS} largest resource-days, and not of the other"
         about.append(("Left out", f"{text} {evidence.left_out:,}."))
+    if derived.left_out:
+        text = f"Derivation is of the {MOST_DERIVED} largest resource-days, and not of the other {derived.left_out:,}."
+        about.append(("Left out", f"{text} The options --code and --day narrow the packet."))
+    about.append(("Made by", choice.views.values(_MADE_BY)[0]))
     return {**sheets, "About": (("subject", "what_it_means"), about)}

@@ -194,9 +194,8 @@ def _cited(steps: Iterable[Step], day: date, chosen: dict[str, str]) -> tuple[di
         # Two declarations may rest on one doubt, which is told once.
         known = {row["text"]: name for name, row in readings.items()}
         step.readings = [known.get(each.doubt, each.name) for each in marked]
-        readings.update(
-            {each.name: {"mark": each.mark, "text": each.doubt} for each in marked if each.doubt not in known}
-        )
+        for each in (each for each in marked if each.doubt not in known):
+            readings[each.name] = {"mark": each.mark, "section": each.section, "text": each.doubt}
     return rules, readings
 
 

@@ -90,7 +90,7 @@ def _later_rules(error: Row) -> list[str]:
     bearing = {
         "calculated_penalty": is_later,
         "coordinator_penalty": is_later,
-        "late_data_penalty": error["actual_on"] is not None,
+        "late_data_penalty": error.get("actual_on") is not None,  # an earlier release published no such column
         "materiality": error["outcome"] == "immaterial",
     }
     return [name for name, bears in bearing.items() if bears]

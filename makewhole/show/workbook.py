@@ -19,6 +19,7 @@ def workbook(tables: Mapping[str, Table]) -> bytes:
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
         forms = {
             str: book.add_format({"bold": True, "bottom": 1}),
+            "prose": book.add_format({"text_wrap": True}),
             Decimal: book.add_format({"num_format": "#,##0.00"}),
             date: book.add_format({"num_format": "yyyy-mm-dd"}),
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
@@ -30,20 +31,24 @@ def workbook(tables: Mapping[str, Table]) -> bytes:
     return content.getvalue()
 
 
-def _fill(sheet: Any, names: Sequence[str], rows: Sequence[Sequence[object]], forms: Mapping[type, Any]) -> None:
+def _fill(sheet: Any, names: Sequence[str], rows: Sequence[Sequence[object]], forms: Mapping[Any, Any]) -> None:
     for at, name in enumerate(names):
         sheet.set_column(at, at, min(max([len(name), *(len(str(row[at])) for row in rows[:200])]) + 4, _WIDEST))
         sheet.write_string(0, at, name, forms[str])
+    is_usd = [name.endswith("_usd") for name in names]
     for line, row in enumerate(rows, 1):
         for at, value in enumerate(row):
             if isinstance(value, str):
-                sheet.write_string(line, at, value)
+                sheet.write_string(line, at, value, forms["prose"] if len(value) > _WIDEST else None)
             elif value is not None:
                 sheet.write(
                     line,
                     at,
                     value.replace(tzinfo=None) if isinstance(value, datetime) else value,
-                    forms.get(type(value)),
+                    forms.get(Decimal if is_usd[at] else type(value)),
                 )
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), len(names) - 1)

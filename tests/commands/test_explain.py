@@ -121,7 +121,7 @@ def test_every_line_is_explained_and_its_steps_add_up(inbox, tmp_path):
                 amounts = [step.amount_usd for step in line.steps if step.amount_usd is not None]
                 if line.charge.endswith("bid_cost_recovery"):
                     cost, revenue, _ = amounts
-                    assert abs(sum(step.amount_usd for step in line.steps[0].steps) - cost) < 0.01
+                    assert abs(sum(step.amount_usd or 0 for step in line.steps[0].steps) - cost) < 0.01
                     amounts = [cost - revenue]
                 assert abs(abs(sum(amounts)) - abs(line.amount_usd)) < 0.01, (row, line.charge)
 

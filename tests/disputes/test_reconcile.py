@@ -77,11 +77,17 @@ def test_a_dispute_sheet_has_real_values_and_no_formula(command, home, statement
     assert [row[3].value for row in rows] == [6011, 6630, 6630] and book["Not checked"]["D2"].value == 4575
     assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
     intervals, hours = (
-        [dict(zip(next(s.values), row, strict=True)) for row in [*s.values][1:]] for s in book.worksheets[3:5]
+        [dict(zip(next(s.values), row, strict=True)) for row in [*s.values][1:]]
+        for s in (book["Intervals"], book["Hours"])
     )
     assert (len(intervals), intervals[0]["metered_mw"], intervals[0]["iso_metered_mw"]) == (24, 50, 48)
     assert [(row["hour_ending"], row["iso_usd"], row["our_usd"]) for row in hours] == [(1, 0, -1000), (2, -900, 0)]
-    assert "start_up_on_test" in [row[1] for row in book["Readings"].values]
+    steps = [row[3:5] for row in book["Derivation"].values if row[:3] == (datetime(2016, 7, 11), "A", 6630)]
+    assert {("ifm_bid_cost_recovery, as on our statement", -800), ("    Cost", 1800), ("    Revenue", 1000)} <= {*steps}
+    cited = {name for row in [*book["Derivation"].values][1:] if row[-1] for name in row[-1].split(", ")}
+    readings = [*book["Readings"].values][1:]
+    assert cited and cited == {row[1] for row in readings if not row[5]}  # no rule that does not bear on these lines
+    assert "start_up_on_test" in [row[1] for row in readings]
     dispute = {name.value: cell.value for name, cell in zip(header, rows[1], strict=True)}
     expected = {
         "trading_day": datetime(2016, 7, 11),
