@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from makewhole.published import Published, Row
+from makewhole.published import ONLY_COMPARED, Published, Row
 from schemas.errors import MakewholeError, UsageError
 
 _MOVED = """
@@ -102,7 +102,8 @@ def _through_ledgers(views: Published, between: list[Row], old: Row, new: Row) -
     """Windows, ladders and monthly payments span days, so a file about another day can move this one."""
     runs = [row["run_id"] for row in between] or [0]
     for each in views.rows("FROM deliveries WHERE list_contains(?, run_id) ORDER BY delivery", runs):
-        if each["delivery"] not in _read_by(old) | _read_by(new):
+        moves_nothing = ONLY_COMPARED.issuperset(each["tables"].split(", "))
+        if each["delivery"] not in _read_by(old) | _read_by(new) and not moves_nothing:
             yield _cause("delivery", f"{_named(each)} came in the same run, and can reach this day through a ledger")
     for run in views.rows(
         "FROM runs WHERE list_contains(?, run_id) AND command LIKE 'withdraw%' ORDER BY run_id", runs

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from store.catalog import Blob, Catalog
 
 Row = dict[str, Any]
+ONLY_COMPARED = frozenset(("iso_statement", "iso_determinants", "determinant_names", "disputes", "statement_holidays"))
+"""The input tables that change no amount."""
 _MOST_NAMED = 10
 
 

@@ -44,7 +44,7 @@ function showDay() {
     line("RTD price", column("rtd_price"), COLOUR.orange, { width: 1 }, "y2"),
   ].filter(hasValues), {
     height: narrow ? 480 : 340,
-    xaxis: { ...xaxis, anchor: "y2" },
+    xaxis: { ...xaxis, anchor: "y2", ticklabelstandoff: 6 },
     yaxis: { title: { text: "MW" }, domain: [0.4, 1] },
     yaxis2: { title: { text: "$/MWh" }, domain: [0, 0.33] },
     shapes: differing.map(band),

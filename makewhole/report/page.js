@@ -13,6 +13,7 @@ for (const text of data.cautions) add(byId("cautions"), "p", text);
 data.attention.forEach((figure, at) => {
   const card = byId("attention").children[at];
   card.classList.toggle("urgent", figure.urgent);
+  card.classList.toggle("listing", data.tables[card.querySelector("[data-table]").dataset.table].count > 0);
   showFigure(card.querySelector("dl"), figure);
 });
 for (const figure of data.totals) showFigure(add(byId("totals"), "div"), figure);

@@ -15,7 +15,7 @@ function records(title) {
   return rows.map((row) => Object.fromEntries(names.map((name, at) => [name, row[at]])));
 }
 
-const heading = (name) => name.replace(/_usd$/, "\u00a0$").replace("resource_id", "resource").replaceAll("_", " ").replace(/^iso/, "ISO");
+const heading = (name) => name.replace(/_usd$/, "\u00a0$").replace("resource_id", "resource").replaceAll("_", " ").replace(/^iso/, "ISO").replace(/^sc id$/, "coordinator");
 
 // The columns of each part. With data-split, those that do not fit go on in another part, after the first again.
 function parts(place) {
@@ -78,7 +78,7 @@ function showCell(line, row, name) {
   if (typeof value === "number") return add(line, "td", name.endsWith("_usd") ? dollars.format(value + 0) : value, "number");
   const isCharted = (chart) => chart.resource === value && chart.day === (row.trading_day ?? chart.day);
   const at = name === "resource_id" ? data.charts.findIndex(isCharted) : -1;
-  const kind = value.length > 32 || (value.length > 24 && value.includes(" ")) ? "prose" : "";
+  const kind = value.length > 32 || (value.length > 24 && (value.includes(" ") || name === "leads")) ? "prose" : "";
   if (at < 0) return add(line, "td", value, kind);
   const cell = add(line, "td", "", kind);
   add(cell, "button", value, "link").onclick = () => chooseDay(at);

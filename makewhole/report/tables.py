@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 
-from makewhole.published import Published
+from makewhole.published import ONLY_COMPARED, Published
 from makewhole.report.marks import marked_rules
 from makewhole.show.workbook import Table
 from schemas.refusals import REFUSALS, TRIED_TO_START
@@ -40,7 +40,8 @@ _CHANGES = f"""
     WITH restated AS (
         SELECT trading_day, version, run_id FROM versions WHERE {DAYS} AND version > 1
     ), files AS (
-        SELECT run_id, list(parse_filename(file) ORDER BY delivery) AS names FROM deliveries GROUP BY run_id
+        SELECT run_id, list(DISTINCT parse_filename(file) ORDER BY parse_filename(file)) AS names FROM deliveries
+        WHERE NOT list_has_all({sorted(ONLY_COMPARED)}, string_split(tables, ', ')) GROUP BY run_id
     ), moved AS (
         SELECT trading_day, restated.version, restated.run_id, sc_id, resource_id, charge,
             coalesce(sum(amount_usd) FILTER (line.version < restated.version), 0) AS before_usd,

@@ -4,6 +4,8 @@ import json
 from decimal import Decimal
 
 from flows.upkeep import withdraw
+from makewhole.published import ONLY_COMPARED
+from schemas.inputs import INPUT_TABLES
 from tests.homes import GAS
 
 DAY = "2016-07-12"
@@ -52,3 +54,13 @@ def test_a_line_of_a_ledger_and_the_way_back(command, home):
     home.deliver(violations=violations.format("V", DAY))
     home.deliver(violations=violations.format("U", "2016-07-11"))
     assert moves(command, home, "--from", 3, "--to", 2) == {"sanction": [("violations", [10], -5000)]}
+
+
+def test_a_statement_of_the_isos_is_not_named_as_what_moved_a_line(command, home):
+    home.deliver(
+        violations=f"violation_id,kind,trading_day,resource_id\nV,unapproved_outage,{DAY},A",
+        disputes=f"dispute_id,trading_day,charge_code,claimed_usd,filed_on\nD,{DAY},6630,5,2016-08-01",
+    )
+    told = command("diff", DAY, "--quick", "--home", home.root).out
+    assert "violations.csv" in told and "disputes.csv" not in told
+    assert {name for name, table in INPUT_TABLES.items() if table.compared} == ONLY_COMPARED

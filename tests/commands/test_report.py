@@ -142,6 +142,7 @@ def test_the_workbook_has_real_numbers_the_statements_signs_and_the_marks(comman
         ("sanction", 0, 5000, 5000),
         ("ifm_bid_cost_recovery", -800, -1400, -600),
     ]
+    assert "gas_prices.csv" in rows["Changes"][1][-1] and "iso_" not in rows["Changes"][1][-1]
     assert [row[4:7] for row in rows["Reconciliation"][1:]] == [(-1400, -1150, 250), (-1000, -993, 7)]
     assert [(row[0], row[3]) for row in rows["Not checked"][1:]] == [(9999, 12)]
     marks = {row[2]: row[0] for row in rows["Marked rules"]}
