@@ -17,7 +17,7 @@ TRY_NEXT = {
     "explain JUNIPER_BATTERY 2026-08-27": "Why a battery was paid what it was",
     "diff 2026-08-27": "What the late meter correction changed",
     "reconcile --out disputes.xlsx": "Where a made-up statement of the ISO's differs, why, and a packet to dispute it",
-    "report 2026-08-01 2026-08-31 --out report.html": "A page to open in a browser",
+    "report 2026-08-26 2026-08-28 --out report.html": "A page to open in a browser",
     'query "SELECT * FROM supplemental_revenues"': "A unit reaching its cap, in SQL",
     "explain CEDAR_STEAM 2016-07-27": "A re-rated unit of 2016, under the tariff whose text we hold",
 }

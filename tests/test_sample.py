@@ -51,6 +51,18 @@ def test_the_sample_shows(sample_home, shown):
         assert db.sql(f"FROM {shown}").fetchall()
 
 
+def test_the_isos_statement_has_three_differences_and_each_its_cause(sample_home):
+    """The re-rate adds 50 MW at $44.4586 for five hours. The battery buys back 40 MWh at $68.178, bid at $45."""
+    with duckdb.connect(sample_home / "settlement.duckdb", read_only=True) as db:
+        causes = db.sql("SELECT resource_id, charge_code, kind, cause, explained_usd::DOUBLE FROM difference_causes")
+        assert sorted(causes.fetchall()) == [
+            ("JUNIPER_BATTERY", 6620, "reading", "storage_bid_cost", round(40 * (45 - 68.178), 2)),
+            ("LARCH_PEAKER", 6460, "unexplained", None, 250),
+            ("MAPLE_CC", 6630, "determinant", "ifm_rerate_adder_usd_per_hour", round(50 * 44.4586 * 5, 2)),
+        ]
+        assert db.sql("SELECT charge_code FROM reconciliation WHERE NOT checked").fetchall() == [(4575,)]
+
+
 def test_the_sample_lacks_no_input(sample_home):
     """Its only findings are those that it is there to show."""
     with duckdb.connect(sample_home / "settlement.duckdb", read_only=True) as db:

@@ -14,6 +14,10 @@ _TOTALS = """
     SELECT charge, charge_code, sum(amount_usd) AS amount_usd FROM statement_lines WHERE year(trading_day) = 2026
     GROUP BY ALL ORDER BY charge_code, charge
 """
+_CAUSES = """
+    SELECT resource_id, charge_code, explained_usd AS difference_usd, kind, cause FROM difference_causes
+    ORDER BY abs(explained_usd) DESC
+"""
 
 
 def demo(home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False) -> None:
@@ -28,12 +32,15 @@ def demo(home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False) -> Non
         second = call("run", paths=[str(inbox)], command="demo") if first.ok else None
     close_with(first)
     if second:
-        say("Then late meter corrections arrive.")
+        say("Then late meter corrections arrive, and a statement of the ISO's.")
         close_with(second)
     with connect(place) as db:
         totals = db.sql(_TOTALS)
         typer.echo("\nA made-up portfolio's statement for 26 to 28 August 2026. Negative is paid to its coordinator.\n")
         print_rows(totals.columns, totals.fetchall())
+        causes = db.sql(_CAUSES)
+        typer.echo("\nWhere the ISO's made-up statement of 27 August differs. Positive is against the coordinator.\n")
+        print_rows(causes.columns, causes.fetchall())
     typer.echo("\nThe home also holds a small made-up market, for 26 to 28 July 2016.")
     option = "" if place.root == DEFAULT_HOME.resolve() else f" --home {shlex.quote(str(home))}"
     typer.echo("\nTry next:")

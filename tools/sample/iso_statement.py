@@ -14,7 +14,7 @@ STATEMENT = {"statement": "T+70B", "published_on": "2026-12-08"}
 _THEIR_VALUE = {"resource_id": "MAPLE_CC", "start": f"{DAY} 11:00", "end": f"{DAY} 16:00", "value": "0"}
 _DETERMINANT = "ifm_rerate_adder_usd_per_hour"
 _THEIR_READING = {"name": "storage_bid_cost", "first_day": DAY, "value": "as_bid"}
-_WITHOUT_A_CAUSE = {"resource_id": "LARCH_PEAKER", "charge_code": 6470, "amount_usd": Decimal("250.00")}
+_WITHOUT_A_CAUSE = {"resource_id": "LARCH_PEAKER", "charge_code": 6460, "amount_usd": Decimal("250.00")}
 _NOT_SETTLED_HERE = {"resource_id": None, "charge_code": 4575, "amount_usd": Decimal("1500.00")}
 
 
