@@ -74,10 +74,18 @@ def _tell(found: "Difference") -> None:
     typer.echo(f"{day}, version {found.before_version} to {found.after_version}: {moved}\n")
     if count:
         print_rows(_COLUMNS, _rows(found))
+    if recalled := _recalled({line["charge"] for line in found.lines}):
+        typer.echo(f"\nBy a recalled formula, whose tariff text we do not hold: {', '.join(recalled)}.")
     if moves := _by_input(found, _COLUMNS[:3]):
         typer.echo("\nWhat moved each line, found by settling again:\n")
         print_rows((*_COLUMNS[:3], "moved_usd", "moved_by"), moves)
     typer.echo("\nWhat differs:\n" + "\n".join(f"  {printable(cause['text'])}." for cause in found.causes))
+
+
+def _recalled(charges: set[str]) -> list[str]:
+    from schemas.determinants import declarations
+
+    return sorted(charges & {each.name.removesuffix("_usd") for each in declarations() if each.mark == "recalled"})
 
 
 def _rows(found: "Difference") -> list[list[object]]:

@@ -34,6 +34,12 @@ class Costs:
     def _proxies(self) -> list[Row]:
         return self._subject.rows("proxy_costs")
 
+    @cached_property
+    def _default_adders(self) -> list[str]:
+        """Their rule, if an amount of the day holds one of the defaults of 2022."""
+        is_warned = any(each["code"] == "default_adders_outdated" for each in self._subject.rows("findings"))
+        return ["default_adders_used"] * is_warned
+
     def basis(self, market: str, kind: str, **which: object) -> Iterator[Step]:
         """The cost that settles. RUC uses those of the IFM."""
         wanted = {"market": market.replace("RUC", "IFM"), "kind": kind, **which}
@@ -58,7 +64,9 @@ class Costs:
             parts = " + ".join(f"{words} {usd(proxy[name])}" for name, words in _COMPONENTS.items() if proxy[name])
         burnt = f" ({figure(proxy['fuel_mmbtu'])} MMBtu)" if proxy["fuel_mmbtu"] else ""
         text = f"{what} is the {cost['market']} proxy cost: {parts or 'no data'}{burnt}"
-        return Step(f"{text}. {cost['caveat']}" if cost["caveat"] else text, section="§30.4.1.1")
+        text += f". {cost['caveat']}" * bool(cost["caveat"])
+        has_adder = cost["kind"] == "transition" or proxy["vom_usd"] or proxy["maintenance_usd"]
+        return Step(text, readings=self._default_adders * bool(has_adder), section="§30.4.1.1")
 
     def default_bids(
         self, market: str, from_mw: float, to_mw: float, configurations: set[str | None]
@@ -68,6 +76,7 @@ class Costs:
             if segment["market"] == market and segment["config_id"] in configurations and covers:
                 option = _OPTION_SECTIONS.get(segment["method"])
                 readings = ["storage_default_bid"] * (segment["method"] == "storage")
+                readings += self._default_adders * (segment["method"] in ("variable_cost", "frequently_mitigated"))
                 yield Step(_segment(segment), readings=readings, section=f"§39.7.1.{option}" if option else "§39.7.1")
 
     def of_storage(self, daily: Row) -> Iterator[Step]:

@@ -37,7 +37,9 @@ def test_a_tariff_value_is_named_and_what_is_not_reproduced_is_said_to_be(comman
     ((name, deliveries, _),) = moves(command, home)["ifm_bid_cost_recovery"]
     assert (name, deliveries) == ("market_services_usd_per_mwh", [9])
     monkeypatch.setattr("flows.attribution._changes", lambda *_: [])
-    assert "unexplained: settling again does not reproduce" in command("diff", DAY, "--home", home.root).out
+    told = command("diff", DAY, "--home", home.root).out
+    assert "unexplained: settling again does not reproduce" in told
+    assert "By a recalled formula, whose tariff text we do not hold: market_services.\n" in told
 
 
 def test_inputs_that_hold_the_resource_until_all_are_in_move_it_together(command, home):

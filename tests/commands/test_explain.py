@@ -1,6 +1,7 @@
 """explain and diff. See tests/homes.py for the figures."""
 
 import json
+import re
 from datetime import date
 
 import pytest
@@ -13,7 +14,7 @@ from makewhole.explain.layout import as_text
 from makewhole.explain.steps import Step
 from makewhole.published import published
 from schemas.errors import UsageError
-from tests.homes import GAS, METER
+from tests.homes import GAS, METER, daily_tables
 from tests.support import ROOT, SHARED, needs_shared
 
 HOUR = "2016-07-12 00:00,2016-07-12 01:00"
@@ -156,3 +157,11 @@ def test_diff_names_a_tariff_value_and_a_delivery_to_a_ledger(command, home):
     home.deliver(violations="violation_id,kind,trading_day,resource_id\nV,unapproved_outage,2016-07-12,A")
     (cause,) = json.loads(command("diff", "2016-07-12", "--format", "json", "--home", home.root).out)["causes"]
     assert "violations.csv" in cause["text"]
+
+
+def test_a_cost_that_holds_a_default_adder_of_2022_is_marked_recalled(command, home):
+    """A frame turbine's start adds $52.13 for each of its 100 MW."""
+    home.deliver(**daily_tables([date(2022, 1, 1)]))
+    told = words(command("explain", "A", "2022-01-01", "--home", home.root).out)
+    (mark,) = re.findall(r"(\[recalled\d\]) The adders of 2022", told)
+    assert "5,213.00" in told and told.count(mark) == 2  # the start, and its footnote
