@@ -53,7 +53,8 @@ def causes(tmp_path_factory):
     assert home.deliver(
         meter=f"{METER}\nLATE,{HOUR},110",
         iso_statement="\n".join(["trading_day,resource_id,charge_code,amount_usd", *rows]),
-        determinant_names="iso_name,determinant,scale,per\nKWH,metered_mw,0.001,interval",
+        determinant_names="iso_name,determinant,scale,per\nKWH,metered_mw,0.001,interval\n"
+        "BA_5M_RSRC_METER_ENGY@QUANTITY,,,",
         iso_determinants=f"""
             resource_id,start,end,name,value
             BOTH,{HOUR},kwh,10000

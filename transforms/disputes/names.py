@@ -24,6 +24,8 @@ def meanings(determinant_names: pl.DataFrame) -> pl.DataFrame:
         for name, meant, scale, per, code in determinant_names.select(
             "iso_name", "determinant", "scale", "per", "charge_code"
         ).rows()
+        # A list of names by charge code has none for a quantity, which does not take its built-in meaning away.
+        if meant or code or name.upper() not in MWH_BY_NAME
     ]
     rows = pl.DataFrame([*built_in, *given], _MEANING, orient="row")
     return rows.unique("key", keep="last").with_columns(is_known=True)
