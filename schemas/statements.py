@@ -48,9 +48,8 @@ class Deadlines:
         last_day = self._after(self.published_on(), self._count("dispute"), earliest=True)
         return pl.when(_STATEMENT.ne_missing(_FINAL)).then(last_day).alias("dispute_by")
 
-    def days_ahead(self, today: date, business_days: int) -> date:
-        last_day: date = pl.select(self._after(pl.lit(today), pl.lit(business_days), earliest=False)).item()
-        return last_day
+    def days_before(self, day: pl.Expr, business_days: int) -> pl.Expr:
+        return day.dt.add_business_days(-business_days, holidays=self.holidays, roll="forward")
 
     def calendar(self, days: Iterable[date], received: pl.DataFrame) -> pl.DataFrame:
         """For the days, and for the statements `received`: their trading_day, statement and published_on."""

@@ -10,10 +10,11 @@ from schemas.statements import Deadlines
 from schemas.tariff import TariffValues
 from store import blobs
 from store.catalog import Blob, Catalog
-from store.dispute_views import COMPARED_LINES, DIFFERENCE_CAUSES, FILED_DISPUTES, STATEMENT_CALENDAR
+from store.dispute_views import COMPARED_LINES, DIFFERENCE_CAUSES, DISPUTE_REMINDERS, FILED_DISPUTES, STATEMENT_CALENDAR
 from store.home import Home
 from store.inputs import InputLake
 from store.relations import Relation
+from store.reminders import reminders
 
 COMPARISON_FINDINGS = Relation("comparison_findings", Findings)
 _KEPT = (COMPARED_LINES, DIFFERENCE_CAUSES, COMPARISON_FINDINGS)
@@ -58,13 +59,14 @@ def deadlines(lake: InputLake) -> Deadlines:
 
 
 def published_tables(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.DataFrame]:
-    lines = read(home, catalog, COMPARED_LINES)
+    lines, causes = read(home, catalog, COMPARED_LINES), read(home, catalog, DIFFERENCE_CAUSES)
     days = [day for day, state in catalog.days.items() if state.versions]
     values = TariffValues(lake.whole("tariff_values"))
     has_dates = lines.height or (days and values.on("dispute_business_days", max(days)))
     return {
         COMPARED_LINES: lines,
-        DIFFERENCE_CAUSES: read(home, catalog, DIFFERENCE_CAUSES),
+        DIFFERENCE_CAUSES: causes,
+        DISPUTE_REMINDERS: reminders(causes, lake.whole("disputes"), deadlines(lake)),
         STATEMENT_CALENDAR: deadlines(lake).calendar(days, lines) if has_dates else STATEMENT_CALENDAR.frame([]),
         FILED_DISPUTES: lake.whole("disputes"),
     }

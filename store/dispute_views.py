@@ -7,6 +7,7 @@ from store.relations import Relation
 COMPARED_LINES = Relation("compared_lines", disputes.ComparedLines)
 DIFFERENCE_CAUSES = Relation("difference_causes", disputes.DifferenceCauses)
 STATEMENT_CALENDAR = Relation("statement_calendar", disputes.StatementCalendar)
+DISPUTE_REMINDERS = Relation("dispute_reminders", disputes.DisputeReminders)
 FILED_DISPUTES = Relation("filed_disputes", Disputes)
 
 _RECONCILIATION = """

@@ -11,7 +11,7 @@ from schemas.results.summaries import IsoAmounts
 from schemas.tariff import TariffValues
 from store import blobs, comparisons, damage, housekeeping
 from store.catalog import Catalog
-from store.dispute_views import COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR
+from store.dispute_views import COMPARED_LINES, DIFFERENCE_CAUSES, DISPUTE_REMINDERS, STATEMENT_CALENDAR
 from store.home import Home
 from store.inputs import InputLake
 from store.relations import Relation
@@ -25,7 +25,8 @@ RESOURCES = Relation("resources", INPUT_TABLES["resources"].model)
 STANDING_FINDINGS = Relation("standing_findings", Findings)
 
 ISO_AMOUNTS = Relation("iso_amounts", IsoAmounts)
-VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES, COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR)
+_OF_DISPUTES = (COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR, DISPUTE_REMINDERS)
+VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES, *_OF_DISPUTES)
 
 
 def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.DataFrame]:

@@ -22,6 +22,7 @@ _HELD = """
     SELECT trading_day, concat_ws(': ', resource_id, string_agg(DISTINCT code, ', ' ORDER BY code))
     FROM findings WHERE severity = 'error' AND trading_day IS NOT NULL GROUP BY trading_day, resource_id ORDER BY ALL
 """
+_REMINDERS = "SELECT message FROM dispute_reminders WHERE current_date BETWEEN remind_from AND dispute_by ORDER BY 1"
 _MOST_NAMED = 3
 _MOST_DAYS_UNFOLDED = 40
 
@@ -53,7 +54,7 @@ def status(
     if not deliveries and (note := earlier_code_note(catalog)):
         say(note)
     if not deliveries and any(name.startswith("difference_causes/") for name in catalog.undated):
-        _say_deadlines(place, catalog)
+        _say_deadlines(place)
     for refused in catalog.refused.values():
         say(f"Refused: {refused.message}")
     if catalog.runs:
@@ -69,13 +70,13 @@ def status(
         say("A stored file is missing or damaged. `makewhole status --verify` names it, with its cure.")
 
 
-def _say_deadlines(home: Home, catalog: "Catalog") -> None:
-    from flows.near_deadlines import near_deadlines
-    from store.inputs import InputLake
+def _say_deadlines(home: Home) -> None:
+    from makewhole.published import published
 
     try:
-        for line in near_deadlines(home, catalog, InputLake(home, catalog)):
-            say(line)
+        with published(home.root) as views:
+            for line in views.values(_REMINDERS) if views.has("dispute_reminders") else ():
+                say(line)
     except MakewholeError as error:
         say(f"The deadlines of disputes are not known: {error}")
 

@@ -124,6 +124,15 @@ class DisputeStatus(Model):
     note: str = column("Says so if no line is held that it could be about", optional=True)
 
 
+class DisputeReminders(Model):
+    """Each deadline of unexplained dollars, less the lines that have a row in disputes."""
+
+    dispute_by: date = column("The last day to dispute them")
+    remind_from: date = column("Ten business days before; from then on `status` and each run show the message")
+    unexplained_usd: Money = column("Their sum, regardless of sign")
+    message: str = column("The same in a sentence, with their trading days")
+
+
 class Invoices(Model):
     """What each statement of a week bills [U]. A recalculation bills the change from the statement before."""
 

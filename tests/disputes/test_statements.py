@@ -1,6 +1,6 @@
 """Our lines are -1,000.00 under 6011 and -800.00 under 6630 on each day; see tests/homes.py."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -79,6 +79,12 @@ def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
         (6011, 1, 1, 1000, 0, 0, 0),
         (6630, 1, 0, 800, 40, 0, 0),
     ]
+
+
+def test_status_names_a_deadline_that_is_near(recent, command):
+    for days_ago, is_near in ((25, True), (3, False)):  # the deadline is 30 days or a few more after publication
+        recent.deliver(iso_statement=statement("T+9B", date.today() - timedelta(days=days_ago), c6630=-700))
+        assert ("$100.00 is unexplained" in command("status", "--home", recent.root).err) == is_near
 
 
 def test_a_late_statement_reopens_only_what_it_changes_in_whatever_order_it_comes(recent):
