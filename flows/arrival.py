@@ -1,5 +1,6 @@
 """Which of two files is the newer, and what follows when they disagree."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -18,7 +19,7 @@ class Made:
     path: Path
 
     @classmethod
-    def of(cls, path: Path, readings: list[Reading]) -> "Made":
+    def of(cls, path: Path, readings: Sequence[Reading]) -> "Made":
         stamps = [reading.stamp.astimezone(UTC) for reading in readings if reading.stamp]
         return cls(max(stamps, default=datetime.fromtimestamp(path.stat().st_mtime, UTC)), path)
 

@@ -13,14 +13,14 @@ from flows import arrival, intake, rereading
 from flows.intake import Seen, Staged
 from flows.rereading import Digests
 from flows.writing import Writing
-from readers.conflicts import Disagreement, between_files
+from readers.conflicts import Disagreement, among_files
 from readers.layouts.choosing import digest
 from readers.reading import Refusal
 from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
 from store import blobs, housekeeping
 from store.catalog import Delivery, Part, RefusedFile
-from store.inputs import read_part
+from store.inputs import read_parts
 
 _SHARES_PER_WORKER = 8  # files differ in size, and the worker that is done first takes the next share
 
@@ -181,10 +181,8 @@ def _disagreements(current: Writing, oldest_first: Sequence[Staged]) -> Iterator
     for (name, _), parts in places.items():
         if len({part.checksum for _, part in parts}) < 2:
             continue
-        rows = [
-            read_part(current.home, part).select(*INPUT_TABLES[name].columns, "member", "line") for _, part in parts
-        ]
-        for found in between_files(INPUT_TABLES[name], rows):
+        rows = read_parts(current.home, [part for _, part in parts], range(len(parts)))
+        for found in among_files(INPUT_TABLES[name], rows.rename({"delivery": "file"})):
             older, newer = parts[found.first][0], parts[found.second][0]
             if (older.made, newer.made) not in told:
                 told.add((older.made, newer.made))

@@ -14,6 +14,7 @@ from typing import TypeVar
 import polars as pl
 
 from flows.arrival import Made
+from readers import together
 from readers.files import read_file
 from readers.finding import find_files
 from readers.layouts.choosing import digest
@@ -27,6 +28,7 @@ from store.inputs import write_parts
 
 T = TypeVar("T")
 _MOST_AT_ONCE = 4
+_FILES_AT_A_TIME = 1_000
 _SMALL_BYTES = 100_000_000
 _COPYING = "it is still being written. Run again when the copy has finished."
 
@@ -101,8 +103,12 @@ def stage_each(
     files: Sequence[tuple[Seen, str, int]], home: Home, settings: ReadingSettings, run_id: int
 ) -> Iterator[Staged | Refusal]:
     """Each file comes with its hash, and its place among those that the run stores."""
-    of = {seen: (sha256, place) for seen, sha256, place in files}
-    return side_by_side(lambda seen: stage(home, seen, of[seen][0], settings, run_id, of[seen][1]), list(of))
+    of = {seen: _Staging(home, seen, sha256, run_id, place) for seen, sha256, place in files}
+    for at in range(0, len(files), _FILES_AT_A_TIME):
+        some = [seen for seen, _, _ in files[at : at + _FILES_AT_A_TIME]]
+        staged = dict(_staged_together([of[seen] for seen in some if seen.size <= together.SMALL_BYTES], settings))
+        alone = side_by_side(lambda seen: of[seen].alone(settings), [seen for seen in some if seen not in staged])
+        yield from (staged.get(seen) or next(alone) for seen in some)
 
 
 def stage_all(
@@ -112,26 +118,58 @@ def stage_all(
     return list(stage_each(files, home, settings, run_id))
 
 
-def stage(home: Home, seen: Seen, sha256: str, settings: ReadingSettings, run_id: int, place: int) -> Staged:
-    try:
-        readings = read_file(seen.path, settings)
-    finally:
-        seen.refuse_if_changed()
-    stored = stored_tables(readings)
-    delivery = Delivery(
-        number=0,
-        run_id=run_id,
-        path=home.name_of(seen.path),
-        sha256=sha256,
-        size=seen.size,
-        modified_ns=seen.modified_ns,
-        changed_ns=seen.changed_ns,
-        arrived_at=datetime.now(UTC),
-        parts=write_parts(home, f"run{run_id}-{place}", stored),
-        covers=in_place.covers(stored),
-        warnings=[warning for reading in readings for warning in reading.warnings],
-    )
-    return Staged(Made.of(seen.path, readings), delivery, digest(seen.path, settings.layouts))
+@dataclass(frozen=True)
+class _Staging:
+    home: Home
+    seen: Seen
+    sha256: str
+    run_id: int
+    place: int
+
+    def alone(self, settings: ReadingSettings) -> Staged:
+        try:
+            readings = read_file(self.seen.path, settings)
+        finally:
+            self.seen.refuse_if_changed()
+        return self.stored(stored_tables(readings), readings, digest(self.seen.path, settings.layouts))
+
+    def stored(
+        self, tables: dict[str, pl.DataFrame], readings: Sequence[Reading] = (), layouts: str | None = None
+    ) -> Staged:
+        seen = self.seen
+        delivery = Delivery(
+            number=0,
+            run_id=self.run_id,
+            path=self.home.name_of(seen.path),
+            sha256=self.sha256,
+            size=seen.size,
+            modified_ns=seen.modified_ns,
+            changed_ns=seen.changed_ns,
+            arrived_at=datetime.now(UTC),
+            parts=write_parts(self.home, f"run{self.run_id}-{self.place}", tables),
+            covers=in_place.covers(tables),
+            warnings=[warning for reading in readings for warning in reading.warnings],
+        )
+        return Staged(Made.of(seen.path, readings), delivery, layouts)
+
+
+_Pieces = dict[Seen, tuple[_Staging, pl.DataFrame]]
+
+
+def _staged_together(files: Sequence[_Staging], settings: ReadingSettings) -> Iterator[tuple[Seen, Staged | Refusal]]:
+    """Those of the files that need not be read alone."""
+    named = {str(each.seen.path): each for each in files}
+    for found in together.read_together([each.seen.path for each in files], settings):
+        rows = stored_form(found.table, found.rows)
+        rows = rows.with_columns(file="member", member=pl.lit(None, pl.String))
+        pieces = rows.partition_by("file", as_dict=True, include_key=False)
+        stagings = {named[name].seen: (named[name], piece) for (name,), piece in pieces.items()}
+
+        def store(seen: Seen, name: str = found.table.name, of: _Pieces = stagings) -> Staged:
+            seen.refuse_if_changed()
+            return of[seen][0].stored({name: of[seen][1]})
+
+        yield from zip(stagings, side_by_side(store, list(stagings)), strict=True)
 
 
 def stored_tables(readings: Sequence[Reading]) -> dict[str, pl.DataFrame]:

@@ -47,11 +47,24 @@ def within_file(table: InputTable, rows: pl.DataFrame, ignored: Sequence[pl.Data
     )
 
 
+def spoken_of_twice(table: InputTable, rows: pl.DataFrame) -> pl.Series:
+    """Marks some row wherever `within_file` may have work to do."""
+    ranged = spans.with_ranges(table, rows.with_row_index("row"))
+    return pl.int_range(rows.height, dtype=pl.UInt32, eager=True).is_in(
+        ranged.filter(_suspects(table, ranged))["row"].implode()
+    )
+
+
 def between_files(table: InputTable, rows: Sequence[pl.DataFrame]) -> list[Disagreement]:
     """One entry for each pair of files that disagree. `rows` holds each file's rows in standard form."""
     if len(rows) < 2:
         return []
-    ranged = pl.concat(spans.with_ranges(table, each).with_columns(file=at) for at, each in enumerate(rows))
+    return among_files(table, pl.concat(each.with_columns(file=at) for at, each in enumerate(rows)))
+
+
+def among_files(table: InputTable, rows: pl.DataFrame) -> list[Disagreement]:
+    """The same, of rows that say in `file` the place of theirs."""
+    ranged = spans.with_ranges(table, rows)
     key, file = list(table.key), pl.col("file")
     group = pl.struct(key).hash() if key else pl.repeat(0, pl.len())
     ranged = ranged.filter(file.min().over(group) != file.max().over(group))

@@ -16,7 +16,6 @@ _CAISO_NAMES = (
     *("intervalstarttime_gmt", "intervalendtime_gmt", "opr_dt", "market_run_id", "fuel_region_id", "ghg_prc_idx"),
     *("resourcebid_seq", "outage_mrid", "nature_of_work", "curtailment_mw", "res_id", "msmt_type"),
     *("interval_start", "interval_end", "interval_start_utc", "interval_end_utc", "ghg_allowance_price"),  # gridstatus
-    *("interval_start", "interval_end", "interval_start_utc", "interval_end_utc", "ghg_allowance_price"),  # gridstatus
 )
 _A_VALUE = re.compile(r"\s*[-($]*\d")
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 
 import polars as pl
 
@@ -71,7 +72,7 @@ class InputTable(Table):
         """Stored and loaded by trading day. The other tables are small, and are loaded whole."""
         return self.timing is Timing.INTERVALS or self.daily
 
-    @property
+    @cached_property
     def stored_dtypes(self) -> pl.Schema:
         """The form that transforms see: the model's columns, the day of a span, and the row's origin."""
         day = {"trading_day": pl.Date()} if self.partitioned else {}

@@ -77,8 +77,14 @@ class Home:
 
     def name_of(self, file: Path) -> str:
         """How the catalog names a delivered file. One inside the home keeps its name when the home moves."""
-        path = file.parent.resolve() / file.name
-        return (path.relative_to(self.root) if path.is_relative_to(self.root) else path).as_posix()
+        if (folder := file.parent) not in self._folder_names:  # an inbox has many files, and few folders
+            path = folder.resolve()
+            self._folder_names[folder] = path.relative_to(self.root) if path.is_relative_to(self.root) else path
+        return (self._folder_names[folder] / file.name).as_posix()
+
+    @cached_property
+    def _folder_names(self) -> dict[Path, Path]:
+        return {}
 
     def is_own(self, name: str) -> bool:
         """Whether a file, by its `name_of`, is the home's own and so no input, as when the home lies in the inbox."""

@@ -19,7 +19,7 @@ _EPOCH = date(1970, 1, 1)
 
 def covers(stored: Mapping[str, pl.DataFrame]) -> dict[str, list[tuple[int, int]]]:
     """The days that a file speaks of, by table. Under "", those of all its tables that are stored by day."""
-    ranges = {name: _day_ranges(INPUT_TABLES[name], rows).unique().rows() for name, rows in stored.items()}
+    ranges = {name: _days_covered(INPUT_TABLES[name], rows) for name, rows in stored.items()}
     daily = (name for name in ranges if INPUT_TABLES[name].partitioned and not INPUT_TABLES[name].compared)
     by_day = [each for name in daily for each in ranges[name]]
     return {name: _merged(found) for name, found in {**ranges, "": by_day}.items() if found}
@@ -64,11 +64,16 @@ def earlier_versions(meter: pl.DataFrame, later: pl.DataFrame) -> pl.DataFrame:
     return paired.filter(submitted_on < pl.col("newest").fill_null(otherwise)).drop("newest")
 
 
+def _days_covered(table: InputTable, rows: pl.DataFrame) -> Ranges:
+    if table.partitioned or table.timing is Timing.DAY:
+        days = rows["trading_day"].to_physical()
+        return [(day, day + 1) for day in (days.head(1) if days.min() == days.max() else days.unique()).to_list()]
+    return _day_ranges(table, rows).unique().rows()
+
+
 def _day_ranges(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     first, last = spans.covered_days(table)
-    if table.partitioned:
-        rows = rows.select(pl.col("trading_day").unique())
-    elif table.timing is Timing.ALWAYS and "year" in table.key:
+    if table.timing is Timing.ALWAYS and "year" in table.key:
         first, last = pl.date("year", 1, 1), pl.date("year", 12, 31)
     elif table.timing is Timing.ALWAYS:
         first = last = next((pl.col(name) for name in _DATED_BY if name in table.columns), first)

@@ -1,7 +1,7 @@
 """The lake's inputs: writing a delivery's parts, and reading back the rows that stand."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -17,6 +17,8 @@ from store import blobs, in_place
 from store.catalog import Catalog, Delivery, Part
 from store.home import Home
 
+_MOST_CHUNKS = 8  # beyond that, copying them into one costs less than working on each
+
 
 def write_parts(home: Home, stem: str, stored: Mapping[str, pl.DataFrame]) -> list[Part]:
     """Write a file's tables, in stored form. They are no part of the lake until a delivery that names them commits."""
@@ -30,18 +32,29 @@ def write_parts(home: Home, stem: str, stored: Mapping[str, pl.DataFrame]) -> li
 
 
 def read_part(home: Home, part: Part, delivery: int = 0) -> pl.DataFrame:
-    """A column that was added to the table after the part was written gets its default."""
-    table, rows = INPUT_TABLES[part.table], blobs.read(home, part)
-    added = (
-        pl.lit(column.default, column.dtype).alias(name) for name, column in table.columns.items() if name not in rows
-    )
-    return rows.with_columns(*added, delivery=pl.lit(delivery, pl.UInt32)).select(table.stored_dtypes.names())
+    return read_parts(home, [part], [delivery])
+
+
+def read_parts(home: Home, parts: Sequence[Part], deliveries: Sequence[int]) -> pl.DataFrame:
+    """Of one table, in order. A column that was added to the table after a part was written gets its default."""
+    table = INPUT_TABLES[parts[0].table]
+    numbers = pl.lit(deliveries[0], pl.UInt32)
+    if len(parts) > 1:
+        counts = pl.Series([each.rows for each in parts])
+        numbers = pl.lit(pl.Series(deliveries, dtype=pl.UInt32)).repeat_by(counts).explode().drop_nulls()
+
+    def completed(rows: pl.DataFrame) -> pl.DataFrame:
+        added = {name: pl.lit(each.default, each.dtype) for name, each in table.columns.items() if name not in rows}
+        return rows.with_columns(**added)[[name for name in table.stored_dtypes if name != "delivery"]]
+
+    rows = pl.concat(map(completed, blobs.read_many(home, parts)), rechunk=len(parts) > _MOST_CHUNKS)
+    return rows.with_columns(delivery=numbers)[table.stored_dtypes.names()]
 
 
 def by_day(rows: pl.DataFrame) -> dict[date | None, pl.DataFrame]:
-    days = rows["trading_day"].unique()
-    if len(days) == 1:
-        return {days[0]: rows}
+    days = rows["trading_day"].to_physical()
+    if rows.height and not days.has_nulls() and days.min() == days.max():
+        return {rows["trading_day"][0]: rows}
     return {day: piece for (day,), piece in rows.partition_by("trading_day", as_dict=True).items()}
 
 
@@ -99,8 +112,7 @@ class InputLake:
     def on_days(self, name: str, days: Iterable[date]) -> pl.DataFrame:
         """A table that is stored by day."""
         table = INPUT_TABLES[name]
-        pieces = [[self._of_day(source) for source in self.sources(name, day)] for day in sorted(days)]
-        settled = [latest(table, pl.concat(of_day)) for of_day in pieces if of_day]
+        settled = [latest(table, self._of_day(sources)) for day in sorted(days) if (sources := self.sources(name, day))]
         return pl.concat(settled) if settled else table.empty()
 
     def tables(self, days: Iterable[date]) -> dict[str, pl.DataFrame]:
@@ -115,29 +127,43 @@ class InputLake:
         found = [INPUT_TABLES["meter"].empty().with_columns(arrived_on=pl.lit(None, pl.Date))]
         for sources in (self.sources("meter", day) for day in days):
             if len({source.part.checksum for source in sources}) > 1:
-                rows = pl.concat(map(self._as_delivered, sources))
+                rows = self._as_delivered(sources)
                 said = pl.struct("start", "end", "mwh", "submitted_on").hash().cast(pl.Int128).sum()
                 contents = rows.group_by("resource_id", "delivery").agg(said=said)
                 differing = contents.filter(pl.col("said").n_unique().over("resource_id") > 1)
                 found.append(rows.join(differing, on="resource_id", how="semi"))
         return pl.concat(found)
 
-    def _as_delivered(self, source: Source) -> pl.DataFrame:
-        arrived_on = source.delivery.arrived_at.astimezone(ZoneInfo(PACIFIC)).date()
-        return read_part(self.home, source.part, source.delivery.number).with_columns(arrived_on=arrived_on)
+    def _as_delivered(self, sources: Sequence[Source]) -> pl.DataFrame:
+        arrivals = {each.delivery.number: each.delivery.arrived_at.astimezone(ZoneInfo(PACIFIC)) for each in sources}
+        arrived_on = pl.col("delivery").replace_strict({number: at.date() for number, at in arrivals.items()})
+        return read_sources(self.home, sources).with_columns(arrived_on=arrived_on)
 
     def _less_withdrawn_days(self, table: InputTable, source: Source) -> pl.DataFrame:
         rows = read_part(self.home, source.part, source.delivery.number)
         return in_place.without_days(table, rows, _withdrawn(table, source.later))
 
-    def _of_day(self, source: Source) -> pl.DataFrame:
-        rows = read_part(self.home, source.part, source.delivery.number)
-        for later in source.later:  # only meter data outlives a later content of its file
-            for part in _same_place(later, source.part):
-                rows = in_place.earlier_versions(rows, read_part(self.home, part))
+    def _of_day(self, sources: Sequence[Source]) -> pl.DataFrame:
+        rows = not_withdrawn(self.home, sources, read_sources(self.home, sources))
         # No rule reads a row's origin, and a column of one value takes no memory.
         unused = [name for name in rows.columns if name in self._unread or rows[name].null_count() == rows.height]
         return rows.with_columns(pl.lit(None, rows.schema[name]).alias(name) for name in unused)
+
+
+def read_sources(home: Home, sources: Sequence[Source]) -> pl.DataFrame:
+    return read_parts(home, [each.part for each in sources], [each.delivery.number for each in sources])
+
+
+def not_withdrawn(home: Home, sources: Sequence[Source], rows: pl.DataFrame) -> pl.DataFrame:
+    """Of one day's rows. Only meter data outlives a later content of its file."""
+    if not any(source.later for source in sources):
+        return rows
+    pieces = rows.partition_by("delivery", as_dict=True)
+    for source in sources:
+        number = (source.delivery.number,)
+        for part in (part for later in source.later for part in _same_place(later, source.part)):
+            pieces[number] = in_place.earlier_versions(pieces[number], read_part(home, part))
+    return pl.concat(pieces.values())
 
 
 def _source(delivery: Delivery, part: Part, later: tuple[Delivery, ...]) -> Source | None:

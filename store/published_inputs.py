@@ -111,6 +111,8 @@ class PublishedInputs:
         return self._damaged.isdisjoint(each.part.path for each in sources)
 
     def _lacks(self, table: InputTable, source: Source) -> str:
+        if source.delivery.run_id == self._catalog.runs[-1].run_id:
+            return ""
         try:
             with (self._lake.home.lake / source.part.path).open("rb") as file:
                 stored = pl.read_parquet_schema(file)

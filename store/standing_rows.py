@@ -7,9 +7,8 @@ import polars as pl
 from schemas.columns import TIME
 from schemas.input_table import InputTable
 from schemas.precedence import latest
-from store import in_place
 from store.home import Home
-from store.inputs import Source, read_part
+from store.inputs import Source, not_withdrawn, read_sources
 
 Choice = Callable[[pl.DataFrame], pl.DataFrame]
 """Keeps those of the standing rows, or their pieces, that a rule settles with."""
@@ -24,24 +23,18 @@ def exceptions(
 
     A row that is cut comes once for each piece that is left. One that is replaced has no `start`.
     """
-    delivered = [read_part(home, each.part, each.delivery.number).with_row_index("file_row") for each in sources]
-    kept = latest(table, pl.concat(_not_withdrawn(home, *pair) for pair in zip(sources, delivered, strict=True)))
+    delivered = read_sources(home, sources)
+    delivered = delivered.with_columns(file_row=pl.int_range(pl.len(), dtype=pl.UInt32).over("delivery"))
+    kept = latest(table, not_withdrawn(home, sources, delivered))
     kept = choose(kept) if choose else kept
     standing = set(kept["delivery"].unique())
-    before, after = _spans(pl.concat(delivered).filter(pl.col("delivery").is_in(standing))), _spans(kept)
+    before, after = _spans(delivered.filter(pl.col("delivery").is_in(standing))), _spans(kept)
     length = pl.col("end") - pl.col("start")
     if before.height == after.height and before.select(length.sum()).equals(after.select(length.sum())):
         return standing, after.clear()
     left = after.group_by(_ROW).agg(left=length.sum())
     changed = before.join(left, on=_ROW, how="left").filter(length.ne_missing(pl.col("left")))
     return standing, changed.select(_ROW).join(after, on=_ROW, how="left")
-
-
-def _not_withdrawn(home: Home, source: Source, rows: pl.DataFrame) -> pl.DataFrame:
-    for part in (part for later in source.later for part in later.parts):
-        if (part.table, part.day) == (source.part.table, source.part.day):
-            rows = in_place.earlier_versions(rows, read_part(home, part))
-    return rows
 
 
 def _spans(rows: pl.DataFrame) -> pl.DataFrame:

@@ -35,7 +35,7 @@ class _Lines(Progress):
 
     def advance(self, done: int = 1) -> None:
         self._done, now = self._done + done, time.monotonic()
-        if self._total and 0 < self._done < self._total and now - self._shown >= _LINE_EVERY_SECONDS:
+        if self._total and self._total / 100 <= self._done < self._total and now - self._shown >= _LINE_EVERY_SECONDS:
             self._shown, left = now, (now - self._began) * (self._total / self._done - 1)
             print(f"{self._what}: {self._done / self._total:.0%}, about {left:,.0f} s left", file=sys.stderr)
 
