@@ -26,7 +26,6 @@ from makewhole.commands import (
 )
 from makewhole.commands.common import say
 from schemas.errors import MakewholeError, UsageError
-from store.signals import interruptible
 
 
 def _without_types(parameters: list[Any]) -> list[Any]:
@@ -113,8 +112,7 @@ def main() -> None:
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     earlier = signal.signal(signal.SIGTERM, _terminate)
     try:
-        with interruptible():
-            app()
+        app()
     except _Terminated:
         _interrupted(signal.SIGTERM)
     except KeyboardInterrupt:

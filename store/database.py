@@ -2,7 +2,7 @@
 
 import os
 import re
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from tempfile import gettempdir
 
@@ -10,6 +10,7 @@ import duckdb
 
 from schemas.errors import MakewholeError
 from store.home import Home
+from store.signals import interruptible
 from store.sql import exact_path, literal
 
 _LAKE_FILE = re.compile(r"'(?:[^']|'')*?/lake/(results/\w+/trading_day=[\d-]+/[\w-]+\.parquet)'")
@@ -17,7 +18,7 @@ _INPUTS_FOLDER = re.compile(r"(?<='@', )'(?:[^']|'')*/lake/inputs/'")
 _VIEWS_OF_FILES = "SELECT view_name, sql FROM duckdb_views() WHERE NOT internal AND sql LIKE '%read_parquet%'"
 
 
-def connect(home: Home) -> duckdb.DuckDBPyConnection:
+def connect(home: Home) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
     """A read-only connection, with times in Pacific time."""
     if not home.database.exists():
         raise MakewholeError(
@@ -35,7 +36,7 @@ def connect(home: Home) -> duckdb.DuckDBPyConnection:
             f"{home.database} cannot be opened: {str(error).splitlines()[0]}. "
             "Close any program that has it open for writing, or build it again with `makewhole run`."
         ) from None
-    return db
+    return interruptible(db)
 
 
 def reads_detail(db: duckdb.DuckDBPyConnection, sql: str) -> bool:

@@ -47,7 +47,7 @@ def publish(
     _delete(draft, _log_of(draft))
     try:
         kept = _start_from_published(home, catalog.published, draft)
-        with interruptible(), duckdb.connect() as db:
+        with interruptible(duckdb.connect()) as db:
             db.execute(f"ATTACH {literal(str(draft))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}')")
             db.execute("USE settlement; BEGIN")
             _fill(db, home, catalog, lake, kept, divided)

@@ -2,31 +2,39 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from types import FrameType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+_Handler = Callable[[int, FrameType | None], object]
 
 
 @contextmanager
-def interruptible() -> Iterator[None]:
-    """An interrupted query ends in the handler's own exception, and not in a RuntimeError that looks like a fault."""
-    handler, raised = signal.getsignal(signal.SIGTERM), list[BaseException]()
+def interruptible(db: "DuckDBPyConnection") -> Iterator["DuckDBPyConnection"]:
+    """Closes the connection. A signal ends its query at once, in the handler's own exception."""
+    raised: list[BaseException] = []
 
-    def remembering(number: int, frame: FrameType | None) -> None:
-        assert callable(handler)
+    def stopping(handler: _Handler, number: int, frame: FrameType | None) -> None:
         try:
             handler(number, frame)
         except BaseException as interruption:
             raised.append(interruption)
+            db.interrupt()  # or DuckDB waits until its other threads have finished the query
             raise
 
-    with ExitStack() as stack:
-        if callable(handler) and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, remembering)
-            stack.callback(signal.signal, signal.SIGTERM, handler)
+    with db, ExitStack() as stack:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if callable(handler := signal.getsignal(number)) and threading.current_thread() is threading.main_thread():
+                signal.signal(number, partial(stopping, handler))
+                stack.callback(signal.signal, number, handler)
         try:
-            yield
-        except Exception as error:
-            if raised or str(error) == "Query interrupted":
-                raise (raised[0] if raised else KeyboardInterrupt()) from None
+            yield db
+        except Exception:
+            if raised:
+                raise raised[0] from None
             raise

@@ -132,7 +132,7 @@ def test_prune_frees_space_on_a_disk_that_takes_no_write(home, command, monkeypa
 def test_sigterm_while_duckdb_publishes(home, command, monkeypatch):
     def signalled_in_mid_query(db, *_):
         threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGTERM)).start()
-        db.execute("SELECT sum(hash(n)) FROM range(100_000_000_000) AS numbers(n)")
+        db.execute("SELECT sum(hash(n)) FROM range(10_000_000_000) AS numbers(n)")
 
     with monkeypatch.context() as patch:
         patch.setattr(publish, "_fill", signalled_in_mid_query)
