@@ -40,7 +40,7 @@ class Cluster:
         try:
             seen_at = time.monotonic()
             while not future.done():
-                with suppress(TimeoutError):
+                with suppress(TimeoutError), self._client.as_current():  # it is not the default client
                     wait(future, timeout=_LOOK_EVERY_SECONDS)  # type: ignore[no-untyped-call]
                 if future.done() or self._has_workers():
                     seen_at = time.monotonic()
