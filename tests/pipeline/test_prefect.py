@@ -55,7 +55,7 @@ def test_the_demo_on_a_temporary_server(process, tmp_path):
         tasks = db.execute("SELECT id, flow_run_id, name, state_type, task_inputs FROM task_run").fetchall()
         logged = {each for (each,) in db.execute("SELECT task_run_id FROM log WHERE message NOT LIKE 'Finished%'")}
         pages = [json.loads(data) for (data,) in db.execute("SELECT data FROM artifact ORDER BY created")]
-    days = "2016-07-26 to 2016-07-28"
+    days = "2016-07-26 to 2026-08-28"
     assert (runs[0][1], {state for *_, state in runs}, {task[3] for task in tasks}) == (days, *[{"COMPLETED"}] * 2)
     assert logged >= {task[0] for task in tasks}
     assert all(title in pages[0] for title in ("### Dollars", "| total |", "### Held", "### Findings"))

@@ -13,7 +13,7 @@ from tests.support import write_inbox
 
 RELEASES = sorted((Path(__file__).parent / "releases").iterdir())
 HOUR = "2016-08-03 10:00,2016-08-03 11:00"
-# ALDER_CT (PMin 40 MW), its coordinator and its node are known only from what the release stored.
+# ALDER_CT (PMin 40 MW), its coordinator, its node and the GMC rates are known only from what the release stored.
 A_FURTHER_DAY = {
     "commitments": f"resource_id,market,start,end,committed_by\nALDER_CT,IFM,{HOUR},iso",
     "awards": f"resource_id,market,start,end,mw\nALDER_CT,IFM,{HOUR},40",
@@ -76,6 +76,8 @@ def test_a_further_day_settles_and_no_history_is_lost(old, tmp_path):
     assert {(row["sc_id"], row["charge"]): Decimal(str(row["amount_usd"])) for row in lines} == {
         ("SC_COAST", "day_ahead_energy"): -40 * 25,
         ("SC_COAST", "ifm_bid_cost_recovery"): -(2100 + 1700 - 40 * 25),
+        ("SC_COAST", "market_services"): 40 * Decimal("0.09"),
+        ("SC_COAST", "system_operations"): 40 * Decimal("0.29"),
     }
     assert old.gross_usd().items() > old.recorded["gross_usd"].items()
     counts = old.row_counts()

@@ -37,12 +37,15 @@ def cell(random, column, at):
         return round(value) if column.dtype.is_integer() else round(value, random.choice((0, 2, 3)))
     if column.dtype == TIME:
         return datetime.combine(day, datetime.min.time()) + timedelta(minutes=5 * random.randrange(288))
-    return (
-        day.replace(day=1)
-        if column.name == "month"
-        else day
-        if column.dtype == pl.Date
-        else f"{random.choice(NAMES)}{at}"
+    if column.name == "month":
+        return date(2016, 4 + at, 1)
+    return day if column.dtype == pl.Date else f"{random.choice(NAMES)}{at}"
+
+
+def as_read(table, rows):
+    return rows.with_columns(
+        *(pl.col(name).fill_null(each.default) for name, each in table.columns.items() if each.default is not None),
+        pl.col(pl.Datetime).dt.replace_time_zone(PACIFIC).dt.convert_time_zone("UTC"),
     )
 
 
@@ -61,11 +64,7 @@ def valid_rows(random, table):
             drawn,
             {name: pl.Datetime("us") if each.dtype == TIME else each.dtype for name, each in table.columns.items()},
         )
-        filled = frame.with_columns(
-            *(pl.col(name).fill_null(each.default) for name, each in table.columns.items() if each.default is not None),
-            pl.col(pl.Datetime).dt.replace_time_zone(PACIFIC),
-        )
-        allowed = filled.select(
+        allowed = as_read(table, frame).select(
             pl.all_horizontal(pl.repeat(True, pl.len()), *(rule.holds.fill_null(True) for rule in table.rules))
         )
         rows += [frame.filter(allowed.to_series()).head(1)] * allowed.to_series().any()
@@ -117,14 +116,13 @@ def as_parquet(rows):
 def test_a_table_reads_back_the_same_in_any_form(name, tmp_path):
     random, table = Random(name), INPUT_TABLES[name]
     rows = valid_rows(random, table)
-    expected = rows.with_columns(
-        *(pl.col(name).fill_null(each.default) for name, each in table.columns.items() if each.default is not None),
-        pl.col(pl.Datetime).dt.replace_time_zone(PACIFIC).dt.convert_time_zone("UTC"),
-    ).rows()
-    assert read_frame(name, rows).rows.select(rows.columns).rows() == expected
+    expected = as_read(table, rows).rows()
+    zoned = rows.with_columns(pl.col(pl.Datetime).dt.replace_time_zone(PACIFIC).dt.cast_time_unit("ns"))
+    for frame in (rows, zoned):
+        assert read_frame(name, frame).rows.select(rows.columns).rows() == expected
     forms = [
         (as_workbook(rows), None),
-        (zipped({"part": as_parquet(rows)}), None),
+        (zipped({"part": as_parquet(zoned)}), None),
         *(as_text(random, rows) for _ in range(4)),
     ]
     for content, settings in forms:

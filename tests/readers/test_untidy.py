@@ -28,6 +28,12 @@ def in_force(cards):
     return minutes.group_by("resource_id", "minute").agg(pl.col("pmax_mw").min())
 
 
+def comparable(name, rows):
+    if name == "meter":
+        return rows.with_columns(pl.col("quality").fill_null("actual"))  # which is what empty means
+    return in_force(rows) if name == "outages" else rows
+
+
 def read(folder):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -46,5 +52,5 @@ def test_an_untidy_folder(folder):
     assert WARNED_NAMING.get(folder.name, "") in said
     assert found.keys() == clean.keys()
     for name in () if folder.name == "outage-one-day-dates" else found:
-        rows, expected = (in_force(each[name]) if name == "outages" else each[name] for each in (found, clean))
+        rows, expected = (comparable(name, each[name]) for each in (found, clean))
         assert rows.height and rows.sort(rows.columns).rows() == expected.sort(rows.columns).rows()

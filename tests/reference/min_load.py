@@ -51,7 +51,8 @@ def revenue_between(i, low, high):
 
 def in_one_configuration(i):
     market = next(iter(i.configuration))
-    if i.committed[market] != "iso":
+    own = i.self_scheduled_in(market)
+    if i.committed[market] != "iso" or (own and own.size >= i.running.size):  # nor is a re-rate of its own paid
         return 0, 0
     if market == "IFM":
         return added_cost(i.running, "RTM", max(i.ifm_min, i.ifm), i.rt_min), revenue_between(i, 0, i.rt_min)
