@@ -17,6 +17,7 @@ from flows.upgrade import carry_fingerprints_over, note_earlier_code
 from flows.writing import Writing, writing
 from schemas.errors import UsageError
 from schemas.settings import load_settings
+from store.draft import Draft, drafting
 from store.home import Home
 from store.staleness import mark_stale
 from transforms.settling.days_to_settle import lead_in_note
@@ -87,12 +88,13 @@ def settle_unless_refused(current: Writing, skip_refused: bool) -> None:
 
 
 def settle_and_publish(current: Writing, *, despite_failures: bool = False) -> None:
-    if not settle(current, despite_failures=despite_failures):
-        current.finish("failed")
-        return
-    current.engine.progress.begin("Publishing")
-    with current.engine.steps() as call:
-        call(publish_results, current)
+    with drafting(current.home, current.catalog) as draft:
+        if not settle(current, despite_failures=despite_failures):
+            current.finish("failed")
+            return
+        current.engine.progress.begin("Publishing")
+        with current.engine.steps() as call:
+            call(publish_results, current, draft)
 
 
 def settle(current: Writing, *, despite_failures: bool) -> bool:
@@ -133,7 +135,7 @@ def _note_lead_in(current: Writing) -> None:
     catalog.lead_in = days
 
 
-def publish_results(current: Writing) -> str:
+def publish_results(current: Writing, draft: Draft) -> str:
     """Build settlement.duckdb beside the old one, and swap it in."""
-    current.publish("done" if current.summary.ok else "errors")
+    current.publish("done" if current.summary.ok else "errors", draft)
     return f"Published {current.home.database}."

@@ -15,6 +15,7 @@ from store import disk, housekeeping
 from store.catalog import Outcome, Run
 from store.code_version import code_version
 from store.damage import DamagedFileError
+from store.draft import Draft
 from store.home import Home
 from store.inputs import InputLake
 from store.publish import publish
@@ -86,12 +87,13 @@ class Writing:
         self.run.outcome, self.run.finished_at = outcome, datetime.now(UTC)
         self.commit()
 
-    def publish(self, outcome: Outcome) -> None:
+    def publish(self, outcome: Outcome, begun: Draft | None = None) -> None:
         """The published file shows the run as finished. The catalog does so only once that file is in place."""
         self._count()
         self.commit()
         self.run.outcome, self.run.finished_at = outcome, datetime.now(UTC)
-        publish(self.home, self.catalog, self.lake, published_inputs(self.catalog, self.lake), self.engine.divided)
+        inputs = published_inputs(self.catalog, self.lake)
+        publish(self.home, self.catalog, self.lake, inputs, self.engine.divided, begun)
         self.summary.published = True
 
     def _count(self) -> None:

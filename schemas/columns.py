@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from typing import Annotated, Any
 
@@ -15,6 +16,10 @@ Money = Annotated[pl.Decimal, 18, 2]
 
 TIME = pl.Datetime("us", "UTC")
 MONEY = pl.Decimal(18, 2)
+_DTYPES: dict[object, pl.DataType] = {
+    **{str: pl.String(), int: pl.Int64(), float: pl.Float64(), bool: pl.Boolean(), date: pl.Date()},
+    **{Time: TIME, Money: MONEY},
+}
 
 
 def column(
@@ -61,12 +66,13 @@ def plain_column(name: str, dtype: pl.DataType, *choices: str, optional: bool = 
 
 @cache
 def columns_of(model: type[Model]) -> dict[str, Column]:
-    """A model's columns, in the order of their declaration."""
-    schema = model.to_schema()
-    dtypes = pl.Schema({name: declared.dtype.type for name, declared in schema.columns.items()})
+    """A model's columns, in the order of their declaration. Pandera's schema has the same, but is slow to build."""
+    declaring = (each for each in reversed(model.__mro__) if issubclass(each, Model) and each not in Model.__mro__)
+    types = {name: kind for each in declaring for name, kind in inspect.get_annotations(each).items()}
+    fields = {name: inspect.getattr_static(model, name) for name in types}
     return {
-        name: Column(name, dtypes[name], declared.description, declared.nullable, **declared.metadata)
-        for name, declared in schema.columns.items()
+        name: Column(name, _DTYPES[types[name]], field.description, field.nullable, **field.metadata)
+        for name, field in fields.items()
     }
 
 

@@ -1,10 +1,9 @@
 """Publishing: settlement.duckdb is built beside the old one and swapped in, so no reader ever locks the writer out."""
 
-import os
 import re
-import shutil
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,20 +13,19 @@ import polars as pl
 
 from schemas.errors import MakewholeError
 from schemas.results import RESULT_TABLES
-from store import blobs, damage, disk, records, views
+from store import blobs, damage, records, views
 from store.arrow import Arrow
 from store.catalog import Catalog, Published, Version
 from store.code_version import code_version
+from store.draft import Draft, drafting
 from store.home import Home
 from store.inputs import InputLake
 from store.published_inputs import PublishedInputs
 from store.relations import Relation
 from store.results import read_results
 from store.signals import interruptible
-from store.sql import literal
 
 _DAYS_AT_ONCE = 64  # bounds the memory of a rebuild
-_OLDEST_READER = "v1.0.0"  # analysts' tools lag
 _NO_ROOM = re.compile("no space|not enough space|quota|too large", re.IGNORECASE)
 
 Divided = Callable[..., Iterator[dict[str, pl.DataFrame]]]
@@ -39,29 +37,26 @@ def _in_turn(step: Callable[..., Any], days: Sequence[Any], most: int, *argument
 
 
 def publish(
-    home: Home, catalog: Catalog, lake: InputLake, inputs: PublishedInputs | None = None, divided: Divided = _in_turn
+    home: Home,
+    catalog: Catalog,
+    lake: InputLake,
+    inputs: PublishedInputs | None = None,
+    divided: Divided = _in_turn,
+    begun: Draft | None = None,
 ) -> None:
     """Without `inputs`, the views of the inputs stay as they are."""
-    draft = disk.draft_of(home.database)
     newest = catalog.newest_versions()
-    _delete(draft, _log_of(draft))
-    try:
-        kept = _start_from_published(home, catalog.published, draft)
-        with interruptible(duckdb.connect()) as db:
-            db.execute(f"ATTACH {literal(str(draft))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}')")
-            db.execute("USE settlement; BEGIN")
-            _fill(db, home, catalog, lake, kept, divided)
-            if inputs:
-                inputs.fill(db)
-            db.execute("COMMIT; CHECKPOINT")
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        _delete(_log_of(home.database))  # left by someone who wrote to the old file; it must not be played on the new
-        disk.swap_in(draft, home.database)
-    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
-        raise MakewholeError(f"{draft} could not be written: {error}. {_cure(error)}") from None
-    finally:
-        _delete(draft, _log_of(draft))
+    with nullcontext(begun) if begun else drafting(home, catalog) as draft:
+        try:
+            kept = draft.ready(catalog.published)
+            with interruptible(draft.db) as db:
+                _fill(db, home, catalog, lake, kept, divided)
+                if inputs:
+                    inputs.fill(db)
+                db.execute("COMMIT; CHECKPOINT")
+            draft.swap_in()
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+            raise MakewholeError(f"{draft.path} could not be written: {error}. {_cure(error)}") from None
     stat = home.database.stat()
     catalog.published = Published(
         size=stat.st_size,
@@ -81,29 +76,15 @@ def _cure(error: Exception) -> str:
     return "Check the disk and the folder's rights, then `makewhole run --repair`."
 
 
-def _start_from_published(home: Home, published: Published | None, draft: Path) -> dict[date, int] | None:
-    """Copy the published file if it is as it was left, and return the versions that it holds."""
-    if published is None or published.code_version != code_version() or not published.whole:
-        return None
-    if published.checksum is None or damage.checksum_of(home.database) != published.checksum:
-        return None
-    shutil.copyfile(home.database, draft)
-    return published.versions
-
-
 def _fill(
     db: duckdb.DuckDBPyConnection,
     home: Home,
     catalog: Catalog,
     lake: InputLake,
-    kept: dict[date, int] | None,
+    kept: dict[date, int],
     divided: Divided,
 ) -> None:
-    if kept is None:
-        db.execute("CREATE SCHEMA stored")
-        _execute(db, (statement for table in views.TABLES for statement in table.table_statements()))
-        _execute(db, (statement for view in views.VIEWS for statement in view.view_statements()))
-    kept, damaged = kept or {}, set(catalog.damaged)
+    damaged = set(catalog.damaged)
     newest = catalog.newest_versions()
     changed = [day for day, version in newest.items() if kept.get(day) != version.number]
     if replaced := ", ".join(f"DATE '{day}'" for day in changed if day in kept):
@@ -160,12 +141,3 @@ def _insert(db: duckdb.DuckDBPyConnection, table: Relation, rows: pl.DataFrame) 
 
 def _execute(db: duckdb.DuckDBPyConnection, statements: Iterable[str]) -> None:
     db.execute(";\n".join(statements))
-
-
-def _log_of(database: Path) -> Path:
-    return database.with_name(f"{database.name}.wal")
-
-
-def _delete(*paths: Path) -> None:
-    for path in paths:
-        path.unlink(missing_ok=True)

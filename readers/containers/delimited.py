@@ -10,7 +10,7 @@ from itertools import pairwise
 import polars as pl
 
 from readers import limits
-from readers.header import Cells, Wanted, header_at, refuse_data_above, titles_of
+from readers.header import Cells, Wanted, header_at, header_score, refuse_data_above, titles_of
 from readers.reading import Problem, Refusal
 from readers.sheet import NO_SHEET, Sheet, lines_from
 from readers.spills import THE_REST, THOUSANDS
@@ -55,6 +55,8 @@ def read_delimited(content: bytes, encoding_assumed: bool, wanted: Wanted) -> Sh
 def _find_header(content: bytes, wanted: Wanted) -> _Header | None:
     last = limits.TITLE_ROWS + 1 if wanted.line is None else max(wanted.line, 1)
     head = content[: _HEAD_BYTES + 1_000 * last].decode(errors="ignore").split("\n")[: last + 1]
+    if wanted == Wanted() and _is_all_known(first := head[0].split(",")):
+        return _Header(first, ",", 1)
     best, best_score = None, (0, 0)
     for separator in [each for each in _SEPARATORS if any(each in text for text in head)] or ",":
         rows = [_cells(text, separator) for text in head]
@@ -70,6 +72,11 @@ def _find_header(content: bytes, wanted: Wanted) -> _Header | None:
     if wanted.line is None:
         refuse_data_above(above, rows[at], next(filter(any, rows[at + 1 :]), []))
     return _Header(rows[at], separator, at + 1, titles_of(above))
+
+
+def _is_all_known(cells: list[str]) -> bool:
+    """The usual first line, which spares weighing a hundred more."""
+    return len(cells) > 2 and all(cell.isidentifier() for cell in cells) and header_score(cells) == len(cells)
 
 
 def _cells(line: str, separator: str) -> list[str]:

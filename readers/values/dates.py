@@ -32,7 +32,7 @@ _FORMS = tuple(
 )
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,](\d+))?", re.ASCII)  # a spreadsheet's days, 1982 to 2119
 _SERIAL_ZERO = datetime(1899, 12, 30)
-_ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:[0-5]\d)?(Z|[-+]00:00|-0[78]:00)?$"
+_ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:[0-5]\d(\.0+)?)?(Z|[-+]00:00|-0[78]:00)?$"
 _ORDERS = {"mdy": "month first", "dmy": "day first"}
 _SETTING = "--date-order mdy or dmy (the setting reading.date_order)"
 
@@ -85,7 +85,7 @@ def written_times(columns: Mapping[str, Distinct], problems: Problems, order: st
 
 
 def _iso(texts: pl.Series) -> pl.DataFrame:
-    with_seconds = pl.col("text").str.replace(r"^(.{16})($|[-+Z])", "${1}:00${2}")
+    with_seconds = pl.col("text").str.replace(r"\.0+", "").str.replace(r"^(.{16})($|[-+Z])", "${1}:00${2}")
     text = pl.when(pl.col("text").str.contains(_ISO)).then(with_seconds)
     offsets = {"Z": 0, "+00:00": 0, "-00:00": 0, "-07:00": -420, "-08:00": -480}
     return pl.DataFrame({"text": texts}).select(

@@ -6,6 +6,7 @@ Spans are laid on it by row number, which is far cheaper than joining on names a
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
@@ -17,6 +18,7 @@ from transforms.core.fleet import RESOURCE_DAY
 ROW, SLOT, RESOURCE_DAY_NUMBER = pl.col("row"), pl.col("slot"), pl.col("resource_day")
 NODE_DAY = ["trading_day", "node"]
 FIRST_OF_DAY = pl.col("interval") == 0
+_FEW_SPANS = 20_000  # up to here a plain join costs less than finding the runs
 
 
 def with_slots(spans: pl.DataFrame) -> pl.DataFrame:
@@ -92,6 +94,8 @@ class Grid:
 
     def has(self, rows: pl.DataFrame, key: Sequence[str] = RESOURCE_DAY) -> pl.Expr:
         """Whether a resource's day has any of the rows."""
+        if rows.is_empty():
+            return pl.lit(False)
         found = pl.struct(key).is_in(rows.select(key).filter(begins_run_of(*key)).to_struct().implode())
         return self.each_interval(self.resource_days.select(found).to_series())
 
@@ -99,20 +103,27 @@ class Grid:
         """Each span (lo to hi, within its trading_day), once for each grid `row` that it covers."""
         located = self._located(spans, on)
         first, end = pl.col("lo") + pl.col("to_row"), pl.col("hi") + pl.col("to_row")
-        if located.select((pl.col("hi") - pl.col("lo") == 1).all()).item():
-            return located.with_columns(row=first.cast(pl.UInt32)).drop("lo", "hi", "to_row")
-        rows = pl.int_ranges(first, end, dtype=pl.UInt32)
-        return located.with_columns(row=rows).drop("lo", "hi", "to_row").explode("row")
+        kept = [*(name for name in located.columns if name not in ("lo", "hi", "to_row", "row")), "row"]
+        lengths = located["hi"] - located["lo"]
+        if lengths.is_empty() or lengths.min() == lengths.max() == 1:
+            return located.with_columns(row=first.cast(pl.UInt32))[kept]
+        return located.with_columns(row=pl.int_ranges(first, end, dtype=pl.UInt32))[kept].explode("row")
 
     def _located(self, spans: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
         """Add `to_row`, from a slot to its row. Files list a resource's spans together, so only one a run is joined."""
-        offsets = self.resource_days.select(*on, to_row=pl.col("first_row") - pl.col("first_slot"))
+        offsets, others = self._offsets[[*on, "to_row"]], [name for name in spans.columns if name not in on]
+        if spans.height <= _FEW_SPANS:
+            return spans.join(offsets, on=on, maintain_order="left")[[*others, "to_row"]]
         begins_run = spans.select(begins_run_of(*on)).to_series()
-        runs = spans.select(on).filter(begins_run).join(offsets, on=on, how="left", maintain_order="left")
+        runs = spans[list(on)].filter(begins_run).join(offsets, on=on, how="left", maintain_order="left")
         if runs.height != begins_run.sum():  # several resources at one node
             return spans.join(offsets, on=on).drop(on)
-        located = spans.drop(on).with_columns(runs["to_row"].gather(begins_run.cum_sum() - 1))
+        located = spans[others].with_columns(runs["to_row"].gather(begins_run.cum_sum() - 1))
         return located.drop_nulls("to_row") if runs["to_row"].has_nulls() else located
+
+    @cached_property
+    def _offsets(self) -> pl.DataFrame:
+        return self.resource_days.with_columns(to_row=pl.col("first_row") - pl.col("first_slot"))
 
     def align(self, placed: pl.DataFrame, column: str) -> pl.Expr:
         """A column of rows that each have a distinct `row`, as a grid column: null in the other rows."""
@@ -126,13 +137,14 @@ class Grid:
         """A column of spans that do not overlap, as a grid column."""
         if spans[column].null_count() == spans.height:
             return pl.lit(None, spans.schema[column])
-        chosen = spans.lazy().filter(pl.col(column).is_not_null(), **where)
-        return self.align(self.place(_slots(chosen, *on, value=column), on), "value")
+        chosen = _slots(spans.lazy().filter(pl.col(column).is_not_null(), **where), *on, value=column)
+        return self.align(self.place(chosen, on) if chosen.height else chosen, "value")
 
     def covered_by(self, spans: pl.DataFrame, *where: pl.Expr) -> pl.Expr:
         """Whether any of some spans covers an interval."""
-        placed = self.place(_slots(spans.lazy().filter(*where), *RESOURCE_DAY))
-        return self.align(placed, "row").is_not_null()
+        if spans.is_empty() or (chosen := _slots(spans.lazy().filter(*where), *RESOURCE_DAY)).is_empty():
+            return pl.lit(False)
+        return self.align(self.place(chosen), "row").is_not_null()
 
     @staticmethod
     def at(placed: pl.DataFrame, intervals: pl.DataFrame) -> pl.DataFrame:
@@ -184,7 +196,7 @@ def _slots(spans: pl.LazyFrame, *kept: str, **named: str) -> pl.DataFrame:
     lo, hi = (
         (pl.col("lo"), pl.col("hi")) if has_slots else (calendar.slot_of(pl.col(each)) for each in ("start", "end"))
     )
-    return spans.select(*kept, lo=lo, hi=hi, **named).collect()
+    return spans.select(*kept, lo=lo, hi=hi, **named).collect(engine="in-memory")
 
 
 def _filled(message: str) -> pl.Expr:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from schemas.tariff import RIVAL_READINGS
+from schemas.tariff import RIVAL_READINGS, DatedValue
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes.inquiry import Inquiry
-from transforms.disputes.what_if import readings_of, settle_trials, trials_frame, with_reading
+from transforms.disputes.what_if import readings_of, settle_readings, trials_frame
 from transforms.settling.day import Inputs
 
 
@@ -23,19 +23,21 @@ class Rival(NamedTuple):
 
 
 def try_readings(inputs: Inputs, inquiries: Sequence[Inquiry], placed: pl.DataFrame) -> dict[Inquiry, list[Rival]]:
-    """For each line, the readings that move it. A reading holds for a whole day, so each is a batch of its own."""
+    """For each line, the readings that move it."""
     needs = {code: readings_of(code) for code in {each.code for each in inquiries}}
-    moving: dict[Inquiry, list[Rival]] = defaultdict(list)
+    asked: dict[tuple[str, str], dict[Inquiry, DatedValue]] = defaultdict(dict)
     for name, word in ((name, word) for name, words in RIVAL_READINGS.items() for word in words):
-        in_force = {day: value for day in inputs.days if (value := inputs.values.on(name, day)) and value.value != word}
-        asked = [each for each in inquiries if each.day in in_force and name in needs[each.code]]
-        if not asked:
-            continue
-        trials = dict.fromkeys(each.trial() for each in asked)
-        changes = placed.join(trials_frame(trials), on=RESOURCE_DAY)
-        outcome = settle_trials(with_reading(inputs, name, word), trials, changes)
-        for inquiry in asked:
-            amount, ours = outcome.of(inquiry.trial(), inquiry.code), in_force[inquiry.day]
+        for inquiry in (each for each in inquiries if name in needs[each.code]):
+            if (ours := inputs.values.on(name, inquiry.day)) and ours.value != word:
+                asked[name, word][inquiry] = ours
+    if not asked:
+        return {}
+    trials = dict.fromkeys(inquiry.trial() for of_reading in asked.values() for inquiry in of_reading)
+    outcomes = settle_readings(inputs, trials, placed.join(trials_frame(trials), on=RESOURCE_DAY), asked)
+    moving: dict[Inquiry, list[Rival]] = defaultdict(list)
+    for ((name, word), of_reading), outcome in zip(asked.items(), outcomes, strict=True):
+        for inquiry, ours in of_reading.items():
+            amount = outcome.of(inquiry.trial(), inquiry.code)
             if amount is not None and amount != inquiry.so_far:
                 moving[inquiry].append(Rival(name, ours.value, word, ours.section, amount - inquiry.so_far))
     return moving

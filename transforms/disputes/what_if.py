@@ -1,6 +1,6 @@
 """Settling resources again with other values. An evaluation has a fixed cost, so trials go together, as copies."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -10,9 +10,11 @@ import polars as pl
 from schemas import calendar
 from schemas.charges import CHARGE_CODES
 from schemas.inputs import INPUT_TABLES
-from schemas.tariff import RIVAL_READINGS
+from schemas.tariff import RIVAL_READINGS, TariffValues
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.graph.again import Again
+from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import value_node
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import TARIFF
@@ -23,6 +25,7 @@ VALUES = pl.Schema(
 )
 """Determinants' values, a row for each interval."""
 DISPATCH_CODE = CHARGE_CODES["exceptional_dispatch_uplift"]
+_WRITERS = TARIFF.writers("statement_lines", "held", "dispatch_energy")
 _MARK = "\x1f"  # no name of the user's has a control character
 _EVENT_IDS = ("outage_id", "dispatch_id", "designation_id", "violation_id")
 
@@ -54,10 +57,24 @@ def settle_trials(
 ) -> Outcome:
     """`changes` are `VALUES` with a `label`, and stand in place of ours in the trials of that label."""
     copied = _copies(inputs, trials_frame(trials), changes)
-    writers = TARIFF.writers("statement_lines", "held", "dispatch_energy")
-    evaluation = copied.evaluation([*writers, *shown])
+    return _outcome(copied.evaluation([*_WRITERS, *shown]), shown)
+
+
+def settle_readings(
+    inputs: Inputs, trials: Collection[Trial], changes: pl.DataFrame, readings: Iterable[tuple[str, str]]
+) -> Iterator[Outcome]:
+    """The trials under each name and word in turn. Most readings move little, and the rest is worked out once."""
+    ours = _copies(inputs, trials_frame(trials), changes).evaluation(_WRITERS, keep=True)
+    _outcome(ours)
+    for name, word in readings:
+        given = inputs.tables["tariff_values"].filter(pl.col("name") != name)
+        chosen = pl.DataFrame({"name": name, "first_day": min(inputs.days), "value": word})
+        yield _outcome(Again(ours, TariffValues(pl.concat([given, chosen], how="diagonal")), name))
+
+
+def _outcome(evaluation: Evaluation, shown: Collection[str] = ()) -> Outcome:
     values = evaluation.grid.named(evaluation.intervals({name: name for name in shown}))
-    results = without_amounts_of_held(*map(evaluation.results, writers))
+    results = without_amounts_of_held(*map(evaluation.results, _WRITERS))
     amounts = [results["statement_lines"].select(*RESOURCE_DAY, "charge_code", cents_of(pl.col("amount_usd")))]
     if "dispatch_energy" in results:  # the ledger gives the same, as long as its cap is not reached
         uplift = results["dispatch_energy"].group_by(RESOURCE_DAY).agg(-to_cents(total(pl.col("uncapped_uplift_usd"))))
@@ -68,12 +85,6 @@ def settle_trials(
         {_trial(*row) for row in results["held"].select(RESOURCE_DAY).rows()},
         _as_originals(values).select("label", *RESOURCE_DAY, "slot", *shown) if shown else pl.DataFrame(),
     )
-
-
-def with_reading(inputs: Inputs, name: str, word: str) -> Inputs:
-    given = inputs.tables["tariff_values"].filter(pl.col("name") != name)
-    chosen = pl.DataFrame({"name": name, "first_day": min(inputs.days), "value": word})
-    return Inputs.of({**inputs.tables, "tariff_values": pl.concat([given, chosen], how="diagonal")}, inputs.days)
 
 
 def depends_on(charge_code: int) -> set[str]:

@@ -11,18 +11,15 @@ from schemas.errors import MakewholeError
 from schemas.inputs.overrides import NUMBER
 from schemas.result_table import Results
 from transforms.core.grid import RESOURCE_DAY_NUMBER, Grid
+from transforms.graph.columns import Columns
 from transforms.graph.declare import Declaration, Kind
 from transforms.graph.nodes import Graph, Node
 
-_INTERVAL_KEYS = ("row", "resource_day", "slot", "interval")
 _DAY_KEYS = ("resource_day", "trading_day", "resource_id", "sc_id")
 
 
 class Evaluation:
-    """Determinants are the columns of two frames, one of intervals and one of resource-days.
-
-    Polars keeps a constant column as one value, so a branch that no input feeds costs next to nothing.
-    """
+    """Determinants are columns of intervals or of resource-days. A branch that no input feeds costs next to nothing."""
 
     def __init__(self, graph: Graph, given: Mapping[str, Any], wanted: Iterable[str], keep: bool = False) -> None:
         """`given` has the tables, and days, units and values. Only `wanted` nodes may be asked for, unless `keep`."""
@@ -31,7 +28,8 @@ class Evaluation:
         needed = graph.needed_for(wanted)
         self._uses = Counter([*wanted, *(each for name in needed for each in set(graph.nodes[name].sources.values()))])
         self._uses["grid"] += 1
-        self._frames: dict[Kind, pl.DataFrame] = {}
+        self._grains: dict[Kind, Columns] = {}
+        self._flags_ever: dict[str, bool] = {}
         self.done: dict[str, Any] = {}
         """A step's result; for a determinant, the editions that were used."""
         self.overruled: dict[str, pl.DataFrame] = {}
@@ -54,12 +52,12 @@ class Evaluation:
         """The grid with some determinants, each under the name given. A daily one is repeated."""
         for name in columns.values():
             self._repeat(name)
-        return self._narrow(Kind.INTERVAL, _INTERVAL_KEYS, columns)
+        return self._narrow(Kind.INTERVAL, columns)
 
     def resource_days(self, columns: Mapping[str, str]) -> pl.DataFrame:
         for name in columns.values():
             self.work_out(name)
-        return self._narrow(Kind.DAY, _DAY_KEYS, columns)
+        return self._narrow(Kind.DAY, columns)
 
     def work_out(self, name: str) -> None:
         if name in self.done:
@@ -75,6 +73,18 @@ class Evaluation:
             self.done[name] = self.call(node, node.first)
         self._release_sources(node)
 
+    def value_of(self, name: str) -> Any:
+        """Of a node that is done: a step's result, or a determinant as a frame."""
+        node = self.graph.nodes[name]
+        return self._grain(_per(node.first))[name] if node.is_column else self.done[name]
+
+    def take_from(self, other: "Evaluation", name: str) -> None:
+        self.done[name], node = other.done[name], self.graph.nodes[name]
+        if node.is_column:
+            self._grain(_per(node.first))[name] = other.value_of(name)
+        if name in other.overruled:
+            self.overruled[name] = other.overruled[name]
+
     def _column(self, node: Node) -> list[Declaration]:
         name, per = node.first.name, _per(node.first)
         editions = self._editions(node)
@@ -83,7 +93,7 @@ class Evaluation:
         for days, other in zip(list(editions.values())[1:], values[1:], strict=True):
             applies = self.grid.resource_days["trading_day"].is_in(days)
             value = pl.when(pl.lit(applies).gather(RESOURCE_DAY_NUMBER)).then(other).otherwise(value)
-        self._frames[per] = self._frame(per).with_columns(value.alias(name))
+        self._grain(per)[name] = value
         if name in self.given["overridden"]:
             self._override(name, per)
         return list(editions)
@@ -158,39 +168,44 @@ class Evaluation:
         return {name: source for name, source in sources.items() if self.graph.nodes[source].is_column}
 
     def _override(self, name: str, per: Kind) -> None:
-        frame = self._frames[per]
+        frame = self._grain(per).frame([name])
         rows = self.given["tables"]["overrides"].filter(determinant=name)
         given = self.grid.lay(rows.with_columns(value=NUMBER), "value")
         rule = pl.col(name) if per is Kind.INTERVAL else self.grid.each_interval(frame[name])
-        replaced = self._frame(Kind.INTERVAL).select("row", "resource_day", value=given, rule=rule).drop_nulls("value")
+        intervals = self._grain(Kind.INTERVAL).frame([name])
+        replaced = intervals.select("row", "resource_day", value=given, rule=rule).drop_nulls("value")
         if per is Kind.DAY:  # it holds for each day that its span touches
             last = replaced.unique("resource_day", keep="last").select("resource_day", "value")
             given = pl.lit(
                 frame.select("resource_day").join(last, "resource_day", "left", maintain_order="left")["value"]
             )
         self.overruled[name] = replaced
-        self._frames[per] = frame.with_columns(pl.coalesce(given.cast(frame.schema[name]), name).alias(name))
+        self._grain(per)[name] = pl.coalesce(given.cast(frame.schema[name]), name)
 
     def _ever(self, flag: str) -> bool:
-        self.work_out(flag)
-        return bool(self._frames[_per(self.graph.nodes[flag].first)].select(pl.col(flag).any()).item())
+        if flag not in self._flags_ever:
+            self.work_out(flag)
+            self._flags_ever[flag] = bool(self._grain(_per(self.graph.nodes[flag].first))[flag].to_series().any())
+        return self._flags_ever[flag]
 
     def _kind(self, name: str) -> Kind:
         return self.graph.nodes[name].first.kind
 
-    def _frame(self, per: Kind) -> pl.DataFrame:
-        if per not in self._frames:
-            self._frames[per] = self.grid.intervals() if per is Kind.INTERVAL else self.grid.resource_days[_DAY_KEYS]
-        return self._frames[per]
+    def _grain(self, per: Kind) -> Columns:
+        if per not in self._grains:
+            keys = self.grid.intervals() if per is Kind.INTERVAL else self.grid.resource_days[_DAY_KEYS]
+            self._grains[per] = Columns(keys)
+        return self._grains[per]
 
-    def _narrow(self, per: Kind, keys: Iterable[str], columns: Mapping[str, str]) -> pl.DataFrame:
-        return self._frame(per).select(*keys, *(pl.col(source).alias(name) for name, source in columns.items()))
+    def _narrow(self, per: Kind, columns: Mapping[str, str]) -> pl.DataFrame:
+        grain = self._grain(per)
+        named = (grain[of] if as_ == of else grain[of].rename({of: as_}) for as_, of in columns.items())
+        return pl.concat([grain.keys, *named], how="horizontal")
 
     def _repeat(self, name: str) -> None:
         self.work_out(name)
-        if self._kind(name) is not Kind.INTERVAL and name not in self._frame(Kind.INTERVAL):
-            repeated = self.grid.each_interval(self._frames[Kind.DAY][name])
-            self._frames[Kind.INTERVAL] = self._frames[Kind.INTERVAL].with_columns(repeated.alias(name))
+        if self._kind(name) is not Kind.INTERVAL and name not in self._grain(Kind.INTERVAL):
+            self._grain(Kind.INTERVAL)[name] = self.grid.each_interval(self._grain(Kind.DAY)[name].to_series())
 
     def _release_sources(self, node: Node) -> None:
         for source in set(node.sources.values()):
@@ -204,9 +219,8 @@ class Evaluation:
             self._release_sources(self.graph.nodes[name])
             return
         self.done[name] = None
-        for per, frame in self._frames.items():
-            if name in frame:
-                self._frames[per] = frame.drop(name)
+        for grain in self._grains.values():
+            grain.discard(name)
 
 
 def _per(declaration: Declaration) -> Kind:

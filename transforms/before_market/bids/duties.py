@@ -23,7 +23,7 @@ def doubtful_hours(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
     plants = units.filter(pl.col("config_id").is_null(), ~pl.col("technology").is_in(SIGNED_TECHNOLOGIES))
     bids = hourly(_of(tables["energy_bids"].select(*UNIT_DAY, "market", "start", "end", *_CURVE), plants))
     curves = bids.group_by(MARKET_HOUR).agg(low=_FROM_MW.min(), top=_TO_MW.max(), width=(_TO_MW - _FROM_MW).sum())
-    awards = _of(tables["awards"], plants)
+    awards = _of(tables["awards"].filter((pl.col("market") == "IFM") | (pl.col("self_schedule_mw") > 0)), plants)
     parts = (_must_offer(tables, plants), _awarded(awards, curves), _self_scheduled(tables, awards, units), curves)
     hours = (
         pl.concat(parts, how="diagonal")

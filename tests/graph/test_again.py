@@ -1,0 +1,33 @@
+"""Working out only what a rival reading moves gives what working out everything gives."""
+
+import polars as pl
+
+from schemas.tariff import RIVAL_READINGS, TariffValues
+from tests.support import ROOT, tables
+from transforms.core import outputs
+from transforms.graph.again import Again
+from transforms.settling.day import Inputs
+from transforms.settling.tariff import TARIFF
+from transforms.settling.together import inputs_of
+
+WRITERS = TARIFF.writers()
+SCENARIOS = ("later/batteries", "later/corrections-and-readings", "recovery/rival-readings")
+
+
+def results(evaluation):
+    merged = outputs.merge(*map(evaluation.results, WRITERS))
+    return {name: sorted(rows.rows(), key=str) for name, rows in merged.items()}
+
+
+def test_the_results_are_the_same_under_each_reading_that_the_scenarios_choose():
+    tried = set()
+    for scenario in SCENARIOS:
+        files = (ROOT / "tests" / "scenarios" / scenario / "inbox").iterdir()
+        chosen = inputs_of(tables(**{file.stem: file.read_text("utf-8") for file in files}))
+        given, expected = chosen.tables["tariff_values"], results(chosen.evaluation(WRITERS))
+        for name in {*given["name"]} & RIVAL_READINGS.keys():
+            without = Inputs.of({**chosen.tables, "tariff_values": given.filter(pl.col("name") != name)}, chosen.days)
+            before = without.evaluation(WRITERS, keep=True)
+            assert results(before) != expected == results(Again(before, TariffValues(given), name)), name
+            tried.add(name)
+    assert tried == RIVAL_READINGS.keys()
