@@ -64,7 +64,7 @@ def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> N
     summary.notes += [f"{name} was refused earlier, and the amounts are without it." for name in earlier]
     given = {each.path: each for each in catalog.deliveries if each.path in names}
     current.asked_about.update(part.day for each in given.values() for part in each.parts if part.day)
-    current.commit()
+    current.commit(days=())
     current.forget_inputs()
     if refused or any(each.outdated for each in to_read.values()):
         housekeeping.sweep_run(home, catalog, current.run.run_id)

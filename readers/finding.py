@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from schemas.errors import UsageError, did_you_mean
 
@@ -13,9 +13,8 @@ _SYSTEM = ("thumbs.db", "desktop.ini", "__macosx", "__pycache__")
 
 def is_no_input(name: str) -> bool:
     """Hidden, unfinished and lock files, and documents. Anything else is read or refused, never passed over."""
-    path = PurePath(name.lower())
-    by_name = path.name.startswith((".", "~$", "readme")) or path.name.endswith("~") or path.name in _SYSTEM
-    return by_name or path.suffix in (*_UNFINISHED, *_DOCUMENTS)
+    name = name.lower()
+    return name.startswith((".", "~$", "readme")) or name.endswith(("~", *_UNFINISHED, *_DOCUMENTS)) or name in _SYSTEM
 
 
 def find_files(paths: Sequence[Path]) -> list[Path]:
@@ -33,10 +32,11 @@ def find_files(paths: Sequence[Path]) -> list[Path]:
 
 def _under(folder: Path, seen: set[Path]) -> Iterator[Path]:
     seen.add(folder.resolve())
-    for path in sorted(folder.iterdir()):
-        if is_no_input(path.name):
+    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
+        if is_no_input(entry.name):
             continue
-        if path.is_file():
+        path = folder / entry.name
+        if (not entry.is_symlink() and entry.is_file()) or path.is_file():
             yield path
         elif path.is_dir() and path.resolve() not in seen and not _is_a_home(path):
             yield from _under(path, seen)

@@ -28,16 +28,23 @@ def read(home: Home, blob: Blob) -> pl.DataFrame:
 
 def read_many(home: Home, files: Iterable[Blob]) -> list[pl.DataFrame]:
     """In order. Files of one schema come as one frame, which costs far less than a frame for each."""
-    contents = [_checked(home, blob) for blob in files]
-    if len(contents) > 1:
-        with suppress(pl.exceptions.SchemaError, pl.exceptions.ColumnNotFoundError):
-            return [pl.read_parquet(contents)]
-    return [pl.read_parquet(content) for content in contents]
+    return _alike([_checked(home, blob) for blob in files])
+
+
+def _alike(contents: list[bytes]) -> list[pl.DataFrame]:
+    """Files that an earlier release wrote may lack a column. They come first, so halving soon sets them apart."""
+    if len(contents) < 2:
+        return [pl.read_parquet(content) for content in contents]
+    try:
+        return [pl.read_parquet(contents)]
+    except (pl.exceptions.SchemaError, pl.exceptions.ColumnNotFoundError):
+        return [*_alike(contents[: len(contents) // 2]), *_alike(contents[len(contents) // 2 :])]
 
 
 def _checked(home: Home, blob: Blob) -> bytes:
     with suppress(FileNotFoundError):
-        content = (home.lake / blob.path).read_bytes()
+        with open(f"{home.lake}/{blob.path}", "rb", buffering=0) as file:  # noqa: PTH123 (a Path costs as much again)
+            content = file.read()
         if damage.checksum(content) == blob.checksum:
             return content
     raise damage.DamagedFileError(damage.told(home, home.catalog(), [blob])[0], blob.path)

@@ -77,13 +77,14 @@ class Home:
 
     def name_of(self, file: Path) -> str:
         """How the catalog names a delivered file. One inside the home keeps its name when the home moves."""
-        if (folder := file.parent) not in self._folder_names:  # an inbox has many files, and few folders
-            path = folder.resolve()
-            self._folder_names[folder] = path.relative_to(self.root) if path.is_relative_to(self.root) else path
-        return (self._folder_names[folder] / file.name).as_posix()
+        if (folder := file.parts[:-1]) not in self._folder_names:  # an inbox has many files, and few folders
+            path = file.parent.resolve() / "_"
+            named = path.relative_to(self.root) if path.is_relative_to(self.root) else path
+            self._folder_names[folder] = named.as_posix().removesuffix("_")
+        return self._folder_names[folder] + file.name
 
     @cached_property
-    def _folder_names(self) -> dict[Path, Path]:
+    def _folder_names(self) -> dict[tuple[str, ...], str]:
         return {}
 
     def is_own(self, name: str) -> bool:

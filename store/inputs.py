@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -105,7 +106,12 @@ class InputLake:
         """A table that is not stored by day."""
         if name not in self._whole:
             table = INPUT_TABLES[name]
-            pieces = [self._less_withdrawn_days(table, source) for source in self.sources(name)]
+            pieces = []
+            for is_replaced, sources in groupby(self.sources(name), lambda source: bool(source.later)):
+                if is_replaced:
+                    pieces += [self._less_withdrawn_days(table, source) for source in sources]
+                else:  # years of daily files, in one call
+                    pieces.append(read_sources(self.home, list(sources)))
             self._whole[name] = latest(table, pl.concat([table.empty(), *pieces], rechunk=True))
         return self._whole[name]
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flows.imports import import_quickly
 from makewhole.commands import reading_options as reading
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, say
 from schemas.errors import UsageError
@@ -31,6 +32,7 @@ def check(
     encoding: reading.Encoding = None,
 ) -> None:
     """Validate files. Of one, print its rows as CSV; of several, say what is still needed. Nothing is stored."""
+    import_quickly("makewhole.checking")
     settings = reading.reading_settings(home, date_order, decimal_mark, hour_ending, repeated_hour, encoding)
     if len(file) == 1 and not file[0].is_dir():
         _check_one(file[0], settings, table, home)
