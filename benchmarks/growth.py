@@ -46,9 +46,7 @@ def history(bench):
 
     for folder, how in ((inbox, "every file left in the inbox"), (bench.folder / "new", "an inbox that is cleared")):
         full, empty = medians(lambda folder=folder: one_night(folder), 5)
-        show(
-            f"One more night, with {how}", f"{full:.1f} s against {empty:.1f} s on an empty home: {full / empty:.1f} ×"
-        )
+        show(f"One more night, with {how}", f"{full:.1f} s, {full / empty:.1f} × the {empty:.1f} s of an empty home")
 
 
 def dask(bench):

@@ -12,6 +12,7 @@ from store.database import connect
 from store.home import Home
 
 _MOST_ROWS = 40
+_ENDS_A_CELL = str.maketrans("`|", "'¦")
 _DOLLARS = """
     WITH days AS (
         SELECT trading_day, max(version) AS now, max(version) FILTER (run_id < $run) AS before
@@ -21,7 +22,7 @@ _DOLLARS = """
         FROM statement_history JOIN days USING (trading_day) WHERE version IN (days.now, days.before)
     )
     SELECT coalesce(charge, 'total') AS "Charge", sum(now) AS "Amount ($)", sum(now - before) AS "Moved by this run ($)"
-    FROM lines GROUP BY ROLLUP (charge) HAVING count(*) > 0 ORDER BY charge NULLS LAST
+    FROM lines GROUP BY ROLLUP (charge) HAVING count(*) > 0 ORDER BY lines.charge NULLS LAST
 """
 _HOLDS = """
     SELECT trading_day AS "Day", resource_id AS "Resource", string_agg(DISTINCT code, ', ' ORDER BY code) AS "Why"
@@ -74,7 +75,7 @@ def _table(names: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 
 
 def _cell(value: object) -> str:
-    """Each mark is written as its number, so that users' text cannot become markup or a link."""
+    """Text is a code span, so that users' words cannot become markup or a link. Prefect shows escapes raw."""
     if isinstance(value, Decimal | int):
         return f"{value:,}"
-    return re.sub(r"[^\w ,;§-]|_", lambda mark: f"&#{ord(mark[0])};", " ".join(str(value).split()))
+    return "`{}`".format(" ".join(str(value).split()).translate(_ENDS_A_CELL))
