@@ -1,14 +1,39 @@
+import gc
+import os
 import subprocess
 import sys
 from types import SimpleNamespace
 
 import pytest
 
+from flows import settle
 from flows.run import run
 from makewhole import cli
 from readers.finding import find_files
 from tests.homes import SmallHome
 from tests.support import ROOT
+
+gc.set_threshold(50_000)  # by default much of the time goes on scanning the fleets and the imported libraries
+
+
+@pytest.hookimpl(tryfirst=True)  # before xdist reads the marks
+def pytest_collection_modifyitems(items):
+    """Tests that share a costly fixture go to one worker, so that it is built once."""
+    for item in items:
+        if item.get_closest_marker("xdist_group"):
+            continue
+        if "sample_home" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("sample"))
+        elif any(each[-1].scope == "module" for each in item._fixtureinfo.name2fixturedefs.values()):
+            item.add_marker(pytest.mark.xdist_group(item.module.__name__))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_waiting_for_the_disk():
+    """Only a power cut would show the difference. Commands in processes of their own still wait."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", lambda _: None)
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -23,6 +48,25 @@ def no_settings_of_the_developer(monkeypatch, tmp_path):
 def settled_small_home(tmp_path_factory):
     """Not to be changed."""
     return SmallHome(tmp_path_factory.mktemp("small")).fill()
+
+
+@pytest.fixture(scope="session")
+def results_by_inputs():
+    return {}
+
+
+@pytest.fixture
+def settling_once(monkeypatch, results_by_inputs):
+    """For tests of the home and not of the rules: days whose every input row was settled before get those results."""
+    settle_days = settle.settle_days
+
+    def remembered(inputs, call):
+        key = repr((inputs.days, [(name, rows.schema, rows.rows()) for name, rows in sorted(inputs.tables.items())]))
+        if key not in results_by_inputs:
+            results_by_inputs[key] = settle_days(inputs, call)
+        return {name: rows.clone() for name, rows in results_by_inputs[key].items()}
+
+    monkeypatch.setattr(settle, "settle_days", remembered)
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Small made-up tables for tests, written as CSV text."""
 
 import io
+import os
 import textwrap
 import zipfile
 from pathlib import Path
@@ -16,6 +17,15 @@ ROOT = Path(__file__).parent.parent
 SAMPLE_OF_2016 = sorted(path for path in (ROOT / "data").glob("*.*") if path.suffix != ".md")
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the outside test material is not here")
+THOROUGH = "MAKEWHOLE_SEEDS" in os.environ  # also runs the cases that only vary another
+
+
+def seeds(usual):
+    """Those of MAKEWHOLE_SEEDS=FIRST-LAST, if it is set."""
+    if not THOROUGH:
+        return usual
+    first, _, last = os.environ["MAKEWHOLE_SEEDS"].partition("-")
+    return range(int(first), int(last or first) + 1)
 
 
 def csv_text(text):

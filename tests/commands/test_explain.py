@@ -102,19 +102,20 @@ def test_a_held_resource_says_why(command, home):
     assert "It is held" in text and "No IFM price" in text
 
 
+def test_every_line_of_the_sample_is_explained(sample_home):
+    assert_every_line_is_explained_and_its_steps_add_up(sample_home)
+
+
 @pytest.mark.parametrize(
-    "inbox",
-    [
-        "data",
-        *(
-            f"tests/scenarios/{name}/inbox"
-            for name in ("recovery/configuration-changes", "recovery/pumping", "penalties/meter_adjustment_return")
-        ),
-    ],
+    "name", ["recovery/configuration-changes", "recovery/pumping", "penalties/meter_adjustment_return"]
 )
-def test_every_line_is_explained_and_its_steps_add_up(inbox, tmp_path):
-    run(tmp_path, [ROOT / inbox])
-    with published(tmp_path) as views:
+def test_every_line_of_a_scenario_is_explained(name, tmp_path):
+    run(tmp_path, [ROOT / f"tests/scenarios/{name}/inbox"])
+    assert_every_line_is_explained_and_its_steps_add_up(tmp_path)
+
+
+def assert_every_line_is_explained_and_its_steps_add_up(home):
+    with published(home) as views:
         for row in views.rows("SELECT DISTINCT trading_day, coalesce(resource_id, sc_id) AS name FROM statement_lines"):
             told = explain(views, row["name"], row["trading_day"])
             assert row["name"] in as_text(told, 100)

@@ -1,20 +1,16 @@
 """The product against the plain reference. For other fleets: MAKEWHOLE_SEEDS=100-199 pytest THIS_FILE."""
 
-import os
-
 import pytest
 
 from tests.exact import compare, fleets
+from tests.support import seeds
+
+pytestmark = pytest.mark.xdist_group("fleets")  # test_fleets.py looks at the same results of the reference
 
 
-def seeds():
-    if "MAKEWHOLE_SEEDS" not in os.environ:
-        return fleets.SEEDS
-    first, last = os.environ["MAKEWHOLE_SEEDS"].split("-")
-    return range(int(first), int(last) + 1)
-
-
-@pytest.fixture(scope="module", params=[(kind, seed) for kind in fleets.FLEETS for seed in seeds()], ids=str)
+@pytest.fixture(
+    scope="module", params=[(kind, seed) for kind in fleets.FLEETS for seed in seeds(fleets.SEEDS)], ids=str
+)
 def both(request):
     kind, seed = request.param
     return compare.settle(fleets.FLEETS[kind](seed)), fleets.expected(kind, seed)

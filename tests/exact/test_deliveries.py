@@ -11,6 +11,7 @@ from tests import reference
 from tests.exact.fleets import fleet
 from tests.exact.rewrite import SPAN_TABLES, write_files
 from tests.reference.clock import day_of, slots_of_span
+from tests.support import seeds
 
 
 @pytest.fixture(scope="module")
@@ -56,10 +57,6 @@ def at_random(rows, count, seed):
     return list(hands.values())
 
 
-def test_one_batch(tmp_path, rows, expected):
-    assert deliver(tmp_path, [rows]) == expected
-
-
 def test_one_batch_in_many_files(tmp_path, rows, expected):
     for number, part in enumerate(at_random(rows, 3, seed=1)):
         write_files(tmp_path / "inbox", part, suffix=f"_{number}")
@@ -67,16 +64,13 @@ def test_one_batch_in_many_files(tmp_path, rows, expected):
     assert published(tmp_path / "home") == expected
 
 
-def test_a_day_at_a_time(tmp_path, rows, expected):
-    assert deliver(tmp_path, by_day(rows)) == expected
-
-
-def test_a_day_at_a_time_backwards(tmp_path, rows, expected):
+@pytest.mark.parametrize("order", [list, reversed])
+def test_a_day_at_a_time(tmp_path, rows, expected, order):
     master, *days = by_day(rows)
-    assert deliver(tmp_path, [master, *reversed(days)]) == expected
+    first, *others = order(days)
+    assert deliver(tmp_path, [master | first, *others]) == expected
 
 
-@pytest.mark.parametrize("order", [(0, 1, 2), (2, 0, 1)])
-def test_deliveries_in_any_order(tmp_path, rows, expected, order):
-    parts = at_random(rows, 3, seed=2)
-    assert deliver(tmp_path, [parts[number] for number in order]) == expected
+@pytest.mark.parametrize("seed", seeds([2]))
+def test_deliveries_in_any_order(tmp_path, rows, expected, seed):
+    assert deliver(tmp_path, at_random(rows, 3, seed)) == expected

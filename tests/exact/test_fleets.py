@@ -1,63 +1,31 @@
 """Agreement proves little unless the fleets reach every rule and sit on every threshold."""
 
-import ast
-import sys
 from fractions import Fraction
-from functools import cache
-from pathlib import Path
 
 import pytest
 
-from tests import reference
 from tests.exact.fleets import FLEETS, TESTED, expected
+from tests.exact.fleets.later import later_fleet
+from tests.exact.fleets.products import product_fleet
+from tests.exact.watched import watched_reference
 from tests.reference.clock import day_of, midpoint, slots_of_day
 from tests.reference.energy import bands
 
-NOT_RULES = ("__init__", "clock", "curves", "inputs", "statement", "tariff")
+pytestmark = pytest.mark.xdist_group("fleets")
+BY_SEED = sorted(TESTED, key=lambda each: each[1])
 
 
 def days():
     return [day for each in TESTED for day in expected(*each).days.values()]
 
 
-def statements_in_functions(path):
-    for function in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(function, ast.FunctionDef):
-            body = function.body[1:] if ast.get_docstring(function) else function.body
-            yield from (node.lineno for part in body for node in ast.walk(part) if isinstance(node, ast.stmt))
-
-
-@cache
-def lines_of(code):
-    return {(code.co_filename, line) for *_, line in code.co_lines()}
-
-
-def strike_off(never_run, rows):
-    """Tracing is slow, so a function is traced only while it has a line that has not run."""
-
-    def on_line(frame, *_):
-        never_run.discard((frame.f_code.co_filename, frame.f_lineno))
-        return on_line
-
-    def on_call(frame, *_):
-        code = frame.f_code
-        return on_line if code.co_filename in files and not never_run.isdisjoint(lines_of(code)) else None
-
-    files, before = {file for file, _ in never_run}, sys.gettrace()
-    sys.settrace(on_call)
-    try:
-        reference.settle(rows).energy()
-    finally:
-        sys.settrace(before)
-
-
-def test_the_fleets_take_every_branch_of_the_reference():
-    paths = [path for path in Path(reference.__file__).parent.glob("*.py") if path.stem not in NOT_RULES]
-    never_run = {(str(path), line) for path in paths for line in statements_in_functions(path)}
-    for kind, seed in sorted(TESTED, key=lambda each: (each[0] == "plain" and each[1] > 1, each[1])):  # cheap first
+def test_the_fleets_run_every_statement_of_the_reference(tmp_path):
+    settle, never_run = watched_reference(tmp_path)
+    assert len(never_run) > 500
+    for make, seed in [(product_fleet, 0), (later_fleet, 0), *((FLEETS[kind], seed) for kind, seed in BY_SEED)]:
         if never_run:
-            strike_off(never_run, FLEETS[kind](seed))
-    assert never_run == set()
+            settle(make(seed)).energy()
+    assert sorted(never_run) == []
 
 
 def ramps_across_midnight(i):

@@ -7,10 +7,10 @@ from schemas.charges import CHARGE_CODES
 from tests import reference
 from tests.exact import compare
 from tests.exact.fleets.products import product_fleet
-from tests.exact.test_agreement import seeds
+from tests.support import seeds
 
 
-@pytest.fixture(scope="module", params=[seeds()[0]] if len(seeds()) <= 5 else seeds())
+@pytest.fixture(scope="module", params=seeds([0]))
 def both(request):
     rows = product_fleet(request.param)
     return compare.settle(rows), reference.settle(rows)

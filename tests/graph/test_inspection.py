@@ -52,19 +52,20 @@ def nodes(tree):
 
 
 def test_an_override_shows_in_the_tree_until_it_is_taken_back(command, home):
+    asked = ("explain", "A", "2016-07-12", "--at", "00:32", "--home", home.root)
+
     def told():
-        asked = ("explain", "A", "2016-07-12", "--at", "00:32", "--home", home.root)
         tree = json.loads(command(*asked, "--format", "json").out)["determinants"]
-        return {node["name"]: node for node in nodes(tree)}, command(*asked).out
+        return {node["name"]: node for node in nodes(tree)}
 
     home.deliver(overrides=f"{OVERRIDES}\nA,{HOUR},is_on,FALSE,the ISO says so")
-    found, text = told()
+    found, text = told(), command(*asked).out
     assert found["is_on"]["override"] == {"rule_value": True, "note": "the ISO says so"}
     assert found["ifm_min_load_cost_usd_per_hour"]["value"] == 0
     assert [row["file"].rpartition("/")[2] for row in found["ifm_award_mw"]["rows"]] == ["awards.csv"]
     assert "OVERRIDDEN: the rule gives true" in text and "00:30-00:35" in text
     home.deliver(overrides=f"{OVERRIDES}\nA,{HOUR},is_on,,")
-    assert told()[0]["ifm_min_load_cost_usd_per_hour"]["value"] == 1500
+    assert told()["ifm_min_load_cost_usd_per_hour"]["value"] == 1500
 
 
 def test_changed_code_is_told(command, home, monkeypatch):

@@ -20,8 +20,9 @@ from schemas.errors import MakewholeError
 from schemas.settings import ReadingSettings
 from store.home import Home
 from tests.homes import DAYS, GAS
-from tests.support import write_inbox
+from tests.support import THOROUGH, write_inbox
 
+pytestmark = pytest.mark.usefixtures("settling_once")
 DAY = DAYS[1]
 UPLIFTS = [800, 1400, 800]
 MADE_AGAIN = {
@@ -107,10 +108,16 @@ def verified(home, command):
 
 
 SOUND = []
+# The others are Parquet files that are opened just as one of these is.
+IN_BOTH_WAYS = ("detail", "daily input", "database", "catalog", "catalog's copy")
+DAMAGES = [
+    (kind, how)
+    for at, kind in enumerate(KINDS)
+    for how in ([remove, corrupt] if THOROUGH or kind in IN_BOTH_WAYS else [(remove, corrupt)[at % 2]])
+]
 
 
-@pytest.mark.parametrize("how", [remove, corrupt])
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("kind", "how"), DAMAGES)
 def test_it_is_named_to_every_reader_and_its_cure_works(restored, command, kind, how):
     home = restored()
     SOUND[:] = SOUND or readings(home, command)

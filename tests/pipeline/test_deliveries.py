@@ -10,6 +10,7 @@ from schemas.settings import ReadingSettings
 from tests.homes import DAYS, GAS, METER, each_day
 from tests.support import write_inbox
 
+pytestmark = pytest.mark.usefixtures("settling_once")
 DEARER = f"{GAS}\nR,2016-07-12,4"  # 600 MMBtu at $1 more
 CARD = "outage_id,resource_id,start,end,reason,pmin_mw,status\n1,A,{0} 00:00,{0} 01:00,AMBIENT_DUE_TO_TEMP,60,{1}"
 

@@ -3,6 +3,7 @@
 from functools import cache
 
 import polars as pl
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -10,6 +11,9 @@ from tests.exact import compare
 from tests.exact.fleets import fleet, mixed_fleet
 from tests.exact.fleets.rows import squared
 from tests.properties.drawing import seeded
+from tests.support import THOROUGH
+
+pytestmark = pytest.mark.xdist_group("names")
 
 NAMING = (
     *("resource_id", "config_id", "from_config_id", "to_config_id", "sc_id", "node", "region", "reserve_regions"),
@@ -63,7 +67,7 @@ def as_first_named():
     return amounts(rows(), {})
 
 
-@seeded(2)
+@seeded(5 if THOROUGH else 1)
 @given(st.randoms(use_true_random=True), PREFIXES)
 @example(None, None)
 def test_no_amount_depends_on_a_name(rng, prefixes):
