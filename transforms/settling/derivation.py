@@ -115,7 +115,8 @@ class Derivation:
     def _laid(self, name: str, edition: Declaration) -> list[pl.DataFrame] | None:
         if edition.kind is not Kind.INTERVAL or "grid" not in edition.arguments:
             return None
-        watched = _WatchedGrid(**vars(self._evaluation.grid))
+        grid = self._evaluation.grid
+        watched = _WatchedGrid(grid.units, grid.resource_days, grid.height)
         self._evaluation.call(TARIFF.nodes[name], edition, {"grid": watched})
         return watched.laid or None
 
