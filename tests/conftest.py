@@ -6,17 +6,17 @@ from types import SimpleNamespace
 
 import pytest
 
-from flows import settle
 from flows.run import run
 from makewhole import cli
 from readers.finding import find_files
 from tests.homes import SmallHome
 from tests.support import ROOT
+from transforms.settling.day import plainly, settle_days
 
 gc.set_threshold(50_000)  # by default much of the time goes on scanning the fleets and the imported libraries
 
 
-@pytest.hookimpl(tryfirst=True)  # before xdist reads the marks
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests that share a costly fixture go to one worker, so that it is built once."""
     for item in items:
@@ -58,15 +58,15 @@ def results_by_inputs():
 @pytest.fixture
 def settling_once(monkeypatch, results_by_inputs):
     """For tests of the home and not of the rules: days whose every input row was settled before get those results."""
-    settle_days = settle.settle_days
 
-    def remembered(inputs, call):
-        key = repr((inputs.days, [(name, rows.schema, rows.rows()) for name, rows in sorted(inputs.tables.items())]))
+    def remembered(inputs, call=plainly, only=()):
+        key = repr((inputs.days, only, [(name, rows.schema, rows.rows()) for name, rows in inputs.tables.items()]))
         if key not in results_by_inputs:
-            results_by_inputs[key] = settle_days(inputs, call)
+            results_by_inputs[key] = settle_days(inputs, call, only)
         return {name: rows.clone() for name, rows in results_by_inputs[key].items()}
 
-    monkeypatch.setattr(settle, "settle_days", remembered)
+    for module in ("flows.settle", "flows.version_states", "makewhole.replayed"):
+        monkeypatch.setattr(f"{module}.settle_days", remembered)
 
 
 @pytest.fixture
