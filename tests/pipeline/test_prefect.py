@@ -58,7 +58,7 @@ def test_the_demo_on_a_temporary_server(process, tmp_path):
     days = "2016-07-26 to 2026-08-28"
     assert (runs[0][1], {state for *_, state in runs}, {task[3] for task in tasks}) == (days, *[{"COMPLETED"}] * 2)
     assert logged >= {task[0] for task in tasks}
-    assert all(title in pages[0] for title in ("### Dollars", "| total |", "### Held", "### Findings"))
+    assert all(title in pages[0] for title in ("### Dollars", "| `total` |", "### Held", "### Findings"))
 
     names = {uuid.UUID(task[0]): task[2] for task in tasks if task[1] == runs[0][0]}
     follows = {
