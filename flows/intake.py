@@ -3,7 +3,7 @@
 import hashlib
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -103,7 +103,7 @@ def stage_each(
     files: Sequence[tuple[Seen, str, int]], home: Home, settings: ReadingSettings, run_id: int
 ) -> Iterator[Staged | Refusal]:
     """Each file comes with its hash, and its place among those that the run stores."""
-    of = {seen: _Staging(home, seen, sha256, run_id, place) for seen, sha256, place in files}
+    of = {seen: Staging(home, seen, sha256, run_id, place) for seen, sha256, place in files}
     for at in range(0, len(files), _FILES_AT_A_TIME):
         some = [seen for seen, _, _ in files[at : at + _FILES_AT_A_TIME]]
         staged = dict(_staged_together([of[seen] for seen in some if seen.size <= together.SMALL_BYTES], settings))
@@ -119,7 +119,9 @@ def stage_all(
 
 
 @dataclass(frozen=True)
-class _Staging:
+class Staging:
+    """A file on its way into the lake, at its `place` among those that the run stores."""
+
     home: Home
     seen: Seen
     sha256: str
@@ -136,27 +138,30 @@ class _Staging:
     def stored(
         self, tables: dict[str, pl.DataFrame], readings: Sequence[Reading] = (), layouts: str | None = None
     ) -> Staged:
-        seen = self.seen
-        delivery = Delivery(
+        delivery = self.delivery(tables)
+        delivery.warnings = [warning for reading in readings for warning in reading.warnings]
+        return Staged(Made.of(self.seen.path, readings), delivery, layouts)
+
+    def delivery(self, tables: Mapping[str, pl.DataFrame]) -> Delivery:
+        """Its parts are written. It has no number yet."""
+        return Delivery(
             number=0,
             run_id=self.run_id,
-            path=self.home.name_of(seen.path),
+            path=self.home.name_of(self.seen.path),
             sha256=self.sha256,
-            size=seen.size,
-            modified_ns=seen.modified_ns,
-            changed_ns=seen.changed_ns,
+            size=self.seen.size,
+            modified_ns=self.seen.modified_ns,
+            changed_ns=self.seen.changed_ns,
             arrived_at=datetime.now(UTC),
             parts=write_parts(self.home, f"run{self.run_id}-{self.place}", tables),
             covers=in_place.covers(tables),
-            warnings=[warning for reading in readings for warning in reading.warnings],
         )
-        return Staged(Made.of(seen.path, readings), delivery, layouts)
 
 
-_Pieces = dict[Seen, tuple[_Staging, pl.DataFrame]]
+_Pieces = dict[Seen, tuple[Staging, pl.DataFrame]]
 
 
-def _staged_together(files: Sequence[_Staging], settings: ReadingSettings) -> Iterator[tuple[Seen, Staged | Refusal]]:
+def _staged_together(files: Sequence[Staging], settings: ReadingSettings) -> Iterator[tuple[Seen, Staged | Refusal]]:
     """Those of the files that need not be read alone."""
     named = {str(each.seen.path): each for each in files}
     for found in together.read_together([each.seen.path for each in files], settings):

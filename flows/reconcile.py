@@ -1,14 +1,14 @@
 """Storing a statement of the ISO's as a delivery, and comparing it with ours without settling anything."""
 
 from collections.abc import Sequence
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 
 import polars as pl
 
 from flows import rereading
 from flows.comparing import compare_statements
-from flows.intake import Seen, stored_tables
+from flows.intake import Seen, Staging, stored_tables
 from flows.iso_inputs import RECONCILE
 from flows.mending import look_for_damage
 from flows.summary import SHOWN
@@ -19,11 +19,9 @@ from readers.reading import Reading
 from schemas.errors import MakewholeError
 from schemas.inputs.iso_statement import ISO_STATEMENT
 from schemas.settings import ReadingSettings
-from store import comparisons, damage, housekeeping, in_place
-from store.catalog import Delivery
+from store import comparisons, damage, housekeeping
 from store.dispute_views import COMPARED_LINES
 from store.home import Home
-from store.inputs import write_parts
 from transforms.core.fleet import in_force
 from transforms.disputes.statements import with_coordinators
 
@@ -84,18 +82,9 @@ def _refuse_lines_of_nobody(current: Writing, statement: pl.DataFrame, file: Pat
 def _deliver(current: Writing, seen: Seen, readings: Sequence[Reading], stored: dict[str, pl.DataFrame]) -> int:
     """Under another name if the file has more tables, so that a run still finds those to be new."""
     catalog, is_all = current.catalog, all(each.table.compared for each in readings)
-    delivery = Delivery(
-        number=len(catalog.deliveries) + 1,
-        run_id=current.run.run_id,
-        path=current.home.name_of(seen.path) + ("" if is_all else " (the ISO's tables)"),
-        sha256=seen.sha256(),
-        size=seen.size,
-        modified_ns=seen.modified_ns,
-        changed_ns=seen.changed_ns,
-        arrived_at=datetime.now(UTC),
-        parts=write_parts(current.home, f"run{current.run.run_id}-{next(current.places)}", stored),
-        covers=in_place.covers(stored),
-    )
+    delivery = Staging(current.home, seen, seen.sha256(), current.run.run_id, next(current.places)).delivery(stored)
+    delivery.number = len(catalog.deliveries) + 1
+    delivery.path += "" if is_all else " (the ISO's tables)"
     catalog.deliveries.append(delivery)
     current.forget_inputs()
     return delivery.number
