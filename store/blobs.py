@@ -43,7 +43,7 @@ def _alike(contents: list[bytes]) -> list[pl.DataFrame]:
 
 def _checked(home: Home, blob: Blob) -> bytes:
     with suppress(FileNotFoundError):
-        with open(f"{home.lake}/{blob.path}", "rb", buffering=0) as file:  # noqa: PTH123 (a Path costs as much again)
+        with (home.lake / blob.path).open("rb", buffering=0) as file:
             content = file.read()
         if damage.checksum(content) == blob.checksum:
             return content
