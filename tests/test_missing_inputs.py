@@ -1,5 +1,7 @@
 """A missing input gives one warning that names the table, and complete data gives none. The portfolio is made up."""
 
+from datetime import date, timedelta
+
 import polars as pl
 import pytest
 
@@ -75,38 +77,50 @@ def metered(resource_id, mwh):
     return lambda rows: rows.with_columns(mwh=given.then(pl.lit(mwh)).otherwise("mwh"))
 
 
-def portfolio(**changes):
-    on_the_day = pl.col("^(start|end)$").str.replace("^", "2016-08-10 ")
-    frames = {name: frame(text).with_columns(on_the_day) for name, text in COMPLETE.items()}
+def portfolio(day="2016-08-10", **changes):
+    on_the_day = pl.col("^(start|end)$").str.replace("^", f"{day} ")
+    frames = {
+        name: frame(text.replace("2016-08-10", str(day))).with_columns(on_the_day) for name, text in COMPLETE.items()
+    }
     return frames | {name: change(frames[name]) for name, change in changes.items()}
 
 
-def test_complete_data_has_no_findings():
-    assert makewhole.settle(portfolio())["findings"].rows() == []
+CASES = [
+    ("commitments", without(resource_id="STEAM"), "STEAM", "missing_commitment", "from 10:00 to 12:00"),
+    ("energy_bids", without(resource_id="STEAM"), "STEAM", "missing_bid", "No IFM or RTM bid"),
+    ("energy_bids", without(resource_id="STEAM", market="RTM"), "STEAM", "missing_bid", "No RTM bid"),
+    ("pump_bids", without(resource_id="PUMP"), "PUMP", "missing_pump_bid", "from 10:00 to 11:00"),
+    ("reserve_bids", without(resource_id="STEAM"), "STEAM", "missing_reserve_bid", "too high"),
+    ("awards", without(resource_id="BATTERY", market="IFM"), "BATTERY", "no_day_ahead_award", "no IFM row"),
+    ("awards", without(resource_id="BATTERY", market="FMM"), "BATTERY", "no_real_time_award", "no FMM or RTD"),
+    ("awards", without(resource_id="STEAM", market="FMM"), "STEAM", "no_fmm_award", "no FMM row"),
+    ("awards", without(product="spinning"), "STEAM", "no_pay_without_award", "10 MW of spinning"),
+    ("meter", metered("BATTERY", "12"), "BATTERY", "meter_never_negative", "negative mwh"),
+    ("meter", metered("BATTERY", "-1"), "BATTERY", "battery_short_of_schedule", "from 10:00 to 11:00"),
+    ("meter", metered("STEAM", "57"), "STEAM", "start_nearly_reached", "is 57 MW"),
+    ("instructed_energy", without(resource_id="BATTERY"), "BATTERY", "missing_regulation_energy", "with 0"),
+    ("instructed_energy", without(resource_id="STEAM"), "STEAM", "missing_ramping_energy", "standard_ramping"),
+]
+COMPLETE_ON, *DAYS = (date(2016, 6, 1) + timedelta(weeks=at) for at in range(len(CASES) + 1))
 
 
-@pytest.mark.parametrize(
-    ("table", "change", "resource_id", "code", "says"),
-    [
-        ("commitments", without(resource_id="STEAM"), "STEAM", "missing_commitment", "from 10:00 to 12:00"),
-        ("energy_bids", without(resource_id="STEAM"), "STEAM", "missing_bid", "No IFM or RTM bid"),
-        ("energy_bids", without(resource_id="STEAM", market="RTM"), "STEAM", "missing_bid", "No RTM bid"),
-        ("pump_bids", without(resource_id="PUMP"), "PUMP", "missing_pump_bid", "from 10:00 to 11:00"),
-        ("reserve_bids", without(resource_id="STEAM"), "STEAM", "missing_reserve_bid", "too high"),
-        ("awards", without(resource_id="BATTERY", market="IFM"), "BATTERY", "no_day_ahead_award", "no IFM row"),
-        ("awards", without(resource_id="BATTERY", market="FMM"), "BATTERY", "no_real_time_award", "no FMM or RTD"),
-        ("awards", without(resource_id="STEAM", market="FMM"), "STEAM", "no_fmm_award", "no FMM row"),
-        ("awards", without(product="spinning"), "STEAM", "no_pay_without_award", "10 MW of spinning"),
-        ("meter", metered("BATTERY", "12"), "BATTERY", "meter_never_negative", "negative mwh"),
-        ("meter", metered("BATTERY", "-1"), "BATTERY", "battery_short_of_schedule", "from 10:00 to 11:00"),
-        ("meter", metered("STEAM", "57"), "STEAM", "start_nearly_reached", "is 57 MW"),
-        ("instructed_energy", without(resource_id="BATTERY"), "BATTERY", "missing_regulation_energy", "with 0"),
-        ("instructed_energy", without(resource_id="STEAM"), "STEAM", "missing_ramping_energy", "standard_ramping"),
-    ],
-    ids=lambda value: value if isinstance(value, str) and "_" in value else "",
-)
-def test_a_missing_input_is_named_once(table, change, resource_id, code, says):
-    (finding,) = makewhole.settle(portfolio(**{table: change}))["findings"].to_dicts()
+@pytest.fixture(scope="module")
+def findings():
+    """The cases settle together, a week apart so that none is judged by its neighbour."""
+    each = [portfolio(day, **{table: change}) for day, (table, change, *_) in zip(DAYS, CASES, strict=True)]
+    complete = portfolio(COMPLETE_ON)
+    frames = {name: pl.concat(one[name] for one in (complete, *each)) for name in COMPLETE}
+    return makewhole.settle(frames | {"resources": complete["resources"]})["findings"]
+
+
+def test_complete_data_has_no_findings(findings):
+    assert findings.remove(pl.col("trading_day").is_in(DAYS)).rows() == []
+
+
+@pytest.mark.parametrize(("day", "case"), list(zip(DAYS, CASES, strict=True)), ids=[case[3] for case in CASES])
+def test_a_missing_input_is_named_once(findings, day, case):
+    table, _, resource_id, code, says = case
+    (finding,) = findings.filter(trading_day=day).to_dicts()
     assert (finding["resource_id"], finding["severity"], finding["code"]) == (resource_id, "warning", code)
     assert table in finding["message"]
     assert says in finding["message"]

@@ -17,6 +17,7 @@ from schemas.calendar import days_between
 from tests.homes import DAYS, MASTER_FILE, SmallHome, daily_tables
 from tests.support import write_inbox, zipped
 
+pytestmark = pytest.mark.usefixtures("settling_once")
 GMT = "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT"
 THROTTLED = b"<html><body>Acceptable Use Policy violation</body></html>"
 

@@ -10,6 +10,8 @@ from schemas.errors import UsageError
 from tests.homes import DAYS, GAS, MASTER_FILE, METER, RESOURCES, SmallHome, daily_tables
 from tests.support import SAMPLE_OF_2016, write_inbox
 
+pytestmark = pytest.mark.usefixtures("settling_once")
+
 
 def test_a_gas_price_reaches_its_day(home):
     assert home.deliver(gas_prices=f"{GAS}\nR,2016-07-12,4").settled == [DAYS[1]]
