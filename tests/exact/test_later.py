@@ -8,7 +8,7 @@ from tests.exact.fleets.later import later_fleet
 from tests.support import seeds
 
 
-@pytest.mark.parametrize("seed", seeds([0]))
+@pytest.mark.parametrize("seed", seeds([0, 105]))  # in the second, meter data first comes after the deadline
 def test_holds_lines_and_shortfalls_agree(seed):
     rows = later_fleet(seed)
     results, expected = compare.settle(rows), reference.settle(rows)

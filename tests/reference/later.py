@@ -5,7 +5,7 @@ from datetime import date
 from fractions import Fraction
 from math import ceil
 
-from tests.reference.clock import slots_of_day
+from tests.reference.clock import business_days_after, slots_of_day
 from tests.reference.inputs import number
 
 STORAGE_BID_FROM, ADDERS_FROM = date(2021, 11, 1), date(2022, 1, 1)
@@ -61,16 +61,26 @@ def counted(i, shortfall):
     return min(0, shortfall) if is_barred and i.unit.technology == "battery" else shortfall
 
 
+def lateness_usd(unit):
+    """For the interval whose data was the last to come at all."""
+    versions = unit.resource.meter_versions
+    came_on = max(min(versions[slot]) for slot in slots_of_day(unit.day) if slot in versions)
+    allowed = int(unit.resource.market.tariff.number("meter_deadline_business_days", unit.day))
+    steps = {allowed: 1000, 214: 4000}
+    return max([0] + [usd for count, usd in steps.items() if came_on > business_days_after(unit.day, count)])
+
+
 def coordinator_penalties(days):
-    """Cents by day and resource, for changes to meter data that was on time and actual."""
-    errors, cents = defaultdict(dict), defaultdict(int)
+    """Cents by day and resource. All meter data is taken to be actual."""
+    errors, lateness, cents = defaultdict(dict), defaultdict(list), defaultdict(int)
     for (when, resource_id), day in days.items():
         for error, usd in day.error_values.items() if when >= ONE_PENALTY_FROM else ():
             errors[when, day.unit.row["sc_id"]][resource_id, error.id] = usd
-    for (when, _), values in errors.items():
+            lateness[when, day.unit.row["sc_id"]].append(lateness_usd(day.unit))
+    for (when, sc_id), values in errors.items():
         whole = sum(values.values())
-        due = int(min(1000, whole * 3 / 10) * 100 + Fraction(1, 2))
-        shares = {key: due * usd / whole for key, usd in values.items() if usd}
+        due = int(max(min(1000, whole * 3 / 10), *lateness[when, sc_id]) * 100 + Fraction(1, 2))
+        shares = {key: due * usd / whole if whole else Fraction(due, len(values)) for key, usd in values.items()}
         spare = due - sum(map(int, shares.values()))
         for place, key in enumerate(sorted(shares, key=lambda key: (-(shares[key] % 1), key))):
             cents[when, key[0]] += int(shares[key]) + (place < spare)
