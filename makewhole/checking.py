@@ -22,6 +22,7 @@ from store.home import Home
 from store.inputs import InputLake
 
 _MOST_STRETCHES = 4
+_MOST_EMPTY = 5  # more are as a rule the templates of `init`, and would bury the rest
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,11 @@ def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) 
     messages = [f"Warning: {each}" for each in warnings]
     messages += dict.fromkeys(f"Refused: {each}" for each in refusals.values())
     messages += drafts_text(list(refusals.values()), settings, folder)
-    lines = [f"{path}: {_refused(refusals[path]) if path in refusals else _read(read[path])}" for path in files]
+    empty = {path for path in read.keys() - refusals.keys() if not any(len(e.rows) or e.warnings for e in read[path])}
+    unlisted = empty if len(empty) > _MOST_EMPTY else set()
+    listed = (path for path in files if path not in unlisted)
+    lines = [f"{path}: {_refused(refusals[path]) if path in refusals else _read(read[path])}" for path in listed]
+    lines += [f"{len(unlisted)} files have a header and no rows, such as {min(unlisted)}."] if unlisted else []
     return Checked(messages, [*lines, *_days(holdings)], bool(refusals))
 
 

@@ -70,7 +70,7 @@ def identify(sheet: Sheet, names: Sequence[str], folders: Sequence[str]) -> Take
     """`names` are those of the sheet and its file, and `folders` those around it; both from the inside out."""
     if taken := by_name(names):
         return taken
-    fitting = _fitting(sheet)
+    fitting = fitting_tables(sheet)
     plain = [table for table in fitting if not _is_a_guess(table, sheet)]
     by_folder = next((INPUT_TABLES[name] for name in map(plain_name, folders) if name in INPUT_TABLES), None)
     is_plain = len(plain) == len(fitting) == 1
@@ -101,7 +101,7 @@ def _sure_sources(table: InputTable, sheet: Sheet) -> tuple[dict[str, str], set[
     return {name: found.sources[name] for name in sure}, {*found.sources.values(), *found.beside.values()}
 
 
-def _fitting(sheet: Sheet) -> list[InputTable]:
+def fitting_tables(sheet: Sheet) -> list[InputTable]:
     """Tables that have all they need, and that account for every column which some table knows."""
     fitting = {}
     for table in INPUT_TABLES.values():

@@ -34,7 +34,7 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
     )
 
     leftovers.refuse_those_with_a_meaning(table, sheet, found, unused)
-    cells = sheet.mapped(**found.sources)
+    cells = sheet.mapped(**found.sources, **described.subtracted)
     problems = Problems(cells)
     spills.find(table, sheet, found.sources, unused, problems)
     _refuse_merged_amounts(table, cells)
@@ -42,6 +42,7 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
     rows = times.typed_rows(table, cells, found, problems, settings, layout)
     if table.timing is Timing.INTERVALS:  # an event may be listed under the day of its report
         times.compare_with_trading_day(sheet, found, rows, problems, settings)
+    rows = rows_of_layout.netted(rows, layout) if layout else rows
     rows = quantities.in_our_units(table, rows, cells, found, problems, layout)
     if table.mixes_numbers_and_words and cells.has("value"):
         rows = _with_plain_values(rows, cells, problems, settings)

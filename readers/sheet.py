@@ -10,6 +10,7 @@ import polars as pl
 LINE = "#line"  # no header can come to this name
 MEMBER = "#member"
 HEADING = "#heading "  # before a column's name: the heading that each of its cells stood under
+LESS = "#less "  # before a column's name: what a layout takes off it
 _BLANKS = " \t\r\x1a\xa0\ufeff"
 
 

@@ -37,6 +37,9 @@ def problems_of(layout: Layout) -> Iterator[str]:
         yield f"{table.name} has no energy to add up"
     if layout.interval_minutes and not table.has_span:
         yield f"{table.name} has no spans, so it takes no interval_minutes"
+    for name in layout.subtract:
+        if PLACEHOLDER.search(layout.columns.get(name, "{n}") + layout.subtract[name]):
+            yield f"subtract.{name} needs columns.{name} too, and neither heading may have a placeholder"
     if layout.negate_where and not layout.negate:
         yield "negate_where needs negate, which names the columns"
 
@@ -71,7 +74,7 @@ def _placeholders(layout: Layout) -> Iterator[str]:
 
 
 def _numbers(layout: Layout, table: InputTable) -> Iterator[str]:
-    for name in (*layout.units, *layout.negate):
+    for name in (*layout.units, *layout.negate, *layout.subtract):
         if name not in table.columns or not table.columns[name].dtype.is_float():
             yield f"{name} is no quantity, so it has no unit or sign"
     for name, text in layout.units.items():

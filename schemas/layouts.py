@@ -78,6 +78,7 @@ class Layout(Ambiguities):
     titles: dict[str, str] = {}
     values: dict[str, dict[str, Text]] = {}
     units: dict[str, str] = {}
+    subtract: dict[str, Text] = {}
     negate: Texts = []
     negate_where: dict[str, Texts] = {}
     zone: str | None = None

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePath
 
 from readers.containers.workbook import Worksheet
@@ -23,7 +23,15 @@ def for_file(layouts: Layouts, place: Place) -> dict[str, Layout]:
         fits = (_fit(path, pattern) for path in place.paths for pattern in layout.files)
         if (said := next((each for each in fits if each is not None), None)) is not None:
             found[name] = _with_constants(layout, said)
-    return found
+    return {name: _beside(layout, found.values()) for name, layout in found.items()}
+
+
+def _beside(layout: Layout, of_the_file: Iterable[Layout]) -> Layout:
+    """A column that another layout reads is not ignored. Keeping all its values says so, and changes no row."""
+    others = (each for each in of_the_file if (each.sheet, each.header_row) == (layout.sheet, layout.header_row))
+    read = {heading for each in others for heading in each.columns.values()} - {*layout.columns.values()}
+    kept = {heading: ["*"] for heading in sorted(read) if not PLACEHOLDER.search(heading)}
+    return layout.model_copy(update={"keep": {**kept, **layout.keep}}) if kept else layout
 
 
 def for_sheet(layout: Layout, worksheet: Worksheet) -> Layout | None:

@@ -9,7 +9,7 @@ from functools import lru_cache
 import polars as pl
 
 from readers.headings import fit
-from readers.identify import TAKE_MONEY_AWAY
+from readers.identify import TAKE_MONEY_AWAY, fitting_tables
 from readers.matching import match, missing_from
 from readers.sheet import Sheet, plain_name
 from readers.values import dates, numbers
@@ -24,12 +24,13 @@ from schemas.units import conversion, unit_of
 MOST_WORDS = 20
 _MOST_COLUMNS = 60  # that are tried one by one
 _ALIKE_FROM = 0.6
+_FIT_ANYTHING = ("statement_holidays", "determinant_names")  # each needs only one column
 _HOURLY = ("he", "h", "hr", "hour", "hourending", "")
 # Words that hint at a word of a column's name, or of a table's.
 _HINTS = {
     "usd": "price cost amount",
     "mw": "quantity qty level",
-    "mwh": "energy net reading",
+    "mwh": "energy net reading delivered kwh",
     "id": "name no code",
     "resource": "plant asset gen unit meter site",
     "pmin": "min low",
@@ -81,7 +82,9 @@ class Guesses:
 
 def best_guesses(sheet: Sheet, table: InputTable | None, names: str) -> Guesses:
     """`names` are those of the file and the sheet. A table that takes money away is never guessed."""
-    tables = [table] if table else [each for each in INPUT_TABLES.values() if each.name not in TAKE_MONEY_AWAY]
+    guessable = [each for each in INPUT_TABLES.values() if each.name not in (*TAKE_MONEY_AWAY, *_FIT_ANYTHING)]
+    fitting = fitting_tables(sheet)
+    tables = [table] if table else [each for each in guessable if each in fitting] or guessable
     words = set(plain_name(names).split("_"))
     return max((_guessed(each, sheet) for each in tables), key=lambda guesses: _fit(guesses, words))
 
@@ -149,7 +152,7 @@ def _add_by_likeness(guesses: Guesses, sheet: Sheet) -> None:
 def _has_its_unit(name: str, label: str) -> bool | None:
     """None if the heading names a unit that the column cannot have."""
     bracketed = re.search(r"[(\[](.+)[)\]]", label)
-    unit = unit_of(bracketed[1]) if bracketed else None
+    unit = unit_of(bracketed[1] if bracketed else label.partition(" ")[2].rpartition(" ")[2])
     return False if unit is None else True if conversion(unit, name, has_span=False) else None
 
 

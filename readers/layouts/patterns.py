@@ -9,6 +9,7 @@ from schemas.layouts import NUMBERED, PLACEHOLDER, Layout
 
 _COUNTED = {NUMBERED: r"\d*", **dict.fromkeys(("hour_ending", "hour_beginning", "interval"), r"\d+")}
 _DAY = r"\d{8}|\d{1,4}[-._]\w{1,3}[-._]\d{1,4}"
+_HAVE_UNDERSCORES = ("resource_id", "config_id", "node")
 _GAP = r"[\W_]*"
 
 
@@ -18,7 +19,8 @@ def tidy(text: str) -> str:
 
 def fit(text: str, pattern: str) -> dict[str, str] | None:
     """Of a name or a value. `*` is any text, and so is a placeholder; what each of those stands for is returned."""
-    found = _of_a_name(tidy(pattern)).fullmatch(tidy(text))
+    stars = (f"(?:{_DAY})", ".*?") if "{" in pattern else (".*?",)  # a day in the name is no part of an identifier
+    found = next(filter(None, (_of_a_name(tidy(pattern), star).fullmatch(tidy(text)) for star in stars)), None)
     return found.groupdict() if found else None
 
 
@@ -27,11 +29,12 @@ def fits_any(text: str, patterns: Sequence[str]) -> bool:
 
 
 @lru_cache(maxsize=1_000)
-def _of_a_name(pattern: str) -> re.Pattern[str]:
+def _of_a_name(pattern: str, star: str) -> re.Pattern[str]:
     def piece(at: int, part: str) -> str:
         if at % 2:
-            return f"(?P<{part}>{_DAY if part.endswith(('_day', '_date', '_on')) else '.+?'})"
-        return ".*?".join(map(re.escape, re.split(r"\*+", part)))
+            text = ".+" if part in _HAVE_UNDERSCORES else ".+?"
+            return f"(?P<{part}>{_DAY if part.endswith(('_day', '_date', '_on')) else text})"
+        return star.join(map(re.escape, re.split(r"\*+", part)))
 
     return re.compile("".join(piece(*each) for each in enumerate(PLACEHOLDER.split(pattern))), re.IGNORECASE)
 

@@ -10,7 +10,7 @@ from readers.layouts import patterns, spreading
 from readers.layouts.spreading import OURS
 from readers.matching import match
 from readers.reading import Refusal
-from readers.sheet import Sheet, plain_name, squeezed
+from readers.sheet import LESS, Sheet, plain_name, squeezed
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of
 from schemas.input_table import InputTable
@@ -30,14 +30,20 @@ class Described:
     picking: frozenset[str] = frozenset()
     """These pick rows. They need no warning, but may still be read, or tell repeats apart."""
     warnings: tuple[str, ...] = ()
+    subtracted: dict[str, str] = field(default_factory=dict)
+    """Under `LESS` and a column's name, the sheet's name for what is taken off it."""
 
 
 def described(table: InputTable, sheet: Sheet, layout: Layout) -> Described:
     plain = {name: heading for name, heading in layout.columns.items() if not PLACEHOLDER.search(heading)}
-    columns = _columns(sheet, [*plain.values(), *layout.keep, *layout.drop, *layout.negate_where])
+    columns = _columns(
+        sheet, [*plain.values(), *layout.keep, *layout.drop, *layout.negate_where, *layout.subtract.values()]
+    )
     sources = {name: columns[heading] for name, heading in plain.items()}
     picking = frozenset(columns[heading] for heading in (*layout.keep, *layout.drop, *layout.negate_where))
     ignored = frozenset(name for name, label in sheet.labels.items() if _is_ignored(label, layout.ignore))
+    subtracted = {LESS + name: columns[heading] for name, heading in layout.subtract.items()}
+    ignored |= {*subtracted.values()}
     constants = {**layout.constants, **{name: _in_titles(sheet, label) for name, label in layout.titles.items()}}
 
     def among(wanted: Mapping[str, Sequence[str]]) -> list[pl.Expr]:
@@ -62,7 +68,7 @@ def described(table: InputTable, sheet: Sheet, layout: Layout) -> Described:
     cells = sheet.cells.with_columns(_constant(table, *each).alias(OURS + each[0]) for each in constants.items())
     labels = {**sheet.labels, **{OURS + name: f"{name} (given by the layout)" for name in constants}}
     sources |= {name: OURS + name for name in constants}
-    return Described(replace(sheet, cells=cells, labels=labels), sources, ignored, picking, warnings)
+    return Described(replace(sheet, cells=cells, labels=labels), sources, ignored, picking, warnings, subtracted)
 
 
 def translated(cells: Sheet, layout: Layout) -> Sheet:

@@ -4,8 +4,16 @@ import polars as pl
 
 from readers.layouts.reshaping import NEGATED, REPEAT, Described
 from readers.problems import Problems
+from readers.sheet import LESS
 from schemas.input_table import InputTable
 from schemas.layouts import Layout
+
+_DIGITS = 9  # a difference of decimals is not exact in binary
+
+
+def netted(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Both columns are still in the file's unit."""
+    return rows.with_columns((pl.col(name) - pl.col(LESS + name)).round(_DIGITS) for name in layout.subtract)
 
 
 def finished(

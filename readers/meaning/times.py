@@ -10,7 +10,7 @@ from readers.meaning import daylight, titles
 from readers.meaning.zoning import Zoning, zoning_of
 from readers.problems import Problems
 from readers.reading import Problem, Refusal
-from readers.sheet import Sheet
+from readers.sheet import LESS, Sheet
 from readers.values import clock_times, hours
 from readers.values.columns import Clock, in_the_right_hour, typed_cells
 from readers.values.moments import SKIPPED, Moments
@@ -64,6 +64,7 @@ def _columns(table: InputTable, cells: Sheet, layout: Layout | None) -> dict[str
     columns = dict(table.columns)
     if table.has_span:
         columns |= {name: each for name, each in _OF_A_SPAN.items() if cells.has(name)} | {"interval": _INTERVAL}
+    columns |= {LESS + name: plain_column(LESS + name, pl.Float64()) for name in (layout.subtract if layout else ())}
     if layout and layout.points:  # one end of a curve has no price, and its other bound may be left out
         other = "to_mw" if layout.points == "from_mw" else "from_mw"
         prices = (name for name, each in columns.items() if each.dtype.is_float() and not name.endswith("_mw"))

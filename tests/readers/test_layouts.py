@@ -12,7 +12,7 @@ import makewhole
 from readers.files import read_file
 from readers.reading import Refusal
 from schemas.calendar import PACIFIC
-from schemas.settings import load_settings
+from schemas.settings import ReadingSettings, load_settings
 from tests.readers.support import shown, utc, workbook
 from tests.support import ROOT, zipped
 
@@ -175,6 +175,32 @@ def test_a_mistake_in_a_layout_shows_before_any_file_is_read(keys, words):
         makewhole.read(**one(**{"table": "meter", **keys}))
 
 
+def test_a_meter_with_a_column_for_each_direction(read, refusal):
+    layout = one("meter", columns={"mwh": "Out"}, subtract={"mwh": "In"}, units={"mwh": "kWh"})
+    text = f"resource_id,start,end,Out,In\nA,{HOUR},250.3,4250.1"
+    reading = read("a.csv", text, **layout)
+    assert (shown(reading, "mwh"), reading.warnings) == ([pytest.approx(-3.9998, abs=1e-12)], ())
+    assert "line 2, column In: it is empty" in refusal("a.csv", text.replace("4250.1", ""), **layout)
+
+
+@pytest.mark.parametrize("name", ["TULE_1_BESS_20160712.csv", "TULE_1_BESS_2016_07_12.csv", "TULE_1_BESS_final.csv"])
+def test_a_resource_in_a_name_keeps_its_underscores(read, name):
+    reading = read(name, f"start,end,mwh\n{HOUR},1", **one("meter", files="{resource_id}_*.csv"))
+    assert shown(reading, "resource_id") == ["TULE_1_BESS"]
+
+
+def test_a_column_that_another_layout_of_the_file_reads_is_not_called_ignored(tmp_path):
+    (tmp_path / "a.csv").write_text("resource_id,market,trading_day,Start,Hourly,Spare\nA,IFM,2016-07-12,3000,1500,x")
+    layouts = {
+        "start": {"files": "*", "table": "start_up_bids", "columns": {"usd": "Start"}},
+        "load": {"files": "*", "table": "min_load_bids", "columns": {"usd_per_hour": "Hourly"}},
+    }
+    readings = read_file(tmp_path / "a.csv", ReadingSettings(layouts=layouts))
+    assert [each.rows.height for each in readings] == [1, 1]
+    said = {warning.partition(", ")[2] for each in readings for warning in each.warnings}
+    assert said == {"column Spare is ignored."}
+
+
 def drafted(command, path):
     done = command("check", path, "--home", path.parent)
     assert done.status == 1 and not done.out
@@ -191,6 +217,12 @@ def test_a_draft_reads_the_file_once_its_gaps_are_filled(command, tmp_path):
     (tmp_path / "settings.toml").write_text(text.replace('"?"', '"IFM"', 1).replace('"?"', '"energy"'))
     awards = makewhole.read(path, home=tmp_path)["awards"]
     assert awards.select("product", "mw").rows()[2:4] == [("energy", 3), ("spinning", 4)]
+
+
+def test_a_draft_goes_by_the_unit_that_ends_a_heading(command, tmp_path):
+    (tmp_path / "A.csv").write_text("Date,Hour Ending,Delivered kWh,Received kWh\n2016-07-12,1,5,0\n")
+    (layout,) = tomllib.loads(drafted(command, tmp_path / "A.csv"))["layouts"].values()
+    assert (layout["table"], layout["columns"]["mwh"]) == ("meter", "Delivered kWh")
 
 
 def test_a_draft_guesses_points_and_sheets(command, tmp_path):
