@@ -11,12 +11,13 @@ from flows.iso_inputs import IsoInputs
 from flows.near_deadlines import near_deadlines
 from flows.writing import Writing
 from schemas.results import RESULT_TABLES
+from schemas.tariff import TariffValues
 from store import comparisons, records
 from store.comparisons import COMPARISON_FINDINGS
 from store.damage import DamagedFileError
 from store.dispute_views import COMPARED_LINES, DIFFERENCE_CAUSES
 from store.results import read_results
-from transforms.disputes.comparison import OurDay, compare
+from transforms.disputes.comparison import OurDay, compare, lacking_inputs
 from transforms.disputes.statements import Notice
 
 _DAYS_AT_ONCE = 31
@@ -83,7 +84,9 @@ def _our_day(current: Writing, iso: IsoInputs, day: date) -> OurDay:
         for name in ("statement_lines", "held")
     )
     is_settled = any(version.own for version in newest)
-    return OurDay(day, is_settled, lines, held["resource_id"], iso.owners(day)["resource_id"])
+    values = TariffValues(current.lake.whole("tariff_values"))
+    lacking = lacking_inputs(day, lambda table: bool(current.lake.sources(table, day)), values)
+    return OurDay(day, is_settled, lines, held["resource_id"], iso.owners(day)["resource_id"], lacking)
 
 
 def _fingerprint(current: Writing, day: date) -> str:

@@ -47,7 +47,8 @@ _DISPUTES = f"""
 _SUMMARY = """
     SELECT trading_day, sc_id, statement, published_on, dispute_by,
         CASE WHEN dispute_by IS NULL THEN 'no deadline is known, or it cannot be disputed'
-            WHEN published_on IS NULL THEN 'counted from the expected publication' END AS deadline_note,
+            WHEN published_on IS NULL THEN 'counted from the expected publication'
+            WHEN dispute_by < current_date THEN 'it has passed' END AS deadline_note,
         count(*) FILTER (checked) AS lines_compared, count(*) FILTER (differs) AS lines_differing,
         coalesce(sum(difference_usd) FILTER (differs AND difference_usd > 0), 0) AS owed_by_the_iso_usd,
         coalesce(-sum(difference_usd) FILTER (differs AND difference_usd < 0), 0) AS owed_by_the_coordinator_usd,

@@ -48,6 +48,20 @@ CHARGE_CODES = {
     "system_operations": 4561,
     "bid_segments": 4515,
 }
+BILLED_AT = {
+    4560: "market_services_usd_per_mwh",
+    4561: "system_operations_usd_per_mwh",
+    4515: "bid_segment_fee_usd",
+}
+"""Codes that are not settled while a tariff value is zero."""
+SETTLED_FROM = {
+    "reserve_prices": (6100, 6170, 6200, 6270, 6500, 6570, 6600, 6670, 6800, 7070, 7071, 7081, 8071, 8081, 8800, 8810),
+    "no_pay": (6124, 6224, 6524, 6624, 6824),
+    "mileage": (7251, 7261),
+    "virtual_awards": (6013, 6473),
+    "demand": (6636, 6637, 6678, 6806, 6807, 7896),
+}
+"""Codes that are not settled on a day for which a table has no rows at all."""
 UNCONFIRMED_CODES = (1591, 6013, 6637, 6678, 6807, 7891, 8071, 8081, 8800, 8810)
 """Those that were seen in no document of CAISO's."""
 CHARGE_SECTIONS = {

@@ -29,6 +29,7 @@ _FOR_PROGRAMS = f"""
 """
 _FOR_READERS = f"SELECT {_OF_A_LINE}, dispute_by, causes, unexplained_usd FROM lines WHERE differs"
 _TOTALS = "SELECT count(*), coalesce(sum(abs(unexplained_usd)), 0) FROM lines WHERE differs"
+_TOO_LATE = "SELECT count(*), max(dispute_by) FROM lines WHERE differs AND dispute_by < current_date"
 _NOT_CHECKED = """
     SELECT note, count(*), sum(iso_usd), string_agg(DISTINCT charge_code, ', ' ORDER BY charge_code)
     FROM lines WHERE NOT checked AND kind <> 'matches' GROUP BY note ORDER BY note
@@ -114,6 +115,9 @@ def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) ->
     not_checked = choice.table(_NOT_CHECKED)[1]
     for why, count, usd, codes in not_checked:
         say(f"Not checked: {counted(count, 'line')} of the ISO's, {usd:,.2f} in all, under {codes}: {why}.")
+    [(count, last_day)] = choice.table(_TOO_LATE)[1]
+    if count:
+        say(f"Note: the deadline to dispute {counted(count, 'line')} has passed, at the latest on {last_day}.")
     [(count, unexplained_usd)] = choice.table(_TOTALS)[1]
     found = f"{counted(count, 'difference')}, kept in the view reconciliation; ${unexplained_usd:,.2f} is unexplained"
     wrote = f" Wrote {out}." if out else ""

@@ -1,6 +1,7 @@
 """The ISO's amounts beside ours."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from makewhole.explain.steps import Subject
 from makewhole.published import Row
@@ -53,7 +54,8 @@ def in_words(line: Row) -> Iterator[str]:
         yield f"{has}, which matches{' within the tolerance' * bool(line['difference_usd'])}."
     else:
         side = "against" if line["difference_usd"] > 0 else "in favour of"
-        deadline = f" The last day to dispute it is {line['dispute_by']}." * bool(line["dispute_by"])
+        tense = "was" if (line["dispute_by"] or date.max) < date.today() else "is"
+        deadline = f" The last day to dispute it {tense} {line['dispute_by']}." * bool(line["dispute_by"])
         yield f"{has}: a difference of {usd(line['difference_usd'])}, {side} the coordinator.{deadline}"
     for cause in line["causes"]:
         yield f"{usd(cause['explained_usd'])} of it: {cause['detail']}"

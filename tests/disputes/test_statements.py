@@ -142,6 +142,15 @@ def test_a_determinant_that_no_amount_rests_on_is_not_passed_over_in_silence(hom
     assert "line 3: no amount of ours is worked out from min_load_cost_usd, so" in note
 
 
+def test_a_charge_that_lacks_its_own_input_is_not_claimed(recent):
+    recent.deliver(iso_statement=statement("", "", c6630=-800, c4561=20, c7251=-5, c6620=-7))
+    assert recent.sql("SELECT charge_code, checked, note FROM reconciliation ORDER BY 1") == [
+        (4561, False, "give system_operations_usd_per_mwh in tariff_values to settle it"),
+        (6620, True, None),
+        (7251, False, "give the day's mileage to settle it"),
+    ]
+
+
 def test_the_lines_of_a_held_resource_are_not_checked(home):
     home.deliver(meter=f"{METER}\nA,2016-07-14 00:00,2016-07-14 01:00,5", iso_statement=statement("", "", "2016-07-14"))
     assert home.sql("SELECT kind, checked, note FROM reconciliation") == [

@@ -1,14 +1,16 @@
 """A day's statements, line by line, beside ours."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
 
-from schemas.charges import CHARGE_CODES
+from schemas.charges import BILLED_AT, CHARGE_CODES, SETTLED_FROM
 from schemas.columns import dtypes_of
 from schemas.results.disputes import ComparedLines
 from schemas.statements import CHANGES_ONLY, Deadlines
+from schemas.tariff import TariffValues
 from transforms.core.exact import cents_of, money, to_cents, total
 from transforms.disputes.statements import LINE
 
@@ -28,6 +30,22 @@ class OurDay:
     lines: pl.DataFrame
     held: pl.Series
     registered: pl.Series
+    lacking: Mapping[int, str]
+    """By charge code, the input without which it is not settled."""
+
+
+def lacking_inputs(day: date, has_rows: Callable[[str], bool], values: TariffValues) -> dict[int, str]:
+    rates = {code: values.on(name, day) for code, name in BILLED_AT.items()}
+    unbilled = (code for code, rate in rates.items() if not (rate and float(rate.value or 0)))
+    return {
+        **{code: f"give {BILLED_AT[code]} in tariff_values to settle it" for code in unbilled},
+        **{
+            code: f"give the day's {table} to settle it"
+            for table, codes in SETTLED_FROM.items()
+            if not has_rows(table)
+            for code in codes
+        },
+    }
 
 
 def by_code(statement_lines: pl.DataFrame) -> pl.DataFrame:
@@ -152,4 +170,5 @@ def _why_not_checked(ours: OurDay) -> pl.Expr:
         .then(pl.lit("the resource is held; see findings"))
         .when(_RESOURCE.is_null() & pl.col("sc_id").is_null())
         .then(pl.lit(NOBODY))
+        .otherwise(pl.col("charge_code").replace_strict(ours.lacking, default=None, return_dtype=pl.String))
     )
