@@ -14,6 +14,7 @@ from store.home import FORMAT, Home
 from store.results import read_results
 from tests.homes import DAYS, GAS
 
+pytestmark = pytest.mark.usefixtures("settling_once")
 LONG_AGO = [date(2010, 1, 1) + timedelta(days=n) for n in range(400)]
 
 

@@ -73,9 +73,9 @@ def test_a_kill_at_every_step_between_first_write_and_swap(home):
     assert (whole(home), home.run().ok, whole(home)) == (NEW, True, NEW)
     assert home.sql("SELECT outcome FROM runs ORDER BY run_id") == [("done",), ("interrupted",), ("done",)]
     frozen, seen = sorted(home.folder.glob("frozen-*")), []
-    # One result file after another is the same step again, so the next run is tried after the first and the last.
-    alike = [list(states) for _, states in itertools.groupby(frozen, lambda state: state.name.split("-", 2)[2])]
-    passed_over = [state for states in alike if states[0].name.endswith("results") for state in states[1:-1]]
+    # Each result file, and each copy of the catalog, is the same step again: the first two and the last stand for all.
+    repeated = [[state for state in frozen if step in state.name] for step in ("results", "catalog_copy")]
+    passed_over = [state for states in repeated for state in states[2:-1]]
     for state in frozen:
         shutil.rmtree(home.root)
         state.rename(home.root)

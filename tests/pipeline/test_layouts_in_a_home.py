@@ -8,6 +8,7 @@ from flows.upkeep import withdraw
 from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables, each_day
 from tests.support import write_inbox
 
+pytestmark = pytest.mark.usefixtures("settling_once")
 LAYOUT = """
 [nightly]
 inbox = "../inbox"
