@@ -26,6 +26,7 @@ _MOST_COLUMNS = 60  # that are tried one by one
 _ALIKE_FROM = 0.6
 _FIT_ANYTHING = ("statement_holidays", "determinant_names")  # each needs only one column
 _HOURLY = ("he", "h", "hr", "hour", "hourending", "")
+_CHANNELS = {"delivered", "received"}  # what a meter's export calls its two directions
 # Words that hint at a word of a column's name, or of a table's.
 _HINTS = {
     "usd": "price cost amount",
@@ -120,6 +121,10 @@ def _guessed(table: InputTable, sheet: Sheet) -> Guesses:
     _add_products(guesses, sheet)
     _add_from_titles(guesses, sheet)
     _add_by_likeness(guesses, sheet)
+    if not table.has_span and any(key_of(label) in _HOURLY for label in sheet.labels.values() if key_of(label)):
+        guesses.evidence -= 3  # hourly rows belong in a table that has hours
+    if table.name == "meter" and any(_CHANNELS & set(name.split("_")) for name in sheet.names):
+        guesses.evidence += 3
     guesses.points = "from_mw" in guesses.columns and "to_mw" in guesses.missing
     guesses.has_length = table.has_span and len({"start", "end"} & set(guesses.missing)) == 1
     for name in guesses.sources.keys() & table.columns.keys():
