@@ -22,9 +22,11 @@ def start(bench):
     show("`run` of two resources on a new home, and their `backfill`", f"{run:.1f} s and {backfill:.1f} s")
     show("`demo`", f"{demo:.1f} s")
     commands = [("query", "FROM statement_lines"), ("status",), ("explain", "JUNIPER_BATTERY", "2026-08-27")]
-    for command in (*commands, ("check", inbox / f"meter_{market.FIRST_DAY}.csv"), ("--help",)):
+    for command in (*commands, ("check", inbox / f"meter_{market.FIRST_DAY}.csv")):
         (seconds,) = medians(lambda command=command: bench.makewhole(*command)[:1], 5)
         show(f"`{command[0]}`", f"{seconds:.1f} s")
+    (seconds,) = medians(lambda: timed("-m", "makewhole", "--help")[:1], 5)
+    show("`--help`", f"{seconds:.1f} s")
 
 
 def prefect(bench):
