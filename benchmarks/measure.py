@@ -22,6 +22,7 @@ def main(names):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     for package in ("makewhole", "flows", "readers", "transforms", "store", "schemas"):
         compileall.compile_dir(HERE.parent / package, quiet=1)  # as an installed package is
+    os.environ.pop("_RJEM_MALLOC_CONF", None)  # importing polars sets it, and a command would take it for the user's
     with tempfile.TemporaryDirectory(prefix="makewhole-bench-") as temporary:
         folder = Path(temporary)
         os.environ.update(

@@ -55,7 +55,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 # Polars gives freed memory back within a second, and a run then spends a third of its time getting it again.
-POLARS_MEMORY = {"POLARS_THP": "1", "_RJEM_MALLOC_CONF": "dirty_decay_ms:5000,muzzy_decay_ms:0"}
+# With few arenas, what one thread frees serves another.
+POLARS_MEMORY = {
+    "POLARS_THP": "1",
+    "_RJEM_MALLOC_CONF": f"dirty_decay_ms:2000,muzzy_decay_ms:0,narenas:{(os.cpu_count() or 1) // 2 or 1}",
+}
 _PANELS = {
     "Start": (demo.demo, init.init, check.check),
     "Settle": (running.run, running.backfill, running.fetch, serve.serve),
