@@ -62,7 +62,7 @@ def dask(bench):
 
     def lines():
         with duckdb.connect(bench.folder / "home" / "settlement.duckdb", read_only=True) as db:
-            return "{:,} lines of ${:,}".format(*db.sql(LINES).fetchone())
+            return "{:,} lines of ${:,}".format(*db.sql(LINES).fetchall()[0])
 
     for workers in (1, 2):
         with dask_hosts(workers, bench.folder, os.environ | one_thread) as (client, processes):
