@@ -59,6 +59,7 @@ def dask(bench):
     def both(what, *options):
         run, backfill = bench.fresh("run", inbox, *options, **one_thread), bench.makewhole("backfill", *days, *options)
         show(what, f"first run {run[0]:.0f} s, backfill {backfill[0]:.0f} s; {lines()}")
+        return backfill[0]
 
     def lines():
         with duckdb.connect(bench.folder / "home" / "settlement.duckdb", read_only=True) as db:
@@ -67,8 +68,8 @@ def dask(bench):
     for workers in (1, 2):
         with dask_hosts(workers, bench.folder, os.environ | one_thread) as (client, processes):
             options = ("--scheduler", client.scheduler.address)
-            both(f"{workers} of Dask's workers", *options)
+            halfway = both(f"{workers} of Dask's workers", *options) / 2
             if workers > 1:
-                threading.Timer(15, processes[0].kill).start()
+                threading.Timer(halfway, processes[0].kill).start()
                 seconds, _ = bench.makewhole("backfill", *days, *options)
-                show("One of them killed after 15 s", f"backfill {seconds:.0f} s; {lines()}")
+                show(f"One of them killed after {halfway:.0f} s", f"backfill {seconds:.0f} s; {lines()}")
