@@ -11,7 +11,6 @@ from flows.iso_inputs import IsoInputs
 from flows.near_deadlines import near_deadlines
 from flows.writing import Writing
 from schemas.results import RESULT_TABLES
-from schemas.tariff import TariffValues
 from store import comparisons, records
 from store.comparisons import COMPARISON_FINDINGS
 from store.damage import DamagedFileError
@@ -84,8 +83,7 @@ def _our_day(current: Writing, iso: IsoInputs, day: date) -> OurDay:
         for name in ("statement_lines", "held")
     )
     is_settled = any(version.own for version in newest)
-    values = TariffValues(current.lake.whole("tariff_values"))
-    lacking = lacking_inputs(day, lambda table: bool(current.lake.sources(table, day)), values)
+    lacking = lacking_inputs(day, lambda table: bool(current.lake.sources(table, day)), current.lake.values)
     return OurDay(day, is_settled, lines, held["resource_id"], iso.owners(day)["resource_id"], lacking)
 
 

@@ -15,7 +15,7 @@ from transforms.penalties.meter_versions import deadline, errors_by_day, meter_i
 
 
 def published_inputs(catalog: Catalog, lake: InputLake) -> PublishedInputs:
-    errors, values = lake.whole("meter_errors"), TariffValues(lake.whole("tariff_values"))
+    errors, values = lake.whole("meter_errors"), lake.values
     days = pl.DataFrame({"trading_day": lake.days_of("meter")}, {"trading_day": pl.Date})
     not_rerun = errors_by_day(errors.filter(~pl.col("rerun")), days).group_by("trading_day").agg("resource_id")
     days = days.with_columns(deadline=deadline(values)).join(not_rerun, on="trading_day", how="left")

@@ -11,7 +11,6 @@ from schemas.input_table import Tables
 from schemas.inputs import INPUT_TABLES
 from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
-from schemas.tariff import TariffValues
 from store.results import read_results
 from store.versions import add_versions
 from transforms.before_market.reads import days_read
@@ -48,6 +47,6 @@ def load_history(current: Writing) -> Tables:
 
 def store_versions(current: Writing, ledgers: Results) -> str:
     """Give each day whose results have changed a new version."""
-    values = TariffValues(current.lake.whole("tariff_values"))
+    values = current.lake.values
     days = current.summary.restated = add_versions(current.home, current.catalog, current.run.run_id, ledgers, values)
     return f"{counted(len(days), 'new version')}: {day_range(days)}." if days else "No amount changed."

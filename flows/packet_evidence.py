@@ -46,7 +46,7 @@ def packet_evidence(home: Home, compared_lines: Sequence[Sequence[object]]) -> P
             found = intervals_and_hours(inputs, of_day, iso.determinants(day, of_day), iso.statements(day)[0])
             intervals.append(found[0])
             hours.append(found[1])
-    values = TariffValues(iso.lake.whole("tariff_values"))
+    values = iso.lake.values
     by_code = lines.group_by("charge_code").agg(pl.col("trading_day").unique()).sort("charge_code").rows()
     return PacketEvidence(
         pl.concat(intervals, how="diagonal"),

@@ -7,7 +7,6 @@ import polars as pl
 
 from schemas.results.statement import Findings
 from schemas.statements import Deadlines
-from schemas.tariff import TariffValues
 from store import blobs
 from store.catalog import Blob, Catalog
 from store.dispute_views import COMPARED_LINES, DIFFERENCE_CAUSES, DISPUTE_REMINDERS, FILED_DISPUTES, STATEMENT_CALENDAR
@@ -55,18 +54,18 @@ def read(home: Home, catalog: Catalog, table: Relation, since: date = date.min) 
 
 
 def deadlines(lake: InputLake) -> Deadlines:
-    return Deadlines.of(TariffValues(lake.whole("tariff_values")), lake.whole("statement_holidays"))
+    return Deadlines.of(lake.values, lake.whole("statement_holidays"))
 
 
 def published_tables(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.DataFrame]:
     lines, causes = read(home, catalog, COMPARED_LINES), read(home, catalog, DIFFERENCE_CAUSES)
     days = [day for day, state in catalog.days.items() if state.versions]
-    values = TariffValues(lake.whole("tariff_values"))
-    has_dates = lines.height or (days and values.on("dispute_business_days", max(days)))
+    dates = deadlines(lake)
+    has_dates = lines.height or (days and lake.values.on("dispute_business_days", max(days)))
     return {
         COMPARED_LINES: lines,
         DIFFERENCE_CAUSES: causes,
-        DISPUTE_REMINDERS: reminders(causes, lake.whole("disputes"), deadlines(lake)),
-        STATEMENT_CALENDAR: deadlines(lake).calendar(days, lines) if has_dates else STATEMENT_CALENDAR.frame([]),
+        DISPUTE_REMINDERS: reminders(causes, lake.whole("disputes"), dates),
+        STATEMENT_CALENDAR: dates.calendar(days, lines) if has_dates else STATEMENT_CALENDAR.frame([]),
         FILED_DISPUTES: lake.whole("disputes"),
     }

@@ -14,6 +14,7 @@ from schemas.calendar import PACIFIC
 from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
 from schemas.precedence import latest
+from schemas.tariff import TariffValues
 from store import blobs, in_place
 from store.catalog import Catalog, Delivery, Part
 from store.home import Home
@@ -89,6 +90,11 @@ class InputLake:
             if day:
                 days[name].append(day)
         return {name: sorted(each) for name, each in days.items()}
+
+    @cached_property
+    def values(self) -> TariffValues:
+        """The built-in tariff values, with the user's."""
+        return TariffValues(self.whole("tariff_values"))
 
     def sources(self, name: str, day: date | None = None) -> list[Source]:
         return self._sources.get((name, day), [])

@@ -34,7 +34,7 @@ def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.
         RUNS: RUNS.frame([list(run.model_dump().values()) for run in catalog.runs]),
         DELIVERIES: _deliveries(catalog),
         VERSIONS: _versions(catalog),
-        TARIFF_VALUES: _tariff_values(TariffValues(lake.whole("tariff_values"))),
+        TARIFF_VALUES: _tariff_values(lake.values),
         RESOURCES: lake.whole("resources").sort("resource_id", "first_day"),
         STANDING_FINDINGS: pl.concat([standing_findings(home, catalog), _damage_findings(home, catalog, lake)]),
         **comparisons.published_tables(home, catalog, lake),
