@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from flows.engine import day_range
+from schemas.words import how_many
 
 SHOWN = 10  # findings that a summary lists
 
@@ -61,7 +62,7 @@ class Summary:
 
 
 def counted(count: int, noun: str, rest: str = "") -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)} {rest}".rstrip() if count else ""
+    return f"{how_many(count, noun)} {rest}".rstrip() if count else ""
 
 
 def _first(messages: list[str]) -> list[str]:

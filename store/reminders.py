@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.statements import Deadlines
+from schemas.words import how_many
 from store.dispute_views import DISPUTE_REMINDERS
 
 BUSINESS_DAYS_AHEAD = 10
@@ -33,7 +34,7 @@ def reminders(causes: pl.DataFrame, disputes: pl.DataFrame, deadlines: Deadlines
                 last_day,
                 since,
                 usd,
-                f"Dispute by {last_day}: ${usd:,.2f} is unexplained, in {count:,} line{'s' * (count != 1)} of {first}"
+                f"Dispute by {last_day}: ${usd:,.2f} is unexplained, in {how_many(count, 'line')} of {first}"
                 f"{f' to {last}' * (last > first)}; ${against:,.2f} of it is against the coordinator. "
                 "See difference_causes.",
             )

@@ -11,6 +11,7 @@ from flows.imports import import_quickly
 from makewhole.commands import reading_options as reading
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, say
 from schemas.errors import UsageError
+from schemas.words import how_many
 
 if TYPE_CHECKING:
     from schemas.settings import ReadingSettings
@@ -68,7 +69,7 @@ def _check_one(file: Path, settings: "ReadingSettings", table: str | None, home:
         sys.stdout.write(rows.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%.f%:z"))
         for warning in each.warnings:
             say(f"Warning: {warning}")
-        say(f"{file}: {rows.height:,} valid row{'s' * (rows.height != 1)} of {each.table.name}.")
+        say(f"{file}: {how_many(rows.height, 'valid row')} of {each.table.name}.")
 
 
 def _check_several(paths: Sequence[Path], settings: "ReadingSettings", home: Path) -> None:

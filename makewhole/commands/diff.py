@@ -10,6 +10,7 @@ from makewhole.commands.common import DEFAULT_HOME, DayArgument, FormatOption, H
 from makewhole.show.rows import as_json, print_rows
 from makewhole.show.text import printable
 from schemas.errors import MakewholeError, UsageError
+from schemas.words import how_many
 
 if TYPE_CHECKING:
     from makewhole.differences import Difference
@@ -70,7 +71,7 @@ def _tell(found: "Difference") -> None:
     if found.before_version == found.after_version:
         say(f"Version {found.after_version} of {day} has none before it to compare with.")
         return
-    moved = f"{count:,} line{'s' * (count != 1)} moved. Negative is paid." if count else "No line moved, only details."
+    moved = f"{how_many(count, 'line')} moved. Negative is paid." if count else "No line moved, only details."
     typer.echo(f"{day}, version {found.before_version} to {found.after_version}: {moved}\n")
     if count:
         print_rows(_COLUMNS, _rows(found))

@@ -8,6 +8,7 @@ from makewhole.published import Published, Row
 from makewhole.report.tables import DAYS, IS_ENERGY, IS_RECOVERY, is_compared, without_lines
 from makewhole.show.text import usd
 from makewhole.show.workbook import Table
+from schemas.words import how_many
 
 _COMPARED = f"""
     SELECT count(*) AS lines, count(*) FILTER (kind <> 'matches') AS differing, count(DISTINCT trading_day) AS days,
@@ -45,7 +46,7 @@ def attention(views: Published, found: dict[str, Table], first_day: date, last_d
             "Resource-days held",
             f"{held:,}",
             "A held resource has no amounts, so the totals lack them. " * bool(held)
-            + f"{_count(errors, 'error') if errors else 'No errors'}.",
+            + f"{how_many(errors, 'error') if errors else 'No errors'}.",
             bool(held or errors),
         ),
         Figure("Refused costs", dollars(refused_usd), "Costs that were kept out of bid cost recovery."),
@@ -83,8 +84,8 @@ def _unexplained(compared: Row, unexplained_usd: Decimal) -> Figure:
     name = "Unexplained differences"
     if not compared["lines"]:
         return Figure(name, "Not compared", "No line of these days was checked against a statement of the ISO's.")
-    note = f"{compared['differing']:,} of {_count(compared['lines'], 'line')} on {compared['days']:,} of "
-    note += f"{_count(compared['settled_days'], 'day')} differ from the ISO's"
+    note = f"{compared['differing']:,} of {how_many(compared['lines'], 'line')} on {compared['days']:,} of "
+    note += f"{how_many(compared['settled_days'], 'day')} differ from the ISO's"
     if compared["differing"]:
         note += f", by {dollars(compared['apart_usd'])} regardless of sign. {_deadline(compared)}"
     return Figure(name, dollars(unexplained_usd), f"{note}.", bool(compared["differing"]))
@@ -103,7 +104,3 @@ def _deadline(compared: Row) -> str:
 def _size(table: Table, column: str) -> Decimal:
     names, rows = table
     return sum((abs(Decimal(str(row[names.index(column)]))) for row in rows), Decimal(0))
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
