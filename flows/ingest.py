@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flows import arrival, intake, rereading
-from flows.intake import Seen, Staged
+from flows.intake import Seen, Staged, Staging
 from flows.rereading import Digests
 from flows.writing import Writing
 from readers.conflicts import Disagreement, among_files
@@ -108,13 +108,13 @@ def _stage_new(
 
 
 def _staged(current: Writing, to_read: dict[Seen, _ToRead], settings: ReadingSettings) -> Iterator[Staged | Refusal]:
-    engine, given = current.engine, (current.home, settings, current.run.run_id)
-    files = [(seen, each.sha256, each.place) for seen, each in to_read.items()]
+    engine, run_id = current.engine, current.run.run_id
+    files = [Staging(current.home, seen, each.sha256, run_id, each.place) for seen, each in to_read.items()]
     if not engine.workers:
-        return intake.stage_each(files, *given)
-    files = [(replace(seen, path=seen.path.absolute()), sha256, place) for seen, sha256, place in files]
+        return intake.stage_each(files, settings)
+    files = [replace(each, seen=replace(each.seen, path=each.seen.path.absolute())) for each in files]
     most = math.ceil(len(files) / (engine.workers * _SHARES_PER_WORKER)) or 1
-    return chain.from_iterable(engine.divided(intake.stage_all, files, most, *given))
+    return chain.from_iterable(engine.divided(intake.stage_all, files, most, settings))
 
 
 def _to_read(

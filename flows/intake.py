@@ -99,25 +99,6 @@ def moved_here(home: Home, seen: Seen, sha256: str, current: Sequence[Delivery])
     return next((each for each in same if not os.path.lexists(home.root / each.path)), None)
 
 
-def stage_each(
-    files: Sequence[tuple[Seen, str, int]], home: Home, settings: ReadingSettings, run_id: int
-) -> Iterator[Staged | Refusal]:
-    """Each file comes with its hash, and its place among those that the run stores."""
-    of = {seen: Staging(home, seen, sha256, run_id, place) for seen, sha256, place in files}
-    for at in range(0, len(files), _FILES_AT_A_TIME):
-        some = [seen for seen, _, _ in files[at : at + _FILES_AT_A_TIME]]
-        staged = dict(_staged_together([of[seen] for seen in some if seen.size <= together.SMALL_BYTES], settings))
-        alone = side_by_side(lambda seen: of[seen].alone(settings), [seen for seen in some if seen not in staged])
-        yield from (staged.get(seen) or next(alone) for seen in some)
-
-
-def stage_all(
-    files: Sequence[tuple[Seen, str, int]], home: Home, settings: ReadingSettings, run_id: int
-) -> list[Staged | Refusal]:
-    """On a worker."""
-    return list(stage_each(files, home, settings, run_id))
-
-
 @dataclass(frozen=True)
 class Staging:
     """A file on its way into the lake, at its `place` among those that the run stores."""
@@ -158,23 +139,34 @@ class Staging:
         )
 
 
-_Pieces = dict[Seen, tuple[Staging, pl.DataFrame]]
+def stage_each(files: Sequence[Staging], settings: ReadingSettings) -> Iterator[Staged | Refusal]:
+    of = {each.seen: each for each in files}
+    for at in range(0, len(files), _FILES_AT_A_TIME):
+        some = files[at : at + _FILES_AT_A_TIME]
+        small = [each for each in some if each.seen.size <= together.SMALL_BYTES]
+        staged: dict[Seen, Staged | Refusal] = {}
+        for found in together.read_together([each.seen.path for each in small], settings):
+            staged |= _staged_together(small, found)
+        alone = side_by_side(lambda seen: of[seen].alone(settings), [e.seen for e in some if e.seen not in staged])
+        yield from (staged.get(each.seen) or next(alone) for each in some)
 
 
-def _staged_together(files: Sequence[Staging], settings: ReadingSettings) -> Iterator[tuple[Seen, Staged | Refusal]]:
-    """Those of the files that need not be read alone."""
-    named = {str(each.seen.path): each for each in files}
-    for found in together.read_together([each.seen.path for each in files], settings):
-        rows = stored_form(found.table, found.rows)
-        rows = rows.with_columns(file="member", member=pl.lit(None, pl.String))
-        pieces = rows.partition_by("file", as_dict=True, include_key=False)
-        stagings = {named[name].seen: (named[name], piece) for (name,), piece in pieces.items()}
+def stage_all(files: Sequence[Staging], settings: ReadingSettings) -> list[Staged | Refusal]:
+    """On a worker."""
+    return list(stage_each(files, settings))
 
-        def store(seen: Seen, name: str = found.table.name, of: _Pieces = stagings) -> Staged:
-            seen.refuse_if_changed()
-            return of[seen][0].stored({name: of[seen][1]})
 
-        yield from zip(stagings, side_by_side(store, list(stagings)), strict=True)
+def _staged_together(files: Sequence[Staging], found: together.Together) -> dict[Seen, Staged | Refusal]:
+    """Those of the files whose rows were found."""
+    rows = stored_form(found.table, found.rows).with_columns(file="member", member=pl.lit(None, pl.String))
+    pieces = rows.partition_by("file", as_dict=True, include_key=False)
+    of = {each.seen: each for each in files if (str(each.seen.path),) in pieces}
+
+    def store(seen: Seen) -> Staged:
+        seen.refuse_if_changed()
+        return of[seen].stored({found.table.name: pieces[(str(seen.path),)]})
+
+    return dict(zip(of, side_by_side(store, list(of)), strict=True))
 
 
 def stored_tables(readings: Sequence[Reading]) -> dict[str, pl.DataFrame]:
