@@ -45,6 +45,9 @@ class Summary:
     def shown_notes(self) -> list[str]:
         return [*(f"Note: {note}" for note in _first(self.notes)), *self.deadlines]
 
+    def lines(self) -> list[str]:
+        return [self.headline(), *self.problems(), *self.shown_notes()]
+
     def headline(self) -> str:
         parts = [
             counted(self.ingested, "file", "ingested"),

@@ -43,7 +43,7 @@ def fenced(lines: Sequence[str]) -> str:
 
 
 def page(home: Home, summary: Summary) -> str:
-    parts = [fenced([summary.headline(), *summary.problems(), *summary.shown_notes()])]
+    parts = [fenced(summary.lines())]
     if summary.published:
         try:
             parts += _tables(home, summary)

@@ -62,7 +62,7 @@ def reported(home: str, work: Callable[[], Summary], engine: PrefectEngine) -> S
             return Failed(message=str(error))
         finally:
             caller.task_runs = engine.task_runs
-        get_run_logger().info("%s", "\n".join([summary.headline(), *summary.problems(), *summary.shown_notes()]))
+        get_run_logger().info("%s", "\n".join(summary.lines()))
         _leave_artifact(artifact.page(Home.at(Path(home)), summary))
     if summary.ok:
         return Completed(message=summary.headline())
