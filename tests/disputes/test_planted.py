@@ -21,7 +21,6 @@ PLANTED = {
     "performance_metric": (0.1, 0.9),
     "ifm_min_load_bid_usd_per_hour": (9_000, 20_000),
 }
-READING = "rtm_cost_without_bid"
 DOWNSTREAM = "rt_revenue_usd_per_hour"
 LINE = ["trading_day", "resource_id", "charge_code"]
 
@@ -43,25 +42,26 @@ def wrong_values(rng, resources):
     )
 
 
-def by_the_rival_reading(frames, ours):
-    row = pl.DataFrame({"name": READING, "first_day": "2014-05-01", "value": RIVAL_READINGS[READING][1]})
-    theirs, _ = lines_of({**frames, "tariff_values": pl.concat([frames["tariff_values"], row])})
-    moved = set(theirs.join(ours, on=[*LINE, "amount_usd"], how="anti")["resource_id"])
-    assert moved, "choose a reading that moves a line of this fleet"
-    return theirs, moved
+def a_reading_that_matters(rng, frames, ours):
+    for name in rng.sample([*RIVAL_READINGS], len(RIVAL_READINGS)):
+        row = pl.DataFrame({"name": name, "first_day": "2014-05-01", "value": RIVAL_READINGS[name][1]})
+        theirs, _ = lines_of({**frames, "tariff_values": pl.concat([frames["tariff_values"], row])})
+        if moved := set(theirs.join(ours, on=[*LINE, "amount_usd"], how="anti")["resource_id"]):
+            return name, theirs, moved
+    raise AssertionError("no reading moves a line of this fleet")
 
 
 @pytest.fixture(scope="module")
 def found(tmp_path_factory):
     """What was planted for each resource, and the causes that were found for its lines."""
-    rng, frames = Random(SEED), compare.frames(mixed_fleet(SEED, size=12))
+    rng, frames = Random(SEED), compare.frames(mixed_fleet(SEED, size=20))
     ours, _ = lines_of(frames)
-    by_reading, moved = by_the_rival_reading(frames, ours)
+    reading, by_reading, moved = a_reading_that_matters(rng, frames, ours)
     overrides = wrong_values(rng, sorted({*ours["resource_id"]} - moved))
     wrong = {**frames, "overrides": overrides}
     by_value, held = lines_of(wrong)
     overrides = overrides.filter(~pl.col("resource_id").is_in(held))
-    planted = dict(overrides.select("resource_id", "determinant").rows()) | dict.fromkeys(moved, READING)
+    planted = dict(overrides.select("resource_id", "determinant").rows()) | dict.fromkeys(moved, reading)
 
     is_by_value = pl.col("resource_id").is_in(overrides["resource_id"].implode())
     start = pl.col("interval_start").dt.convert_time_zone("UTC")
