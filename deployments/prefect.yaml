@@ -3,6 +3,8 @@
 #   prefect work-pool create makewhole --type process
 #   MAKEWHOLE_HOME=/srv/makewhole prefect deploy --all
 #   prefect worker start --pool makewhole
+#
+# The first nightly run makes the home and its inbox/.
 name: makewhole
 pull: []
 

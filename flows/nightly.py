@@ -30,9 +30,12 @@ def nightly(folder: Path, engine: Engine | None = None, today: date | None = Non
     settings = load_settings(home.root)
     options = IngestOptions(settings.reading, skip_refused=True, quiet_seconds=settings.nightly.quiet_seconds)
     with writing(home, COMMAND, engine) as current:
+        inbox = inbox_of(home, settings)
+        if inbox.resolve().is_relative_to(home.root):  # elsewhere it may be a share that is not mounted
+            inbox.mkdir(parents=True, exist_ok=True)
         # The inbox comes first, since it says which nodes and days there are.
         with current.engine.steps() as call:
-            call(ingest_files, current, [inbox_of(home, settings)], options)
+            call(ingest_files, current, [inbox], options)
         if settings.nightly.fetch:
             wanted = _wanted(current, today or datetime.now(ZoneInfo(PACIFIC)).date(), settings.nightly.fetch_days)
             fetch_and_ingest(current, wanted, settings, replace(options, quiet_seconds=0))

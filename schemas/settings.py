@@ -35,7 +35,7 @@ class NightlySettings(_Section):
     time: str = Field(default="03:30", pattern=r"^([01]\d|2[0-3]):[0-5]\d$", description="When it runs, Pacific time")
     fetch: bool = Field(default=True, description="Whether it fetches prices from OASIS")
     fetch_days: int = Field(
-        default=7, ge=0, le=366, description="Past days fetched again each night, since CAISO corrects prices"
+        default=7, ge=0, le=366, description="Past days fetched each night, besides those that CAISO may still correct"
     )
     quiet_seconds: float = Field(
         default=60, ge=0, description="How long a file must have gone unchanged before it is read"

@@ -138,6 +138,8 @@ class Catalog(BaseModel):
     days: dict[date, Day] = {}
     lead_in: list[date] = []
     """Days that are not settled, since their meter data is only there to be looked back to."""
+    fetched_on: date | None = None
+    """The last night on which prices were fetched without a failure."""
     undated: Blobs = {}
     """Tables that belong to no version of a day, such as findings about the whole home."""
     published: Published | None = None

@@ -13,7 +13,7 @@ import httpx
 from filelock import FileLock, Timeout
 from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.exceptions import ObjectNotFound
-from prefect.states import Crashed
+from prefect.states import Cancelled, Crashed
 
 from store.home import Home
 
@@ -45,7 +45,7 @@ def close_dead_runs(home: Home, *, on_own_server: bool = False) -> None:
         if on_own_server:
             dead += [each for each in _long_running(client) if each not in marked]
         for flow_run_id in dead:
-            _crash(client, flow_run_id)
+            _close(client, flow_run_id)
             if mark := marked.get(flow_run_id):
                 mark.unlink(missing_ok=True)
                 _lock_file(mark).unlink(missing_ok=True)
@@ -83,15 +83,17 @@ def _long_running(client: SyncPrefectClient) -> list[UUID]:
     return _ids(client, "flow_runs", flow_runs=_RUNNING | began)
 
 
-def _crash(client: SyncPrefectClient, flow_run_id: UUID) -> None:
+def _close(client: SyncPrefectClient, flow_run_id: UUID) -> None:
+    """Cancelling ends the process before the state, and must raise no alarm."""
     with suppress(ObjectNotFound):
         state = client.read_flow_run(flow_run_id).state
+        ended = Cancelled if state and (state.is_cancelling() or state.is_cancelled()) else Crashed
         for task_run_id in _ids(
             client, "task_runs", flow_runs={"id": {"any_": [str(flow_run_id)]}}, task_runs=_RUNNING
         ):
-            client.set_task_run_state(task_run_id, Crashed(message=_WHY), force=True)
+            client.set_task_run_state(task_run_id, ended(message=_WHY), force=True)
         if state and (state.is_running() or state.is_cancelling()):
-            client.set_flow_run_state(flow_run_id, Crashed(message=_WHY), force=True)
+            client.set_flow_run_state(flow_run_id, ended(message=_WHY), force=True)
 
 
 def _ids(client: SyncPrefectClient, kind: str, **filters: object) -> list[UUID]:

@@ -38,11 +38,13 @@ class Server:
             for remnant in folder.glob("prefect.db*"):
                 remnant.unlink()
         settings = {"PREFECT_API_URL": self.api_url} if port else {"PREFECT_UI_ENABLED": "0"}
+        # Prefect would copy its UI into its own package, where a service's user may not write.
+        defaults = {**_QUICK_TO_RECORD, "PREFECT_UI_STATIC_DIRECTORY": str(folder / "ui")}
         command = [sys.executable, "-P", "-m", "flows.orchestration.server_process", str(self.port)]
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
                 command if port else [*command, "--temporary"],
-                env={**_QUICK_TO_RECORD, **os.environ, **settings},
+                env={**defaults, **os.environ, **settings},
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
