@@ -43,3 +43,13 @@ def test_the_record_has_every_kind_of_name(released):
         "view monthly_totals has paid_usd",
         "result bcr_daily has uplift_usd",
     }
+
+
+def test_the_record_of_format_2_has_the_kinds_of_name_that_came_with_it():
+    assert set((RELEASES[0].parent / "3a7e624/surface.txt").read_text(encoding="utf-8").splitlines()) >= {
+        "script makewhole calls makewhole.cli:main",
+        "function makewhole.determinants takes frames in place 1",
+        "determinant metered_mw is by interval, in MW",
+        "input overrides takes determinant ifm_min_load_cost_factor",
+        "view input_meter has mwh",
+    }

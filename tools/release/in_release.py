@@ -9,6 +9,7 @@ import duckdb
 from other_tables import OTHER_TABLES
 from surface import surface, view_names
 
+import store.published_inputs
 import store.views
 from flows.run import run
 from schemas.inputs import INPUT_TABLES
@@ -24,7 +25,8 @@ def write_home(sample: Path) -> None:
     for name, text in OTHER_TABLES.items():
         (inbox / f"{name}.csv").write_text(text, encoding="utf-8")
     # The one change to the release: views name their files from the home, and so it looks like one that was moved.
-    store.views.exact_path = lambda path: f"./{path.relative_to(home).as_posix()}"
+    for module in (store.views, store.published_inputs):
+        module.exact_path = lambda path: f"./{path.relative_to(home).as_posix()}"
     assert (first := run(home, [inbox])).ok, first
     shutil.copy(sample / CORRECTION, inbox)
     assert (second := run(home, [inbox])).ok, second

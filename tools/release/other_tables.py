@@ -8,7 +8,7 @@ OTHER_TABLES = {
     "DOGWOOD_CC,IFM,2016-07-26,1X1,2X1,4100\n",
     "pump_bids": "resource_id,market,trading_day,pumping_usd_per_hour\nJUNIPER_PUMP,IFM,2016-07-26,2200\n",
     "resources_more": "resource_id,sc_id,node,technology,pmin_mw,pmax_mw\n"
-    "JUNIPER_PUMP,SC_CITY,ORCHARD_N001,pumped_storage,-70,90\n",
+    "JUNIPER_PUMP,SC_CITY,ORCHARD_N001,pumped_storage,-70,90\nKAURI_DR,SC_CITY,ORCHARD_N001,load,0,10\n",
     "instructed_energy": f"resource_id,start,end,energy_type,mwh\nCEDAR_STEAM,{_HOUR},standard_ramping,0.6\n",
     "no_pay": f"resource_id,product,start,end,mw\nALDER_CT,spinning,{_HOUR},2\n",
     "shut_down_flags": f"resource_id,start,end\nBIRCH_CT,{_HOUR}\n",
@@ -33,4 +33,24 @@ OTHER_TABLES = {
     "ufe_shares": f"sc_id,first_day,last_day,share\nSC_CITY,{_JULY},1\n",
     "gmc_payments": "year,sc_id,gmc_usd\n2016,SC_VALLEY,52000\n",
     "trust_accounts": "year,interest_usd\n2016,14\n",
+    "transition_matrix": "resource_id,from_config_id,to_config_id\nDOGWOOD_CC,1X1,2X1\nDOGWOOD_CC,2X1,1X1\n",
+    "iso_default_energy_bids": "resource_id,market,trading_day,from_mw,to_mw,usd_per_mwh\n"
+    "ALDER_CT,IFM,2016-07-26,40,100,44\n",
+    "overrides": f"resource_id,start,end,determinant,value\nALDER_CT,{_HOUR},ifm_min_load_cost_factor,1\n",
+    "virtual_awards": f"sc_id,node,start,end,direction,mw\nSC_CITY,ORCHARD_N001,{_HOUR},supply,5\n",
+    "virtual_bids": "sc_id,node,start,end,direction,from_mw,to_mw,usd_per_mwh\n"
+    f"SC_CITY,ORCHARD_N001,{_HOUR},supply,0,5,12\n",
+    "locational_limits": "node,limit_mw\nORCHARD_N001,600\n",
+    "reliability_demand_response": "resource_id,dispatch_option\nKAURI_DR,marginal\n",
+    "net_benefits_months": "month,forward_gas_usd_per_mmbtu,reference_gas_usd_per_mmbtu\n2017-07-01,3.1,2.8\n",
+    "cpm_needs": f"need_id,solicitation,first_day,last_day,mw\nJULY,monthly,{_JULY},20\n",
+    "cpm_offers": "need_id,resource_id,mw,usd_per_kw_month\nJULY,BIRCH_CT,48,4\n",
+    "interties": "year,intertie,max_import_mw\n2017,NORTH_TIE,500\n",
+    "import_load_shares": "year,lse_id,share\n2017,LSE_CITY,0.4\n2017,LSE_COAST,0.6\n",
+    "import_commitments": "year,lse_id,intertie,kind,mw\n2017,LSE_CITY,NORTH_TIE,pre_ra,50\n",
+    "import_transfers": "year,from_lse_id,to_lse_id,mw\n2017,LSE_COAST,LSE_CITY,10\n",
+    "import_requests": "year,lse_id,intertie,step,mw\n2017,LSE_CITY,NORTH_TIE,9,30\n",
+    "determinant_names": "iso_name,determinant\nMadeUpMeteredMW,metered_mw\n",
+    "disputes": "dispute_id,trading_day,charge_code,claimed_usd,filed_on\nD-1,2026-08-27,6011,120,2026-09-15\n",
+    "statement_holidays": "holiday\n2026-09-25\n",
 }

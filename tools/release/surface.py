@@ -4,7 +4,9 @@ A line with "needs" is a promise that is kept by adding no other; the rest are k
 """
 
 import inspect
+import tomllib
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, get_args
 
 import duckdb
@@ -13,20 +15,30 @@ import typer.main
 import makewhole
 from flows.orchestration import definitions
 from makewhole.cli import app
+from schemas.determinants import declarations
 from schemas.inputs import INPUT_TABLES
 from schemas.settings import Settings
-from schemas.tariff import built_in_names
+from schemas.tariff import RIVAL_READINGS, built_in_names
 
 DEPLOYED_FLOWS = ("nightly", "backfill")  # deployments/prefect.yaml names them
 
 
 def surface(db: duckdb.DuckDBPyConnection) -> set[str]:
-    return {*_commands(), *_python(), *_inputs(), *_settings(), *_views(db)}
+    return {*_entry_points(), *_commands(), *_python(), *_inputs(), *_determinants(), *_settings(), *_views(db)}
 
 
 def view_names(db: duckdb.DuckDBPyConnection) -> list[str]:
     names = db.sql("SELECT DISTINCT view_name FROM duckdb_views() WHERE NOT internal AND schema_name = 'main'")
     return sorted(name for (name,) in names.fetchall())
+
+
+def _entry_points() -> Iterator[str]:
+    package = Path(makewhole.__file__).parent
+    project = tomllib.loads((package.parent / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    yield from (f"script {name} calls {function}" for name, function in project["scripts"].items())
+    yield from (f"extra {name}" for name in project["optional-dependencies"])
+    if (package / "__main__.py").exists():
+        yield "script python -m makewhole"
 
 
 def _commands() -> Iterator[str]:
@@ -88,10 +100,17 @@ def _inputs() -> Iterator[str]:
                 yield f"{owner} needs {column.name}"
 
 
+def _determinants() -> Iterator[str]:
+    for each in declarations():
+        if each.unit:
+            yield f"determinant {each.name} is by {each.kind}, in {each.unit}"
+
+
 def _settings() -> Iterator[str]:
     for title, section in Settings():
         yield from (f"setting {title}.{name}" for name in type(section).model_fields)
     yield from (f"tariff value {name}" for name in built_in_names())
+    yield from (f"tariff value {name} takes {word}" for name, words in RIVAL_READINGS.items() for word in words)
 
 
 def _views(db: duckdb.DuckDBPyConnection) -> Iterator[str]:
