@@ -14,6 +14,7 @@ from readers.reading import Problem, Reading, Refusal
 from readers.sheet import LINE, MEMBER, Sheet, is_blank
 from readers.standard import validated
 from readers.values import numbers
+from readers.values.distinct import Distinct
 from schemas.input_table import InputTable, Timing
 from schemas.inputs import INPUT_TABLES
 from schemas.layouts import TIME_ZONE, UNIT, Ambiguities, Layout
@@ -79,6 +80,9 @@ def _refuse_merged_amounts(table: InputTable, cells: Sheet) -> None:
 
 def _with_plain_values(rows: pl.DataFrame, sheet: Sheet, problems: Problems, settings: ReadingSettings) -> pl.DataFrame:
     """A column that holds both numbers and words."""
+    cells = Distinct.of(sheet.cells["value"])
+    is_no_value = cells.where(cells.texts.is_null() & cells.trimmed.is_not_null())
+    problems.add("value", is_no_value, "this is no value. Give one; only an empty cell takes an override back.")
     is_word = rows["value"].str.contains("^[A-Za-z_ ]+$").fill_null(False)
     given = {"value": rows["value"].set(is_word, None)}
     values = numbers.numbers(given, problems, sheet.separator, settings.decimal_mark)["value"]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from readers.checks import check_rows
+from readers.placeholders import warn_of_placeholders
 from readers.problems import Problems
 from readers.reading import Problem, Reading, Refusal
 from readers.sheet import LINE, Sheet
@@ -29,6 +30,7 @@ def validated(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hour
     """Repeats and disagreements are left for `conflicts`, which sees all of a file's sheets together."""
     check_rows(table, rows, problems, by_hour)
     problems.refuse_if_any()
+    warn_of_placeholders(table, rows, problems)
     rows = problems.kept(rows).select(*table.columns, member=pl.lit(None, pl.String), line=LINE)
     table.model.validate(rows)
     return Reading(table, rows, tuple(problems.warnings))

@@ -9,7 +9,7 @@ from schemas.columns import Model, Time, column
 from schemas.determinants import declarations
 from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
-from schemas.inputs.overrides import NUMBER
+from schemas.inputs.overrides import AS_GIVEN
 
 _STATEMENT = "Which statement it is of, such as T+9B or T+70B"
 _OURS = tuple(dict.fromkeys([*(d.name for d in declarations() if d.kind in ("interval", "day")), *CHARGE_CODES]))
@@ -88,7 +88,9 @@ _STATEMENT_RULES = (
     Rule("end", pl.col("end") > _START, "end must be after start; midnight is 24:00, or 00:00 of the next day"),
     Rule("published_on", pl.col("published_on") >= _DAY, "a statement cannot be published before its trading day"),
 )
-_IS_A_VALUE = Rule("value", NUMBER.is_finite().fill_null(False), "give a plain number, such as 0.95, or true or false")
+_IS_A_VALUE = Rule(
+    "value", AS_GIVEN.is_finite().fill_null(False), "give a plain number, such as 0.95, or true or false"
+)
 _IS_A_WEEKDAY = Rule(
     "holiday", ~pl.col("business_day") | (pl.col("holiday").dt.weekday() <= 5), "a weekend day is never a business day"
 )

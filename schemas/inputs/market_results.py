@@ -123,7 +123,7 @@ class ShutDownFlags(Model):
 
 
 class Demand(Model):
-    """Demand of every coordinator that shares in uplift and capacity costs. Without it nothing is allocated."""
+    """Demand of every coordinator in the whole market, by which uplift and capacity costs are allocated."""
 
     sc_id: str = common.sc_id()
     start: Time = common.start()

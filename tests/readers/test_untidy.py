@@ -48,6 +48,9 @@ def test_an_untidy_folder(folder):
         with pytest.raises(makewhole.MakewholeError, match=REFUSED_NAMING[folder.name]):
             read(folder)
         return
+    if folder.name == "price-placeholder":  # it has no twin
+        assert all(each in read(folder)[1] for each in ("line 4", "-9999", "placeholder"))
+        return
     (found, said), (clean, _) = read(folder), read(folder / "clean")
     assert WARNED_NAMING.get(folder.name, "") in said
     assert found.keys() == clean.keys()

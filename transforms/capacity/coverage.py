@@ -6,6 +6,7 @@ from schemas.input_table import Tables
 from schemas.result_table import Results
 from transforms.capacity.days import DAY, KIND
 from transforms.capacity.weights import AREA, AREAS, BY_ACTUAL_LOAD, COST, IN_AREA, SYSTEM_WIDE, area_key, on_days
+from transforms.core.demand import NEEDS_THE_MARKET, days_of_own_demand
 from transforms.core.outputs import merge, warning
 
 WEIGHTS_TABLE = (
@@ -36,6 +37,7 @@ def coverage_findings(days: pl.DataFrame, load: pl.DataFrame, tables: Tables) ->
         _areas_without_rows(named.join(found, on=[*_COST_DAY, "area"], how="anti")),
         _areas_by_another_name(named.join(found, on=[*_COST_DAY, "area"])),
         _rows_without_area(rows.filter(_NAMES_AREAS, AREA.is_null())),
+        _own_demand(days.filter(BY_ACTUAL_LOAD), tables),
     )
 
 
@@ -55,6 +57,12 @@ def _weight_rows(days: pl.DataFrame, load: pl.DataFrame, tables: Tables) -> pl.D
 def _by_month(days: pl.DataFrame, *also: str) -> pl.DataFrame:
     months = days.group_by(*COST, *also).agg(missing=DAY.n_unique(), since=DAY.min())
     return months.with_columns(trading_day="month_end")
+
+
+def _own_demand(days: pl.DataFrame, tables: Tables) -> Results:
+    own = days.join(days_of_own_demand(tables["demand"], tables["resources"]), on="trading_day")
+    message = f"All of designation {{}} is charged to this home's own coordinators. {NEEDS_THE_MARKET}"
+    return warning(_by_month(own), "demand_not_the_market", pl.format(message, "designation_id"))
 
 
 def _days_without_rows(days: pl.DataFrame) -> Results:

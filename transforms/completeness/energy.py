@@ -9,20 +9,7 @@ from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import FIRST_OF_DAY, Grid, with_slots
 from transforms.energy.deviation import persistent_deviation
-from transforms.graph import Flag, Handle, daily, step, warning
-
-
-@daily()
-def meter_lacks_its_sign(rtd_mw: Expr, metered_mw: Expr, is_battery: Flag) -> Handle:
-    """It is told to charge or pump, and its meter is never negative; a pump that reads zero just did not run."""
-    return below(rtd_mw.min(), 0) & ~below(metered_mw.min(), 0) & (is_battery | above(metered_mw.max(), 0))
-
-
-@warning(only="meter_lacks_its_sign")
-def meter_never_negative(rtd_mw: Expr) -> Flag:
-    """It is told to charge or pump {when}, but its meter is never negative, so all of that is settled as uninstructed
-    energy. Give consumption in meter as negative mwh, net of output."""
-    return below(rtd_mw, 0)
+from transforms.graph import Flag, Handle, step, warning
 
 
 @warning(only="is_battery")

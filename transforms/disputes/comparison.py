@@ -40,7 +40,7 @@ def lacking_inputs(day: date, has_rows: Callable[[str], bool], values: TariffVal
     return {
         **{code: f"give {BILLED_AT[code]} in tariff_values to settle it" for code in unbilled},
         **{
-            code: f"give the day's {table} to settle it"
+            code: f"give the day's {table}{' of the whole market' * (table == 'demand')} to settle it"
             for table, codes in SETTLED_FROM.items()
             if not has_rows(table)
             for code in codes

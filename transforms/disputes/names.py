@@ -6,7 +6,7 @@ from schemas.bill_determinants import CODES_BY_NAME, MWH_BY_NAME
 from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.charges import CHARGE_CODES
 from schemas.determinants import declarations
-from schemas.inputs.overrides import NUMBER
+from schemas.inputs.overrides import AS_GIVEN
 
 _MEANING = {"key": pl.String, "determinant": pl.String, "scale": pl.Float64, "code": pl.Int64}
 
@@ -52,7 +52,7 @@ def as_ours(determinants: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
     rows = determinants.join(
         known, left_on=pl.col("name").str.to_uppercase(), right_on="key", how="left", maintain_order="left"
     )
-    return rows.with_columns(pl.col("is_known").fill_null(False), value=NUMBER * pl.col("scale"))
+    return rows.with_columns(pl.col("is_known").fill_null(False), value=AS_GIVEN * pl.col("scale"))
 
 
 def _is_an_amount_or_set_aside() -> pl.Expr:

@@ -8,7 +8,7 @@ from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid
 from transforms.core.names import suggestion
-from transforms.graph import Flag, Handle, Word, daily, hold, step
+from transforms.graph import Flag, Word, hold, step
 
 
 @step(writes=["findings"])
@@ -38,23 +38,3 @@ def missing_meter(grid: Grid, awards: DataFrame, meter_reading_mw: Expr, is_comm
 def missing_award(ifm_commitment: Word, ifm_award_mw: Expr) -> Flag:
     """No IFM award {when}, where the IFM committed it. Add it to awards."""
     return ifm_commitment.is_not_null() & ifm_award_mw.is_null()
-
-
-@daily()
-def plausible_limit(grid: Grid, pmax_mw: Expr) -> Handle:
-    """No unit runs this far beyond its registered range: such a value is in kW, or is MW where MWh are meant."""
-    size_mw = pl.max_horizontal(grid.of_plant("pmin_mw").abs(), pmax_mw.abs())
-    return pl.when(size_mw > 0).then(size_mw * 5 + 10)
-
-
-@hold()
-def implausible_meter(meter_reading_mw: Expr, plausible_limit: Handle) -> Flag:
-    """Meter data {when} is more than 5 times its PMax. Give mwh as the MWh of the whole span, not kWh or MW; or
-    correct pmax_mw."""
-    return meter_reading_mw.abs() > plausible_limit
-
-
-@hold()
-def implausible_award(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, plausible_limit: Handle) -> Flag:
-    """An award {when} is more than 5 times its PMax. Give mw in MW, not kW; or correct pmax_mw."""
-    return pl.any_horizontal(level.abs() > plausible_limit for level in (ifm_mw, fmm_mw, rtd_mw))

@@ -6,6 +6,7 @@ from polars import DataFrame, Expr
 from schemas import calendar
 from schemas.result_table import Results
 from transforms.core import outputs
+from transforms.core.demand import NEEDS_THE_MARKET, days_of_own_demand
 from transforms.core.exact import above, allocate, money, over_intervals, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import SLOT, Grid, with_slots
@@ -148,6 +149,7 @@ def hourly_uplift(
 @step("§11.8.6", U, writes=["uplift_allocations", "statement_lines", "findings"], only="day_has_demand")
 def uplift_allocation(
     demand: DataFrame,
+    resources: DataFrame,
     paid_uplift: DataFrame,
     hourly_uplift: DataFrame,
     hourly_supply: DataFrame,
@@ -181,6 +183,11 @@ def uplift_allocation(
             lacking,
             "uplift_not_allocated",
             "Uplift is not allocated: demand needs measured_mwh above zero, and day_ahead_mwh, in each hour of it.",
+        ),
+        outputs.warning(
+            days_of_own_demand(demand, resources).join(allocated, on="trading_day", how="semi"),
+            "demand_not_the_market",
+            f"All of this home's uplift is charged to its own coordinators. {NEEDS_THE_MARKET}",
         ),
         outputs.warning(
             held_resources["held"].join(demand, on="trading_day", how="semi").select("trading_day"),
