@@ -21,7 +21,7 @@ from readers.layouts.choosing import digest
 from readers.reading import Reading, Refusal
 from schemas.settings import ReadingSettings
 from schemas.spans import stored_form
-from store import in_place
+from store import disk, in_place
 from store.catalog import Delivery
 from store.home import Home
 from store.inputs import write_parts
@@ -45,7 +45,7 @@ class Seen:
     @classmethod
     def now(cls, path: Path) -> "Seen":
         stat = path.stat()
-        return cls(path, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
+        return cls(path, stat.st_size, stat.st_mtime_ns, disk.changed_ns(path, stat))
 
     def is_as(self, delivery: Delivery) -> bool:
         return self == Seen(self.path, delivery.size, delivery.modified_ns, delivery.changed_ns)

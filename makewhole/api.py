@@ -16,6 +16,7 @@ from readers.frames import read_frame
 from readers.reading import Reading, Refusal
 from schemas.errors import UsageError
 from schemas.inputs import INPUT_TABLES
+from schemas.local_paths import local_path
 from schemas.precedence import latest
 from schemas.settings import load_settings, reading_settings_of
 from schemas.spans import stored_form
@@ -72,7 +73,7 @@ def _stored(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
 def _settings_in(home: str | PathLike[str] | None) -> dict[str, object]:
     if home is None:
         return {}
-    if not Path(home).expanduser().is_dir():
+    if not local_path(Path(home)).expanduser().is_dir():
         raise UsageError(f"home: there is no folder {home}. Name the folder that holds settings.toml.")
     return load_settings(Path(home)).reading.model_dump()
 

@@ -26,6 +26,7 @@ from makewhole.commands import (
 )
 from makewhole.commands.common import say
 from schemas.errors import MakewholeError, UsageError
+from schemas.local_paths import local_path
 
 
 def _without_types(parameters: list[Any]) -> list[Any]:
@@ -36,7 +37,20 @@ def _without_types(parameters: list[Any]) -> list[Any]:
     return parameters
 
 
+def _names_a_path(parameter: Any) -> bool:
+    return "pathlib" in str(parameter.type_descriptor.annotation)
+
+
 class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """No file or folder may be a URL. This comes before Typer's own check, which says that it does not exist."""
+        given, _, parameters = self.make_parser(ctx).parse_args(list(args))
+        for parameter in filter(_names_a_path, parameters):
+            value = given.get(parameter.name) or ()
+            for path in [value] if isinstance(value, str) else value:
+                local_path(path)
+        return super().parse_args(ctx, args)
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_types(super().get_params(ctx))
 

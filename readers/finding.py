@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from schemas.errors import UsageError, did_you_mean
+from schemas.local_paths import local_path
 
 _UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", ".filepart", ".swp")
 _DOCUMENTS = (".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".py", ".ipynb", ".sql", ".sh", ".toml", ".log")
@@ -20,7 +21,7 @@ def is_no_input(name: str) -> bool:
 def find_files(paths: Sequence[Path]) -> list[Path]:
     """A file that is named outright is always taken."""
     found: list[Path] = []
-    for path in paths:
+    for path in map(local_path, paths):
         if not path.exists():
             near = did_you_mean(path.name, os.listdir(path.parent)) if path.parent.is_dir() else ""  # noqa: PTH208
             raise UsageError(f"{path} does not exist.{near}")

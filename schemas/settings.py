@@ -5,10 +5,11 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from schemas.errors import UsageError
 from schemas.layouts import Ambiguities, Layout
+from schemas.local_paths import local_path
 
 SETTINGS_FILE = "settings.toml"
 _ON_LAYOUTS = """\
@@ -40,6 +41,15 @@ class NightlySettings(_Section):
     quiet_seconds: float = Field(
         default=60, ge=0, description="How long a file must have gone unchanged before it is read"
     )
+
+    @field_validator("inbox")
+    @classmethod
+    def _is_no_url(cls, inbox: str) -> str:
+        try:
+            local_path(inbox)
+        except UsageError as error:
+            raise ValueError(error) from None
+        return inbox
 
 
 class OasisSettings(_Section):
@@ -82,7 +92,7 @@ class Settings(_Section):
 
 def load_settings(home: Path) -> Settings:
     """The settings of a home; the defaults if it has no file."""
-    path = home.expanduser() / SETTINGS_FILE
+    path = local_path(home).expanduser() / SETTINGS_FILE
     try:
         return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
     except (FileNotFoundError, NotADirectoryError):

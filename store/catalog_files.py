@@ -89,7 +89,8 @@ def write(lake: Path, catalog: Catalog, days: Collection[date] | None, deliverie
         disk.write_atomically(lake / name, content)
     catalog.base_read_with = base
     for path in {*lake.glob("catalog_base-*.json")} - {*_files_of(lake, base.name)}:
-        path.unlink()
+        with suppress(disk.InUseError):  # the next commit tries again
+            disk.delete(path)
 
 
 def _keys(catalog: Catalog, days: Collection[date] | None, deliveries: bool) -> set[Key]:

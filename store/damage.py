@@ -2,11 +2,12 @@
 
 import hashlib
 import os
-import shlex
 from collections.abc import Iterable
 from pathlib import Path
 
 from schemas.errors import MakewholeError
+from schemas.local_paths import for_shell
+from store import disk
 from store.catalog import Blob, Catalog, Part
 from store.home import Home
 
@@ -41,11 +42,12 @@ def among(home: Home, catalog: Catalog, files: Iterable[Blob], *, thoroughly: bo
     known, lake = set(catalog.damaged), str(home.lake)
 
     def is_sound(blob: Blob) -> bool:
+        path = os.path.join(lake, blob.path)  # noqa: PTH118 (a Path costs more than the call)
         try:
-            stat = os.stat(os.path.join(lake, blob.path))  # noqa: PTH116, PTH118 (a Path costs more than the call)
+            stat = os.stat(path)  # noqa: PTH116
         except OSError:
             return False
-        in_doubt = thoroughly or blob.path in known or stat.st_ctime_ns >= catalog.checked_ns
+        in_doubt = thoroughly or blob.path in known or disk.changed_ns(path, stat) >= catalog.checked_ns
         return stat.st_size == blob.size and (not in_doubt or is_intact(home, blob))
 
     found = [blob for blob in {blob.path: blob for blob in files}.values() if not is_sound(blob)]
@@ -88,7 +90,7 @@ def _cure_of_input(home: Home, catalog: Catalog, part: Part) -> str:
     if delivery is None:  # it was written a moment ago
         return "Check the disk, and run the same command again."
     is_newest = all(each.path != delivery.path for each in catalog.deliveries[delivery.number :])
-    again = f"store it again with `makewhole run --repair {shlex.quote(str(home.root / delivery.path))}`, "
+    again = f"store it again with `makewhole run --repair {for_shell(home.root / delivery.path)}`, "
     return (
         f"It holds rows of {delivery.path}{'' if is_newest else ', as that file was before it changed'}. Restore it "
         f"from a backup, {again * is_newest}or give the delivery up with `makewhole withdraw {delivery.number}`."

@@ -2,7 +2,20 @@
 
 import errno
 import os
+import shutil
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+
+WAIT_SECONDS = 10.0
+"""For a reader or a virus scanner to let go of a file."""
+_IN_USE = (5, 32)  # Windows' "access is denied" and "used by another process": an open file gives either
+
+
+class InUseError(PermissionError):
+    """Windows neither replaces nor deletes a file that is open."""
 
 
 def write_durably(path: Path, content: bytes | memoryview) -> None:
@@ -15,6 +28,7 @@ def write_durably(path: Path, content: bytes | memoryview) -> None:
 
 def write_atomically(path: Path, content: bytes, draft: Path | None = None) -> None:
     draft = draft or draft_of(path)
+    draft.unlink(missing_ok=True)  # a crash may have left it with the mode of a read-only file
     write_durably(draft, content)
     swap_in(draft, path)
 
@@ -26,8 +40,32 @@ def is_full(error: OSError) -> bool:
 def delete(path: Path) -> int:
     """Returns the size that it had."""
     size = path.stat().st_size
-    path.unlink()
+    patiently(path.unlink, path)
     return size
+
+
+def changed_ns(path: str | Path, stat: os.stat_result) -> int:
+    """When a file last changed, even if it was then given an old modification time."""
+    if sys.platform == "win32":  # where st_ctime is when it was created
+        from store.windows import change_time_ns
+
+        return change_time_ns(str(path)) or max(stat.st_ctime_ns, stat.st_mtime_ns)
+    return stat.st_ctime_ns
+
+
+def patiently(change: Callable[[], object], path: Path) -> None:
+    """Replace or delete a file, once no other program has it open."""
+    deadline = time.monotonic() + WAIT_SECONDS
+    while True:
+        try:
+            change()
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _IN_USE:
+                raise
+            if time.monotonic() >= deadline:
+                raise InUseError(errno.EACCES, "it is open in another program, or read-only", str(path)) from None
+        time.sleep(0.05)
 
 
 def draft_of(path: Path) -> Path:
@@ -36,10 +74,20 @@ def draft_of(path: Path) -> Path:
 
 
 def swap_in(draft: Path, path: Path) -> None:
-    draft.replace(path)
+    _keep_rights(path, draft)
+    patiently(lambda: draft.replace(path), path)
     if os.name == "posix":
         folder = os.open(path.parent, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def _keep_rights(old: Path, new: Path) -> None:
+    """The mode and group that someone chose. On Windows a file has its folder's rights."""
+    if sys.platform != "win32":
+        with suppress(OSError):  # there is no old file, the writer is not in its group, or the disk has no groups
+            os.chown(new, -1, old.stat().st_gid)
+        with suppress(OSError):
+            shutil.copymode(old, new)

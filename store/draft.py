@@ -10,6 +10,7 @@ from pathlib import Path
 
 import duckdb
 
+from schemas.errors import MakewholeError
 from store import damage, disk, views
 from store.catalog import Catalog, Published
 from store.code_version import code_version
@@ -40,8 +41,16 @@ class Draft:
         """Once `db` is closed."""
         with self.path.open("rb+") as file:
             os.fsync(file.fileno())
-        _log_of(self._home.database).unlink(missing_ok=True)  # of someone who wrote to the old file, not of this one
-        disk.swap_in(self.path, self._home.database)
+        database, log = self._home.database, _log_of(self._home.database)
+        try:
+            disk.patiently(lambda: log.unlink(missing_ok=True), log)  # of someone who wrote to the old file
+            disk.swap_in(self.path, database)
+        except disk.InUseError as error:
+            raise MakewholeError(
+                f"{database} cannot be replaced: {error.strerror}. It still has the earlier results, and the new "
+                "ones are stored. Close every connection to it, as of a notebook or a BI tool; then `makewhole run` "
+                "publishes them."
+            ) from None
 
     def discard(self) -> None:
         self._begun.exception()

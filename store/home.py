@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from schemas.errors import MakewholeError, UsageError
+from schemas.local_paths import local_path
 from store import disk
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ class Home:
     @classmethod
     def at(cls, folder: Path) -> "Home":
         """A home that may not exist yet."""
-        home = cls(folder.expanduser().resolve())
+        home = cls(local_path(folder).expanduser().resolve())
         if home.root.exists() and not home.root.is_dir():
             raise UsageError(f"{folder} is a file, and a home is a folder. Name another with --home.")
         home._check_format()

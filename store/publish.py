@@ -1,4 +1,4 @@
-"""Publishing: settlement.duckdb is built beside the old one and swapped in, so no reader ever locks the writer out."""
+"""Publishing: settlement.duckdb is built beside the old one and swapped in, so a reader sees one or the other whole."""
 
 import re
 from collections import defaultdict

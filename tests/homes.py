@@ -16,7 +16,7 @@ import duckdb
 from flows.ingest import IngestOptions
 from flows.run import run
 from schemas.settings import ReadingSettings
-from store import blobs, records
+from store import blobs, disk, records
 from store.home import Home
 from store.inputs import InputLake
 from store.publish import publish
@@ -69,7 +69,7 @@ class SmallHome:
         for delivery in catalog.deliveries:
             file = copy.inbox / Path(delivery.path).name
             delivery.path = place.name_of(file)
-            delivery.modified_ns, delivery.changed_ns = file.stat().st_mtime_ns, file.stat().st_ctime_ns
+            delivery.modified_ns, delivery.changed_ns = file.stat().st_mtime_ns, disk.changed_ns(file, file.stat())
         place.commit(catalog)
         publish(place, catalog, InputLake(place, catalog))
         return copy

@@ -1,13 +1,12 @@
 """makewhole demo"""
 
-import shlex
-
 import typer
 
 from makewhole import sample_inbox
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, close_with, say
 from makewhole.commands.prefect_flows import PrefectOption, prefect_flows
 from makewhole.show.rows import print_rows
+from schemas.local_paths import for_shell
 from store.home import Home
 
 _TOTALS = """
@@ -42,7 +41,7 @@ def demo(home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False) -> Non
         typer.echo("\nWhere the ISO's made-up statement of 27 August differs. Positive is against the coordinator.\n")
         print_rows(causes.columns, causes.fetchall())
     typer.echo("\nThe home also holds a small made-up market, for 26 to 28 July 2016.")
-    option = "" if place.root == DEFAULT_HOME.resolve() else f" --home {shlex.quote(str(home))}"
+    option = "" if place.root == DEFAULT_HOME.resolve() else f" --home {for_shell(home)}"
     typer.echo("\nTry next:")
     for command, what in sample_inbox.TRY_NEXT.items():
         typer.echo(f"  # {what}\n  makewhole {command}{option}")
