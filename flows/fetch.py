@@ -1,6 +1,7 @@
-"""Fetching prices from OASIS. Replies are kept as they came, and are then ingested like any other file."""
+"""Fetching prices from OASIS. Replies are checked against their requests, and then ingested like any other file."""
 
-from datetime import UTC, date, datetime
+from collections import defaultdict
+from datetime import date
 from pathlib import Path
 
 import httpx
@@ -8,19 +9,24 @@ import httpx
 from flows import wanted_prices
 from flows.engine import Engine
 from flows.ingest import IngestOptions, ingest
+from flows.replies import FETCHED, Replies
 from flows.run import settle_unless_refused
 from flows.summary import Summary
-from flows.wanted_prices import Wanted
+from flows.wanted_prices import Coverage, Wanted
 from flows.writing import Writing, writing
-from readers.caiso.oasis_requests import Request, requests_for
-from readers.caiso.oasis_service import Answer, Oasis
+from readers.caiso.oasis_requests import Price, Request, requests_for
+from readers.caiso.oasis_service import CERTIFICATES, Answer, Oasis
 from schemas.calendar import days_between
 from schemas.errors import UsageError
 from schemas.settings import Settings, load_settings
-from store import disk
 from store.home import Home
 
 _UNAVAILABLE_IN_A_ROW = 2  # then the service is taken to be down
+_FIXES = {
+    "unavailable": "Fetch it again later.",
+    "rejected": "Check the names, the days and oasis.url.",
+    "untrusted": CERTIFICATES,
+}
 
 
 def fetch(folder: Path, first_day: date, last_day: date, engine: Engine | None = None) -> Summary:
@@ -52,7 +58,7 @@ def ingest_replies(current: Writing, paths: list[Path], options: IngestOptions) 
     home, catalog, summary = current.home, current.catalog, current.summary
     ingest(current, paths, options)
     told = []
-    for name in [name for name in catalog.refused if name.startswith("oasis/prices/")]:
+    for name in [name for name in catalog.refused if name.startswith(FETCHED)]:
         message, path = catalog.refused.pop(name).message, home.root / name
         summary.refused = [each for each in summary.refused if each != message]
         aside = home.oasis / "failed" / path.name
@@ -65,43 +71,68 @@ def ingest_replies(current: Writing, paths: list[Path], options: IngestOptions) 
 
 
 def download_prices(current: Writing, wanted: Wanted, settings: Settings) -> list[Path]:
-    """Returns the replies with prices."""
-    replies = []
-    requests, summary, in_a_row = requests_for(wanted), current.summary, 0
-    current.engine.progress.begin("Fetching prices", len(requests))
-    with httpx.Client() as client:
-        oasis = Oasis(settings.oasis, client)
-        for place, request in enumerate(requests, 1):
-            answer = oasis.ask(request)
-            kept = _keep(current, request, answer, place)
-            if answer.outcome == "data":
-                replies += kept
-            elif answer.outcome == "no_data":
-                summary.notes.append(f"OASIS has no data for {request}.")
-            else:
-                cure = (
-                    "Fetch it again later."
-                    if answer.outcome == "unavailable"
-                    else "Check the names, the days and oasis.url."
-                )
-                summary.failed.append(f"{request} was not fetched: {answer.why}. {cure}")
-            in_a_row = in_a_row + 1 if answer.outcome == "unavailable" else 0
-            if (answer.sends_away or in_a_row == _UNAVAILABLE_IN_A_ROW) and place < len(requests):
-                why = f"asks to be left for {answer.wait_seconds:,.0f} s" if answer.sends_away else "seems to be down"
-                summary.failed.append(f"OASIS {why}, so {len(requests) - place} more requests were not made.")
-                break
-            current.engine.progress.advance()
-    return replies
-
-
-def _keep(current: Writing, request: Request, answer: Answer, place: int) -> list[Path]:
-    if not answer.reply:
+    """Returns the replies with new prices."""
+    replies = Replies(current, settings.reading)
+    try:
+        client = httpx.Client()
+    except OSError as error:
+        current.summary.failed.append(f"The trusted certificates cannot be read ({error}). {CERTIFICATES}")
         return []
-    days = f"{request.first_day:%Y%m%d}_{request.last_day:%Y%m%d}"
-    name = f"{days}_{request.report.name}_{datetime.now(UTC):%Y%m%dT%H%M%SZ}_run{current.run.run_id}_{place}"
-    folder = current.home.oasis / {"data": "prices", "no_data": "no_data"}.get(answer.outcome, "failed")
-    draft = folder / "reply.part"  # a name that is never ingested
-    disk.write_durably(draft, answer.reply)
-    path = folder / f"{name}.{'zip' if answer.reply.startswith(b'PK') else 'txt'}"
-    disk.swap_in(draft, path)
-    return [path]
+    with client:
+        _ask_for(current, requests_for(wanted), Oasis(settings.oasis, client), replies)
+    return replies.to_ingest
+
+
+def _ask_for(current: Writing, requests: list[Request], oasis: Oasis, replies: Replies) -> None:
+    summary, progress, first_count = current.summary, current.engine.progress, len(requests)
+    progress.begin("Fetching prices", first_count)
+    missing: set[Price] = set()
+    in_a_row = empty = 0
+    for place, request in enumerate(requests, 1):  # the list grows by what a reply leaves out
+        answer = oasis.ask(request)
+        found = replies.take(request, answer)
+        if found is not None:
+            asked = request.prices()
+            again, lacking = _left_out(asked, found)
+            requests += _requests_for(again)
+            missing |= lacking
+            empty += asked.isdisjoint(found)
+        elif answer.outcome == "no_data":
+            summary.notes.append(f"OASIS has no data for {request}.")
+            empty += 1
+        elif answer.outcome != "data":
+            summary.failed.append(f"{request} was not fetched: {answer.why}. {_FIXES[answer.outcome]}")
+        in_a_row = in_a_row + 1 if answer.outcome == "unavailable" else 0
+        if (why := _why_to_stop(answer, in_a_row)) and place < len(requests):
+            summary.failed.append(f"OASIS {why}, so {len(requests) - place} more requests were not made.")
+            break
+        if place <= first_count:
+            progress.advance()
+    summary.notes += [f"OASIS left out all or part of {each}." for each in _requests_for(missing)]
+    if requests and empty == len(requests):
+        summary.failed.append(
+            "OASIS gave none of the prices that were asked for. It has only published days, of about the last "
+            "39 months. Check the days, each resource's node and fuel_region, and oasis.url."
+        )
+
+
+def _left_out(asked: set[Price], found: Coverage) -> tuple[set[Price], set[Price]]:
+    """What to ask for again, which is always less than before; and what to give up."""
+    short = {price for price in asked if not found.get(price)}
+    again = next((rest for rest in (short, short - found.keys()) if rest != asked), set())
+    return again, short - again
+
+
+def _requests_for(prices: set[Price]) -> list[Request]:
+    wanted: Wanted = defaultdict(set)
+    for report, subject, day in sorted(prices, key=lambda price: (price[0].name, *price[1:])):
+        wanted[report, subject].add(day)
+    return requests_for(wanted)
+
+
+def _why_to_stop(answer: Answer, unavailable_in_a_row: int) -> str | None:
+    if answer.outcome == "untrusted":
+        return "is not trusted"
+    if answer.sends_away:
+        return f"asks to be left for {answer.wait_seconds:,.0f} s"
+    return "seems to be down" if unavailable_in_a_row == _UNAVAILABLE_IN_A_ROW else None

@@ -37,21 +37,39 @@ def nightly(folder: Path, engine: Engine | None = None, today: date | None = Non
         with current.engine.steps() as call:
             call(ingest_files, current, [inbox], options)
         if settings.nightly.fetch:
-            wanted = _wanted(current, today or datetime.now(ZoneInfo(PACIFIC)).date(), settings.nightly.fetch_days)
+            today, failures = today or datetime.now(ZoneInfo(PACIFIC)).date(), len(current.summary.failed)
+            wanted = _wanted(current, today, settings.nightly.fetch_days)
+            current.catalog.fetched_on = _last_fetch(current, today)  # so a first night that fails is made up too
             fetch_and_ingest(current, wanted, settings, replace(options, quiet_seconds=0))
+            if len(current.summary.failed) == failures:
+                current.catalog.fetched_on = today
         settle_and_publish(current, despite_failures=True)
         return current.summary
 
 
+def _last_fetch(current: Writing, today: date) -> date:
+    """A home of an earlier release has only its runs to tell by."""
+    runs = current.catalog.runs
+    good_nights = [run.started_at.date() for run in runs if run.command == COMMAND and run.outcome == "done"]
+    return current.catalog.fetched_on or min([*good_nights[-1:], today - timedelta(days=1)])
+
+
 def _wanted(current: Writing, today: date, fetch_days: int) -> Wanted:
-    """The last few days afresh; and what is lacking for missed nights, and for days that are new or held."""
+    """Afresh, the last few days and those that CAISO may have corrected. What missed, new or held days lack."""
     catalog, lake = current.catalog, current.lake
-    first_day, yesterday = today - timedelta(days=fetch_days), today - timedelta(days=1)
-    good_nights = [run.started_at.date() for run in catalog.runs if run.command == COMMAND and run.outcome == "done"]
-    missed = days_between(good_nights[-1] - timedelta(days=1), yesterday) if good_nights else []
+    yesterday, fetched_on = today - timedelta(days=1), _last_fetch(current, today)
+
+    def at_oasis(days: set[date]) -> set[date]:
+        return {day for day in days if 0 < (today - day).days <= KEPT_DAYS}
+
     complete = {day for day, state in catalog.days.items() if state.work and "held" not in state.work.files}
-    waiting = {*missed, *(current.days_to_settle - complete)}
-    wanted = wanted_prices.lacking(lake, [day for day in waiting if 0 < (today - day).days <= KEPT_DAYS])
-    for what, days in wanted_prices.registered(lake, days_between(first_day, yesterday)).items():
+    missed = days_between(fetched_on, yesterday)
+    wanted = wanted_prices.lacking(lake, at_oasis({*missed, *(current.days_to_settle - complete)}))
+    in_use = at_oasis({*current.days_to_settle, *lake.days_of("lmps")})
+    afresh = {
+        *days_between(today - timedelta(days=fetch_days), yesterday),
+        *wanted_prices.open_to_correction(in_use, fetched_on, today),
+    }
+    for what, days in wanted_prices.registered(lake, afresh).items():
         wanted[what] |= days
     return wanted

@@ -1,12 +1,13 @@
 """What to ask OASIS for, in requests of the size that it allows."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from schemas.calendar import PACIFIC
+from schemas.calendar import PACIFIC, days_between
 
 MOST_DAYS = 29  # OASIS allows 30, which the hour that the long day adds would pass
 KEPT_DAYS = 39 * 31  # OASIS keeps about 39 months
@@ -36,9 +37,14 @@ LMP_REPORTS = {
 }
 GAS = Report("PRC_FUEL", 1, subject="fuel_region_id")
 GHG = Report("PRC_GHG_ALLOWANCE", 1)
-IFM_SERVICES = Report("PRC_AS", 12, "DAM", of_all=("anc_type", "anc_region"))
+IFM_SERVICES = Report("PRC_AS", 12, "DAM", most_days=1, of_all=("anc_type", "anc_region"))
+"""Asked for all regions, OASIS gives the first day only."""
 FMM_SERVICES = Report("PRC_INTVL_AS", 1, "RTM", most_days=1, of_all=IFM_SERVICES.of_all, by_hour=True)
-DAY_AHEAD_CAPACITY = Report("DAM_CAP_PRC_GRP", 1, most_days=1, is_group=True)
+DAY_AHEAD_CAPACITY = Report("DAM_CAP_PRC_GRP", 1, most_subjects=sys.maxsize, most_days=1, is_group=True)
+"""It has every node. Its subjects are those that the reply must have."""
+
+Price = tuple[Report, str, date]
+"""A report's prices of one subject and day."""
 
 Wanted = Mapping[tuple[Report, str], Iterable[date]]
 """The days wanted of each report and node or region."""
@@ -67,6 +73,10 @@ class Request:
             "resultformat": "6",
         }
 
+    def prices(self) -> set[Price]:
+        days = days_between(self.first_day, self.last_day)
+        return {(self.report, subject, day) for subject in self.subjects for day in days}
+
     def address(self, url: str) -> str:
         """`url` is that of SingleZip, and GroupZip lies beside it."""
         return url.replace("/SingleZip", "/GroupZip") if self.report.is_group else url
@@ -78,7 +88,7 @@ class Request:
     def __str__(self) -> str:
         if self.report.by_hour:
             return f"{self.report.name}, the hour from {self._hour.astimezone(ZoneInfo(PACIFIC)):%Y-%m-%d %H:%M %Z}"
-        subjects = f" for {', '.join(self.subjects)}" if self.report.subject else ""
+        subjects = f" for {', '.join(self.subjects)}" if any(self.subjects) else ""
         return f"{self.report.name}{subjects}, {self.first_day} to {self.last_day}"
 
 

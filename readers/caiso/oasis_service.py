@@ -1,5 +1,6 @@
 """Asking OASIS: paced, with time-outs and bounded retries. "No data" and "failed" are different answers."""
 
+import ssl
 import time
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -18,12 +19,16 @@ from schemas.settings import OasisSettings
 _WORTH_A_RETRY = {1003, 1006, 1007, 1008, 1009, 1010, 1012, 1013, 1015}
 _REPLY_BYTES = 256 * limits.MIB
 LONGEST_WAIT_SECONDS = 600  # a run holds its home while it waits
+CERTIFICATES = (
+    "If a proxy of your company inspects HTTPS, set SSL_CERT_FILE to a PEM file that holds its root certificate. "
+    "Otherwise check SSL_CERT_FILE, oasis.url and this machine's clock."
+)
 
 
 @dataclass(frozen=True)
 class Answer:
-    outcome: Literal["data", "no_data", "rejected", "unavailable"]
-    """`rejected` is a mistake in the request; `unavailable` may pass."""
+    outcome: Literal["data", "no_data", "rejected", "unavailable", "untrusted"]
+    """`rejected` is a mistake in the request, and `untrusted` a bad certificate. Only `unavailable` may pass."""
     reply: bytes = b""
     why: str = ""
     wait_seconds: float = 0
@@ -65,8 +70,16 @@ class Oasis:
         except httpx.TimeoutException:
             return Answer("unavailable", why=f"no whole reply came within {patience:g} s")
         except httpx.HTTPError as error:
+            if _is_of_a_certificate(error):
+                return Answer("untrusted", why=f"the certificate of {self._settings.url} is not trusted ({error})")
             return Answer("unavailable", why=f"{self._settings.url} could not be reached ({error})")
         return replace(_judged(response.status_code, bytes(reply)), wait_seconds=_retry_after(response.headers))
+
+
+def _is_of_a_certificate(error: BaseException | None) -> bool:
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error is not None
 
 
 def _retry_after(headers: httpx.Headers) -> float:

@@ -1,16 +1,23 @@
 """Fetching, against a loopback server of our own that behaves as OASIS is documented to."""
 
+import ssl
 import threading
+import zipfile
 from datetime import UTC, date, datetime, timedelta
 from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
 from itertools import pairwise
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
 
 from flows.fetch import fetch
 from flows.nightly import nightly
+from flows.wanted_prices import open_to_correction
 from readers.caiso import oasis_service
 from readers.caiso.oasis_requests import LMP_REPORTS, requests_for
 from schemas.calendar import days_between
@@ -26,11 +33,15 @@ def error(code):
     return 200, zipped({"any.csv": f"<r><m:ERR_CODE>{code}</m:ERR_CODE><m:ERR_DESC>made up</m:ERR_DESC></r>"})
 
 
-def prices(query):
-    """LMPs of $20 and gas at $4."""
+def spans_of(query):
     start, end = (datetime.strptime(query[name], "%Y%m%dT%H:%M-0000") for name in ("startdatetime", "enddatetime"))
     hours = [start + timedelta(hours=at) for at in range((end - start) // timedelta(hours=1) + 1)]
-    spans = [f"{a:%FT%T}-00:00,{b:%FT%T}-00:00" for a, b in pairwise(hours)]
+    return [f"{a:%FT%T}-00:00,{b:%FT%T}-00:00" for a, b in pairwise(hours)]
+
+
+def prices(query):
+    """LMPs of $20 and gas at $4."""
+    spans = spans_of(query)
     if query["queryname"] == "PRC_FUEL":
         lines = [f"{GMT},FUEL_REGION_ID,PRC", *(f"{span},{query['fuel_region_id']},4" for span in spans)]
     else:
@@ -45,7 +56,7 @@ class Oasis(BaseHTTPRequestHandler):
     def do_GET(self):
         query, script = dict(parse_qsl(urlsplit(self.path).query)), self.server.script
         self.server.asked.append(query)
-        status, body, *headers = script.pop(0) if script else prices(query)
+        status, body, *headers = script.pop(0) if script else (self.server.answer or prices)(query)
         if status is None:  # say nothing until the client gives up
             self.rfile.read(1)
             return
@@ -64,6 +75,7 @@ class Oasis(BaseHTTPRequestHandler):
 def oasis(tmp_path, monkeypatch):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Oasis)
     server.script, server.asked, server.sent, server.pauses = [], [], [], []
+    server.answer = None
     threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.01}, daemon=True).start()
     (tmp_path / "home").mkdir(exist_ok=True)
     (tmp_path / "home/settings.toml").write_text(
@@ -176,3 +188,131 @@ def test_the_nightly_run_settles_what_it_can(oasis, tmp_path):
     oasis.script += [(500, b"")] * 100
     summary = nightly(home.root, today=date(2016, 7, 20))
     assert (len(summary.refused), bool(summary.failed), home.uplifts()) == (1, True, [800] * 3)
+
+
+def lmps(query, spans, usd=20):
+    rows = (f"{span},N,{query['market_run_id']},LMP,{usd}" for span in spans)
+    return 200, zipped({"reply.csv": "\n".join([f"{GMT},NODE,MARKET_RUN_ID,LMP_TYPE,MW", *rows])})
+
+
+def day_ahead_as(answer):
+    return lambda query: answer(query) if query["queryname"] == "PRC_LMP" else prices(query)
+
+
+def first_days_asked(oasis):
+    return [each["startdatetime"][:8] for each in oasis.asked if each.get("queryname") == "PRC_LMP"]
+
+
+def test_what_a_reply_leaves_out_is_asked_for(oasis, home):
+    oasis.answer = day_ahead_as(lambda query: lmps(query, spans_of(query)[:24]))
+    summary = fetch(home.root, DAYS[0], DAYS[2])
+    assert (summary.ok, first_days_asked(oasis)) == (True, ["20160711", "20160712", "20160713"])
+    assert not any("OASIS" in note for note in summary.notes)
+
+
+@pytest.mark.parametrize(
+    ("given", "requests", "named"),
+    [
+        (lambda spans: spans[:5], 3, "2016-07-11 to 2016-07-13"),
+        (lambda spans: [each for each in spans if not each.startswith("2016-07-12T15")], 2, "2016-07-12 to 2016-07-12"),
+        (lambda _: [FIRST_HOUR.replace("07-12", "06-01")], 1, "2016-07-11 to 2016-07-13"),
+    ],
+)
+def test_what_stays_missing_is_named(oasis, home, given, requests, named):
+    oasis.answer = day_ahead_as(lambda query: lmps(query, given(spans_of(query))))
+    notes = fetch(home.root, DAYS[0], DAYS[2]).notes
+    assert len(first_days_asked(oasis)) == requests
+    assert [note for note in notes if "OASIS" in note] == [f"OASIS left out all or part of PRC_LMP for N, {named}."]
+
+
+def test_no_data_at_all_is_a_failure(oasis, home):
+    oasis.script += [(200, zipped({"reply.csv": f"{GMT},NODE,MARKET_RUN_ID,LMP_TYPE,MW"})), *[error(1000)] * 3]
+    assert ["none of the prices" in failure for failure in fetch(home.root, DAYS[1], DAYS[1]).failed] == [True]
+
+
+def test_only_a_reply_that_changes_a_price_is_stored(oasis, home):
+    stored = []
+    for usd in (20, 20, 25, 20):
+        oasis.answer = day_ahead_as(lambda query, usd=usd: lmps(query, spans_of(query), usd))
+        stored.append(fetch(home.root, DAYS[1], DAYS[1]).ingested)
+    assert (stored, len(list(home.root.glob("oasis/prices/*")))) == ([4, 0, 1, 1], 6)
+
+
+def test_capacity_prices_are_kept_for_registered_nodes_only(oasis, tmp_path):
+    def answer(query):
+        if "groupid" not in query:
+            return error(1000)
+        rows = (f"{span},{each}" for span in spans_of(query) for each in ("N,IRU,2", "N2,IRU,3", "X,IRU,", "Y,IRU,bad"))
+        return 200, zipped({"reply.csv": "\n".join([f"{GMT},NODE,PRODUCT,MARGINAL_CLEARING_PRICE", *rows])})
+
+    home, day, hour, oasis.answer = SmallHome(tmp_path), date(2026, 6, 1), "2026-06-01 10:00,2026-06-01 11:00", answer
+    home.deliver(
+        resources="resource_id,sc_id,node,technology,pmin_mw,pmax_mw\nA,SC1,N,hydro,0,90\nB,SC1,N2,hydro,0,90",
+        awards=f"resource_id,market,product,mw,start,end\nA,IFM,imbalance_reserve_up,25,{hour}",
+        meter=f"resource_id,start,end,mwh\nA,{hour},0",
+    )
+    assert [(each.failed, each.ingested) for each in (fetch(home.root, day, day) for _ in "12")] == [([], 1), ([], 0)]
+    (kept,) = home.root.glob("oasis/prices/*")
+    assert {line.split(",")[2] for line in zipfile.Path(kept, "reply.csv").read_text().split()} == {"NODE", "N", "N2"}
+    assert home.sql("SELECT amount_usd::INT FROM statement_lines WHERE charge = 'imbalance_reserve_up'") == [(-50,)]
+
+
+def test_a_day_is_fetched_through_six_business_days_and_once_after_twenty():
+    """From Tuesday 24 November 2026: Thanksgiving, the day after it and Christmas Day are no business days."""
+    day, one = date(2026, 11, 24), timedelta(days=1)
+    nights = [each for each in days_between(day + one, date(2027, 2, 1)) if open_to_correction([day], each - one, each)]
+    assert nights == [*days_between(day + one, date(2026, 12, 4)), date(2026, 12, 25)]
+    assert open_to_correction([day], date(2026, 12, 3), date(2026, 12, 9)) == [day]
+
+
+def test_a_late_correction_is_fetched_even_if_its_night_failed(oasis, tmp_path):
+    """The twentieth business day after 11 July 2016 is 8 August."""
+    home, tables = SmallHome(tmp_path), daily_tables(DAYS[:1])
+    write_inbox(home.root / "inbox", **MASTER_FILE, **{n: tables[n] for n in ("commitments", "awards", "meter")})
+    assert (nightly(home.root, today=date(2016, 8, 8)).ok, home.uplifts()) == (True, [1400])
+    oasis.answer = lambda _: (500, b"")
+    assert not nightly(home.root, today=date(2016, 8, 9)).ok
+    oasis.answer = day_ahead_as(lambda query: lmps(query, spans_of(query), 30))
+    assert (nightly(home.root, today=date(2016, 8, 10)).ok, home.uplifts()) == (True, [900])
+    oasis.asked.clear()
+    assert nightly(home.root, today=date(2016, 8, 11)).ok
+    assert "20160711" not in first_days_asked(oasis)
+
+
+def test_the_nightly_run_makes_its_inbox(oasis, tmp_path):
+    assert nightly(tmp_path / "home").ok
+    assert (tmp_path / "home/inbox").is_dir()
+
+
+def self_signed(path):
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name, day = x509.Name.from_rfc4514_string("CN=made up"), timedelta(days=1)
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
+        .add_extension(x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    pem = serialization.Encoding.PEM
+    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    path.write_bytes(certificate.public_bytes(pem) + private)
+    return path
+
+
+def test_a_certificate_error_is_said_at_once_with_a_fix_that_works(oasis, home, monkeypatch):
+    certificate, context = self_signed(home.folder / "own.pem"), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate)
+    connections = []
+
+    def get_request():
+        connection, address = oasis.socket.accept()
+        connections.append(address)
+        return context.wrap_socket(connection, server_side=True), address
+
+    oasis.get_request, settings = get_request, home.root / "settings.toml"
+    settings.write_text(settings.read_text().replace("http:", "https:"))
+    monkeypatch.delenv("SSL_CERT_FILE", raising=False)
+    assert ("SSL_CERT_FILE" in fetch(home.root, DAYS[1], DAYS[1]).failed[0], len(connections)) == (True, 1)
+    monkeypatch.setenv("SSL_CERT_FILE", str(home.folder / "mistyped.pem"))
+    assert "SSL_CERT_FILE" in fetch(home.root, DAYS[1], DAYS[1]).failed[0]
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    assert fetch(home.root, DAYS[1], DAYS[1]).ok

@@ -21,3 +21,10 @@ def test_the_clearing_price_is_read(read, header, span):
         ("N", "IFM", "reliability_capacity_down", "10:00", -1),
     ]
     assert ["XYZ" in warning for warning in reading.warnings] == [True]
+
+
+def test_a_blank_price_is_no_price_and_refuses_nothing(read):
+    header, span = OASIS
+    reading = read("prices.csv", f"{header}\n{span},N,IRU,4.5,0\n{span},STRANGER,IRU,,0")
+    assert shown(reading, "region", "usd_per_mw") == [("N", 4.5)]
+    assert ["line 3: a row with no price" in warning for warning in reading.warnings] == [True]
