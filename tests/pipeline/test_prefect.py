@@ -9,11 +9,14 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import threading
 import time
 import uuid
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import httpx
 import pytest
+import yaml
 from filelock import FileLock
 
 from flows.orchestration.server import _QUICK_TO_RECORD
@@ -97,6 +100,9 @@ class Served(SmallHome):
             if each["name"] == "makewhole"
         }
 
+    def state(self, flow_run_id):
+        return self.post("flow_runs/filter", flow_runs={"id": {"any_": [flow_run_id]}})[0]["state_type"]
+
     def trigger(self, deployment, **parameters):
         run = {
             "id": {"any_": [self.post(f"deployments/{deployment['id']}/create_flow_run", parameters=parameters)["id"]]}
@@ -135,6 +141,7 @@ def test_serve_runs_both_deployments(served):
     schedule = deployments["nightly"]["schedules"][0]["schedule"]
     assert (schedule["cron"], schedule["timezone"]) == ("30 3 * * *", "America/Los_Angeles")
     assert "<html" in httpx.get(served.api_url.removesuffix("api"), trust_env=False, follow_redirects=True).text
+    assert list(served.root.glob("prefect/ui/*/index.html"))
 
     write_inbox(served.inbox, meter_bad="resource_id,start\nA,1")
     state, artifact = served.trigger(deployments["nightly"])
@@ -160,20 +167,72 @@ def test_serve_answers_only_its_own_pages_and_only_with_the_password(served):
     assert httpx.get(f"{own}/ui-settings", trust_env=False).json()["auth"] == "BASIC"
 
 
-def test_a_flow_run_whose_process_is_gone_ends_as_crashed(served):
+def test_a_flow_run_whose_process_is_gone_ends_as_crashed_unless_it_was_cancelled(served):
     flow_id = served.post("flows/", name="made up")["id"]
-    living, dead = (served.post("flow_runs/", flow_id=flow_id, state={"type": "RUNNING"})["id"] for _ in range(2))
+    living, dead, cancelled = (
+        served.post("flow_runs/", flow_id=flow_id, state={"type": each})["id"]
+        for each in ("RUNNING", "RUNNING", "CANCELLING")
+    )
     marks = served.root / "prefect/running"
     marks.mkdir(exist_ok=True)
 
-    def state(flow_run_id):
-        return served.post("flow_runs/filter", flow_runs={"id": {"any_": [flow_run_id]}})[0]["state_type"]
-
     with FileLock(marks / f"{living}.lock"):
-        for flow_run_id in (living, dead):
+        for flow_run_id in (living, dead, cancelled):
             (marks / flow_run_id).touch()
-        eventually(lambda: state(dead) == "CRASHED")
-        assert state(living) == "RUNNING"
+        eventually(lambda: served.state(dead) == "CRASHED" and served.state(cancelled) != "CANCELLING")
+        assert (served.state(living), served.state(cancelled)) == ("RUNNING", "CANCELLED")
+
+
+class Notified(BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.server.told.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+        self.send_response(200)
+        self.end_headers()
+
+
+@pytest.fixture
+def alerts(served):
+    """What the shipped automation sends to a webhook on loopback."""
+    with HTTPServer(("127.0.0.1", 0), Notified) as server:
+        server.told = []
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        (kind,) = served.post("block_types/filter", block_types={"slug": {"any_": ["custom-webhook"]}})
+        (schema,) = served.post("block_schemas/filter", block_schemas={"block_type_id": {"any_": [kind["id"]]}})
+        hook = {"name": "made up", "url": f"http://127.0.0.1:{server.server_port}/"}
+        block = served.post(
+            "block_documents/",
+            name="made-up",
+            block_schema_id=schema["id"],
+            block_type_id=kind["id"],
+            data=hook | {"json_data": {"subject": "{{subject}}", "body": "{{body}}"}},
+        )
+        shipped = (ROOT / "deployments/alert.yaml").read_text().replace("BLOCK_ID", block["id"])
+        automation = served.post("automations/", **yaml.safe_load(shipped))
+        yield server.told
+        httpx.delete(f"{served.api_url}/automations/{automation['id']}", auth=tuple(LOGIN.split(":")), trust_env=False)
+        server.shutdown()
+
+
+def test_the_shipped_alert_tells_of_every_bad_end_and_not_of_cancelling(served, alerts):
+    nightly = served.deployments()["nightly"]
+    settings = served.root / "settings.toml"
+    usual = settings.read_text()
+    settings.write_text(usual.replace("quiet_seconds = 0", "quiet_seconds = 600"))  # so that a task is under way
+    (served.inbox / "meter.csv").touch()
+    cancelled = served.post(f"deployments/{nightly['id']}/create_flow_run")["id"]
+    eventually(lambda: served.post("task_runs/filter", flow_runs={"id": {"any_": [cancelled]}}))
+    settings.write_text(usual)
+    served.post(f"flow_runs/{cancelled}/set_state", state={"type": "CANCELLING"})
+    eventually(lambda: served.state(cancelled) == "CANCELLED")
+
+    bad = {"Refused": "FAILED", "Held": "FAILED", "Errors": "FAILED", "Failed": "FAILED", "Crashed": "CRASHED"}
+    ends = [(served.post("flows/", name="made up")["id"], "Failed", "FAILED")]
+    ends += [(nightly["flow_id"], *each) for each in {"Completed": "COMPLETED", **bad}.items()]
+    for flow_id, name, kind in ends:
+        served.post("flow_runs/", flow_id=flow_id, state={"type": kind, "name": name, "message": f"Why {name}."})
+    eventually(lambda: len(alerts) >= len(bad))
+    told = sorted((each["subject"], each["body"].splitlines()[0]) for each in alerts)
+    assert told == [(f"makewhole nightly: {name}", f"Why {name}.") for name in sorted(bad)]
 
 
 def test_a_command_uses_the_server_that_serve_runs(served, process, tmp_path):
