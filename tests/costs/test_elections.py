@@ -95,3 +95,35 @@ def test_a_loads_minimum_load_bid_has_no_cap(usd, found):
         min_load_bids=f"resource_id,market,trading_day,usd_per_hour\nMILL,RTM,{DAY},{usd}",
     )
     assert results["findings"]["code"].to_list() == found
+
+
+FUTURES = "hub,traded_on,henry_hub_usd_per_mmbtu,basis_usd_per_mmbtu\nR,2018-02-10,2,0"
+STARTS = "resource_id,down_minutes,start_minutes,fuel_mmbtu\nCT,0,10,100\nCT,480,20,300"  # limits of $300 and $900
+NO_GMC = "name,first_day,value\nmarket_services_usd_per_mwh,2018-01-01,0\nsystem_operations_usd_per_mwh,2018-01-01,0"
+
+
+@pytest.mark.parametrize(
+    ("rows", "costs", "code"),
+    [
+        (["1000,2018-02-19,,"], [1000], "registered_cost_above_limit"),  # its 30th day
+        (["1000,2018-02-18,,"], [300, 900], "registered_cost_lowered"),
+        (["500,2018-02-18,,"], [300, 500], "registered_cost_lowered"),
+        (["1000,2018-01-01,2018-03-09,", "1000,2018-03-10,,"], [300, 900], "registered_cost_lowered"),
+        (["990,2018-01-01,2018-03-09,", "1000,2018-03-10,,"], [1000], "registered_cost_above_limit"),
+        (["300,2018-01-01,,"], [300], None),
+    ],
+)
+def test_after_thirty_days_a_registered_cost_is_lowered_to_its_limit(rows, costs, code):
+    results = registered(
+        *(f"start_up,{row}" for row in rows), start_ups=STARTS, gas_futures=FUTURES, tariff_values=NO_GMC
+    )
+    for market in ("IFM", "RTM"):
+        assert results["commitment_costs"].filter(kind="start_up", market=market)["cost_usd"].to_list() == costs
+    said = set(results["findings"]["code"]) & {"registered_cost_above_limit", "registered_cost_lowered"}
+    assert said == {code} - {None}
+
+
+@pytest.mark.parametrize(("first_day", "warns"), [("2018-02-19", False), ("2018-02-18", True)])
+def test_a_cost_that_may_have_been_lowered_by_an_unknown_limit_is_warned_of(first_day, warns):
+    results = registered(f"start_up,1000,{first_day},,", start_ups=STARTS)
+    assert len(messages(results, "registered_cost_limit_unknown")) == warns

@@ -4,6 +4,7 @@ import polars as pl
 
 from schemas.input_table import Tables
 from schemas.tariff import TariffValues
+from transforms.core.exact import above
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.costs.lookups import UNIT, at_step, of_units, unit_column
 from transforms.costs.proxy import COST, PROXY_USD
@@ -45,6 +46,12 @@ def with_limits(rows: pl.DataFrame, proxies: pl.DataFrame, share: pl.Expr) -> pl
         *COST, "down_minutes", pl.when(pl.col("caveat").is_null()).then(PROXY_USD), registered_minutes="start_minutes"
     )
     return at_step(rows, steps, COST).with_columns(limit_usd=share * PROXY_USD).drop("proxy_usd")
+
+
+def is_over_limit() -> pl.Expr:
+    """Costs are given in cents, so one that is its limit rounded to the cent is not over it."""
+    usd, limit_usd = pl.col("usd"), pl.col("limit_usd")
+    return above(usd, limit_usd) & above(usd, limit_usd.round(2, "half_away_from_zero"))
 
 
 def commitment_bids(tables: Tables, units: pl.DataFrame, proxies: pl.DataFrame, values: TariffValues) -> pl.DataFrame:

@@ -67,7 +67,7 @@ def reference_costs(
     quantities = min_load_quantities(points, chained), start_up_quantities(tables, chained)
     proxies = proxy_costs(*quantities, rates, units, values)
     bids = commitment_bids(tables, units, proxies, values)
-    registered, election_findings = bids.clear(), Results()
+    registered, election_findings = bids.clear().with_columns(is_own_step=True), Results()
     if not tables["registered_costs"].is_empty():
         projected = proxy_costs(
             *quantities, rates_in_force(units, price_indices, values, projected=True), units, values

@@ -1,4 +1,4 @@
-"""Registered costs: their limits (§39.6.1.6, §39.6.1.7) and the switch back to proxy costs (§30.4.1.2)."""
+"""Registered costs: their limits (§39.6.1.6, §39.6.1.7), lowering, and the switch to proxy costs (§30.4.1.2)."""
 
 import polars as pl
 
@@ -9,13 +9,16 @@ from schemas.tariff import TariffValues
 from transforms.core.exact import above
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import dollars, merge, warning
-from transforms.costs.commitment_bids import of_costs, with_limits
+from transforms.costs.commitment_bids import is_over_limit, of_costs, with_limits
 from transforms.costs.indices import PriceIndices
 from transforms.costs.lookups import DAY, KIND, MARKET, at_step, in_each_market, named, unit_column
 from transforms.costs.proxy import COST, PROXY_USD
 from transforms.costs.transition_matrix import configuration_pairs
+from transforms.graph import R, rule
 
 USD, BELOW_PROXY = pl.col("usd"), pl.col("below_proxy")
+VALUE = ["resource_id", "config_id", "to_config_id", "kind", "down_minutes"]
+IS_PAST_FIXED_DAYS = pl.col("fixed_through") < DAY
 # Start-up and minimum load costs are elected and switched apart; transition costs go with start-up costs.
 ELECTION = pl.when(KIND == "min_load").then(pl.lit("minimum load")).otherwise(pl.lit("start-up")).alias("election")
 _ELECTION_KEY = [*RESOURCE_DAY, "election"]
@@ -30,9 +33,9 @@ def registered_costs(
     values: TariffValues,
 ) -> tuple[pl.DataFrame, Results]:
     """The registered costs that stand on each day, with their limits, and warnings about the election."""
-    rows = in_each_market(of_costs(tables["registered_costs"], units)).with_columns(ELECTION)
+    rows = in_each_market(of_costs(with_fixed_days(tables["registered_costs"], values), units)).with_columns(ELECTION)
     rows = rows.filter(~_is_switched_by_choice(values).any().over(_ELECTION_KEY))
-    rows = with_limits(rows, projected_proxies, values.number("registered_cost_cap_share"))
+    rows = lowered_to_limit(rows, projected_proxies, values)
     triggered = indices.regions.select("trading_day", "fuel_region", "alternative_gas_price")
     compared = (
         at_step(_at_every_down_time(rows, proxies), proxies.select(*COST, "down_minutes", PROXY_USD), COST)
@@ -45,6 +48,36 @@ def registered_costs(
     )
     standing = rows.join(compared.filter("switched"), on=_ELECTION_KEY, how="anti")
     return standing, merge(_below_proxy(compared), _left_out(standing, proxies, tables, units))
+
+
+def with_fixed_days(registered: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """Add the day on which each value was `set_on`, and the last of its 30. A row that repeats it does not renew it."""
+    first_day, set_on = pl.col("first_day"), pl.col("set_on")
+    repeats = (USD.shift() == USD) & (days_after(pl.col("last_day").shift(), 1) == first_day)
+    return (
+        registered.sort(first_day)
+        .with_columns(set_on=pl.when(~repeats.fill_null(False)).then(first_day).forward_fill().over(VALUE))
+        .with_columns(fixed_through=days_after(set_on, values.whole("registered_cost_min_days", set_on) - 1))
+    )
+
+
+@rule("§30.4.1.2(a)", R)
+def lowered_to_limit(rows: pl.DataFrame, projected_proxies: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """After its first 30 days, a registered cost above its limit is lowered to it.
+
+    Each day is held to its own month's limit, so the value rises again with the limit, up to what was registered.
+    """
+    step = [*COST, "down_minutes"]
+    own_steps = rows.select(*step, is_own_step=pl.lit(True))
+    steps = _at_every_down_time(rows, projected_proxies).join(own_steps, on=step, how="left")
+    lowered = (IS_PAST_FIXED_DAYS & is_over_limit()).fill_null(False)
+    return (
+        with_limits(steps, projected_proxies, values.number("registered_cost_cap_share"))
+        .filter(pl.col("is_own_step") | lowered.any().over(COST))
+        .with_columns(
+            usd=pl.when(lowered).then("limit_usd").otherwise(USD), lowered_from_usd=pl.when(lowered).then(USD)
+        )
+    )
 
 
 def _at_every_down_time(rows: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:

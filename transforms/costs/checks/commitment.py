@@ -8,8 +8,10 @@ from transforms.core.exact import above, at_most, below
 from transforms.core.fleet import UNIT_DAY
 from transforms.core.outputs import dollars, figure, merge
 from transforms.costs.checks.faults import OF_CONFIGURATION, Fault, faults_in
+from transforms.costs.commitment_bids import is_over_limit
 from transforms.costs.lookups import KIND, UNIT, at_step
 from transforms.costs.proxy import COST
+from transforms.costs.registered import IS_PAST_FIXED_DAYS
 
 USD, LIMIT_USD, DOWN_MINUTES = pl.col("usd"), pl.col("limit_usd"), pl.col("down_minutes")
 START_MINUTES, REGISTERED_USD = pl.col("start_minutes"), pl.col("registered_usd")
@@ -40,10 +42,7 @@ def _over_limit(code: str, subject: pl.Expr, share: pl.Expr, of_what: str, secti
         f"{{}} is {{}}, which is {{}} over its limit of {{}}, {{}}% of {of_what} ({{}}). It settles as given.",
         *(subject, dollars(USD), dollars(USD - LIMIT_USD), dollars(LIMIT_USD), figure(share * 100), section),
     )
-    # Bids are made in cents, so one that is its limit rounded to the cent is not over it.
-    return Fault(
-        code, above(USD, LIMIT_USD) & above(USD, LIMIT_USD.round(2, "half_away_from_zero")), message, USD - LIMIT_USD
-    )
+    return Fault(code, is_over_limit(), message, USD - LIMIT_USD)
 
 
 def _bid_amounts(bids: pl.DataFrame, registered: pl.DataFrame, values: TariffValues) -> Results:
@@ -76,7 +75,25 @@ def _registered_amounts(registered: pl.DataFrame, values: TariffValues) -> Resul
     section = pl.when(KIND == "transition").then(pl.lit("§39.6.1.7")).otherwise(pl.lit("§39.6.1.6"))
     share = values.number("registered_cost_cap_share")
     fault = _over_limit("registered_cost_above_limit", REGISTERED_COST, share, "the projected proxy cost", section)
-    return faults_in(registered.filter(market="IFM"), [fault], ("kind",))
+    from_usd = pl.col("lowered_from_usd")
+    lowered = pl.format(
+        "{} of {} was fixed through {}, and is now lowered to its limit of {} (§30.4.1.2(a), {}). If it was "
+        "registered anew since, give that value its own row in registered_costs.",
+        *(REGISTERED_COST, dollars(from_usd), "fixed_through", dollars(USD), section),
+    )
+    unchecked = pl.format(
+        "{} of {} settles as given, but CAISO lowers one that is above its limit (§30.4.1.2(a)), and that is not "
+        "known. It needs all the data of a proxy cost, and the gas_futures and GHG prices of the month before ({}).",
+        *(REGISTERED_COST, dollars(USD), section),
+    )
+    faults = [
+        fault,
+        Fault("registered_cost_lowered", from_usd.is_not_null(), lowered, from_usd - USD),
+        Fault(
+            "registered_cost_limit_unknown", IS_PAST_FIXED_DAYS & LIMIT_USD.is_null() & above(USD, 0), unchecked, USD
+        ),
+    ]
+    return faults_in(registered.filter(market="IFM"), faults, ("kind",))
 
 
 def _start_up_curves(
@@ -103,7 +120,7 @@ def _start_up_curves(
 def _registered_steps(registered: pl.DataFrame, proxy_view: pl.DataFrame) -> pl.DataFrame:
     """The down times in the master file: those of a registered cost, else those of `start_ups`."""
     step = (*UNIT_DAY, "down_minutes")
-    elected = registered.filter(kind="start_up", market="IFM").select(step)
+    elected = registered.filter(kind="start_up", market="IFM", is_own_step=True).select(step)
     given = proxy_view.filter(START_MINUTES.is_not_null(), market="IFM").select(step)
     both = pl.concat([elected, given.join(elected, on=UNIT_DAY, how="anti", nulls_equal=True)])
     return both.group_by(UNIT_DAY).agg(registered_steps=DOWN_MINUTES)

@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from schemas.calendar import days_after
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
@@ -11,8 +10,8 @@ from transforms.core.outputs import dollars, merge, warning
 from transforms.costs.checks.commitment import DOWN_MINUTES, REGISTERED_COST, USD
 from transforms.costs.checks.faults import Fault, faults_in
 from transforms.costs.lookups import DAY, on_days_of
+from transforms.costs.registered import VALUE, with_fixed_days
 
-_VALUE = ["resource_id", "config_id", "to_config_id", "kind", "down_minutes"]
 _FIRST_DAY = pl.col("first_day")
 
 
@@ -36,15 +35,12 @@ def _not_use_limited(daily: pl.DataFrame, units: pl.DataFrame, values: TariffVal
 
 def _changed_early(registered: pl.DataFrame, daily: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
     """Days within a value's first 30 on which another value stands, or none. A switch to proxy costs is allowed."""
-    repeats = (USD.shift() == USD) & (days_after(pl.col("last_day").shift(), 1) == _FIRST_DAY)
     fixed = (
-        registered.sort(_FIRST_DAY)
-        .with_columns(run=(~repeats.fill_null(False)).cum_sum().over(_VALUE))
-        .group_by(*_VALUE, "run")
-        .agg(_FIRST_DAY.min(), pl.col("switched_on").min(), fixed_usd=USD.first())
-        .with_columns(last_day=days_after(_FIRST_DAY, values.whole("registered_cost_min_days", _FIRST_DAY) - 1))
+        with_fixed_days(registered, values)
+        .group_by(*VALUE, first_day="set_on", last_day="fixed_through")
+        .agg(pl.col("switched_on").min(), fixed_usd=USD.first())
     )
-    value_day = [*_VALUE, "trading_day"]
+    value_day = [*VALUE, "trading_day"]
     days = (
         on_days_of(fixed, units)
         .join(units, on=RESOURCE_DAY, how="semi")
