@@ -187,3 +187,24 @@ def test_the_reason_gives_the_derivation():
         "30% of $4000.00, as the coordinator found the error. "
         "Imposed because its highest day, $1200.00, is more than $1000.00 (§37.11.1)."
     )
+
+
+@pytest.mark.parametrize(
+    ("peak", "dam_mwh", "due", "tolled"),
+    [
+        (["100,2025-02-10,estimated", "100,2025-06-02,actual"], 98, 1000, 0),  # lateness draws it all
+        (["100,2025-02-10,actual", "50,2025-06-02,actual"], 50, 600, 400),  # 30% of $2,000 each, up to $1,000
+        (["100,2025-02-10,actual", "90,2025-06-02,actual"], 80, 120, 240),
+    ],
+)
+def test_an_appeal_tolls_only_what_its_own_error_adds_to_the_day(peak, dam_mwh, due, tolled):
+    day, hour = "2025-02-03", "2025-02-03 09:00,2025-02-03 10:00"
+    dam = ["100,2025-02-10,actual", f"{dam_mwh},2025-06-02,actual"]
+    rows = [f"{name},{hour},{each}" for name, versions in (("DAM", dam), ("PEAK", peak)) for each in versions]
+    results = penalties(
+        meter="\n".join(["resource_id,start,end,mwh,submitted_on,quality", *rows]),
+        lmps=f"node,market,start,end,usd_per_mwh\nMID,RTD,{hour},40",
+        meter_errors=csv_of(meter_error(first_day=day, last_day=day, appeal="pending")),
+    )
+    amounts = results["meter_penalties"].sort("resource_id").select("penalty_usd", "tolled_usd")
+    assert amounts.rows() == [(0, tolled), (due, 0)]

@@ -6,13 +6,15 @@ from schemas.tariff import TariffValues
 from transforms.core import exact
 from transforms.core.outputs import dollars, figure
 from transforms.graph import SEEN, rule
-from transforms.penalties.enforcement import LIABLE, Bar, sentences
+from transforms.penalties.enforcement import LIABLE, ON_APPEAL, Bar, sentences
 from transforms.penalties.late_actuals import final_deadline, late_data_penalty
 from transforms.penalties.meter_versions import ACTUAL_ON
 
 BY_PERCENTAGE = pl.col("method") == "percentage"
 VALUE_USD, LATE_USD = pl.col("value_usd"), pl.col("late_usd")
 _COORDINATOR_DAY = ["trading_day", "sc_id"]
+_SHARERS = [*_COORDINATOR_DAY, "appealed"]
+_APPEALED, _OTHERS_CENTS = pl.col("appealed"), pl.col("others_cents")
 _DAY_VALUE_USD, _DAY_USD = pl.col("day_value_usd"), pl.col("day_usd")
 
 
@@ -31,19 +33,25 @@ def is_per_coordinator(values: TariffValues) -> pl.Expr:
 def coordinator_penalty(errors: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """A day's meter penalty is one for each coordinator, and is shared among its errors by their value.
 
-    A coordinator's day draws one meter penalty. Sharing it by value, or equally if there is none, is our own way.
+    A coordinator's day draws one meter penalty. Sharing it by value, or equally if there is none, is our own way. An
+    appeal tolls only what the day would not draw without the errors that are appealed.
     """
     errors = errors.with_row_index("row")
-    sharing = errors.filter(LIABLE, is_per_coordinator(values)).with_columns(
-        day_value_usd=exact.total(VALUE_USD).over(_COORDINATOR_DAY),
-        day_gross_usd=exact.total(pl.col("gross_usd")).over(_COORDINATOR_DAY),
-        day_actual_on=ACTUAL_ON.max().over(_COORDINATOR_DAY),
-        day_errors=pl.len().over(_COORDINATOR_DAY),
+    sharing = errors.filter(LIABLE, is_per_coordinator(values)).with_columns(appealed=ON_APPEAL)
+    sharing = sharing.with_columns(
+        day_value_usd=_of_day(exact.total(VALUE_USD)),
+        day_late_usd=_of_day(LATE_USD.max()),
+        day_gross_usd=_of_day(exact.total(pl.col("gross_usd"))),
+        day_actual_on=_of_day(ACTUAL_ON.max()),
+        day_errors=_of_day(pl.len()),
     )
-    sharing = sharing.with_columns(day_usd=daily_penalty(_DAY_VALUE_USD, LATE_USD.max().over(_COORDINATOR_DAY), values))
-    weight = pl.when(exact.above(_DAY_VALUE_USD, 0)).then(VALUE_USD).otherwise(1.0)
-    cents = exact.to_cents(_DAY_USD, pl.col("day_gross_usd"))
-    shares = exact.allocate(sharing, cents, weight, _COORDINATOR_DAY, ["resource_id", "error_id"])
+    sharing = sharing.with_columns(day_usd=daily_penalty(_DAY_VALUE_USD, pl.col("day_late_usd"), values))
+    day_cents = exact.to_cents(_DAY_USD, pl.col("day_gross_usd"))
+    due_anyway = pl.when(~_APPEALED).then(day_cents).max().over(_COORDINATOR_DAY)
+    sharing = sharing.with_columns(others_cents=pl.when(_APPEALED).then(due_anyway))
+    weight = pl.when(exact.above(exact.total(VALUE_USD).over(_SHARERS), 0)).then(VALUE_USD).otherwise(1.0)
+    cents = day_cents - _OTHERS_CENTS.fill_null(0)
+    shares = exact.allocate(sharing, cents, weight, _SHARERS, ["resource_id", "error_id"])
     shared = sharing.join(shares.select("row", "share_cents"), on="row", how="left").select(
         "row", share_usd=pl.col("share_cents").fill_null(0) / 100, share_reason=_derivation(values)
     )
@@ -74,6 +82,11 @@ def later_rules_used(penalties: pl.DataFrame, values: TariffValues) -> pl.DataFr
     return pl.concat(penalties.filter(used).select("trading_day", rule=pl.lit(name)) for name, used in uses.items())
 
 
+def _of_day(aggregate: pl.Expr) -> pl.Expr:
+    """Over the coordinator's day; for an error that is not appealed, as if the appeals were won."""
+    return pl.when(_APPEALED).then(aggregate.over(_COORDINATOR_DAY)).otherwise(aggregate.over(_SHARERS))
+
+
 def _derivation(values: TariffValues) -> pl.Expr:
     actual_on, daily = pl.col("day_actual_on"), dollars(values.number("meter_penalty_usd_per_day"))
     missed = pl.when(final_deadline(values) < actual_on).then(final_deadline(values)).otherwise("deadline")
@@ -81,6 +94,7 @@ def _derivation(values: TariffValues) -> pl.Expr:
     share = figure(values.number("meter_penalty_sc_share") * 100)
     lesser = pl.format("The lower of {} and {}% of {}.", daily, share, dollars(_DAY_VALUE_USD))
     among = pl.format("That is for the coordinator's day, and its {} errors share it by value.", "day_errors")
+    rest = pl.format("Errors that are not appealed draw {} of that by themselves.", dollars(_OTHERS_CENTS / 100))
     is_set = values.is_given("meter_materiality_mwh") | values.is_given("meter_materiality_share")
     unset = (
         "CAISO forgives small errors, by a threshold that we could not confirm; none is forgiven here until you set "
@@ -88,6 +102,6 @@ def _derivation(values: TariffValues) -> pl.Expr:
     )
     return sentences(
         pl.coalesce(late, pl.when(method="per_day").then(daily + " a day.").otherwise(lesser)),
-        pl.when(pl.col("day_errors") > 1).then(among),
+        pl.coalesce(rest, pl.when(pl.col("day_errors") > 1).then(among)),
         pl.when(actual_on.is_null(), values.number("meter_materiality_mwh").is_not_null(), ~is_set).then(pl.lit(unset)),
     )

@@ -15,6 +15,7 @@ from transforms.core import names, outputs
 
 OUTCOME, REASON = pl.col("outcome"), pl.col("reason")
 LIABLE = OUTCOME.is_null()
+ON_APPEAL = pl.col("appeal").eq_missing("pending")
 _EXCUSE = pl.col("excuse")
 EXCUSE_IN_WORDS = pl.format("{} ({})", _EXCUSE, _EXCUSE.replace(EXCUSES))
 _DAY, _DISCOVERED_ON, _INVESTIGATED_ON = pl.col("trading_day"), pl.col("discovered_on"), pl.col("investigated_on")
@@ -55,7 +56,7 @@ def general_bars(values: TariffValues, wholly_excused: pl.Expr = pl.lit(True)) -
 
 def assessed(rows: pl.DataFrame) -> pl.DataFrame:
     """The rows that are still liable are imposed, or tolled while FERC hears an appeal (§37.8.10)."""
-    tolled = LIABLE & pl.col("appeal").eq_missing("pending")
+    tolled = LIABLE & ON_APPEAL
     return rows.with_columns(
         outcome=pl.when(tolled).then(pl.lit("tolled")).otherwise(OUTCOME.fill_null("imposed")),
         reason=sentences(REASON, pl.when(tolled).then(pl.lit("Tolled until FERC decides the appeal (§37.8.10)."))),
