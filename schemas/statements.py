@@ -42,10 +42,10 @@ class Deadlines:
     def published_on(self) -> pl.Expr:
         """As given, or else as expected."""
         counts = (pl.when(_STATEMENT.eq(name)).then(self._count(f"statement_{_plain(name)}")) for name in STATEMENTS)
-        return pl.coalesce(_GIVEN, self._after(_DAY, pl.coalesce(counts), earliest=False)).alias("published_on")
+        return pl.coalesce(_GIVEN, self._after(_DAY, pl.coalesce(counts))).alias("published_on")
 
     def dispute_by(self) -> pl.Expr:
-        last_day = self._after(self.published_on(), self._count("dispute"), earliest=True)
+        last_day = self._after(self.published_on(), self._count("dispute"))
         return pl.when(_STATEMENT.ne_missing(_FINAL)).then(last_day).alias("dispute_by")
 
     def days_before(self, day: pl.Expr, business_days: int) -> pl.Expr:
@@ -63,15 +63,14 @@ class Deadlines:
         )
         rows = rows.with_columns(self.published_on(), self.dispute_by(), pl.col("received").fill_null(False))
         last = pl.when("in_cycle").then(_GIVEN.max().over(_DAY.dt.truncate("1w"), "statement"))
-        issued_on = calendar.days_after(last, (_WEDNESDAY - last.dt.weekday()) % 7)
+        wednesday = calendar.days_after(last, (_WEDNESDAY - last.dt.weekday()) % 7)
+        issued_on = wednesday.dt.add_business_days(0, holidays=self.sure_holidays, roll="forward")
         return (
             rows.with_columns(
                 invoice_issued_on=pl.when(self._count("invoice_due").is_not_null()).then(issued_on),
                 changes_only=_STATEMENT.is_in(CHANGES_ONLY).fill_null(False),
             )
-            .with_columns(
-                invoice_due_on=self._after(pl.col("invoice_issued_on"), self._count("invoice_due"), earliest=True)
-            )
+            .with_columns(invoice_due_on=self._after(pl.col("invoice_issued_on"), self._count("invoice_due")))
             .filter(_DAY.is_in(wanted.implode()), pl.col("received") | _GIVEN.is_not_null())
             .select(dtypes_of(StatementCalendar).names())
             .sort("trading_day", "published_on", "statement")
@@ -80,9 +79,8 @@ class Deadlines:
     def _count(self, of: str) -> pl.Expr:
         return self.values.whole(f"{of}_business_days")
 
-    def _after(self, day: pl.Expr, count: pl.Expr, *, earliest: bool) -> pl.Expr:
-        holidays = self.sure_holidays if earliest else self.holidays
-        return day.dt.add_business_days(count, holidays=holidays, roll="backward")
+    def _after(self, day: pl.Expr, count: pl.Expr) -> pl.Expr:
+        return day.dt.add_business_days(count, holidays=self.sure_holidays, roll="backward")
 
 
 def _plain(statement: str) -> str:

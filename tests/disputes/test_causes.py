@@ -111,6 +111,13 @@ def test_a_pattern(causes, unit, pattern, usd):
     assert causes(unit) == {("pattern", pattern, usd)}
 
 
+def test_a_shift_is_named_by_the_way_that_our_values_move(causes):
+    # The $50 of the next hour has to move back, to price the hour from 10:00.
+    [(label, detail)] = causes("SHIFTED", "iso_value, detail")
+    assert label == "our prices an hour earlier"
+    assert detail.startswith("Settling with our prices an hour earlier gives")
+
+
 def test_of_a_code_that_the_statement_lacks_a_lead_must_take_the_whole_line_away(causes):
     assert causes("NO_LINE") == {("determinant", "ifm_spinning_usd_per_mw", 50)}
     [(kind, usd, detail)] = causes("LEFT_OUT", "kind, explained_usd, detail")

@@ -177,3 +177,19 @@ def test_the_holidays_can_be_changed(holidays, dispute_by):
     received = received.with_columns(trading_day=date(2021, 11, 17), published_on=date(2021, 12, 2))
     calendar = Deadlines.of(TariffValues(), changes).calendar([], received)
     assert calendar.filter("received")["dispute_by"].to_list() == [dispute_by]
+
+
+def expected(day, statement, *columns):
+    deadlines = Deadlines.of(TariffValues(), tables()["statement_holidays"])
+    return deadlines.calendar([day], COMPARED_LINES.frame([])).filter(statement=statement).select(columns).row(0)
+
+
+def test_an_expected_deadline_counts_the_publication_the_early_way_too():
+    # Columbus Day is among the first nine days, and Veterans Day among the next 22.
+    assert expected(date(2025, 10, 6), "T+9B", "published_on", "dispute_by") == (date(2025, 10, 17), date(2025, 11, 18))
+
+
+def test_an_invoice_is_not_issued_on_a_holiday():
+    # Sunday 8 December comes out on Thursday the 19th, and the next Wednesday is Christmas Day.
+    dates = expected(date(2024, 12, 2), "T+9B", "invoice_issued_on", "invoice_due_on")
+    assert dates == (date(2024, 12, 26), date(2025, 1, 2))
