@@ -200,7 +200,10 @@ class GeneratedBids(Model):
     from_mw: float = column("Start of the segment, MW")
     to_mw: float = column("End of the segment, MW")
     usd_per_mwh: float = column("The price; null for a self-schedule, or if the proxy cost is unknown", optional=True)
-    basis: str = column("What is inserted", choices=("proxy_cost", "last_segment", "self_schedule"))
+    basis: str = column(
+        "What is inserted: energy at proxy cost or at the price of the segment below or above, or a self-schedule",
+        choices=("proxy_cost", "last_segment", "next_segment", "self_schedule"),
+    )
     reason: str = column("What it covers", choices=GENERATED_BID_REASONS)
     section: str = _section()
 

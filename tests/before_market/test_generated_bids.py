@@ -41,7 +41,7 @@ def said(results):
 
 
 def test_a_bid_is_extended_to_ra_capacity_at_proxy_cost_and_one_warning_points_to_it():
-    results = settle("IFM,50,80,60,", "RTM,50,120,60,", ra=120)
+    results = settle("IFM,50,80,15,", "RTM,50,120,15,", ra=120)
     assert generated(results, "IFM") == [(80, 100, 20, "must_offer"), (100, 120, 35, "must_offer")]
     assert generated(results, "RTM") == []
     (text,) = said(results)
@@ -49,9 +49,28 @@ def test_a_bid_is_extended_to_ra_capacity_at_proxy_cost_and_one_warning_points_t
     assert "generated_bids" in text
 
 
+@pytest.mark.parametrize(
+    ("bids", "expected"),
+    [
+        (["IFM,50,80,25,"], [(80, 100, 25), (100, 120, 35)]),
+        (["IFM,50,80,60,"], [(80, 100, 60), (100, 120, 60)]),
+        (["IFM,80,120,12,"], [(50, 80, 12)]),
+        (["IFM,50,80,22,", "IFM,110,120,30,"], [(80, 100, 22), (100, 110, 30)]),
+    ],
+)
+def test_a_generated_bid_never_makes_the_curve_fall(bids, expected):
+    assert [row[:3] for row in generated(settle(*bids, ra=120), "IFM")] == expected
+
+
+def test_a_last_segment_is_not_extended_below_the_energy_generated_before_it():
+    results = settle("RTM,100,110,15,TWO", "RTM,50,90,15,ONE", ra=140, awards=["IFM,energy,120,"], **STAGES)
+    in_the_hour = results["generated_bids"].filter(market="RTM", from_mw=120)
+    assert in_the_hour.select("to_mw", "usd_per_mwh").rows() == [(140, 35)]
+
+
 def test_southern_california_gas_takes_the_scalar_of_commitment_costs():
     results = settle(
-        "IFM,50,150,60,",
+        "IFM,50,150,15,",
         ra=150,
         resources="resource_id,sc_id,node,technology,pmin_mw,pmax_mw,fuel_region\nU,S,N,steam,50,150,SOUTH",
         operating_points="resource_id,mw,avg_btu_per_kwh\nU,50,10000\nU,150,10000",
@@ -64,12 +83,12 @@ def test_southern_california_gas_takes_the_scalar_of_commitment_costs():
 
 
 def test_a_use_limited_unit_is_left_alone():
-    assert settle("IFM,50,80,60,", ra=120, use_limited="yes")["generated_bids"].is_empty()
+    assert settle("IFM,50,80,15,", ra=120, use_limited="yes")["generated_bids"].is_empty()
 
 
 def test_cpm_capacity_adds_to_the_obligation_and_a_derate_lowers_it():
     results = settle(
-        "IFM,50,80,60,",
+        "IFM,50,80,15,",
         ra=70,
         cpm_designations="designation_id,resource_id,kind,status,first_day,last_day,mw\n"
         "D,U,system,accepted,2016-07-01,2016-07-31,30",
@@ -83,15 +102,15 @@ def test_cpm_capacity_adds_to_the_obligation_and_a_derate_lowers_it():
     ("bids", "awards", "expected"),
     [
         ([], ["IFM,energy,90,"], [(0, 90, "day_ahead_schedule")]),
-        (["RTM,50,70,60,"], ["IFM,energy,90,"], [(70, 90, 20, "day_ahead_schedule")]),
-        (["RTM,50,90,60,"], ["IFM,energy,90,"], []),
-        (["RTM,80,150,60,"], ["IFM,energy,90,", "FMM,energy,90,60"], [(60, 80, "gap")]),
-        (["RTM,50,90,60,"], ["IFM,energy,90,", "IFM,spinning,10,"], [(90, 100, 20, "reserves")]),
-        (["RTM,50,100,60,"], ["IFM,energy,90,", "IFM,ruc,30,"], [(100, 120, 35, "ruc")]),
+        (["RTM,50,70,15,"], ["IFM,energy,90,"], [(70, 90, 20, "day_ahead_schedule")]),
+        (["RTM,50,90,15,"], ["IFM,energy,90,"], []),
+        (["RTM,80,150,15,"], ["IFM,energy,90,", "FMM,energy,90,60"], [(60, 80, "gap")]),
+        (["RTM,50,90,15,"], ["IFM,energy,90,", "IFM,spinning,10,"], [(90, 100, 20, "reserves")]),
+        (["RTM,50,100,15,"], ["IFM,energy,90,", "IFM,ruc,30,"], [(100, 120, 35, "ruc")]),
     ],
 )
 def test_real_time_bids_must_cover_day_ahead_awards(bids, awards, expected):
-    results = settle("IFM,50,150,60,", *bids, awards=awards)
+    results = settle("IFM,50,150,15,", *bids, awards=awards)
     assert (generated(results, "RTM"), generated(results, "IFM")) == (expected, [])
     assert len(said(results)) == bool(bids and expected)  # with no real-time bid at all, they were not delivered
 
@@ -101,7 +120,7 @@ def test_a_day_with_no_bids_at_all_is_not_faulted():
 
 
 def test_an_unknown_cost_is_null_and_is_said():
-    results = settle("IFM,50,80,60,", ra=120, points=POINTS[:2])
+    results = settle("IFM,50,80,15,", ra=120, points=POINTS[:2])
     assert generated(results, "IFM") == [(80, 100, 20, "must_offer"), (100, 120, "must_offer")]
     assert "has no price" in said(results)[0]
 

@@ -22,7 +22,7 @@ def run(*bids, limits=(), **more):
         padded = (row + "," * (4 - row.count(",")) for row in limits)
         more["locational_limits"] = csv("node,limit_mw,kind,nodal_factor,node_group", padded)
     virtual_bids = csv("sc_id,node,direction,start,end,from_mw,to_mw,usd_per_mwh", bids)
-    return called(virtual_bid_limits, virtual_bids=virtual_bids, resources=RESOURCES, **more)
+    return called(virtual_bid_limits, virtual_bids=virtual_bids, **{"resources": RESOURCES} | more)
 
 
 def breaches(results):
@@ -75,3 +75,38 @@ def test_what_cannot_be_checked_or_would_be_refused_is_said():
     assert codes(run(bid("TIE", 5), limits=["TIE,0,intertie"])) == ["virtual_bid_on_closed_intertie"]
     assert codes(run(bid("PLANT", 0.5))) == ["virtual_bid_segment_too_small"]
     assert codes(run(bid("PLANT", 1, price=1001))) == ["virtual_bid_price_out_of_range"]
+
+
+AWARDS = "resource_id,market,start,end,product,mw,self_schedule_mw"
+
+
+def physical_mw(results):
+    return results["nodal_limit_ranking"].filter(virtual_mw=10)["physical_mw"].item()
+
+
+@pytest.mark.parametrize(
+    ("award", "mw"),
+    [
+        (f"B,IFM,{HOUR},energy,70,60", 100 + 60),
+        (f"A,IFM,{HOUR},energy,70,40", 100),  # its curve lies on top of the self-schedule
+        (f"B,FMM,{HOUR},energy,70,60", 100),
+        (f"B,IFM,{HOUR},spinning,20,20", 100),
+    ],
+)
+def test_a_day_ahead_self_schedule_is_a_bid(award, mw):
+    curve = f"resource_id,market,start,end,from_mw,to_mw,usd_per_mwh\nA,IFM,{HOUR},40,100,30"
+    assert physical_mw(run(bid("PLANT", 10), awards=csv(AWARDS, [award]), energy_bids=curve)) == mw
+
+
+@pytest.mark.parametrize(
+    ("pmin_mw", "market", "award", "mw"),
+    [(-150, "IFM", "0,", 150), (-150, "RTM", "0,", 0), (-150, "IFM", "-90,-90", 150), (0, "RTM", "-90,", 90)],
+)
+def test_a_pump_bids_its_pumping_level(pmin_mw, market, award, mw):
+    results = run(
+        bid("DAM", 10),
+        resources=f"{RESOURCES}\nP,S,DAM,pumped_storage,{pmin_mw},200",
+        pump_bids=f"resource_id,market,trading_day,pumping_usd_per_hour\nP,{market},2016-07-12,900",
+        awards=csv(AWARDS, [f"P,IFM,{HOUR},energy,{award}"]),
+    )
+    assert physical_mw(results) == mw

@@ -14,4 +14,5 @@ def days_read(
     """By table. `tables` holds those that are not stored by day."""
     virtual = set(days_of("virtual_bids"))
     ahead = days_ahead(tables, days_of("energy_bids"), settled)
-    return {"virtual_bids": virtual, "energy_bids": {*virtual, *ahead, *reference_days(tables["net_benefits_months"])}}
+    with_bids = {*virtual, *ahead, *reference_days(tables["net_benefits_months"])}
+    return {**dict.fromkeys(("virtual_bids", "awards", "pump_bids"), virtual), "energy_bids": with_bids}

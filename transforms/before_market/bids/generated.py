@@ -9,7 +9,7 @@ from schemas.tariff import TariffValues
 from transforms.before_market.bids.duties import DUTIES, doubtful_hours
 from transforms.before_market.bids.hours import HOUR_END, HOUR_START
 from transforms.before_market.bids.insertions import Hour, Segment, Unit, insertions
-from transforms.before_market.bids.proxy_prices import at_proxy_cost
+from transforms.before_market.bids.proxy_prices import at_proxy_cost, never_falling
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import figure, merge, result, warning
 from transforms.costs.indices import PriceIndices
@@ -42,19 +42,19 @@ def generated_bids(
     """
     if all(tables[name].is_empty() for name in ("energy_bids", "capacity", "cpm_designations")):
         return {}
-    segments = _in_spans(_inserted(doubtful_hours(tables, units), units))
+    alike = doubtful_hours(tables, units).group_by(_ALIKE).agg("hour").with_row_index("at")
+    segments = _inserted(alike, units)
     if segments.is_empty():
         return {}
     if not (unpriced := segments.filter(_AT_PROXY_COST)).is_empty():
-        segments = pl.concat(
-            [segments.filter(~_AT_PROXY_COST), at_proxy_cost(unpriced, tables, units, price_indices, values)]
-        )
+        priced = at_proxy_cost(unpriced, tables, units, price_indices, values)
+        segments = never_falling(pl.concat([segments.filter(~_AT_PROXY_COST), priced]), alike)
+    segments = _in_spans(segments.join(alike.select("at", "hour"), on="at").drop("at").explode("hour"))
     return merge(result("generated_bids", segments), _findings(_unsaid(segments, bid_findings), tables, units))
 
 
-def _inserted(hours: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """Most of a unit's hours are alike, and are worked out once."""
-    alike = hours.group_by(_ALIKE).agg("hour")
+def _inserted(alike: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """Most of a unit's hours are alike, and are worked out once, under one number `at`."""
     runnable = units.filter(pl.col("config_id").is_not_null() == pl.col("multi_stage"))
     of_plant = runnable.join(alike, on=RESOURCE_DAY, how="semi").sort("unit").select(*RESOURCE_DAY, *Unit._fields)
     plants = {key: [Unit(*row) for row in rows] for key, rows in of_plant.rows_by_key(RESOURCE_DAY).items()}
@@ -66,8 +66,7 @@ def _inserted(hours: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
         )
     ]
     segments = pl.DataFrame(found, {"at": pl.UInt32, **_SEGMENT}, orient="row")
-    subjects = alike.select(*RESOURCE_DAY, "market", "hour").with_row_index("at")
-    return segments.join(subjects, on="at").drop("at").explode("hour")
+    return segments.join(alike.select("at", *RESOURCE_DAY, "market"), on="at")
 
 
 def _in_spans(hours: pl.DataFrame) -> pl.DataFrame:

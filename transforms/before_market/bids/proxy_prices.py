@@ -4,13 +4,14 @@ import polars as pl
 
 from schemas.input_table import Tables
 from schemas.tariff import TariffValues
-from transforms.core.exact import above
+from transforms.core.exact import above, below
 from transforms.core.fleet import UNIT_DAY
 from transforms.costs.deb_options import with_plant_curves
 from transforms.costs.indices import PriceIndices
 from transforms.costs.lookups import named
 from transforms.costs.rates import rates_in_force
 from transforms.costs.variable_cost import operating_points, variable_cost_curves
+from transforms.graph import R, rule
 
 _CURVE = [*UNIT_DAY, "market"]
 _FROM_MW, _TO_MW = pl.col("from_mw"), pl.col("to_mw")
@@ -37,3 +38,27 @@ def at_proxy_cost(
         .filter(above(_TO_MW, _FROM_MW))
         .select(segments.columns)
     )
+
+
+@rule("§30.5.2.1", R)
+def never_falling(segments: pl.DataFrame, alike: pl.DataFrame) -> pl.DataFrame:
+    """Generated energy costs no less than the segment below it, and no more than a bid above it.
+
+    A supply curve must not fall, so the proxy cost gives way to the prices that were bid.
+    """
+    price, curve, is_bid = pl.col("usd_per_mwh"), ["at", "config_id"], pl.col("basis").is_null()
+    bids = alike.select("at", "segments").explode("segments").drop_nulls().unnest("segments")
+    ceiling = pl.when(is_bid).then(price).backward_fill().over(curve)
+    floor = price.cum_max().over(curve)
+    return (
+        pl.concat([segments, bids], how="diagonal")
+        .sort("from_mw", "to_mw")
+        .with_columns(_repriced(above(price, ceiling), ceiling, "next_segment"))
+        .with_columns(_repriced(below(price, floor) & ~is_bid, floor, "last_segment"))
+        .filter(~is_bid)
+    )
+
+
+def _repriced(where: pl.Expr, price: pl.Expr, basis: str) -> list[pl.Expr]:
+    changes = {"usd_per_mwh": price, "basis": pl.lit(basis)}
+    return [pl.when(where).then(new).otherwise(name).alias(name) for name, new in changes.items()]

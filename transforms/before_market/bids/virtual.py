@@ -7,7 +7,7 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.before_market.bids.hours import hourly
 from transforms.before_market.bids.locations import locations, on_closed_interties, without_limit
-from transforms.before_market.bids.nodal_limits import nodal_limit_ranking
+from transforms.before_market.bids.nodal_limits import nodal_limit_ranking, physical_bids
 from transforms.before_market.bids.position_limits import position_limit_breaches
 from transforms.core.exact import above, below
 from transforms.core.fleet import in_force
@@ -23,6 +23,8 @@ def virtual_bid_limits(
     virtual_bids: pl.DataFrame,
     locational_limits: pl.DataFrame,
     energy_bids: pl.DataFrame,
+    awards: pl.DataFrame,
+    pump_bids: pl.DataFrame,
     resources: pl.DataFrame,
     values: TariffValues,
 ) -> Results:
@@ -41,7 +43,7 @@ def virtual_bid_limits(
     )
     return merge(
         position_limit_breaches(highest_points, located, values),
-        nodal_limit_ranking(highest_points, energy_bids, plants, located),
+        nodal_limit_ranking(highest_points, physical_bids(energy_bids, awards, pump_bids, plants), located),
         on_closed_interties(virtual_bids, located),
         without_limit(virtual_bids, located),
         _invalid_segments(virtual_bids, values),
