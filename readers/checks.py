@@ -30,9 +30,8 @@ def check_rows(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hou
             "trading_day" if by_hour and rule.column in ("start", "end") else rule.column, where, f"{rule.cure}."
         )
     if table.timing is Timing.INTERVALS and rows.height:
-        # A long span is stored as a row a day.
         days = rows.select((_MICROSECONDS // _DAY_MICROSECONDS).clip(0, limits.SPAN_DAYS).sum()).item()
-        limits.check_count("days in all its spans", days, limits.ROWS // 5)
+        limits.check_count("days in all its spans", days, limits.ALL_SPANS_DAYS)
 
 
 def _limits(table: InputTable) -> Iterator[Rule]:

@@ -1,6 +1,6 @@
 """Reading a file: its format is known by its content, and it gives one reading for each table that it holds."""
 
-import re
+import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,10 +11,9 @@ import polars as pl
 from readers import caiso, limits, tables
 from readers.caiso.xml import read_markup
 from readers.conflicts import within_file
-from readers.containers import archive, workbook
+from readers.containers import archive, oversize, parquet, workbook
 from readers.containers.delimited import read_delimited
-from readers.containers.encodings import as_utf8
-from readers.containers.typed import read_parquet
+from readers.containers.encodings import as_utf8, is_markup
 from readers.finding import is_no_input
 from readers.header import Wanted
 from readers.identify import table_called, table_named
@@ -57,7 +56,7 @@ class _FileReader:
     def _by_content(self, content: bytes, place: Place) -> Iterator[Reading]:
         if what := next((what for start, what in _NOT_READ.items() if content.startswith(start)), None):
             raise Refusal(f"this is {what}")
-        if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if content.startswith(archive.MARKS):
             yield from self._packed(content, place)
         elif layouts := choosing.for_file(self.settings.layouts, place):
             for name, layout in layouts.items():
@@ -68,17 +67,17 @@ class _FileReader:
                 yield tables.read_sheet(sheet, place, self.settings, self.table)
 
     def _sheets(self, content: bytes, encoding: str | None, wanted: Wanted) -> Iterable[Sheet]:
-        if content.startswith(b"PAR1"):
-            return [read_parquet(content)]
+        if content.startswith(parquet.MARK):
+            return [parquet.read_parquet(content)]
         text, assumed = as_utf8(content, encoding or self.settings.encoding)
         if not text or text.isspace():
             raise Refusal("it is empty. Export it again, or remove it.")
-        return read_markup(text) if re.match(rb"\s*<[?!a-zA-Z]", text) else [read_delimited(text, assumed, wanted)]
+        return read_markup(text) if is_markup(text) else [read_delimited(text, assumed, wanted)]
 
     def _packed(self, content: bytes, place: Place) -> Iterator[Reading]:
         packed = archive.open_archive(content, self.unpacked)
         if workbook.is_workbook(packed):
-            yield from self._workbook(list(workbook.read_workbook(content, packed)), place)
+            yield from self._workbook(workbook.read_workbook(content, packed), place)
             return
         if place.depth >= limits.ARCHIVE_DEPTH:
             raise Refusal(f"archives may be nested {limits.ARCHIVE_DEPTH} deep at most. Unpack it.")
@@ -87,7 +86,15 @@ class _FileReader:
         for member in sorted(packed.infolist(), key=lambda each: each.filename):
             path = PurePosixPath(member.filename.replace("\\", "/"))
             if not member.filename.endswith("/") and not any(is_no_input(part) for part in path.parts if part != ".."):
-                yield from self.read(archive.read_member(packed, member), place.in_archive(member.filename))
+                inside = place.in_archive(member.filename)
+                yield from self._noting_refusal(partial(self._member, packed, member, inside), inside)
+
+    def _member(self, packed: zipfile.ZipFile, member: zipfile.ZipInfo, place: Place) -> Iterator[Reading]:
+        with archive.refusing_damage("ZIP or XLSX file"), packed.open(member) as file:
+            oversize.refuse_if_past_a_limit(file, member.file_size)
+            file.seek(0)
+            content = file.read(member.file_size + 1)
+        return self._by_content(content, place)
 
     def _workbook(self, worksheets: Sequence[workbook.Worksheet], place: Place) -> Iterator[Reading]:
         layouts, described = choosing.for_file(self.settings.layouts, place), set()
@@ -96,7 +103,7 @@ class _FileReader:
             if not fitting:
                 titles = ", ".join(each.title for each in worksheets)
                 raise Refusal(f"the layout {name} names the sheet {layout.sheet}, and it has {titles}. Mend either.")
-            for each, own in fitting:
+            for each, own in (pair for pair in fitting if not pair[0].grid.is_hidden or pair[0].title == layout.sheet):
                 described.add(each.title)
                 yield from self._described(each.sheets, place.in_sheet(each.title), name, own)
         for each in (each for each in worksheets if each.title not in described and not each.is_of_notes):
@@ -105,18 +112,27 @@ class _FileReader:
 
     def _worksheet(self, worksheet: workbook.Worksheet, place: Place, has_layouts: bool) -> Iterator[Reading]:
         """A sheet that is not named after a table may be a summary, and need not be read."""
+        if worksheet.grid.is_hidden:
+            text = "it is hidden, and so is passed over. To have it read, unhide it."
+            self.passed_over.append(Refusal(text).within(member=place.member))
+            self.warnings.append(f"{place.member}: {text}")
+            return
         (sheet,) = worksheet.sheets(Wanted())
         is_named = table_named(worksheet.title) is not None
         if has_layouts and not is_named and not tables.shows_a_table(sheet):
             self.warnings.append(f"{place.member}: no layout describes it, so it is passed over.")
             return
         try:
-            yield tables.read_sheet(sheet, place, self.settings, self.table)
+            reading = tables.read_sheet(sheet, place, self.settings, self.table)
         except Refusal as refusal:
             if is_named or tables.is_meant_as_a_table(sheet) or not tables.is_of_the_header(refusal, sheet):
+                sheet.refuse_uncalculated()  # the likely cause
                 raise
             self.passed_over += [refusal.within(member=place.member)] if sheet.names else []
             self.warnings.append(f"{place.member}: it has no table's header, and is passed over.")
+        else:
+            sheet.refuse_uncalculated(but=() if reading.ignored is None else reading.ignored.columns)
+            yield reading
 
     def _described(
         self, sheets: Callable[[Wanted], Iterable[Sheet]], place: Place, name: str, layout: Layout
@@ -130,7 +146,9 @@ def read_file(
     """`table` names the table of a file, or of those of its members and sheets whose names do not."""
     reader = _FileReader(settings or ReadingSettings(), table_called(table) if isinstance(table, str) else table)
     try:
-        limits.check_size("it", path.stat().st_size, limits.FILE_BYTES)
+        limits.check_size("it", size := path.stat().st_size, limits.FILE_BYTES)
+        with path.open("rb") as file:
+            oversize.refuse_if_past_a_limit(file, size)
         found = list(reader.read(path.read_bytes(), Place.of(path)))
         if reader.refusals or (reader.passed_over and not found):
             raise Refusal.of_all([*reader.refusals, *([] if found else reader.passed_over)])

@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 
+from readers import limits
 from readers.headings import HOURLY, OWN_SPELLINGS, is_a_heading
 from readers.reading import Problem, Refusal
 from readers.sheet import plain_name, squeezed
@@ -17,6 +19,7 @@ _CAISO_NAMES = (
     *("resourcebid_seq", "outage_mrid", "nature_of_work", "curtailment_mw", "res_id", "msmt_type"),
     *("interval_start", "interval_end", "interval_start_utc", "interval_end_utc", "ghg_allowance_price"),  # gridstatus
 )
+_SEARCHED_ROWS = 2_000
 _A_VALUE = re.compile(r"\s*[-($]*\d")
 
 
@@ -59,6 +62,17 @@ def header_at(rows: Sequence[Cells], wanted: Wanted) -> int | None:
             is_a_title = in_words and full is not None and best < full and scores[best] < 3
             return full if is_a_title else best
     return full if in_words else None
+
+
+def refuse_header_further_down(chosen: Cells, further: Iterable[tuple[int, Cells]], wanted: Wanted) -> None:
+    """Where the first rows hold nothing much like a header, the cause may be that there are too many titles."""
+    if (score := wanted.score(chosen)) > 3:
+        return
+    for line, row in islice(further, _SEARCHED_ROWS):
+        if _is_in_words(row) and wanted.score(row) > max(score, 2):
+            fix = "Delete some, or give its line as header_row in a layout."
+            text = f"this looks like the header, and the limit is {limits.TITLE_ROWS} rows above it. {fix}"
+            raise Refusal([Problem(text, line)])
 
 
 def _is_in_words(row: Cells) -> bool:

@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
+
+from readers.reading import Problem, Refusal
 
 LINE = "#line"  # no header can come to this name
 MEMBER = "#member"
@@ -39,6 +41,11 @@ class Sheet:
     """The cells above the header, by line."""
     merged: Mapping[str, str] = field(default_factory=dict)
     """For a column in which one merged cell fills several rows, the first such range."""
+    days_from_1904: bool = False
+    """The workbook counts its serial numbers so, as Excel for the Mac once did."""
+    uncalculated: tuple[Problem, ...] = ()
+    """For each column that has any, the first formula without a value."""
+    warnings: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -58,6 +65,11 @@ class Sheet:
         spread = {HEADING + name: HEADING + source for name, source in sources.items() if self.has(HEADING + source)}
         cells = self.cells.select(LINE, **sources, **spread)
         return replace(self, cells=cells, labels=labels, repeated=repeated, merged=merged)
+
+    def refuse_uncalculated(self, but: Collection[str] = ()) -> None:
+        """`but` are the labels of columns that are not read."""
+        if problems := [each for each in self.uncalculated if each.column not in but]:
+            raise Refusal(problems)
 
     def with_cells(self, cells: pl.DataFrame) -> "Sheet":
         return replace(self, cells=cells)

@@ -6,7 +6,7 @@ from functools import partial
 
 import polars as pl
 
-from readers import caiso
+from readers import caiso, limits
 from readers.header import Wanted, header_score
 from readers.identify import Taken, by_name, identify, table_called
 from readers.layouts import choosing
@@ -31,18 +31,19 @@ def read_described(
         for sheet in sheets(choosing.header_of(layout)):
             if not sheet.names:
                 raise Refusal("no header was found. Give its line as header_row in the layout, or 0 for none.")
-            yield _placed(read_own(taken.table, sheet, settings, layout), place, taken)
+            sheet.refuse_uncalculated()
+            yield _placed(read_own(taken.table, sheet, settings, layout), sheet, place, taken)
     except Refusal as refusal:
         raise refusal.taken_for(str(taken)) from None
 
 
 def read_sheet(sheet: Sheet, place: Place, settings: ReadingSettings, asked: InputTable | None) -> Reading:
     if not qualifies_its_values(sheet) and (reading := caiso.read_if_known(sheet, settings, place.names)):
-        return _placed(reading, place)
+        return _placed(reading, sheet, place)
     taken = None
     try:
         taken = _which(sheet, place, asked)
-        reading = _placed(read_own(taken.table, sheet, settings), place, taken)
+        reading = _placed(read_own(taken.table, sheet, settings), sheet, place, taken)
         return reading if reading.ignored is None else replace(reading, draft=_draft_for(sheet, place, taken))
     except Refusal as refusal:
         refusal = refusal.taken_for(str(taken)) if taken else refusal
@@ -78,16 +79,17 @@ def _which(sheet: Sheet, place: Place, table: InputTable | None) -> Taken:
     if not sheet.names:
         columns = [name for name, column in taken.table.columns.items() if column.required] if taken else []
         needs = f", such as {','.join(columns)}" if columns else ". If it is no input, take it out of the inbox"
-        raise Refusal([Problem(f"no header was found. Begin the file with a row of column names{needs}.", 1)])
+        text = f"no header was found, within the limit of {limits.TITLE_ROWS} rows above it."
+        raise Refusal([Problem(f"{text} Begin the file with a row of column names{needs}.", 1)])
     return taken or identify(sheet, place.names, place.folders)
 
 
-def _placed(reading: Reading, place: Place, taken: Taken | None = None) -> Reading:
+def _placed(reading: Reading, sheet: Sheet, place: Place, taken: Taken | None = None) -> Reading:
     member = pl.lit(place.member, pl.String)
     return Reading(
         reading.table,
         reading.rows.with_columns(member=member),
-        tuple(f"{place.member}, {each}" if place.member else each for each in reading.warnings),
+        tuple(f"{place.member}, {each}" if place.member else each for each in (*sheet.warnings, *reading.warnings)),
         reading.stamp or caiso.stamp_of(place.names),
         None if reading.ignored is None else reading.ignored.with_columns(member.alias(MEMBER)),
         str(taken) if taken else None,

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from readers import limits
 from readers.reading import Refusal
 
+MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+
 
 @dataclass
 class Unpacked:
@@ -52,8 +54,3 @@ def open_archive(content: bytes, unpacked: Unpacked) -> zipfile.ZipFile:
         archive = zipfile.ZipFile(io.BytesIO(content))
     unpacked.add(archive)
     return archive
-
-
-def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    with refusing_damage("ZIP or XLSX file"), archive.open(member) as file:
-        return file.read(member.file_size + 1)

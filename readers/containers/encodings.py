@@ -1,6 +1,7 @@
 """Text in any encoding, as UTF-8 with plain line ends."""
 
 import codecs
+import re
 
 from readers.reading import Problem, Refusal
 
@@ -25,6 +26,15 @@ def as_utf8(content: bytes, code_page: str | None) -> tuple[bytes, bool]:
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content, assumed
+
+
+def start_as_utf8(start: bytes) -> bytes:
+    """Of a file's first bytes, which may end within a character."""
+    return as_utf8(start.decode(_wide_encoding(start) or "utf-8", "ignore").encode(), None)[0]
+
+
+def is_markup(text: bytes) -> bool:
+    return re.match(rb"\s*<[?!a-zA-Z]", text) is not None
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -1,25 +1,10 @@
-"""Parquet files and frames in memory, whose cells may have types."""
-
-import io
+"""Frames, whose cells may have types."""
 
 import polars as pl
 
 from readers import limits
-from readers.containers.archive import refusing_damage
 from readers.reading import Refusal
 from readers.sheet import Sheet, lines_from
-
-
-def read_parquet(content: bytes) -> Sheet:
-    with refusing_damage("Parquet file"):
-        try:
-            scan = pl.scan_parquet(io.BytesIO(content))
-            rows, columns = scan.select(pl.len()).collect().item(), len(scan.collect_schema())
-            limits.check_count("rows", rows, limits.ROWS)
-            limits.check_count("cells", rows * columns, limits.CELLS)
-            return sheet_of(scan.collect())
-        except pl.exceptions.PanicException as error:
-            raise ValueError(error) from None
 
 
 def sheet_of(frame: pl.DataFrame) -> Sheet:

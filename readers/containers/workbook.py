@@ -1,39 +1,31 @@
-"""XLSX workbooks, one table a sheet. Cells become text, so an error cell such as #N/A cannot pass as an empty one."""
+"""XLSX workbooks, one table a sheet."""
 
-import io
 import re
-import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
 from itertools import product
-from typing import Any
 
 import polars as pl
 
 from readers import limits
-from readers.containers.archive import read_member, refusing_damage
-from readers.header import Wanted, header_at, refuse_data_above, titles_of
-from readers.reading import Refusal
+from readers.containers.workbook_cells import Grid, Rows, read_grids
+from readers.header import Wanted, header_at, refuse_data_above, refuse_header_further_down, titles_of
+from readers.reading import Problem, more_like_it, printable
 from readers.sheet import NO_SHEET, Sheet, names_of
 
 _NOTES = re.compile("help|readme|notes?|about|instructions|_.*", re.IGNORECASE)
-_LAST_ROW = 1_048_576  # Excel's
-_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
-_SERIAL_ONE = datetime(1900, 1, 1)  # what 24:00 becomes in a cell that holds only a time
-
-Rows = dict[int, list[str | None]]
+_CALCULATE = "Open the workbook in Excel and save it."
 
 
 @dataclass(frozen=True)
 class Worksheet:
-    title: str
-    rows: Rows
-    """By line, without the empty ones."""
-    merged: list[str]
+    grid: Grid
+
+    @property
+    def title(self) -> str:
+        return self.grid.title
 
     @property
     def is_of_notes(self) -> bool:
@@ -44,90 +36,65 @@ class Worksheet:
         return [self._sheet(wanted)]
 
     def _sheet(self, wanted: Wanted) -> Sheet:
-        line = wanted.line
+        given, line = self.grid.rows, wanted.line
         if line is None:
-            lines = list(self.rows)[: limits.TITLE_ROWS + 1]
-            at = header_at([self.rows[each] for each in lines], wanted)
+            lines = list(given)
+            at = header_at([given[each] for each in lines[: limits.TITLE_ROWS + 1]], wanted)
             line = None if at is None else lines[at]
-        if line is None or (line and line not in self.rows):
+            further = ((each, given[each]) for each in lines[limits.TITLE_ROWS + 1 :])
+            refuse_header_further_down(given.get(line or 0, []), further, wanted)
+        if line is None or (line and line not in given):
             return NO_SHEET
-        rows, filled = _unmerged(self.rows, self.merged, line)
-        above, body = {n: rows[n] for n in rows if n < line}, {n: rows[n] for n in rows if n > line}
+        rows, filled = _unmerged(given, self.grid.merged, line)
+        above, body = {n: given[n] for n in rows if n < line}, {n: rows[n] for n in rows if n > line}
         width = max(len(rows[each]) for each in rows if each >= line)
         header = [name or "" for name in _padded(rows.get(line, []), width)]
         if wanted.line is None:
-            refuse_data_above({n: self.rows[n] for n in above}, header, next(iter(body.values()), []))
-        limits.check_count("cells", len(rows) * width, limits.CELLS // 10)
-        schema = {str(place): pl.String for place in range(width)}
+            refuse_data_above(above, header, next(iter(body.values()), []))
+        names, labels = zip(*names_of(header), strict=True)
+        columns = [
+            pl.Series(name, [row[at] if at < len(row) else None for row in body.values()], pl.String)
+            for at, name in enumerate(names)
+        ]
         return Sheet.of(
             header,
-            pl.DataFrame([_padded(row, width) for row in body.values()], schema, orient="row"),
+            pl.DataFrame(columns),
             pl.Series(list(body), dtype=pl.UInt32),
             header_line=line or None,
-            titles=titles_of({n: self.rows[n] for n in above}),
-            merged={name: filled[at] for at, (name, _) in enumerate(names_of(header)) if at in filled},
+            titles=titles_of(above),
+            merged={name: filled[at] for at, name in enumerate(names) if at in filled},
+            days_from_1904=self.grid.days_from_1904,
+            uncalculated=tuple(self._uncalculated(labels, line)),
+            warnings=tuple(self._warnings(header, line)),
         )
+
+    def _uncalculated(self, labels: Sequence[str], header_line: int) -> Iterator[Problem]:
+        from openpyxl.utils import get_column_letter
+
+        for at, lines in self.grid.uncalculated.items():
+            if below := [line for line in lines if line >= header_line]:
+                cell = f"{get_column_letter(at + 1)}{below[0]}"
+                text = f"cell {cell} has a formula but no value, since it was never calculated. {_CALCULATE}"
+                yield Problem(text, below[0], labels[at] if below[0] > header_line else None, more=len(below) - 1)
+
+    def _warnings(self, header: Sequence[str], header_line: int) -> Iterator[str]:
+        """A filter hides rows that are still data, so what is hidden is read."""
+        stale = f"the workbook is yet to be calculated, so this formula's value may be out of date. {_CALCULATE}"
+        hidden = "this row is hidden, and is read like the others. If it should not count, delete it."
+        for lines, text in ((self.grid.stale_lines, stale), (self.grid.hidden_lines, hidden)):
+            if below := [line for line in lines if line > header_line]:
+                yield f"line {below[0]}: {text}{more_like_it(len(below) - 1)}"
+        if unseen := [name for each in self.grid.hidden_columns for name in header[each.start : each.stop] if name]:
+            yield f"hidden columns are taken like the others: {printable(', '.join(unseen))}."
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
     return "xl/workbook.xml" in archive.namelist()
 
 
-def read_workbook(content: bytes, archive: zipfile.ZipFile) -> Iterator[Worksheet]:
+def read_workbook(content: bytes, archive: zipfile.ZipFile) -> list[Worksheet]:
     """Each sheet that has any cell."""
-    import openpyxl
-
-    limits.check_size("unpacked, the workbook", sum(each.file_size for each in archive.infolist()), limits.XML_BYTES)
-    merged = {}
-    for member in (each for each in archive.infolist() if each.filename.startswith("xl/worksheets/")):
-        markup = read_member(archive, member)
-        merged[member.filename] = [each.decode() for each in _MERGED.findall(markup)]
-        if found := _UNCALCULATED.search(markup):
-            raise Refusal(
-                f"cell {found[1].decode()} has a formula but no value. Open the workbook in Excel and save it."
-            )
-    with refusing_damage("workbook"), warnings.catch_warnings(action="ignore"):
-        worksheets = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets
-    for worksheet in worksheets:
-        with refusing_damage("workbook"), warnings.catch_warnings(action="ignore"):
-            rows = dict(_rows(worksheet))
-        if rows:  # read-only, openpyxl does not tell which cells are merged
-            yield Worksheet(worksheet.title, rows, merged.get(worksheet._worksheet_path, []))
-
-
-def _rows(worksheet: Any) -> Iterator[tuple[int, list[str | None]]]:
-    worksheet.reset_dimensions()  # some programs declare wrong ones
-    for line, cells in enumerate(worksheet.iter_rows(), 1):
-        limits.check_count("rows", line, _LAST_ROW)
-        row = [_text(cell) for cell in cells[: limits.COLUMNS]]
-        while row and not row[-1]:
-            row.pop()
-        if row:
-            yield line, row
-
-
-def _text(cell: Any) -> str | None:
-    value = cell.value
-    if value is None or isinstance(value, str):
-        return value
-    if isinstance(value, time | timedelta) or value == _SERIAL_ONE:
-        return _clock(value, cell.number_format or "")
-    if isinstance(value, datetime):  # a serial number is not exact, so 10:05 may come as 10:04:59.998
-        return (value + timedelta(milliseconds=500)).isoformat(" ", "seconds")
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        value = int(value)
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):  # an identifier's leading zeros
-        return str(value).zfill(len(cell.number_format))
-    return str(value)
-
-
-def _clock(value: time | timedelta | datetime, number_format: str) -> str:
-    if isinstance(value, datetime):
-        return value.isoformat(" ") if "y" in number_format.lower() else "24:00:00"
-    if isinstance(value, time):
-        value = datetime.combine(_SERIAL_ONE, value) - _SERIAL_ONE
-    minutes, seconds = divmod(round(value.total_seconds()), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return [Worksheet(grid) for grid in read_grids(content, archive) if grid.rows]
 
 
 def _padded(row: list[str | None], width: int) -> list[str | None]:
@@ -152,7 +119,7 @@ def _unmerged(given: Rows, merged: list[str], header_line: int) -> tuple[Rows, d
         headed = (at for at in range(left, min(right, len(header))) if header[at] and top > header_line)
         places, covered = [left - 1, *headed], lines[bisect_left(lines, top) : bisect_right(lines, bottom)]
         cells += len(places) * len(covered)
-        limits.check_count("merged cells", cells, limits.CELLS // 10)
+        limits.check_count("merged cells", cells, limits.WORKBOOK_CELLS)
         for line, at in product(covered, places):
             rows[line] = _padded(rows[line], at + 1)
             rows[line][at] = value

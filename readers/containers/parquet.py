@@ -1,0 +1,93 @@
+"""Parquet files. Their metadata says how large they are unpacked, and which of their times are in UTC."""
+
+import base64
+import io
+import json
+from dataclasses import replace
+from typing import IO, Any
+
+import polars as pl
+
+from readers import limits
+from readers.containers.archive import refusing_damage
+from readers.containers.typed import sheet_of
+from readers.reading import Refusal, printable
+from readers.sheet import Sheet
+
+MARK = b"PAR1"
+_CELL_BYTES = 8
+
+
+def read_parquet(content: bytes) -> Sheet:
+    file = opened(io.BytesIO(content), len(content))
+    with refusing_damage("Parquet file"):
+        try:
+            frame = pl.read_parquet(io.BytesIO(content))
+            _check_packing(_text_bytes(frame), len(content))
+            frame, warnings = _with_zones(frame, file)
+            return replace(sheet_of(frame), warnings=warnings)
+        except pl.exceptions.PanicException as error:
+            raise ValueError(error) from None
+
+
+def opened(source: IO[bytes], size: int) -> Any:
+    """pyarrow's view of a file that is within the limits. No row is read."""
+    from pyarrow.parquet import ParquetFile  # slow to import
+
+    with refusing_damage("Parquet file"):
+        file = ParquetFile(source, coerce_int96_timestamp_unit="us")  # the year 9999 does not fit in nanoseconds
+        metadata = file.metadata
+        limits.check_count("rows", metadata.num_rows, limits.ROWS)
+        limits.check_count("columns", metadata.num_columns, limits.COLUMNS)
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        chunks = (group.column(at) for group in groups for at in range(group.num_columns))
+        cells = unpacked = 0
+        for chunk in chunks:
+            cells += chunk.num_values
+            unpacked += max(chunk.num_values * _CELL_BYTES, chunk.total_uncompressed_size)
+    limits.check_count("cells", cells, limits.CELLS)
+    _check_packing(unpacked, size)
+    return file
+
+
+def _check_packing(unpacked: int, size: int) -> None:
+    if unpacked > max(limits.PARQUET_RATIO_FROM_BYTES, size * limits.PACKING_RATIO):
+        raise Refusal(
+            f"it unpacks to {unpacked / limits.MIB:,.0f} MiB, and over {limits.PARQUET_RATIO_FROM_BYTES // limits.MIB} "
+            f"MiB the limit is {limits.PACKING_RATIO} times its size. If it is real data, split it, say by month."
+        )
+
+
+def _text_bytes(frame: pl.DataFrame) -> int:
+    """A text that many rows repeat is stored once, so the metadata does not show this."""
+    texts = (each.cast(pl.String) for each in frame if each.dtype in (pl.String, pl.Categorical, pl.Enum))
+    return sum(int(each.str.len_bytes().cast(pl.Int64).sum()) for each in texts)
+
+
+def _with_zones(frame: pl.DataFrame, file: Any) -> tuple[pl.DataFrame, tuple[str, ...]]:
+    """polars takes the times of older writers for clock times. Those of Spark's type INT96 are UTC by custom only."""
+    zones, warnings = _zones_of_the_writer(file), []
+    for column in (each for each in file.schema if frame.schema.get(each.path) == pl.Datetime):
+        name = column.path
+        if column.physical_type == "INT96":
+            times = pl.Series(name, file.read([name])[name]).dt.replace_time_zone(None)
+            is_utc = zones.get(name, "UTC") is not None
+            frame = frame.with_columns(times.dt.replace_time_zone("UTC") if is_utc else times)
+            if not zones.get(name):
+                how = "UTC, as Spark writes it" if is_utc else "clock times, since its writer noted no zone"
+                warnings.append(
+                    f"column {printable(name)}: its type INT96 is read as {how}. "
+                    "If that is wrong, export the times as text with their offset."
+                )
+        elif json.loads(column.logical_type.to_json()).get("isAdjustedToUTC"):
+            frame = frame.with_columns(pl.col(name).dt.convert_time_zone("UTC"))
+    return frame, tuple(warnings)
+
+
+def _zones_of_the_writer(file: Any) -> dict[str, str | None]:
+    """By column, if the writer left its Arrow schema."""
+    from pyarrow import ipc, py_buffer
+
+    stored = (file.metadata.metadata or {}).get(b"ARROW:schema")
+    schema = ipc.read_schema(py_buffer(base64.b64decode(stored))) if stored else ()
+    return {field.name: getattr(field.type, "tz", None) for field in schema}
