@@ -116,7 +116,8 @@ def test_an_override_that_the_resource_cannot_have_holds_it():
 )  # fmt: skip
 def test_whether_demand_is_only_the_homes_own(demand, is_own):
     rows = "\n".join(["sc_id,start,end,measured_mwh", *(f"{sc},{HOUR},{mwh}" for sc, mwh in demand.items())])
-    assert days_of_own_demand(tables(demand=rows)["demand"], pl.DataFrame({"sc_id": ["SC1", "SC2"]})).height == is_own
+    resources = pl.DataFrame({"sc_id": ["SC1", "SC2"], "made_up": False})
+    assert days_of_own_demand(tables(demand=rows)["demand"], resources).height == is_own
 
 
 def test_uplift_that_falls_on_the_homes_own_demand_is_warned_of():

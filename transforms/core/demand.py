@@ -13,6 +13,7 @@ def days_of_own_demand(demand: pl.DataFrame, resources: pl.DataFrame) -> pl.Data
     """The days on which only the home's own coordinators have demand: one, or too few MW to be the market."""
     hours = (pl.col("end").max() - pl.col("start").min()).dt.total_minutes() / 60
     is_small = (pl.col("sc_id").n_unique() == 1) | (pl.col("measured_mwh").sum() < _LEAST_MARKET_MW * hours)
-    is_own = pl.col("sc_id").is_in(resources["sc_id"].implode()).all()
+    real = resources.filter(~pl.col("made_up").fill_null(False))  # a made-up market may be of any size
+    is_own = pl.col("sc_id").is_in(real["sc_id"].implode()).all()
     days = demand.filter(pl.col("measured_mwh") > 0).group_by("trading_day").agg(own=is_own & is_small)
     return days.filter("own").select("trading_day")
