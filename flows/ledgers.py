@@ -31,7 +31,8 @@ def _ledger_inputs(current: Writing, settled: Sequence[date], call: Call) -> Tab
     lake = current.lake
     tables = dict(read_tables(lake, [], call, (name for name, table in INPUT_TABLES.items() if table.ledger_only)))
     designated = in_force(tables["cpm_designations"], lake.days_of("demand"))["trading_day"].unique()
-    for name, days in {"demand": set(designated), **days_read(tables, lake.days_of, settled)}.items():
+    overridden = {"overrides": set(lake.days_of("overrides"))}
+    for name, days in {"demand": set(designated), **overridden, **days_read(tables, lake.days_of, settled)}.items():
         tables[name] = (call if days else plainly)(named(lake.on_days, name), name, days)
     return tables
 

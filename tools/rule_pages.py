@@ -5,7 +5,7 @@ import sys
 from collections import defaultdict
 from itertools import groupby
 
-from transforms.graph.declare import Kind
+from transforms.graph.declaration import RESOURCE_DAYS
 from transforms.settling.catalogue import catalogue, determinant_names, listed
 from transforms.settling.tariff import TARIFF
 
@@ -41,7 +41,7 @@ def made_of(name):
     found = []
     for source in TARIFF.nodes[name].sources.values():
         first = TARIFF.nodes[source].first
-        passes = source not in SHOWN and not (first.gives == "handle" and first.kind is Kind.DAY)
+        passes = source not in SHOWN and not (first.gives == "handle" and first.per == RESOURCE_DAYS)
         found += made_of(source) if passes else [source] * (source in SHOWN)
     return list(dict.fromkeys(found))
 

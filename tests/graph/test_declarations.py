@@ -6,12 +6,12 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from schemas.errors import MakewholeError
 from tests.support import ROOT, tables
 from tools import make_catalogue
 from transforms.core.exact import above, at_least
 from transforms.graph import RECALLED, Flag, determinant
-from transforms.graph.nodes import Graph, GraphError
+from transforms.graph.checks import checked_graph
+from transforms.graph.nodes import GraphError
 from transforms.settling.day import settle_days
 from transforms.settling.tariff import TARIFF
 from transforms.settling.together import inputs_of
@@ -41,7 +41,7 @@ def inputs():
 
 def amended(*functions, **old_dates):
     kept = (replace(each, **old_dates) if each.name == "is_on" else each for each in TARIFF.declarations)
-    return Graph([*kept, *(each.declaration for each in functions)])
+    return checked_graph([*kept, *(each for function in functions for each in function.declarations)])
 
 
 def from_the_manual():
@@ -58,9 +58,9 @@ def test_a_batch_straddles_the_amendment_of_the_manual(inputs):
     assert daily.sort("trading_day")["uplift_usd"].to_list() == [800, 0]
 
 
-def test_a_day_that_no_edition_covers_is_an_error(inputs):
-    with pytest.raises(MakewholeError, match="No edition of is_on covers 2030-01-01"):
-        settle_days(inputs, only=["statement_lines"], graph=amended(last_day="2029-12-31"))
+def test_a_day_that_no_edition_covers_fails_as_the_graph_is_built():
+    with pytest.raises(GraphError, match="is_on has no edition for 2030-01-01"):
+        amended(last_day="2029-12-31")
 
 
 @determinant()
@@ -87,7 +87,7 @@ def no_unit(metered_mw):
     ("functions", "says"),
     [
         ([misspelt_mw], "needs meterd_mw, which nothing gives. Did you mean metered_mw?"),
-        ([hen_mw, egg_mw], "These depend on each other"),
+        ([hen_mw, egg_mw], "depends on itself"),
         ([no_unit], "must end in its unit"),
         ([from_the_manual()], "has editions that overlap"),
     ],
@@ -102,7 +102,10 @@ def test_only_what_is_needed_is_worked_out_and_kept(inputs):
     evaluation.work_out("ifm_cost_usd_per_hour")
     assert "adjustment_factor" in evaluation.done
     assert not {"rt_cost_usd_per_hour", "pump_stops", "paid_reserves"} & set(evaluation.done)
-    assert {name for name, kept in evaluation.done.items() if kept is not None} == {"grid", "ifm_cost_usd_per_hour"}
+    assert evaluation.value_of("ifm_cost_usd_per_hour").height == 576
+    with pytest.raises(pl.exceptions.ColumnNotFoundError):
+        evaluation.value_of("adjustment_factor")
+    assert {name for name, kept in evaluation.done.items() if kept is not None} == {"grid"}
 
 
 def test_the_catalogue_is_current():

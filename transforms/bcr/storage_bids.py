@@ -34,7 +34,7 @@ def storage_bid_still_stands() -> Flag:
     return pl.lit(False)
 
 
-@step("§11.8.4.1.5", RECALLED, first_day="2024-12-01")
+@step("§11.8.4.1.5", RECALLED)
 def storage_slices(replaced_pieces: DataFrame, rtm_bids: Bids, rtm_default_bids: Curves) -> DataFrame:
     """In an upward step a battery's bid counts up to the highest of those three; in a downward one, down to the lowest.
 

@@ -1,11 +1,12 @@
 """The views of recovery: a row for each interval and market, and their sums by day."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import polars as pl
 from polars import DataFrame, Expr
 
 from schemas.calendar import INTERVALS_PER_HOUR
+from schemas.columns import Column
 from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
 from schemas.results.recovery import COSTS, RECOVERY_MARKET, REVENUES
@@ -13,6 +14,7 @@ from transforms.core import outputs
 from transforms.core.exact import money, over_the_day, to_cents
 from transforms.core.grid import Grid
 from transforms.graph import Flag, Handle, Word, determinant, step
+from transforms.graph.declare import F, declarations_of
 
 # Each column of bcr_intervals that differs by market, with its determinants in the IFM and in real time.
 BY_MARKET = {
@@ -76,20 +78,27 @@ def _views(grid: Grid, rows: DataFrame, is_shown: Expr, line_usd: Expr) -> Resul
     )
 
 
-def _of_both_markets(column: str) -> Callable[..., Expr]:
-    declared = RESULT_TABLES["bcr_intervals"].columns[column]
-
-    def both(**markets: Expr) -> Expr:
-        ifm, rt = (markets[name] for name in BY_MARKET[column])
-        if declared.dtype == pl.String:
-            return pl.coalesce(ifm, rt)
-        return (
-            ifm | rt if declared.dtype == pl.Boolean else (ifm + rt) / (INTERVALS_PER_HOUR if column in _DOLLARS else 1)
+def _for_each_column(function: F) -> F:
+    template = declarations_of(function).pop()
+    for column, (ifm, rt) in BY_MARKET.items():
+        declared = RESULT_TABLES["bcr_intervals"].columns[column]
+        member = replace(
+            template,
+            name=column,
+            text=f"{declared.description}: as in the view bcr_intervals, for both markets together.",
+            returns={pl.String(): Word, pl.Boolean(): Flag}.get(declared.dtype, Expr),
+            bound={"column": declared},
+            renamed={"ifm": ifm, "rt": rt},
         )
-
-    both.__doc__ = f"{declared.description}: as in the view bcr_intervals, for both markets together."
-    both.__annotations__["return"] = {pl.String(): Word, pl.Boolean(): Flag}.get(declared.dtype, Expr)
-    return determinant("§11.8", name=column, gathers=lambda node: node.name in BY_MARKET[column])(both)
+        declarations_of(function).append(member)
+    return function
 
 
-GENERATED = [_of_both_markets(column) for column in BY_MARKET]
+@_for_each_column
+@determinant("§11.8")
+def of_both_markets(column: Column, ifm: Expr, rt: Expr) -> Expr:
+    if column.dtype == pl.String:
+        return pl.coalesce(ifm, rt)
+    if column.dtype == pl.Boolean:
+        return ifm | rt
+    return (ifm + rt) / (INTERVALS_PER_HOUR if column.name in _DOLLARS else 1)

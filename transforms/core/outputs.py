@@ -1,5 +1,6 @@
 """Making statement lines and findings, and gathering the results of several rules."""
 
+import re
 from collections.abc import Mapping
 
 import polars as pl
@@ -14,10 +15,10 @@ _SUBJECT = {"trading_day": pl.Date(), "resource_id": pl.String()}
 
 def lines(rows: pl.DataFrame, charge: str, cents: pl.Expr) -> Results:
     """Statement lines from rows with trading_day, sc_id and perhaps resource_id. Negative is a payment."""
-    return lines_by_charge(rows, {charge: cents})
+    return _lines_by_charge(rows, {charge: cents})
 
 
-def lines_by_charge(rows: pl.DataFrame, cents: Mapping[str, pl.Expr]) -> Results:
+def _lines_by_charge(rows: pl.DataFrame, cents: Mapping[str, pl.Expr]) -> Results:
     key, charge = ["trading_day", "sc_id", "resource_id"], pl.col("charge")
     summed = (
         _with_subject(rows)
@@ -58,6 +59,18 @@ def dollars(usd: pl.Expr) -> pl.Expr:
 def figure(value: pl.Expr) -> pl.Expr:
     """A quantity as text for a message, without needless decimals."""
     return value.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
+
+
+def filled(message: str, columns: Mapping[str, pl.DataType]) -> pl.Expr:
+    """A message with each `{COLUMN}` filled: as dollars if its name ends in _usd, and other numbers as figures."""
+
+    def shown(name: str) -> pl.Expr:
+        if not columns[name].is_float():
+            return pl.col(name)
+        return dollars(pl.col(name)) if name.endswith("_usd") else figure(pl.col(name))
+
+    parts = re.split(r"\{(\w+)\}", message)
+    return pl.concat_str(shown(part) if is_column % 2 else pl.lit(part) for is_column, part in enumerate(parts))
 
 
 def _findings(rows: pl.DataFrame, severity: str, code: str, message: str | pl.Expr) -> Results:

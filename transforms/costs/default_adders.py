@@ -24,7 +24,7 @@ def default_adder(per: str, values: TariffValues, only_built_in: bool = False) -
     )
 
 
-@rule("§39.7.1.1.2", RECALLED, first_day="2022-01-01")
+@rule("§39.7.1.1.2", RECALLED)
 def with_default_maintenance(units: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """A resource that gives no maintenance adder has a default for each run hour or start, by its PMax.
 

@@ -42,7 +42,7 @@ def storage_curves(lmps: pl.DataFrame, units: pl.DataFrame, values: TariffValues
     return in_each_market(storage_default_bid(prices.filter(pl.col("lack").is_null()), values)), findings
 
 
-@rule("§39.7.1", RECALLED, first_day="2021-11-01")
+@rule("§39.7.1", RECALLED)
 def storage_default_bid(prices: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """A battery's default energy bid is 110% of the higher of its cost of energy, with VOM, and its opportunity cost.
 

@@ -14,6 +14,7 @@ from schemas.tariff import RIVAL_READINGS, TariffValues
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.graph.again import Again
+from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import value_node
 from transforms.settling.day import Inputs
@@ -73,7 +74,7 @@ def settle_readings(
 
 
 def _outcome(evaluation: Evaluation, shown: Collection[str] = ()) -> Outcome:
-    values = evaluation.grid.named(evaluation.intervals({name: name for name in shown}))
+    values = evaluation.grid.named(evaluation.rows(INTERVALS, {name: name for name in shown}))
     results = without_amounts_of_held(*map(evaluation.results, _WRITERS))
     amounts = [results["statement_lines"].select(*RESOURCE_DAY, "charge_code", cents_of(pl.col("amount_usd")))]
     if "dispatch_energy" in results:  # the ledger gives the same, as long as its cap is not reached

@@ -7,7 +7,7 @@ from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import is_zero, over_the_day, priced, to_the_cent
-from transforms.graph import Flag, Handle, U, charge, daily, determinant, hold, step
+from transforms.graph import Flag, Handle, U, charge, daily, determinant, hold, paid, step
 
 
 @determinant("§11.2")
@@ -17,11 +17,15 @@ def day_ahead_energy_usd_per_hour(ifm_mw: Expr, ifm_usd_per_mwh: Expr) -> Expr:
 
 
 @determinant("§11.5.1")
-def fmm_energy_usd_per_hour(
-    ifm_mw: Expr, fmm_mw: Expr, fmm_ramp_mw: Expr, fmm_usd_per_mwh: Expr, rtd_usd_per_mwh: Expr
-) -> Expr:
+def fmm_step_mw(fmm_mw: Expr, ifm_mw: Expr) -> Expr:
+    """The FMM level less the schedule."""
+    return fmm_mw - ifm_mw
+
+
+@determinant("§11.5.1")
+def fmm_energy_usd_per_hour(fmm_step_mw: Expr, fmm_ramp_mw: Expr, fmm_usd_per_mwh: Expr, rtd_usd_per_mwh: Expr) -> Expr:
     """The FMM step at the FMM price, except that the ramp to or from a re-rate takes the RTD price (§11.5.5)."""
-    return priced(fmm_mw - ifm_mw - fmm_ramp_mw, fmm_usd_per_mwh) + priced(fmm_ramp_mw, rtd_usd_per_mwh)
+    return priced(fmm_step_mw - fmm_ramp_mw, fmm_usd_per_mwh) + priced(fmm_ramp_mw, rtd_usd_per_mwh)
 
 
 @determinant("§11.5.1", U)
@@ -42,9 +46,15 @@ def rtd_energy_usd_per_hour(
 
 
 @determinant("§11.5.2")
-def uninstructed_energy_usd_per_hour(metered_mw: Expr, rtd_mw: Expr, rtd_usd_per_mwh: Expr) -> Expr:
-    """The meter less the RTD level, at the RTD price."""
-    return priced(metered_mw - rtd_mw, rtd_usd_per_mwh)
+def uninstructed_mw(metered_mw: Expr, rtd_mw: Expr) -> Expr:
+    """The metered level less the RTD level."""
+    return metered_mw - rtd_mw
+
+
+@determinant("§11.5.2")
+def uninstructed_energy_usd_per_hour(uninstructed_mw: Expr, rtd_usd_per_mwh: Expr) -> Expr:
+    """Uninstructed energy at the RTD price."""
+    return priced(uninstructed_mw, rtd_usd_per_mwh)
 
 
 @daily()
@@ -68,16 +78,16 @@ def day_ahead_energy_value_usd(day_ahead_energy_usd_per_hour: Expr) -> Expr:
     return over_the_day(day_ahead_energy_usd_per_hour)
 
 
-@charge("§11.2")
+@charge("§11.2", code=6011, terms=[paid("ifm_mw", "ifm_usd_per_mwh")])
 def day_ahead_energy_usd(day_ahead_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
     """The value of the day's scheduled energy is paid, to the cent."""
     return -to_the_cent(day_ahead_energy_value_usd, energy_turnover)
 
 
 @daily("§11.5.1")
-def fmm_energy_mwh(fmm_mw: Expr, ifm_mw: Expr) -> Expr:
+def fmm_energy_mwh(fmm_step_mw: Expr) -> Expr:
     """The day's FMM instructed energy."""
-    return over_the_day(fmm_mw - ifm_mw)
+    return over_the_day(fmm_step_mw)
 
 
 @daily("§11.5.1")
@@ -86,7 +96,7 @@ def fmm_energy_value_usd(fmm_energy_usd_per_hour: Expr) -> Expr:
     return over_the_day(fmm_energy_usd_per_hour)
 
 
-@charge("§11.5.1")
+@charge("§11.5.1", code=6460, terms=[paid("fmm_step_mw", "fmm_usd_per_mwh")], hourly="fmm_energy_usd_per_hour")
 def fmm_energy_usd(fmm_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
     """The value of the day's FMM instructed energy is paid, to the cent."""
     return -to_the_cent(fmm_energy_value_usd, energy_turnover)
@@ -104,16 +114,16 @@ def rtd_energy_value_usd(rtd_energy_usd_per_hour: Expr) -> Expr:
     return over_the_day(rtd_energy_usd_per_hour)
 
 
-@charge("§11.5.1")
+@charge("§11.5.1", code=6470, terms=[paid("rtd_paid_mw", "rtd_usd_per_mwh")], hourly="rtd_energy_usd_per_hour")
 def rtd_energy_usd(rtd_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
     """The value of the day's RTD instructed energy is paid, to the cent."""
     return -to_the_cent(rtd_energy_value_usd, energy_turnover)
 
 
 @daily("§11.5.2")
-def uninstructed_energy_mwh(metered_mw: Expr, rtd_mw: Expr) -> Expr:
+def uninstructed_energy_mwh(uninstructed_mw: Expr) -> Expr:
     """The day's uninstructed energy."""
-    return over_the_day(metered_mw - rtd_mw)
+    return over_the_day(uninstructed_mw)
 
 
 @daily("§11.5.2")
@@ -122,7 +132,7 @@ def uninstructed_energy_value_usd(uninstructed_energy_usd_per_hour: Expr) -> Exp
     return over_the_day(uninstructed_energy_usd_per_hour)
 
 
-@charge("§11.5.2")
+@charge("§11.5.2", code=6475, terms=[paid("uninstructed_mw", "rtd_usd_per_mwh")])
 def uninstructed_energy_usd(uninstructed_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
     """The value of the day's uninstructed energy is paid, to the cent."""
     return -to_the_cent(uninstructed_energy_value_usd, energy_turnover)

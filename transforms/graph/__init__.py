@@ -1,36 +1,25 @@
 """The tariff as one graph: a function is named for what it gives, and its arguments for what it depends on."""
 
-from transforms.graph.declare import (
-    RECALLED,
-    SEEN,
-    Flag,
-    Handle,
-    R,
-    U,
-    Word,
-    charge,
-    daily,
-    determinant,
-    hold,
-    ledger,
-    rule,
-    step,
-    warning,
-)
+from transforms.graph.declaration import RECALLED, SEEN, Day, Flag, Handle, R, U, Word, charged, paid
+from transforms.graph.declare import charge, daily, determinant, grain, hold, ledger, rule, step, warning
 
 __all__ = [
     "RECALLED",
     "SEEN",
+    "Day",
     "Flag",
     "Handle",
     "R",
     "U",
     "Word",
     "charge",
+    "charged",
     "daily",
     "determinant",
+    "grain",
     "hold",
     "ledger",
+    "paid",
     "rule",
     "step",
     "warning",

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from schemas.tariff import TariffValues
-from transforms.graph.declare import Kind
+from transforms.graph.declaration import Kind
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Node, value_node
 

@@ -1,6 +1,6 @@
 """The determinants of one grain, as columns that are kept apart: any work on one wide frame costs by its width."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import polars as pl
 
@@ -10,13 +10,14 @@ class Columns:
 
     def __init__(self, keys: pl.DataFrame) -> None:
         self.keys = keys
+        """The grain's rows, with the columns that came with them."""
         self._columns: dict[str, pl.DataFrame] = {}
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns
 
     def __getitem__(self, name: str) -> pl.DataFrame:
-        return self._columns[name]
+        return self._columns[name] if name in self._columns else self.keys[[name]]
 
     def __setitem__(self, name: str, value: pl.Expr | pl.DataFrame) -> None:
         if isinstance(value, pl.Expr):
@@ -25,8 +26,13 @@ class Columns:
 
     def frame(self, names: Iterable[str]) -> pl.DataFrame:
         """The keys, and those of the names that are here."""
-        named = (self._columns[name] for name in dict.fromkeys(names) if name in self._columns)
-        return pl.concat([self.keys, *named], how="horizontal")
+        return self.shown({name: name for name in names if name in self._columns})
+
+    def shown(self, columns: Mapping[str, str]) -> pl.DataFrame:
+        """The keys, and some columns, each under the name given."""
+        named = (self[of] if as_ == of else self[of].rename({of: as_}) for as_, of in columns.items())
+        shadowed = columns.keys() & self.keys.columns
+        return pl.concat([self.keys.drop(shadowed) if shadowed else self.keys, *named], how="horizontal")
 
     def discard(self, name: str) -> None:
         self._columns.pop(name, None)

@@ -1,42 +1,20 @@
 """The decorators that declare a node. They leave the function as it is, so that it can still be called and tested.
 
 A docstring's first paragraph is the node's sentence. With a mark, a second paragraph says what is doubtful.
+`Declaration` says what each option means.
 """
 
 import inspect
 import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date
-from enum import StrEnum
-from functools import cached_property
-from typing import Annotated, Any, TypedDict, TypeVar, Unpack
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import ModuleType
+from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
-from polars import Expr
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind, Term
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-R, U = "R", "U"  # our reading of the text; from a text that we do not hold
-SEEN, RECALLED = "seen", "recalled"  # a later rule that some document confirms; one that none does
-
-# What a determinant gives, where that is no number.
-Flag = Annotated[Expr, "true or false"]
-Word = Annotated[Expr, "word"]
-Handle = Annotated[Expr, "handle"]  # a working column, such as the number of a curve, which means nothing to a user
-
 _MARK, _SECTION = re.compile(r" ?\[(R|U)\]"), re.compile(r"§\d+A?(\.\d+)*(\(\w+\))*")
-
-
-class Kind(StrEnum):
-    INTERVAL = "interval"
-    DAY = "day"
-    VALUE = "tariff value"
-    STEP = "step"
-    LEDGER = "ledger"
-    RULE = "rule"
-    WARNING = "warning"
-    HOLD = "hold"
 
 
 class Options(TypedDict, total=False):
@@ -44,127 +22,143 @@ class Options(TypedDict, total=False):
     first_day: str
     last_day: str
     reading: tuple[str, str]
+    else_absent: bool
+    replaces: bool
     only: str
-    otherwise: object
     reads: Sequence[str]
+    gathers: Callable[[Declaration], bool]
+
+
+class ColumnOptions(Options, total=False):
+    per: str
+    otherwise: object
+
+
+class ChargeOptions(ColumnOptions, total=False):
+    line: str
+    period: Literal["day", "month"]
+    terms: Sequence[Term]
+    hourly: str
+    needs: Sequence[str]
+    code_seen: bool
+
+
+class StepOptions(Options, total=False):
     writes: Sequence[str]
     shows: Mapping[str, str]
-    gathers: Callable[["Declaration"], bool]
+
+
+class GrainOptions(Options, total=False):
+    columns: Sequence[str]
+    groups: str
+    across_days: bool
+    shows: Mapping[str, str]
+
+
+class FindingOptions(Options, total=False):
+    per: str
     code: str
 
 
-@dataclass(frozen=True, eq=False)
-class Declaration:
-    function: Callable[..., Any]
-    kind: Kind
-    section: str
-    mark: str
-    name: str
-    """The function's, unless it is another edition of a determinant."""
-    first_day: str = date.min.isoformat()
-    last_day: str = date.max.isoformat()
-    reading: tuple[str, str] | None = None
-    """The tariff value, and its word, that choose this one among rival readings."""
-    only: str | None = None
-    """A flag. Where it is false the value is `otherwise`, and where it is false throughout nothing is worked out."""
-    otherwise: object = 0.0
-    reads: Sequence[str] = ()
-    """The tables in its argument `tables` or `history`."""
-    writes: Sequence[str] = ()
-    """The result tables in what it returns, or in the `results` of that."""
-    shows: Mapping[str, str] = field(default_factory=dict)
-    """More columns for its argument `intervals` or `resource_days`, each with the determinant that fills it."""
-    gathers: Callable[["Declaration"], bool] | None = None
-    """Picks the other nodes that it takes, as keyword arguments."""
-    code: str | None = None
-    """A finding's code, if that is not its name."""
-    is_charge: bool = False
-
-    @cached_property
-    def arguments(self) -> tuple[str, ...]:
-        parameters = inspect.signature(self.function).parameters.values()
-        return tuple(each.name for each in parameters if each.kind is not each.VAR_KEYWORD)
-
-    @cached_property
-    def paragraphs(self) -> list[str]:
-        return [" ".join(_MARK.sub("", each).split()) for each in (self.function.__doc__ or "").split("\n\n")]
-
-    @cached_property
-    def doubt(self) -> str:
-        """What its mark is about."""
-        marked = (at for at, each in enumerate((self.function.__doc__ or "").split("\n\n")) if _MARK.search(each))
-        return self.paragraphs[next(marked, -1)] if self.mark else ""
-
-    @cached_property
-    def gives(self) -> str:
-        """One of number, word, handle, and true or false."""
-        return str(getattr(self.function.__annotations__.get("return"), "__metadata__", ["number"])[0])
-
-    @property
-    def stage(self) -> str:
-        """The package that it is declared in."""
-        return self.function.__module__.removeprefix("transforms.").partition(".")[0]
+def determinant(section: str = "", mark: str = "", **options: Unpack[ColumnOptions]) -> Callable[[F], F]:
+    """A column of the grain `per`; by default, a quantity of each resource and interval."""
+    return _declarer(Kind.DETERMINANT, section, mark, {"per": INTERVALS, **options})
 
 
-def _declarer(kind: Kind, section: str, mark: str, options: Mapping[str, Any]) -> Callable[[F], F]:
-    def declare(function: F) -> F:
-        declaration = Declaration(function, kind, section, mark, **{"name": function.__name__, **options})
-        function.declaration = declaration  # type: ignore[attr-defined]
-        return function
-
-    return declare
-
-
-def noted_rule(function: Callable[..., Any]) -> Declaration | None:
-    """A helper of a cost table or a ledger is a rule too, if its docstring cites a section or has [R] or [U]."""
-    text, of_module = function.__doc__ or "", sys.modules[function.__module__].__doc__ or ""
-    mark, section = _MARK.search(text), _SECTION.search(text)
-    if not (mark or section):
-        return None
-    section = section or _SECTION.search(of_module)
-    return Declaration(
-        function, Kind.RULE, section[0] if section else "", mark[1] if mark else "", function.__name__.lstrip("_")
-    )
-
-
-def determinant(section: str = "", mark: str = "", **options: Unpack[Options]) -> Callable[[F], F]:
-    """A quantity of each resource and interval."""
-    return _declarer(Kind.INTERVAL, section, mark, options)
-
-
-def daily(section: str = "", mark: str = "", **options: Unpack[Options]) -> Callable[[F], F]:
+def daily(section: str = "", mark: str = "", **options: Unpack[ColumnOptions]) -> Callable[[F], F]:
     """A quantity of each resource and day. It is made of daily ones, or it aggregates those of the intervals."""
-    return _declarer(Kind.DAY, section, mark, options)
+    return _declarer(Kind.DETERMINANT, section, mark, {"per": RESOURCE_DAYS, **options})
 
 
-def charge(section: str, mark: str = "", **options: Unpack[Options]) -> Callable[[F], F]:
-    """A daily amount that is a line of the statement, named CHARGE_usd: in whole cents, and negative if paid."""
-    return _declarer(Kind.DAY, section, mark, {**options, "is_charge": True})
+def charge(
+    section: str, mark: str = "", *, code: int | Mapping[str, int], **options: Unpack[ChargeOptions]
+) -> Callable[[F], F]:
+    """A line of the statement, named CHARGE_usd: negative if paid, and rounded once to the cent.
+
+    It aggregates the rows of the grain `per` that have one trading_day, sc_id and resource_id; by default, a resource's
+    intervals.
+    """
+    finer = options.pop("per", INTERVALS)
+    per = RESOURCE_DAYS if finer in (INTERVALS, RESOURCE_DAYS) else lines_of(finer)
+    return _declarer(Kind.DETERMINANT, section, mark, {**options, "per": per, "code": code, "is_charge": True})
 
 
-def step(section: str = "", mark: str = "", **options: Unpack[Options]) -> Callable[[F], F]:
+def grain(
+    section: str = "", mark: str = "", *, key: Sequence[str], **options: Unpack[GrainOptions]
+) -> Callable[[F], F]:
+    """Rows for determinants to be columns of. Each has a trading_day, which chooses the editions and tariff values.
+
+    The function gives the rows. With `groups` it needs no body: there is a row for each key of that finer grain, its
+    determinants aggregate the finer one's, and the finer one's can take them.
+    """
+    return _declarer(Kind.GRAIN, section, mark, {**options, "key": key})
+
+
+def step(section: str = "", mark: str = "", **options: Unpack[StepOptions]) -> Callable[[F], F]:
     """Work on a day that is no column expression. It gives a frame, a look-up or result tables."""
     return _declarer(Kind.STEP, section, mark, options)
 
 
-def ledger(section: str = "", mark: str = "", **options: Unpack[Options]) -> Callable[[F], F]:
+def ledger(section: str = "", mark: str = "", **options: Unpack[StepOptions]) -> Callable[[F], F]:
     """A step that spans days, and is worked out afresh over all history."""
     return _declarer(Kind.LEDGER, section, mark, options)
 
 
-def rule(section: str, mark: str = "", **options: Unpack[Options]) -> Callable[[F], F]:
-    """A part of a step that has a section or a reading of its own. The step calls it; the manual lists it."""
-    return _declarer(Kind.RULE, section, mark, options)
+def rule(section: str, mark: str = "", *, part_of: Sequence[str] = (), **options: Unpack[Options]) -> Callable[[F], F]:
+    """A part of some steps that has a section or a reading of its own. They call it, so it can have no dates."""
+    return _declarer(Kind.RULE, section, mark, {**options, "part_of": part_of})
 
 
-def warning(section: str = "", **options: Unpack[Options]) -> Callable[[F], F]:
-    """The intervals that give their resource's day a warning. The docstring is the message.
+def warning(section: str = "", **options: Unpack[FindingOptions]) -> Callable[[F], F]:
+    """The rows of the grain `per`, by default intervals, that give their day a warning. The docstring is the message.
 
-    In it, `{when}`, `{node}` and `{ARGUMENT}` are filled.
+    In it, `{ARGUMENT}` is filled, and for intervals `{when}` and `{node}`.
     """
-    return _declarer(Kind.WARNING, section, "", {"writes": ("findings",), **options})
+    return _declarer(Kind.WARNING, section, "", {"per": INTERVALS, "writes": ("findings",), **options})
 
 
-def hold(section: str = "", **options: Unpack[Options]) -> Callable[[F], F]:
+def hold(section: str = "", **options: Unpack[FindingOptions]) -> Callable[[F], F]:
     """The same for an error, which leaves the resource with no amounts for the day."""
-    return _declarer(Kind.HOLD, section, "", {"writes": ("findings",), **options})
+    return _declarer(Kind.HOLD, section, "", {"per": INTERVALS, "writes": ("findings",), **options})
+
+
+def lines_of(finer: str) -> str:
+    """The name of the grain that groups another into statement lines."""
+    return f"lines of {finer}"
+
+
+def declarations_of(function: Callable[..., Any]) -> list[Declaration]:
+    """The function's own list. Most declare one node."""
+    declared: list[Declaration] = vars(function).setdefault("declarations", [])
+    return declared
+
+
+def declared_in(modules: Iterable[ModuleType]) -> list[Declaration]:
+    """What the modules' own functions declare."""
+    functions = (
+        each
+        for module in modules
+        for each in vars(module).values()
+        if inspect.isfunction(each) and each.__module__ == module.__name__
+    )
+    return [each for function in functions for each in declarations_of(function) or _noted_rules(function)]
+
+
+def _noted_rules(function: Callable[..., Any]) -> list[Declaration]:
+    """A helper of a cost table or a ledger is a rule too, if its docstring cites a section or has [R] or [U]."""
+    text, of_module = function.__doc__ or "", sys.modules[function.__module__].__doc__ or ""
+    mark, section = _MARK.search(text), _SECTION.search(text)
+    if not (mark or section):
+        return []
+    section = section or _SECTION.search(of_module)
+    name = function.__name__.lstrip("_")
+    return [Declaration(function, Kind.RULE, section[0] if section else "", mark[1] if mark else "", name)]
+
+
+def _declarer(kind: Kind, section: str, mark: str, options: Mapping[str, Any]) -> Callable[[F], F]:
+    def declare(function: F) -> F:
+        named = {"name": function.__name__, **options}
+        declarations_of(function).append(Declaration(function, kind, section, mark, **named))
+        return function
+
+    return declare

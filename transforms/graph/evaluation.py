@@ -1,39 +1,46 @@
 """Working nodes out on demand, and letting each go after its last use."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 import polars as pl
 
-from schemas.errors import MakewholeError
-from schemas.inputs.overrides import NUMBER
 from schemas.result_table import Results
-from transforms.core.grid import RESOURCE_DAY_NUMBER, Grid
+from transforms.core import outputs
+from transforms.core.exact import to_the_cent
+from transforms.core.grid import Grid
+from transforms.graph import editions
+from transforms.graph.amounts import amounts_of
 from transforms.graph.columns import Columns
-from transforms.graph.declare import Declaration, Kind
-from transforms.graph.nodes import Graph, Node
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
+from transforms.graph.nodes import Graph, GraphError, Node, is_table
+from transforms.graph.overriding import overridden_rows
 
-_DAY_KEYS = ("resource_day", "trading_day", "resource_id", "sc_id")
+_DAY = pl.col("trading_day")
+_NO_ROWS = pl.DataFrame(schema={"trading_day": pl.Date})
 
 
 class Evaluation:
-    """Determinants are columns of intervals or of resource-days. A branch that no input feeds costs next to nothing."""
+    """Determinants are columns of their grains. A branch that no input feeds costs next to nothing."""
 
     def __init__(self, graph: Graph, given: Mapping[str, Any], wanted: Iterable[str], keep: bool = False) -> None:
-        """`given` has the tables, and days, units and values. Only `wanted` nodes may be asked for, unless `keep`."""
+        """`given` has the tables, days and values, and units or history. Ask only for `wanted` nodes, unless `keep`."""
         self.graph, self.given, self._keep = graph, given, keep
-        wanted = [*wanted, *given.get("overridden", ())]
+        named = (graph.nodes.get(name) for name in given["tables"]["overrides"]["determinant"].unique())
+        firsts = (node.first for node in named if node)
+        self._overridden = {each.name for each in firsts if graph.spans_days(each) == ("history" in given)}
+        wanted = [*wanted, *self._overridden]
         needed = graph.needed_for(wanted)
         self._uses = Counter([*wanted, *(each for name in needed for each in set(graph.nodes[name].sources.values()))])
         self._uses["grid"] += 1
-        self._grains: dict[Kind, Columns] = {}
-        self._flags_ever: dict[str, bool] = {}
+        self._grains: dict[str, Columns] = {}
+        self._ever: dict[str, bool] = {}
         self.done: dict[str, Any] = {}
-        """A step's result; for a determinant, the editions that were used."""
+        """A step's result, or a grain's rows; for a determinant, None."""
         self.overruled: dict[str, pl.DataFrame] = {}
-        """For each determinant that is overridden: each such `row` and `resource_day`, and what the `rule` gave."""
+        """For each determinant that is overridden: each such `row`, its day and resource, and what the `rule` gave."""
 
     @property
     def grid(self) -> Grid:
@@ -48,164 +55,261 @@ class Evaluation:
         results: Results = getattr(value, "results", value)
         return results
 
-    def intervals(self, columns: Mapping[str, str]) -> pl.DataFrame:
-        """The grid with some determinants, each under the name given. A daily one is repeated."""
+    def rows(self, grain: str, columns: Mapping[str, str]) -> pl.DataFrame:
+        """A grain's rows with some determinants, each under the name given. One of a coarser grain is repeated."""
         for name in columns.values():
-            self._repeat(name)
-        return self._narrow(Kind.INTERVAL, columns)
-
-    def resource_days(self, columns: Mapping[str, str]) -> pl.DataFrame:
-        for name in columns.values():
-            self.work_out(name)
-        return self._narrow(Kind.DAY, columns)
+            self._bring(name, grain)
+        return self._grain(grain).shown(columns)
 
     def work_out(self, name: str) -> None:
         if name in self.done:
             return
         node = self.graph.nodes[name]
-        if node.is_column:
-            self.done[name] = self._column(node)
-        elif node.first.only and not self._ever(node.first.only):
-            self.done[name] = {}
+        if node.first.kind is Kind.DETERMINANT:
+            self._determinant(node)
         elif node.first.kind in (Kind.WARNING, Kind.HOLD):
-            self.done[name] = self._finding(node)
-        else:
-            self.done[name] = self.call(node, node.first)
+            self.done[name] = self._findings(node)
+        elif node.first.groups:
+            self.done[name] = self._grain(node.first.groups).keys.select(self._key(node)).unique(maintain_order=True)
+        elif node.first.kind is not Kind.VALUE:
+            self.done[name] = self._step(node)
+        self.done.setdefault(name, None)
         self._release_sources(node)
 
     def value_of(self, name: str) -> Any:
         """Of a node that is done: a step's result, or a determinant as a frame."""
-        node = self.graph.nodes[name]
-        return self._grain(_per(node.first))[name] if node.is_column else self.done[name]
+        first = self.graph.nodes[name].first
+        return self._grain(first.per)[name] if first.kind is Kind.DETERMINANT else self.done[name]
 
     def take_from(self, other: "Evaluation", name: str) -> None:
-        self.done[name], node = other.done[name], self.graph.nodes[name]
-        if node.is_column:
-            self._grain(_per(node.first))[name] = other.value_of(name)
+        self.done[name], first = other.done[name], self.graph.nodes[name].first
+        if first.kind is Kind.DETERMINANT:
+            self._grain(first.per)[name] = other.value_of(name)
         if name in other.overruled:
             self.overruled[name] = other.overruled[name]
 
-    def _column(self, node: Node) -> list[Declaration]:
-        name, per = node.first.name, _per(node.first)
-        editions = self._editions(node)
-        values = [self._value(node, edition) for edition in editions]
-        value = values[0]
-        for days, other in zip(list(editions.values())[1:], values[1:], strict=True):
-            applies = self.grid.resource_days["trading_day"].is_in(days)
-            value = pl.when(pl.lit(applies).gather(RESOURCE_DAY_NUMBER)).then(other).otherwise(value)
-        self._grain(per)[name] = value
-        if name in self.given["overridden"]:
-            self._override(name, per)
-        return list(editions)
+    def call(self, node: Node, edition: Declaration, instead: Mapping[str, Any] | None = None) -> Any:
+        names, instead = self.graph.arguments_of(edition), instead or {}
+        return edition.call({n: instead[n] if n in instead else self._argument(node, edition, n) for n in names})
 
-    def _editions(self, node: Node) -> dict[Declaration, list[date]]:
-        """Those that apply, each with its days. A lone one with no dates applies to all."""
-        first, days = node.first, self.given["days"]
-        if not first.reading and first.first_day <= str(min(days)) and str(max(days)) <= first.last_day:
-            return {first: days}
-        editions: dict[Declaration, list[date]] = {}
-        for day in days:
-            edition = next((each for each in node.editions if self._covers(each, day)), None)
-            if edition is None:
-                raise MakewholeError(f"No edition of {first.name} covers {day}, so that day cannot be settled.")
-            editions.setdefault(edition, []).append(day)
-        return editions
+    def _editions(self, node: Node) -> dict[Declaration, list[date] | None]:
+        """Those that apply, each with its days; None stands for all that there are."""
+        first = node.first
+        if not first.is_dated:
+            return {first: None}
+        days = self._days(node)
+        found = editions.on_days(node.editions, days, self.given["values"])
+        return {each: None if len(own) == len(days) else own for each, own in found.items()}
 
-    def _covers(self, edition: Declaration, day: date) -> bool:
-        chosen = not edition.reading or self.given["values"].on(edition.reading[0], day).value == edition.reading[1]
-        return chosen and edition.first_day <= str(day) <= edition.last_day
+    def _days(self, node: Node) -> Sequence[date]:
+        if node.first.per in ("", INTERVALS, RESOURCE_DAYS):
+            return list(self.given["days"])
+        return self._grain(node.first.per).keys["trading_day"].drop_nulls().unique().to_list()
+
+    def _on_days(self, grain: str, days: list[date]) -> pl.Expr:
+        if grain != INTERVALS:
+            return _DAY.is_in(days)
+        return self.grid.each_interval(self.grid.resource_days["trading_day"].is_in(days))
+
+    def _determinant(self, node: Node) -> None:
+        first = node.first
+        value = first.value_otherwise
+        if self._grain(first.per).keys is not _NO_ROWS:
+            for edition, days in self._editions(node).items():
+                own = self._value(node, edition)
+                value = own if days is None else pl.when(self._on_days(first.per, days)).then(own).otherwise(value)
+        self._grain(first.per)[first.name] = value
+        if first.name in self._overridden:
+            self._override(first)
 
     def _value(self, node: Node, edition: Declaration) -> pl.Expr:
-        otherwise = edition.otherwise if isinstance(edition.otherwise, pl.Expr) else pl.lit(edition.otherwise)
-        if edition.only and not self._ever(edition.only):
-            return otherwise
-        columns = self._columns(node, edition)
-        by_day = [name for name, source in columns.items() if self._kind(source) is not Kind.INTERVAL]
-        if edition.kind is Kind.DAY and len(by_day) < len(columns):
-            # Its daily arguments are single values beside the aggregates of the others.
-            value: pl.Expr = self.call(node, edition, {name: pl.col(columns[name]).first() for name in by_day})
-            rows = self.intervals({source: source for source in columns.values()})
-            value = pl.lit(rows.group_by("resource_day", maintain_order=True).agg(value=value)["value"])
+        if not self._applies(edition):
+            return edition.value_otherwise
+        per, columns = edition.per, self.graph.columns_of(edition)
+        finer = self.graph.finer(per)
+        of_finer = {*self.graph.own_columns(finer)} - {*self.graph.own_columns(per)}
+        singles = [name for name in columns if self._per(columns[name]) != finer and name not in of_finer]
+        if finer and len(singles) < len(columns):
+            # The arguments of its own grain are single values beside the aggregates of the others.
+            value: pl.Expr = self.call(node, edition, {name: pl.col(columns[name]).first() for name in singles})
+            rows = self.rows(finer, {source: source for source in columns.values()})
+            groups = rows.group_by(self._group_number(per).alias("group"), maintain_order=True).agg(value=value)
+            if groups.schema["value"] == pl.List:
+                raise GraphError(edition, f"gives a value for each of {finer}. Add them up, as over_the_day does.")
+            value = pl.lit(groups["value"])
         else:
             value = self.call(node, edition)
-        if edition.kind is Kind.INTERVAL:
-            for source in filter(None, (*columns.values(), edition.only)):
-                self._repeat(source)
-        return pl.when(edition.only).then(value).otherwise(otherwise) if edition.only else value
+            for source in columns.values():
+                self._bring(source, per)
+        if edition.is_charge:
+            value = to_the_cent(value)
+        return pl.when(self._where(edition)).then(value).otherwise(edition.value_otherwise) if edition.only else value
 
-    def _finding(self, node: Node) -> Results:
+    def _findings(self, node: Node) -> Results:
+        found = []
+        for edition, days in self._editions(node).items() if self._grain(node.first.per).keys.height else ():
+            if not self._applies(edition):
+                continue
+            where = self.call(node, edition) & self._where(edition)
+            where = where if days is None else where & self._on_days(edition.per, days)
+            names = (*self.graph.columns_of(edition).values(), *[edition.only] * self._is_flag(edition.only))
+            rows = self.rows(edition.per, {name: name for name in names if name})
+            code, message = str(edition.code or edition.name), edition.paragraphs[0]
+            if edition.per == INTERVALS:
+                report = self.grid.hold if edition.kind is Kind.HOLD else self.grid.warn
+                found.append(report(rows, where, code, message))
+            else:
+                say = outputs.error if edition.kind is Kind.HOLD else outputs.warning
+                found.append(say(rows.filter(where), code, outputs.filled(message, rows.schema)))
+        return outputs.merge(*found)
+
+    def _step(self, node: Node) -> Any:
+        """An edition with dates works on all the days, and its rows for other days are dropped."""
         first = node.first
-        found = self.call(node, first) & pl.col(first.only) if first.only else self.call(node, first)
-        rows = self.intervals({each: each for each in filter(None, (*self._columns(node, first).values(), first.only))})
-        report = self.grid.hold if first.kind is Kind.HOLD else self.grid.warn
-        return report(rows, found, first.code or first.name, first.paragraphs[0])
+        if not first.is_dated:
+            return self.call(node, first) if self._applies(first) else _NO_ROWS if first.kind is Kind.GRAIN else {}
+        # A ledger has rows on days that are not settled, so its editions cannot be chosen beforehand.
+        chosen = node.editions if "history" in self.given else list(self._editions(node)) or [first]
+        parts = [self._own_days(each, self.call(node, each)) for each in chosen if self._applies(each)]
+        if first.kind is not Kind.GRAIN and first.annotation is not pl.DataFrame:
+            return outputs.merge(*parts)
+        return pl.concat(parts, how="diagonal_relaxed") if parts else _NO_ROWS
 
-    def call(self, node: Node, edition: Declaration, instead: Mapping[str, Any] | None = None) -> Any:
-        names = dict.fromkeys([*edition.arguments, *(node.sources if edition.gathers else ())])
-        return edition.function(**{name: self._argument(node, edition, name) for name in names} | dict(instead or {}))
+    def _own_days(self, edition: Declaration, given: Any) -> Any:
+        if not isinstance(given, pl.DataFrame):
+            return {name: self._own_days(edition, rows) for name, rows in given.items()}
+        if "trading_day" in given:
+            day = given["trading_day"]
+        elif "resource_day" in given:
+            day = self.grid.resource_days["trading_day"].gather(given["resource_day"])
+        else:
+            raise GraphError(edition, "has dates, so its rows need a trading_day.")
+        days = [each for each in day.drop_nulls().unique() if editions.holds_on(edition, each, self.given["values"])]
+        return given.filter(day.is_in(days).fill_null(True))
 
     def _argument(self, node: Node, edition: Declaration, name: str) -> Any:
+        grains, columns = self.graph.grains_of(edition), self.graph.columns_of(edition)
+        if name in columns:
+            if not grains and self.graph.nodes[columns[name]].first.kind is Kind.VALUE:
+                return self._tariff_value(columns[name])
+            return pl.col(columns[name])
+        if name in grains or name in (INTERVALS, RESOURCE_DAYS):
+            wanted = {each: each for each in columns.values()} | dict(edition.shows)
+            return self.rows(name, {as_: of for as_, of in wanted.items() if self._fits(of, name)})
         if source := node.sources.get(name):
             self.work_out(source)
-            return pl.col(source) if self.graph.nodes[source].is_column else self.done[source]
+            return self.done[source]
         if name in ("tables", "history"):
             return {each: self.given[name][each] for each in edition.reads if each in self.given[name]}
+        if name == "amounts":
+            return self._amounts(node)
         if name == "overruled":
-            for each in self.given["overridden"]:
+            for each in self._overridden:
                 self.work_out(each)
             return self.overruled
-        if name in ("intervals", "resource_days"):
-            columns = {each: each for each in self._columns(node, edition).values()} | dict(edition.shows)
-            if name == "intervals":
-                return self.intervals(columns)
-            return self.resource_days({as_: of for as_, of in columns.items() if self._kind(of) is not Kind.INTERVAL})
         return self.given[name] if name in self.given else self.given["tables"][name]
 
-    def _columns(self, node: Node, edition: Declaration) -> dict[str, str]:
-        """The arguments that are determinants or tariff values, and their nodes."""
-        names = node.sources if edition.gathers else edition.arguments
-        sources = {name: node.sources[name] for name in names if name in node.sources}
-        return {name: source for name, source in sources.items() if self.graph.nodes[source].is_column}
+    def _amounts(self, node: Node) -> pl.DataFrame:
+        """Of the charges that a node gathers: each line's `usd`, unless it is zero."""
+        firsts = (self.graph.nodes[source].first for source in node.sources.values())
+        charges = [each for each in firsts if each.is_charge and self._grain(each.per).keys.height]
+        by_grain = {
+            grain: [each for each in charges if each.per == grain] for grain in dict.fromkeys(e.per for e in charges)
+        }
+        rows = ((self.rows(grain, {each.name: each.name for each in own}), own) for grain, own in by_grain.items())
+        return amounts_of(rows)
 
-    def _override(self, name: str, per: Kind) -> None:
-        frame = self._grain(per).frame([name])
-        rows = self.given["tables"]["overrides"].filter(determinant=name)
-        given = self.grid.lay(rows.with_columns(value=NUMBER), "value")
-        rule = pl.col(name) if per is Kind.INTERVAL else self.grid.each_interval(frame[name])
-        intervals = self._grain(Kind.INTERVAL).frame([name])
-        replaced = intervals.select("row", "resource_day", value=given, rule=rule).drop_nulls("value")
-        if per is Kind.DAY:  # it holds for each day that its span touches
-            last = replaced.unique("resource_day", keep="last").select("resource_day", "value")
-            given = pl.lit(
-                frame.select("resource_day").join(last, "resource_day", "left", maintain_order="left")["value"]
-            )
-        self.overruled[name] = replaced
-        self._grain(per)[name] = pl.coalesce(given.cast(frame.schema[name]), name)
+    def _override(self, first: Declaration) -> None:
+        grain, name = self._grain(first.per), first.name
+        overrides = self.given["tables"]["overrides"].filter(determinant=name)
+        if first.per == INTERVALS:
+            named = self.grid.resource_days["resource_id"].is_in(overrides["resource_id"].implode())
+            rows = self.grid.named(grain.keys.filter(self.grid.each_interval(named)))
+        else:
+            rows = grain.keys.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32))
+        replaced, rule = overridden_rows(rows, overrides), grain[name].to_series()
+        self.overruled[name] = replaced.with_columns(rule=rule.gather(replaced["row"]))
+        given = pl.repeat(None, len(rule), dtype=pl.Float64, eager=True).scatter(replaced["row"], replaced["value"])
+        grain[name] = pl.coalesce(pl.lit(given).cast(rule.dtype if rule.dtype == pl.Boolean else pl.Float64), name)
 
-    def _ever(self, flag: str) -> bool:
-        if flag not in self._flags_ever:
-            self.work_out(flag)
-            self._flags_ever[flag] = bool(self._grain(_per(self.graph.nodes[flag].first))[flag].to_series().any())
-        return self._flags_ever[flag]
+    def _applies(self, edition: Declaration) -> bool:
+        """Whether its `only` is true anywhere, or has any rows."""
+        if (name := edition.only) is None:
+            return True
+        if name not in self._ever:
+            if is_table(name):
+                self._ever[name] = not self.given["tables"][name].is_empty()
+            else:
+                self.work_out(name)
+                value = self.value_of(name)
+                self._ever[name] = bool(value.to_series().any() if self._is_flag(name) else len(value))
+        return self._ever[name]
 
-    def _kind(self, name: str) -> Kind:
-        return self.graph.nodes[name].first.kind
+    def _where(self, edition: Declaration) -> pl.Expr:
+        if not (edition.only and self._is_flag(edition.only)):
+            return pl.lit(True)
+        self._bring(edition.only, edition.per)
+        return pl.col(edition.only)
 
-    def _grain(self, per: Kind) -> Columns:
-        if per not in self._grains:
-            keys = self.grid.intervals() if per is Kind.INTERVAL else self.grid.resource_days[_DAY_KEYS]
-            self._grains[per] = Columns(keys)
-        return self._grains[per]
+    def _is_flag(self, name: str | None) -> bool:
+        return name in self.graph.nodes and self.graph.nodes[name].is_column
 
-    def _narrow(self, per: Kind, columns: Mapping[str, str]) -> pl.DataFrame:
-        grain = self._grain(per)
-        named = (grain[of] if as_ == of else grain[of].rename({of: as_}) for as_, of in columns.items())
-        return pl.concat([grain.keys, *named], how="horizontal")
+    def _per(self, name: str) -> str:
+        return self.graph.nodes[name].first.per if name in self.graph.nodes else ""
 
-    def _repeat(self, name: str) -> None:
+    def _fits(self, name: str, grain: str) -> bool:
+        """Whether a column can be one of a grain."""
+        if name in self.graph.own_columns(grain):
+            return True
+        per = self._per(name)
+        return per == grain or (self.graph.finer(per) == grain if per else self._is_flag(name))
+
+    def _key(self, node: Node) -> list[str]:
+        rows = self._grain(node.first.groups or "").keys
+        return ["trading_day"] if rows is _NO_ROWS else list(node.first.key)
+
+    def _grain(self, name: str) -> Columns:
+        if name not in self._grains:
+            if name == INTERVALS:
+                rows = self.grid.intervals()
+            elif name == RESOURCE_DAYS:
+                rows = self.grid.resource_days["resource_day", "trading_day", "resource_id", "sc_id"]
+            else:
+                self.work_out(name)
+                rows = self.done[name] if self.done[name].height else _NO_ROWS
+            self._grains[name] = Columns(rows)
+        return self._grains[name]
+
+    def _group_number(self, grain: str) -> pl.Expr:
+        """For the rows of the finer grain, the row of a grain that groups them."""
+        if grain == RESOURCE_DAYS:
+            return pl.col("resource_day")
+        groups = self._grain(grain).keys
+        rows = self._grain(self.graph.finer(grain) or "").keys[groups.columns]
+        numbered = rows.join(groups.with_row_index(), groups.columns, "left", nulls_equal=True, maintain_order="left")
+        return pl.lit(numbered["index"])
+
+    def _tariff_value(self, name: str) -> pl.Expr:
+        value: pl.Expr = self.graph.nodes[name].first.call({"values": self.given["values"]})
+        return value
+
+    def _bring(self, name: str, to: str) -> None:
+        """Have a column in a grain."""
+        grain = self._grain(to)
+        if name in grain or name in self.graph.own_columns(to):
+            return
         self.work_out(name)
-        if self._kind(name) is not Kind.INTERVAL and name not in self._grain(Kind.INTERVAL):
-            self._grain(Kind.INTERVAL)[name] = self.grid.each_interval(self._grain(Kind.DAY)[name].to_series())
+        per = self._per(name) or (RESOURCE_DAYS if to == INTERVALS else "")
+        if per == to:
+            return
+        if not per:
+            grain[name] = self._tariff_value(name)
+            return
+        self._bring(name, per)
+        coarser = self._grain(per)[name].to_series()
+        grain[name] = (
+            self.grid.each_interval(coarser) if to == INTERVALS else pl.lit(coarser).gather(self._group_number(per))
+        )
 
     def _release_sources(self, node: Node) -> None:
         for source in set(node.sources.values()):
@@ -217,11 +321,7 @@ class Evaluation:
             return
         if name not in self.done:  # every user did without it
             self._release_sources(self.graph.nodes[name])
-            return
-        self.done[name] = None
-        for grain in self._grains.values():
-            grain.discard(name)
-
-
-def _per(declaration: Declaration) -> Kind:
-    return Kind.INTERVAL if declaration.kind is Kind.INTERVAL else Kind.DAY
+        elif self.graph.nodes[name].first.kind is not Kind.GRAIN:
+            self.done[name] = None
+            for grain in self._grains.values():
+                grain.discard(name)

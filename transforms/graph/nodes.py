@@ -1,11 +1,9 @@
-"""The declarations, joined by their names and checked."""
+"""The declarations, joined by their names."""
 
-import inspect
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from itertools import combinations
-from types import ModuleType
 
 import polars as pl
 
@@ -13,26 +11,40 @@ from schemas.errors import did_you_mean
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tariff import WORD_VALUES, TariffValues, built_in_values
-from transforms.graph.declare import Declaration, Kind, noted_rule
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
+from transforms.graph.declare import lines_of
+from transforms.graph.editions import with_replacements
 
-TABLES = frozenset((*INPUT_TABLES, *(f"{name}_history" for name in INPUT_TABLES), "redelivered_meter"))
-SUPPLIED = frozenset(("days", "units", "values", "tables", "history", "intervals", "resource_days", "overruled"))
+SUPPLIED = frozenset(("days", "units", "values", "tables", "history", INTERVALS, RESOURCE_DAYS, "amounts", "overruled"))
 """Arguments that are neither nodes nor tables. docs/architecture.md says what each is."""
+LINE = ("trading_day", "sc_id", "resource_id")
 UNITS = {
     "_usd_per_hour": "$/h",
     "_usd_per_mwh": "$/MWh",
     "_usd_per_mw": "$/MW-h",
+    "_usd_per_mmbtu": "$/MMBtu",
+    "_usd_per_tonne": "$/tonne",
+    "_usd_per_kw_month": "$/kW-month",
     "_usd": "$",
     "_mw_per_minute": "MW/min",
+    "_btu_per_kwh": "Btu/kWh",
+    "_mmbtu": "MMBtu",
     "_mwh": "MWh",
     "_mw": "MW",
+    "_minutes": "minutes",
+    "_days": "days",
+    "_percent": "%",
     **dict.fromkeys(("_factor", "_metric", "_share"), "ratio"),
     "_count": "count",
 }
 
 
 class GraphError(Exception):
-    """A mistake in the declarations. It is raised on import."""
+    """A mistake in a declaration. It is raised as the graph is built, which for the built-in rules is on import."""
+
+    def __init__(self, declaration: Declaration, fault: str) -> None:
+        code = declaration.function.__code__
+        super().__init__(f"{code.co_filename}, line {code.co_firstlineno}: {declaration.name} {fault}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +59,7 @@ class Node:
 
     @property
     def is_column(self) -> bool:
-        return self.first.kind in (Kind.INTERVAL, Kind.DAY, Kind.VALUE)
+        return self.first.kind in (Kind.DETERMINANT, Kind.VALUE)
 
     @property
     def unit(self) -> str | None:
@@ -57,24 +69,58 @@ class Node:
     @property
     def tables(self) -> list[str]:
         names = (name for each in self.editions for name in (*each.arguments, *each.reads))
-        return [name for name in dict.fromkeys(names) if name in TABLES and name not in self.sources]
+        return [name for name in dict.fromkeys(names) if is_table(name) and name not in self.sources]
 
 
 class Graph:
     def __init__(self, declarations: Iterable[Declaration]) -> None:
-        self.declarations = list(declarations)
+        self.declarations = with_replacements(list(declarations))
         self._editions: dict[str, list[Declaration]] = {}
-        for each in (*self.declarations, *_tariff_values()):
+        for each in (*self.declarations, *_grains_of_lines(self.declarations), *_tariff_values()):
             if each.kind is not Kind.RULE:
                 self._editions.setdefault(each.name, []).append(each)
+        self._arguments: dict[Declaration, list[str]] = {}
+        self._columns: dict[Declaration, dict[str, str]] = {}
         self.nodes = {name: Node(each, self._sources(each)) for name, each in self._editions.items()}
-        for node in self.nodes.values():
-            self._check(node)
         try:
             order = TopologicalSorter({name: node.sources.values() for name, node in self.nodes.items()})
             self.order = list(order.static_order())
         except CycleError as error:
-            raise GraphError(f"These depend on each other: {' -> '.join(error.args[1])}") from None
+            cycle = error.args[1]
+            raise GraphError(self._editions[cycle[0]][-1], f"depends on itself: {' -> '.join(cycle)}.") from None
+
+    @cached_property
+    def charges(self) -> dict[str, list[Node]]:
+        """By their names on the statement, each with the nodes that add to it."""
+        found: dict[str, list[Node]] = {}
+        for node in (each for each in self.nodes.values() if each.first.is_charge):
+            found.setdefault(node.first.charge, []).append(node)
+        return found
+
+    def is_grain(self, name: str) -> bool:
+        return name in (INTERVALS, RESOURCE_DAYS) or any(e.kind is Kind.GRAIN for e in self._editions.get(name, ()))
+
+    def finer(self, grain: str) -> str | None:
+        """The grain whose rows one groups."""
+        return INTERVALS if grain == RESOURCE_DAYS else self._editions[grain][0].groups if grain != INTERVALS else None
+
+    def own_columns(self, grain: str | None) -> tuple[str, ...]:
+        """Those that come with a declared grain's rows."""
+        return tuple(name for each in self._editions.get(grain or "", [])[:1] for name in (*each.key, *each.columns))
+
+    def grains_of(self, edition: Declaration) -> list[str]:
+        """The grains whose columns it can take."""
+        if not edition.per:
+            return [name for name in edition.arguments if self.is_grain(name)]
+        if not self.is_grain(edition.per):
+            known = [name for name in self._editions if self.is_grain(name)]
+            raise GraphError(edition, f"is per {edition.per}, which is no grain.{did_you_mean(edition.per, known)}")
+        return [edition.per, *filter(None, [self.finer(edition.per)])]
+
+    def spans_days(self, edition: Declaration) -> bool:
+        """Whether it is worked out with the ledgers."""
+        grain = self._editions.get(edition.per or edition.groups or "")
+        return edition.kind is Kind.LEDGER or edition.across_days or bool(grain and self.spans_days(grain[0]))
 
     def needed_for(self, names: Iterable[str]) -> set[str]:
         """The nodes, and all that they depend on."""
@@ -85,12 +131,10 @@ class Graph:
         return needed
 
     def writers(self, *tables: str, ledgers: bool = False) -> list[str]:
-        """The nodes of a day, or the ledgers, that write any of some result tables; by default, any at all."""
-        return [
-            name
-            for name, node in self.nodes.items()
-            if (node.first.kind is Kind.LEDGER) == ledgers and set(node.first.writes) & set(tables or RESULT_TABLES)
-        ]
+        """The nodes of a day, or of the ledgers, that write any of some result tables; by default, any at all."""
+        wanted = set(tables or RESULT_TABLES)
+        writing = (name for name, node in self.nodes.items() if not wanted.isdisjoint(node.first.writes))
+        return [name for name in writing if self.spans_days(self.nodes[name].first) == ledgers]
 
     def stages(self, names: Sequence[str]) -> dict[str, list[str]]:
         """The stages of some nodes in an order that works, each with those that it directly follows."""
@@ -103,70 +147,78 @@ class Graph:
             for stage in TopologicalSorter({stage: sorted(each) for stage, each in follows.items()}).static_order()
         }
 
-    def _sources(self, editions: Sequence[Declaration]) -> dict[str, str]:
+    def sources_of(self, edition: Declaration) -> dict[str, str]:
+        """For each name that one edition needs, the node that gives it."""
+        columns = {name for grain in self.grains_of(edition) for name in self.own_columns(grain)}
+        arguments = (name for name in edition.arguments if name not in columns)
+        more = (edition.per, edition.groups, edition.only, edition.reading and edition.reading[0])
+        shown = (name for name in edition.shows.values() if name not in columns)
         sources = {}
-        for each in editions:
-            picks = each.gathers or (lambda _: False)
-            gathered = [other.name for other in self.declarations if other is not each and picks(other)]
-            more = (each.only, each.reading and each.reading[0], *each.shows.values(), *gathered)
-            for name in filter(None, (*each.arguments, *more)):
-                # A determinant may have the name of a tariff value, and is then the only one to see that value.
-                is_value = name == each.name or name not in self._editions
-                source = value_node(name) if is_value and value_node(name) in self._editions else name
-                if source in self._editions:
-                    sources[name] = source
-                elif name not in TABLES | SUPPLIED:
-                    known = [*self._editions, *TABLES, *(value.name for value in built_in_values())]
-                    raise GraphError(f"{each.name} needs {name}, which nothing gives.{did_you_mean(name, known)}")
-        return sources
+        for name in filter(None, (*arguments, *more, *shown, *self._gathered(edition))):
+            # A determinant may have the name of a tariff value, and is then the only one to see that value.
+            is_value = name == edition.name or name not in self._editions
+            source = value_node(name) if is_value and value_node(name) in self._editions else name
+            if source in self._editions:
+                sources[name] = source
+            elif name not in SUPPLIED and not is_table(name):
+                known = [*(each.removeprefix(value_node("")) for each in self._editions), *INPUT_TABLES, *columns]
+                raise GraphError(edition, f"needs {name}, which nothing gives.{did_you_mean(name, known)}")
+        looked_up = (value_node(name) for name in edition.reads)
+        return sources | {name: name for name in looked_up if name in self._editions}
 
-    def _check(self, node: Node) -> None:
-        first, kinds = node.first, {self.nodes[source].first.kind for source in node.sources.values()}
-        unknown = {*first.reads, *first.writes} - TABLES - RESULT_TABLES.keys()
-        rivals = {each.reading for each in node.editions if each.reading}
-        faults = {
-            "has the name of an input": first.name in TABLES | SUPPLIED,
-            "needs a sentence": not all(each.paragraphs[0] for each in node.editions),
-            f"must end in its unit: {', '.join(UNITS)}": first.kind in (Kind.INTERVAL, Kind.DAY) and not node.unit,
-            f"names no table: {', '.join(unknown)}": bool(unknown),
-            "has a reading that WORD_VALUES lacks": any(word not in WORD_VALUES.get(of, ()) for of, word in rivals),
-            "has editions of different kinds": len({(each.kind, each.gives) for each in node.editions}) > 1,
-            "has editions that overlap": any(_overlap(*pair) for pair in combinations(node.editions, 2)),
-            "cannot have editions": not node.is_column and len(node.editions) > 1,
-            "mixes ledgers and a day's nodes": bool(kinds)
-            and {kind is Kind.LEDGER for kind in kinds} != {first.kind is Kind.LEDGER},
-        }
-        for fault in filter(faults.get, faults):
-            raise GraphError(f"{first.name}, in {first.function.__module__}, {fault}.")
+    def arguments_of(self, edition: Declaration) -> list[str]:
+        """With the nodes that it gathers, unless it takes those as `amounts`."""
+        if edition not in self._arguments:
+            gathered = [] if "amounts" in edition.arguments else self._gathered(edition)
+            self._arguments[edition] = list(dict.fromkeys([*edition.arguments, *gathered]))
+        return self._arguments[edition]
+
+    def columns_of(self, edition: Declaration) -> dict[str, str]:
+        """The arguments that are columns, each with the name that it has in a grain."""
+        if edition not in self._columns:
+            own = {name: name for grain in self.grains_of(edition) for name in self.own_columns(grain)}
+            sources = {name: of for name, of in self.sources_of(edition).items() if self.nodes[of].is_column} | own
+            self._columns[edition] = {name: sources[name] for name in self.arguments_of(edition) if name in sources}
+        return self._columns[edition]
+
+    def _sources(self, editions: Sequence[Declaration]) -> dict[str, str]:
+        return {name: source for each in editions for name, source in self.sources_of(each).items()}
+
+    def _gathered(self, edition: Declaration) -> list[str]:
+        if not edition.gathers:
+            return []
+        picked = (each for each in self.declarations if each.name != edition.name and edition.gathers(each))
+        return [each.name for each in picked if self.spans_days(each) == self.spans_days(edition)]
 
 
-def declared_in(modules: Iterable[ModuleType]) -> list[Declaration]:
-    """A module's declared functions, and those in its list `GENERATED`."""
-    functions = (
-        each
-        for module in modules
-        for each in (*vars(module).values(), *getattr(module, "GENERATED", ()))
-        if inspect.isfunction(each) and each.__module__ == module.__name__
-    )
-    return list(filter(None, (getattr(each, "declaration", None) or noted_rule(each) for each in functions)))
+def is_table(name: str) -> bool:
+    return name in INPUT_TABLES or name.removesuffix("_history") in INPUT_TABLES or name == "redelivered_meter"
 
 
 def value_node(name: str) -> str:
     return f"tariff value {name}"
 
 
-def _overlap(one: Declaration, other: Declaration) -> bool:
-    rivals = one.reading and other.reading and one.reading[0] == other.reading[0] and one.reading != other.reading
-    return not rivals and one.first_day <= other.last_day and other.first_day <= one.last_day
+def _grains_of_lines(declarations: Sequence[Declaration]) -> Iterator[Declaration]:
+    """For each declared grain that has charges, the one that groups its rows into statement lines."""
+    charged = {each.per for each in declarations if each.is_charge}
+    grains = {each.name: each for each in declarations if each.kind is Kind.GRAIN and lines_of(each.name) in charged}
+    for name, finer in grains.items():
+        key = [each for each in LINE if each in (*finer.key, *finer.columns)]
+        if "sc_id" not in key:
+            raise GraphError(finer, "has a charge, and so needs sc_id in its key or its columns.")
+        unused = dict.fromkeys(finer.parameters.values())
+        text = "The statement's lines."
+        yield Declaration(
+            finer.function, Kind.GRAIN, "", "", lines_of(name), key=key, groups=name, text=text, bound=unused
+        )
 
 
-def _tariff_values() -> list[Declaration]:
-    def declared(name: str, section: str, mark: str, description: str) -> Declaration:
-        def on_each_day(values: TariffValues) -> pl.Expr:
-            return values.word(name) if name in WORD_VALUES else values.number(name)
+def _on_each_day(values: TariffValues, name: str) -> pl.Expr:
+    return values.word(name) if name in WORD_VALUES else values.number(name)
 
-        on_each_day.__doc__ = description or name
-        return Declaration(on_each_day, Kind.VALUE, section, mark, value_node(name))
 
-    firsts = {value.name: value for value in reversed(built_in_values())}
-    return [declared(each.name, each.section, each.mark, each.description) for each in firsts.values()]
+def _tariff_values() -> Iterator[Declaration]:
+    for name, first in {value.name: value for value in reversed(built_in_values())}.items():
+        named, text = value_node(name), first.description or name
+        yield Declaration(_on_each_day, Kind.VALUE, first.section, first.mark, named, text=text, bound={"name": name})

@@ -29,7 +29,7 @@ def is_per_coordinator(values: TariffValues) -> pl.Expr:
     return ~BY_PERCENTAGE & (values.number("meter_penalty_per_coordinator") > 0)
 
 
-@rule("§37.11", SEEN, first_day="2024-04-01")
+@rule("§37.11", SEEN)
 def coordinator_penalty(errors: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """A day's meter penalty is one for each coordinator, and is shared among its errors by their value.
 
@@ -58,7 +58,7 @@ def coordinator_penalty(errors: pl.DataFrame, values: TariffValues) -> pl.DataFr
     return errors.join(shared, on="row", how="left", maintain_order="left").drop("row")
 
 
-@rule("§37.11", SEEN, first_day="2025-01-01")
+@rule("§37.11", SEEN)
 def materiality(values: TariffValues) -> Bar:
     """A small error in timely meter data is forgiven.
 

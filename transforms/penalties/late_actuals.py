@@ -21,7 +21,7 @@ def final_deadline(values: TariffValues) -> pl.Expr:
     return pl.when(days.is_not_null()).then(calendar.business_days_after(pl.col("trading_day"), days.fill_null(1)))
 
 
-@rule("§37.11", SEEN, first_day="2024-04-01")
+@rule("§37.11", SEEN)
 def late_data_penalty(values: TariffValues) -> pl.Expr:
     """Actual meter data that comes after the deadline draws $1,000, and after 214 business days $4,000.
 

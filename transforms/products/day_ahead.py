@@ -11,10 +11,15 @@ from schemas.products import (
     RELIABILITY_CAPACITY,
 )
 from transforms.core.grid import Grid
-from transforms.graph import RECALLED, Flag, U, charge, determinant, warning
+from transforms.graph import RECALLED, Flag, U, charge, charged, determinant, paid, warning
 from transforms.products.awards import bought_mw, level
 from transforms.products.families import for_each
-from transforms.products.prices import charged
+from transforms.products.prices import at_prices
+
+_AWARD_LESS_NO_PAY = [
+    paid("ifm_product_paid_mw", "ifm_product_usd_per_mw"),
+    charged("product_rescinded_mw", "ifm_product_usd_per_mw"),
+]
 
 
 @determinant("§11.8.3.1", U, only="has_ruc")
@@ -43,22 +48,36 @@ def product_rescinded_mw(product: str, grid: Grid, no_pay: DataFrame, ifm_produc
     return pl.min_horizontal(level(grid, no_pay, product=product), ifm_product_paid_mw)
 
 
-@charge("§11.2.2", RECALLED, only="has_ruc")
+@charge(
+    "§11.2.2",
+    RECALLED,
+    only="has_ruc",
+    code=6800,
+    needs=["reserve_prices"],
+    terms=[paid("ifm_ruc_paid_mw", "ifm_ruc_usd_per_mw")],
+)
 def ruc_availability_usd(ifm_ruc_paid_mw: Expr, ifm_ruc_usd_per_mw: Expr) -> Expr:
     """RUC capacity that is neither RA nor CPM capacity is paid the RUC price.
 
     The charge code is seen, and the formula recalled: RUC pays its price for what is neither RA nor CPM capacity.
     """
-    return -charged((ifm_ruc_paid_mw, ifm_ruc_usd_per_mw))
+    return -at_prices((ifm_ruc_paid_mw, ifm_ruc_usd_per_mw))
 
 
-@charge("§11.2.2", RECALLED, only="has_ruc")
+@charge(
+    "§11.2.2",
+    RECALLED,
+    only="has_ruc",
+    code=6824,
+    needs=["no_pay"],
+    terms=[charged("ruc_rescinded_mw", "ifm_ruc_usd_per_mw")],
+)
 def ruc_no_pay_usd(ruc_rescinded_mw: Expr, ifm_ruc_usd_per_mw: Expr) -> Expr:
     """Rescinded RUC capacity is charged back at the RUC price.
 
     The charge code is seen, and the formula recalled: no more RUC capacity is rescinded than was paid.
     """
-    return charged((ruc_rescinded_mw, ifm_ruc_usd_per_mw))
+    return at_prices((ruc_rescinded_mw, ifm_ruc_usd_per_mw))
 
 
 @warning("§11.2.2", only="has_ruc")
@@ -71,17 +90,39 @@ def ruc_after_its_last_day(grid: Grid, reserve_awards: DataFrame) -> Flag:
 
 
 @for_each(IMBALANCE_RESERVES)
-@charge("§11.2.1", RECALLED, name="product_usd", only="has_product", first_day=str(DAY_AHEAD_PRODUCTS_FROM))
+@charge(
+    "§11.2.1",
+    RECALLED,
+    name="product_usd",
+    only="has_product",
+    first_day=str(DAY_AHEAD_PRODUCTS_FROM),
+    else_absent=True,
+    code={"imbalance_reserve_up": 8071, "imbalance_reserve_down": 8081},
+    code_seen=False,
+    needs=["reserve_prices"],
+    terms=_AWARD_LESS_NO_PAY,
+)
 def imbalance_reserve_usd(ifm_product_paid_mw: Expr, product_rescinded_mw: Expr, ifm_product_usd_per_mw: Expr) -> Expr:
     """The award of {product}, less no-pay, is paid its price at the node.
 
     Both the charge code and the formula of imbalance reserves are recalled.
     """
-    return -charged((ifm_product_paid_mw, ifm_product_usd_per_mw), (-product_rescinded_mw, ifm_product_usd_per_mw))
+    return -at_prices((ifm_product_paid_mw, ifm_product_usd_per_mw), (-product_rescinded_mw, ifm_product_usd_per_mw))
 
 
 @for_each(RELIABILITY_CAPACITY)
-@charge("§11.2.2", RECALLED, name="product_usd", only="has_product", first_day=str(DAY_AHEAD_PRODUCTS_FROM))
+@charge(
+    "§11.2.2",
+    RECALLED,
+    name="product_usd",
+    only="has_product",
+    first_day=str(DAY_AHEAD_PRODUCTS_FROM),
+    else_absent=True,
+    code={"reliability_capacity_up": 8800, "reliability_capacity_down": 8810},
+    code_seen=False,
+    needs=["reserve_prices"],
+    terms=_AWARD_LESS_NO_PAY,
+)
 def reliability_capacity_usd(
     ifm_product_paid_mw: Expr, product_rescinded_mw: Expr, ifm_product_usd_per_mw: Expr
 ) -> Expr:

@@ -12,7 +12,7 @@ from transforms.core import outputs
 from transforms.core.exact import over_the_day, to_cents, to_the_cent
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
-from transforms.graph import RECALLED, Handle, charge, daily, determinant, step
+from transforms.graph import RECALLED, Handle, charge, charged, daily, determinant, step
 from transforms.products.awards import level
 from transforms.products.view import shown
 
@@ -49,16 +49,28 @@ def awarded_capacity_mw(grid: Grid, reserve_awards: DataFrame) -> Expr:
     return pl.sum_horizontal(pl.lit(0.0), *(highest(product) for product in BID if product in awarded))
 
 
-@daily("§11.22", only="pays_market_services")
-def market_services_mwh(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, awarded_capacity_mw: Expr) -> Expr:
+@determinant("§11.22", only="pays_market_services")
+def market_services_mw(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, awarded_capacity_mw: Expr) -> Expr:
     """The schedule, the two real-time steps and the capacity awards, each without its sign."""
-    return over_the_day(ifm_mw.abs() + (fmm_mw - ifm_mw).abs() + (rtd_mw - fmm_mw).abs() + awarded_capacity_mw)
+    return ifm_mw.abs() + (fmm_mw - ifm_mw).abs() + (rtd_mw - fmm_mw).abs() + awarded_capacity_mw
+
+
+@daily("§11.22", only="pays_market_services")
+def market_services_mwh(market_services_mw: Expr) -> Expr:
+    """The day's energy and capacity that bear the market services charge."""
+    return over_the_day(market_services_mw)
+
+
+@determinant("§11.22", only="pays_system_operations")
+def system_operations_mw(metered_mw: Expr) -> Expr:
+    """The metered level, without its sign."""
+    return metered_mw.abs()
 
 
 @daily("§11.22", only="pays_system_operations")
-def system_operations_mwh(metered_mw: Expr) -> Expr:
-    """Metered energy, without its sign."""
-    return over_the_day(metered_mw.abs())
+def system_operations_mwh(system_operations_mw: Expr) -> Expr:
+    """The day's metered energy, without its sign."""
+    return over_the_day(system_operations_mw)
 
 
 @step()
@@ -90,7 +102,14 @@ def bid_segment_count(grid: Grid, segments_bid: DataFrame) -> Expr:
     return pl.lit(counts["quantity"].fill_null(0.0))
 
 
-@charge("§11.22", RECALLED, only="pays_market_services")
+@charge(
+    "§11.22",
+    RECALLED,
+    only="pays_market_services",
+    code=4560,
+    needs=["market_services_usd_per_mwh"],
+    terms=[charged("market_services_mw", "market_services_usd_per_mwh")],
+)
 def market_services_usd(market_services_mwh: Expr, market_services_usd_per_mwh: Expr) -> Expr:
     """The market services charge falls on all that the markets awarded.
 
@@ -99,7 +118,14 @@ def market_services_usd(market_services_mwh: Expr, market_services_usd_per_mwh: 
     return to_the_cent(market_services_mwh * market_services_usd_per_mwh)
 
 
-@charge("§11.22", RECALLED, only="pays_system_operations")
+@charge(
+    "§11.22",
+    RECALLED,
+    only="pays_system_operations",
+    code=4561,
+    needs=["system_operations_usd_per_mwh"],
+    terms=[charged("system_operations_mw", "system_operations_usd_per_mwh")],
+)
 def system_operations_usd(system_operations_mwh: Expr, system_operations_usd_per_mwh: Expr) -> Expr:
     """The system operations charge falls on metered energy.
 
@@ -108,7 +134,14 @@ def system_operations_usd(system_operations_mwh: Expr, system_operations_usd_per
     return to_the_cent(system_operations_mwh * system_operations_usd_per_mwh)
 
 
-@charge("§11.22", RECALLED, only="pays_segment_fee")
+@charge(
+    "§11.22",
+    RECALLED,
+    only="pays_segment_fee",
+    code=4515,
+    needs=["bid_segment_fee_usd"],
+    terms=[charged("bid_segment_count", "bid_segment_fee_usd")],
+)
 def bid_segments_usd(bid_segment_count: Expr, bid_segment_fee_usd: Expr) -> Expr:
     """The bid segment fee falls on each energy bid segment.
 

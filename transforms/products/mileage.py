@@ -10,10 +10,10 @@ from transforms.core import outputs
 from transforms.core.exact import above, is_zero
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
-from transforms.graph import RECALLED, Flag, charge, determinant, step, warning
+from transforms.graph import RECALLED, Flag, charge, determinant, paid, step, warning
 from transforms.products.awards import level
 from transforms.products.families import for_each
-from transforms.products.prices import charged
+from transforms.products.prices import at_prices
 
 
 def _direction(product: str) -> str:
@@ -57,7 +57,17 @@ def market_product_paid_mw(
 
 
 @for_each(MILEAGE)
-@charge("§11.10.1", RECALLED, only="has_product")
+@charge(
+    "§11.10.1",
+    RECALLED,
+    only="has_product",
+    code={"mileage_up": 7251, "mileage_down": 7261},
+    needs=["mileage"],
+    terms=[
+        paid("ifm_product_paid_mw", "ifm_product_usd_per_mw"),
+        paid("fmm_product_paid_mw", "fmm_product_usd_per_mw"),
+    ],
+)
 def product_usd(
     ifm_product_paid_mw: Expr, ifm_product_usd_per_mw: Expr, fmm_product_paid_mw: Expr, fmm_product_usd_per_mw: Expr
 ) -> Expr:
@@ -65,7 +75,7 @@ def product_usd(
 
     The charge code is seen, and the formula recalled: mileage is shared between the markets as regulation is.
     """
-    return -charged((ifm_product_paid_mw, ifm_product_usd_per_mw), (fmm_product_paid_mw, fmm_product_usd_per_mw))
+    return -at_prices((ifm_product_paid_mw, ifm_product_usd_per_mw), (fmm_product_paid_mw, fmm_product_usd_per_mw))
 
 
 @for_each(MILEAGE)

@@ -82,7 +82,7 @@ def market_product_usd_per_mw(market: str, product: str, grid: Grid, local_price
     return local_prices.laid(grid, market, product)
 
 
-def charged(*terms: tuple[Expr, Expr]) -> Expr:
+def at_prices(*terms: tuple[Expr, Expr]) -> Expr:
     """The day's total of some MW × price. Without one of the prices it is left out, and `unpriced` says so."""
     amounts = [priced(mw, price) for mw, price in terms]
     gross_usd = over_intervals(pl.sum_horizontal(each.abs() for each in amounts))

@@ -6,10 +6,10 @@ from polars import DataFrame, Expr
 from schemas.products import MOVEMENT, RAMPING, RAMPING_FROM
 from transforms.core.exact import priced
 from transforms.core.grid import Grid, ever
-from transforms.graph import RECALLED, SEEN, charge, determinant
+from transforms.graph import RECALLED, SEEN, charge, determinant, paid
 from transforms.products.awards import level
 from transforms.products.families import for_each
-from transforms.products.prices import NO_PRICE, charged
+from transforms.products.prices import NO_PRICE, at_prices
 
 
 @for_each(RAMPING)
@@ -52,7 +52,19 @@ def movement_price(market_flexible_ramp_up_usd_per_mw: Expr, market_flexible_ram
 
 
 @for_each(RAMPING)
-@charge("§11.25", RECALLED, only="has_product", first_day=str(RAMPING_FROM))
+@charge(
+    "§11.25",
+    RECALLED,
+    only="has_product",
+    first_day=str(RAMPING_FROM),
+    else_absent=True,
+    code={"forecasted_movement": 7070, "flexible_ramp_up": 7071, "flexible_ramp_down": 7081},
+    needs=["reserve_prices"],
+    terms=[
+        paid("fmm_product_paid_mw", "fmm_product_usd_per_mw"),
+        paid("rtd_product_paid_mw", "rtd_product_usd_per_mw"),
+    ],
+)
 def product_usd(
     fmm_product_paid_mw: Expr, fmm_product_usd_per_mw: Expr, rtd_product_paid_mw: Expr, rtd_product_usd_per_mw: Expr
 ) -> Expr:
@@ -60,11 +72,11 @@ def product_usd(
 
     The charge code is seen, and the formula recalled: flexible ramping settles in two steps, as energy does.
     """
-    return -charged((fmm_product_paid_mw, fmm_product_usd_per_mw), (rtd_product_paid_mw, rtd_product_usd_per_mw))
+    return -at_prices((fmm_product_paid_mw, fmm_product_usd_per_mw), (rtd_product_paid_mw, rtd_product_usd_per_mw))
 
 
 @for_each(RAMPING)
-@determinant("§11.8.4.2", SEEN, only="has_product", first_day=str(RAMPING_FROM))
+@determinant("§11.8.4.2", SEEN, only="has_product", first_day=str(RAMPING_FROM), else_absent=True)
 def product_revenue_usd_per_hour(
     fmm_product_paid_mw: Expr, fmm_product_usd_per_mw: Expr, rtd_product_paid_mw: Expr, rtd_product_usd_per_mw: Expr
 ) -> Expr:

@@ -6,10 +6,10 @@ from polars import DataFrame, Expr
 from schemas.products import SERVICES
 from transforms.core.exact import above, priced
 from transforms.core.grid import Grid
-from transforms.graph import RECALLED, charge, determinant
+from transforms.graph import RECALLED, charge, charged, determinant, paid
 from transforms.products.awards import bought_mw, level, self_provided_mw
 from transforms.products.families import for_each
-from transforms.products.prices import NO_PRICE, charged
+from transforms.products.prices import NO_PRICE, at_prices
 
 
 @for_each(SERVICES)
@@ -49,30 +49,51 @@ def product_no_pay_usd_per_mw(
 
 
 @for_each(SERVICES)
-@charge("§11.10.1", RECALLED, only="has_product")
+@charge(
+    "§11.10.1",
+    RECALLED,
+    only="has_product",
+    code={"spinning": 6100, "non_spinning": 6200, "regulation_up": 6500, "regulation_down": 6600},
+    needs=["reserve_prices"],
+    terms=[paid("ifm_product_paid_mw", "ifm_product_usd_per_mw")],
+)
 def day_ahead_product_usd(ifm_product_paid_mw: Expr, ifm_product_usd_per_mw: Expr) -> Expr:
     """The {product} that the IFM bought is paid the IFM's price.
 
     The charge code is seen, and the formula recalled: an award, less self-provision, is paid its market's price.
     """
-    return -charged((ifm_product_paid_mw, ifm_product_usd_per_mw))
+    return -at_prices((ifm_product_paid_mw, ifm_product_usd_per_mw))
 
 
 @for_each(SERVICES)
-@charge("§11.10.1", RECALLED, only="has_product")
+@charge(
+    "§11.10.1",
+    RECALLED,
+    only="has_product",
+    code={"spinning": 6170, "non_spinning": 6270, "regulation_up": 6570, "regulation_down": 6670},
+    needs=["reserve_prices"],
+    terms=[paid("fmm_product_paid_mw", "fmm_product_usd_per_mw")],
+)
 def real_time_product_usd(fmm_product_paid_mw: Expr, fmm_product_usd_per_mw: Expr) -> Expr:
     """The {product} that the FMM added is paid the FMM's price.
 
     The charge code is seen, and the formula recalled: an award, less self-provision, is paid its market's price.
     """
-    return -charged((fmm_product_paid_mw, fmm_product_usd_per_mw))
+    return -at_prices((fmm_product_paid_mw, fmm_product_usd_per_mw))
 
 
 @for_each(SERVICES)
-@charge("§11.10.9", RECALLED, only="has_product")
+@charge(
+    "§11.10.9",
+    RECALLED,
+    only="has_product",
+    code={"spinning": 6124, "non_spinning": 6224, "regulation_up": 6524, "regulation_down": 6624},
+    needs=["no_pay"],
+    terms=[charged("product_rescinded_mw", "product_no_pay_usd_per_mw")],
+)
 def product_no_pay_usd(product_rescinded_mw: Expr, product_no_pay_usd_per_mw: Expr) -> Expr:
     """Rescinded {product} is charged back at the mean price that it was paid.
 
     The charge code is seen, and the formula recalled: no-pay takes the mean price, weighted by paid MW.
     """
-    return charged((product_rescinded_mw, product_no_pay_usd_per_mw))
+    return at_prices((product_rescinded_mw, product_no_pay_usd_per_mw))

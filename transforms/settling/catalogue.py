@@ -3,7 +3,7 @@
 from datetime import date
 
 from schemas.determinants import Declared
-from transforms.graph.declare import Declaration, Kind
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.nodes import Graph
 from transforms.settling.tariff import TARIFF
 
@@ -11,7 +11,18 @@ from transforms.settling.tariff import TARIFF
 def determinant_names(graph: Graph = TARIFF) -> list[str]:
     """Those that a user can see, each after all that it depends on."""
     firsts = (graph.nodes[name].first for name in graph.order)
-    return [each.name for each in firsts if each.kind in (Kind.INTERVAL, Kind.DAY) and each.gives != "handle"]
+    return [
+        each.name
+        for each in firsts
+        if each.per in (INTERVALS, RESOURCE_DAYS) and each.kind is Kind.DETERMINANT and each.gives != "handle"
+    ]
+
+
+def kind_of(declaration: Declaration) -> str:
+    """For a determinant, what it is a quantity of."""
+    if declaration.kind is not Kind.DETERMINANT:
+        return declaration.kind
+    return {INTERVALS: "interval", RESOURCE_DAYS: "day"}.get(declaration.per, declaration.per)
 
 
 def catalogue(graph: Graph = TARIFF) -> list[Declared]:
@@ -23,7 +34,7 @@ def catalogue(graph: Graph = TARIFF) -> list[Declared]:
         unit = graph.nodes[each.name].unit if is_shown else ""
         return Declared(
             name=each.name,
-            kind=each.kind if is_shown or each.kind in (Kind.LEDGER, Kind.RULE) else Kind.STEP,
+            kind=kind_of(each) if is_shown or each.kind in (Kind.LEDGER, Kind.RULE) else Kind.STEP,
             unit=unit or "",
             section=each.section,
             first_day=each.first_day * (each.first_day != str(date.min)),

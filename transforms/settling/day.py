@@ -60,8 +60,7 @@ class Inputs:
         return replace(self, tables={**self.tables, **more})
 
     def evaluation(self, wanted: Iterable[str], keep: bool = False, graph: Graph = TARIFF) -> Evaluation:
-        overridden = set(self.tables["overrides"]["determinant"])
-        return Evaluation(graph, {**vars(self), "overridden": overridden}, wanted, keep)
+        return Evaluation(graph, vars(self), wanted, keep)
 
 
 def settle_days(inputs: Inputs, call: Call = plainly, only: Sequence[str] = (), graph: Graph = TARIFF) -> Results:

@@ -11,8 +11,10 @@ from schemas import calendar
 from schemas.input_table import Tables
 from transforms.core.fleet import ORIGIN, RESOURCE_DAY, covers
 from transforms.core.grid import Grid
-from transforms.graph.declare import Declaration, Kind
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration
+from transforms.graph.editions import holds_on
 from transforms.graph.evaluation import Evaluation
+from transforms.settling.catalogue import kind_of
 from transforms.settling.day import Inputs
 from transforms.settling.inspection import by_interval
 from transforms.settling.tariff import TARIFF
@@ -68,14 +70,19 @@ class Derivation:
 
     def of_charges(self) -> list[Derived]:
         """Each charge that applies to the resource."""
-        charges = (node.first for node in TARIFF.nodes.values() if node.first.is_charge)
+        charges = (
+            node.first for node in TARIFF.nodes.values() if node.first.is_charge and node.first.per == RESOURCE_DAYS
+        )
         return [self.of(each.name) for each in charges if not each.only or self._value(each.only)]
 
     def of(self, name: str) -> Derived:
         node = TARIFF.nodes[name]
         self._evaluation.work_out(name)
-        edition: Declaration = self._evaluation.done[name][0] if node.is_column else node.first
-        derived = Derived(name.removeprefix("tariff value "), edition.kind, section=edition.section, mark=edition.mark)
+        day, values = self._plant["trading_day"], self._evaluation.given["values"]
+        edition = next((each for each in node.editions if holds_on(each, day, values)), node.first)
+        derived = Derived(
+            name.removeprefix("tariff value "), kind_of(edition), section=edition.section, mark=edition.mark
+        )
         if node.is_column:
             derived.value, derived.unit = self._value(name), node.unit or ""
         if name in self._told:
@@ -105,7 +112,7 @@ class Derivation:
             first = TARIFF.nodes[name].first
             if first.gives != "handle":
                 yield self.of(name)
-            elif name not in self._told and first.kind is not Kind.DAY:
+            elif name not in self._told and first.per != RESOURCE_DAYS:
                 self._told.add(name)
                 yield from (each for each in self._inputs(self._sources(name, first)) if not each.is_repeat)
 
@@ -113,7 +120,7 @@ class Derivation:
         return by_interval(self._evaluation, [name])[name][self._row]
 
     def _laid(self, name: str, edition: Declaration) -> list[pl.DataFrame] | None:
-        if edition.kind is not Kind.INTERVAL or "grid" not in edition.arguments:
+        if edition.per != INTERVALS or "grid" not in edition.arguments:
             return None
         grid = self._evaluation.grid
         watched = _WatchedGrid(grid.units, grid.resource_days, grid.height)
@@ -122,10 +129,10 @@ class Derivation:
 
     def _add_override(self, derived: Derived) -> None:
         given = self._tables["overrides"].drop_nulls("value").filter(determinant=derived.name)
-        given = given if derived.kind is Kind.DAY else given.filter(self._now())
+        given = given if derived.kind == "day" else given.filter(self._now())
         if not given.is_empty():
             replaced = self._evaluation.overruled[derived.name]
-            replaced = replaced if derived.kind is Kind.DAY else replaced.filter(row=self._row)
+            replaced = replaced if derived.kind == "day" else replaced.filter(row=self._row)
             derived.override = {"rule_value": replaced["rule"][0], "note": given["note"][-1]}
             derived.rows += given.select(ORIGIN).rows()
 

@@ -8,6 +8,7 @@ import polars as pl
 from schemas import calendar
 from schemas.errors import UsageError
 from transforms.core.grid import SLOT
+from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.catalogue import determinant_names
 
@@ -24,7 +25,7 @@ def known_names(names: Sequence[str]) -> list[str]:
 
 def by_interval(evaluation: Evaluation, names: Sequence[str]) -> pl.DataFrame:
     """trading_day, resource_id, interval_start and the determinants. A daily one is repeated in each interval."""
-    rows = evaluation.grid.named(evaluation.intervals({name: name for name in names}))
+    rows = evaluation.grid.named(evaluation.rows(INTERVALS, {name: name for name in names}))
     shown = rows.select("trading_day", "resource_id", calendar.start_of(SLOT).alias("interval_start"), *names)
     without_minus_zero = pl.when(pl.col(pl.Float64) == 0).then(pl.col(pl.Float64).abs()).otherwise(pl.col(pl.Float64))
     return shown.cast({pl.Enum: pl.String}).with_columns(without_minus_zero)

@@ -9,13 +9,13 @@ from schemas.results import RESULT_TABLES
 from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.graph import step
-from transforms.graph.declare import Declaration, Kind
+from transforms.graph.declaration import Declaration, Kind
 
 _ADDED_COSTS = ("ifm_added_cost_usd", "rt_added_cost_usd", "added_cost_usd")
 
 
 def _can_hold(node: Declaration) -> bool:
-    is_after = node.stage in ("statement", "completeness")
+    is_after = node.stage in ("statement", "completeness") and node.name != "unknown_charges"
     return "findings" in node.writes and node.kind in (Kind.HOLD, Kind.STEP) and not is_after
 
 

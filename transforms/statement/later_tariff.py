@@ -10,7 +10,7 @@ from schemas.tariff import TariffValues
 from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.graph import RECALLED, SEEN, Handle, daily, ledger, step
-from transforms.graph.declare import Declaration, Kind
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration
 from transforms.penalties.coordinator_days import later_rules_used
 
 _RULE, _RESOURCE = pl.col("rule"), pl.col("resource_id")
@@ -18,9 +18,9 @@ _MOST_NAMED = 3
 _VIRTUAL_CHARGES = "virtual_day_ahead virtual_real_time"
 
 
-def _is_later(node: Declaration, kind: Kind) -> bool:
+def _is_later(node: Declaration, per: str) -> bool:
     """A later rule has one of the two marks, and is a charge or holds from a date."""
-    return node.kind is kind and node.mark in (SEEN, RECALLED) and (node.is_charge or node.first_day > "2016")
+    return node.per == per and node.mark in (SEEN, RECALLED) and (node.is_charge or node.first_day > "2016")
 
 
 def _names_of(applied: dict[str, Expr]) -> Expr:
@@ -34,13 +34,13 @@ def lacks_tariff_text(later_tariff_warning: Expr) -> Handle:
     return later_tariff_warning > 0
 
 
-@daily(gathers=lambda node: _is_later(node, Kind.INTERVAL), only="lacks_tariff_text", otherwise="")
+@daily(gathers=lambda node: _is_later(node, INTERVALS), only="lacks_tariff_text", otherwise="")
 def later_interval_rules(lacks_tariff_text: Handle, **rules: Expr) -> Handle:
     """The later rules that give some interval of the day a value."""
     return _names_of({name: value.cast(pl.Boolean).any() for name, value in rules.items()})
 
 
-@daily(gathers=lambda node: _is_later(node, Kind.DAY), only="lacks_tariff_text", otherwise="")
+@daily(gathers=lambda node: _is_later(node, RESOURCE_DAYS), only="lacks_tariff_text", otherwise="")
 def later_daily_rules(lacks_tariff_text: Handle, **rules: Expr) -> Handle:
     """The later rules that give the day a value."""
     return _names_of({name: value.cast(pl.Boolean) for name, value in rules.items()})

@@ -9,16 +9,15 @@ from schemas import calendar
 from schemas.result_table import Results
 from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.core.grid import Grid
-from transforms.graph import step
+from transforms.graph import ledger, step
 
 
 @step(writes=["findings"])
-def overridden(grid: Grid, overrides: DataFrame, overruled: Mapping[str, DataFrame]) -> Results:
+def overridden(overrides: DataFrame, overruled: Mapping[str, DataFrame]) -> Results:
     """A warning for each determinant that the user has overridden in a resource's day."""
     if not overruled:
         return {}
-    rules = grid.named(pl.concat(_of_the_rule(name, rows) for name, rows in overruled.items()))
+    rules = pl.concat(_of_the_rule(name, rows) for name, rows in overruled.items())
     spans = (
         overrides.drop_nulls("value")
         .sort("start")
@@ -38,6 +37,12 @@ def overridden(grid: Grid, overrides: DataFrame, overruled: Mapping[str, DataFra
     return outputs.warning(spans.join(rules, on=[*RESOURCE_DAY, "determinant"]), "overridden", message)
 
 
+@ledger(writes=["findings"])
+def overridden_in_ledgers(overrides: DataFrame, overruled: Mapping[str, DataFrame]) -> Results:
+    """A warning for each determinant of the ledgers that the user has overridden."""
+    return overridden(overrides, overruled)
+
+
 def _of_the_rule(name: str, replaced: DataFrame) -> DataFrame:
     """Its value, or its lowest and highest, in words."""
     ends = (pl.col("rule").min(), pl.col("rule").max())
@@ -45,4 +50,4 @@ def _of_the_rule(name: str, replaced: DataFrame) -> DataFrame:
         each.cast(pl.String) if replaced.schema["rule"] == pl.Boolean else outputs.figure(each) for each in ends
     )
     text = pl.when(low == high).then(low).otherwise(pl.format("{} to {}", low, high)).fill_null("no value")
-    return replaced.group_by("resource_day").agg(rule=text).with_columns(determinant=pl.lit(name))
+    return replaced.group_by(RESOURCE_DAY).agg(rule=text).with_columns(determinant=pl.lit(name))

@@ -12,8 +12,9 @@ from transforms.before_market.bids.generated import READS, generated_bids
 from transforms.core.fleet import units_in_force
 from transforms.costs.indices import price_indices
 from transforms.graph import ledger
+from transforms.graph.declare import declarations_of
 
-_OF_INDICES = price_indices.declaration.reads  # type: ignore[attr-defined]
+_OF_INDICES = declarations_of(price_indices)[0].reads
 _READS = (*READS, *_OF_INDICES, "resources", "configurations", "ramp_rates")
 
 

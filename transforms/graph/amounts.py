@@ -1,0 +1,24 @@
+"""The charges' columns as one long table."""
+
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+
+from transforms.graph.declaration import Declaration
+from transforms.graph.nodes import LINE
+
+_NO_AMOUNTS = pl.DataFrame(
+    schema={"trading_day": pl.Date, "sc_id": str, "resource_id": str, "charge": str, "code": int, "usd": float}
+)
+
+
+def amounts_of(grains: Iterable[tuple[pl.DataFrame, Sequence[Declaration]]]) -> pl.DataFrame:
+    """From each grain's rows, which have a column for each of its charges."""
+    found, name = [_NO_AMOUNTS], pl.col("charge")
+    for rows, charges in grains:
+        key = [each for each in LINE if each in rows]
+        lines = rows.unpivot([each.name for each in charges], index=key, variable_name="charge", value_name="usd")
+        if (lines := lines.filter(pl.col("usd").ne_missing(0))).height:
+            names, codes = {each.name: each.charge for each in charges}, {each.name: each.code for each in charges}
+            found.append(lines.with_columns(name.replace(names), code=name.replace_strict(codes)))
+    return pl.concat(found, how="diagonal_relaxed")

@@ -1,0 +1,24 @@
+"""Finding the rows of a grain on which a user's override holds."""
+
+import polars as pl
+
+from schemas.inputs.overrides import NUMBER
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.grid import SLOT, with_slots
+
+
+def overridden_rows(rows: pl.DataFrame, overrides: pl.DataFrame) -> pl.DataFrame:
+    """The `row`, trading_day, resource_id and `value` of each. `rows` has a trading_day, and `row` is its number.
+
+    An override names a resource or, for rows that have none, a coordinator. It holds in the intervals of its span if
+    the rows have a `slot`, and otherwise for the day that its span touches.
+    """
+    subjects = (pl.col(name).cast(pl.String) for name in ("resource_id", "sc_id") if name in rows)
+    about = rows.select(
+        "row", "trading_day", *[SLOT.cast(pl.Int64)] * ("slot" in rows), resource_id=pl.coalesce(*subjects, None)
+    )
+    given = with_slots(overrides.drop_nulls("value")).select(*RESOURCE_DAY, "lo", "hi", value=NUMBER)
+    if "slot" in rows:
+        given = given.with_columns(slot=pl.int_ranges("lo", "hi", dtype=pl.Int64)).explode("slot")
+    found = about.join(given, on=[name for name in about.columns if name != "row"])
+    return found.sort("row", "lo").unique("row", keep="last", maintain_order=True).select("row", *RESOURCE_DAY, "value")
