@@ -1,6 +1,7 @@
 """CAISO's own formats and those of gridstatus, each known by its columns."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from readers.caiso import (
     capacity_prices,
@@ -15,6 +16,7 @@ from readers.caiso import (
 from readers.caiso.layout import STARTS
 from readers.caiso.names import stamp_of
 from readers.caiso.outage_report import cards_of_a_file
+from readers.caiso.unknown_columns import unknown_columns
 from readers.reading import Reading
 from readers.sheet import Sheet
 from schemas.settings import ReadingSettings
@@ -41,6 +43,7 @@ _FORMATS: dict[tuple[tuple[str, ...], ...], _Reader] = {
     (("fuel_region_id",), ("price",), STARTS): prices.gas_prices,
     (("ghg_allowance_price",), STARTS): prices.ghg_prices,
 }
+_PRICES = ("lmps", "reserve_prices", "gas_prices", "ghg_prices")
 _WITH_LOOK_ALIKES = (prices.lmps, prices.reserve_prices, gridstatus.lmps, gridstatus.reserve_prices)
 
 
@@ -48,6 +51,7 @@ def read_if_known(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...
     """`names` are those of the sheet, its file and the archives around it, from the inside out."""
     if sheet.has("outage_mrid"):
         return outage_report.outages(sheet, settings, names)
+    outage_report.refuse_the_morning_report(sheet)
     read = next((read for groups, read in _FORMATS.items() if all(any(map(sheet.has, g)) for g in groups)), None)
     may_be_a_report = not sheet.names or any(map(sheet.has, ("xml_data_item", "data_item", look_alikes.REPORT)))
     if read in _WITH_LOOK_ALIKES or (read is None and may_be_a_report):
@@ -57,4 +61,6 @@ def read_if_known(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...
     if read is None:
         return None
     reading = read(sheet, settings)
+    if reading.table.name in _PRICES:
+        reading = replace(reading, ignored=unknown_columns(sheet))
     return look_alikes.by_span(reading, names) if reading.table.name == "lmps" else reading

@@ -3,6 +3,7 @@
 import polars as pl
 
 from readers.caiso.layout import only, picked, typed_sheet, word
+from readers.caiso.unknown_columns import unknown_columns
 from readers.conflicts import within_file
 from readers.reading import Reading
 from readers.sheet import Sheet
@@ -55,8 +56,11 @@ def meter(sheet: Sheet, settings: ReadingSettings) -> Reading:
         start=pl.col("end") - pl.duration(minutes=pl.col("minutes").cast(pl.Int64)),
         mwh=pl.when(channel="LOAD").then(0 - mwh).otherwise(mwh),
     )
+    unknown = [each for each in (unknown_columns(sheet),) if each is not None]
     generation, load = (
-        within_file(_TABLE, standardise(_TABLE, upload.with_cells(values.filter(channel=channel)), settings).rows)
+        within_file(
+            _TABLE, standardise(_TABLE, upload.with_cells(values.filter(channel=channel)), settings).rows, unknown
+        )
         for channel in ("GEN", "LOAD")
     )
     rows, lacking = _net(pl.concat([generation.with_columns(is_gen=True), load.with_columns(is_gen=False)]))

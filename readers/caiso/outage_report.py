@@ -11,7 +11,7 @@ import polars as pl
 
 from readers.caiso.layout import picked, typed_sheet, word
 from readers.caiso.names import trade_date_of
-from readers.reading import Reading
+from readers.reading import Reading, Refusal
 from readers.sheet import Sheet
 from readers.standard import plain_column, standardise, with_warnings
 from readers.values.columns import Clock
@@ -46,7 +46,6 @@ _START, _END, _HOUR = pl.col("start"), pl.col("end"), pl.duration(hours=1)
 def outages(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...]) -> Reading:
     optional = {name: source for name, source in _OPTIONAL.items() if sheet.has(source)}
     given = picked(sheet, "outage report", **_SOURCES, **optional)
-    given = given.with_cells(given.cells.with_columns(outage_id=_plain_identifier(pl.col("outage_id"))))
     if given.has("status"):  # its words are unconfirmed [U], so only a plain cancellation counts
         cancelled = pl.when(word("status").str.starts_with("CANCEL")).then(pl.lit("cancelled"))
         given = given.with_cells(given.cells.with_columns(status=cancelled))
@@ -66,6 +65,15 @@ def outages(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...]) -> 
     )
 
 
+def refuse_the_morning_report(sheet: Sheet) -> None:
+    has_times = any(word in name for name in sheet.names for word in ("start", "begin", "from", "time"))
+    if sheet.has("resource_id", "outage_type", "capacity_mw", "curtailed_mw") and not has_times:
+        raise Refusal(
+            "this is CAISO's morning (AM) report of curtailed generators, which has no cards or times. "
+            "Remove it, and give the prior trade date report instead."
+        )
+
+
 def cards_of_a_file(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     """What stands of all the outage rows of a file, whatever its layout; and a warning of those that never hold."""
     rows = curtailments.standing(rows)
@@ -77,14 +85,6 @@ def cards_of_a_file(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     place = ", ".join(filter(None, (first["member"], f"line {first['line']}")))
     cure = "The end is excluded: for a whole day, end it on the next."
     return rows, [f"{place}: card {first['outage_id']} has no length, and so is never in force{more}. {cure}"]
-
-
-def _plain_identifier(cell: pl.Expr) -> pl.Expr:
-    """Undo `12345678.0`, and `1.2345678E+07` if it has every digit. The table's rule refuses one that lost some."""
-    parts = word("outage_id").str.extract_groups(r"^(?<first>\d)[.,](?<rest>\d+)E\+?(?<power>\d\d?)$").struct
-    is_whole = parts.field("rest").str.len_chars() == parts.field("power").cast(pl.UInt32)
-    as_given = cell.cast(pl.String).str.replace(r"^\s*(\d+)[.,]0+\s*$", "$1")
-    return pl.when(is_whole).then(parts.field("first") + parts.field("rest")).otherwise(as_given)
 
 
 def _across_the_repeated_hour(cards: pl.DataFrame) -> pl.DataFrame:

@@ -40,7 +40,9 @@ def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
     prices = sheet.with_cells(sheet.cells.filter(word("lmp_type") == "LMP"))
     prices, warnings = _of_items(prices, "^LMP_PRC$")
     span, in_gmt = span_of(sheet)
+    ties = prices.cells.get_column("tie", default=None)
     prices = picked(prices, "LMP report", node=("node", "node_id"), market="market_run_id", usd_per_mwh=_PRICE, **span)
+    prices = prices if ties is None else _at_ties(prices, ties)
     reading = with_warnings(nodal_prices(prices, settings, in_gmt, {"RTM": "RTD"}), *warnings)
     others = sheet.cells.filter(~word("lmp_type").is_in(list(LMP_TYPES.values())).fill_null(False))
     if others.height:
@@ -50,6 +52,12 @@ def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
     if reading.rows.is_empty() and sheet.cells.height and not reading.warnings:
         return with_warnings(reading, "LMP_TYPE: it has only components of prices, and no row of type LMP.")
     return reading
+
+
+def _at_ties(prices: Sheet, ties: pl.Series) -> Sheet:
+    """A scheduling point has a price for each tie. It is named `NODE TIE`, as gridstatus names it."""
+    node, tie = (each.cast(pl.String).str.strip_chars().replace("", None) for each in (prices.cells["node"], ties))
+    return prices.with_cells(prices.cells.with_columns(node=node + (" " + tie).fill_null("")))
 
 
 def nodal_prices(prices: Sheet, settings: ReadingSettings, in_gmt: bool, markets: dict[str, str]) -> Reading:

@@ -11,7 +11,7 @@ from readers.meaning.zoning import Zoning, zoning_of
 from readers.problems import Problems
 from readers.reading import Problem, Refusal
 from readers.sheet import LESS, Sheet
-from readers.values import clock_times, hours
+from readers.values import clock_times, hours, midnight
 from readers.values.columns import Clock, in_the_right_hour, typed_cells
 from readers.values.moments import SKIPPED, Moments
 from schemas.columns import TIME, Column, plain_column
@@ -39,8 +39,9 @@ def typed_rows(
     zonings = zoning_of([*names, *["trading_day"] * by_hour], cells, found, problems, layout)
     if table.has_span and cells.has("trading_day"):
         _refuse_trading_day_elsewhere(cells, found, zonings["trading_day" if by_hour else by_time[0]])
+    ends_the_day = _midnight_ends_the_day(cells, found, by_time)
     if by_time:
-        cells = _with_whole_times(cells, found, by_time, problems, settings)
+        cells = _with_whole_times(cells, found, by_time, problems, settings, ends_the_day)
     zones = {name: zoning.prevailing for name, zoning in zonings.items()}
     clock = Clock((*table.key, *table.step), takes_first=table.name == "outages", zones=zones)
     rows, times = typed_cells(cells, _columns(table, cells, layout), problems, settings, clock)
@@ -54,6 +55,8 @@ def typed_rows(
     if by_hour:
         return _by_hour(table, rows, cells, found, zonings["trading_day"], problems, settings, quantities)
     if by_time and cells.has("interval_minutes"):
+        zone = zones[by_time[0]][0][0]
+        rows = midnight.by_row_order(rows, cells.cells[by_time[0]], table.key, zone, problems, ends_the_day)
         return (
             rows.with_columns(end=_START + _LENGTH) if "start" in by_time else rows.with_columns(start=_END - _LENGTH)
         )
@@ -81,12 +84,18 @@ def _refuse_trading_day_elsewhere(cells: Sheet, found: Match, zoning: Zoning) ->
         raise Refusal([Problem(cure, cells.header_line, cells.labels["trading_day"])])
 
 
+def _midnight_ends_the_day(cells: Sheet, found: Match, names: list[str]) -> bool:
+    """Whether an end of 00:00, beside the row's only date, is that day's last moment wherever the row stands."""
+    if "end" not in names or cells.has("end_date") or not clock_times.has_clock_times(cells.cells["end"]):
+        return False
+    return "start" in names or (cells.has("trading_day") and found.fits["trading_day"].sureness < Sureness.LOOSE)
+
+
 def _with_whole_times(
-    cells: Sheet, found: Match, names: list[str], problems: Problems, settings: ReadingSettings
+    cells: Sheet, found: Match, names: list[str], problems: Problems, settings: ReadingSettings, ends_the_day: bool
 ) -> Sheet:
     if any(clock_times.has_clock_times(cells.cells[name]) for name in names):
-        is_a_trading_day = cells.has("trading_day") and found.fits["trading_day"].sureness < Sureness.LOOSE
-        return clock_times.with_dates(cells, problems, settings.date_order, "start" in names or is_a_trading_day)
+        return clock_times.with_dates(cells, problems, settings.date_order, ends_the_day)
     if re.search("date|day|dt", found.sources.get("end", "")):
         is_a_date = ~cells.cells["end"].cast(pl.String).str.contains(r":|\.\d*[1-9]\d*$|[aApP][mM]$")
         if is_a_date.head(100).all() and is_a_date.all():

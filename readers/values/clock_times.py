@@ -22,7 +22,7 @@ def with_dates(sheet: Sheet, problems: Problems, date_order: str | None, ends_th
     """`start` and `end` with their dates. `ends_the_day`: an end of 00:00 on the row's only date is its last moment."""
     names = [name for name in ("start_date", "end_date", "trading_day") if sheet.has(name)]
     given = {name: Distinct.of(sheet.cells[name]) for name in names}
-    written = dates.written_times(given, problems, date_order)
+    written = dates.written_times(given, problems, date_order, sheet.days_from_1904)
     days = {name: moments.days(plain_column(name, pl.Date()), given[name], written[name], problems) for name in names}
     joined = {}
     for name in (name for name in ("start", "end") if sheet.has(name) and has_clock_times(sheet.cells[name])):
@@ -36,7 +36,7 @@ def with_dates(sheet: Sheet, problems: Problems, date_order: str | None, ends_th
         clocks = cells.texts.str.replace(r"^(\d\d)(\d\d)\b", "$1:$2")
         parts = pl.DataFrame({"day": days[source], "clock": cells.spread(clocks), "cell": sheet.cells[name]})
         day = pl.col("day")
-        if name == "end" and source != "end_date" and ends_the_day:
+        if name == "end" and ends_the_day:
             day += pl.duration(days=pl.lit(cells.spread(clocks.str.contains(_MIDNIGHT))).cast(pl.Int32))
         joined[name] = parts.select(
             pl.when(is_clock).then(pl.format("{} {}", day, "clock")).otherwise("cell")

@@ -54,7 +54,7 @@ def typed_cells(
     values = numbers.numbers(of_numbers, problems, sheet.separator, settings.decimal_mark) if of_numbers else {}
     distinct = {name: Distinct.of(sheet.cells[name]) for name in given if name not in values}
     of_times = {name: cells for name, cells in distinct.items() if given[name].dtype.is_temporal()}
-    written = dates.written_times(of_times, problems, settings.date_order)
+    written = dates.written_times(of_times, problems, settings.date_order, sheet.days_from_1904)
     times = {}
     for name, column in given.items():
         if name in of_numbers:

@@ -32,16 +32,17 @@ _FORMS = tuple(
 )
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,](\d+))?", re.ASCII)  # a spreadsheet's days, 1982 to 2119
 _SERIAL_ZERO = datetime(1899, 12, 30)
+_TO_1904 = datetime(1904, 1, 1) - _SERIAL_ZERO
 _ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:[0-5]\d(\.0+)?)?(Z|[-+]00:00|-0[78]:00)?$"
 _ORDERS = {"mdy": "month first", "dmy": "day first"}
 _SETTING = "--date-order mdy or dmy (the setting reading.date_order)"
 
 
-def readings(text: str) -> dict[str, Written]:
+def readings(text: str, from_1904: bool = False) -> dict[str, Written]:
     """A text's meaning under each order of day and month in which it has one."""
     text = " ".join(unicodedata.normalize("NFKC", text[:100]).lower().split())
     if serial := _SERIAL.fullmatch(text):
-        return dict.fromkeys(_ORDERS, (_from_serial(text, len(serial[1] or "")), None))
+        return dict.fromkeys(_ORDERS, (_from_serial(text, len(serial[1] or "")) + from_1904 * _TO_1904, None))
     found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if found is None:
         return {}
@@ -53,12 +54,14 @@ def readings(text: str) -> dict[str, Written]:
     return {order: written for order, (month, day) in ways.items() if (written := _written(parts, month, day))}
 
 
-def written_times(columns: Mapping[str, Distinct], problems: Problems, order: str | None) -> dict[str, pl.DataFrame]:
+def written_times(
+    columns: Mapping[str, Distinct], problems: Problems, order: str | None, from_1904: bool
+) -> dict[str, pl.DataFrame]:
     """For each column, a `WRITTEN` row for each of its distinct values."""
     quick = {name: _iso(cells.texts) for name, cells in columns.items()}
     found = {
         name: {
-            at: readings(cells.texts[at])
+            at: readings(cells.texts[at], from_1904)
             for at in (quick[name]["clock"].is_null() & cells.texts.is_not_null()).arg_true()
         }
         for name, cells in columns.items()

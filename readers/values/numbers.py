@@ -11,18 +11,24 @@ from readers.values.distinct import Distinct
 
 _SETTING = "--decimal-mark point or comma (the setting reading.decimal_mark)"
 _WRITTEN = re.compile(
-    r"(?P<open>\()?(?P<sign>[-+])?(?P<dollar>\$)? ?(?P<late_open>\()?(?P<late_sign>-)?"
+    r"(?P<open>\()?(?P<sign>[-+])?(?P<dollar>\$)? *(?P<late_open>\()?(?P<late_sign>-)?"
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?)(?P<exponent>[eE][-+]?[0-9]{1,3})? ?(?P<close>\))?(?P<trailing>-)?"
 )
 _FORMS = {
     mark: re.compile(rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?:[{grouping}' ][0-9]{{3}})+)(?:[{point}](?P<part>[0-9]*))?")
     for mark, point, grouping in (("point", ".", ","), ("comma", ",", "."))
 }
+_ACCOUNTING_ZERO = re.compile(r"\$\s*[-–—]|[-–—]\s*\$")
+_DASH = (
+    "a dash is how Excel's Accounting format shows zero, but it may as well mean no value. Write 0, or leave it empty."
+)
 _OTHER = {"point": "comma", "comma": "point"}
 
 
 def readings(text: str) -> dict[str, float]:
     """A text's value under each decimal mark that it can have."""
+    if _ACCOUNTING_ZERO.fullmatch(text):
+        return dict.fromkeys(_FORMS, 0.0)
     written = _WRITTEN.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'"))
     if not written or not any(each.isdigit() for each in written["digits"]):
         return {}
@@ -66,6 +72,7 @@ def _values(name: str, cells: Distinct, found: list[dict[str, float]], mark: str
     other_mark = [bool(each) and mark not in each for each in found]
     cure = f"this has a decimal {_OTHER[mark]}, where the file's decimal mark is a {mark}. Use one mark throughout."
     problems.add(name, cells.where(other_mark), cure)
+    problems.add(name, cells.where(cells.texts.is_in(["-", "–", "—"])), _DASH)
     no_number = pl.Series([not each for each in found], dtype=pl.Boolean) & cells.texts.is_not_null()
     problems.add(name, cells.where(no_number), "this is not a number. Give one without a unit, such as 1250.5.")
     return cells.spread([each.get(mark) for each in found], pl.Float64)

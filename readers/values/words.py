@@ -23,6 +23,8 @@ _NOT_WESTERN = r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÖØ-öø-ÿŠšŒœŽž’–—
 _SPREADSHEET_ERROR = r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)$"
 _NOBODY = ["none", "nan", "-", "--", "—"]
 _NOT_NAMES = ("reason", "value", "note")
+_SCIENTIFIC = r"^(?<first>\d)(?:[.,](?<rest>\d+))?[Ee]\+?(?<power>\d\d?)$"
+_FLOAT_DIGITS = 15
 _MOST_LISTED = 20
 _MOST_HINTS = 1_000
 
@@ -33,7 +35,10 @@ def identifiers(column: Column, cells: Distinct, problems: Problems, encoding_as
     texts = cells.trimmed if name == "reason" else cells.texts  # N/A is a reason, of a kind
     if name not in _NOT_NAMES:
         texts = texts.set(texts.str.to_lowercase().is_in(_NOBODY), None)
+        texts = _as_before_it_was_a_float(name, texts, cells, problems)
     texts = texts.str.replace(r'^="(.*)"$', "$1").str.normalize("NFC")
+    if name == "note":
+        texts = texts.str.replace_all(r"\s*[\r\n\t]\s*", " ")
     problems.add(name, cells.where(texts.str.contains(r"\p{Cc}")), "take out the line break or control character.")
     problems.add(name, cells.where(texts.str.contains(_SPREADSHEET_ERROR)), "this is a spreadsheet's error. Mend it.")
     too_long = texts.str.len_chars() > limits.CELL_CHARACTERS
@@ -44,6 +49,21 @@ def identifiers(column: Column, cells: Distinct, problems: Problems, encoding_as
         accented = cells.where(texts.str.contains(r"[^\x00-\x7f]"))
         problems.warn(name, accented, f"read as {ASSUMED}. If that is wrong: {ENCODING_CURE}")
     return cells.spread(texts)
+
+
+def _as_before_it_was_a_float(name: str, texts: pl.Series, cells: Distinct, problems: Problems) -> pl.Series:
+    """Undo `12345678.0`, and `1.2345678E+07` if it has every digit. Rounded, different identifiers would be one."""
+    if not texts.str.contains(r"^\d+[.,Ee]").any():
+        return texts
+    parts = texts.str.extract_groups(_SCIENTIFIC).struct.unnest()
+    digits = parts["first"] + parts["rest"].fill_null("")
+    has_all = (digits.str.len_chars() == parts["power"].cast(pl.UInt32) + 1).fill_null(False)
+    whole = digits.zip_with(has_all, texts.str.extract(r"^(0|[1-9]\d*)[.,]0+$"))
+    is_scientific = digits.is_not_null() & texts.str.contains("[.,+]")  # 1E5 may be a name
+    is_rounded = (is_scientific & ~has_all) | (whole.str.len_chars() > _FLOAT_DIGITS)
+    fix = "a spreadsheet has rounded this identifier. Use the original file, or save the column as text."
+    problems.add(name, cells.where(is_rounded), fix)
+    return whole.zip_with(whole.is_not_null() & texts.str.contains("[.,]"), texts)
 
 
 def keywords(column: Column, cells: Distinct, problems: Problems) -> pl.Series:

@@ -66,15 +66,6 @@ _SAYS_WHAT_IS_LEFT = Rule(
 )
 
 
-def _has_its_digits(identifier: str) -> Rule:
-    """Rounded, the identifiers of different events are the same, and one event would replace another."""
-    return Rule(
-        identifier,
-        ~pl.col(identifier).str.contains(r"^\d([.,]\d+[Ee]\+?|[Ee]\+)\d\d?$"),
-        "a spreadsheet has rounded this identifier. Use the original file, or save the column as text",
-    )
-
-
 TABLES = (
     InputTable(
         "outages",
@@ -83,7 +74,7 @@ TABLES = (
         ("outage_id",),
         by_id=True,
         reach=_WITH_RAMPS,
-        rules=(_has_its_digits("outage_id"), _SAYS_WHAT_IS_LEFT),
+        rules=(_SAYS_WHAT_IS_LEFT,),
     ),
     InputTable(
         "exceptional_dispatches",
@@ -92,6 +83,6 @@ TABLES = (
         ("dispatch_id",),
         by_id=True,
         reach=_WITH_RAMPS,
-        rules=(_has_its_digits("dispatch_id"), _NAMES_ITS_CONSTRAINT),
+        rules=(_NAMES_ITS_CONSTRAINT,),
     ),
 )

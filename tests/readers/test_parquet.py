@@ -1,0 +1,43 @@
+"""What a Parquet file's metadata says of its times. The files are made up."""
+
+import io
+from datetime import UTC, datetime
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from tests.readers.support import shown
+
+INT96 = {"use_deprecated_int96_timestamps": True}
+
+
+def card(zone, end=datetime(2016, 7, 12, 19), **options):
+    times = {"start": datetime(2016, 7, 12, 18), "end": end}
+    columns = {"outage_id": [7.0], "resource_id": ["A"], "reason": ["PLANT_TROUBLE"], "pmax_mw": [5]}
+    columns |= {name: pa.array([time.replace(tzinfo=UTC)], pa.timestamp("us", zone)) for name, time in times.items()}
+    pq.write_table(pa.table(columns), content := io.BytesIO(), **options)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("zone", "options", "start", "warned"),
+    [
+        (None, {**INT96, "store_schema": False}, "11:00", True),
+        (None, INT96, "18:00", True),
+        ("America/Denver", INT96, "11:00", False),
+        ("UTC", {"store_schema": False}, "11:00", False),
+        ("+05:30", {}, "11:00", False),
+        (None, {}, "18:00", False),
+        (None, {"store_schema": False, "version": "1.0"}, "18:00", False),
+    ],
+)
+def test_times_are_based_as_the_file_says(read, zone, options, start, warned):
+    reading = read("outages.parquet", card(zone, **options))
+    assert shown(reading, "outage_id", "start") == [("7", start)]
+    assert ("INT96" in " ".join(reading.warnings)) == warned
+
+
+def test_the_year_9999_in_int96_is_an_open_end(read):
+    content = card("UTC", datetime(9999, 12, 31), store_schema=False, **INT96)
+    assert shown(read("outages.parquet", content), "end") == [None]
