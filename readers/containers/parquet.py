@@ -22,9 +22,8 @@ def read_parquet(content: bytes) -> Sheet:
     file = opened(io.BytesIO(content), len(content))
     with refusing_damage("Parquet file"):
         try:
-            frame = pl.read_parquet(io.BytesIO(content))
+            frame, warnings = _frame(file)
             _check_packing(_text_bytes(frame), len(content))
-            frame, warnings = _with_zones(frame, file)
             return replace(sheet_of(frame), warnings=warnings)
         except pl.exceptions.PanicException as error:
             raise ValueError(error) from None
@@ -35,8 +34,7 @@ def opened(source: IO[bytes], size: int) -> Any:
     from pyarrow.parquet import ParquetFile  # slow to import
 
     with refusing_damage("Parquet file"):
-        file = ParquetFile(source, coerce_int96_timestamp_unit="us")  # the year 9999 does not fit in nanoseconds
-        metadata = file.metadata
+        metadata = ParquetFile(source).metadata
         limits.check_count("rows", metadata.num_rows, limits.ROWS)
         limits.check_count("columns", metadata.num_columns, limits.COLUMNS)
         groups = map(metadata.row_group, range(metadata.num_row_groups))
@@ -45,9 +43,11 @@ def opened(source: IO[bytes], size: int) -> Any:
         for chunk in chunks:
             cells += chunk.num_values
             unpacked += max(chunk.num_values * _CELL_BYTES, chunk.total_uncompressed_size)
-    limits.check_count("cells", cells, limits.CELLS)
-    _check_packing(unpacked, size)
-    return file
+        limits.check_count("cells", cells, limits.CELLS)
+        _check_packing(unpacked, size)
+        # Repeated texts stay packed; and the year 9999 does not fit in nanoseconds.
+        texts = [each.path for each in metadata.schema if each.physical_type == "BYTE_ARRAY"]
+        return ParquetFile(source, metadata=metadata, read_dictionary=texts, coerce_int96_timestamp_unit="us")
 
 
 def _check_packing(unpacked: int, size: int) -> None:
@@ -64,24 +64,28 @@ def _text_bytes(frame: pl.DataFrame) -> int:
     return sum(int(each.str.len_bytes().cast(pl.Int64).sum()) for each in texts)
 
 
-def _with_zones(frame: pl.DataFrame, file: Any) -> tuple[pl.DataFrame, tuple[str, ...]]:
-    """polars takes the times of older writers for clock times. Those of Spark's type INT96 are UTC by custom only."""
-    zones, warnings = _zones_of_the_writer(file), []
-    for column in (each for each in file.schema if frame.schema.get(each.path) == pl.Datetime):
-        name = column.path
+def _frame(file: Any) -> tuple[pl.DataFrame, tuple[str, ...]]:
+    """Times that are moments get the zone UTC. Those of Spark's type INT96 are so by custom only."""
+    import pyarrow as pa
+
+    table, zones, warnings = file.read(), _zones_of_the_writer(file), []
+    declared = {each.path: each for each in file.schema}
+    for at, field in enumerate(table.schema):
+        if not pa.types.is_timestamp(field.type):
+            continue
+        column = declared[field.name]
+        is_utc = json.loads(column.logical_type.to_json()).get("isAdjustedToUTC")
         if column.physical_type == "INT96":
-            times = pl.Series(name, file.read([name])[name]).dt.replace_time_zone(None)
-            is_utc = zones.get(name, "UTC") is not None
-            frame = frame.with_columns(times.dt.replace_time_zone("UTC") if is_utc else times)
-            if not zones.get(name):
+            is_utc = zones.get(field.name, "UTC") is not None
+            if not zones.get(field.name):
                 how = "UTC, as Spark writes it" if is_utc else "clock times, since its writer noted no zone"
                 warnings.append(
-                    f"column {printable(name)}: its type INT96 is read as {how}. "
+                    f"column {printable(field.name)}: its type INT96 is read as {how}. "
                     "If that is wrong, export the times as text with their offset."
                 )
-        elif json.loads(column.logical_type.to_json()).get("isAdjustedToUTC"):
-            frame = frame.with_columns(pl.col(name).dt.convert_time_zone("UTC"))
-    return frame, tuple(warnings)
+        if is_utc:
+            table = table.set_column(at, field.name, table[at].cast(pa.timestamp(field.type.unit, "UTC")))
+    return pl.DataFrame(table), tuple(warnings)
 
 
 def _zones_of_the_writer(file: Any) -> dict[str, str | None]:

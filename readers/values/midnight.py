@@ -28,9 +28,7 @@ def by_row_order(
         text = "this 00:00 comes before the other times of its trading day, and is still read as the day's last moment."
         problems.warn(name, first, f"{text} If it is the first, give the time with its date.")
     elif name == "start":
-        problems.warn(
-            name, last, f"{_FOLLOWS}, and is read as that day's start. If these times are ends, head them so."
-        )
+        problems.warn(name, last, f"{_FOLLOWS}, and is read as that day's start. If these are ends, head them so.")
     elif last.any():
         moved = last if first.any() else marked["midnight"]
         problems.warn(name, moved, f"{_FOLLOWS}, and so is read as 24:00.")

@@ -19,9 +19,7 @@ _FORMS = {
     for mark, point, grouping in (("point", ".", ","), ("comma", ",", "."))
 }
 _ACCOUNTING_ZERO = re.compile(r"\$\s*[-–—]|[-–—]\s*\$")
-_DASH = (
-    "a dash is how Excel's Accounting format shows zero, but it may as well mean no value. Write 0, or leave it empty."
-)
+_DASH = "a dash is how Excel's Accounting format shows zero, but may also mean no value. Write 0, or leave it empty."
 _OTHER = {"point": "comma", "comma": "point"}
 
 

@@ -41,7 +41,7 @@ def test_midnight_ends_the_long_day_after_25_hours(read):
 @pytest.mark.parametrize(
     ("header", "times", "words"),
     [
-        ("Date,End Time", ["12,23:00", "12,00:00"], "line 3, column End Time, value '2016-07-12 00:00': this 00:00"),
+        ("Date,End Time", ["12,23:00", "12,00:00"], "line 3, column End Time, value '00:00': this 00:00"),
         ("Date,Start Time", ["12,22:00", "12,23:00", "12,00:00"], "is read as that day's start"),
         ("Trade Date,End Time", ["12,00:00", "12,01:00", "12,02:00"], "still read as the day's last moment"),
     ],
@@ -73,7 +73,7 @@ def test_a_note_may_have_line_breaks(read, note):
 
 
 def test_a_note_that_is_stored_is_one_line(read):
-    text = 'resource_id,start,end,name,value,note\nA,2016-07-12 01:00,2016-07-12 02:00,metered_mw,1,"one\ntwo"'
+    text = 'resource_id,start,end,determinant,value,note\nA,2016-07-12 01:00,2016-07-12 02:00,metered_mw,1,"one\ntwo"'
     assert shown(read("overrides.csv", text), "note") == ["one two"]
 
 

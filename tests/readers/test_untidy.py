@@ -10,14 +10,18 @@ from tests.support import SHARED, needs_shared
 
 FOLDERS = sorted(path for path in (SHARED / "untidy").glob("*") if path.is_dir())
 REFUSED_NAMING = {
+    "formula-stored-as-zero": "cell D2 has a formula but no value",
     "gas-two-columns-no-header": "needs the column fuel_region",
     "interval-numbered-from-zero": "intervals count from 1",
     "oasis-without-market-column": "MARKET_RUN_ID",
+    "outage-morning-report": "morning .AM. report.*prior trade date report",
+    "quote-swallows-rows": "line 2: a quoted cell opens here",
     "thousands-spill-into-note": "split at its comma",
 }
 WARNED_NAMING = {
     "outage-one-day-dates": "has no length",
     "gen-gap-read-as-zero": "no GEN value",
+    "hidden-sheet-read": "sheet awards old: it is hidden",
     "mpm-prices-as-market-prices": "PRC_MPM_LMP",
 }
 
