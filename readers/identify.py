@@ -1,6 +1,6 @@
 """Which table a sheet holds, and why: by the name of its sheet, file or folder, or else by its header."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -66,8 +66,13 @@ def by_name(names: Sequence[str]) -> Taken | None:
     return next((Taken(table, f"by the name {name}") for name in names if (table := table_named(name))), None)
 
 
-def identify(sheet: Sheet, names: Sequence[str], folders: Sequence[str]) -> Taken:
-    """`names` are those of the sheet and its file, and `folders` those around it; both from the inside out."""
+def identify(
+    sheet: Sheet, names: Sequence[str], folders: Sequence[str], likely: Callable[[], list[str]] = list
+) -> Taken:
+    """`names` are those of the sheet and its file, and `folders` those around it; both from the inside out.
+
+    `likely` gives the tables that a refusal suggests.
+    """
     if taken := by_name(names):
         return taken
     fitting = fitting_tables(sheet)
@@ -78,20 +83,7 @@ def identify(sheet: Sheet, names: Sequence[str], folders: Sequence[str]) -> Take
         return Taken(by_folder, "by the name of its folder")
     if is_plain:
         return Taken(plain[0], "by its header")
-    raise Refusal([Problem(_unknown(sheet, names, fitting), sheet.header_line)])
-
-
-def _nearest(sheet: Sheet, names: Sequence[str]) -> list[str]:
-    """The best guesses, each with what it lacks. None is a table that takes money away."""
-    words, found = set(plain_name(" ".join(names)).split("_")), []
-    for table in (each for each in INPUT_TABLES.values() if not _is_a_guess(each, sheet)):
-        sources = match(table, sheet).sources
-        lacks = missing_from(table, sources)
-        score = 2 * len(sources) - len(lacks) + 2 * len(words & set(table.name.split("_")))
-        if score > 2 and len(sources) > 1 and any(name not in _SAYS_LITTLE for name in sources.keys() & table.columns):
-            found.append((score, f"{table.name}, which also needs {', '.join(lacks)}" if lacks else table.name))
-    found.sort(key=lambda each: -each[0])
-    return [text for score, text in found[:2] if score >= found[0][0] - 1]
+    raise Refusal([Problem(_unknown(names, fitting, likely), sheet.header_line)])
 
 
 def _sure_sources(table: InputTable, sheet: Sheet) -> tuple[dict[str, str], set[str]]:
@@ -130,14 +122,16 @@ def _is_a_guess(table: InputTable, sheet: Sheet) -> bool:
     return all(name in of_others or name not in table.columns for name in _sure_sources(table, sheet)[0])
 
 
-def _unknown(sheet: Sheet, names: Sequence[str], fitting: Sequence[InputTable]) -> str:
+def _unknown(names: Sequence[str], fitting: Sequence[InputTable], likely: Callable[[], list[str]]) -> str:
     if len(fitting) > 1:
         return f"the header fits {' and '.join(table.name for table in fitting)}. {_NAME_IT}"
     text = "neither its name nor its header says which table it is."
+    nearest = likely()
+    near = [each for name in names for each in get_close_matches(plain_name(name), INPUT_TABLES, 1, 0.7)]
     if fitting:
         text = f"the header fits {fitting[0].name}, which takes money away and so is never guessed."
-    elif near := [each for name in names for each in get_close_matches(plain_name(name), INPUT_TABLES, 1, 0.7)]:
+    elif near and (not nearest or near[0] in [each.partition(",")[0] for each in nearest]):
         return f"{text} Did you mean {near[0]}? {_NAME_IT}"
-    if nearest := _nearest(sheet, names):
+    if nearest:
         text += f" It may be {'; or '.join(nearest)}."
     return f"{text} {_NAME_IT}"

@@ -10,7 +10,9 @@ from readers import caiso, limits
 from readers.header import Wanted, header_score
 from readers.identify import Taken, by_name, identify, table_called
 from readers.layouts import choosing
+from readers.layouts.date_order import with_order_of_name
 from readers.layouts.draft import draft
+from readers.layouts.likely import likely_tables
 from readers.own import qualifies_its_values, read_own
 from readers.place import Place
 from readers.reading import Draft, Problem, Reading, Refusal
@@ -32,12 +34,14 @@ def read_described(
             if not sheet.names:
                 raise Refusal("no header was found. Give its line as header_row in the layout, or 0 for none.")
             sheet.refuse_uncalculated()
-            yield _placed(read_own(taken.table, sheet, settings, layout), sheet, place, taken)
+            own = with_order_of_name(settings, sheet, place)
+            yield _placed(read_own(taken.table, sheet, own, layout), sheet, place, taken)
     except Refusal as refusal:
         raise refusal.taken_for(str(taken)) from None
 
 
 def read_sheet(sheet: Sheet, place: Place, settings: ReadingSettings, asked: InputTable | None) -> Reading:
+    settings = with_order_of_name(settings, sheet, place)
     if not qualifies_its_values(sheet) and (reading := caiso.read_if_known(sheet, settings, place.names)):
         return _placed(reading, sheet, place)
     taken = None
@@ -53,8 +57,11 @@ def read_sheet(sheet: Sheet, place: Place, settings: ReadingSettings, asked: Inp
 
 
 def _draft_for(sheet: Sheet, place: Place, taken: Taken | None) -> Draft:
-    sample = sheet.with_cells(sheet.cells.head(_ROWS_FOR_A_DRAFT).rechunk())
-    return partial(draft, sample, taken.table if taken else None, place.paths[0].name, place.sheet)
+    return partial(draft, _sample(sheet), taken.table if taken else None, place.paths[0].name, place.sheet)
+
+
+def _sample(sheet: Sheet) -> Sheet:
+    return sheet.with_cells(sheet.cells.head(_ROWS_FOR_A_DRAFT).rechunk())
 
 
 def is_of_the_header(refusal: Refusal, sheet: Sheet) -> bool:
@@ -81,7 +88,9 @@ def _which(sheet: Sheet, place: Place, table: InputTable | None) -> Taken:
         needs = f", such as {','.join(columns)}" if columns else ". If it is no input, take it out of the inbox"
         text = f"no header was found, within the limit of {limits.TITLE_ROWS} rows above it."
         raise Refusal([Problem(f"{text} Begin the file with a row of column names{needs}.", 1)])
-    return taken or identify(sheet, place.names, place.folders)
+    return taken or identify(
+        sheet, place.names, place.folders, lambda: likely_tables(_sample(sheet), " ".join(place.names))
+    )
 
 
 def _placed(reading: Reading, sheet: Sheet, place: Place, taken: Taken | None = None) -> Reading:

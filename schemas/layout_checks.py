@@ -9,6 +9,8 @@ from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
 from schemas.layouts import NUMBERED, OF_A_SPAN, PLACEHOLDER, TIME_ZONE, UNDECIDED, UNIT, Layout
 
+_LONGEST_PATTERN, _MOST_PLACEHOLDERS = 255, 4  # so that matching is quick whatever the file
+
 
 def names_for(table: InputTable) -> list[str]:
     """The columns that a file of the table may have."""
@@ -18,6 +20,9 @@ def names_for(table: InputTable) -> list[str]:
 
 
 def problems_of(layout: Layout) -> Iterator[str]:
+    if layout.table == UNDECIDED:
+        yield f'table is still "{UNDECIDED}"; fill it in'
+        return
     if layout.table not in INPUT_TABLES:
         yield f"there is no table {layout.table}.{did_you_mean(layout.table, INPUT_TABLES)}"
         return
@@ -65,8 +70,13 @@ def _undecided(layout: Layout) -> Iterator[str]:
 
 
 def _placeholders(layout: Layout) -> Iterator[str]:
+    for pattern in (*layout.files, layout.sheet or ""):
+        if len(pattern) > _LONGEST_PATTERN:
+            yield f"a pattern of files or sheet may have {_LONGEST_PATTERN} characters at most; shorten it with *"
     for name, heading in layout.columns.items():
         found = PLACEHOLDER.findall(heading)
+        if len(found) > _MOST_PLACEHOLDERS:
+            yield f"columns.{name} may have {_MOST_PLACEHOLDERS} placeholders at most; give the others as constants"
         if len(found) > len(set(found)) or name in found:
             yield f"columns.{name} names a column twice"
         for each in set(found) & {*layout.columns, *layout.constants}:

@@ -97,10 +97,13 @@ def load_settings(home: Path) -> Settings:
         return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
     except (FileNotFoundError, NotADirectoryError):
         return Settings()
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise UsageError(f"{path} is not valid TOML: {error}. Mend it, or delete it to get the defaults.") from None
+    except OSError as error:
+        raise UsageError(f"{path}: {error.strerror}. Make it a file that can be read.") from None
     except ValidationError as error:
         raise UsageError(f"{path}: {_listed(error)} Mend the setting, or delete its line to get the default.") from None
+    except (ValueError, RecursionError) as error:
+        why = "its brackets are nested too deep" if isinstance(error, RecursionError) else error
+        raise UsageError(f"{path} is not valid TOML: {why}. Mend it, or delete it to get the defaults.") from None
 
 
 def reading_settings_of(given: dict[str, object]) -> ReadingSettings:

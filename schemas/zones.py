@@ -1,9 +1,10 @@
 """Time zones as people write them."""
 
 import re
+from datetime import datetime, timedelta
 from functools import cache
 from typing import NamedTuple
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfo, available_timezones
 
 _PACIFIC = "America/Los_Angeles"
 _REGIONS = {
@@ -32,6 +33,14 @@ class Zone(NamedTuple):
     def prevailing(self) -> "Zone":
         return Zone(self.region) if self.region else self
 
+    @property
+    def offsets(self) -> set[float]:
+        """Its minutes from UTC in winter and in summer, with PST taken at its word."""
+        if self.region is None or self.daylight is not None:
+            return {self.minutes}
+        days = (datetime(2025, month, 15, tzinfo=ZoneInfo(self.region)) for month in (1, 7))
+        return {(day.utcoffset() or timedelta()) / timedelta(minutes=1) for day in days}
+
 
 UTC, PACIFIC = Zone(None), Zone(_PACIFIC)
 
@@ -57,6 +66,12 @@ def zone_of(text: str) -> Zone | None:
     if named := NAMED.get(re.sub(r"[\W_]|time$", "", text)):
         return named
     return Zone(_regions()[text]) if "/" in text and text in _regions() else None
+
+
+def ways_to_name(zone: Zone) -> tuple[str, str]:
+    """What a layout calls a region's clocks, and the same with no changes: America/Denver and MST."""
+    word = next((word for word, (region, _) in _REGIONS.items() if region == zone.region), "pacific")
+    return "Pacific" if word == "pacific" else _REGIONS[word][0], f"{word[0]}{'d' if zone.daylight else 's'}t".upper()
 
 
 @cache

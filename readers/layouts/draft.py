@@ -6,8 +6,13 @@ from pathlib import PurePath
 
 import polars as pl
 
-from readers.layouts.guessing import MOST_WORDS, Guesses, best_guesses, words_in
+from readers.layouts import date_order
+from readers.layouts.guessing import MOST_WORDS, Guesses, words_in
+from readers.layouts.likely import best_guesses, is_clear
+from readers.matching import match
 from readers.meaning import titles
+from readers.meaning.zoning import zones_said
+from readers.reading import printable
 from readers.sheet import Sheet, plain_name
 from readers.values import dates, numbers
 from readers.values.distinct import Distinct
@@ -15,19 +20,34 @@ from readers.values.vocabulary import key_of, meanings_for
 from schemas.input_table import InputTable
 from schemas.layouts import UNDECIDED
 from schemas.units import parts_of, unit_of
+from schemas.zones import ways_to_name
 
 
 def draft(sheet: Sheet, table: InputTable | None, file: str, worksheet: str | None) -> str:
     sheet = titles.with_units_in_headings(sheet)
-    guesses = best_guesses(sheet, table, f"{file} {worksheet or ''}")
+    likely = best_guesses(sheet, table, f"{file} {worksheet or ''}")
+    guesses = likely[0]
     name = plain_name(re.sub(r"\d+", "", f"{PurePath(file).stem} {worksheet or ''}")) or guesses.table.name
     lines = [f"[layouts.{_key(name)}]", f"files = {_quoted(re.sub(r'[0-9][-_0-9]{2,}[0-9]', '*', file))}"]
-    lines.append(f"table = {_quoted(guesses.table.name)}{'' if table else '  # a guess'}")
+    if table or is_clear(likely):
+        lines.append(f"table = {_quoted(guesses.table.name)}{'' if table else '  # a guess'}")
+    else:
+        offered = " or ".join(each.table.name for each in likely)
+        lines.append(f'table = "{UNDECIDED}"  # perhaps {offered}; the lines below are for {guesses.table.name}')
     lines += [f"sheet = {_quoted(worksheet)}"] if worksheet else []
     lines += [f"# header_row = {sheet.header_line}  # only if it is not found"] if (sheet.header_line or 1) > 1 else []
+    lines += _date_order(sheet, [file, worksheet or ""])
     return "\n".join(
         [*lines, *_columns(guesses), *_times(guesses, sheet), *_values(guesses, sheet), *_rest(guesses, sheet)]
     )
+
+
+def _date_order(sheet: Sheet, names: list[str]) -> list[str]:
+    """This file may show an order that next month's does not."""
+    days = date_order.days_in(sheet)
+    if order := date_order.order_of(days, names):
+        return [f'date_order = "{order}"']
+    return ['# date_order = "mdy"  # or "dmy"; no date in this file shows which'] * bool(days)
 
 
 def _columns(guesses: Guesses) -> list[str]:
@@ -56,8 +76,19 @@ def _times(guesses: Guesses, sheet: Sheet) -> list[str]:
         lines.append(f"interval_minutes = {step if step in (5, 15, 30, 60) else 60!s}  # a guess")
         lines += ["# If its times are the ends of their intervals, write columns.end"] * ("start" in guesses.guessed)
     if guesses.table.has_span:
-        lines.append('# zone = "Pacific"  # or "UTC", or "PST" for standard time all year')
+        lines += _zone(guesses, sheet)
     return lines
+
+
+def _zone(guesses: Guesses, sheet: Sheet) -> list[str]:
+    """Only the zone that the file names is offered."""
+    found = match(guesses.table, sheet, {name: each[0] for name, each in guesses.sources.items() if not each[1:]})
+    who, zone = next(zones_said(sheet.mapped(**found.sources), found), ("", None))
+    if zone is None:
+        return ['# zone = "Pacific"  # or "UTC", or "PST" for standard time all year']
+    changing, fixed = ways_to_name(zone)
+    line = f'# zone = "{changing}"  # or "{fixed}" if the clocks never change; by {printable(who)}'
+    return [line] * (zone.daylight is not None)
 
 
 def _values(guesses: Guesses, sheet: Sheet) -> list[str]:

@@ -1,7 +1,8 @@
-"""Guessing a sheet's table and columns from its headings and values. Only a draft rests on these guesses."""
+"""Guessing a table's columns from a sheet's headings and values. Nothing is read by these guesses."""
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import lru_cache
@@ -9,7 +10,6 @@ from functools import lru_cache
 import polars as pl
 
 from readers.headings import fit
-from readers.identify import TAKE_MONEY_AWAY, fitting_tables
 from readers.matching import match, missing_from
 from readers.sheet import Sheet, plain_name
 from readers.values import dates, numbers
@@ -19,14 +19,18 @@ from readers.values.vocabulary import key_of, meanings_for
 from schemas.columns import TIME, Column
 from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
+from schemas.layouts import TIME_ZONE
 from schemas.units import conversion, unit_of
+from schemas.zones import zone_of
 
 MOST_WORDS = 20
 _MOST_COLUMNS = 60  # that are tried one by one
 _ALIKE_FROM = 0.6
-_FIT_ANYTHING = ("statement_holidays", "determinant_names")  # each needs only one column
-_HOURLY = ("he", "h", "hr", "hour", "hourending", "")
-_CHANNELS = {"delivered", "received"}  # what a meter's export calls its two directions
+# A heading such as sc_id means that, and is no other column.
+_VAGUE = ("name", "value", "price", "quantity", "kind")
+_OWN_NAMES = {name for table in INPUT_TABLES.values() for name in table.columns if name not in _VAGUE}
+HOUR_HEADINGS = ("he", "h", "hr", "hour", "hourending", "")
+_DAYS = ("first_day", "last_day")
 # Words that hint at a word of a column's name, or of a table's.
 _HINTS = {
     "usd": "price cost amount",
@@ -43,12 +47,17 @@ _HINTS = {
     "end": "stop ending",
     "reason": "type code",
     "committed": "commit type",
-    "awards": "sched schedule schedules dispatch",
+    "awards": "sched schedule schedules dispatch results",
     "operating": "heat",
     "resources": "units generators",
     "ups": "startup startups",
     "commitments": "commit",
     "lmps": "price prices",
+    "node": "zone hub lap location",
+    "region": "node zone",
+    "first": "start from begin",
+    "last": "end to through",
+    "capacity": "ra",
     "exceptional": "ed",
     "statement": "settlement invoice",
 }
@@ -66,6 +75,7 @@ class Guesses:
     titles: dict[str, str] = field(default_factory=dict)
     evidence: float = 0
     """What the values say for the table, or against it."""
+    score: float = 0
 
     def add(self, name: str, heading: str, sources: list[str], guessed: bool = True) -> None:
         self.columns[name], self.sources[name] = heading, sources
@@ -81,39 +91,18 @@ class Guesses:
         return [name for name in sheet.names if all(name not in sources for sources in self.sources.values())]
 
 
-def best_guesses(sheet: Sheet, table: InputTable | None, names: str) -> Guesses:
-    """`names` are those of the file and the sheet. A table that takes money away is never guessed."""
-    guessable = [each for each in INPUT_TABLES.values() if each.name not in (*TAKE_MONEY_AWAY, *_FIT_ANYTHING)]
-    fitting = fitting_tables(sheet)
-    tables = [table] if table else [each for each in guessable if each in fitting] or guessable
-    words = set(plain_name(names).split("_"))
-    return max((_guessed(each, sheet) for each in tables), key=lambda guesses: _fit(guesses, words))
-
-
-def _fit(guesses: Guesses, words: set[str]) -> float:
-    """A table is likelier if the file's name has a word of the table's."""
-    named = [word for word in guesses.table.name.split("_") if words & {word.removesuffix("s"), *_akin(word)}]
-    own = [
-        name
-        for name in guesses.columns
-        if name in guesses.table.columns and name not in ("start", "end", "trading_day")
-    ]
-    has_time = any(name in guesses.columns for name in ("start", "end", "trading_day"))
-    spread = sum("{" in heading for heading in guesses.columns.values())
-    gains = 2 * (len(own) + has_time + spread) + 3 * len(named) + guesses.evidence
-    return gains - len(guesses.guessed) / 2 - 1.5 * len(guesses.missing)
-
-
-def _akin(word: str) -> set[str]:
+def akin_to(word: str) -> set[str]:
     return {word, *_HINTS.get(word, "").split()}
 
 
-def _guessed(table: InputTable, sheet: Sheet) -> Guesses:
+def guess_columns(table: InputTable, sheet: Sheet) -> Guesses:
     guesses, found = Guesses(table), match(table, sheet)
     families = _families(sheet)
     numbered = {source for sources in families.values() for source in sources}
     for name, source in found.sources.items():
-        if source not in numbered:
+        if name == "trading_day" and table.has_span and _is_the_only_time(sheet, source, found.sources):
+            guesses.add("start", sheet.labels[source], [source])
+        elif source not in numbered and not (name == TIME_ZONE and not any(map(zone_of, words_in(sheet, source)))):
             guesses.add(name, sheet.labels[source], [source], guessed=name in found.rivals)
     for heading, sources in families.items():
         _add_family(guesses, heading, sources)
@@ -121,29 +110,32 @@ def _guessed(table: InputTable, sheet: Sheet) -> Guesses:
     _add_products(guesses, sheet)
     _add_from_titles(guesses, sheet)
     _add_by_likeness(guesses, sheet)
-    if not table.has_span and any(key_of(label) in _HOURLY for label in sheet.labels.values() if key_of(label)):
-        guesses.evidence -= 3  # hourly rows belong in a table that has hours
-    if table.name == "meter" and any(_CHANNELS & set(name.split("_")) for name in sheet.names):
-        guesses.evidence += 3
     guesses.points = "from_mw" in guesses.columns and "to_mw" in guesses.missing
     guesses.has_length = table.has_span and len({"start", "end"} & set(guesses.missing)) == 1
-    for name in guesses.sources.keys() & table.columns.keys():
-        if table.columns[name].choices and "{" not in guesses.columns[name]:
-            words = set(map(key_of, words_in(sheet, guesses.sources[name][0])))
-            guesses.evidence += 1 if words <= meanings_for(table.columns[name]).keys() else -1.5
     return guesses
+
+
+def _is_the_only_time(sheet: Sheet, source: str, found: Collection[str]) -> bool:
+    return not {"start", "end", "hour_ending", "hour_beginning"} & set(found) and varies_by_hour(sheet, source)
+
+
+def varies_by_hour(sheet: Sheet, source: str) -> bool:
+    clocks = (clock for word in words_in(sheet, source) for clock, _ in dates.readings(word).values() if ":" in word)
+    return len({clock.time() for clock in clocks}) > 1
 
 
 def _add_by_likeness(guesses: Guesses, sheet: Sheet) -> None:
     """The likest pairs first. An optional column needs its unit in the heading; a needed one may take the rest."""
     columns, needed = guesses.table.columns, guesses.missing
     pairs = [
-        (_likeness(name, source) + 0.5 * has_unit, name, source)
+        (likeness_of(name, source) + 0.5 * has_unit, name, source)
         for name in columns
         for source in guesses.free(sheet)[:_MOST_COLUMNS]
         if name not in guesses.columns
         and (has_unit := _has_its_unit(name, sheet.labels[source])) is not None
-        and (name in needed or has_unit)
+        and (name in needed or has_unit or (name in _DAYS and _begins_alike(name, source)))
+        and (source not in _OWN_NAMES or has_unit or _begins_alike(name, source))
+        and not (source.endswith("_id") and columns[name].dtype.is_numeric())
         and _could_be(columns[name], words_in(sheet, source))
     ]
     for likeness, name, source in sorted(pairs, key=lambda pair: (pair[1] not in needed, -pair[0])):
@@ -152,6 +144,10 @@ def _add_by_likeness(guesses: Guesses, sheet: Sheet) -> None:
         is_left = is_alone and name in needed and name != "to_mw" and columns[name].dtype != pl.String
         if name not in guesses.columns and source in free and (likeness >= _ALIKE_FROM or is_left):
             guesses.add(name, sheet.labels[source], [source])
+
+
+def _begins_alike(name: str, source: str) -> bool:
+    return bool(akin_to(name.split("_")[0]) & set(source.split("_")))
 
 
 def _has_its_unit(name: str, label: str) -> bool | None:
@@ -185,13 +181,13 @@ def _add_family(guesses: Guesses, heading: str, sources: list[str]) -> None:
     wanted = [name for name, each in table.columns.items() if each.dtype.is_float() and name not in guesses.columns]
     if not wanted:
         return
-    if table.has_span and (stem in _HOURLY or len(sources) >= 23):
+    if table.has_span and (stem in HOUR_HEADINGS or len(sources) >= 23):
         guesses.add(wanted[0], heading.replace("{n}", "{hour_ending}"), sources)
         guesses.evidence += wanted[0] in ("mw", "mwh")  # the likeliest things to be listed by hour
     elif table.step:
         words = plain_name(heading.replace("{n}", " "))
-        name = max(wanted, key=lambda each: _likeness(each, words))
-        if _likeness(name, words) >= _ALIKE_FROM:
+        name = max(wanted, key=lambda each: likeness_of(each, words))
+        if likeness_of(name, words) >= _ALIKE_FROM:
             guesses.add(name, heading, sources)
 
 
@@ -241,11 +237,10 @@ def _could_be(column: Column, words: list[str]) -> bool:
     return not all(map(dates.readings, words))
 
 
-def _likeness(name: str, source: str) -> float:
+def likeness_of(name: str, source: str) -> float:
     ours, theirs = name.split("_"), source.split("_")
-    akin = {each for word in ours[:1] + ours[-1:] for each in _akin(word)}
+    akin = {each for word in ours[:1] + ours[-1:] for each in akin_to(word)}
     if name.startswith("usd_per"):
         akin -= {"mw", "mwh", "energy", "net", "quantity", "qty", "level"}
-    first = _akin(ours[0])
-    shared = 0.6 * bool(akin & set(theirs)) + 0.3 * bool(first & set(theirs))
+    shared = 0.6 * bool(akin & set(theirs)) + 0.3 * _begins_alike(name, source)
     return max(shared, SequenceMatcher(None, name, source[:100]).ratio() - 0.1)

@@ -8,11 +8,11 @@ from readers.sheet import Sheet, plain_name
 from readers.values import words
 from readers.values.distinct import Distinct
 from schemas.calendar import PACIFIC
+from schemas.zones import Zone, ways_to_name
 
 FLAG = "dst_flag"
 _FLAG_WORDS = {"d": "y", "dst": "y", "pdt": "y", "daylight": "y", "x": "y", "s": "n", "std": "n", "pst": "n"}
 _FLAG_WORDS |= {"standard": "n"}
-_WHICH = 'Give the zone in a layout: "Pacific" if the clocks follow daylight saving, "PST" if they never do.'
 
 
 def second_time(
@@ -31,14 +31,15 @@ def second_time(
     )
     daylight, plain = times["daylight"], ~times["at_the_change"] & ~twice
     if not claims:
-        return _by_flag(cells, daylight, plain, twice, problems) if cells.has(FLAG) else None
+        return _by_flag(cells, daylight, plain, twice, problems, _which(Zone(region))) if cells.has(FLAG) else None
     said = pl.select(
         pl.coalesce(
             pl.when(True if rows is None else rows).then(pl.repeat(zone.daylight, len(moment))) for zone, rows in claims
         )
     ).to_series()
     for is_daylight, kind in ((False, "standard"), (True, "daylight")):
-        cure = f"{zoning.source} says {kind} time, which clocks do not show then. {_WHICH}"
+        which = _which(Zone(region, daylight=is_daylight))
+        cure = f"{zoning.source} says {kind} time, which clocks do not show then. {which}"
         problems.add(name, naive & plain & (said == is_daylight) & (daylight != is_daylight), cure)
     return ~said
 
@@ -47,12 +48,17 @@ def is_said(cells: Sheet, zoning: Zoning) -> bool:
     return cells.has(FLAG) or any(zone.daylight is not None for zone, _ in zoning.zones)
 
 
+def _which(zone: Zone) -> str:
+    changing, fixed = ways_to_name(zone)
+    return f'Give the zone in a layout: "{changing}" if the clocks follow daylight saving, "{fixed}" if they do not.'
+
+
 def _in_daylight(moment: pl.Expr, region: str) -> pl.Expr:
     return moment.dt.convert_time_zone(region).dt.dst_offset() > pl.duration()
 
 
 def _by_flag(
-    cells: Sheet, daylight: pl.Series, plain: pl.Series, twice: pl.Series, problems: Problems
+    cells: Sheet, daylight: pl.Series, plain: pl.Series, twice: pl.Series, problems: Problems, which: str
 ) -> pl.Series | None:
     """A flag says either that daylight saving is in force, or that this is the repeated hour. Other rows show which."""
     texts = cells.cells[FLAG].cast(pl.String).str.strip_chars().str.to_lowercase().replace(_FLAG_WORDS)
@@ -71,7 +77,7 @@ def _by_flag(
     elif marks_repeat and (of_repeats or (twice & flag).any()):
         return flag
     elif marks_repeat and "flag" in heading:
-        problems.warn(FLAG, plain & daylight, f"the flag is taken to mark only the repeated hour. If not: {_WHICH}")
+        problems.warn(FLAG, plain & daylight, f"the flag is taken to mark only the repeated hour. If not: {which}")
     else:
-        problems.add(FLAG, plain & (flag != daylight), f"the flag does not fit the clocks of that day. {_WHICH}")
+        problems.add(FLAG, plain & (flag != daylight), f"the flag does not fit the clocks of that day. {which}")
     return None

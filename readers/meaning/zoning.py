@@ -1,5 +1,6 @@
 """The zone of each time column: by a layout, its heading, a zone column or a title; the first of these that says."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from readers.matching import Match
@@ -35,6 +36,11 @@ def zoning_of(
 ) -> dict[str, Zoning]:
     """`names` are the columns that hold a time."""
     if layout and layout.zone and (zone := zone_of(layout.zone)):
+        if other := next((who for who, said in zones_said(cells, found) if not _agrees(zone, said)), None):
+            problems.warnings.append(
+                f'{other} names another zone than the layout, and times without an offset are read as "{layout.zone}". '
+                "If the file is right, correct zone in the layout."
+            )
         return dict.fromkeys(names, Zoning([(zone.fixed, None)]))
     headed = {
         name: Zoning([(zone, None)], f"the heading {cells.labels[name]}")
@@ -45,6 +51,23 @@ def zoning_of(
     said = {name: headed.get(name) or (of_span if name in _SPAN else None) for name in names}
     otherwise = Zoning() if all(said.values()) else _by_column(cells, problems) or _by_title(cells, problems)
     return {name: zoning or otherwise for name, zoning in said.items()}
+
+
+def zones_said(cells: Sheet, found: Match) -> Iterator[tuple[str, Zone]]:
+    """Each zone that the file names, with who names it. "Local" is the writer's, wherever that is."""
+    said = [(f"the heading {cells.labels[name]}", found.fits[name].zone) for name in found.sources]
+    if cells.has(TIME_ZONE):
+        texts = Distinct.of(cells.cells[TIME_ZONE]).texts.drop_nulls().sort().head(_MOST_ZONES)
+        said += [(f"{text} in column {cells.labels[TIME_ZONE]}", zone_of(text)) for text in texts]
+    said += [(f"{each.text} on line {each.line}", each.zone) for each in titles.zones_in(cells) if not each.of_one_time]
+    return ((who, zone) for who, zone in said if zone and "local" not in who.lower())
+
+
+def _agrees(given: Zone, said: Zone) -> bool:
+    """People write PST for Pacific time and the reverse, and Pacific time is -08:00 for part of the year."""
+    if given.region and said.region and given.daylight is None:  # MST is not Pacific time, though it equals PDT
+        return given.offsets == said.prevailing.offsets or given.offsets == said.offsets
+    return said.offsets <= given.offsets or given.offsets <= said.offsets
 
 
 def _by_column(cells: Sheet, problems: Problems) -> Zoning | None:

@@ -10,6 +10,7 @@ import pytest
 
 import makewhole
 from readers.files import read_file
+from readers.layouts import patterns
 from readers.reading import Refusal
 from schemas.calendar import PACIFIC
 from schemas.settings import ReadingSettings, load_settings
@@ -231,3 +232,94 @@ def test_a_draft_guesses_points_and_sheets(command, tmp_path):
     (tmp_path / "settings.toml").write_text(drafted(command, tmp_path / "export.xlsx"))
     bids = makewhole.read(tmp_path / "export.xlsx", home=tmp_path)["energy_bids"]
     assert bids.select("from_mw", "to_mw", "usd_per_mwh").rows() == [(10, 20, 5)]
+
+
+def draft_of(read, name, content):
+    with pytest.raises(Refusal) as refused:
+        read(name, content)
+    (layout,) = tomllib.loads(text := refused.value.drafts[0]())["layouts"].values()
+    return layout, text, str(refused.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "table"),
+    [
+        ("price.csv", "Date,price,zone\n7/15/2025 9:00 PM,39,A\n7/15/2025 10:00 PM,40,A", "lmps"),
+        ("prices.csv", "Trade Date,Node,Product,HE,Price\n2026-07-15,N,IRU,1,3", "reserve_prices"),
+        ("plan.csv", "Resource,RA Capacity (MW),Start Date,End Date\nA,5,2026-07-01,2026-07-31", "capacity"),
+        ("da.csv", "Date,SC ID,Resource,Product,Schedule Type,HE1,HE2\n2026-07-15,S,A,Energy,Cleared,1,2", "awards"),
+        ("costs.csv", "Trade Date,Resource,Market,Start-Up Cost,Min Load Cost\n2026-07-15,A,DAM,1,2", "?"),
+        ("rights.csv", "right_id,source,sink,mw,first_day,last_day\n7,A,B,4,2026-07-01,2026-07-31", "?"),
+    ],
+)
+def test_a_draft_names_the_right_table_or_none(read, name, content, table):
+    layout, _, message = draft_of(read, name, content)
+    assert layout["table"] == table
+    assert table == "?" or f"It may be {table}" in message
+
+
+def test_a_draft_records_the_order_of_dates(read):
+    text = "Trade Date,Resource,HE,Final MWh\n{},A,1,5"
+    assert draft_of(read, "tags.csv", text.format("10/15/2026"))[0]["date_order"] == "mdy"
+    assert draft_of(read, "tags.csv", text.format("15.10.2026"))[0]["date_order"] == "dmy"
+    assert "date_order" not in draft_of(read, "tags.csv", text.format("11/02/2026"))[0]
+
+
+GAS = "fuel_region,trading_day,usd_per_mmbtu\nR,11/02/2026,3"
+
+
+@pytest.mark.parametrize("settings", [{}, one("gas_prices")])
+@pytest.mark.parametrize(
+    ("stamp", "day"),
+    [("20261102", "2026-11-02"), ("2026-02-11", "2026-02-11"), ("2026_11_03", "2026-11-02"), ("2026-11", "2026-11-02")],
+)
+def test_a_date_in_the_name_settles_the_order(read, settings, stamp, day):
+    assert str(read(f"gas_prices_{stamp}.csv", GAS, **settings).rows["trading_day"][0]) == day
+
+
+def test_the_name_yields_to_the_file_and_to_a_setting_and_may_say_nothing(read, refusal):
+    assert read("gas_prices_20261102.csv", f"{GAS}\nR,13/02/2026,3").rows["trading_day"][0].month == 2
+    assert read("gas_prices_20261102.csv", GAS, date_order="dmy").rows["trading_day"][0].month == 2
+    for stamp in ("20260704", "11-02-2026"):
+        assert "--date-order" in refusal(f"gas_prices_{stamp}.csv", GAS)
+
+
+def priced_in(zone):
+    return f"node,market,Start ({zone}),End ({zone}),usd_per_mwh\nN,IFM,2025-07-15 21:00,2025-07-15 22:00,30"
+
+
+def test_advice_offers_the_zone_that_the_file_names(read):
+    _, text, message = draft_of(read, "lmps.csv", priced_in("MST"))
+    for said in (text, message):
+        assert '"America/Denver"' in said and '"MST"' in said and "Pacific" not in said and "PST" not in said
+
+
+@pytest.mark.parametrize(
+    ("heading", "zone", "differs"),
+    [
+        *(("MST", zone, False) for zone in ("MST", "America/Denver", "America/Phoenix", "-07:00")),
+        *(("MST", zone, True) for zone in ("Pacific", "PST", "UTC")),
+        *(("PST", zone, False) for zone in ("Pacific", "PST")),
+        ("PT", "PST", False),
+        ("UTC", "Pacific", True),
+        ("Local", "America/Denver", False),
+    ],
+)
+def test_a_layout_that_contradicts_a_headings_zone_is_warned_of(read, heading, zone, differs):
+    warnings = read("lmps.csv", priced_in(heading), **one("lmps", zone=zone)).warnings
+    assert any("names another zone than the layout" in each for each in warnings) == differs
+
+
+def test_no_pattern_backtracks(read):
+    """Either would take years if it did."""
+    rows = f"trading_day,usd_per_tonne,c\n2026-07-15,30,{'a' * 480}\n2026-07-16,30,{'a' * 480}b"
+    assert read("x.csv", rows, **one("ghg_prices", drop={"c": ["*a" * 12 + "*b*"]})).rows.height == 1
+    assert patterns.fit("a" * 250, "*a" * 12 + "{node}*b") is None
+    assert patterns.fit("[1]? x", "[1]?*") == {} and patterns.fit("1x", "[1]?*") is None
+
+
+@pytest.mark.parametrize("value", ["[" * 2000, "{a=" * 2000, "1" * 5000])
+def test_settings_that_the_parser_cannot_take_are_refused(tmp_path, value):
+    (tmp_path / "settings.toml").write_text(f"a = {value}")
+    with pytest.raises(makewhole.MakewholeError, match="not valid TOML"):
+        load_settings(tmp_path)

@@ -183,7 +183,7 @@ def test_a_word_for_nothing_is_no_name(read, refusal, word):
 
 
 def test_a_value_that_is_a_number_or_a_word(read, refusal):
-    name = next(name for name, unit in overridable().items() if unit != "true or false")
+    name = next(name for name, unit in overridable().items() if unit == "$")
     text = f"resource_id,start,end,determinant,value,note\nA,{HOUR},{name},"
     assert shown(read("overrides.csv", text + '"$1,250.50",'), "value") == ["1250.5"]
     assert "split at its comma" in refusal("overrides.csv", text + "1,250")

@@ -13,6 +13,8 @@ REFUSED_NAMING = {
     "formula-stored-as-zero": "cell D2 has a formula but no value",
     "gas-two-columns-no-header": "needs the column fuel_region",
     "interval-numbered-from-zero": "intervals count from 1",
+    "mountain-time-advice": '"America/Denver" if the clocks follow daylight saving, "MST"',
+    "price-draft-wrong-table": "It may be lmps",
     "oasis-without-market-column": "MARKET_RUN_ID",
     "outage-morning-report": "morning .AM. report.*prior trade date report",
     "quote-swallows-rows": "line 2: a quoted cell opens here",

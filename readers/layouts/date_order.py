@@ -1,0 +1,73 @@
+"""Whether a sheet's dates have the day or the month first, as they show or as the name of its file does."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import polars as pl
+
+from readers.place import Place
+from readers.sheet import Sheet
+from readers.values import dates
+from schemas.settings import ReadingSettings
+
+_IN_EITHER_ORDER = r"\b\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)\b"
+_DAY_IN_A_NAME = re.compile(r"(?<!\d)(?:\d{8}|\d{1,4}[-._]\d\d?[-._]\d{1,4}(?!\d)|\d\d?-?[A-Za-z]{3}-?\d{4})")
+_MONTH_IN_A_NAME = re.compile(r"(?<!\d)(20\d\d)[-._]?(0[1-9]|1[0-2])(?![-._]?\d)")
+_NEAR_DAYS = 7  # a name may have the day of the export; the two readings of a date lie four weeks apart or more
+_FIRST_ROWS = 100  # which show whether a column has dates
+
+Days = list[dict[str, date]]
+"""Each date, under each order in which it is one."""
+
+
+def with_order_of_name(settings: ReadingSettings, sheet: Sheet, place: Place) -> ReadingSettings:
+    """A setting comes first, then the file's own dates."""
+    if settings.date_order or not any(re.search(r"\d{4}", name) for name in place.names):
+        return settings
+    days = days_in(sheet)
+    order = None if _shown_by(days) else _by_name(days, place.names)
+    return settings.model_copy(update={"date_order": order}) if order else settings
+
+
+def order_of(days: Days, names: Sequence[str]) -> str | None:
+    return _shown_by(days) or _by_name(days, names)
+
+
+def days_in(sheet: Sheet) -> Days:
+    """Those that are written with the year last, in its cells and titles."""
+    texts = [pl.Series([cell for cells in sheet.titles.values() for cell in cells], dtype=pl.String)]
+    for cells in (sheet.cells[name] for name in sheet.names if sheet.cells[name].dtype == pl.String):
+        if cells.drop_nulls().head(_FIRST_ROWS).str.contains(_IN_EITHER_ORDER).any():
+            texts.append(cells.unique())
+    written = pl.concat(texts).str.extract(_IN_EITHER_ORDER, 0).drop_nulls().unique().sort()
+    return list(filter(None, map(_days, written)))
+
+
+def _days(text: str) -> dict[str, date]:
+    return {order: clock.date() for order, (clock, _) in dates.readings(text).items()}
+
+
+def _shown_by(days: Days) -> str | None:
+    shown = [order for each in days if len(each) == 1 for order in each]
+    return max(("mdy", "dmy"), key=shown.count) if shown else None
+
+
+def _by_name(days: Days, names: Sequence[str]) -> str | None:
+    """The one order in which some date is near the name's day, or in its month."""
+    named = list(_days_in_names(names))
+    months = {(int(year), int(month)) for name in names for year, month in _MONTH_IN_A_NAME.findall(name)}
+    fitting = {
+        order
+        for each in days
+        if len(set(each.values())) > 1
+        for order, day in each.items()
+        if (day.year, day.month) in months or any(abs((day - other).days) <= _NEAR_DAYS for other in named)
+    }
+    return fitting.pop() if len(fitting) == 1 else None
+
+
+def _days_in_names(names: Sequence[str]) -> Iterator[date]:
+    for text in _DAY_IN_A_NAME.findall(" ".join(names)):
+        if len(days := set(_days(text.replace("_", "-")).values())) == 1:
+            yield days.pop()
