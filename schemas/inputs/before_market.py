@@ -45,7 +45,10 @@ class CpmNeeds(Model):
 
 
 class CpmOffers(Model):
-    """The capacity that could meet a need, offered or not (§43A.4.2.1)."""
+    """The capacity that could meet a need, offered or not (§43A.4.2.1).
+
+    A resource that offers only a part has a second row, with no price, for the rest.
+    """
 
     need_id: str = _need_id()
     resource_id: str = column("The resource")
@@ -165,7 +168,25 @@ class ReliabilityDemandResponse(Model):
     last_day: date = common.last_day()
 
 
-_LEAST_FITS = Rule("least_mw", pl.col("least_mw") <= pl.col("mw"), "least_mw must not be more than mw")
+_OFFER, _PRICE, _MW = ("need_id", "resource_id"), pl.col("usd_per_kw_month"), pl.col("mw")
+_BOTH_PARTS_MW = pl.sum_horizontal(_MW.filter(part).max() for part in (_PRICE.is_null(), _PRICE.is_not_null()))
+_OFFER_RULES = (
+    Rule(
+        "least_mw",
+        pl.col("least_mw") <= _BOTH_PARTS_MW.over(_OFFER),
+        "least_mw must not be more than mw; if only a part was offered, add the rest as a row with no price",
+    ),
+    Rule(
+        "usd_per_kw_month",
+        _PRICE.min().over(_OFFER) == _PRICE,
+        "a resource's offer for a need has a single price (§43A.4.1.1); leave it empty for a part that was not offered",
+    ),
+    Rule(
+        "effectiveness",
+        pl.col("effectiveness").n_unique().over(_OFFER) == 1,
+        "give both parts of a resource the same effectiveness",
+    ),
+)
 _RIGHTS_FIT = Rule(
     "outside_rights_mw",
     pl.col("outside_rights_mw") <= pl.col("max_import_mw"),
@@ -199,7 +220,9 @@ _ON_AN_INTERTIE = ("year", "lse_id", "intertie")
 
 TABLES = (
     InputTable("cpm_needs", CpmNeeds, Timing.DAYS, ("need_id",), by_id=True, ledger_only=True),
-    _undated("cpm_offers", CpmOffers, ("need_id", "resource_id"), _LEAST_FITS),
+    InputTable(
+        "cpm_offers", CpmOffers, Timing.ALWAYS, _OFFER, ("usd_per_kw_month",), rules=_OFFER_RULES, ledger_only=True
+    ),
     _undated("interties", Interties, ("year", "intertie"), _RIGHTS_FIT),
     _undated("import_load_shares", ImportLoadShares, ("year", "lse_id")),
     _undated("import_commitments", ImportCommitments, (*_ON_AN_INTERTIE, "kind"), _ONLY_PRE_RA, add_up=True),

@@ -88,6 +88,7 @@ class CpmDeficiencies(Model):
     tac_area: str = column("The TAC area; needed for a local deficiency", optional=True)
     lse_id: str = column("The load serving entity, if the coordinator has several", optional=True)
     authority: str = column("Flexible: the entity's Local Regulatory Authority", optional=True)
+    net_of_credits: bool = column("It already allows for credits from earlier designations (§43A.9(e))", default=False)
 
 
 class CpmLoadShares(Model):

@@ -58,7 +58,7 @@ class CpmSolicitations(Model):
 
 
 class CpmSelections(Model):
-    """One row for each offer: its part in a set of least cost (§43A.4.2.2).
+    """One row for each row of cpm_offers: its part in a set of least cost (§43A.4.2.2).
 
     monthly_cost_usd = selected_mw × 1000 × usd_per_kw_month.
     """
@@ -84,7 +84,7 @@ class CpmRivalSets(Model):
     resource_id: str = common.resource_id()
     selected_mw: float = column("Capacity selected in this set, MW")
     usd_per_kw_month: float = column("The offer price; the soft offer cap if it was not offered")
-    monthly_cost_usd: float = column("The cost of a month of this resource")
+    monthly_cost_usd: float = column("The cost of a month of this capacity")
     set_cost_usd: float = column("The cost of a month of the whole set")
     extra_cost_usd: float = column("What that is above the least cost")
 
@@ -244,8 +244,8 @@ def _table(name: str, model: type[Model], *order: str) -> ResultTable:
 
 TABLES = (
     _table("cpm_solicitations", CpmSolicitations, "need_id"),
-    _table("cpm_selections", CpmSelections, "need_id", "resource_id"),
-    _table("cpm_rival_sets", CpmRivalSets, "need_id", "rival", "resource_id"),
+    _table("cpm_selections", CpmSelections, "need_id", "resource_id", "usd_per_kw_month", "reason"),
+    _table("cpm_rival_sets", CpmRivalSets, "need_id", "rival", "resource_id", "usd_per_kw_month", "selected_mw"),
     _table("cpm_credits", CpmCredits, "designation_id", "sc_id", "obligation"),
     _table("import_capability", ImportCapability, "step", "requested_at", "lse_id", "intertie"),
     _table("import_capability_left", ImportCapabilityLeft, "step", "intertie"),

@@ -6,12 +6,14 @@ from itertools import product
 
 import pytest
 
+from readers.reading import Refusal
 from tests.before_market.support import called, codes, csv, message
 from transforms.before_market.solicitation import solver
 from transforms.before_market.solicitation.ledger import solicitations
-from transforms.before_market.solicitation.sets import Offer
+from transforms.before_market.solicitation.sets import Offer, Part
 
 OFFER = "need_id,resource_id,mw,usd_per_kw_month,least_mw,effectiveness,excluded"
+REST = Part(Fraction(20), Fraction(7), offered=False)
 ALDER = "resource_id,sc_id,node,technology,pmin_mw,pmax_mw\nA,GEN,N,steam,30,100"
 
 
@@ -59,6 +61,40 @@ def test_what_was_not_offered_costs_the_cap_of_the_day(day, usd):
     assert results["cpm_selections"]["monthly_cost_usd"].to_list() == [80_000, usd]
 
 
+@pytest.mark.parametrize(
+    ("mw", "offers", "expected"),
+    [
+        (30, ["A,40,2", "A,60,"], [("A", 30, 60_000)]),
+        (70, ["A,40,2", "A,60,", "B,10,3"], [("A", 40, 80_000), ("A", 20, 126_200), ("B", 10, 30_000)]),
+        (45, ["A,40,2,50", "A,60,"], [("A", 40, 80_000), ("A", 10, 63_100)]),  # the least is of both parts together
+        (30, ["A,40,2", "A,60,,50", "B,30,5"], [("B", 30, 150_000)]),  # the offer alone is below it
+        (60, ["A,40,6.31", "A,40,"], [("A", 40, 252_400), ("A", 20, 126_200)]),
+    ],
+)
+def test_a_resource_may_offer_only_a_part(mw, offers, expected):
+    rows = solicit(mw, *offers)["cpm_selections"]
+    assert rows.height == len(offers)
+    assert [row for row in rows.select("resource_id", "selected_mw", "monthly_cost_usd").rows() if row[1]] == expected
+
+
+def test_both_parts_count_towards_pmax_and_pmin():
+    assert codes(solicit(35, "A,20,2", "A,80,", resources=ALDER)) == []
+    assert codes(solicit(35, "A,20,2", "A,81,", resources=ALDER)) == ["cpm_offer_not_eligible"]
+
+
+@pytest.mark.parametrize(
+    ("offers", "words"),
+    [
+        (["A,40,2", "A,60,3"], "single price"),
+        (["A,40,2,,0.5", "A,60,"], "same effectiveness"),
+        (["A,40,2,50"], "the rest"),
+    ],
+)
+def test_parts_that_cannot_be_one_resource_are_refused(offers, words):
+    with pytest.raises(Refusal, match=words):
+        solicit(30, *offers)
+
+
 def test_a_shortfall_takes_everything_and_is_named():
     results = solicit(200, "A,40,2", "B,100,,,0.5")
     assert selected(results) == {"A": 40, "B": 100}
@@ -86,28 +122,32 @@ def test_only_the_cheapest_rivals_are_listed():
     assert results["cpm_solicitations"]["more_rivals"].item()
 
 
+def cost_of(offer, mw):
+    offered = offer.parts[0]
+    return offered.usd_per_kw_month * min(mw, offered.mw) + REST.usd_per_kw_month * max(mw - offered.mw, 0)
+
+
 def by_brute_force(offers, needed_mw):
-    """Every set's least cost. At an optimum all but one offer are at zero, their least or their most."""
+    """Every set's least cost. At an optimum all but one offer are at zero, their least or the end of a part."""
     costs = {}
-    for levels in product(*({0, offer.least_mw, offer.mw} for offer in offers)):
+    for levels in product(*({0, offer.least_mw, max(offer.least_mw, offer.parts[0].mw), offer.mw} for offer in offers)):
         unmet = needed_mw - sum(offer.effectiveness * mw for offer, mw in zip(offers, levels, strict=True))
         for at, marginal in enumerate(offers):
             mw = [*levels[:at], levels[at] + max(unmet, 0) / marginal.effectiveness, *levels[at + 1 :]]
             if not mw[at] or marginal.least_mw <= mw[at] <= marginal.mw:
                 names = frozenset(offer.resource_id for offer, each in zip(offers, mw, strict=True) if each)
-                cost = sum(1000 * offer.usd_per_kw_month * each for offer, each in zip(offers, mw, strict=True))
+                cost = sum(1000 * cost_of(offer, each) for offer, each in zip(offers, mw, strict=True))
                 costs[names] = min(cost, costs.get(names, cost))
     return costs
 
 
-def made_up_offers(rng, count, price_steps):
+def made_up_offers(rng, count, price_steps, with_rest=0):
     sizes = (Fraction(rng.randint(1, 12) * 10) for _ in range(count))
     return [
         Offer(
             f"R{at}",
-            mw,
+            (Part(mw, Fraction(6 * rng.randint(0, price_steps), price_steps)), *[REST] * (at < with_rest)),
             mw * rng.choice([0, 0, 2, 5, 10]) / 10,
-            Fraction(6 * rng.randint(0, price_steps), price_steps),
             Fraction(rng.choice([4, 4, 3, 2]), 4),
         )
         for at, mw in enumerate(sizes)
@@ -118,7 +158,7 @@ def made_up_offers(rng, count, price_steps):
 def test_the_solver_agrees_with_brute_force(seed, monkeypatch):
     monkeypatch.setattr(solver, "MOST_RIVALS", 99)
     rng = random.Random(seed)
-    offers, within = made_up_offers(rng, 5, rng.choice([3, 12])), Fraction(seed % 2, 10)
+    offers, within = made_up_offers(rng, 5, rng.choice([3, 12]), seed % 3), Fraction(seed % 2, 10)
     needed_mw = sum(offer.mw * offer.effectiveness for offer in offers) * rng.randint(1, 9) / 10
     costs = by_brute_force(offers, needed_mw)
     near = {names: cost for names, cost in costs.items() if cost <= min(costs.values()) * (1 + within)}
@@ -135,9 +175,9 @@ def test_five_hundred_offers_are_solved_to_the_end():
     offers = made_up_offers(random.Random(0), 500, 600)
     outcome = solver.least_cost(offers, Fraction(4321), Fraction())
     unmet, bound = 4321, 0  # the cost if every offer could be taken in part
-    for offer in sorted(offers, key=lambda offer: offer.usd_per_kw_month / offer.effectiveness):
+    for offer in sorted(offers, key=lambda offer: offer.parts[0].usd_per_kw_month / offer.effectiveness):
         mw = min(offer.mw, unmet / offer.effectiveness)
-        unmet, bound = unmet - mw * offer.effectiveness, bound + 1000 * mw * offer.usd_per_kw_month
+        unmet, bound = unmet - mw * offer.effectiveness, bound + 1000 * mw * offer.parts[0].usd_per_kw_month
     assert not outcome.cut_short
     assert outcome.best.effective_mw >= 4321
     assert bound <= outcome.best.monthly_cost_usd <= bound * 1.001

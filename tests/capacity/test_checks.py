@@ -1,8 +1,13 @@
 """§43A.2.5 and §43A.3, on made-up designations. ALDER has a PMin of 20 MW and a PMax of 100 MW."""
 
+from datetime import date
+
+import polars as pl
 import pytest
 
 from tests.capacity.ledgers import codes, designation, ledger, paid, ra
+from tests.support import tables
+from transforms.capacity.obligations import with_obligations
 
 ED = "exceptional_dispatch"
 LATE_JUNE = "2016-06-11,2016-06-30"
@@ -40,8 +45,30 @@ def test_an_extension_of_an_event_may_have_its_own_identifier():
     assert codes(ledger(designation("significant_event"), extension)) == []
 
 
-def test_a_retirement_designation_should_be_rescinded_for_a_month_of_ra():
-    assert codes(ledger(designation("retirement"), capacity=ra(10))) == ["cpm_term"]
+@pytest.mark.parametrize(
+    ("days", "capacity", "amounts"),
+    [
+        ("2016-05-01,2016-07-31", ra(10, "2016-06-30,2016-06-30"), ["-100000.00"] * 2),
+        ("2016-05-01,2016-07-31", ra(10, kind="rmr"), ["-100000.00"] * 3),
+        ("2016-05-01,2016-07-31", ra(0), ["-100000.00"] * 3),
+        ("2016-06-01,2016-06-30", ra(10), []),
+        ("2016-04-16,2016-05-20", ra(10, "2016-05-25,2016-05-31"), ["-50000.00"]),  # April's half stays a half
+    ],
+)
+def test_a_retirement_designation_is_rescinded_for_a_month_of_ra(days, capacity, amounts):
+    results = ledger(designation("retirement", days, price=2), capacity=capacity)
+    assert paid(results) == amounts
+    assert codes(results).count("cpm_rescinded") == (len(amounts) < 3)
+
+
+def test_rescinded_capacity_is_no_obligation():
+    given = tables(
+        cpm_designations="designation_id,resource_id,kind,status,first_day,last_day,mw\n"
+        "D,ALDER,retirement,accepted,2016-05-01,2016-06-30,50",
+        capacity=ra(10, "2016-06-20,2016-06-30"),
+    )
+    days = pl.DataFrame({"trading_day": [date(2016, 5, 31), date(2016, 6, 1)], "resource_id": "ALDER"})
+    assert with_obligations(days, given)["cpm_mw"].to_list() == [50, 0]
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_one_designation_above_pmax_is_paid_as_given():
 
 @pytest.mark.parametrize("names", ["AB", "BA"])
 def test_designations_of_one_age_and_price_share_a_deduction(names):
-    north = designation("retirement", mw=60, price=6, name=names[0], tac_area="NORTH")
-    south = designation("retirement", mw=20, price=6, name=names[1], tac_area="SOUTH")
+    north = designation("significant_event", mw=60, price=6, name=names[0], tac_area="NORTH")
+    south = designation("significant_event", mw=20, price=6, name=names[1], tac_area="SOUTH")
     results = ledger(north, south, capacity=ra(60), demand=DEMAND)
     assert charged(results) == {"A": "180000.00", "C": "60000.00"}  # 40 of the 80 MW are not RA capacity

@@ -60,11 +60,6 @@ def term_checks(values: TariffValues) -> list[Check]:
             ~PRORATED & (_LAST.dt.year() > _FIRST.dt.year()),
             "runs into the next resource adequacy compliance year (§43A.3)",
         ),
-        Check(
-            _TERM_CODE,
-            (KIND == "retirement") & above(pl.col("ra_mw"), 0),
-            "is for a risk of retirement, and should be rescinded for a month with an RA contract (§43A.3.7)",
-        ),
     ]
 
 

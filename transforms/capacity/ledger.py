@@ -12,6 +12,7 @@ from transforms.capacity.days import ACCEPTED, designated_days, unknown_names, u
 from transforms.capacity.payments import monthly_payments, part_month_findings, with_month_days
 from transforms.capacity.prices import price_findings, with_prices
 from transforms.capacity.quantities import with_paid_mw
+from transforms.capacity.rescission import RESCINDED, rescission_findings, with_rescinded
 from transforms.core.outputs import lines, merge, result
 from transforms.graph import ledger
 
@@ -24,16 +25,16 @@ _READS = (
 @ledger(
     "§43A",
     reads=_READS,
-    writes=["cpm_designations", "cpm_payments", "cpm_allocations", "statement_lines", "findings"],
+    writes=["cpm_designations", "cpm_payments", "cpm_allocations", "cpm_credits", "statement_lines", "findings"],
 )
 def capacity_ledger(tables: Tables, values: TariffValues) -> Results:
-    """Designations with their checks, monthly payments, allocations, statement lines and findings."""
+    """Designations with their checks, monthly payments, allocations, credits, statement lines and findings."""
     if (tables["cpm_designations"]["status"] == "cancelled").all():
         return {}
     days = designated_days(tables)
-    # A month is counted before unregistered days are dropped, so that the other days are not paid in their place.
-    accepted = with_month_days(days.filter(ACCEPTED))
-    priced = with_prices(accepted.drop_nulls("sc_id"), tables, values)
+    # A month is counted before unregistered or rescinded days are dropped, so that no others are paid in their place.
+    accepted = with_month_days(with_rescinded(days.filter(ACCEPTED), tables))
+    priced = with_prices(accepted.filter(~RESCINDED).drop_nulls("sc_id"), tables, values)
     paid = with_paid_mw(priced.drop_nulls("usd_per_kw_month"))
     payments = monthly_payments(paid)
     return merge(
@@ -43,6 +44,7 @@ def capacity_ledger(tables: Tables, values: TariffValues) -> Results:
         allocated_costs(paid, payments, tables),
         unregistered(days, tables),
         unknown_names(accepted, tables),
+        rescission_findings(accepted),
         price_findings(priced),
         late_filings(priced, tables, values),
         part_month_findings(paid),

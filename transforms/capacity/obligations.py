@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.input_table import Tables
+from transforms.capacity.rescission import designations_in_force
 from transforms.core.exact import total
 from transforms.core.fleet import RESOURCE_DAY, in_force
 
@@ -14,7 +15,7 @@ def with_obligations(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     days = rows["trading_day"].unique().to_list()
     accepted, flexible = pl.col("status") == "accepted", _KIND == "flexible"
     capacity = in_force(tables["capacity"], days).group_by(RESOURCE_DAY)
-    designations = in_force(tables["cpm_designations"], days).group_by(RESOURCE_DAY)
+    designations = designations_in_force(tables, rows["trading_day"]).group_by(RESOURCE_DAY)
     contracted = capacity.agg(
         ra_mw=_mw(_KIND == "ra"), rmr_mw=_mw(_KIND == "rmr"), offered=_mw(_KIND == "csp_offer") > 0
     )

@@ -5,6 +5,7 @@ import polars as pl
 from schemas.calendar import days_after
 from schemas.result_table import Results
 from transforms.capacity.days import DAY, MONTH_END, PRORATED
+from transforms.capacity.rescission import RESCINDED
 from transforms.core.exact import allocate, money, to_cents, total
 from transforms.core.outputs import warning
 
@@ -65,7 +66,7 @@ def with_month_days(days: pl.DataFrame) -> pl.DataFrame:
 def _with_resource_days(days: pl.DataFrame) -> pl.DataFrame:
     """The days on which the resource has any designation, in the months that this one touches."""
     term = ["designation_id", "resource_id"]
-    months = days.group_by("resource_id", month=MONTH_END).agg(resource_days=DAY.n_unique())
+    months = days.group_by("resource_id", month=MONTH_END).agg(resource_days=DAY.filter(~RESCINDED).n_unique())
     touched = days.select(*term, month=MONTH_END).unique().join(months, on=["resource_id", "month"])
     return days.join(touched.group_by(term).agg(pl.col("resource_days").sum()), on=term)
 

@@ -5,6 +5,7 @@ import polars as pl
 from schemas.input_table import Tables
 from schemas.result_table import Results
 from schemas.tariff import TariffValues
+from transforms.capacity.rescission import designations_in_force
 from transforms.core.exact import above, at_least, below, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import figure, merge, warning
@@ -91,7 +92,7 @@ def _obligations(tables: Tables, chosen: pl.DataFrame) -> pl.DataFrame:
     """RA capacity, and RMR and CPM capacity, in which flexible MW that are also of another kind count once."""
     capacity = on_days_of(tables["capacity"], chosen).select(*RESOURCE_DAY, "kind", "mw")
     cpm_kind = pl.when(KIND == "flexible").then(KIND).otherwise(pl.lit("cpm"))
-    designated = on_days_of(tables["cpm_designations"].filter(status="accepted"), chosen)
+    designated = designations_in_force(tables, chosen["trading_day"]).filter(status="accepted")
     mw = {kind: total(pl.col("mw") * (kind == KIND)) for kind in ("ra", "rmr", "cpm", "flexible")}
     return (
         pl.concat([capacity, designated.select(*RESOURCE_DAY, cpm_kind, "mw")])

@@ -25,6 +25,14 @@ SHORT = AUGUST | {"kind": "local_monthly", "tac_area": "NORTH@", "deficiency_mw"
 BY_DEFICIENCY = PAID.where("cpm_designations", kind="local_monthly").having(
     cpm_deficiencies=[SHORT | {"sc_id": "EAST@"}, SHORT | {"sc_id": "WEST@"}]
 )
+ANNUAL = {"kind": "local_annual", "first_day": "2016-07-01"}
+CREDITED = BY_DEFICIENCY.having(
+    cpm_designations=[
+        DESIGNATION | {"kind": "local_monthly"},
+        DESIGNATION | ANNUAL | {"designation_id": "A@", "mw": 10},
+    ],
+    cpm_deficiencies=[SHORT | {"sc_id": "EAST@"}, SHORT | {"sc_id": "WEST@"}, SHORT | ANNUAL | {"sc_id": "EAST@"}],
+)
 INFLEXIBLE = SHORT | {"kind": "flexible", "tac_area": "", "authority": "STATE"}
 BY_AUTHORITY = BY_DEFICIENCY.where("cpm_designations", kind="flexible", tac_area="").having(
     alone=True,
@@ -51,6 +59,7 @@ WITNESSES = [
     *FIXED_PRICE.changes("cpm_availability", availability_percent=90),
     *BY_DEFICIENCY.changes("cpm_deficiencies", **OTHER_DAYS, sc_id=ANOTHER, kind="local_annual", tac_area="SOUTH@"),
     *BY_DEFICIENCY.changes("cpm_deficiencies", deficiency_mw=40, added_mw=10),
+    *CREDITED.changes("cpm_deficiencies", net_of_credits=True),
     *BY_AUTHORITY.changes("cpm_deficiencies", authority="CITY"),
     *BY_LOAD.changes("cpm_load_shares", **OTHER_DAYS, sc_id=ANOTHER, tac_area="SOUTH@", load_mw=400, added_mw=10),
 ]

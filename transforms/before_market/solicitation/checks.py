@@ -3,7 +3,7 @@
 import polars as pl
 
 from schemas.result_table import Results
-from transforms.core.exact import above, below
+from transforms.core.exact import above, below, total
 from transforms.core.fleet import covers
 from transforms.core.names import suggestion
 from transforms.core.outputs import dollars, error, figure, merge, warning
@@ -23,7 +23,7 @@ def offer_findings(offers: pl.DataFrame, resources: pl.DataFrame, capacity: pl.D
     """`offers` has the columns of each offer's need."""
     offers = offers.filter(~pl.col("excluded"))
     eligible_mw = (pl.col("pmax_mw") - pl.col("committed_mw")).clip(lower_bound=0.0)
-    dear = (
+    above_cap = (
         "Its offer for need {} is {} a kW-month, and counts at that. It is paid more than the soft offer cap of {} "
         "only if FERC approves (§43A.4.1.1.1)."
     )
@@ -35,10 +35,10 @@ def offer_findings(offers: pl.DataFrame, resources: pl.DataFrame, capacity: pl.D
         warning(
             offers.filter(above(_PRICE, _CAP)),
             "cpm_offer_above_cap",
-            pl.format(dear, "need_id", dollars(_PRICE), dollars(_CAP)),
+            pl.format(above_cap, "need_id", dollars(_PRICE), dollars(_CAP)),
         ),
         warning(
-            _with_master_data(offers, resources, capacity).filter(above(_MW, eligible_mw)),
+            _with_master_data(_whole(offers), resources, capacity).filter(above(_MW, eligible_mw)),
             "cpm_offer_not_eligible",
             pl.format(too_much, figure(_MW), "need_id", figure(eligible_mw)),
         ),
@@ -50,7 +50,9 @@ def below_pmin(
 ) -> Results:
     """RA and RMR capacity count towards PMin, as in the checks of a designation."""
     selected_mw, pmin_mw = pl.col("selected_mw"), pl.col("pmin_mw")
-    selected = offers.join(selections.filter(selected_mw > 0).select(*_OFFER, selected_mw), on=_OFFER)
+    selected = _whole(offers).join(
+        selections.filter(selected_mw > 0).group_by(_OFFER).agg(total(selected_mw)), on=_OFFER
+    )
     short = _with_master_data(selected, resources, capacity).filter(
         below(selected_mw + pl.col("committed_mw"), pmin_mw)
     )
@@ -58,6 +60,11 @@ def below_pmin(
     return warning(
         short, "cpm_selection_below_pmin", pl.format(message, figure(selected_mw), "need_id", figure(pmin_mw))
     )
+
+
+def _whole(offers: pl.DataFrame) -> pl.DataFrame:
+    """One row for each resource, with the MW that it offered and those that it did not."""
+    return offers.group_by(*_OFFER, "solicitation", "trading_day", "first_day", "last_day").agg(total(_MW))
 
 
 def _with_master_data(offers: pl.DataFrame, resources: pl.DataFrame, capacity: pl.DataFrame) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import groupby
 
 import polars as pl
 
@@ -9,7 +10,7 @@ from schemas.result_table import Results
 from schemas.tariff import TariffValues
 from transforms.before_market.rows import Row, about, as_written, shown
 from transforms.before_market.solicitation.checks import below_pmin, offer_findings, unknown_needs
-from transforms.before_market.solicitation.sets import Offer, whole
+from transforms.before_market.solicitation.sets import Offer, Part, whole
 from transforms.before_market.solicitation.solver import least_cost
 from transforms.before_market.solicitation.views import solicitation_views
 from transforms.core.outputs import error, merge
@@ -39,6 +40,7 @@ def solicitations(
         rival_share=pl.when(solicitation="intra_monthly").then(rival_share).fill_null(0.0),
     )
     offers = cpm_offers.join(needs.drop("mw"), on="need_id").sort("resource_id")
+    offers = offers.with_columns(pl.col("least_mw").max().over("need_id", "resource_id"))
     solved = merge(*(_solicit(need, offers.filter(need_id=need["need_id"]).to_dicts()) for need in needs.to_dicts()))
     return merge(
         solved,
@@ -51,19 +53,29 @@ def solicitations(
 def _solicit(need: Row, rows: Sequence[Row]) -> Results:
     needed_mw = as_written(need["mw"])
     usable = [row for row in rows if not row["excluded"] and row["mw"] and row["effectiveness"]]
-    pool = [_offer(row, row["usd_per_kw_month"]) for row in usable if row["usd_per_kw_month"] is not None]
-    unoffered = [row for row in usable if row["usd_per_kw_month"] is None]
-    if unoffered and (offered_mw := whole(pool).effective_mw) < needed_mw:
+    pool = _pool([row for row in usable if row["usd_per_kw_month"] is not None], need)
+    if any(row["usd_per_kw_month"] is None for row in usable) and (offered_mw := whole(pool).effective_mw) < needed_mw:
         if need["cap_usd_per_kw_month"] is None:
             return _no_cap(need, offered_mw)
-        pool += [_offer(row, need["cap_usd_per_kw_month"]) for row in unoffered]
+        pool = _pool(usable, need)
     return solicitation_views(need, rows, pool, least_cost(pool, needed_mw, as_written(need["rival_share"])))
 
 
-def _offer(row: Row, usd_per_kw_month: float) -> Offer:
-    return Offer(
-        row["resource_id"], *map(as_written, (row["mw"], row["least_mw"], usd_per_kw_month, row["effectiveness"]))
-    )
+def _pool(rows: Sequence[Row], need: Row) -> list[Offer]:
+    """`rows` are in order of resource. One whose parts here are less than its smallest designation cannot be taken."""
+    offers = []
+    for resource_id, group in groupby(rows, key=lambda row: row["resource_id"]):
+        own = list(group)
+        parts = sorted((_part(row, need) for row in own), key=lambda part: (part.usd_per_kw_month, not part.offered))
+        least_mw, effectiveness = (as_written(own[0][name]) for name in ("least_mw", "effectiveness"))
+        offers.append(Offer(resource_id, tuple(parts), least_mw, effectiveness))
+    return [offer for offer in offers if offer.least_mw <= offer.mw]
+
+
+def _part(row: Row, need: Row) -> Part:
+    offered = row["usd_per_kw_month"] is not None
+    price = row["usd_per_kw_month"] if offered else need["cap_usd_per_kw_month"]
+    return Part(as_written(row["mw"]), as_written(price), offered)
 
 
 def _no_cap(need: Row, offered_mw: Fraction) -> Results:

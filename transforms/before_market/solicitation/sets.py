@@ -8,20 +8,42 @@ KW_PER_MW = 1000
 
 
 @dataclass(frozen=True)
-class Offer:
-    resource_id: str
+class Part:
     mw: Fraction
-    least_mw: Fraction
     usd_per_kw_month: Fraction
-    effectiveness: Fraction
+    offered: bool = True
 
     def monthly_cost_usd(self, mw: Fraction) -> Fraction:
         return mw * KW_PER_MW * self.usd_per_kw_month
 
+
+@dataclass(frozen=True)
+class Offer:
+    """A resource's capacity in the pool: what it offered, what it did not, or both."""
+
+    resource_id: str
+    parts: tuple[Part, ...]
+    """The cheaper first."""
+    least_mw: Fraction
+    effectiveness: Fraction
+
     @property
-    def merit(self) -> tuple[Fraction, str]:
+    def mw(self) -> Fraction:
+        return sum((part.mw for part in self.parts), Fraction())
+
+    def split(self, mw: Fraction) -> dict[Part, Fraction]:
+        taken = {}
+        for part in self.parts:
+            taken[part] = min(mw, part.mw)
+            mw -= taken[part]
+        return taken
+
+    def monthly_cost_usd(self, mw: Fraction) -> Fraction:
+        return sum((part.monthly_cost_usd(taken) for part, taken in self.split(mw).items()), Fraction())
+
+    def merit(self, part: int = 0) -> tuple[Fraction, str]:
         """The price of an effective kW; the name only keeps the order the same from run to run."""
-        return self.usd_per_kw_month / self.effectiveness, self.resource_id
+        return self.parts[part].usd_per_kw_month / self.effectiveness, self.resource_id
 
 
 @dataclass(frozen=True)
@@ -54,10 +76,12 @@ def whole(offers: Collection[Offer]) -> Selection:
 
 def filled(offers: Collection[Offer], needed_mw: Fraction) -> Selection:
     """The cheapest way for these offers to meet a need: each at its least, and then more in order of merit."""
-    selected = {offer: offer.least_mw for offer in sorted(offers, key=lambda offer: offer.merit)}
+    selected = {offer: offer.least_mw for offer in sorted(offers, key=Offer.merit)}
     unmet_mw = needed_mw - Selection(selected).effective_mw
-    for offer in selected:
-        more_mw = min(offer.mw - offer.least_mw, max(unmet_mw, Fraction()) / offer.effectiveness)
+    parts = [(offer, at) for offer in selected for at in range(len(offer.parts))]
+    for offer, at in sorted(parts, key=lambda each: Offer.merit(*each)):
+        part = offer.parts[at]
+        more_mw = min(part.mw - offer.split(selected[offer])[part], max(unmet_mw, Fraction()) / offer.effectiveness)
         selected[offer] += more_mw
         unmet_mw -= more_mw * offer.effectiveness
     return Selection({offer: mw for offer, mw in selected.items() if mw})

@@ -27,7 +27,7 @@ def least_cost(offers: Collection[Offer], needed_mw: Fraction, within: Fraction)
         return Outcome(Selection({}))
     if whole(offers).effective_mw <= needed_mw:
         return Outcome(whole(offers))
-    programme = _Programme(sorted(offers, key=lambda offer: offer.merit), needed_mw)
+    programme = _Programme(sorted(offers, key=Offer.merit), needed_mw)
     best = programme.next_set() or trimmed(filled(offers, needed_mw), needed_mw)
     doubt_usd = max(float(best.monthly_cost_usd) - programme.bound_usd, 0.0) if programme.cut_short else 0.0
     most_usd, found = best.monthly_cost_usd * (1 + within) + HALF_A_CENT, [best]
@@ -62,7 +62,7 @@ class _Programme:
         highs, effective_mw = self._highs, []
         self._is_in = {offer: highs.addBinary() for offer in offers}
         for offer, is_in in self._is_in.items():
-            mw = highs.addVariable(0, float(offer.mw), float(offer.usd_per_kw_month))
+            mw = highs.qsum(highs.addVariable(0, float(part.mw), float(part.usd_per_kw_month)) for part in offer.parts)
             highs.addConstr(mw >= float(offer.least_mw) * is_in)
             highs.addConstr(mw <= float(offer.mw) * is_in)
             effective_mw.append(float(offer.effectiveness) * mw)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from schemas.result_table import Results
 from transforms.before_market.rows import Row, about, as_written, shown, view
-from transforms.before_market.solicitation.sets import Offer, Outcome
+from transforms.before_market.solicitation.sets import Offer, Outcome, Part, Selection
 from transforms.core.outputs import merge, warning
 
 _POOL, _LEAST_COST, _RIVALS, _AMOUNT = "§43A.4.2.1", "§43A.4.2.2", "§43A.4.2.3", "§43A.4.3"
@@ -22,18 +22,24 @@ def solicitation_views(need: Row, rows: Sequence[Row], pool: Sequence[Offer], ou
         "more_rivals": outcome.more_rivals,
     }
     offers = {offer.resource_id: offer for offer in pool}
+    suffice = not summary["shortfall_mw"] and all(part.offered for offer in pool for part in offer.parts)
+    selections = (_selection(row, offers.get(row["resource_id"]), outcome, suffice) for row in rows)
     return merge(
         view("cpm_solicitations", [summary], **need),
-        view("cpm_selections", (_selection(row, offers.get(row["resource_id"]), outcome) for row in rows), **need),
+        view("cpm_selections", selections, **need),
         view("cpm_rival_sets", _rivals(outcome), **need),
         *(warning(about(need["trading_day"]), code, message) for code, message in _warnings(need, outcome)),
     )
 
 
-def _selection(row: Row, offer: Offer | None, outcome: Outcome) -> Row:
-    mw = outcome.best.mw.get(offer, Fraction()) if offer else Fraction()
-    reason, section = _reason_in_pool(offer, mw, outcome) if offer else (_reason_outside_pool(row), _POOL)
-    if offer and row["usd_per_kw_month"] is None:
+def _selection(row: Row, offer: Offer | None, outcome: Outcome, suffice: bool) -> Row:
+    offered = row["usd_per_kw_month"] is not None
+    part = next((each for each in offer.parts if each.offered == offered), None) if offer else None
+    mw, price, reason, section = Fraction(), row["usd_per_kw_month"], _reason_outside_pool(row, suffice), _POOL
+    if offer and part:
+        mw, price = _taken(outcome.best, offer, part), part.usd_per_kw_month
+        reason, section = _reason_in_pool(offer, part, outcome)
+    if part and not offered:
         reason = f"not offered, but the offers fall short, so it counts at the soft offer cap; {reason}"
         section = f"{_POOL}, {section}"
     return {
@@ -41,27 +47,36 @@ def _selection(row: Row, offer: Offer | None, outcome: Outcome) -> Row:
         "available_mw": row["mw"],
         "selected_mw": mw,
         "effective_mw": mw * as_written(row["effectiveness"]),
-        "usd_per_kw_month": offer.usd_per_kw_month if offer else row["usd_per_kw_month"],
-        "monthly_cost_usd": offer.monthly_cost_usd(mw) if offer else 0.0,
+        "usd_per_kw_month": price,
+        "monthly_cost_usd": part.monthly_cost_usd(mw) if part else 0.0,
         "reason": reason,
         "section": section,
     }
 
 
-def _reason_outside_pool(row: Row) -> str:
+def _taken(selection: Selection, offer: Offer, part: Part) -> Fraction:
+    return offer.split(selection.mw.get(offer, Fraction()))[part]
+
+
+def _reason_outside_pool(row: Row, suffice: bool) -> str:
     if row["excluded"]:
         return "excluded"
-    return "not offered, and the offers suffice" if row["mw"] and row["effectiveness"] else "it meets none of the need"
+    if not (row["mw"] and row["effectiveness"]):
+        return "it meets none of the need"
+    if row["usd_per_kw_month"] is None and suffice:
+        return "not offered, and the offers suffice"
+    return "it is less than the resource's smallest designation"
 
 
-def _reason_in_pool(offer: Offer, mw: Fraction, outcome: Outcome) -> tuple[str, str]:
-    if any(rival.mw.get(offer, 0) != mw for rival in outcome.rivals):
+def _reason_in_pool(offer: Offer, part: Part, outcome: Outcome) -> tuple[str, str]:
+    mw = _taken(outcome.best, offer, part)
+    if any(_taken(rival, offer, part) != mw for rival in outcome.rivals):
         return f"{'in' if mw else 'not in'} this set of least cost, but CAISO may choose a rival set", _RIVALS
     if not mw:
         return "a set with it costs no less", _LEAST_COST
-    if mw == offer.mw:
+    if mw == part.mw:
         return "all of it is in the set of least cost", _LEAST_COST
-    if mw == offer.least_mw:
+    if outcome.best.mw[offer] == offer.least_mw:
         return "in the set of least cost, at its smallest designation", _AMOUNT
     return "in the set of least cost, for what is left of the need", _LEAST_COST
 
@@ -70,9 +85,10 @@ def _rivals(outcome: Outcome) -> Iterator[Row]:
     for number, rival in enumerate(outcome.rivals, 1):
         cost_usd = rival.monthly_cost_usd
         of_set = {"set_cost_usd": cost_usd, "extra_cost_usd": cost_usd - outcome.best.monthly_cost_usd}
-        for offer, mw in rival.mw.items():
-            own = {"selected_mw": mw, "monthly_cost_usd": offer.monthly_cost_usd(mw)}
-            yield {"rival": number, **vars(offer), **own, **of_set}
+        for offer, part in ((each, part) for each in rival.mw for part in each.parts):
+            if mw := _taken(rival, offer, part):
+                own = {"selected_mw": mw, "monthly_cost_usd": part.monthly_cost_usd(mw)}
+                yield {"rival": number, "resource_id": offer.resource_id, **vars(part), **own, **of_set}
 
 
 def _warnings(need: Row, outcome: Outcome) -> Iterator[tuple[str, str]]:
