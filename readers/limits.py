@@ -15,6 +15,7 @@ XML_DEPTH = 50
 ROWS = 50_000_000
 COLUMNS = 1_000
 CELLS = 400_000_000
+MISSING_CELLS = 20_000_000  # they take no room in a CSV file, but do in memory
 WORKBOOK_CELLS = 40_000_000
 WORKSHEET_ROWS = 1_048_576  # Excel's
 TITLE_ROWS = 100  # above the header

@@ -50,6 +50,10 @@ def read_delimited(content: bytes, encoding_assumed: bool, wanted: Wanted) -> Sh
         return NO_SHEET
     line_count = content.count(b"\n") + (not content.endswith(b"\n"))
     _check_extent(header, line_count)
+    left_out = (
+        (line_count - header.last_line) * len(header.names) - content.count(header.separator.encode()) - line_count
+    )
+    limits.check_count("cells missing from short or blank rows", left_out, limits.MISSING_CELLS)
     cells, lines = _regular(content, header, line_count) or _irregular(content, header)
     _refuse_shifted(cells, lines, header)
     return Sheet.of(

@@ -22,8 +22,9 @@ def read_parquet(content: bytes) -> Sheet:
     file = opened(io.BytesIO(content), len(content))
     with refusing_damage("Parquet file"):
         try:
-            frame, warnings = _frame(file)
-            _check_packing(_text_bytes(frame), len(content))
+            table = file.read()
+            _check_packing(sum(map(_text_bytes, table.columns)), len(content))
+            frame, warnings = _frame(table, file)
             return replace(sheet_of(frame), warnings=warnings)
         except pl.exceptions.PanicException as error:
             raise ValueError(error) from None
@@ -39,14 +40,16 @@ def opened(source: IO[bytes], size: int) -> Any:
         limits.check_count("columns", metadata.num_columns, limits.COLUMNS)
         groups = map(metadata.row_group, range(metadata.num_row_groups))
         chunks = (group.column(at) for group in groups for at in range(group.num_columns))
-        cells = unpacked = 0
+        cells, unpacked, delta_encoded = 0, 0, set()
         for chunk in chunks:
             cells += chunk.num_values
             unpacked += max(chunk.num_values * _CELL_BYTES, chunk.total_uncompressed_size)
+            if any(each.startswith("DELTA") for each in chunk.encodings):  # pyarrow cannot read these as dictionaries
+                delta_encoded.add(chunk.path_in_schema)
         limits.check_count("cells", cells, limits.CELLS)
         _check_packing(unpacked, size)
         # Repeated texts stay packed; and the year 9999 does not fit in nanoseconds.
-        texts = [each.path for each in metadata.schema if each.physical_type == "BYTE_ARRAY"]
+        texts = {each.path for each in metadata.schema if each.physical_type == "BYTE_ARRAY"} - delta_encoded
         return ParquetFile(source, metadata=metadata, read_dictionary=texts, coerce_int96_timestamp_unit="us")
 
 
@@ -58,17 +61,22 @@ def _check_packing(unpacked: int, size: int) -> None:
         )
 
 
-def _text_bytes(frame: pl.DataFrame) -> int:
+def _text_bytes(column: Any) -> int:
     """A text that many rows repeat is stored once, so the metadata does not show this."""
-    texts = (each.cast(pl.String) for each in frame if each.dtype in (pl.String, pl.Categorical, pl.Enum))
-    return sum(int(each.str.len_bytes().cast(pl.Int64).sum()) for each in texts)
+    import pyarrow as pa
+    from pyarrow import compute
+
+    if not pa.types.is_dictionary(column.type) or pa.types.is_primitive(column.type.value_type):
+        return 0
+    lengths = (compute.binary_length(each.dictionary).take(each.indices) for each in column.chunks)
+    return sum(each.sum().as_py() or 0 for each in lengths)
 
 
-def _frame(file: Any) -> tuple[pl.DataFrame, tuple[str, ...]]:
+def _frame(table: Any, file: Any) -> tuple[pl.DataFrame, tuple[str, ...]]:
     """Times that are moments get the zone UTC. Those of Spark's type INT96 are so by custom only."""
     import pyarrow as pa
 
-    table, zones, warnings = file.read(), _zones_of_the_writer(file), []
+    zones, warnings = _zones_of_the_writer(file), []
     declared = {each.path: each for each in file.schema}
     for at, field in enumerate(table.schema):
         if not pa.types.is_timestamp(field.type):

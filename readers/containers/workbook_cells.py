@@ -56,7 +56,7 @@ def read_grids(content: bytes, archive: zipfile.ZipFile) -> list[Grid]:
 
 
 def _check_cells(count: int) -> None:
-    limits.check_count("cells, counting each row as wide as its sheet,", count, limits.WORKBOOK_CELLS)
+    limits.check_count("cells (rows times columns)", count, limits.WORKBOOK_CELLS)
 
 
 def _cells_at_a_glance(archive: zipfile.ZipFile, name: str) -> int:

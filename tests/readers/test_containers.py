@@ -1,10 +1,13 @@
 """Workbooks and archives, and the limits on them."""
 
+import io
 import subprocess
 import sys
 import zipfile
 from datetime import date
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from readers import limits
@@ -18,6 +21,7 @@ CAPPED = """
 import pathlib, resource, sys
 from readers.files import read_file
 from readers.reading import Refusal
+import pyarrow.compute, pyarrow.parquet
 read_file(pathlib.Path(sys.argv[2]))
 used = int(pathlib.Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_DATA, (used + 2**29,) * 2)
@@ -86,6 +90,23 @@ def test_past_a_limit_a_file_is_refused_within_caps_on_memory_and_time(tmp_path)
     (folder / "5.csv").write_text("resource_id,start,end,mwh\nA,2016-01-01,2199-01-01,1\n")
     overlapping = (f"N,RTD,{42000 + at / 288:.8f},{42020 + at / 288:.8f},30\n" for at in range(4000))
     (folder / "6.csv").write_text("node,market,start,end,usd_per_mwh\n" + "".join(overlapping))
+    ones = pa.table({"a": pa.repeat(1, 1_000_000)})
+    with pq.ParquetWriter(folder / "7.parquet", ones.schema) as packed:
+        for _ in range(20):
+            packed.write_table(ones)
+    long_texts = pa.DictionaryArray.from_arrays(pa.repeat(0, 100_000), ["x" * 100_000])
+    pq.write_table(pa.table({"a": long_texts}), folder / "8.parquet", store_schema=False)
+    (folder / "9.csv").write_text(GHG.replace("\n", "," * 900 + "\n", 1) + "1\n" * 100_000)
+    rows = "".join(f'<row r="{at}"><c r="ALL{at}"><v>1</v></c></row>' for at in range(1, 40_002))
+    with zipfile.ZipFile(io.BytesIO(workbook())) as empty:
+        members = {name: empty.read(name) for name in empty.namelist()}
+    (folder / "a.xlsx").write_bytes(zipped(members | {"xl/worksheets/sheet1.xml": f"<worksheet>{rows}</worksheet>"}))
+    with (folder / "b.xml").open("wb") as sparse:
+        sparse.write(b"<a>")
+        sparse.truncate(limits.FILE_BYTES)
+    with (folder / "c.csv").open("wb") as sparse:
+        sparse.write(b"a,b\n" + b"\n" * (limits.ROWS + 1))
+        sparse.truncate(700 * limits.MIB)
     done = subprocess.run(
         [sys.executable, "-c", CAPPED, folder, tmp_path / "ghg_prices.csv"], capture_output=True, text=True
     )
@@ -96,5 +117,11 @@ def test_past_a_limit_a_file_is_refused_within_caps_on_memory_and_time(tmp_path)
         "nested 50 deep",
         "3,660 days",
         "too many spans",
+        "over 128 MiB the limit is 300 times its size",
+        "over 128 MiB the limit is 300 times its size",
+        "missing from short or blank rows",
+        "the limit is 40,000,000",
+        "the limit is 512 MiB",
+        "the limit is 50,000,000",
     )
-    assert [words in line for words, line in zip(expected, done.stdout.splitlines(), strict=False)] == [True] * 6, done
+    assert [words in line for words, line in zip(expected, done.stdout.splitlines(), strict=False)] == [True] * 12, done

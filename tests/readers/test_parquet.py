@@ -1,7 +1,8 @@
 """What a Parquet file's metadata says of its times. The files are made up."""
 
 import io
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from decimal import Decimal
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -36,6 +37,24 @@ def test_times_are_based_as_the_file_says(read, zone, options, start, warned):
     reading = read("outages.parquet", card(zone, **options))
     assert shown(reading, "outage_id", "start") == [("7", start)]
     assert ("INT96" in " ".join(reading.warnings)) == warned
+
+
+def test_texts_may_be_delta_encoded(read):
+    content = card("UTC", use_dictionary=False, column_encoding={"resource_id": "DELTA_BYTE_ARRAY"})
+    assert shown(read("outages.parquet", content), "resource_id") == ["A"]
+
+
+def test_other_types_are_read_as_they_show(read):
+    columns = {
+        "fuel_region": pa.array(["R"]).dictionary_encode(),
+        "trading_day": [date(2016, 7, 12)],
+        "usd_per_mmbtu": [Decimal("2.35")],
+        "tags": [["a", "b"]],
+        "blob": [b"\xff"],
+        "nothing": [None],
+    }
+    pq.write_table(pa.table(columns), content := io.BytesIO())
+    assert read("gas_prices.parquet", content.getvalue()).rows.row(0)[:3] == ("R", date(2016, 7, 12), 2.35)
 
 
 def test_the_year_9999_in_int96_is_an_open_end(read):
