@@ -92,9 +92,7 @@ class _FileReader:
     def _member(self, packed: zipfile.ZipFile, member: zipfile.ZipInfo, place: Place) -> Iterator[Reading]:
         with archive.refusing_damage("ZIP or XLSX file"), packed.open(member) as file:
             oversize.refuse_if_past_a_limit(file, member.file_size)
-            file.seek(0)
-            content = file.read(member.file_size + 1)
-        return self._by_content(content, place)
+        return self._by_content(archive.read_member(packed, member), place)
 
     def _workbook(self, worksheets: Sequence[workbook.Worksheet], place: Place) -> Iterator[Reading]:
         layouts, described = choosing.for_file(self.settings.layouts, place), set()

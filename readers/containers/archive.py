@@ -54,3 +54,8 @@ def open_archive(content: bytes, unpacked: Unpacked) -> zipfile.ZipFile:
         archive = zipfile.ZipFile(io.BytesIO(content))
     unpacked.add(archive)
     return archive
+
+
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    with refusing_damage("ZIP or XLSX file"), archive.open(member) as file:
+        return file.read(member.file_size + 1)

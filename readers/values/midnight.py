@@ -42,8 +42,8 @@ def _first_and_last(marked: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
     row, time, midnight = pl.col("row"), pl.col("time"), pl.col("midnight")
     ordered = marked.with_row_index("row").sort("group", maintain_order=True)
     ordered = ordered.with_columns(run=pl.struct("group", "day").rle_id())
-    others = ordered.filter(~midnight).group_by("run")
-    others = others.agg(
+    runs = ordered.filter(~midnight).group_by("run")
+    others = runs.agg(
         top=row.min(),
         bottom=row.max(),
         rises=(time.diff() >= pl.duration()).all(),
