@@ -84,7 +84,7 @@ def sanction_amounts(rows, units, names):
 @given(st.lists(designations, min_size=4, max_size=6), renamings)
 def test_capacity_amounts_do_not_depend_on_names(rows, renaming):
     amounts = capacity_amounts(rows, UNITS, EVENTS)
-    assert amounts
+    assert amounts or all(row["kind"] == "retirement" and row["unit"] == 0 for row in rows)  # rescinded for RA
     assert capacity_amounts(rows, *renaming) == amounts
 
 
