@@ -28,6 +28,7 @@ _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 200_000
 _NUMBER = r"^\s*[-+(]?\d[\d.,]*\)?\s*$"
 _A_VALUE = re.compile(r"\s*[-+($]*\d[-+\d.,/: TZ)]*")
+_GROUPED = re.compile(r"(?<=[ $])\d{1,3}(,\d{3})+\b")  # as a sentence has it
 _MOST_LINES = 20  # of a title or a header whose cells have line breaks
 _SHIFTED = "a value is beyond the header's last column. Put quotes round a number or text that holds a separator."
 _SPLIT = "the row is longer than the header, and this looks like one number. Put quotes round it, or drop its comma."
@@ -127,10 +128,10 @@ def _records(lines: list[str], separator: str) -> tuple[list[list[str]], list[in
 
 def _holds_rows(row: list[str], separator: str, width: int) -> bool:
     """Whether a cell with line breaks is rows between two stray quotes, such as marks for inches, and no note."""
-    for cell in (cell for cell in row if "\n" in cell):
+    for cell in (_GROUPED.sub("0", cell) for cell in row if "\n" in cell):
         pieces = [piece for line in cell.split("\n")[1:] for piece in line.split(separator)]
         count, is_prose = cell.count(separator), cell.count(f"{separator} ") == cell.count(separator)
-        if count >= max(width // 2, 1) and any(map(_A_VALUE.fullmatch, pieces)) and not is_prose:
+        if count >= max(width // 2, 2) and any(map(_A_VALUE.fullmatch, pieces)) and not is_prose:
             return True
         if count >= max(width - 1, 1) and (not is_prose or any(map(_A_VALUE.fullmatch, pieces))):
             return True

@@ -64,7 +64,13 @@ def test_rows_between_stray_quotes_do_not_vanish(refusal, rows):
 
 
 @pytest.mark.parametrize(
-    "note", ["leak\nmended", "fan, pump, valve\nseal, 2 bolts, and a hose", "paid 1,200\n2016-07-12"]
+    "note",
+    [
+        "leak\nmended",
+        "fan, pump, valve\nseal, 2 bolts, and a hose",
+        "paid 1,200\n2016-07-12",
+        "paid $1,200,000\nthen 3,400",
+    ],
 )
 def test_a_note_may_have_line_breaks(read, note):
     reading = read("outages.csv", f'"{note}"\n{CARDS},"Your\nnote"\n1,{CARD},"{note}"\n2,{CARD},')
