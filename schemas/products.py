@@ -11,6 +11,7 @@ MILEAGE = ("mileage_up", "mileage_down")
 
 DAY_AHEAD_PRODUCTS = (*IMBALANCE_RESERVES, *RELIABILITY_CAPACITY)
 RAMPING = (*FLEXIBLE_RAMP, MOVEMENT)
+UPWARD_RESERVES = ("regulation_up", "spinning", "non_spinning", "imbalance_reserve_up")
 OF_RUC = ("ruc", *RELIABILITY_CAPACITY)
 BID = (*SERVICES, "ruc", *DAY_AHEAD_PRODUCTS)
 AWARDED = (*BID, *RAMPING)

@@ -11,7 +11,7 @@ REFUSALS = {
     "not_dispatched": "it was not dispatched in real time",
     "shut_down_rule": "the shut-down rule disqualifies it",
     "overlaps_ifm": "the RUC period overlaps an IFM period",
-    "continuation": "the period continues a commitment of the day before",
+    "continuation": "the period continues a commitment of the day before, in which the unit was on",
     "never_on": "the meter never reached PMin in the period",
     "already_on": "it was on before the day began",
     "already_claimed": "an earlier market or period has claimed it",
@@ -19,6 +19,7 @@ REFUSALS = {
     "other_configuration": "the unit started in another configuration",
     "hourly_block": "hourly block imports get no recovery",
     "non_participating_load": "load that does not participate gets no recovery",
+    "not_resource_specific": "an import that is not resource-specific recovers no commitment cost",
 }
 
 # SQL on commitment_periods. The period of a unit that never stopped has a refusal too, but there was no start to pay.

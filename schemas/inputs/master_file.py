@@ -62,6 +62,9 @@ class Resources(Model):
     round_trip_efficiency: float = column(
         "The share of its charging energy that a battery delivers, such as 0.85", optional=True, gt=0, le=1
     )
+    resource_specific: bool = column(
+        "Whether an import is resource-specific, and so recovers commitment costs (§30.5.2.4)", optional=True
+    )
     made_up: bool = column("It is made up, as the demo's are; a home that mixes both kinds is warned", optional=True)
     first_day: date = common.first_day()
     last_day: date = common.last_day()

@@ -13,9 +13,9 @@ class StorageLimits(Model):
     end: Time = common.end()
     kind: str = column(
         "state_of_charge: the ancillary service constraint bound; end_of_hour: an hour with an end-of-hour state of "
-        "charge bid, or the hour before one; none takes a row back",
+        "charge bid, or the hour before one; both may hold at once; none takes back the rows of earlier files",
         choices=("state_of_charge", "end_of_hour", "none"),
     )
 
 
-TABLES = (InputTable("storage_limits", StorageLimits, Timing.INTERVALS, ("resource_id",)),)
+TABLES = (InputTable("storage_limits", StorageLimits, Timing.INTERVALS, ("resource_id", "kind")),)

@@ -153,9 +153,24 @@ def test_a_ruc_award_is_covered_in_the_configuration_that_ruc_committed():
         commitments=f"resource_id,start,end,market,committed_by,config_id\nU,{HOUR},IFM,iso,ONE\nU,{HOUR},RUC,iso,TWO",
         **STAGES,
     )
-    assert generated(results, "RTM") == [("TWO", 100, 130, 35, "ruc")]
+    assert generated(results, "RTM") == [("TWO", 100, 100 + 40, 35, "ruc")]
 
 
 def test_what_bid_validation_has_said_is_not_said_again():
     results = settle("IFM,50,90,60,ONE", ra=140, awards=["IFM,energy,90,"], **STAGES)
     assert ("configuration_bids_below_ra" in results["findings"]["code"], said(results)) == (True, [])
+
+
+@pytest.mark.parametrize(("inflexible_mw", "owed_mw"), [("", 90), (20, 100)])
+def test_flexible_capacity_and_another_kind_count_once(inflexible_mw, owed_mw):
+    results = settle(
+        "IFM,50,80,60,",
+        cpm_designations="designation_id,resource_id,kind,status,first_day,last_day,mw,inflexible_mw\n"
+        f"D,U,system,accepted,2016-07-01,2016-07-31,90,\nF,U,flexible,accepted,2016-07-01,2016-07-31,80,{inflexible_mw}",
+    )
+    assert generated(results, "IFM") == [(80, owed_mw, 20, "must_offer")]
+
+
+def test_ruc_lies_above_pmin_and_all_upward_reserves():
+    results = settle("IFM,50,60,60,", awards=["IFM,regulation_up,5,", "IFM,non_spinning,10,", "IFM,ruc,30,"])
+    assert generated(results, "IFM") == [(60, 50 + 5 + 10 + 30, 20, "ruc")]

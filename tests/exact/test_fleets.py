@@ -10,6 +10,7 @@ from tests.exact.fleets.products import product_fleet
 from tests.exact.watched import watched_reference
 from tests.reference.clock import day_of, midpoint, slots_of_day
 from tests.reference.energy import bands
+from tests.reference.min_load import is_decommitted
 
 pytestmark = pytest.mark.xdist_group("fleets")
 BY_SEED = sorted(TESTED, key=lambda each: each[1])
@@ -66,6 +67,18 @@ SITUATIONS = {
     "a re-rate of a configuration": lambda i: i.running.config_id and i.rt_min > i.running.pmin,
     "a self-schedule in a lower configuration": lambda i: i.self_scheduled_in("RTM") not in (None, i.running),
     "a pump that is moved through zero": lambda i: i.unit.technology == "pumped_storage" and i.ifm * i.rtd < 0,
+    "a commitment to pump, and a meter that generates": lambda i: (
+        i.committed_by["IFM"] == "iso" and i.ifm < 0 < i.unit.pmin <= i.metered
+    ),
+    "a commitment to generate, turned to pumping": lambda i: is_decommitted(i) and i.rtd < 0,
+    "the edge of pumping": lambda i: i.unit.technology == "pumped_storage" and i.metered == -i.unit.band,
+    "RUC in another configuration than the one that ran": lambda i: (
+        ("IFM", i.slot) in i.unit.resource.reserves.get("ruc", ())
+        and i.configuration.get("RUC", i.running) != i.running
+    ),
+    "RUC above spinning reserve": lambda i: all(
+        ("IFM", i.slot) in i.unit.resource.reserves.get(product, ()) for product in ("ruc", "spinning")
+    ),
     "a battery that is moved through zero": lambda i: i.unit.technology == "battery" and i.ifm * i.rtd < 0,
 }
 

@@ -9,6 +9,8 @@ from tests.reference.curves import edges, price_above, slices
 from tests.reference.inputs import Held, day_in, number, segment
 from tests.reference.tariff import RERATE_COSTS_FROM, VOM, most_recent
 
+PUMPING = ("pumped_storage", "load")
+
 
 class Unit:
     """A plant, or one of its configurations."""
@@ -38,6 +40,20 @@ class Unit:
     def size(self):
         """Of two configurations, the higher has the greater."""
         return self.pmin, self.pmax
+
+    def mode(self, mw):
+        """With a pump it is off within the tolerance band of zero, or within half of its size if that is less."""
+        if self.technology not in PUMPING:
+            return "generating" if mw > 0 else "off"
+        if mw > min(self.band, (self.pmin or self.pmax) / 2):
+            return "generating"
+        pump_mw = max(0, -number(self.row, "pmin_mw")) or self.pmax
+        return "pumping" if -mw > min(self.band, pump_mw / 2) else "off"
+
+    @property
+    def recovers_commitment_costs(self):
+        """§30.5.2.4. A battery or a load has none of a generator's."""
+        return self.technology not in ("battery", "import", "load") or self.row.get("resource_specific") == "true"
 
     def own_rows(self, table):
         return [

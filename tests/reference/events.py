@@ -71,6 +71,12 @@ def derates(unit):
     return [Event(row["outage_id"], *span(row), number(row, "pmax_mw")) for row in rows if row.get("pmax_mw")]
 
 
+def whole_outages(unit):
+    """A card that takes PMax to zero and gives no PMin."""
+    rows = [row for row in unit.resource.standing("outages") if number(row, "pmax_mw") == 0 and not row.get("pmin_mw")]
+    return [Event(row["outage_id"], *span(row), Fraction(0)) for row in rows]
+
+
 def dispatches(resource):
     return [
         Event(row["dispatch_id"], *span(row), number(row, "mw"), row["reason"], upward=row.get("direction") != "down")

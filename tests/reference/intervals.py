@@ -6,8 +6,6 @@ from tests.reference.configurations import MARKETS, committed_configurations, co
 from tests.reference.curves import joined
 from tests.reference.inputs import Award, Held
 
-WITHOUT_MINIMUM_LOAD = ("battery", "import", "load")
-
 
 def levels(resource, slot):
     """IFM, FMM and RTD. Without a row each is the one before it, and the first is zero."""
@@ -27,11 +25,12 @@ class Interval:
         resource = unit.resource
         self.unit, self.slot = unit, slot
         self.ifm, self.fmm, self.rtd = levels(resource, slot)
-        self.committed = {market: resource.committed_by(market, slot) for market in MARKETS}
+        self.committed_by = {market: resource.committed_by(market, slot) for market in MARKETS}
+        self.committed = {market: self._to_generate(market) for market in MARKETS}
         self.shut_down = resource.commitments.get(("RTM", slot)) == "iso_off"
-        if self.committed["IFM"] and ("IFM", slot) not in resource.awards:
+        if self.committed_by["IFM"] and ("IFM", slot) not in resource.awards:
             raise Held("no IFM award")
-        if metered is None and (any(self.committed.values()) or self.ifm or self.fmm or self.rtd):
+        if metered is None and (any(self.committed_by.values()) or self.ifm or self.fmm or self.rtd):
             raise Held("no meter data")
         self.metered = metered or 0
         self.all_dispatches = dispatches
@@ -43,9 +42,17 @@ class Interval:
         self._apply_rerates(cards)
         self._apply_derates(cards)
 
+    def _to_generate(self, market):
+        """Who committed it to. Pumped storage is committed in the mode of that market's level (§30.5.2.3)."""
+        who, mode = self.committed_by[market], self.unit.mode(self.ifm if market == "IFM" else self.rtd)
+        if self.unit.technology != "pumped_storage" or market == "RUC" or mode == "generating":
+            return who
+        return who if (market, who, mode) == ("RTM", "iso", "off") else None
+
     def _find_configurations(self):
         """MW below the schedule go by the curves of the configuration scheduled, and those above by the one running."""
-        self.configuration = committed_configurations(self.unit, self.slot)
+        named = committed_configurations(self.unit, self.slot)
+        self.configuration = {market: unit for market, unit in named.items() if self.committed[market]}
         in_turn = list(self.configuration.values()) or [self.unit]
         self.scheduled, self.running = in_turn[0], in_turn[-1]
         if not self.committed["IFM"] and self.running.size < self.scheduled.size:
@@ -66,6 +73,7 @@ class Interval:
         self.self_schedule = max([self_schedule(self.unit.resource, self.slot, "IFM"), *held_up])
         self.rt_self_schedule = self_schedule(self.unit.resource, self.slot, "RTD", "FMM")
         raised = [card for card in self._rerates[self.running] if card.in_force(self.slot)]
+        raised += [card for card in events.whole_outages(self.unit) if card.in_force(self.slot)]
         self.intake_limits = raised if self.unit.technology == "battery" else []
 
     def _in_force(self, unit, kinds):
@@ -86,7 +94,8 @@ class Interval:
         self.available = left(self.running)
         if self.scheduled is not self.running:  # the one that it left cannot hold it under the top of this one
             self.available = min(self.available, max(left(self.scheduled), self.running.pmax))
-        if self.scheduled.pmin > 0 and self.ifm > 0 and self.rtd == 0 and not self.shut_down:
+        modes = self.unit.mode(self.ifm), self.unit.mode(self.rtd)
+        if self.scheduled.pmin > 0 and modes == ("generating", "off") and not self.shut_down:
             self.available = 0
 
     def self_scheduled_in(self, market):

@@ -3,19 +3,20 @@
 from tests.reference import pumps
 from tests.reference.costs import added_cost, min_load_cost
 from tests.reference.inputs import number
-from tests.reference.intervals import WITHOUT_MINIMUM_LOAD
 
 
 def is_on(i):
-    return i.metered > 0 and i.metered >= i.ifm_min - i.unit.band
+    return i.unit.mode(i.metered) == "generating" and i.metered >= i.ifm_min - i.unit.band
 
 
 def could_have_run(i):
-    return i.committed["IFM"] == "iso" and i.ifm > 0 and i.available >= i.ifm_min
+    return i.committed["IFM"] == "iso" and i.unit.mode(i.ifm) == "generating" and i.available >= i.ifm_min
 
 
 def is_decommitted(i):
-    return could_have_run(i) and i.rtd == 0 and i.shut_down and i.unit.technology not in WITHOUT_MINIMUM_LOAD
+    mode = i.unit.mode(i.rtd)
+    taken_off = mode != "generating" if i.shut_down else (i.committed_by["RTM"], mode) == ("iso", "pumping")
+    return could_have_run(i) and taken_off and i.unit.recovers_commitment_costs
 
 
 def is_moved_lower(i):
@@ -35,7 +36,7 @@ def above_self_schedule(i, market, bids, unit, level):
 
 def ifm_min_load(i):
     """Cost and revenue."""
-    if i.committed["IFM"] != "iso" or i.unit.technology in WITHOUT_MINIMUM_LOAD:
+    if i.committed["IFM"] != "iso" or not i.unit.recovers_commitment_costs:
         return 0, 0
     if not (is_on(i) or is_decommitted(i) or is_moved_lower(i)):
         return 0, 0
@@ -100,6 +101,6 @@ def rt_min_load(i):
         ), pumps.intake_revenue(i)
     if is_decommitted(i):
         return -min_load_cost(i.scheduled, "RTM", i.ifm_min), 0
-    if i.rtd <= 0 or i.testing or not i.configuration or i.unit.technology in WITHOUT_MINIMUM_LOAD:
+    if i.unit.mode(i.rtd) != "generating" or i.testing or not i.configuration or not i.unit.recovers_commitment_costs:
         return 0, 0
     return in_one_configuration(i) if i.scheduled is i.running else across_configurations(i)

@@ -1,11 +1,11 @@
 """Pumped storage and participating load: the cost and revenue of pumping, in $/h (§11.8.4.2.1(a))."""
 
 from tests.reference.clock import midpoint
+from tests.reference.costs import PUMPING
 from tests.reference.events import span
 from tests.reference.inputs import number
-from tests.reference.intervals import self_schedule
+from tests.reference.intervals import levels, self_schedule
 
-PUMPING = ("pumped_storage", "load")
 REGISTERED = {"pumping_usd_per_hour": "pumping_usd_per_hour", "shut_down_usd": "pump_shut_down_usd"}
 
 
@@ -23,9 +23,13 @@ def participates(unit):
     return bids_to_reduce(unit) or any(bid(unit, "RTM", column) is not None for column in REGISTERED)
 
 
-def ran_itself(resource, market, slot):
+def ran_itself(unit, market, slot):
+    """In the IFM only a schedule to pump counts; in real time the coordinator may also be the one to stop the pump."""
+    resource = unit.resource
+    if market == "IFM" and unit.mode(levels(resource, slot)[0]) != "pumping":
+        return False
     own_mw = self_schedule(resource, slot, *(["IFM"] if market == "IFM" else ["RTD", "FMM"]))
-    return own_mw < 0 or resource.committed_by(market, slot) in ("self", "rmr")
+    return own_mw != 0 or resource.committed_by(market, slot) in ("self", "rmr")
 
 
 def limiting_cards(unit, level):
@@ -38,7 +42,7 @@ def limiting_cards(unit, level):
 
 def ifm_pumping(i):
     """Cost and revenue."""
-    if i.unit.technology not in PUMPING or i.ifm >= 0 or ran_itself(i.unit.resource, "IFM", i.slot):
+    if i.unit.mode(i.ifm) != "pumping" or ran_itself(i.unit, "IFM", i.slot):
         return 0, 0
     usd = bid(i.unit, "IFM", "pumping_usd_per_hour")
     return (0, 0) if usd is None else (-usd, i.ifm * i.lmp("IFM"))
@@ -50,11 +54,11 @@ def intake_revenue(i):
 
 def rt_pumping(i):
     """Cost and revenue. The bid counts when real time starts or stops the pump."""
-    if i.unit.technology not in PUMPING or ran_itself(i.unit.resource, "RTM", i.slot):
+    if i.unit.technology not in PUMPING or ran_itself(i.unit, "RTM", i.slot):
         return 0, 0
     if i.ifm < min(0, i.rtd) and any(start <= midpoint(i.slot) < end for start, end in limiting_cards(i.unit, i.ifm)):
         return 0, 0
     usd = bid(i.unit, "RTM", "pumping_usd_per_hour")
     if usd is None:
         return 0, 0
-    return usd * ((i.ifm < 0) - (i.rtd < 0)), intake_revenue(i)
+    return usd * ((i.unit.mode(i.ifm) == "pumping") - (i.unit.mode(i.rtd) == "pumping")), intake_revenue(i)

@@ -27,12 +27,12 @@ def adjustment_factor(i):
     expected, metered, minimum = min(i.rtd, i.ifm), i.metered, i.ifm_min
     if i.unit.technology == "battery":
         return 1
-    if i.ifm < 0 and i.rtd < 0:
+    if i.ifm < 0 and i.unit.mode(i.rtd) == "pumping":
         return min(1, max(0, metered / i.rtd))
     if i.ifm < 0:
-        return int(metered >= 0)
+        return int(i.unit.mode(metered) != "pumping")
     if expected <= 0:
-        if i.ifm > 0 and metered <= 0:
+        if i.ifm > 0 and i.unit.mode(metered) != "generating":
             return 1
         return 0
     if expected < minimum:

@@ -65,9 +65,11 @@ def added_in_real_time(i, product):
 
 
 def ruc_beyond_obligations(i):
-    """RUC capacity lies above the schedule and minimum load; RA and CPM capacity is counted from zero."""
+    """RUC capacity lies above the schedule, minimum load and upward reserves; RA and CPM capacity counts from zero."""
     obliged = total_mw(i.unit, "capacity", "kind", "ra") + total_mw(i.unit, "cpm_designations", "status", "accepted")
-    bottom = max(i.ifm, i.scheduled.pmin)
+    day_ahead = [i.configuration[market] for market in ("IFM", "RUC") if market in i.configuration] or [i.unit]
+    upward = sold(i, "regulation_up", "spinning", "non_spinning", "imbalance_reserve_up")
+    bottom = max(i.ifm, *(unit.pmin for unit in day_ahead)) + sum(awarded(i, "IFM", each).mw for each in upward)
     return bottom + awarded(i, "IFM", "ruc").mw - max(bottom, obliged)
 
 

@@ -3,12 +3,11 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count, takewhile
+from itertools import takewhile
 
 from tests.reference.clock import day_of, slots_of_day
 from tests.reference.configurations import MARKETS
 from tests.reference.costs import start_up_steps
-from tests.reference.intervals import WITHOUT_MINIMUM_LOAD
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,9 @@ def starts_by_slot(units, meter):
     starts, last_on = {}, None
     for slot in sorted(meter):
         mw, pmin = meter[slot], units[day_of(slot)].pmin
-        if mw > 0 and slot - 1 in starts and mw >= pmin / 2:
+        if units[day_of(slot)].mode(mw) != "generating":
+            continue
+        if slot - 1 in starts and mw >= pmin / 2:
             starts[slot], last_on = starts[slot - 1], slot
         elif reaches(mw, pmin):
             starts[slot], last_on = Start(slot, None if last_on is None else (slot - last_on - 1) * 5), slot
@@ -43,15 +44,22 @@ def periods(intervals, market):
     return runs
 
 
-def earns(unit, market, period, start):
-    first = period[0].slot
-    if day_of(start.slot) < unit.day:
-        return False
+def started_today(unit, period, start, started, starts, stays, meter):
+    """A commitment that goes on past midnight has no start if the unit was on, in the configuration it started in."""
+    midnight = slots_of_day(unit.day)[0]
+    if period[0].slot > midnight or not any(unit.resource.committed_by(m, midnight - 1) for m in MARKETS):
+        return start.slot >= midnight
+    if start.slot < midnight:
+        before = range(start.slot, midnight)
+        has_entered = not unit.configurations or any(slot in stays for slot in before)
+        return not (has_entered and any(reaches(meter[slot], started.pmin) for slot in before))
+    return midnight - 1 not in starts and (start.slot > midnight or midnight - 1 in meter)
+
+
+def earns(market, period):
     if any(i.committed[market] != "iso" for i in period):
         return False
     if any(i.testing for i in period):
-        return False
-    if first == slots_of_day(unit.day)[0] and any(unit.resource.committed_by(m, first - 1) for m in MARKETS):
         return False
     return not (market == "RUC" and any(i.committed["IFM"] for i in period))
 
@@ -67,7 +75,7 @@ def started_in(unit, start, starts, stays):
     """The configuration that the unit first entered after a start; None if it entered none."""
     if not unit.configurations:
         return unit
-    run = takewhile(lambda slot: starts.get(slot) == start, count(start.slot))
+    run = takewhile(lambda slot: starts.get(slot) == start, range(start.slot, slots_of_day(unit.day).stop))
     return next((unit.configurations[stays[slot].first.config_id] for slot in run if slot in stays), None)
 
 
@@ -76,10 +84,10 @@ def commits(period, market, started):
     return any(i.configuration[market] is started and reaches(i.metered, started.pmin) for i in period)
 
 
-def start_up_costs(unit, intervals, starts, stays):
+def start_up_costs(unit, intervals, starts, stays, meter):
     """Dollars by market. A start is claimed once, whether or not it is earned."""
     costs, claimed, own = Counter(), set(), defaultdict(list)
-    for market in MARKETS if unit.technology not in WITHOUT_MINIMUM_LOAD else []:
+    for market in MARKETS if unit.recovers_commitment_costs else []:
         for period in periods(intervals, market):
             first_on = next((i for i in period if i.slot in starts), None)
             if first_on is None or (start := starts[first_on.slot]) in claimed:
@@ -90,7 +98,7 @@ def start_up_costs(unit, intervals, starts, stays):
                     own[start].append(first_on.configuration[market])
                 continue
             claimed.add(start)
-            if earns(unit, market, period, start):
+            if earns(market, period) and started_today(unit, period, start, started, starts, stays, meter):
                 anyway = filter(None, [*own[start], first_on.self_scheduled_in(market)])
                 usd = start_up_cost(started, market, start)
                 costs[market] += min((max(0, usd - start_up_cost(each, market, start)) for each in anyway), default=usd)

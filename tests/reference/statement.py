@@ -77,7 +77,7 @@ def settle_day(unit, meter, errors, starts, stays, deviating):
         hourly.update(energy.energy_charges(i))
         i.shortfalls = shortfalls(i, hour_of(i.slot) in deviating, sales)
     day.amounts.update({charge: Fraction(usd, 12) for charge, usd in hourly.items()})
-    day.start_ups = start_up_costs(unit, day.intervals, starts, stays)
+    day.start_ups = start_up_costs(unit, day.intervals, starts, stays, meter)
     day.transitions = transition_costs(day.intervals)
     day.shut_downs = shut_down_costs(unit, meter)
     for netted, markets in (("IFM", ["IFM"]), ("RT", ["RUC", "RTM"])):

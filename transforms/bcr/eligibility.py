@@ -1,4 +1,4 @@
-"""Who gets no recovery at all."""
+"""Who gets no recovery at all, or none of its commitment costs."""
 
 import polars as pl
 from polars import DataFrame
@@ -13,6 +13,12 @@ def is_non_participating_load(grid: Grid, pump_bids: DataFrame, min_load_bids: D
     """It is a load with neither pump costs nor a minimum load bid."""
     registered = pl.coalesce(grid.of_plant("pumping_usd_per_hour"), grid.of_plant("pump_shut_down_usd"))
     return ~grid.has(pump_bids) & ~grid.has(min_load_bids) & registered.is_null()
+
+
+@daily("§30.5.2.4", reads=["resources"])
+def recovers_commitment_costs(grid: Grid, technology: Word) -> Flag:
+    """It may recover start-up and minimum load costs: of imports, only a resource-specific one does."""
+    return (technology != "import") | grid.of_plant("resource_specific").fill_null(False)
 
 
 def _ineligible(grid: Grid, awards: DataFrame, markets: list[str], is_non_participating_load: Flag) -> Word:

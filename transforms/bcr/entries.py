@@ -47,7 +47,7 @@ def real_entries(
         .with_columns(entry=begins_run_of("spell", "unit").cum_sum(), until=pl.col("lo").shift(-1).over("spell"))
         .group_by("entry", maintain_order=True)
         .agg(
-            pl.col("resource_day", "spell", "lo", "reached_at").first(),
+            pl.col("resource_day", "spell", "lo", "reached_at", "highest_before_mw").first(),
             to_unit=_UNIT.first(),
             hi=pl.coalesce("until", "off_at").last(),
         )
@@ -84,14 +84,15 @@ def _day_before(grid: Grid, commitments_history: DataFrame, meter: DataFrame) ->
 def _stays(grid: Grid, running: DataFrame) -> DataFrame:
     """The runs of one committed configuration within each `spell` of the meter showing output."""
     reached = at_least(_MW, grid.of_unit("min_load_mw", "unit") - _BAND_MW)
+    before_mw = pl.when(grid.of_plant("first_slot") > SLOT).then(_MW)
     return (
         running.with_columns(spell=(begins_run_of("resource_day") | (SLOT.diff() != 1)).cum_sum())
-        .with_columns(off_at=SLOT.max().over("spell") + 1)
+        .with_columns(off_at=SLOT.max().over("spell") + 1, highest_before_mw=before_mw.max().over("spell"))
         .drop_nulls("unit")
         .with_columns(stay=begins_run_of("spell", "unit").cum_sum(), reached=reached)
         .group_by("stay", maintain_order=True)
         .agg(
-            pl.col("resource_day", "spell", "unit", "off_at", "tolerance_band_mw").first(),
+            pl.col("resource_day", "spell", "unit", "off_at", "highest_before_mw", "tolerance_band_mw").first(),
             lo=SLOT.min(),
             reached_at=SLOT.filter("reached").min(),
             lowest_mw=_MW.min(),

@@ -3,9 +3,9 @@
 import polars as pl
 from polars import Expr
 
-from transforms.core.exact import above, at_least, at_most, below, is_zero
+from transforms.core.exact import above, at_most, below, is_zero
 from transforms.core.grid import Grid
-from transforms.graph import SEEN, Flag, Handle, R, U, determinant
+from transforms.graph import SEEN, Flag, Handle, R, U, Word, determinant
 
 
 @determinant("§11.8.2.5", R)
@@ -42,10 +42,10 @@ def performance_band_mw(tolerance_band_mw: Expr, ramping_tolerance_mw: Expr) -> 
 
 
 @determinant("§11.8.2.5", SEEN)
-def pumping_factor(metered_mw: Expr, rtd_mw: Expr) -> Expr:
+def pumping_factor(metered_mw: Expr, rtd_mw: Expr, metered_mode: Word, rtm_mode: Word) -> Expr:
     """The share of its dispatch that a pump took; with no dispatch, 1 if it did not pump."""
-    stopped = at_least(metered_mw, 0).cast(pl.Float64)
-    return pl.when(below(rtd_mw, 0)).then((metered_mw / rtd_mw).clip(0.0, 1.0)).otherwise(stopped)
+    stopped = (metered_mode != "pumping").cast(pl.Float64)
+    return pl.when(rtm_mode == "pumping").then((metered_mw / rtd_mw).clip(0.0, 1.0)).otherwise(stopped)
 
 
 @determinant("§11.8.2.5", U)
@@ -53,7 +53,7 @@ def adjustment_factor(
     ifm_mw: Expr,
     dispatched_mw: Expr,
     delivered_mw: Expr,
-    metered_mw: Expr,
+    metered_mode: Word,
     ifm_min_load_mw: Expr,
     tolerance_band_mw: Expr,
     performance_band_mw: Expr,
@@ -68,7 +68,7 @@ def adjustment_factor(
         .when(below(ifm_mw, 0))
         .then(pumping_factor)
         .when(at_most(expected_mw, 0))
-        .then((above(ifm_mw, 0) & at_most(metered_mw, 0)).cast(pl.Float64))
+        .then((above(ifm_mw, 0) & (metered_mode != "generating")).cast(pl.Float64))
         .when(below(expected_mw, ifm_min_load_mw))
         .then(1.0)
         .when(at_most(delivered_mw, 0) | below(delivered_mw, ifm_min_load_mw - tolerance_band_mw))

@@ -4,7 +4,7 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from transforms.bcr.refusals import first_refusal
-from transforms.core.exact import above, at_least, is_zero, limited, priced
+from transforms.core.exact import at_least, limited, priced
 from transforms.core.grid import Grid
 from transforms.graph import Flag, R, U, Word, determinant
 from transforms.levels.commitments import by_iso
@@ -19,9 +19,9 @@ def ifm_min_load_claim_usd_per_hour(
 
 
 @determinant("§11.8.2.1.2(a)")
-def scheduled_by_iso(ifm_commitment: Word, ifm_mw: Expr) -> Flag:
-    """The ISO committed it in the IFM, and it received a day-ahead schedule."""
-    return by_iso(ifm_commitment) & above(ifm_mw, 0)
+def scheduled_by_iso(ifm_commitment: Word, ifm_mode: Word, recovers_commitment_costs: Flag) -> Flag:
+    """The ISO committed it in the IFM, at a cost that it may recover, and scheduled it to generate."""
+    return by_iso(ifm_commitment) & (ifm_mode == "generating") & recovers_commitment_costs
 
 
 @determinant("§11.8.2.1.2(c)", R)
@@ -34,9 +34,12 @@ def could_have_run(available_mw: Expr, ifm_min_load_mw: Expr) -> Flag:
 
 
 @determinant("§11.8.2.1.2(c)")
-def decommitted(scheduled_by_iso: Flag, iso_off: Flag, rtd_mw: Expr, could_have_run: Flag) -> Flag:
-    """The ISO committed it day-ahead, and then shut it down in real time."""
-    return scheduled_by_iso & iso_off & is_zero(rtd_mw) & could_have_run
+def decommitted(
+    scheduled_by_iso: Flag, iso_off: Flag, rtm_committed_by: Word, rtm_mode: Word, could_have_run: Flag
+) -> Flag:
+    """The ISO committed it day-ahead, and then in real time shut it down or committed it to pump."""
+    taken_off = (iso_off & (rtm_mode != "generating")) | (by_iso(rtm_committed_by) & (rtm_mode == "pumping"))
+    return scheduled_by_iso & taken_off & could_have_run
 
 
 @determinant("§11.8.2.1.2(d)")
@@ -54,9 +57,9 @@ def keeps_ifm_costs(decommitted: Flag, moved_lower: Flag) -> Flag:
 
 
 @determinant("§11.8.2.1.2(e), (f)")
-def is_on(metered_mw: Expr, ifm_min_load_mw: Expr, tolerance_band_mw: Expr) -> Flag:
-    """Metered output is positive, and at least minimum load less the tolerance band."""
-    return above(metered_mw, 0) & at_least(metered_mw, ifm_min_load_mw - tolerance_band_mw)
+def is_on(metered_mode: Word, metered_mw: Expr, ifm_min_load_mw: Expr, tolerance_band_mw: Expr) -> Flag:
+    """The meter shows it generating, at no less than minimum load less the tolerance band."""
+    return (metered_mode == "generating") & at_least(metered_mw, ifm_min_load_mw - tolerance_band_mw)
 
 
 @determinant("§11.8.2.1.2(g)")
@@ -68,6 +71,7 @@ def shut_down_flag(grid: Grid, shut_down_flags: DataFrame) -> Flag:
 @determinant("§11.8.2.1.2")
 def ifm_min_load_refusal(
     ifm_commitment: Word,
+    recovers_commitment_costs: Flag,
     self_scheduled_in_it: Flag,
     is_battery: Flag,
     keeps_ifm_costs: Flag,
@@ -76,6 +80,7 @@ def ifm_min_load_refusal(
 ) -> Word:
     """Why the cost is zero in an IFM commitment: the first reason that applies."""
     refusal = first_refusal(
+        not_resource_specific=~recovers_commitment_costs,  # §30.5.2.4
         self_committed=(ifm_commitment == "self") | self_scheduled_in_it,  # (b)(1)
         rmr=ifm_commitment == "rmr",  # (b)(2)
         off=~keeps_ifm_costs & ~is_on,  # (e), (f)

@@ -9,7 +9,7 @@ from schemas.tariff import TariffValues
 from transforms.core.exact import above, at_least
 from transforms.core.fleet import RESOURCE_DAY, in_force, minimum_load_mw
 from transforms.core.grid import SLOT, Grid, begins_run_of
-from transforms.graph import Flag, R, determinant, step
+from transforms.graph import Flag, R, Word, determinant, step
 
 # A unit that hovers just under PMin for this long counts as on, with no start. Without such a limit, whether it is on
 # could depend on meter data from any distance in the past.
@@ -70,6 +70,8 @@ def on_runs(
     at_start_up_level: Flag,
     is_running: Flag,
     start_up_margin_mw: Expr,
+    generating_above_mw: Expr,
+    metered_mode: Word,
     earlier_meter: DataFrame,
     tables: Tables,
     values: TariffValues,
@@ -78,11 +80,17 @@ def on_runs(
 
     A unit is on from when its meter reaches PMin until it falls below half of that. With no meter data it is off.
     """
-    margins = intervals.group_by("resource_day").agg(is_committed.any(), margin_mw=start_up_margin_mw.first())
+    margins = intervals.group_by("resource_day").agg(
+        is_committed.any(), margin_mw=start_up_margin_mw.first(), off_mw=generating_above_mw.first()
+    )
     days = grid.named(margins.filter(is_committed), "first_slot")
     has_data = meter_reading_mw.is_not_null() | (metered_mw != 0)
     states = intervals.select(
-        "resource_day", lo=SLOT, hi=SLOT + 1, state=_state(at_start_up_level, is_running), known=has_data
+        "resource_day",
+        lo=SLOT,
+        hi=SLOT + 1,
+        state=_state(metered_mode == "generating", at_start_up_level, is_running),
+        known=has_data,
     )
     today = _joined(states.filter("known").drop("known"), "resource_day").join(days, on="resource_day", how="semi")
     stretches = pl.concat([_days_before(days, earlier_meter, tables, values), today]).sort("resource_day", "lo")
@@ -106,19 +114,29 @@ def on_runs(
     )
 
 
-def _state(reached: Expr, running: Expr) -> Expr:
-    return pl.when(reached).then(_ON).when(running).then(_BETWEEN).otherwise(_OFF).cast(pl.Int8)
+def _state(generating: Expr, reached: Expr, running: Expr) -> Expr:
+    return (
+        pl.when(~generating)
+        .then(_OFF)
+        .when(reached)
+        .then(_ON)
+        .when(running)
+        .then(_BETWEEN)
+        .otherwise(_OFF)
+        .cast(pl.Int8)
+    )
 
 
 def _days_before(days: DataFrame, meter: DataFrame, tables: Tables, values: TariffValues) -> DataFrame:
     """The stretches that each day looks back to, by their own days' PMin."""
-    by = ["resource_id", "margin_mw"]
+    by = ["resource_id", "margin_mw", "off_mw"]
     resources = tables["resources"].join(days.select(by).unique(), on="resource_id")
     limits = in_force(resources, meter["trading_day"].unique().to_list()).select(
-        *RESOURCE_DAY, "margin_mw", pmin_mw=minimum_load_mw(), share=values.number("shut_down_share")
+        *RESOURCE_DAY, "margin_mw", "off_mw", pmin_mw=minimum_load_mw(), share=values.number("shut_down_share")
     )
     pmin_mw = pl.col("pmin_mw")
-    state = _state(reaches(_MW, pmin_mw, pl.col("margin_mw")), is_running(_MW, pmin_mw, pl.col("share")))
+    generating = above(_MW, pl.col("off_mw"))
+    state = _state(generating, reaches(_MW, pmin_mw, pl.col("margin_mw")), is_running(_MW, pmin_mw, pl.col("share")))
     states = meter.join(limits, on=RESOURCE_DAY, maintain_order="left").select(*by, "lo", "hi", state=state)
     midnight, earliest = pl.col("first_slot"), pl.col("first_slot") - look_back_minutes(tables) / MINUTES_PER_INTERVAL
     return (

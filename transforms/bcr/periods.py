@@ -23,6 +23,7 @@ def configuration_commitments(
     ifm_own_unit: Handle,
     rt_own_unit: Handle,
     is_battery: Flag,
+    recovers_commitment_costs: Flag,
     testing: Flag,
     metered_mw: Expr,
     tolerance_band_mw: Expr,
@@ -39,6 +40,7 @@ def configuration_commitments(
     return pl.concat(
         intervals.select(
             *("resource_day", SLOT, is_battery, testing, metered_mw, tolerance_band_mw, start_up_margin_mw),
+            barred=~recovers_commitment_costs,
             committed_by=commitment,
             unit=seen[0],
             own_unit=own_unit,
@@ -48,7 +50,7 @@ def configuration_commitments(
         .filter(pl.col("unit").is_not_null(), ~is_battery)
         .group_by(piece=terms_change.cum_sum().set_sorted(), maintain_order=True)
         .agg(
-            pl.col("resource_day", "unit", "own_unit", "planned_from_unit", "committed_by").first(),
+            pl.col("resource_day", "unit", "own_unit", "planned_from_unit", "committed_by", "barred").first(),
             *(each.first() for each in (tolerance_band_mw, start_up_margin_mw)),
             pl.col("in_ifm").any(),
             testing.first(),
@@ -67,12 +69,12 @@ def configuration_commitments(
 def market_periods(
     grid: Grid, configuration_commitments: DataFrame, commitments: DataFrame, commitments_history: DataFrame
 ) -> DataFrame:
-    """Each period, whether it continues one of the day before, and whether the ISO terminated its start."""
+    """Each period, whether it follows on one of the day before, and whether the ISO terminated its start."""
     periods = configuration_commitments.group_by(
         period=(begins_run_of("market", "resource_day") | (_HI.shift() != _LO)).cum_sum(), maintain_order=True
     ).agg(
         pl.col("market", "resource_day", "unit", "own_unit", "lo", "tolerance_band_mw", "start_up_margin_mw").first(),
-        pl.col("testing", "in_ifm", "self_committed", "rmr").any(),
+        pl.col("barred", "testing", "in_ifm", "self_committed", "rmr").any(),
         pl.col("hi", "highest_mw").max(),
         units=pl.col("unit"),
         terms=pl.struct("hi", "own_unit"),
@@ -80,7 +82,9 @@ def market_periods(
     )
     periods = grid.named(periods, "sc_id", "first_slot", "multi_stage")
     earlier = with_slots(commitments_history.filter(IS_COMMITMENT))
-    until = earlier.select("resource_id", first_slot=_HI, committed_before=True).unique()
+    until = earlier.group_by("resource_id", first_slot=_HI).agg(
+        terminated_before=pl.col("terminated_after_minutes").is_not_null().any()
+    )
     terminated = (
         with_slots(commitments.drop_nulls("terminated_after_minutes"))
         .select(*RESOURCE_DAY, "market", "terminated_after_minutes", at=_LO)
@@ -92,5 +96,5 @@ def market_periods(
     return (
         periods.join(until, on=["resource_id", "first_slot"], how="left", maintain_order="left")
         .join(terminated, on="period", how="left", maintain_order="left")
-        .with_columns(continues=pl.col("committed_before").fill_null(False) & pl.col("first_slot").eq(_LO))
+        .with_columns(follows_on=pl.col("terminated_before").is_not_null() & pl.col("first_slot").eq(_LO))
     )

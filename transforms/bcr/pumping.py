@@ -3,22 +3,13 @@
 import polars as pl
 from polars import DataFrame, Expr
 
-from transforms.core.exact import above, below, is_zero, priced
+from transforms.core.exact import above, is_zero, priced
 from transforms.core.grid import Grid
 from transforms.graph import Flag, R, U, Word, daily, determinant
 from transforms.levels.commitments import by_itself
+from transforms.levels.modes import pumps_at
 
 NO_COST = pl.lit(None, pl.Float64)
-
-
-def pumps_at(level_mw: Expr) -> Expr:
-    return below(level_mw, 0)
-
-
-@daily()
-def is_pump(technology: Word) -> Flag:
-    """It is pumped storage or a load."""
-    return technology.is_in(["pumped_storage", "load"])
 
 
 @daily("§30.5.2.3", only="is_pump", otherwise=NO_COST, reads=["resources"])
@@ -36,21 +27,21 @@ def rtm_pumping_usd_per_hour(grid: Grid, pump_bids: DataFrame, ifm_pumping_usd_p
 
 
 @determinant("§11.8.2.1.3", only="is_pump", otherwise=False)
-def ifm_pumps_itself(ifm_commitment: Word, self_schedule_mw: Expr) -> Flag:
+def ifm_pumps_itself(ifm_mode: Word, ifm_committed_by: Word, self_schedule_mw: Expr) -> Flag:
     """The coordinator committed or self-scheduled the pump in the IFM."""
-    return by_itself(ifm_commitment) | pumps_at(self_schedule_mw)
+    return (ifm_mode == "pumping") & (by_itself(ifm_committed_by) | (self_schedule_mw < 0))
 
 
 @determinant("§11.8.4.1.3", only="is_pump", otherwise=False)
-def rtm_pumps_itself(rtm_commitment: Word, rt_self_schedule_mw: Expr) -> Flag:
-    """The coordinator committed or self-scheduled the pump in the RTM."""
-    return by_itself(rtm_commitment) | pumps_at(rt_self_schedule_mw)
+def rtm_pumps_itself(rtm_committed_by: Word, rt_self_schedule_mw: Expr) -> Flag:
+    """The coordinator committed or self-scheduled it in the RTM, to pump or not to."""
+    return by_itself(rtm_committed_by) | (rt_self_schedule_mw != 0)
 
 
 @determinant("§11.8.2.1", only="is_pump", otherwise=False)
-def ifm_runs_pump(ifm_mw: Expr, ifm_pumps_itself: Flag) -> Flag:
+def ifm_runs_pump(ifm_mode: Word, ifm_pumps_itself: Flag) -> Flag:
     """The IFM scheduled it to pump, on its bid."""
-    return pumps_at(ifm_mw) & ~ifm_pumps_itself
+    return (ifm_mode == "pumping") & ~ifm_pumps_itself
 
 
 @determinant("§11.8.2.1", U, only="ifm_runs_pump")
@@ -68,12 +59,6 @@ def ifm_pumping_value_usd_per_hour(ifm_pumping_usd_per_hour: Expr, ifm_mw: Expr,
     return pl.when(ifm_pumping_usd_per_hour.is_not_null()).then(ifm_mw * ifm_usd_per_mwh).otherwise(0.0)
 
 
-@determinant("§11.8.2.1.3", only="is_pump", otherwise=NO_COST)
-def pump_limit_mw(grid: Grid, pump_limits: DataFrame) -> Expr:
-    """The level to which an outage limits its pumping; empty if none does."""
-    return grid.align(pump_limits, "limit_mw")
-
-
 @determinant("§11.8.4.2.1(a)", only="is_pump", otherwise=False)
 def rtm_moves_pump(
     ifm_mw: Expr, fmm_mw: Expr, rtd_net_mw: Expr, rtm_pumps_itself: Flag, under_dispatch: Flag, pump_limit_mw: Expr
@@ -86,9 +71,11 @@ def rtm_moves_pump(
 
 
 @determinant("§11.8.4.1", only="rtm_moves_pump")
-def rt_pumping_bid_usd_per_hour(rtm_pumping_usd_per_hour: Expr, rtd_net_mw: Expr, ifm_mw: Expr) -> Expr:
+def rt_pumping_bid_usd_per_hour(
+    rtm_pumping_usd_per_hour: Expr, rtd_net_mw: Expr, pumping_below_mw: Expr, ifm_mode: Word
+) -> Expr:
     """Real time bears the pumping bid when it starts the pump, and gives it back when it stops it."""
-    started = pumps_at(rtd_net_mw).cast(pl.Int8) - pumps_at(ifm_mw).cast(pl.Int8)
+    started = pumps_at(rtd_net_mw, pumping_below_mw).cast(pl.Int8) - (ifm_mode == "pumping").cast(pl.Int8)
     return -rtm_pumping_usd_per_hour.fill_null(0.0) * started
 
 

@@ -225,9 +225,9 @@ def counts_all_optimal_revenue(keeps_ifm_costs: Flag) -> Flag:
 
 
 @determinant("§11.8.4.2.1(a)", R, name="counts_all_optimal_revenue", reading=("revenue_below_minimum_load", "always"))
-def always_counts_optimal_revenue(ifm_mw: Expr, fmm_mw: Expr, rtd_net_mw: Expr, ifm_min_load_mw: Expr) -> Flag:
+def always_counts_optimal_revenue(ifm_min_load_mw: Expr) -> Flag:
     """Optimal energy below minimum load adds its revenue in any interval."""
-    return (ifm_min_load_mw > 0) & (pl.min_horizontal(ifm_mw, fmm_mw, rtd_net_mw) >= 0)
+    return ifm_min_load_mw > 0
 
 
 @determinant("§11.8.4.2.1(a)", only="counts_all_optimal_revenue")
@@ -240,9 +240,11 @@ def below_min_load_value_usd_per_hour(
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
 ) -> Expr:
-    """Optimal energy below minimum load, at its step's price."""
+    """Optimal energy below minimum load, at its step's price. Below zero it is pumping, which has its own revenue."""
     top_mw = pl.min_horizontal(ifm_min_load_mw, exceptional_bottom_mw)
-    ifm_mw, fmm_mw, rtd_mw = (pl.min_horizontal(level_mw, top_mw) for level_mw in (ifm_mw, fmm_mw, rtd_net_mw))
+    ifm_mw, fmm_mw, rtd_mw = (
+        pl.min_horizontal(level_mw, top_mw).clip(0.0) for level_mw in (ifm_mw, fmm_mw, rtd_net_mw)
+    )
     return priced(fmm_mw - ifm_mw, fmm_usd_per_mwh) + priced(rtd_mw - fmm_mw, rtd_usd_per_mwh)
 
 

@@ -28,8 +28,8 @@ def rt_min_load_case(
     cases = (
         (decommitted, "decommitted"),
         (changed_configuration, "changed_configuration"),
-        (ifm_commitment.is_not_null() & ~is_load, "in_ifm"),
-        (ruc_commitment.is_not_null() & ~is_load, "ruc"),  # those commit a load to consume, not to reduce
+        (ifm_commitment.is_not_null(), "in_ifm"),
+        (ruc_commitment.is_not_null() & ~is_load, "ruc"),  # RUC commits a load to consume, not to reduce
         (rtm_commitment.is_not_null(), "rtm"),
     )
     return pl.when(~is_battery).then(pl.coalesce(pl.when(fits).then(pl.lit(name, _CASE)) for fits, name in cases))
@@ -196,7 +196,8 @@ def deciding_commitment(
 def rt_min_load_refusal(
     rt_min_load_case: Word,
     is_load: Flag,
-    rtd_mw: Expr,
+    recovers_commitment_costs: Flag,
+    rtm_mode: Word,
     rtd_net_mw: Expr,
     ifm_mw: Expr,
     testing: Flag,
@@ -207,7 +208,8 @@ def rt_min_load_refusal(
 ) -> Word:
     """Why the cost is zero. A load is dispatched when it is to take less than its schedule (§30.7.10.3)."""
     refusal = first_refusal(
-        not_dispatched=pl.when(is_load).then(at_most(rtd_net_mw, ifm_mw)).otherwise(at_most(rtd_mw, 0)),
+        not_resource_specific=~recovers_commitment_costs,  # §30.5.2.4
+        not_dispatched=pl.when(is_load).then(at_most(rtd_net_mw, ifm_mw)).otherwise(rtm_mode != "generating"),
         testing=testing,  # (4)
         self_committed=(deciding_commitment == "self") | (self_scheduled_in_it & ~changed_configuration),  # (1)
         rmr=deciding_commitment == "rmr",  # (2)

@@ -87,15 +87,15 @@ def rt_min_load_market(rt_min_load_case: Word, rtm_made_a_step: Flag) -> Word:
 
 
 @determinant("§11.8.1")
-def rt_commitment(ruc_commitment: Word, rtm_commitment: Word) -> Word:
+def rt_commitment(ruc_commitment: Word, rtm_committed_by: Word) -> Word:
     """Who committed it in RUC, else in the RTM."""
-    return pl.coalesce(ruc_commitment, rtm_commitment)
+    return pl.coalesce(ruc_commitment, rtm_committed_by)
 
 
 @determinant()
-def ifm_is_shown(ifm_commitment: Word, ifm_mw: Expr) -> Handle:
+def ifm_is_shown(ifm_committed_by: Word, ifm_mw: Expr) -> Handle:
     """The IFM committed or scheduled it."""
-    return ifm_commitment.is_not_null() | (ifm_mw != 0)
+    return ifm_committed_by.is_not_null() | (ifm_mw != 0)
 
 
 @determinant()

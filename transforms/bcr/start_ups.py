@@ -5,7 +5,7 @@ from polars import DataFrame, Expr
 
 from schemas import calendar
 from schemas.result_table import Results
-from transforms.bcr.on_off import reaches
+from transforms.bcr.on_off import HOVER_MINUTES, reaches
 from transforms.bcr.refusals import COST_MARKET, QUALIFIED, first_refusal, spread
 from transforms.core import outputs
 from transforms.core.exact import above, at_least
@@ -22,7 +22,8 @@ def starts(
     grid: Grid, market_periods: DataFrame, on_runs: DataFrame, real_entries: DataFrame, reference_costs: ReferenceCosts
 ) -> DataFrame:
     """Each commitment period, with the cost of its start and, if that is not earned, the reason."""
-    periods = start_claims(grid, _with_configuration(grid, _with_starts(market_periods, on_runs), real_entries))
+    periods = _with_configuration(grid, _with_starts(market_periods, on_runs), real_entries)
+    periods = start_claims(grid, starts_at_midnight(periods, on_runs))
     return _with_costs(grid, periods, on_runs, reference_costs).with_columns(refusal=_refusal())
 
 
@@ -66,10 +67,7 @@ def _with_starts(periods: DataFrame, runs: DataFrame) -> DataFrame:
         .unique("period", keep="first")
         .select("period", "on_at", "off_at", "started", "after_gap")
     )
-    started_today = (pl.col("started") & pl.col("first_slot").le(_ON_AT)).fill_null(False)
-    return periods.join(first_runs, on="period", how="left", maintain_order="left").with_columns(
-        started_today=started_today
-    )
+    return periods.join(first_runs, on="period", how="left", maintain_order="left")
 
 
 def _with_configuration(grid: Grid, periods: DataFrame, entries: DataFrame) -> DataFrame:
@@ -83,7 +81,11 @@ def _with_configuration(grid: Grid, periods: DataFrame, entries: DataFrame) -> D
         .explode("units", "highest_mws")
         .filter(pl.col("units") == pl.col("to_unit"))
         .group_by("period")
-        .agg(started_in=pl.col("to_unit").first(), highest_in_it_mw=pl.col("highest_mws").max())
+        .agg(
+            pl.col("highest_before_mw", "reached_at").first(),
+            started_in=pl.col("to_unit").first(),
+            highest_in_it_mw=pl.col("highest_mws").max(),
+        )
     )
     commits_it = pl.col("started_in").is_not_null()
     pmin_mw = grid.of_unit("min_load_mw", "unit")
@@ -97,6 +99,27 @@ def _with_configuration(grid: Grid, periods: DataFrame, entries: DataFrame) -> D
             may_claim=commits_it | _TERMINATED | ~pl.col("multi_stage"),
         )
         .with_columns(grid.of_unit("config_id", "unit"), pmin_mw=pmin_mw, reached=reached)
+    )
+
+
+@rule("§11.8.2.1.1(c), (e)", R)
+def starts_at_midnight(periods: DataFrame, runs: DataFrame) -> DataFrame:
+    """A period continues the day before only if the unit was on. A start counts on the day on which it turns on.
+
+    A multi-stage unit that has yet to enter its first configuration, at PMin, is still starting. A committed unit
+    with no meter data just before midnight was on. A terminated start that spans midnight counts on its first day.
+    """
+    midnight, follows_on = pl.col("first_slot"), pl.col("follows_on")
+    on_at_midnight = periods.select("period", "resource_day", "first_slot").join(runs, on="resource_day")
+    on_at_midnight = on_at_midnight.filter(midnight > _ON_AT, midnight <= pl.col("off_at"))
+    was_on = pl.col("period").is_in(on_at_midnight["period"].implode()) | (pl.col("after_gap") & (midnight == _ON_AT))
+    was_short = ~reaches(pl.col("highest_before_mw"), pl.col("pmin_mw"), pl.col("start_up_margin_mw"))
+    was_short |= pl.col("reached_at") >= midnight
+    lately = (midnight - _ON_AT).is_between(0, HOVER_MINUTES // calendar.MINUTES_PER_INTERVAL, closed="none")
+    still_starting = (follows_on & was_short & lately).fill_null(False)
+    return periods.with_columns(
+        started_today=(pl.col("started") & ((midnight <= _ON_AT) | still_starting)).fill_null(False),
+        continues=follows_on & ((was_on & ~still_starting) | (_TERMINATED & pl.col("terminated_before"))),
     )
 
 
@@ -125,6 +148,7 @@ def start_claims(grid: Grid, periods: DataFrame) -> DataFrame:
 def _refusal() -> pl.Expr:
     needs_a_start = ~_TERMINATED
     return first_refusal(
+        not_resource_specific=pl.col("barred"),
         self_committed=pl.col("self_committed"),
         rmr=pl.col("rmr"),
         testing=pl.col("testing"),

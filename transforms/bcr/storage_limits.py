@@ -4,13 +4,31 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from transforms.core.grid import Grid
-from transforms.graph import RECALLED, SEEN, Flag, Word, determinant, warning
+from transforms.graph import RECALLED, SEEN, Flag, Word, determinant, hold, warning
+
+_KINDS = pl.Enum(["state_of_charge", "end_of_hour", "state_of_charge and end_of_hour"])
+
+
+def _holds(grid: Grid, limits: DataFrame, kind: str) -> Flag:
+    """A row stands until a later delivery says `none`."""
+    given, taken_back = (grid.lay(limits, "delivery", kind=each) for each in (kind, "none"))
+    return (given > taken_back).fill_null(given.is_not_null())
 
 
 @determinant("§11.8.4")
 def storage_limit(grid: Grid, storage_limits: DataFrame) -> Word:
-    """The kind of limit on its state of charge, if there is one."""
-    return grid.lay(storage_limits.filter(pl.col("kind") != "none"), "kind")
+    """The kinds of limit on its state of charge, if there are any."""
+    first, second, both = (pl.lit(each, _KINDS) for each in _KINDS.categories)
+    charge, hour = (_holds(grid, storage_limits, kind) for kind in ("state_of_charge", "end_of_hour"))
+    return pl.when(charge & hour).then(both).when(charge).then(first).when(hour).then(second)
+
+
+@hold()
+def storage_limits_disagree(grid: Grid, storage_limits: DataFrame) -> Flag:
+    """One file of storage_limits gives it both a limit and none {when}. Remove one, or end one where the other
+    starts."""
+    taken_back, *given = (grid.lay(storage_limits, "delivery", kind=kind) for kind in ("none", *_KINDS.categories[:2]))
+    return (pl.max_horizontal(given) == taken_back).fill_null(False)
 
 
 @determinant("§11.8.4", name="under_state_of_charge_limit", last_day="2022-09-19")
@@ -22,7 +40,7 @@ def no_state_of_charge_limit() -> Flag:
 @determinant("§11.8.4", SEEN, first_day="2022-09-20")
 def under_state_of_charge_limit(is_battery: Flag, storage_limit: Word) -> Flag:
     """A battery has no real-time shortfall where the ancillary service state of charge constraint bound it."""
-    return is_battery & storage_limit.eq_missing("state_of_charge")
+    return is_battery & storage_limit.is_not_null() & (storage_limit != "end_of_hour")
 
 
 @determinant("§11.8.4", name="under_end_of_hour_limit", last_day="2021-10-31")
@@ -34,7 +52,7 @@ def no_end_of_hour_limit() -> Flag:
 @determinant("§11.8.4", RECALLED, first_day="2021-11-01")
 def under_end_of_hour_limit(is_battery: Flag, storage_limit: Word) -> Flag:
     """A battery has no real-time shortfall in an hour with an end-of-hour state of charge bid, or the hour before."""
-    return is_battery & storage_limit.eq_missing("end_of_hour")
+    return is_battery & storage_limit.is_not_null() & (storage_limit != "state_of_charge")
 
 
 @determinant("§11.8.4")

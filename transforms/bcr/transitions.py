@@ -14,6 +14,7 @@ from transforms.graph import R, determinant, step
 
 _LO, _HI, _COMMITTED_BY = pl.col("lo"), pl.col("hi"), pl.col("committed_by")
 _NOT_BY_ISO = {
+    "not_resource_specific": pl.col("barred"),
     "self_committed": _COMMITTED_BY == "self",
     "rmr": _COMMITTED_BY == "rmr",
     "testing": pl.col("testing"),

@@ -34,7 +34,7 @@ BY_MARKET = {
     "factor_cut_usd": ("ifm_factor_cut_usd_per_hour", "rt_factor_cut_usd_per_hour"),
     "bid_mw": ("ifm_bid_mw", "rt_bid_mw"),
     "unbid_energy": ("ifm_unbid_energy", "rt_unbid_energy"),
-    "committed_by": ("ifm_commitment", "rt_commitment"),
+    "committed_by": ("ifm_committed_by", "rt_commitment"),
     "min_load_market": ("ifm_min_load_market", "rt_min_load_market"),
     "refusal_reason": ("ifm_refusal_reason", "rt_refusal_reason"),
     "start_up_refusal_reason": ("ifm_start_up_refusal", "rt_start_up_refusal"),

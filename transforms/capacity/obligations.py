@@ -19,9 +19,11 @@ def with_obligations(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     contracted = capacity.agg(
         ra_mw=_mw(_KIND == "ra"), rmr_mw=_mw(_KIND == "rmr"), offered=_mw(_KIND == "csp_offer") > 0
     )
+    other_mw = _mw(accepted & ~flexible)
+    below_flexible_mw = pl.min_horizontal(pl.col("inflexible_mw").filter(accepted).max().fill_null(0.0), other_mw)
     designated = designations.agg(
-        # MW that are both flexible and of another kind are the same MW (§43A.7.2).
-        cpm_mw=pl.max_horizontal(_mw(accepted & flexible), _mw(accepted & ~flexible)),
+        # MW that are both flexible and of another kind are the same MW, except those too low to be flexible (§43A.7.2).
+        cpm_mw=pl.max_horizontal(below_flexible_mw + _mw(accepted & flexible), other_mw),
         declined_mw=_mw((pl.col("status") == "declined") & (_KIND == "exceptional_dispatch")),  # §39.10.3
     )
     for obligations in (contracted, designated):

@@ -44,10 +44,10 @@ def day_has_ifm_awards(has_ifm_awards: Handle) -> Handle:
 
 @daily()
 def lacks_ifm_awards(
-    has_ifm_awards: Handle, ruc_commitment: Word, rtm_commitment: Word, under_dispatch: Flag
+    has_ifm_awards: Handle, ruc_commitment: Word, rtm_committed_by: Word, under_dispatch: Flag
 ) -> Handle:
     """It has no IFM award, and no later commitment or dispatch that would explain its running."""
-    return ~has_ifm_awards & (ruc_commitment.count() + rtm_commitment.count() == 0) & ~under_dispatch.any()
+    return ~has_ifm_awards & (ruc_commitment.count() + rtm_committed_by.count() == 0) & ~under_dispatch.any()
 
 
 @determinant(only="lacks_ifm_awards", otherwise=False)
@@ -119,6 +119,7 @@ def missing_commitment(
     grid: Grid,
     costed_days: DataFrame,
     is_battery: Flag,
+    recovers_commitment_costs: Flag,
     is_committed: Flag,
     ifm_commitment: Word,
     metered_mw: Expr,
@@ -129,7 +130,17 @@ def missing_commitment(
     committed it, so none of those costs is recovered. Add its rows to commitments, with self if it committed itself."""
     metered, scheduled = (above(level_mw, 0) & at_least(level_mw, pmin_mw) for level_mw in (metered_mw, ifm_mw))
     uncommitted = (metered & ~ever(is_committed)) | (scheduled & ~ever(ifm_commitment.is_not_null()))
-    return uncommitted & ~is_battery & grid.has(costed_days)
+    return uncommitted & recovers_commitment_costs & ~is_battery & grid.has(costed_days)
+
+
+@warning("§30.5.2.4")
+def import_not_resource_specific(
+    grid: Grid, recovers_commitment_costs: Flag, is_committed: Flag, costed_days: DataFrame
+) -> Flag:
+    """It is an import with start-up or minimum load costs, and is committed {when}, but only a resource-specific one
+    recovers those (§30.5.2.4). Give resource_specific in resources: true if it is one, and false if not."""
+    unsaid = grid.of_plant("resource_specific").is_null()
+    return ~recovers_commitment_costs & unsaid & is_committed & grid.has(costed_days)
 
 
 @step()

@@ -31,18 +31,13 @@ def derate_top_mw(
     is_generating: Flag,
     rt_min_load_mw: Expr,
     rt_ineligible_card_mw: Expr,
-    rt_card_mw: Expr,
-    is_battery: Flag,
+    charging_limit_mw: Expr,
 ) -> Expr:
     """Above minimum load energy, derate energy runs up to the level of any re-rate that adds no cost.
 
-    A card that raises a battery's PMin limits its charging, and makes derate energy.
+    A card that limits a battery's charging makes derate energy.
     """
-    held_up_mw = (
-        pl.when(is_generating).then(rt_min_load_mw),
-        rt_ineligible_card_mw,
-        pl.when(is_battery).then(rt_card_mw),
-    )
+    held_up_mw = (pl.when(is_generating).then(rt_min_load_mw), rt_ineligible_card_mw, charging_limit_mw)
     return pl.max_horizontal(ifm_mw, *held_up_mw)
 
 

@@ -35,9 +35,15 @@ def committed_spans(commitments: DataFrame, units: DataFrame) -> DataFrame:
 
 
 @determinant("§11.8.1")
-def ifm_commitment(grid: Grid, committed_spans: DataFrame) -> Word:
-    """Who committed it in the IFM: iso, self or rmr."""
+def ifm_committed_by(grid: Grid, committed_spans: DataFrame) -> Word:
+    """Who committed it in the IFM, in whatever mode: iso, self or rmr."""
     return grid.lay(committed_spans, "committed_by", market="IFM")
+
+
+@determinant("§30.5.2.3")
+def ifm_commitment(ifm_committed_by: Word, is_pump: Flag, ifm_mode: Word) -> Word:
+    """Who committed it in the IFM to generate. A pump's commitment is in the mode of its schedule."""
+    return pl.when(~is_pump | (ifm_mode == "generating")).then(ifm_committed_by)
 
 
 @determinant("§11.8.1")
@@ -47,14 +53,24 @@ def ruc_commitment(grid: Grid, committed_spans: DataFrame) -> Word:
 
 
 @determinant("§11.8.1")
-def rtm_commitment(grid: Grid, committed_spans: DataFrame) -> Word:
-    """Who committed it in the RTM."""
+def rtm_committed_by(grid: Grid, committed_spans: DataFrame) -> Word:
+    """Who committed it in the RTM, in whatever mode."""
     return grid.lay(committed_spans, "committed_by", market="RTM")
+
+
+@determinant("§30.5.2.3", R)
+def rtm_commitment(rtm_committed_by: Word, is_pump: Flag, is_load: Flag, rtm_mode: Word) -> Word:
+    """Who committed it in the RTM to generate or, if it is a load, to take less.
+
+    Pumped storage that the ISO commits while its dispatch is still off is starting to generate.
+    """
+    starting = (rtm_mode == "off") & by_iso(rtm_committed_by)
+    return pl.when(~is_pump | is_load | (rtm_mode == "generating") | starting).then(rtm_committed_by)
 
 
 @determinant("§11.8.1")
 def is_committed(ifm_commitment: Word, ruc_commitment: Word, rtm_commitment: Word) -> Flag:
-    """Some market committed it."""
+    """Some market committed it to generate."""
     return ifm_commitment.is_not_null() | ruc_commitment.is_not_null() | rtm_commitment.is_not_null()
 
 
@@ -65,9 +81,9 @@ def iso_off(grid: Grid, commitments: DataFrame) -> Flag:
 
 
 @determinant()
-def ifm_committed_unit(grid: Grid, committed_spans: DataFrame) -> Handle:
+def ifm_committed_unit(grid: Grid, committed_spans: DataFrame, ifm_commitment: Word) -> Handle:
     """The unit that the IFM committed."""
-    return grid.lay(committed_spans, "unit", market="IFM")
+    return pl.when(ifm_commitment.is_not_null()).then(grid.lay(committed_spans, "unit", market="IFM"))
 
 
 @determinant()
@@ -77,9 +93,9 @@ def ruc_committed_unit(grid: Grid, committed_spans: DataFrame) -> Handle:
 
 
 @determinant()
-def rtm_committed_unit(grid: Grid, committed_spans: DataFrame) -> Handle:
+def rtm_committed_unit(grid: Grid, committed_spans: DataFrame, rtm_commitment: Word) -> Handle:
     """The unit that the RTM committed."""
-    return grid.lay(committed_spans, "unit", market="RTM")
+    return pl.when(rtm_commitment.is_not_null()).then(grid.lay(committed_spans, "unit", market="RTM"))
 
 
 @determinant("§11.8.3.1.2", R)

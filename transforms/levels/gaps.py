@@ -28,13 +28,15 @@ def unknown_resources(active_resources: DataFrame, resources: DataFrame, grid: G
 
 
 @hold()
-def missing_meter(grid: Grid, awards: DataFrame, meter_reading_mw: Expr, is_committed: Flag, has_award: Flag) -> Flag:
+def missing_meter(
+    grid: Grid, awards: DataFrame, meter_reading_mw: Expr, committed_spans: DataFrame, has_award: Flag
+) -> Flag:
     """No meter data {when}, where it is committed or has an award. Add it to meter, with 0 if the unit was off."""
     holds_reserves = grid.covered_by(awards, pl.col("product") != "energy", pl.col("mw") != 0)
-    return meter_reading_mw.is_null() & (is_committed | has_award | holds_reserves)
+    return meter_reading_mw.is_null() & (grid.covered_by(committed_spans, pl.lit(True)) | has_award | holds_reserves)
 
 
 @hold()
-def missing_award(ifm_commitment: Word, ifm_award_mw: Expr) -> Flag:
+def missing_award(ifm_committed_by: Word, ifm_award_mw: Expr) -> Flag:
     """No IFM award {when}, where the IFM committed it. Add it to awards."""
-    return ifm_commitment.is_not_null() & ifm_award_mw.is_null()
+    return ifm_committed_by.is_not_null() & ifm_award_mw.is_null()

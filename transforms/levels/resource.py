@@ -39,6 +39,12 @@ def is_load(technology: Word) -> Flag:
     return technology == "load"
 
 
+@daily()
+def is_pump(technology: Word) -> Flag:
+    """It is pumped storage or a load."""
+    return technology.is_in(["pumped_storage", "load"])
+
+
 @daily(reads=["configurations"])
 def is_multi_stage(grid: Grid) -> Flag:
     """It has registered configurations."""

@@ -9,9 +9,10 @@ from schemas.products import (
     IMBALANCE_RESERVES,
     LAST_RUC_DAY,
     RELIABILITY_CAPACITY,
+    UPWARD_RESERVES,
 )
 from transforms.core.grid import Grid
-from transforms.graph import RECALLED, Flag, U, charge, charged, determinant, paid, warning
+from transforms.graph import RECALLED, Flag, Handle, R, U, charge, charged, determinant, paid, warning
 from transforms.products.awards import bought_mw, level
 from transforms.products.families import for_each
 from transforms.products.prices import at_prices
@@ -22,10 +23,31 @@ _AWARD_LESS_NO_PAY = [
 ]
 
 
+@determinant("§30.5.2.7", only="has_ruc")
+def day_ahead_pmin_mw(grid: Grid, ifm_committed_unit: Handle, ruc_committed_unit: Handle, plant_pmin_mw: Expr) -> Expr:
+    """PMin of the higher configuration that the IFM and RUC committed, else of the plant."""
+    committed = pl.max_horizontal(ifm_committed_unit, ruc_committed_unit)  # configurations are numbered upwards
+    return pl.coalesce(grid.of_unit("min_load_mw", committed), plant_pmin_mw)
+
+
+@determinant("§30.5.2.7", only="has_ruc")
+def upward_reserves_mw(grid: Grid, reserve_awards: DataFrame) -> Expr:
+    """The IFM's awards of upward reserves, self-provided or not."""
+    return pl.sum_horizontal(
+        level(grid, reserve_awards, market="IFM", product=product).alias(product) for product in UPWARD_RESERVES
+    )
+
+
+@determinant("§30.5.2.7", R, only="has_ruc")
+def ruc_from_mw(ifm_mw: Expr, day_ahead_pmin_mw: Expr, upward_reserves_mw: Expr) -> Expr:
+    """Upward reserves lie above the greater of the schedule and PMin, and RUC capacity lies above them."""
+    return pl.max_horizontal(ifm_mw, day_ahead_pmin_mw) + upward_reserves_mw
+
+
 @determinant("§11.8.3.1", U, only="has_ruc")
-def obliged_ruc_mw(ra_and_cpm_mw: Expr, ifm_mw: Expr, rt_pmin_mw: Expr) -> Expr:
-    """RUC capacity lies above the schedule and minimum load, so only the RA and CPM capacity up there covers it."""
-    return (ra_and_cpm_mw - pl.max_horizontal(ifm_mw, rt_pmin_mw)).clip(0.0)
+def obliged_ruc_mw(ra_and_cpm_mw: Expr, ruc_from_mw: Expr) -> Expr:
+    """Only the RA and CPM capacity that the IFM left covers a RUC award."""
+    return (ra_and_cpm_mw - ruc_from_mw).clip(0.0)
 
 
 @determinant("§11.2.2", only="has_ruc")

@@ -4,9 +4,9 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from transforms.core import events
-from transforms.core.exact import above, at_most, is_zero
+from transforms.core.exact import above, at_most
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, determinant, step, warning
+from transforms.graph import Flag, Handle, R, Word, determinant, step, warning
 
 
 @determinant("§9.3.3", R)
@@ -26,9 +26,9 @@ def derate_mw(grid: Grid, intervals: DataFrame, outage_cards: DataFrame, ifm_uni
 
 
 @determinant("§11.5.5", R)
-def at_zero_unasked(pmin_mw: Expr, ifm_mw: Expr, rtd_mw: Expr, iso_off: Flag) -> Flag:
+def at_zero_unasked(pmin_mw: Expr, ifm_mode: Word, rtm_mode: Word, iso_off: Flag) -> Flag:
     """A scheduled unit at zero, with no shut-down by the ISO, is on outage."""
-    return (pmin_mw > 0) & above(ifm_mw, 0) & is_zero(rtd_mw) & ~iso_off
+    return (pmin_mw > 0) & (ifm_mode == "generating") & (rtm_mode == "off") & ~iso_off
 
 
 @determinant("§9.3.3")
@@ -45,10 +45,25 @@ def went_off(at_zero_unasked: Flag, derate_mw: Expr, pmax_mw: Expr) -> Flag:
 
 
 @step("§11.8.2.1.3", R)
-def pump_limits(grid: Grid, outage_cards: DataFrame) -> DataFrame:
-    """A card limits a pump to its pmin_mw or, if it has none and takes a generator's PMax to zero, stops it."""
+def intake_cards(outage_cards: DataFrame) -> DataFrame:
+    """A card limits pumping to its pmin_mw or, if it has none and takes a generator's PMax to zero, stops it."""
     generates = above(pl.col("registered_pmax_mw"), 0)
     wholly_out = at_most(pl.col("pmax_mw"), 0) & pl.col("pmin_mw").is_null() & generates
-    cards = outage_cards.with_columns(limit_mw=pl.when(wholly_out).then(0.0).otherwise("pmin_mw"), began_at="lo")
-    placed = events.in_force(grid, cards.drop_nulls("limit_mw"), "limit_mw", "began_at")
-    return placed.sort("limit_mw", "began_at").unique("row", keep="last")
+    return outage_cards.with_columns(limit_mw=pl.when(wholly_out).then(0.0).otherwise("pmin_mw")).drop_nulls("limit_mw")
+
+
+@determinant("§11.8.2.1.3", only="is_pump", otherwise=pl.lit(None, pl.Float64))
+def pump_limit_mw(grid: Grid, intake_cards: DataFrame) -> Expr:
+    """The level to which an outage limits its pumping; empty if none does."""
+    return grid.align(
+        events.in_force(grid, intake_cards, "limit_mw").group_by("row").agg(pl.max("limit_mw")), "limit_mw"
+    )
+
+
+@determinant("§9.3.3", R, only="is_battery", otherwise=pl.lit(None, pl.Float64))
+def charging_limit_mw(grid: Grid, intake_cards: DataFrame, rt_card_mw: Expr) -> Expr:
+    """The level to which an outage limits a battery's charging; empty if none does.
+
+    A card that takes a battery's PMax to zero and gives no PMin stops its charging too.
+    """
+    return pl.max_horizontal(rt_card_mw, pump_limit_mw(grid, intake_cards.filter(pl.col("pmin_mw").is_null())))

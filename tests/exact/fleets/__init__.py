@@ -8,7 +8,7 @@ from itertools import pairwise
 from random import Random
 
 from tests import reference
-from tests.exact.fleets import extras, gaps, meters, plants, reserves, runs, stages, storage
+from tests.exact.fleets import crossed, extras, gaps, meters, plants, reserves, runs, stages, storage
 from tests.exact.fleets.rows import add, squared, text
 
 # The seed picks one: each has a change of clocks or of rules on its second day.
@@ -101,7 +101,11 @@ def mixed_fleet(seed, size=30, kinds=MIX, whole_market=False):
     return squared(tables)
 
 
-FLEETS = {"plain": fleet, "mixed": mixed_fleet}
+def crossed_fleet(seed):
+    return crossed.crossed_fleet(seed, days_of(seed)[0])
+
+
+FLEETS = {"plain": fleet, "mixed": mixed_fleet, "crossed": crossed_fleet}
 TESTED = [(kind, seed) for kind in FLEETS for seed in SEEDS]
 
 

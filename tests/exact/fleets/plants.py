@@ -19,7 +19,7 @@ class Resource:
         self.tables, self.rng, self.id, self.days = tables, rng, name, days
         # Round numbers make ties and half cents; long ones try the arithmetic.
         self.mw_places, self.price_places = rng.choice([(0, 0), (0, 2), (1, 2), (2, 5)])
-        self.often_dispatched = False
+        self.often_dispatched = self.runs_at_midnight = False
 
     @property
     def band(self):

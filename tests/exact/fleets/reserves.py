@@ -38,11 +38,11 @@ def award_hour(resource, hour, product, at_its_node):
         resource.add("no_pay", product=product, **over(hour[resource.rng.choice([0, 5]) :]), mw=resource.mw(0, 50))
 
 
-def award(resource, readings):
+def award(resource, readings, counts=(0, 1, 2)):
     """In some of the hours in which it is metered."""
     regions = resource.rng.choice(["", "SYSTEM", "SYSTEM+COAST", "SYSTEM+COAST", "COAST"] * 4 + ["SYSTEM+UNPRICED"])
     resource.tables["resources"][-1]["reserve_regions"] = regions
     at_its_node = not regions or resource.chance(0.3)
     for hour in sorted({hour_of(slots.start) for slots, _ in readings}):
-        for product in resource.rng.sample([*SERVICES, "ruc"], resource.rng.choice([0, 1, 2])):
+        for product in resource.rng.sample([*SERVICES, "ruc"], resource.rng.choice(counts)):
             award_hour(resource, range(hour * 12, hour * 12 + 12), product, at_its_node)

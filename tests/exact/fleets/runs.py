@@ -14,6 +14,10 @@ COMMITTED_IN += [["IFM", "RUC"], ["IFM", "RTM"], ["RUC", "RTM"]]
 
 def run_slots(plant):
     """Whole hours, most of them around midnight and the hours in which clocks change."""
+    if plant.runs_at_midnight:
+        for midnight in (slots_of_day(day).stop for day in plant.days):
+            yield range(midnight - 12 * plant.rng.choice([1, 1, 2]), midnight + 12 * plant.rng.choice([1, 2]))
+        return
     taken = 0
     for number, day in enumerate(plant.days):
         if not plant.chance(0.85 if number < 2 or plant.often_dispatched else 0.3):

@@ -144,6 +144,7 @@ WITNESSES = [
     *TERMINATED.changes("commitments", terminated_after_minutes=15),
     *BIDS.changes("awards", **OF_ANOTHER, **SHORTER, market="FMM", mw=70, self_schedule_mw=70),
     *RESERVES.changes("awards", product="non_spinning", self_schedule_mw=10),
+    *BIDS.where("resources", technology="import").changes("resources", resource_specific=True),
     *IMPORT.changes("awards", hourly_block=True),
     *BIDS.changes("meter", **OF_ANOTHER, **SHORTER, mwh=60),
     *BIDS.changes("energy_bids", **OF_ANOTHER, **SHORTER, from_mw=60, to_mw=70, usd_per_mwh=50),

@@ -5,14 +5,18 @@ import polars as pl
 from schemas.calendar import days_after, pacific_time
 from schemas.input_table import Tables
 from schemas.inputs.master_file import SIGNED_TECHNOLOGIES
+from schemas.products import UPWARD_RESERVES
 from transforms.before_market.bids.hours import HOUR_END, HOUR_START, hourly
-from transforms.core.exact import above, below, total
+from transforms.capacity.obligations import with_obligations
+from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
-from transforms.costs.lookups import in_each_market, on_days_of
+from transforms.costs.lookups import in_each_market
+from transforms.products.day_ahead import ruc_from_mw
 
 RESOURCE_HOUR = [*RESOURCE_DAY, "hour"]
 MARKET_HOUR = [*RESOURCE_HOUR, "market"]
-DUTIES = ("must_offer_mw", "schedule_mw", "reserve_mw", "ruc_mw", "self_mw")
+DUTIES = ("must_offer_mw", "schedule_mw", "reserve_top_mw", "ruc_top_mw", "self_mw")
+_AMOUNTS = ("must_offer_mw", "schedule_mw", "reserve_mw", "upward_mw", "ruc_mw", "self_mw")
 _DAY, _MW, _FROM_MW, _TO_MW = pl.col("trading_day"), pl.col("mw"), pl.col("from_mw"), pl.col("to_mw")
 _IN_REAL_TIME = pl.col("market") == "RTM"
 _CURVE = ("from_mw", "to_mw", "usd_per_mwh")
@@ -29,24 +33,35 @@ def doubtful_hours(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
         pl.concat(parts, how="diagonal")
         .group_by(MARKET_HOUR)
         .max()
-        .with_columns(pl.col(DUTIES).fill_null(0.0))
+        .with_columns(pl.col(_AMOUNTS).fill_null(0.0))
         .join(plants.select(*RESOURCE_DAY, "pmin_mw", "multi_stage"), on=RESOURCE_DAY)
-        .filter(_may_fall_short())
-        .select(*MARKET_HOUR, *DUTIES)
     )
+    hours = _stacked(hours.join(_committed(tables, hours, units), on=RESOURCE_HOUR, how="left"))
+    hours = hours.filter(_may_fall_short()).select(*MARKET_HOUR, *DUTIES, "ifm_config_id", "ruc_config_id")
     segments = bids.join(hours, on=MARKET_HOUR, how="semi").sort("config_id", *_CURVE)
     listed = segments.group_by(MARKET_HOUR).agg(segments=pl.struct("config_id", *_CURVE))
-    return hours.join(listed, on=MARKET_HOUR, how="left").join(_committed(tables, hours), on=RESOURCE_HOUR, how="left")
+    return hours.join(listed, on=MARKET_HOUR, how="left")
 
 
 def _of(rows: pl.DataFrame, plants: pl.DataFrame) -> pl.DataFrame:
     return rows.join(plants, on=RESOURCE_DAY, how="semi")
 
 
+def _stacked(hours: pl.DataFrame) -> pl.DataFrame:
+    """The levels that its awards reach, stacked as for RUC's pay; zero where it has no such award."""
+    schedule_mw, reserve_mw, ruc_mw = pl.col("schedule_mw"), pl.col("reserve_mw"), pl.col("ruc_mw")
+    reserve_top_mw = ruc_from_mw(schedule_mw, pl.coalesce("ifm_pmin_mw", "pmin_mw"), reserve_mw)
+    ruc_top_mw = ruc_from_mw(schedule_mw, pl.coalesce("day_ahead_pmin_mw", "pmin_mw"), pl.col("upward_mw")) + ruc_mw
+    return hours.with_columns(
+        reserve_top_mw=pl.when(reserve_mw > 0).then(reserve_top_mw).otherwise(0.0),
+        ruc_top_mw=pl.when(ruc_mw > 0).then(ruc_top_mw).otherwise(0.0),
+    )
+
+
 def _may_fall_short() -> pl.Expr:
     """Only a sieve, so that the hours of a whole market that are in order cost little."""
     self_mw, low = pl.col("self_mw"), pl.col("low")
-    due_mw = pl.max_horizontal("must_offer_mw", pl.sum_horizontal("schedule_mw", "reserve_mw", "ruc_mw"))
+    due_mw = pl.max_horizontal("must_offer_mw", "schedule_mw", "reserve_top_mw", "ruc_top_mw")
     has_gap = above(low, pl.when(self_mw > 0).then(self_mw).otherwise("pmin_mw")) | below(
         pl.col("width"), pl.col("top") - low
     )
@@ -56,12 +71,10 @@ def _may_fall_short() -> pl.Expr:
 
 def _must_offer(tables: Tables, plants: pl.DataFrame) -> pl.DataFrame:
     """RA and CPM capacity (§43A.5.1), as far as outages leave it, unless the unit is use-limited (§30.7.3.1)."""
-    dated = ("resource_id", "first_day", "last_day", "mw")
-    designations = tables["cpm_designations"].filter(status="accepted")
-    owed = pl.concat([tables["capacity"].filter(kind="ra").select(dated), designations.select(dated)])
-    days = _of(on_days_of(owed, plants), plants.filter(~pl.col("use_limited").fill_null(False)))
+    days = with_obligations(plants.filter(~pl.col("use_limited").fill_null(False)).select(RESOURCE_DAY), tables)
+    owed_mw = pl.col("ra_mw") + pl.col("cpm_mw")
     whole_day = {"start": pacific_time(_DAY), "end": pacific_time(days_after(_DAY, 1))}
-    days = days.group_by(RESOURCE_DAY).agg(must_offer_mw=total(_MW)).with_columns(**whole_day)
+    days = days.filter(owed_mw > 0).select(*RESOURCE_DAY, must_offer_mw=owed_mw, **whole_day)
     cards = tables["outages"].filter(pl.col("config_id").is_null(), status="active").drop_nulls("pmax_mw")
     cards = cards.select("resource_id", "pmax_mw", out_from="start", out_until="end")
     of_day = days.join(cards, on="resource_id").filter(_is_out(pl.col("start"), pl.col("end")))
@@ -82,7 +95,12 @@ def _awarded(awards: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
         return pl.when(product=product).then(_MW).max().fill_null(0.0)
 
     by_hour = hourly(given.select(*RESOURCE_DAY, "start", "end", "product", _MW)).group_by(RESOURCE_HOUR)
-    hours = by_hour.agg(schedule_mw=of("energy"), reserve_mw=of("spinning") + of("non_spinning"), ruc_mw=of("ruc"))
+    hours = by_hour.agg(
+        schedule_mw=of("energy"),
+        reserve_mw=of("spinning") + of("non_spinning"),
+        upward_mw=pl.sum_horizontal(of(product).alias(product) for product in UPWARD_RESERVES),
+        ruc_mw=of("ruc"),
+    )
     # Day-ahead only a RUC bid needs covering, and its award is the least that was bid [R].
     return in_each_market(hours).filter(_IN_REAL_TIME | (pl.col("ruc_mw") > 0))
 
@@ -97,9 +115,12 @@ def _self_scheduled(tables: Tables, awards: pl.DataFrame, units: pl.DataFrame) -
     return hourly(pl.concat(levels))
 
 
-def _committed(tables: Tables, hours: pl.DataFrame) -> pl.DataFrame:
-    """The configurations that the IFM and RUC committed."""
+def _committed(tables: Tables, hours: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """The configurations that the IFM and RUC committed, and their PMin."""
     stands = pl.col("config_id").is_not_null() & pl.col("committed_by").is_in(["iso", "self", "rmr"])
-    committed = hourly(_of(tables["commitments"].filter(stands), hours))
+    committed = _of(tables["commitments"].filter(stands, ~_IN_REAL_TIME), hours)
+    committed = hourly(committed.join(units.select(*UNIT_DAY, "pmin_mw"), on=UNIT_DAY, how="left"))
     by_market = {f"{name.lower()}_config_id": pl.when(market=name).then("config_id").max() for name in ("IFM", "RUC")}
-    return committed.group_by(RESOURCE_HOUR).agg(**by_market)
+    return committed.group_by(RESOURCE_HOUR).agg(
+        **by_market, ifm_pmin_mw=pl.when(market="IFM").then("pmin_mw").max(), day_ahead_pmin_mw=pl.max("pmin_mw")
+    )

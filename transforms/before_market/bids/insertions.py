@@ -31,8 +31,8 @@ class Hour(NamedTuple):
     market: str
     must_offer_mw: float
     schedule_mw: float
-    reserve_mw: float
-    ruc_mw: float
+    reserve_top_mw: float
+    ruc_top_mw: float
     self_mw: float
     ifm_config_id: str | None
     ruc_config_id: str | None
@@ -62,17 +62,15 @@ def _self_schedule(hour: Hour, units: Sequence[Unit], offered: Sequence[Segment]
 
 
 def _for_awards(hour: Hour, units: Sequence[Unit], offered: Sequence[Segment]) -> Iterator[Segment]:
-    """Reserves lie on top of the schedule, and RUC capacity on top of those [R]."""
+    """Real time needs bids up to the top of each award, and the IFM up to that of a RUC award."""
     awards = (
         ("day_ahead_schedule", hour.schedule_mw, hour.ifm_config_id, _STEP_3),
-        ("reserves", hour.reserve_mw, hour.ifm_config_id, "§30.7.6.1"),
-        ("ruc", hour.ruc_mw, hour.ruc_config_id or hour.ifm_config_id, _STEP_3),
+        ("reserves", hour.reserve_top_mw, hour.ifm_config_id, "§30.7.6.1"),
+        ("ruc", hour.ruc_top_mw, hour.ruc_config_id or hour.ifm_config_id, _STEP_3),
     )
-    level_mw = 0.0
-    for reason, mw, config_id, section in awards:
-        level_mw += mw
+    for reason, level_mw, config_id, section in awards:
         unit = _unit_for(level_mw, units, config_id)
-        is_due = mw and (hour.market == "RTM" or reason == "ruc")
+        is_due = level_mw and (hour.market == "RTM" or reason == "ruc")
         if is_due and not (unit.config_id and _reaches(hour, offered, level_mw)):
             yield from _at_proxy_cost(hour, unit, level_mw, offered, reason, section)
 
