@@ -1,8 +1,10 @@
 """The command line. Exit status: 0 done; 1 something was refused, held or found to differ; 2 wrong usage."""
 
+import errno
 import io
 import os
 import signal
+import stat
 import sys
 from typing import Annotated, Any, NoReturn
 
@@ -122,6 +124,13 @@ def _interrupted(by: signal.Signals) -> NoReturn:
     sys.exit(128 + by)
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    """As after `| head`. Windows calls that an invalid argument."""
+    if sys.platform == "win32" and (error.errno, error.filename) == (errno.EINVAL, None):
+        return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)
+
+
 def main() -> None:
     for name, value in POLARS_MEMORY.items():
         os.environ.setdefault(name, value)
@@ -138,10 +147,12 @@ def main() -> None:
     except MakewholeError as error:
         say(str(error))
         sys.exit(2 if isinstance(error, UsageError) else 1)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        say(f"{error.filename or 'A file'}: {error.strerror or error}. Mend that and run the command again.")
-        sys.exit(1)
+        if not _is_closed_pipe(error):
+            may_be_open = sys.platform == "win32" and isinstance(error, PermissionError)
+            fix = "If it is open, as in Excel, close it" if may_be_open else "Mend that"
+            say(f"{error.filename or 'A file'}: {error.strerror or error}. {fix} and run the command again.")
+            sys.exit(1)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     finally:
         signal.signal(signal.SIGTERM, earlier)

@@ -1,6 +1,7 @@
 """The home folder: its format, its lock and its catalog."""
 
 import json
+import sys
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -82,7 +83,7 @@ class Home:
             path = file.parent.resolve() / "_"
             named = path.relative_to(self.root) if path.is_relative_to(self.root) else path
             self._folder_names[folder] = named.as_posix().removesuffix("_")
-        return self._folder_names[folder] + file.name
+        return self._folder_names[folder] + _as_on_disk(file)
 
     @cached_property
     def _folder_names(self) -> dict[tuple[str, ...], str]:
@@ -171,3 +172,10 @@ class Home:
                 f"The home at {self.root} has format {found}, and this makewhole reads formats up to {FORMAT}. "
                 "Upgrade makewhole. Nothing was changed."
             )
+
+
+def _as_on_disk(file: Path) -> str:
+    """On Windows METER.csv names the file meter.csv, which must not count as a second one."""
+    if sys.platform == "win32" and (name := file.resolve().name).casefold() == file.name.casefold():
+        return name
+    return file.name
