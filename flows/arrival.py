@@ -1,6 +1,6 @@
-"""Which of two files is the newer, and what follows when they disagree."""
+"""In which order the files of one run came, and what follows when two disagree."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -13,19 +13,34 @@ TOO_CLOSE = timedelta(minutes=1)
 
 @dataclass(frozen=True)
 class Made:
-    """A file and when it was made: by the stamp in CAISO's file name, else by its modification time."""
+    """A file, when it was saved, and when CAISO stamped it."""
 
-    at: datetime
     path: Path
+    modified: datetime
+    stamp: datetime | None
 
     @classmethod
     def of(cls, path: Path, readings: Sequence[Reading]) -> "Made":
         stamps = [reading.stamp.astimezone(UTC) for reading in readings if reading.stamp]
-        return cls(max(stamps, default=datetime.fromtimestamp(path.stat().st_mtime, UTC)), path)
+        return cls(path, datetime.fromtimestamp(path.stat().st_mtime, UTC), max(stamps, default=None))
+
+    @property
+    def at(self) -> datetime:
+        return self.stamp or self.modified
+
+
+def in_order(files: Iterable[Made]) -> list[Made]:
+    """As they were saved, which is how runs in between would have found them. Of those saved together, by stamp."""
+    together: list[list[Made]] = []
+    for each in sorted(files, key=lambda each: each.modified):
+        if not together or each.modified - together[-1][-1].modified >= TOO_CLOSE:
+            together.append([])
+        together[-1].append(each)
+    return [each for group in together for each in sorted(group, key=lambda each: each.at)]
 
 
 def too_close(older: Made, newer: Made) -> bool:
-    return newer.at - older.at < TOO_CLOSE
+    return abs(newer.at - older.at) < TOO_CLOSE and abs(newer.modified - older.modified) < TOO_CLOSE
 
 
 def disagreement(older: Made, newer: Made, found: Disagreement) -> str:
@@ -33,4 +48,5 @@ def disagreement(older: Made, newer: Made, found: Disagreement) -> str:
     if too_close(older, newer):
         cure = "The files are less than a minute apart, so neither is taken as the newer. Remove one, or run it later."
         return f"{both} disagree about {found.about}. {cure}"
-    return f"{both} disagree about {found.about}. The newer, {newer.path.name}, stands."
+    stands = older if older.stamp and newer.stamp and older.stamp > newer.stamp else newer
+    return f"{both} disagree about {found.about}. The newer, {stands.path.name}, stands."

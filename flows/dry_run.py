@@ -60,6 +60,7 @@ def _borrowed(home: Home) -> Catalog:
     for state in catalog.days.values():
         state.versions = state.versions[-1:]
     for delivery in catalog.deliveries:
+        delivery.fetched = delivery.is_fetched
         delivery.path = (home.root / delivery.path).as_posix()
     for blob in [*catalog.result_blobs(), *(part for delivery in catalog.deliveries for part in delivery.parts)]:
         blob.path = (home.lake / blob.path).as_posix()

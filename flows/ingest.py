@@ -1,26 +1,21 @@
 """Ingesting files: each new one becomes a delivery, in the order in which they were made."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from flows import arrival, intake, rereading
+from flows import intake, overruled, ranking, rereading
 from flows.intake import Seen, Staged, Staging
 from flows.rereading import Digests
 from flows.writing import Writing
-from readers.conflicts import Disagreement, among_files
 from readers.layouts.choosing import digest
 from readers.reading import Refusal
-from schemas.inputs import INPUT_TABLES
 from schemas.settings import ReadingSettings
 from store import blobs, housekeeping
-from store.catalog import Delivery, Part, RefusedFile
-from store.inputs import read_parts
+from store.catalog import Delivery, RefusedFile
 
 _SHARES_PER_WORKER = 8  # files differ in size, and the worker that is done first takes the next share
 
@@ -42,30 +37,30 @@ def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> N
     refused: dict[str, str] = {}
     digests = rereading.digests_of(current)
     to_read = _to_read(current, files, options, refused, digests)
-    staged = sorted(_stage_new(current, to_read, options, refused, digests), key=lambda each: each.made.at)
-    for older, newer, found in _disagreements(current, staged):
-        message = arrival.disagreement(older.made, newer.made, found)
-        if arrival.too_close(older.made, newer.made):
-            refused.update({older.delivery.path: message, newer.delivery.path: message})
-        else:
-            newer.delivery.warnings.append(message)
-    for delivery, layouts in ((each.delivery, each.layouts) for each in staged if each.delivery.path not in refused):
+    staged = list(_stage_new(current, to_read, options, refused, digests))
+    taken = ranking.in_sequence(current, staged, refused)
+    for delivery, layouts in ((each.delivery, each.layouts) for each in taken):
         summary.notes += delivery.warnings + _emptied(delivery, catalog.deliveries)
-        delivery.number = len(catalog.deliveries) + 1
         catalog.deliveries.append(delivery)
         digests[delivery.number] = layouts
         summary.ingested += 1
     rereading.record(current, digests)
+    current.forget_inputs()
+    summary.notes += overruled.notes(current, [each.delivery for each in taken])
     summary.notes += _read_by_old_layouts(current, names, options, digests)
     standing = {name: old for name, old in catalog.refused.items() if name not in names and (home.root / name).exists()}
     catalog.refused = standing | {n: RefusedFile(message=m, skipped=options.skip_refused) for n, m in refused.items()}
     summary.refused += dict.fromkeys(refused.values())
+    if options.skip_refused:
+        for old in standing.values():
+            old.skipped = True
+    else:
+        current.repeat_refusals()
     earlier = (name for name, old in standing.items() if old.message not in summary.refused)
     summary.notes += [f"{name} was refused earlier, and the amounts are without it." for name in earlier]
     given = {each.path: each for each in catalog.deliveries if each.path in names}
     current.asked_about.update(part.day for each in given.values() for part in each.parts if part.day)
     current.commit(days=())
-    current.forget_inputs()
     if refused or any(each.outdated for each in to_read.values()):
         housekeeping.sweep_run(home, catalog, current.run.run_id)
 
@@ -95,7 +90,7 @@ def _stage_new(
                 old.warnings = staged.delivery.warnings
                 current.summary.unchanged += 1
             else:
-                again[old.number] = staged.delivery
+                again[old.number] = staged.delivery.model_copy(update={"stamp": staged.made.stamp})
                 current.summary.ingested += 1
         elif damaged := to_read[seen].damaged:
             damaged.parts = staged.delivery.parts
@@ -169,24 +164,6 @@ def _same_as_before(current: Writing, seen: Seen, sha256: str, newest: dict[str,
         newest[name] = newest.pop(old_name)
     known.modified_ns, known.changed_ns = seen.modified_ns, seen.changed_ns
     return known
-
-
-def _disagreements(current: Writing, oldest_first: Sequence[Staged]) -> Iterator[tuple[Staged, Staged, Disagreement]]:
-    """Once for each pair of files. Only parts of the same table and day are compared, so few are in memory at once."""
-    places: dict[tuple[str, date | None], list[tuple[Staged, Part]]] = defaultdict(list)
-    for staged in oldest_first:
-        for part in staged.delivery.parts:
-            places[part.table, part.day].append((staged, part))
-    told = set()
-    for (name, _), parts in places.items():
-        if len({part.checksum for _, part in parts}) < 2:
-            continue
-        rows = read_parts(current.home, [part for _, part in parts], range(len(parts)))
-        for found in among_files(INPUT_TABLES[name], rows.rename({"delivery": "file"})):
-            older, newer = parts[found.first][0], parts[found.second][0]
-            if (older.made, newer.made) not in told:
-                told.add((older.made, newer.made))
-                yield older, newer, found
 
 
 def _read_by_old_layouts(current: Writing, given: set[str], options: IngestOptions, digests: Digests) -> list[str]:

@@ -10,13 +10,11 @@ from schemas.inputs.iso_statement import ISO_DETERMINANTS, ISO_STATEMENT
 from schemas.precedence import latest
 from schemas.statements import statement_name
 from store import records
-from store.catalog import Catalog
+from store.catalog import RECONCILE, Catalog
 from store.inputs import InputLake, read_part
 from transforms.core.fleet import in_force
 from transforms.disputes import names
 from transforms.disputes.statements import Given, Notice, standing_rows, unknown_determinants
-
-RECONCILE = "reconcile"
 
 
 class IsoInputs:

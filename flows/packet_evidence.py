@@ -35,14 +35,15 @@ class PacketEvidence:
 def packet_evidence(home: Home, compared_lines: Sequence[Sequence[object]]) -> PacketEvidence:
     """For rows of compared_lines, largest first."""
     catalog = home.catalog()
+    shown_versions = catalog.published_versions()
     iso, lines = IsoInputs(catalog, InputLake(home, catalog)), COMPARED_LINES.frame(compared_lines)
     of_resources = lines.filter(pl.col("resource_id").is_not_null(), pl.col("note").ne_missing(UNKNOWN_RESOURCE))
     resource_days = of_resources.select(RESOURCE_DAY).unique(maintain_order=True)
     intervals, hours = [pl.DataFrame()], [pl.DataFrame()]
     shown = of_resources.join(resource_days.head(MOST_RESOURCE_DAYS), on=RESOURCE_DAY, how="semi")
     for (day,), of_day in shown.sort("trading_day").group_by("trading_day", maintain_order=True):
-        if catalog.days[day].work:
-            inputs = stored_inputs(home, catalog, day, set(of_day["resource_id"]))
+        if day in shown_versions and shown_versions[day].own:
+            inputs = stored_inputs(home, catalog, day, set(of_day["resource_id"]), shown_versions[day].number)
             found = intervals_and_hours(inputs, of_day, iso.determinants(day, of_day), iso.statements(day)[0])
             intervals.append(found[0])
             hours.append(found[1])

@@ -23,8 +23,9 @@ def stored_inputs(
         raise UsageError(f"{day} has no version {version}." if version else f"{day} is not settled.")
     chosen = state.versions[(version or 0) - 1]
     is_newest = chosen is state.versions[-1] and state.work is not None
-    if not is_newest or state.stale:
-        listed = state.work.deliveries if state.work and is_newest else chosen.deliveries
+    if not is_newest or catalog.outdated_days(day, day):
+        is_its_work = state.work and is_newest and state.work.files == chosen.own
+        listed = state.work.deliveries if state.work and is_its_work else chosen.deliveries
         catalog = Catalog(deliveries=_as_they_stood(catalog.deliveries, set(listed), chosen.run_id))
     return inputs_from(InputLake(home, catalog, with_lines=True), [day], resource_ids)
 

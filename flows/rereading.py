@@ -1,11 +1,12 @@
 """A file whose layout has changed is read again. It stays as old as it was: what corrected it then still does."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 import polars as pl
 
+from flows import overruled
 from flows.writing import Writing
 from readers.conflicts import between_files
 from schemas.inputs import INPUT_TABLES
@@ -49,7 +50,8 @@ def supersede(current: Writing, readings: Mapping[int, Delivery], digests: Diges
     newest = {each.path: each for each in deliveries}
     paths: set[str] = set()
     entered: dict[tuple[str, date | None], list[Part]] = defaultdict(list)
-    for old in list(deliveries):
+    renumbered: dict[int | None, int] = {}
+    for old in _as_ranked(current, readings):
         if old.number in readings:
             new = readings[old.number].model_copy(update={"arrived_at": old.arrived_at})
             why = "was read again, as its layout has changed"
@@ -60,12 +62,22 @@ def supersede(current: Writing, readings: Mapping[int, Delivery], digests: Diges
         else:
             continue
         new.number, old.withdrawn = len(deliveries) + 1, True
+        new.copy_of, renumbered[old.number] = renumbered.get(old.copy_of, old.copy_of), new.number
         deliveries.append(new)
         digests[new.number] = digests.get(old.number)
         notes.append(f"{old.path} {why}: delivery {new.number} takes the place of {old.number}.")
         paths.add(new.path)
         for part in new.parts:
             entered[part.table, part.day].append(part)
+
+
+def _as_ranked(current: Writing, read_again: Collection[int]) -> list[Delivery]:
+    """The deliveries, with each correction after the later content that it still stands over."""
+    current.forget_inputs()
+    deliveries, after = current.catalog.deliveries, dict[str, int]()
+    for number in sorted(read_again):
+        after |= dict.fromkeys(overruled.corrections_of(current, deliveries[number - 1]), number)
+    return sorted(deliveries, key=lambda each: max(each.number, after.get(each.path, 0) + 0.5))
 
 
 def _disagrees(current: Writing, part: Part, earlier: Sequence[Part]) -> bool:

@@ -48,6 +48,8 @@ def backfill(folder: Path, first_day: date, last_day: date, engine: Engine | Non
         raise UsageError(f"The last day, {last_day}, is before the first, {first_day}.")
     command = f"backfill {first_day} {last_day}"
     with writing(Home.existing(folder), command, engine) as current:
+        if is_held_back(current):
+            return current.summary
         find_stale_days(current)
         days = {day: state for day, state in current.catalog.days.items() if first_day <= day <= last_day}
         if not days and (left_out := [day for day in current.lead_in if first_day <= day <= last_day]):
@@ -80,11 +82,17 @@ def ingest_files(current: Writing, paths: Sequence[Path], options: IngestOptions
 
 
 def settle_unless_refused(current: Writing, skip_refused: bool) -> None:
-    if current.summary.refused and not skip_refused:
+    if skip_refused or not is_held_back(current):
+        settle_and_publish(current, despite_failures=skip_refused)
+
+
+def is_held_back(current: Writing) -> bool:
+    """Ends the run as refused if a file of its own is, or one of an earlier batch that is still not published."""
+    current.repeat_refusals()
+    if current.summary.refused:
         find_stale_days(current)
         current.finish("refused")
-    else:
-        settle_and_publish(current, despite_failures=skip_refused)
+    return bool(current.summary.refused)
 
 
 def settle_and_publish(current: Writing, *, despite_failures: bool = False) -> None:

@@ -2,13 +2,15 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from flows.cluster import ClusterLostError
+from flows.cluster import Cluster, ClusterLostError
 from flows.engine import day_range
 from flows.replay import with_history
 from flows.writing import Writing
@@ -16,7 +18,7 @@ from schemas.errors import MakewholeError
 from schemas.input_table import Tables
 from schemas.inputs import INPUT_TABLES
 from schemas.result_table import Results
-from store.catalog import Catalog, Work
+from store.catalog import Catalog, Day, Work
 from store.code_version import code_version
 from store.home import Home
 from store.inputs import InputLake
@@ -83,11 +85,11 @@ def read_tables(lake: InputLake, days: Sequence[date], call: Call, shown: Iterab
     }
 
 
-def settle_on_worker(days: Batch, root: Path, run_id: int) -> Settled:
-    """In another process, which needs only the shared home."""
-    home = Home.existing(root)
-    catalog = home.catalog()
-    lake = InputLake(home, catalog)
+def settle_on_worker(job: tuple[Batch, dict[date, Day]], root: Path, deliveries: bytes, run_id: int) -> Settled:
+    """In another process. The job carries the catalog, since a network disk may still show an older one."""
+    days, states = job
+    catalog = Catalog.model_validate_json(zlib.decompress(deliveries)).model_copy(update={"days": states})
+    lake = InputLake(Home.existing(root), catalog)
     return Settler(catalog, lake, Fingerprints(lake), run_id).settle(days, plainly)
 
 
@@ -131,7 +133,7 @@ def _batches(current: Writing, days: Sequence[date]) -> list[Batch]:
 def _outcomes(current: Writing, batches: Sequence[Batch]) -> Iterator[tuple[Batch, Settled | Exception]]:
     engine, run_id = current.engine, current.run.run_id
     settler = Settler(current.catalog, current.lake, current.fingerprints, run_id)
-    waits = engine.cluster.start(settle_on_worker, batches, current.home.root, run_id) if engine.cluster else []
+    waits = _on_workers(current, engine.cluster, batches) if engine.cluster else []
     for at, days in enumerate(batches):
         outcome: Settled | Exception
         try:
@@ -141,6 +143,26 @@ def _outcomes(current: Writing, batches: Sequence[Batch]) -> Iterator[tuple[Batc
             logging.getLogger(__name__).debug("%s failed", day_range(days), exc_info=True)
             outcome = error.with_traceback(None) if isinstance(error, Exception) else RuntimeError(str(error))
         yield days, outcome
+
+
+def _on_workers(current: Writing, cluster: Cluster, batches: Sequence[Batch]) -> list[Callable[[], Settled]]:
+    catalog = current.catalog
+    deliveries = zlib.compress(catalog.model_dump_json(include={"deliveries"}, exclude_defaults=True).encode(), 1)
+    jobs = [(days, {day: Day(work=catalog.days[day].work) for day in days}) for days in batches]
+    waits = cluster.start(settle_on_worker, jobs, current.home.root, deliveries, current.run.run_id)
+    return [partial(_checked, current, wait) for wait in waits]
+
+
+def _checked(current: Writing, wait: Callable[[], Settled]) -> Settled:
+    settled = wait()
+    for day, work in settled.items():
+        is_current = work.fingerprint == current.fingerprints.of(day, work.look_back)
+        if not (is_current and all((current.home.lake / blob.path).exists() for blob in work.files.values())):
+            raise ClusterLostError(
+                f"A Dask worker does not see the home as this machine does, so its result for {day} is not used. "
+                f"Check that {current.home.root} is the same folder on each, and run the same command again."
+            )
+    return settled
 
 
 def _record(current: Writing, days: Batch, outcome: Mapping[date, Work] | Exception) -> None:

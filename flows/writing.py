@@ -12,7 +12,7 @@ from flows.summary import Summary
 from schemas.errors import MakewholeError
 from schemas.inputs import INPUT_TABLES
 from store import disk, housekeeping
-from store.catalog import Outcome, Run
+from store.catalog import Catalog, Outcome, Run
 from store.code_version import code_version
 from store.damage import DamagedFileError
 from store.draft import Draft
@@ -79,6 +79,11 @@ class Writing:
         for cached in ("lake", "fingerprints", "lead_in"):
             vars(self).pop(cached, None)
 
+    def repeat_refusals(self) -> None:
+        """Of the files that still hold back the rest of their batch."""
+        earlier = refusals_in_force(self.home, self.catalog, but_run=self.run.run_id)
+        self.summary.refused = list(dict.fromkeys([*self.summary.refused, *earlier]))
+
     def commit(self, *, days: Collection[date] | None = None, deliveries: bool = True) -> None:
         self.home.commit(self.catalog, days=days, deliveries=deliveries)
 
@@ -99,6 +104,14 @@ class Writing:
     def _count(self) -> None:
         self.run.files, self.run.days = self.summary.ingested, len(self.summary.settled)
         self.run.restated_days = len(self.summary.restated)
+
+
+def refusals_in_force(home: Home, catalog: Catalog, but_run: int | None = None) -> list[str]:
+    """Why deliveries are stored and not published: files that were refused, and are not yet removed or skipped."""
+    if all(each.run_id == but_run for each in catalog.unpublished_deliveries()):
+        return []
+    waiting = (each for name, each in catalog.refused.items() if not each.skipped and (home.root / name).exists())
+    return list(dict.fromkeys(each.message for each in waiting))
 
 
 @contextmanager
@@ -135,7 +148,7 @@ def _record_failure(home: Home, run_id: int, error: BaseException) -> None:
     run = catalog.runs[-1]
     if isinstance(error, Exception):
         run.outcome, run.finished_at, run.message = "failed", datetime.now(UTC), str(error) or type(error).__name__
-    elif run.outcome == "running":
+    elif run.outcome in ("running", "done", "errors"):  # even if it has published, it is to be run again
         run.outcome = "interrupted"
     if isinstance(error, DamagedFileError):  # the quick check missed it, and the next run must not
         catalog.damaged.append(error.path)

@@ -70,6 +70,7 @@ _MADE_BY = """
     SELECT 'A shadow settlement by makewhole ' || code_version || ', run ' || run_id || ', written on ' || current_date
     FROM runs ORDER BY run_id DESC LIMIT 1
 """
+_STALE = "stale: inputs have changed since our amounts were settled"
 _ABOUT = {
     "Signs": "Amounts are as on CAISO's statement: negative is paid. A difference is the ISO's amount less ours.",
     "Disputes": "Each line that differs. owed_by says who would owe the difference if our amount is right.",
@@ -113,7 +114,17 @@ def write_dispute_sheet(choice: Choice, out: Path) -> None:
 def _disputes(choice: Choice) -> "Table":
     names, rows = choice.table(_DISPUTES)
     code, section = names.index("charge_code"), names.index("tariff_section")
-    return names, [(*row[:section], CHARGE_SECTIONS.get(row[code]), *row[section + 1 :]) for row in rows]
+    note, stale = names.index("note"), _stale_days(choice)
+    lines = [list(row) for row in rows]
+    for line in lines:
+        line[section] = CHARGE_SECTIONS.get(line[code])
+        if line[0] in stale:
+            line[note] = "; ".join(filter(None, (line[note], _STALE)))
+    return names, [tuple(line) for line in lines]
+
+
+def _stale_days(choice: Choice) -> list[date]:
+    return [day for day in choice.views.catalog.outdated_days() if day in choice.days]
 
 
 def _other_sheets(choice: Choice) -> dict[str, "Table"]:
@@ -135,6 +146,8 @@ def _other_sheets(choice: Choice) -> dict[str, "Table"]:
     }
     sheets = {title: table for title, table in sheets.items() if table[1]}
     about = [(title, text) for title, text in _ABOUT.items() if title in ("Signs", "Disputes", *sheets)]
+    if stale := ", ".join(map(str, _stale_days(choice))):
+        about.insert(0, ("Stale", f"{stale}: {_STALE}. Finish with `makewhole run`, and write the packet again."))
     if choice.codes:
         about.append(("Codes", f"Only these charge codes are included: {', '.join(map(str, choice.codes))}."))
     if evidence.left_out:

@@ -10,10 +10,8 @@ from readers.reading import Problem, Refusal
 from readers.sheet import LINE, MEMBER
 from schemas import calendar, spans
 from schemas.input_table import InputTable, Timing
+from schemas.repeats import said, time_columns
 from schemas.spans import HI, LO
-
-_TIMES = {Timing.DAY: ("trading_day",), Timing.DAYS: ("first_day", "last_day"), Timing.ALWAYS: ()}
-_SPREAD_DIGITS = 9  # prorating is not exact in binary
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ def within_file(table: InputTable, rows: pl.DataFrame, ignored: Sequence[pl.Data
     if not suspects.any():
         return rows
     key = _thing(table)
-    pieces = spans.cut(ranged.filter(suspects), key, table.spread).with_columns(said=_said(table))
+    pieces = spans.cut(ranged.filter(suspects), key, table.spread).with_columns(said=said(table))
     pieces = pieces.unique([*key, "lo", "said"], keep="first", maintain_order=True).drop("said")
     _refuse_clashes(table, pieces)
     return spans.without_ranges(table, pl.concat([ranged.filter(~suspects), pieces])).sort(
@@ -73,7 +71,7 @@ def among_files(table: InputTable, rows: pl.DataFrame) -> list[Disagreement]:
         ranged = ranged.with_columns(said=pl.struct(list(table.columns)).hash(), lo=pl.lit(-spans.OPEN))
     elif ranged.height:
         ranged = spans.cut(ranged.filter(spans.overlapping(ranged, key)), key, table.spread).with_columns(
-            said=_said(table)
+            said=said(table)
         )
     if ranged.is_empty():
         return []
@@ -98,12 +96,6 @@ def _thing(table: InputTable) -> list[str]:
     """What one row alone may speak of at a time; of a curve, one row for each range of MW."""
     parts = ["config_id", "segment"] if "segment" in table.columns else []
     return [*table.key, *parts, *(() if _is_curve(table) else table.step)]
-
-
-def _said(table: InputTable) -> pl.Expr:
-    times = _TIMES.get(table.timing, ("start", "end"))
-    values = [pl.col(name) for name in table.columns if name not in (*times, *table.spread)]
-    return pl.struct(*values, *(pl.col(name).round(_SPREAD_DIGITS) for name in table.spread)).hash()
 
 
 def _suspects(table: InputTable, ranged: pl.DataFrame) -> pl.Series:
@@ -151,7 +143,7 @@ def _refuse_told_apart(table: InputTable, rows: pl.DataFrame, ignored: pl.DataFr
     if suspects.is_empty():
         return
     other = pl.col("other").struct
-    pairs = _after_another(table, spans.cut(suspects, _thing(table), table.spread).with_columns(said=_said(table)))
+    pairs = _after_another(table, spans.cut(suspects, _thing(table), table.spread).with_columns(said=said(table)))
     pairs = pairs.filter(pl.col("member").eq_missing(other["member"]), pl.col("ignored") != other["ignored"])
     if pairs.is_empty():
         return
@@ -173,7 +165,7 @@ def _refuse_told_apart(table: InputTable, rows: pl.DataFrame, ignored: pl.DataFr
 
 def _clash(table: InputTable, row: Mapping[str, Any]) -> Problem:
     other = row["other"]
-    times = _TIMES.get(table.timing, ("start", "end"))
+    times = time_columns(table)
     column = next(name for name in table.columns if name not in times and row[name] != other[name])
     place = f"line {other['line']}" + (f" of {other['member']}" if other["member"] != row["member"] else "")
     cure = "Remove one, or end one where the other starts" if table.timing is not Timing.ALWAYS else "Remove one"

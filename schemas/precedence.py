@@ -1,5 +1,8 @@
 """Later rows replace earlier ones: interval by interval, curve by whole curve, and an event whole, by its id."""
 
+from collections.abc import Collection, Mapping
+from datetime import datetime
+
 import polars as pl
 
 from schemas import curtailments, spans
@@ -8,8 +11,13 @@ from schemas.input_table import InputTable
 _DELIVERY = pl.col("delivery")
 
 
-def latest(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
-    """What stands of stored rows from several deliveries. A higher delivery number is later."""
+def latest(
+    table: InputTable, rows: pl.DataFrame, stamps: Mapping[int, datetime] | None = None, fetched: Collection[int] = ()
+) -> pl.DataFrame:
+    """What stands of stored rows from several deliveries. A higher delivery number is later.
+
+    But one that was `fetched` gives way to any other, and one of the `stamps` to one that CAISO stamped later.
+    """
     if rows.is_empty() or rows["delivery"].min() == rows["delivery"].max():
         return rows
     if table.by_id:
@@ -24,6 +32,14 @@ def latest(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     if not contested.any():
         return rows
     pieces = spans.cut(ranged.filter(contested), table.key, table.spread)
+    if fetched:
+        is_given = ~_DELIVERY.is_in(list(fetched))
+        pieces = pieces.filter(is_given | ~is_given.any().over(*table.key, "lo"))
+    if stamps:
+        seconds = {number: int(stamp.timestamp()) for number, stamp in stamps.items()}
+        pieces = pieces.with_columns(stamp=_DELIVERY.replace_strict(seconds, default=None, return_dtype=pl.Int64))
+        stamp = pl.col("stamp")
+        pieces = pieces.filter(stamp.is_null() | (stamp == stamp.max().over(*table.key, "lo"))).drop("stamp")
     won = pieces.filter(_DELIVERY.max().over(*table.key, "lo") == _DELIVERY)
     return pl.concat([rows.filter(~shared), spans.without_ranges(table, pl.concat([ranged.filter(~contested), won]))])
 

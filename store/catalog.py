@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 Outcome = Literal["running", "done", "errors", "refused", "failed", "interrupted"]
+RECONCILE = "reconcile"
 
 
 class Blob(BaseModel):
@@ -32,7 +33,7 @@ class Part(Blob):
 
 
 class Delivery(BaseModel):
-    """A file as it was when it was ingested. A higher number takes precedence."""
+    """A file as it was when it was ingested. A higher number is later; schemas/precedence.py says which rows stand."""
 
     number: int
     run_id: int
@@ -48,6 +49,16 @@ class Delivery(BaseModel):
     """By table, the days that it speaks of, as half-open ranges of days since 1970."""
     warnings: list[str] = []
     withdrawn: bool = False
+    stamp: datetime | None = None
+    """When CAISO made the file, if it says so."""
+    copy_of: int | None = None
+    """The delivery of the same name, in another folder, that it repeats wholly or mostly."""
+    fetched: bool = False
+    """Its path tells this too, while it is relative."""
+
+    @property
+    def is_fetched(self) -> bool:
+        return self.fetched or self.path.startswith("oasis/prices/")
 
 
 class RefusedFile(BaseModel):
@@ -169,6 +180,36 @@ class Catalog(BaseModel):
         groups = [self.undated, *(state.work.files for state in self.days.values() if state.work)]
         groups += [blobs for version in self.newest_versions().values() for blobs in (version.own, version.ledger)]
         return {blob.path for blobs in groups for blob in blobs.values()}
+
+    def unpublished_deliveries(self) -> list[Delivery]:
+        since = self.published.run_id if self.published else 0
+        return [each for each in self.deliveries if each.run_id > since and not each.withdrawn]
+
+    def unpublished_days(self) -> list[date]:
+        """Those whose newest version a command made, and was stopped before it published."""
+        shown = self.published.versions if self.published else {}
+        return [day for day, version in self.newest_versions().items() if shown.get(day) != version.number]
+
+    def outdated_days(self, first_day: date = date.min, last_day: date = date.max) -> list[date]:
+        """Those whose published amounts may not follow from the inputs that are stored."""
+        shown = self.published.versions if self.published else {}
+        # A run that ended has marked the days that its files reach. One that was stopped may not have.
+        reached = {
+            part.day
+            for each in self.unpublished_deliveries()
+            if (run := self.runs[each.run_id - 1]).outcome != "refused" and run.command != RECONCILE
+            for part in each.parts
+        }
+
+        def is_outdated(day: date, state: Day) -> bool:
+            if state.stale or day in reached or None in reached or shown.get(day, 0) != len(state.versions):
+                return True
+            now, was = state.work.files if state.work else {}, state.versions[-1].own if state.versions else {}
+            return {blob.path for blob in now.values()} != {blob.path for blob in was.values()}
+
+        return sorted(
+            day for day, state in self.days.items() if first_day <= day <= last_day and is_outdated(day, state)
+        )
 
     def published_versions(self) -> dict[date, Version]:
         numbers = self.published.versions if self.published else {}

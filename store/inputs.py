@@ -2,10 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -14,10 +12,12 @@ from schemas.calendar import PACIFIC
 from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
 from schemas.precedence import latest
+from schemas.repeats import as_first_said
 from schemas.tariff import TariffValues
 from store import blobs, in_place
-from store.catalog import Catalog, Delivery, Part
+from store.catalog import Catalog, Part
 from store.home import Home
+from store.sources import Source, same_place, sources_of, withdrawn_days
 
 _MOST_CHUNKS = 8  # beyond that, copying them into one costs less than working on each
 
@@ -60,28 +60,13 @@ def by_day(rows: pl.DataFrame) -> dict[date | None, pl.DataFrame]:
     return {day: piece for (day,), piece in rows.partition_by("trading_day", as_dict=True).items()}
 
 
-@dataclass(frozen=True)
-class Source:
-    """A part in force, with the later contents of the same file, which may withdraw some of it."""
-
-    delivery: Delivery
-    part: Part
-    later: tuple[Delivery, ...]
-
-
 class InputLake:
     """The inputs as a catalog has them. Make a new one after the deliveries change."""
 
     def __init__(self, home: Home, catalog: Catalog, with_lines: bool = False) -> None:
         self.home, self._unread = home, () if with_lines else ("member", "line")
-        self._sources: dict[tuple[str, date | None], list[Source]] = defaultdict(list)
+        self._sources = sources_of(catalog.deliveries)
         self._whole: dict[str, pl.DataFrame] = {}
-        later_of: dict[str, tuple[Delivery, ...]] = defaultdict(tuple)
-        for delivery in reversed([each for each in catalog.deliveries if not each.withdrawn]):
-            for part in delivery.parts:
-                if source := _source(delivery, part, later_of[delivery.path]):
-                    self._sources[part.table, part.day].insert(0, source)
-            later_of[delivery.path] = (delivery, *later_of[delivery.path])
 
     @cached_property
     def _days(self) -> dict[str, list[date]]:
@@ -111,20 +96,15 @@ class InputLake:
     def whole(self, name: str) -> pl.DataFrame:
         """A table that is not stored by day."""
         if name not in self._whole:
-            table = INPUT_TABLES[name]
-            pieces = []
-            for is_replaced, sources in groupby(self.sources(name), lambda source: bool(source.later)):
-                if is_replaced:
-                    pieces += [self._less_withdrawn_days(table, source) for source in sources]
-                else:  # years of daily files, in one call
-                    pieces.append(read_sources(self.home, list(sources)))
-            self._whole[name] = latest(table, pl.concat([table.empty(), *pieces], rechunk=True))
+            table, sources = INPUT_TABLES[name], self.sources(name)
+            rows = standing(self.home, table, sources, read_sources(self.home, sources)) if sources else table.empty()
+            self._whole[name] = rows.rechunk()
         return self._whole[name]
 
     def on_days(self, name: str, days: Iterable[date]) -> pl.DataFrame:
         """A table that is stored by day."""
         table = INPUT_TABLES[name]
-        settled = [latest(table, self._of_day(sources)) for day in sorted(days) if (sources := self.sources(name, day))]
+        settled = [self._of_day(table, sources) for day in sorted(days) if (sources := self.sources(name, day))]
         return pl.concat(settled) if settled else table.empty()
 
     def tables(self, days: Iterable[date]) -> dict[str, pl.DataFrame]:
@@ -151,50 +131,40 @@ class InputLake:
         arrived_on = pl.col("delivery").replace_strict({number: at.date() for number, at in arrivals.items()})
         return read_sources(self.home, sources).with_columns(arrived_on=arrived_on)
 
-    def _less_withdrawn_days(self, table: InputTable, source: Source) -> pl.DataFrame:
-        rows = read_part(self.home, source.part, source.delivery.number)
-        return in_place.without_days(table, rows, _withdrawn(table, source.later))
-
-    def _of_day(self, sources: Sequence[Source]) -> pl.DataFrame:
-        rows = not_withdrawn(self.home, sources, read_sources(self.home, sources))
+    def _of_day(self, table: InputTable, sources: Sequence[Source]) -> pl.DataFrame:
+        rows = read_sources(self.home, sources)
         # No rule reads a row's origin, and a column of one value takes no memory.
         unused = [name for name in rows.columns if name in self._unread or rows[name].null_count() == rows.height]
-        return rows.with_columns(pl.lit(None, rows.schema[name]).alias(name) for name in unused)
+        rows = rows.with_columns(pl.lit(None, rows.schema[name]).alias(name) for name in unused)
+        return standing(self.home, table, sources, rows)
 
 
 def read_sources(home: Home, sources: Sequence[Source]) -> pl.DataFrame:
     return read_parts(home, [each.part for each in sources], [each.delivery.number for each in sources])
 
 
-def not_withdrawn(home: Home, sources: Sequence[Source], rows: pl.DataFrame) -> pl.DataFrame:
-    """Of one day's rows. Only meter data outlives a later content of its file."""
-    if not any(source.later for source in sources):
-        return rows
-    pieces = rows.partition_by("delivery", as_dict=True)
-    for source in sources:
-        number = (source.delivery.number,)
-        for part in (part for later in source.later for part in _same_place(later, source.part)):
-            pieces[number] = in_place.earlier_versions(pieces[number], read_part(home, part))
-    return pl.concat(pieces.values())
+def standing(home: Home, table: InputTable, sources: Sequence[Source], delivered: pl.DataFrame) -> pl.DataFrame:
+    """What stands of the rows that the sources of one table and day have `delivered`."""
+    stamps = {each.delivery.number: each.delivery.stamp for each in sources if each.delivery.stamp}
+    fetched = [each.delivery.number for each in sources if each.delivery.is_fetched]
+    return latest(table, contenders(home, table, sources, delivered), stamps, fetched)
 
 
-def _source(delivery: Delivery, part: Part, later: tuple[Delivery, ...]) -> Source | None:
-    """None if later contents of the file have withdrawn all of the part."""
-    table = INPUT_TABLES[part.table]
-    if not later or (table.compared and part.day):  # a later content may be another statement of the same day
-        return Source(delivery, part, ())
-    if part.day is None:
-        withdrawn = _withdrawn(table, later)
-        is_gone = all(any(a <= lo and hi <= b for a, b in withdrawn) for lo, hi in delivery.covers.get(table.name, ()))
-        return None if is_gone else Source(delivery, part, later)
-    later = tuple(each for each in later if in_place.includes(in_place.withdrawn_days(table, each.covers), part.day))
-    has_versions = table.name == "meter" and all(_same_place(each, part) for each in later)
-    return Source(delivery, part, later) if has_versions or not later else None
+def contenders(home: Home, table: InputTable, sources: Sequence[Source], delivered: pl.DataFrame) -> pl.DataFrame:
+    """The rows that their own file has not withdrawn, each as of the delivery that first said it."""
+    rows = delivered
+    if any(source.later or not source.in_force for source in sources):
+        pieces = delivered.partition_by("delivery", as_dict=True)
+        kept = (_not_withdrawn(home, table, each, pieces[(each.delivery.number,)]) for each in sources if each.in_force)
+        rows = pl.concat(kept, rechunk=len(sources) > _MOST_CHUNKS)
+    follows = {each.delivery.number: each.follows for each in sources if each.follows}
+    return as_first_said(table, rows, delivered, follows) if follows else rows
 
 
-def _withdrawn(table: InputTable, later: tuple[Delivery, ...]) -> in_place.Ranges:
-    return in_place.union([in_place.withdrawn_days(table, each.covers) for each in later])
-
-
-def _same_place(delivery: Delivery, part: Part) -> list[Part]:
-    return [each for each in delivery.parts if (each.table, each.day) == (part.table, part.day)]
+def _not_withdrawn(home: Home, table: InputTable, source: Source, rows: pl.DataFrame) -> pl.DataFrame:
+    """Of the tables that are stored by day, only meter data outlives a later content of its file."""
+    if not table.partitioned:
+        return in_place.without_days(table, rows, withdrawn_days(table, source.later))
+    for part in (part for later in source.later for part in same_place(later, source.part)):
+        rows = in_place.earlier_versions(rows, read_part(home, part))
+    return rows

@@ -13,7 +13,8 @@ from store import input_views
 from store.arrow import Arrow
 from store.catalog import Catalog
 from store.damage import DamagedFileError
-from store.inputs import InputLake, Source
+from store.inputs import InputLake
+from store.sources import Source
 from store.sql import exact_path, literal
 from store.standing_rows import Choice, exceptions
 
@@ -60,7 +61,10 @@ class PublishedInputs:
 
     def _mark(self, table: InputTable, day: date | None) -> str:
         sources = [
-            (each.delivery.number, each.part.path, each.part.path in self._damaged, [n.number for n in each.later])
+            (
+                (each.delivery.number, each.part.path, each.part.path in self._damaged),
+                ([n.number for n in each.later], each.in_force, each.follows, each.delivery.stamp),
+            )
             for each in self._lake.sources(table.name, day)
         ]
         versions = self._versions.get(table.name)

@@ -86,9 +86,16 @@ class Fingerprints:
             numbers.update(source.delivery.number for source in sources)
         return sorted(numbers)
 
-    def _parts(self, name: str, day: date) -> list[tuple[str, list[int]]]:
+    def _parts(self, name: str, day: date) -> list[object]:
+        """With whatever else than their order decides which rows stand."""
         sources = self._lake.sources(name, day)
-        return [(source.part.checksum, [later.number for later in source.later]) for source in sources]
+        parts: list[object] = [(source.part.checksum, [later.number for later in source.later]) for source in sources]
+        if len(sources) > 1:
+            places = {source.delivery.number: at for at, source in enumerate(sources)}
+            parts += [(each.in_force, places.get(each.follows or 0), each.delivery.is_fetched) for each in sources]
+            stamps = [each.delivery.stamp.timestamp() for each in sources if each.delivery.stamp]
+            parts += stamps if stamps != sorted(stamps) else []
+        return parts
 
 
 def fingerprint_maker() -> str:

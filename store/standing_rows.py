@@ -6,9 +6,9 @@ import polars as pl
 
 from schemas.columns import TIME
 from schemas.input_table import InputTable
-from schemas.precedence import latest
 from store.home import Home
-from store.inputs import Source, not_withdrawn, read_sources
+from store.inputs import read_sources, standing
+from store.sources import Source
 
 Choice = Callable[[pl.DataFrame], pl.DataFrame]
 """Keeps those of the standing rows, or their pieces, that a rule settles with."""
@@ -25,16 +25,16 @@ def exceptions(
     """
     delivered = read_sources(home, sources)
     delivered = delivered.with_columns(file_row=pl.int_range(pl.len(), dtype=pl.UInt32).over("delivery"))
-    kept = latest(table, not_withdrawn(home, sources, delivered))
+    kept = standing(home, table, sources, delivered)
     kept = choose(kept) if choose else kept
-    standing = set(kept["delivery"].unique())
-    before, after = _spans(delivered.filter(pl.col("delivery").is_in(standing))), _spans(kept)
+    numbers = set(kept["delivery"].unique())
+    before, after = _spans(delivered.filter(pl.col("delivery").is_in(numbers))), _spans(kept)
     length = pl.col("end") - pl.col("start")
     if before.height == after.height and before.select(length.sum()).equals(after.select(length.sum())):
-        return standing, after.clear()
+        return numbers, after.clear()
     left = after.group_by(_ROW).agg(left=length.sum())
     changed = before.join(left, on=_ROW, how="left").filter(length.ne_missing(pl.col("left")))
-    return standing, changed.select(_ROW).join(after, on=_ROW, how="left")
+    return numbers, changed.select(_ROW).join(after, on=_ROW, how="left")
 
 
 def _spans(rows: pl.DataFrame) -> pl.DataFrame:

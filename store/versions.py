@@ -11,7 +11,7 @@ from store.results import error_counts, write_results
 
 
 def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, values: TariffValues) -> list[date]:
-    """Bring every day's newest version up to date, and return the days that got a new one."""
+    """Bring every day's newest version up to date, and return the days whose newest is not yet published."""
     before: dict[date | None, Blobs] = {day: version.ledger for day, version in catalog.newest_versions().items()}
     booked = write_results(home, f"run{run_id}-ledger", ledgers, {**before, None: catalog.undated})
     errors = error_counts(ledgers)
@@ -37,7 +37,7 @@ def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, va
         if _paths(version) != (_paths(state.versions[-1]) if state.versions else set()):
             state.versions.append(version)
             changed.append(day)
-    return changed
+    return sorted({*changed, *catalog.unpublished_days()})
 
 
 def _holds(version: Version, own: Blobs, ledger: Blobs) -> bool:

@@ -58,7 +58,7 @@ def output_file(path: Path, *suffixes: str) -> Path:
 
 
 def warn_if_stale(home: "Home", first_day: date, last_day: date) -> None:
-    stale = sorted(day for day, state in home.catalog().days.items() if state.stale and first_day <= day <= last_day)
+    stale = home.catalog().outdated_days(first_day, last_day)
     if stale:
         say(f"Warning: inputs of {stale[0]} have changed since these amounts were settled. See `makewhole status`.")
 

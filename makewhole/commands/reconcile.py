@@ -82,9 +82,10 @@ def reconcile(
     if not file and (tolerance, tolerance_percent) != (None, None):
         raise UsageError("A tolerance is stored with a statement, so give the statement's file too.")
     place, settings = Home.existing(home), reading.reading_settings(home, date_order, decimal_mark, encoding=encoding)
-    days, notes = (
-        store_statement(place, file, settings, tolerance, tolerance_percent) if file else compare_stored(place)
-    )
+    if file:
+        days, notes = store_statement(place, file, settings, tolerance, tolerance_percent, only_read=bool(out))
+    else:
+        days, notes = compare_stored(place, only_read=bool(out))
     if missing := sorted({*(day or ())} - {*days}):
         raise UsageError(f"--day {missing[0]}: {file or 'the home'} has no statement of that day.")
     days = sorted({*(day or days)})
