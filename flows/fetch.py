@@ -9,7 +9,7 @@ import httpx
 from flows import wanted_prices
 from flows.engine import Engine
 from flows.ingest import IngestOptions, ingest
-from flows.replies import FETCHED, Replies
+from flows.replies import Replies
 from flows.run import settle_unless_refused
 from flows.summary import Summary
 from flows.wanted_prices import Coverage, Wanted
@@ -19,6 +19,7 @@ from readers.caiso.oasis_service import CERTIFICATES, Answer, Oasis
 from schemas.calendar import days_between
 from schemas.errors import UsageError
 from schemas.settings import Settings, load_settings
+from store.catalog import FETCHED
 from store.home import Home
 
 _UNAVAILABLE_IN_A_ROW = 2  # then the service is taken to be down

@@ -21,8 +21,6 @@ from store import disk
 from store.damage import DamagedFileError
 from store.inputs import InputLake
 
-FETCHED = "oasis/prices/"
-
 
 class Replies:
     """Those of one fetch."""
@@ -66,7 +64,7 @@ class Replies:
     def _fetched(self) -> InputLake:
         """Without the user's own prices, which may be withdrawn one day."""
         catalog = self._current.catalog
-        deliveries = [each for each in catalog.deliveries if each.path.startswith(FETCHED)]
+        deliveries = [each for each in catalog.deliveries if each.is_fetched]
         return InputLake(self._current.home, catalog.model_copy(update={"deliveries": deliveries}))
 
     def _was_fetched(self, table: InputTable, rows: pl.DataFrame) -> bool:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 Outcome = Literal["running", "done", "errors", "refused", "failed", "interrupted"]
 RECONCILE = "reconcile"
+FETCHED = "oasis/prices/"
 
 
 class Blob(BaseModel):
@@ -58,7 +59,7 @@ class Delivery(BaseModel):
 
     @property
     def is_fetched(self) -> bool:
-        return self.fetched or self.path.startswith("oasis/prices/")
+        return self.fetched or self.path.startswith(FETCHED)
 
 
 class RefusedFile(BaseModel):

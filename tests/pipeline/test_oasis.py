@@ -17,6 +17,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from flows.fetch import fetch
 from flows.nightly import nightly
+from flows.upkeep import withdraw
 from flows.wanted_prices import open_to_correction
 from readers.caiso import oasis_service
 from readers.caiso.oasis_requests import LMP_REPORTS, requests_for
@@ -100,6 +101,11 @@ def test_requests_are_split_at_ten_nodes_and_thirty_days():
     ]
 
 
+def uplift_on_fetched_gas(home):
+    withdraw(home.root, ["gas_prices.csv"])
+    return home.sql(f"SELECT uplift_usd FROM bcr_daily WHERE market = 'IFM' AND trading_day = '{DAYS[1]}'")[0][0]
+
+
 def test_prices_are_fetched_paced_kept_as_received_and_settled(oasis, home):
     assert fetch(home.root, DAYS[1], DAYS[1]).ok
     assert [(each["queryname"], each["version"]) for each in oasis.asked] == [
@@ -107,7 +113,8 @@ def test_prices_are_fetched_paced_kept_as_received_and_settled(oasis, home):
     ]
     assert sum(0 < pause <= 5 for pause in oasis.pauses) == 3
     assert sorted(path.read_bytes() for path in home.root.glob("oasis/prices/*")) == sorted(oasis.sent)
-    assert home.uplifts() == [800, 1400, 800]
+    assert home.uplifts() == [800] * 3  # the gas price that was given stands
+    assert uplift_on_fetched_gas(home) == 1400
 
 
 @pytest.mark.parametrize(
@@ -142,7 +149,7 @@ def test_a_bad_reply_is_set_aside_and_blocks_nothing(oasis, home):
     summary = fetch(home.root, DAYS[1], DAYS[1])
     (aside,) = home.root.glob("oasis/failed/*")
     assert ([str(aside) in failure for failure in summary.failed], summary.refused) == ([True], [])
-    assert (aside.read_bytes(), home.uplifts()) == (BLANK_PRICE, [800, 1400, 800])
+    assert (aside.read_bytes(), uplift_on_fetched_gas(home)) == (BLANK_PRICE, 1400)
     assert fetch(home.root, DAYS[1], DAYS[1]).ok
     assert home.sql("FROM findings WHERE code = 'file_refused'") == []
 
