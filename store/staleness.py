@@ -13,6 +13,7 @@ import polars as pl
 from schemas import spans
 from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
+from schemas.rescissions import rescinded_stretches
 from store.catalog import Catalog, Day
 from store.code_version import code_version
 from store.inputs import InputLake
@@ -63,7 +64,7 @@ class Fingerprints:
         read = {name: table for name, table in INPUT_TABLES.items() if not table.compared}
         self._by_day = [name for name, table in read.items() if table.partitioned and lake.days_of(name)]
         self._reaches = {
-            name: _Reach.of(table, lake.whole(name))
+            name: _Reach.of(table, _rows_read(lake, name))
             for name, table in read.items()
             if lake.sources(name) and not table.ledger_only
         }
@@ -96,6 +97,12 @@ class Fingerprints:
             stamps = [each.delivery.stamp.timestamp() for each in sources if each.delivery.stamp]
             parts += stamps if stamps != sorted(stamps) else []
         return parts
+
+
+def _rows_read(lake: InputLake, name: str) -> pl.DataFrame:
+    """An RA contract can rescind a designation on days that it does not cover itself (§43A.3.7)."""
+    rows = lake.whole(name)
+    return pl.concat([rows, rescinded_stretches(rows, lake.whole("capacity"))]) if name == "cpm_designations" else rows
 
 
 def fingerprint_maker() -> str:

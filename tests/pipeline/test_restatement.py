@@ -29,6 +29,14 @@ def test_a_master_file_change_reaches_the_days_from_its_first(home):
     assert (summary.settled, home.uplifts()) == ([DAYS[2]], [800, 800, 900])
 
 
+def test_an_ra_contract_reaches_the_whole_month_of_a_designation_that_it_rescinds(home):
+    header = "designation_id,resource_id,kind,status,first_day,last_day,mw"
+    home.deliver(cpm_designations=f"{header}\nD,A,retirement,accepted,2016-07-12,2016-08-31,50")
+    contract = "resource_id,kind,first_day,last_day,mw\nA,ra,2016-{0}-25,2016-{0}-31,20"
+    assert home.deliver(capacity=contract.format("08")).settled == []
+    assert home.deliver(capacity=contract.format("07")).settled == list(DAYS[1:])
+
+
 def test_yesterdays_last_meter_value_takes_todays_start_away(home):
     summary = home.deliver(meter=f"{METER}\nA,2016-07-11 23:55,2016-07-12 00:00,5")
     assert (summary.restated, home.uplifts()) == (list(DAYS[:2]), [800, 500, 800])
