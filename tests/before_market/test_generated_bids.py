@@ -164,7 +164,7 @@ def test_what_bid_validation_has_said_is_not_said_again():
 @pytest.mark.parametrize(("inflexible_mw", "owed_mw"), [("", 90), (20, 100)])
 def test_flexible_capacity_and_another_kind_count_once(inflexible_mw, owed_mw):
     results = settle(
-        "IFM,50,80,60,",
+        "IFM,50,80,15,",
         cpm_designations="designation_id,resource_id,kind,status,first_day,last_day,mw,inflexible_mw\n"
         f"D,U,system,accepted,2016-07-01,2016-07-31,90,\nF,U,flexible,accepted,2016-07-01,2016-07-31,80,{inflexible_mw}",
     )
@@ -172,5 +172,5 @@ def test_flexible_capacity_and_another_kind_count_once(inflexible_mw, owed_mw):
 
 
 def test_ruc_lies_above_pmin_and_all_upward_reserves():
-    results = settle("IFM,50,60,60,", awards=["IFM,regulation_up,5,", "IFM,non_spinning,10,", "IFM,ruc,30,"])
+    results = settle("IFM,50,60,15,", awards=["IFM,regulation_up,5,", "IFM,non_spinning,10,", "IFM,ruc,30,"])
     assert generated(results, "IFM") == [(60, 50 + 5 + 10 + 30, 20, "ruc")]
