@@ -8,6 +8,7 @@ from readers.reading import more_like_it, printable
 from schemas.curtailments import IS_REPORTED
 from schemas.errors import did_you_mean
 from schemas.inputs import INPUT_TABLES
+from store import blobs
 from store.catalog import Delivery
 from store.home import Home
 from store.inputs import read_parts
@@ -19,7 +20,7 @@ def unmatched(home: Home, deliveries: Sequence[Delivery], run_id: int) -> Iterat
     """A note for each file and table of a run. CAISO's outage report lists cards that we may never have had."""
     for table in (each for each in INPUT_TABLES.values() if each.by_id and "status" in each.columns):
         parts = [(part, each) for each in deliveries for part in each.parts if part.table == table.name]
-        new = [(part, each.number) for part, each in parts if each.run_id == run_id]
+        new = [(part, each.number) for part, each in parts if each.run_id == run_id and not each.withdrawn]
         if not new:
             continue
         cancelled = read_parts(home, *zip(*new, strict=True)).filter(_IS_CANCELLED)
@@ -27,13 +28,15 @@ def unmatched(home: Home, deliveries: Sequence[Delivery], run_id: int) -> Iterat
         if cancelled.is_empty():
             continue
         key = table.key[0]
-        given = read_parts(home, *zip(*((part, each.number) for part, each in parts), strict=True))
-        lost = cancelled.join(given.filter(~_IS_CANCELLED), on=key, how="anti", maintain_order="left")
+        # An old delivery that is damaged, and that no amount rests on, must not stop the run.
+        intact = [(part, each.number) for part, each in parts if not each.withdrawn and blobs.is_intact(home, part)]
+        given = read_parts(home, *zip(*intact, strict=True)).filter(~_IS_CANCELLED)
+        lost = cancelled.join(given, on=key, how="anti", maintain_order="left")
         for (number,), rows in lost.partition_by("delivery", as_dict=True).items():
             first = rows.row(0, named=True)
             path = next(each.path for each in deliveries if each.number == number)
             place = ", ".join(filter(None, (path, first["member"], f"line {first['line']}")))
-            hint = did_you_mean(first[key], given.filter(~_IS_CANCELLED)[key].unique().sort().to_list())
+            hint = did_you_mean(first[key], given[key].unique().sort().to_list())
             yield printable(
                 f"{place}: {key} {first[key]} is cancelled, but no file has given it, so nothing is taken back"
                 f"{more_like_it(rows.n_unique(key) - 1)}. Check the identifier.{hint}"

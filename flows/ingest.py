@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from flows import intake, overruled, ranking, rereading
+from flows import cancellations, intake, overruled, ranking, rereading
 from flows.intake import Seen, Staged, Staging
 from flows.rereading import Digests
 from flows.writing import Writing
@@ -47,6 +47,7 @@ def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> N
     rereading.record(current, digests)
     current.forget_inputs()
     summary.notes += overruled.notes(current, [each.delivery for each in taken])
+    summary.notes += cancellations.unmatched(home, catalog.deliveries, current.run.run_id)
     summary.notes += _read_by_old_layouts(current, names, options, digests)
     standing = {name: old for name, old in catalog.refused.items() if name not in names and (home.root / name).exists()}
     catalog.refused = standing | {n: RefusedFile(message=m, skipped=options.skip_refused) for n, m in refused.items()}
