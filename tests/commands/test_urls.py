@@ -1,6 +1,6 @@
 """A URL is refused wherever a file or folder is named, and no folder named `s3:` is made."""
 
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 
 import pytest
 
@@ -51,7 +51,7 @@ def test_in_python(paths, home):
 
 @pytest.mark.parametrize("path", ["C:/data", "C://data", r"C:\data", r"\\server\share", "data/s3:/x", "at 10:30/x"])
 def test_drives_and_odd_names_are_no_urls(path):
-    assert local_path(path).name
+    assert local_path(path) == Path(path)
 
 
 def test_a_path_to_paste_on_windows_has_double_quotes(monkeypatch):
