@@ -23,6 +23,8 @@ def latest(
     if table.by_id:
         rows = rows.filter(_is_latest_of_id(table))
         return curtailments.standing(rows) if table.name == "outages" else rows
+    if table.name == "storage_limits":
+        return _standing_limits(table, rows)
     key = pl.struct(table.key).hash() if table.key else pl.repeat(0, pl.len())
     shared = rows.select(_DELIVERY.min().over(key) != _DELIVERY.max().over(key)).to_series()
     if not shared.any():
@@ -42,6 +44,14 @@ def latest(
         pieces = pieces.filter(stamp.is_null() | (stamp == stamp.max().over(*table.key, "lo"))).drop("stamp")
     won = pieces.filter(_DELIVERY.max().over(*table.key, "lo") == _DELIVERY)
     return pl.concat([rows.filter(~shared), spans.without_ranges(table, pl.concat([ranged.filter(~contested), won]))])
+
+
+def _standing_limits(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
+    """The kinds stand side by side, but `none` replaces them all, and any of them replaces it."""
+    is_none, moment = pl.col("kind") == "none", ("resource_id", "lo")
+    rival = pl.when(is_none).then(_DELIVERY.max().over(moment)).otherwise(_DELIVERY.filter(is_none).max().over(moment))
+    stands = pl.max_horizontal(rival, _DELIVERY.max().over(*moment, "kind")) == _DELIVERY
+    return spans.without_ranges(table, spans.cut(spans.with_ranges(table, rows), ["resource_id"]).filter(stands))
 
 
 def _is_latest_of_id(table: InputTable) -> pl.Expr:

@@ -1,8 +1,12 @@
 """A battery's outages, its limits and its default energy bid."""
 
+import os
+
+import polars as pl
 import pytest
 
-from tests.recovery.units import DAY, Fleet, uplift
+import makewhole
+from tests.recovery.units import DAY, Fleet, span, uplift
 
 HOUR = "10:00 11:00"
 KINDS = ("state_of_charge", "end_of_hour")
@@ -41,6 +45,25 @@ def test_two_kinds_of_limit_may_overlap(results):
 def test_a_limit_leaves_what_is_no_battery_alone(results, kind):
     assert uplift(results, kind) == (0, BUYS_BACK_USD)
     assert results["findings"].filter(code="storage_limit_ignored", resource_id=kind).height == 1
+
+
+def test_none_takes_back_both_kinds_until_one_is_given_again(tmp_path):
+    def delivery(*rows):
+        return pl.DataFrame([{"resource_id": name, **span(when), "kind": kind} for name, when, kind in rows])
+
+    fleet = buys_back(buys_back(Fleet(), "B"), "AT_ODDS")
+    deliveries = [
+        delivery(*(("B", HOUR, kind) for kind in KINDS)),
+        delivery(("B", HOUR, "none"), ("AT_ODDS", HOUR, "none"), ("AT_ODDS", HOUR, KINDS[0])),
+        delivery(("B", "10:00 10:15", KINDS[1])),
+    ]
+    for day, rows in enumerate(deliveries, 1):
+        rows.write_csv(path := tmp_path / f"storage_limits_{day}.csv")
+        os.utime(path, (day * 86_400, day * 86_400))
+    results = makewhole.settle(fleet.frames() | makewhole.read(tmp_path))
+    assert uplift(results, "B") == (0, BUYS_BACK_USD * 3 / 4)
+    errors = results["findings"].filter(severity="error").select("resource_id", "code")
+    assert errors.rows() == [("AT_ODDS", "storage_limits_disagree")]
 
 
 def test_of_two_runs_with_one_mean_the_earlier_sets_the_default_energy_bid():

@@ -6,29 +6,23 @@ from polars import DataFrame, Expr
 from transforms.core.grid import Grid
 from transforms.graph import RECALLED, SEEN, Flag, Word, determinant, hold, warning
 
+_KIND = pl.col("kind")
 _KINDS = pl.Enum(["state_of_charge", "end_of_hour", "state_of_charge and end_of_hour"])
-
-
-def _holds(grid: Grid, limits: DataFrame, kind: str) -> Flag:
-    """A row stands until a later delivery says `none`."""
-    given, taken_back = (grid.lay(limits, "delivery", kind=each) for each in (kind, "none"))
-    return (given > taken_back).fill_null(given.is_not_null())
 
 
 @determinant("§11.8.4")
 def storage_limit(grid: Grid, storage_limits: DataFrame) -> Word:
     """The kinds of limit on its state of charge, if there are any."""
     first, second, both = (pl.lit(each, _KINDS) for each in _KINDS.categories)
-    charge, hour = (_holds(grid, storage_limits, kind) for kind in ("state_of_charge", "end_of_hour"))
+    charge, hour = (grid.covered_by(storage_limits, _KIND.eq(kind)) for kind in ("state_of_charge", "end_of_hour"))
     return pl.when(charge & hour).then(both).when(charge).then(first).when(hour).then(second)
 
 
 @hold()
-def storage_limits_disagree(grid: Grid, storage_limits: DataFrame) -> Flag:
+def storage_limits_disagree(grid: Grid, storage_limits: DataFrame, storage_limit: Word) -> Flag:
     """One file of storage_limits gives it both a limit and none {when}. Remove one, or end one where the other
     starts."""
-    taken_back, *given = (grid.lay(storage_limits, "delivery", kind=kind) for kind in ("none", *_KINDS.categories[:2]))
-    return (pl.max_horizontal(given) == taken_back).fill_null(False)
+    return storage_limit.is_not_null() & grid.covered_by(storage_limits, _KIND == "none")
 
 
 @determinant("§11.8.4", name="under_state_of_charge_limit", last_day="2022-09-19")
