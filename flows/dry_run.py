@@ -7,19 +7,19 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
-from flows.engine import Engine
-from flows.findings import list_findings
-from flows.ingest import IngestOptions, ingest
+from flows.ingesting.ingest import IngestOptions, ingest
 from flows.run import settle
-from flows.summary import SHOWN, Summary
-from flows.writing import writing
+from flows.running.context import writing
+from flows.running.engine import Engine
+from flows.running.findings import list_findings
+from flows.running.summary import SHOWN, Summary
 from schemas.errors import MakewholeError
 from schemas.results import RESULT_TABLES
-from store import damage, housekeeping
 from store.catalog import Catalog, Part
 from store.home import Home
-from store.inputs import InputLake
-from store.results import read_results
+from store.lake.inputs import InputLake
+from store.lake.results import read_results
+from store.upkeep import damage, housekeeping
 
 _LINE = ["trading_day", "sc_id", "resource_id", "charge", "charge_code"]
 

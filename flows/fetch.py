@@ -6,19 +6,19 @@ from pathlib import Path
 
 import httpx
 
-from flows import wanted_prices
-from flows.engine import Engine
-from flows.ingest import IngestOptions, ingest
-from flows.replies import Replies
+from flows.fetching import wanted_prices
+from flows.fetching.replies import Replies
+from flows.fetching.wanted_prices import Coverage, Wanted
+from flows.ingesting.ingest import IngestOptions, ingest
 from flows.run import settle_unless_refused
-from flows.summary import Summary
-from flows.wanted_prices import Coverage, Wanted
-from flows.writing import Writing, writing
+from flows.running.context import Writing, writing
+from flows.running.engine import Engine
+from flows.running.summary import Summary
 from readers.caiso.oasis_requests import Price, Request, requests_for
 from readers.caiso.oasis_service import CERTIFICATES, Answer, Oasis
 from schemas.calendar import days_between
 from schemas.errors import UsageError
-from schemas.settings import Settings, load_settings
+from schemas.settings.model import Settings, load_settings
 from store.catalog import FETCHED
 from store.home import Home
 

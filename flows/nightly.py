@@ -5,17 +5,17 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from flows import wanted_prices
-from flows.engine import Engine
 from flows.fetch import fetch_and_ingest
-from flows.ingest import IngestOptions
+from flows.fetching import wanted_prices
+from flows.fetching.wanted_prices import Wanted
+from flows.ingesting.ingest import IngestOptions
 from flows.run import ingest_files, settle_and_publish
-from flows.summary import Summary
-from flows.wanted_prices import Wanted
-from flows.writing import Writing, writing
+from flows.running.context import Writing, writing
+from flows.running.engine import Engine
+from flows.running.summary import Summary
 from readers.caiso.oasis_requests import KEPT_DAYS
 from schemas.calendar import PACIFIC, days_between
-from schemas.settings import Settings, load_settings
+from schemas.settings.model import Settings, load_settings
 from store.home import Home
 
 COMMAND = "nightly"

@@ -7,24 +7,25 @@ from pathlib import Path
 
 import polars as pl
 
-from flows import rereading
-from flows.comparing import compare_statements
-from flows.intake import Seen, Staging, stored_tables
-from flows.mending import look_for_damage
-from flows.near_deadlines import near_deadlines
+from flows.comparing.near_deadlines import near_deadlines
+from flows.comparing.statements import compare_statements
+from flows.ingesting import rereading
+from flows.ingesting.intake import Seen, Staging, stored_tables
 from flows.run import is_held_back, settle_and_publish
-from flows.summary import SHOWN
-from flows.writing import Writing, refusals_in_force, writing
+from flows.running.context import Writing, refusals_in_force, writing
+from flows.running.summary import SHOWN
+from flows.upkeep.repair import look_for_damage
 from readers.files import read_file
 from readers.layouts.choosing import digest
 from schemas.errors import MakewholeError
 from schemas.inputs.iso_statement import ISO_STATEMENT
-from schemas.settings import ReadingSettings
-from store import comparisons, damage, housekeeping
+from schemas.settings.model import ReadingSettings
 from store.catalog import RECONCILE, Catalog
-from store.dispute_views import COMPARED_LINES
 from store.home import Home
-from store.inputs import InputLake, read_parts
+from store.lake import comparisons
+from store.lake.inputs import InputLake, read_parts
+from store.upkeep import damage, housekeeping
+from store.views.disputes import COMPARED_LINES
 from transforms.core.fleet import in_force
 from transforms.disputes.statements import with_coordinators
 

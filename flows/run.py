@@ -5,21 +5,21 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from flows.comparing import compare_statements
-from flows.engine import Engine
-from flows.findings import gather_findings
-from flows.ingest import IngestOptions, ingest
-from flows.ledgers import run_ledgers
-from flows.mending import account_for_damage, look_for_damage
-from flows.settle import settle_stale
-from flows.summary import Summary, counted
-from flows.upgrade import carry_fingerprints_over, note_earlier_code
-from flows.writing import Writing, writing
+from flows.comparing.statements import compare_statements
+from flows.ingesting.ingest import IngestOptions, ingest
+from flows.running.context import Writing, writing
+from flows.running.engine import Engine
+from flows.running.findings import gather_findings
+from flows.running.summary import Summary, counted
+from flows.settling.days import settle_stale
+from flows.settling.ledgers import run_ledgers
+from flows.upkeep.repair import account_for_damage, look_for_damage
+from flows.upkeep.upgrade import carry_fingerprints_over, note_earlier_code
 from schemas.errors import UsageError
-from schemas.settings import load_settings
-from store.draft import Draft, drafting
+from schemas.settings.model import load_settings
 from store.home import Home
-from store.staleness import mark_stale
+from store.lake.staleness import mark_stale
+from store.publishing.draft import Draft, drafting
 from transforms.settling.days_to_settle import lead_in_note
 
 

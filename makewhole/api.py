@@ -7,21 +7,21 @@ from pathlib import Path
 
 import polars as pl
 
-from flows import arrival
-from flows.arrival import Made
-from readers.conflicts import between_files
+from flows.ingesting import arrival
+from flows.ingesting.arrival import Made
+from readers.checks.conflicts import between_files
+from readers.discovery import find_files
 from readers.files import read_file
-from readers.finding import find_files
 from readers.frames import read_frame
 from readers.reading import Reading, Refusal
 from schemas.errors import UsageError
 from schemas.inputs import INPUT_TABLES
-from schemas.local_paths import local_path
-from schemas.precedence import latest
-from schemas.settings import load_settings, reading_settings_of
-from schemas.spans import stored_form
+from schemas.settings.local_paths import local_path
+from schemas.settings.model import load_settings, reading_settings_of
+from schemas.tables.precedence import latest
+from schemas.tables.spans import stored_form
+from transforms.settling.in_memory import inputs_of, settle_together
 from transforms.settling.inspection import by_interval, known_names
-from transforms.settling.together import inputs_of, settle_together
 
 
 def read(

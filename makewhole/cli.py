@@ -28,7 +28,7 @@ from makewhole.commands import (
 )
 from makewhole.commands.common import say
 from schemas.errors import MakewholeError, UsageError
-from schemas.local_paths import local_path
+from schemas.settings.local_paths import local_path
 
 
 def _without_types(parameters: list[Any]) -> list[Any]:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from schemas.errors import MakewholeError, UsageError
-from store.database import connect
 from store.home import Home
+from store.publishing.database import connect
 
 if TYPE_CHECKING:
     from store.catalog import Blob, Catalog
@@ -55,7 +55,7 @@ class Published:
 
     def require_detail(self, first_day: date = date.min, last_day: date = date.max) -> None:
         """DuckDB would read a damaged Parquet file as it stands. One day's files are few enough to read whole."""
-        from store import damage
+        from store.upkeep import damage
 
         versions = (v for day, v in self.catalog.published_versions().items() if first_day <= day <= last_day)
         files = (blob for version in versions for blob in version.detail().values())
@@ -63,7 +63,7 @@ class Published:
 
     def require_inputs(self, tables: list[str]) -> None:
         """The same for the files behind the views of some inputs, and for those that they had to leave out."""
-        from store import damage
+        from store.upkeep import damage
 
         if tables:
             read = self.values("SELECT path FROM stored.input_files WHERE list_contains(?, input)", tables)
@@ -89,7 +89,7 @@ def published(folder: Path) -> Iterator[Published]:
 
 def raise_any_damage(home: Home) -> None:
     """After a query has failed: name the file to blame, if there is one."""
-    from store import damage
+    from store.upkeep import damage
 
     catalog = home.catalog()
     if catalog.published and catalog.published.checksum not in (None, damage.checksum_of(home.database)):
@@ -99,7 +99,7 @@ def raise_any_damage(home: Home) -> None:
 
 
 def _refuse(home: Home, catalog: "Catalog", damaged: list["Blob"]) -> None:
-    from store import damage
+    from store.upkeep import damage
 
     if damaged:
         more = [f"`makewhole status --verify` lists all {len(damaged):,}."] * (len(damaged) > _MOST_NAMED)

@@ -10,21 +10,21 @@ import polars as pl
 
 from readers import caiso, limits, tables
 from readers.caiso.xml import read_markup
-from readers.conflicts import within_file
+from readers.checks.conflicts import within_file
+from readers.columns.header import Wanted
+from readers.columns.identify import table_called, table_named
 from readers.containers import archive, oversize, parquet, workbook
 from readers.containers.delimited import read_delimited
 from readers.containers.encodings import as_utf8, is_markup
-from readers.finding import is_no_input
-from readers.header import Wanted
-from readers.identify import table_called, table_named
+from readers.discovery import is_no_input
 from readers.layouts import choosing
-from readers.place import Place
 from readers.reading import Reading, Refusal
-from readers.sheet import Sheet
-from schemas.input_table import InputTable
-from schemas.layouts import Layout
-from schemas.settings import ReadingSettings
-from schemas.spans import TooTangledError
+from readers.sheets.place import Place
+from readers.sheets.sheet import Sheet
+from schemas.settings.layouts import Layout
+from schemas.settings.model import ReadingSettings
+from schemas.tables.input_table import InputTable
+from schemas.tables.spans import TooTangledError
 
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old Excel file, or one with a password. Save it as .xlsx, without a password.",

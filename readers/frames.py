@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from readers.conflicts import within_file
+from readers.checks.conflicts import within_file
+from readers.columns.identify import table_called
 from readers.containers.typed import sheet_of
-from readers.identify import table_called
-from readers.own import read_own
 from readers.reading import Reading, Refusal
+from readers.sheets.users_table import read_own
 from schemas.errors import UsageError
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
 
 
 def read_frame(table: str, frame: pl.DataFrame, settings: ReadingSettings | None = None) -> Reading:

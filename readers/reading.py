@@ -7,7 +7,7 @@ from datetime import datetime
 import polars as pl
 
 from schemas.errors import MakewholeError
-from schemas.input_table import InputTable
+from schemas.tables.input_table import InputTable
 
 SHOWN = 10  # problems that a refusal lists
 _LONGEST_VALUE = 60

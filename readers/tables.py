@@ -7,19 +7,19 @@ from functools import partial
 import polars as pl
 
 from readers import caiso, limits
-from readers.header import Wanted, header_score
-from readers.identify import Taken, by_name, identify, table_called
+from readers.columns.header import Wanted, header_score
+from readers.columns.identify import Taken, by_name, identify, table_called
 from readers.layouts import choosing
 from readers.layouts.date_order import with_order_of_name
 from readers.layouts.draft import draft
 from readers.layouts.likely import likely_tables
-from readers.own import qualifies_its_values, read_own
-from readers.place import Place
 from readers.reading import Draft, Problem, Reading, Refusal
-from readers.sheet import MEMBER, Sheet
-from schemas.input_table import InputTable
-from schemas.layouts import Layout
-from schemas.settings import ReadingSettings
+from readers.sheets.place import Place
+from readers.sheets.sheet import MEMBER, Sheet
+from readers.sheets.users_table import qualifies_its_values, read_own
+from schemas.settings.layouts import Layout
+from schemas.settings.model import ReadingSettings
+from schemas.tables.input_table import InputTable
 
 _ROWS_FOR_A_DRAFT = 5_000
 

@@ -10,7 +10,7 @@ from functools import cache
 
 import polars as pl
 
-from schemas.columns import TIME
+from schemas.tables.columns import TIME
 
 PACIFIC = "America/Los_Angeles"
 FIRST_TRADING_DAY = date(2014, 5, 1)  # earlier days had ten-minute intervals and netted the markets together

@@ -34,7 +34,7 @@ class Part(Blob):
 
 
 class Delivery(BaseModel):
-    """A file as it was when it was ingested. A higher number is later; schemas/precedence.py says which rows stand."""
+    """A file as it was when it was ingested. A higher number is later; `precedence` says which rows stand."""
 
     number: int
     run_id: int

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from schemas.errors import MakewholeError, UsageError
-from schemas.local_paths import local_path
+from schemas.settings.local_paths import local_path
 from store import disk
 
 if TYPE_CHECKING:

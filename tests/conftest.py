@@ -8,7 +8,7 @@ import pytest
 
 from flows.run import run
 from makewhole import cli
-from readers.finding import find_files
+from readers.discovery import find_files
 from tests.homes import SmallHome
 from tests.support import ROOT
 from transforms.settling.day import plainly, settle_days
@@ -65,7 +65,7 @@ def settling_once(monkeypatch, results_by_inputs):
             results_by_inputs[key] = settle_days(inputs, call, only)
         return {name: rows.clone() for name, rows in results_by_inputs[key].items()}
 
-    for module in ("flows.settle", "flows.version_states", "makewhole.replayed"):
+    for module in ("flows.settling.days", "flows.history.version_states", "makewhole.explain.replayed"):
         monkeypatch.setattr(f"{module}.settle_days", remembered)
 
 

@@ -13,13 +13,15 @@ from pathlib import Path
 
 import duckdb
 
-from flows.ingest import IngestOptions
+from flows.ingesting.ingest import IngestOptions
 from flows.run import run
-from schemas.settings import ReadingSettings
-from store import blobs, disk, records
+from schemas.settings.model import ReadingSettings
+from store import disk
 from store.home import Home
-from store.inputs import InputLake
-from store.publish import publish
+from store.lake import blobs
+from store.lake.inputs import InputLake
+from store.publishing import records
+from store.publishing.publish import publish
 from tests.support import write_inbox
 
 DAYS = (date(2016, 7, 11), date(2016, 7, 12), date(2016, 7, 13))

@@ -11,7 +11,7 @@ import pytest
 
 from readers.frames import read_frame
 from schemas.inputs import INPUT_TABLES
-from schemas.spans import stored_form
+from schemas.tables.spans import stored_form
 
 ROOT = Path(__file__).parent.parent
 SAMPLE_OF_2016 = sorted(path for path in (ROOT / "data").glob("*.*") if path.suffix != ".md")

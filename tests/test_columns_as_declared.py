@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from schemas.columns import columns_of, dtypes_of
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
-from store import views
+from schemas.tables.columns import columns_of, dtypes_of
+from store.views import listing as views
 
 
 def test_they_are_those_of_the_schema():

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from schemas import calendar
-from schemas.tariff import TariffValues, built_in_values
+from schemas.tariff.values import TariffValues, built_in_values
 from tests.support import tables
 from transforms.core import exact
 

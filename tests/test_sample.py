@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 from tests.support import ROOT, tables
-from transforms.completeness.made_up import made_up_beside_real
+from transforms.rules.completeness.made_up import made_up_beside_real
 
 
 def content(path):

@@ -2,8 +2,8 @@
 
 from schemas.charges import CHARGE_CODES, CHARGE_SECTIONS, UNCONFIRMED_CODES
 from schemas.determinants import declarations
-from schemas.products import LAST_RUC_DAY
-from schemas.tariff import built_in_values
+from schemas.tariff.products import LAST_RUC_DAY
+from schemas.tariff.values import built_in_values
 
 PAGE = """\
 # Charge codes

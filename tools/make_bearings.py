@@ -7,7 +7,7 @@ from pathlib import Path
 from types import CodeType
 
 from schemas.charges import CHARGE_CODES
-from schemas.tariff import built_in_values
+from schemas.tariff.values import built_in_values
 from transforms.graph.declaration import Kind
 from transforms.graph.nodes import value_node
 from transforms.settling.tariff import TARIFF

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from makewhole.templates import manual
-from schemas.columns import columns_of, description_of
-from schemas.settings import settings_template
-from schemas.tariff import built_in_values
-from store import views
+from makewhole.first_steps.templates import manual
+from schemas.settings.model import settings_template
+from schemas.tables.columns import columns_of, description_of
+from schemas.tariff.values import built_in_values
+from store.views import listing as views
 from tools import charge_codes, rule_pages
 
 FOLDER = Path(__file__).parent.parent / "docs" / "reference"

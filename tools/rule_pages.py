@@ -19,7 +19,7 @@ interval unless it is marked *daily*. One marked * cannot be overridden: it is a
 SECTIONS = """\
 # Sections and readings
 
-Where each tariff section is built, and where a real statement may differ. Modules are in `transforms/`.
+Where each tariff section is built, and where a real statement may differ. Modules are in `transforms/rules/`.
 
 | Mark | Means |
 |---|---|
@@ -33,7 +33,7 @@ SHOWN = set(determinant_names())
 
 
 def module_of(declaration):
-    return declaration.function.__module__.removeprefix("transforms.").replace(".", "/") + ".py"
+    return declaration.function.__module__.removeprefix("transforms.rules.").replace(".", "/") + ".py"
 
 
 def made_of(name):

@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import duckdb
 
-from flows.summary import Summary
+from flows.running.summary import Summary
 from schemas.errors import MakewholeError
-from store.database import connect
 from store.home import Home
+from store.publishing.database import connect
 
 _MOST_ROWS = 40
 _ENDS_A_CELL = str.maketrans("`|", "'¦")

@@ -7,8 +7,8 @@ from typing import Any
 from prefect import flow
 from prefect.client.schemas.objects import State
 
-from flows import by_name
-from flows.ingest import IngestOptions
+from flows import pipelines
+from flows.ingesting.ingest import IngestOptions
 from flows.nightly import nightly as run_nightly
 from flows.orchestration.reporting import progress, reported
 from flows.orchestration.tasks import PrefectEngine
@@ -26,7 +26,7 @@ def run(
 ) -> State[Any]:
     """Ingest files, settle every day that is new or stale, and publish."""
     engine = PrefectEngine(progress())
-    return reported(home, lambda: by_name.run(engine, home, paths, options, command, scheduler), engine)
+    return reported(home, lambda: pipelines.run(engine, home, paths, options, command, scheduler), engine)
 
 
 @flow(persist_result=False, flow_run_name=_UNTIL_DAYS_ARE_KNOWN)
@@ -40,11 +40,11 @@ def nightly(home: str) -> State[Any]:
 def fetch(home: str, first_day: date, last_day: date | None = None) -> State[Any]:
     """Download and ingest OASIS prices for the registered nodes and fuel regions."""
     engine = PrefectEngine(progress())
-    return reported(home, lambda: by_name.fetch(engine, home, first_day, last_day), engine)
+    return reported(home, lambda: pipelines.fetch(engine, home, first_day, last_day), engine)
 
 
 @flow(persist_result=False, flow_run_name=_UNTIL_DAYS_ARE_KNOWN)
 def backfill(home: str, first_day: date, last_day: date | None = None, scheduler: str | None = None) -> State[Any]:
     """Settle stored days again; on a Dask cluster, if `scheduler` gives its address."""
     engine = PrefectEngine(progress())
-    return reported(home, lambda: by_name.backfill(engine, home, first_day, last_day, scheduler), engine)
+    return reported(home, lambda: pipelines.backfill(engine, home, first_day, last_day, scheduler), engine)

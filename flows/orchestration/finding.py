@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from schemas.settings import load_settings
+from schemas.settings.model import load_settings
 from store.home import Home
 
 _QUIET = {

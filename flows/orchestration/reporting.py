@@ -18,12 +18,12 @@ from prefect.logging.handlers import APILogWorker
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
-from flows.engine import Progress
 from flows.orchestration import artifact
 from flows.orchestration.dead_runs import alive, close_dead_runs
 from flows.orchestration.tasks import PrefectEngine
-from flows.summary import Summary
-from flows.writing import explained_disk_errors
+from flows.running.context import explained_disk_errors
+from flows.running.engine import Progress
+from flows.running.summary import Summary
 from schemas.errors import MakewholeError
 from store.home import Home
 

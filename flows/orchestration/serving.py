@@ -13,7 +13,7 @@ from flows.orchestration.finding import configured_api_url, served_url_file
 from flows.orchestration.server import Server
 from flows.orchestration.session import using
 from schemas.errors import MakewholeError
-from schemas.settings import Settings
+from schemas.settings.model import Settings
 from store.home import Home
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from contextlib import ExitStack, contextmanager
 
 import httpx
 
-from flows.engine import Progress
-from flows.imports import import_quickly
 from flows.orchestration.finding import configured_api_url, served_api_url
 from flows.orchestration.server import Server
+from flows.running.engine import Progress
+from flows.running.imports import import_quickly
 from schemas.errors import MakewholeError
 from store.home import Home
 

@@ -16,8 +16,8 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 
-from flows.engine import Engine, Progress, day_range
-from flows.summary import counted
+from flows.running.engine import Engine, Progress, day_range
+from flows.running.summary import counted
 from store.catalog import Work
 from transforms.settling.day import Call, Inputs
 

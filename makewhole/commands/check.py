@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.imports import import_quickly
+from flows.running.imports import import_quickly
 from makewhole.commands import reading_options as reading
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, say
 from schemas.errors import UsageError
 from schemas.words import how_many
 
 if TYPE_CHECKING:
-    from schemas.settings import ReadingSettings
+    from schemas.settings.model import ReadingSettings
 
 
 def check(
@@ -33,7 +33,7 @@ def check(
     encoding: reading.Encoding = None,
 ) -> None:
     """Validate files. Of one, print its rows as CSV; of several, say what is still needed. Nothing is stored."""
-    import_quickly("makewhole.checking")
+    import_quickly("makewhole.first_steps.checking")
     settings = reading.reading_settings(home, date_order, decimal_mark, hour_ending, repeated_hour, encoding)
     if len(file) == 1 and not file[0].is_dir():
         _check_one(file[0], settings, table, home)
@@ -46,7 +46,7 @@ def check(
 def _check_one(file: Path, settings: "ReadingSettings", table: str | None, home: Path) -> None:
     import polars as pl
 
-    from makewhole.checking import drafts_text
+    from makewhole.first_steps.checking import drafts_text
     from readers.files import read_file
     from readers.reading import Refusal
     from schemas.calendar import PACIFIC
@@ -73,7 +73,7 @@ def _check_one(file: Path, settings: "ReadingSettings", table: str | None, home:
 
 
 def _check_several(paths: Sequence[Path], settings: "ReadingSettings", home: Path) -> None:
-    from makewhole.checking import check_files
+    from makewhole.first_steps.checking import check_files
     from makewhole.show.text import printable
 
     checked = check_files(paths, settings, home)

@@ -11,7 +11,7 @@ from makewhole.show.text import printable
 from schemas.errors import UsageError
 
 if TYPE_CHECKING:
-    from flows.summary import Summary
+    from flows.running.summary import Summary
     from store.home import Home
 
 DEFAULT_HOME = Path("makewhole-home")

@@ -2,11 +2,11 @@
 
 import typer
 
-from makewhole import sample_inbox
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, close_with, say
 from makewhole.commands.prefect_flows import PrefectOption, prefect_flows
+from makewhole.first_steps import sample_inbox
 from makewhole.show.rows import print_rows
-from schemas.local_paths import for_shell
+from schemas.settings.local_paths import for_shell
 from store.home import Home
 
 _TOTALS = """
@@ -21,8 +21,8 @@ _CAUSES = """
 
 def demo(home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False) -> None:
     """Settle the bundled, made-up sample and show what to try next."""
-    from readers.finding import find_files
-    from store.database import connect
+    from readers.discovery import find_files
+    from store.publishing.database import connect
 
     place = Home.at(home)
     inbox, late = sample_inbox.copy_into(place)

@@ -58,8 +58,8 @@ def _for_people(each: Declared) -> tuple[str, ...]:
 def _values(resource_id: str, day: date, names: list[str], home: Path) -> "Table":
     import polars as pl
 
+    from makewhole.explain.replayed import replayed
     from makewhole.published import published
-    from makewhole.replayed import replayed
     from schemas.calendar import PACIFIC
     from transforms.settling.inspection import by_interval, known_names
 

@@ -13,7 +13,7 @@ from schemas.errors import MakewholeError, UsageError
 from schemas.words import how_many
 
 if TYPE_CHECKING:
-    from makewhole.differences import Difference
+    from makewhole.diff.differences import Difference
     from makewhole.published import Published
 
 _COLUMNS = ("sc_id", "resource_id", "charge", "charge_code", "before_usd", "after_usd", "change_usd")
@@ -35,7 +35,7 @@ def diff(
     ] = False,
 ) -> None:
     """Show the statement lines that moved between two versions of a day, and why. Exits with 1 if any did."""
-    from makewhole.differences import difference
+    from makewhole.diff.differences import difference
     from makewhole.published import published
 
     if by_input and quick:
@@ -58,7 +58,7 @@ def diff(
 
 def _settle_again(views: "Published", found: "Difference") -> None:
     """The lines are stored, so they are shown even if an input that they were made from is damaged."""
-    from makewhole.moves import add_moves
+    from makewhole.diff.moves import add_moves
 
     try:
         add_moves(views, found)

@@ -14,7 +14,7 @@ def init(
     home: HomeOption = DEFAULT_HOME,
 ) -> None:
     """Write an inbox of templates to fill in. No file is overwritten."""
-    from makewhole import templates
+    from makewhole.first_steps import templates
 
     files = templates.workbook_files() if xlsx else templates.csv_files()
     new = {folder / name: content for name, content in files.items() if not (folder / name).exists()}

@@ -9,7 +9,7 @@ import typer
 from store.home import Home
 
 if TYPE_CHECKING:
-    from flows.summary import Summary
+    from flows.running.summary import Summary
 
 PrefectOption = Annotated[
     bool, typer.Option("--prefect", help="Run under Prefect even with no server, by starting a temporary one.")
@@ -19,15 +19,15 @@ PrefectOption = Annotated[
 @contextmanager
 def prefect_flows(home: Home, forced: bool = False) -> Iterator[Callable[..., "Summary"]]:
     """A way to run flows by name. The lock comes first, so that two commands never start two servers."""
-    from flows.engine import Engine
-    from flows.imports import import_quickly
     from flows.orchestration.finding import has_server
+    from flows.running.engine import Engine
+    from flows.running.imports import import_quickly
     from makewhole.show.progress import shown_progress
 
     with shown_progress() as progress, home.locked(lambda: progress.begin("Waiting for another run in this home")):
         if not (has_server(home) or forced):
-            by_name = import_quickly("flows.by_name")
-            yield lambda name, **given: getattr(by_name, name)(Engine(progress), str(home.root), **given)
+            pipelines = import_quickly("flows.pipelines")
+            yield lambda name, **given: getattr(pipelines, name)(Engine(progress), str(home.root), **given)
             return
 
         from flows.orchestration.session import prefect_session

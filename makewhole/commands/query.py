@@ -26,7 +26,7 @@ def query(
     import duckdb
 
     from makewhole.published import Published, raise_any_damage
-    from store.database import connect, inputs_read, reads_detail
+    from store.publishing.database import connect, inputs_read, reads_detail
 
     place = Home.existing(home)
     with connect(place) as db:

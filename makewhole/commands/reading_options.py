@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 if TYPE_CHECKING:
-    from schemas.settings import ReadingSettings
+    from schemas.settings.model import ReadingSettings
 
 _PANEL = "Where a file is ambiguous"
 
@@ -49,7 +49,7 @@ def reading_settings(
     encoding: Encoding = None,
 ) -> "ReadingSettings":
     """The flags that were given, over the `[reading]` section of the home's settings."""
-    from schemas.settings import load_settings, reading_settings_of
+    from schemas.settings.model import load_settings, reading_settings_of
 
     flags = {
         "date_order": date_order,

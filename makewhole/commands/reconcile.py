@@ -21,7 +21,7 @@ from schemas.errors import UsageError
 from store.home import Home
 
 if TYPE_CHECKING:
-    from makewhole.dispute_sheet import Choice
+    from makewhole.packet.sheets import Choice
 
 _OF_A_LINE = "trading_day, sc_id, resource_id, charge_code, charge, kind, our_usd, iso_usd, difference_usd, note"
 _FOR_PROGRAMS = f"""
@@ -74,7 +74,7 @@ def reconcile(
 ) -> None:
     """Compare the ISO's statement with ours, and say why lines differ. Exits with 1 if any do."""
     from flows.reconcile import compare_stored, store_statement
-    from makewhole.dispute_sheet import Choice, write_dispute_sheet
+    from makewhole.packet.sheets import Choice, write_dispute_sheet
     from makewhole.published import published
 
     if out and output_file(out, ".xlsx", ".csv").resolve() == (file and file.resolve()):
@@ -100,8 +100,8 @@ def reconcile(
 
 def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) -> bool:
     """Whether anything differs, or a day or all of it could not be compared."""
-    from flows.summary import counted
-    from makewhole.dispute_sheet import LARGEST_FIRST
+    from flows.running.summary import counted
+    from makewhole.packet.sheets import LARGEST_FIRST
     from transforms.disputes.comparison import NO_DAY
 
     names, rows = choice.table(f"{_FOR_READERS if form == 'table' else _FOR_PROGRAMS} {LARGEST_FIRST}")

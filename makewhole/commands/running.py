@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from makewhole import sample_inbox
 from makewhole.commands import reading_options as reading
 from makewhole.commands.common import DEFAULT_HOME, DayArgument, HomeOption, LastDayArgument, close_with, day_span, say
 from makewhole.commands.prefect_flows import PrefectOption, prefect_flows
+from makewhole.first_steps import sample_inbox
 from makewhole.show.rows import print_rows
 from store.home import Home
 
@@ -40,7 +40,7 @@ def run(
     prefect: PrefectOption = False,
 ) -> None:
     """Ingest files or folders, settle every day that is new or stale, and publish."""
-    from readers.finding import find_files
+    from readers.discovery import find_files
     from schemas.errors import UsageError
 
     place = Home.at(home) if paths else Home.existing(home)
@@ -53,7 +53,7 @@ def run(
         say(warning)
     if dry_run:
         from flows.dry_run import dry_run as price
-        from flows.ingest import IngestOptions
+        from flows.ingesting.ingest import IngestOptions
 
         summary, changes = price(home, paths or [], IngestOptions(settings, skip_refused))
         if changes.height:
@@ -61,7 +61,7 @@ def run(
         close_with(summary, headline=f"Dry run, nothing stored: {changes.height:,} statement lines would change.")
         return
     with prefect_flows(place, prefect) as call:
-        from flows.ingest import IngestOptions
+        from flows.ingesting.ingest import IngestOptions
 
         options = IngestOptions(settings, skip_refused, _QUIET_SECONDS, repair)
         summary = call("run", paths=list(map(str, paths or [])), options=options, scheduler=scheduler)

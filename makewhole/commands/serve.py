@@ -18,7 +18,7 @@ def serve(
     """Run the Prefect server, its UI and the nightly schedule, until interrupted."""
     from flows.nightly import inbox_of
     from flows.orchestration import serving
-    from schemas.settings import SETTINGS_FILE, load_settings, settings_template
+    from schemas.settings.model import SETTINGS_FILE, load_settings, settings_template
 
     place = Home.at(home)
     with place.locked(lambda: say("Waiting for another run in this home...")):

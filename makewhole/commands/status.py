@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.engine import day_range
+from flows.running.engine import day_range
 from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, say
 from makewhole.show.rows import print_rows
 from schemas.errors import MakewholeError
@@ -125,7 +125,7 @@ def _folded(days: list[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
 
 
 def _verify(home: Home, catalog: "Catalog") -> None:
-    from store.verify import verify
+    from store.upkeep.verify import verify
 
     faults, notes = verify(home, catalog)
     for note in notes:

@@ -16,12 +16,12 @@ def withdraw(
     undo: Annotated[bool, typer.Option("--undo", help="Let withdrawn deliveries stand again.")] = False,
 ) -> None:
     """Take a wrong delivery back, and settle as if it had never come. Nothing is erased."""
-    from flows import upkeep
-    from flows.engine import Engine
+    from flows.running.engine import Engine
+    from flows.upkeep import removal
     from makewhole.show.progress import shown_progress
 
     with shown_progress() as progress:
-        summary = upkeep.withdraw(home, deliveries, undo, Engine(progress))
+        summary = removal.withdraw(home, deliveries, undo, Engine(progress))
     close_with(summary, published_in=home)
 
 
@@ -34,9 +34,9 @@ def prune(
     damaged: Annotated[bool, typer.Option("--damaged", help="Instead, give up damaged files of old versions.")] = False,
 ) -> None:
     """Delete the interval detail of old versions. Inputs, statement lines and daily results stay."""
-    from flows import upkeep
+    from flows.upkeep import removal
 
-    pruned = upkeep.prune(home, keep, before, damaged)
+    pruned = removal.prune(home, keep, before, damaged)
     for path in pruned.given_up:
         say(f"Gave up {path}.")
     say(f"Pruned {pruned.versions:,} versions and freed {pruned.freed_bytes / 1e6:,.1f} MB.")

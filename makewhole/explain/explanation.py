@@ -18,8 +18,8 @@ from makewhole.explain.steps import Step, Subject
 from makewhole.published import Published, Row
 from schemas.charges import CHARGE_CODES
 from schemas.determinants import declared
-from schemas.editions import editions_of
 from schemas.errors import UsageError, did_you_mean
+from schemas.tariff.texts import editions_of
 
 _INTERVALS = """(
     FROM (FROM bcr_intervals WHERE trading_day = $1 AND resource_id = $2)

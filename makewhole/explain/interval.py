@@ -8,10 +8,10 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from makewhole.explain.replayed import replayed
 from makewhole.explain.sources import stretches
 from makewhole.explain.steps import INTERVAL, clock_span, later
 from makewhole.published import Published
-from makewhole.replayed import replayed
 from makewhole.show.text import figure, plain, printable, usd
 from schemas.calendar import PACIFIC
 from schemas.errors import UsageError

@@ -9,7 +9,7 @@ from makewhole.explain.explanation import Explanation
 from makewhole.explain.iso import in_words
 from makewhole.explain.steps import Step
 from makewhole.show.text import printable, usd
-from schemas.editions import EDITION
+from schemas.tariff.texts import EDITION
 
 _AMOUNT_WIDTH, _SECTION_WIDTH = 14, 19
 

@@ -9,7 +9,7 @@ from makewhole.explain.costs import Costs
 from makewhole.explain.steps import Range, Step, Subject, clock, clock_span, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
-from schemas.refusals import REFUSALS, tried_to_start
+from schemas.tariff.refusals import REFUSALS, tried_to_start
 
 _PER_HOUR = 12
 _COUNTING = ("ambient", "mechanical", "environmental")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from makewhole.explain.steps import Subject
 from makewhole.published import Row
-from store.sql import exact_path
+from store.views.sql import exact_path
 
 if TYPE_CHECKING:
     from store.catalog import Part
@@ -33,7 +33,7 @@ class Source:
 
 def sources(subject: Subject, deliveries: set[int], resource: Row) -> list[Source]:
     """In the order of their delivery: where two speak of the same thing, the later stands."""
-    from store import damage
+    from store.upkeep import damage
 
     found, home, catalog = [], subject.views.home, subject.views.catalog
     for delivery in catalog.deliveries:

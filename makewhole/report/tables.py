@@ -7,7 +7,7 @@ from decimal import Decimal
 from makewhole.published import ONLY_COMPARED, Published
 from makewhole.report.marks import marked_rules
 from makewhole.show.workbook import Table
-from schemas.refusals import REFUSALS, TRIED_TO_START
+from schemas.tariff.refusals import REFUSALS, TRIED_TO_START
 
 SIGNS = (
     "Amounts have the statement's signs: negative is paid to the scheduling coordinator, and positive is charged to "

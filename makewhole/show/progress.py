@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
-from flows.engine import Progress
+from flows.running.engine import Progress
 
 _LINE_EVERY_SECONDS = 5
 

@@ -18,8 +18,8 @@ from readers.caiso.names import stamp_of
 from readers.caiso.outage_report import cards_of_a_file
 from readers.caiso.unknown_columns import unknown_columns
 from readers.reading import Reading
-from readers.sheet import Sheet
-from schemas.settings import ReadingSettings
+from readers.sheets.sheet import Sheet
+from schemas.settings.model import ReadingSettings
 
 __all__ = ["cards_of_a_file", "read_if_known", "stamp_of"]
 

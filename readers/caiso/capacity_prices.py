@@ -10,11 +10,11 @@ import polars as pl
 from readers.caiso.layout import only, picked, span_of, word
 from readers.containers import archive
 from readers.reading import Reading, more_like_it
-from readers.sheet import LINE, Sheet, plain_name
-from readers.standard import standardise, with_warnings
+from readers.sheets.sheet import LINE, Sheet, plain_name
+from readers.sheets.standard import standardise, with_warnings
 from schemas.inputs import INPUT_TABLES
-from schemas.products import ABBREVIATIONS, DAY_AHEAD_PRODUCTS
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
+from schemas.tariff.products import ABBREVIATIONS, DAY_AHEAD_PRODUCTS
 
 _PRODUCTS = [word for word, product in ABBREVIATIONS.items() if product in DAY_AHEAD_PRODUCTS]
 

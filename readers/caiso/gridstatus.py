@@ -5,11 +5,11 @@ import polars as pl
 from readers.caiso.layout import picked, span_of, typed_sheet, word
 from readers.caiso.prices import nodal_prices
 from readers.reading import Problem, Reading, Refusal
-from readers.sheet import LINE, Sheet
-from readers.standard import plain_column, standardise, with_warnings
+from readers.sheets.sheet import LINE, Sheet
+from readers.sheets.standard import plain_column, standardise, with_warnings
 from readers.values.columns import Clock
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
 
 PRODUCTS = {
     "non_spinning_reserves": "non_spinning",

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from readers.problems import Problems
+from readers.checks.problems import Problems
 from readers.reading import Problem, Reading, Refusal, printable
-from readers.sheet import LINE, Sheet
+from readers.sheets.sheet import LINE, Sheet
 from readers.values.columns import Clock, typed
-from schemas.columns import Column
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
+from schemas.tables.columns import Column
 
 # OASIS's names for a span, then those of gridstatus; and whether a time without an offset is GMT or Pacific.
 _SPANS = (

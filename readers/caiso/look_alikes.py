@@ -7,8 +7,8 @@ import polars as pl
 
 from readers.caiso.layout import nothing, word
 from readers.reading import Reading, printable
-from readers.sheet import Sheet, plain_name
-from readers.standard import with_warnings
+from readers.sheets.sheet import Sheet, plain_name
+from readers.sheets.standard import with_warnings
 
 REPORT = "oasis_report"  # the column that holds the report's name, which only the XML form gives
 _MITIGATION, _HOURLY_LOAD = "prices of the mitigation run", "hourly real-time prices of load"

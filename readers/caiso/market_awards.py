@@ -5,12 +5,12 @@ from collections.abc import Callable
 import polars as pl
 
 from readers.caiso.layout import nothing, only, picked, word
-from readers.conflicts import within_file
+from readers.checks.conflicts import within_file
 from readers.reading import Problem, Reading, Refusal
-from readers.sheet import LINE, Sheet
-from readers.standard import standardise, with_warnings
+from readers.sheets.sheet import LINE, Sheet
+from readers.sheets.standard import standardise, with_warnings
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
 
 FIELDS = (
     *("executionType", "resource", "resourceType", "bindingFlag", "product", "scheduleType"),

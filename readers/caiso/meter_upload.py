@@ -4,16 +4,16 @@ import polars as pl
 
 from readers.caiso.layout import only, picked, typed_sheet, word
 from readers.caiso.unknown_columns import unknown_columns
-from readers.conflicts import within_file
+from readers.checks.conflicts import within_file
 from readers.reading import Reading
-from readers.sheet import Sheet
-from readers.standard import plain_column, standardise
+from readers.sheets.sheet import Sheet
+from readers.sheets.standard import plain_column, standardise
 from readers.values.columns import Clock
-from schemas import spans
 from schemas.calendar import PACIFIC
-from schemas.columns import TIME
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
+from schemas.tables import spans
+from schemas.tables.columns import TIME
 
 _TABLE = INPUT_TABLES["meter"]
 _SOURCES = {

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from readers.sheet import Sheet, plain_name
+from readers.sheets.sheet import Sheet, plain_name
 from readers.values.dates import readings
 from schemas.calendar import PACIFIC
 

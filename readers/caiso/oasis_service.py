@@ -14,7 +14,7 @@ from readers.caiso.oasis_requests import Request
 from readers.caiso.xml import NO_DATA, OasisError, is_throttling, raise_oasis_error
 from readers.containers import archive
 from readers.reading import Refusal
-from schemas.settings import OasisSettings
+from schemas.settings.model import OasisSettings
 
 _WORTH_A_RETRY = {1003, 1006, 1007, 1008, 1009, 1010, 1012, 1013, 1015}
 _REPLY_BYTES = 256 * limits.MIB

@@ -12,15 +12,15 @@ import polars as pl
 from readers.caiso.layout import picked, typed_sheet, word
 from readers.caiso.names import trade_date_of
 from readers.reading import Reading, Refusal
-from readers.sheet import Sheet
-from readers.standard import plain_column, standardise, with_warnings
+from readers.sheets.sheet import Sheet
+from readers.sheets.standard import plain_column, standardise, with_warnings
 from readers.values.columns import Clock
-from schemas import curtailments
 from schemas.calendar import PACIFIC, days_after, trading_day_of
-from schemas.columns import TIME
-from schemas.curtailments import HAS_LENGTH, IS_REPORTED
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
+from schemas.tables import curtailments
+from schemas.tables.columns import TIME
+from schemas.tables.curtailments import HAS_LENGTH, IS_REPORTED
 
 _TABLE = INPUT_TABLES["outages"]
 _SOURCES = {

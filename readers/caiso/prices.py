@@ -4,13 +4,13 @@ import polars as pl
 
 from readers.caiso.layout import nothing, only, picked, span_of, typed_sheet, word
 from readers.reading import Problem, Reading, Refusal
-from readers.sheet import LINE, Sheet
-from readers.standard import plain_column, standardise, with_warnings
+from readers.sheets.sheet import LINE, Sheet
+from readers.sheets.standard import plain_column, standardise, with_warnings
 from readers.values.columns import Clock
 from schemas.calendar import trading_day_of
-from schemas.columns import TIME
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
+from schemas.tables.columns import TIME
 
 LMP_TYPES = {
     "LMP_PRC": "LMP",

@@ -4,13 +4,14 @@ import polars as pl
 
 from readers.caiso.layout import picked, typed_sheet, word
 from readers.reading import Reading
-from readers.sheet import LINE, Sheet
-from readers.standard import plain_column, standardise, with_warnings
+from readers.sheets.sheet import LINE, Sheet
+from readers.sheets.standard import plain_column, standardise, with_warnings
 from readers.values.columns import Clock
-from schemas import calendar, spans
-from schemas.columns import TIME
+from schemas import calendar
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
+from schemas.tables import spans
+from schemas.tables.columns import TIME
 
 _TABLE = INPUT_TABLES["energy_bids"]
 _SOURCES = {

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from readers.sheet import LINE, MEMBER, Sheet
+from readers.sheets.sheet import LINE, MEMBER, Sheet
 
 _KNOWN = re.compile(
     r"(opr|interval|node|anc|location|fuel_region|ghg|msmt|regulation|marginal|market|xml)_\w+|node|tie|location"

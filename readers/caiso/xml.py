@@ -8,7 +8,7 @@ from readers.caiso.awards_xml import Awards, is_of_market_results
 from readers.caiso.prices import LMP_TYPES
 from readers.caiso.xml_parser import Document, Row
 from readers.reading import Refusal
-from readers.sheet import Sheet
+from readers.sheets.sheet import Sheet
 
 NO_DATA = 1000
 _ANC_TYPES = {"NS": "NR", "SP": "SR"}

@@ -8,7 +8,7 @@ import polars as pl
 
 from readers import limits
 from readers.reading import Problem, Refusal
-from readers.sheet import Sheet
+from readers.sheets.sheet import Sheet
 
 Row = dict[str, str | None]
 

@@ -11,7 +11,8 @@ from itertools import pairwise
 import polars as pl
 
 from readers import limits
-from readers.header import (
+from readers.checks.split_numbers import THE_REST, THOUSANDS
+from readers.columns.header import (
     Cells,
     Wanted,
     header_at,
@@ -21,8 +22,7 @@ from readers.header import (
     titles_of,
 )
 from readers.reading import Problem, Refusal
-from readers.sheet import NO_SHEET, Sheet, lines_from
-from readers.spills import THE_REST, THOUSANDS
+from readers.sheets.sheet import NO_SHEET, Sheet, lines_from
 
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 200_000

@@ -12,7 +12,7 @@ from readers import limits
 from readers.containers.archive import refusing_damage
 from readers.containers.typed import sheet_of
 from readers.reading import Refusal, printable
-from readers.sheet import Sheet
+from readers.sheets.sheet import Sheet
 
 MARK = b"PAR1"
 _CELL_BYTES = 8

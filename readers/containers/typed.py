@@ -4,7 +4,7 @@ import polars as pl
 
 from readers import limits
 from readers.reading import Refusal
-from readers.sheet import Sheet, lines_from
+from readers.sheets.sheet import Sheet, lines_from
 
 
 def sheet_of(frame: pl.DataFrame) -> Sheet:

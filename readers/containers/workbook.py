@@ -10,10 +10,10 @@ from itertools import product
 import polars as pl
 
 from readers import limits
+from readers.columns.header import Wanted, header_at, refuse_data_above, refuse_header_further_down, titles_of
 from readers.containers.workbook_cells import Grid, Rows, read_grids
-from readers.header import Wanted, header_at, refuse_data_above, refuse_header_further_down, titles_of
 from readers.reading import Problem, more_like_it, printable
-from readers.sheet import NO_SHEET, Sheet, names_of
+from readers.sheets.sheet import NO_SHEET, Sheet, names_of
 
 _NOTES = re.compile("help|readme|notes?|about|instructions|_.*", re.IGNORECASE)
 _CALCULATE = "Open the workbook in Excel and save it."

@@ -6,12 +6,12 @@ import zipfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePath
 
+from readers.columns.header import Cells, Wanted, likeness
 from readers.containers.workbook import Worksheet
-from readers.header import Cells, Wanted, likeness
 from readers.layouts import patterns
-from readers.place import Place
-from readers.sheet import plain_name
-from schemas.layouts import PLACEHOLDER, Layout
+from readers.sheets.place import Place
+from readers.sheets.sheet import plain_name
+from schemas.settings.layouts import PLACEHOLDER, Layout
 
 Layouts = Mapping[str, Layout]
 

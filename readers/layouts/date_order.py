@@ -6,10 +6,10 @@ from datetime import date
 
 import polars as pl
 
-from readers.place import Place
-from readers.sheet import Sheet
+from readers.sheets.place import Place
+from readers.sheets.sheet import Sheet
 from readers.values import dates
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
 
 _IN_EITHER_ORDER = r"\b\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)\b"
 _DAY_IN_A_NAME = re.compile(r"(?<!\d)(?:\d{8}|\d{1,4}[-._]\d\d?[-._]\d{1,4}(?!\d)|\d\d?-?[A-Za-z]{3}-?\d{4})")

@@ -6,21 +6,21 @@ from pathlib import PurePath
 
 import polars as pl
 
+from readers.columns.matching import match
 from readers.layouts import date_order
 from readers.layouts.guessing import MOST_WORDS, Guesses, words_in
 from readers.layouts.likely import best_guesses, is_clear
-from readers.matching import match
 from readers.meaning import titles
 from readers.meaning.zoning import zones_said
 from readers.reading import printable
-from readers.sheet import Sheet, plain_name
+from readers.sheets.sheet import Sheet, plain_name
 from readers.values import dates, numbers
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of, meanings_for
-from schemas.input_table import InputTable
-from schemas.layouts import UNDECIDED
-from schemas.units import parts_of, unit_of
-from schemas.zones import ways_to_name
+from schemas.settings.layouts import UNDECIDED
+from schemas.settings.units import parts_of, unit_of
+from schemas.settings.zones import ways_to_name
+from schemas.tables.input_table import InputTable
 
 
 def draft(sheet: Sheet, table: InputTable | None, file: str, worksheet: str | None) -> str:

@@ -9,19 +9,19 @@ from functools import lru_cache
 
 import polars as pl
 
-from readers.headings import fit
-from readers.matching import match, missing_from
-from readers.sheet import Sheet, plain_name
+from readers.columns.headings import fit
+from readers.columns.matching import match, missing_from
+from readers.sheets.sheet import Sheet, plain_name
 from readers.values import dates, numbers
 from readers.values.clock_times import has_clock_times
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of, meanings_for
-from schemas.columns import TIME, Column
-from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
-from schemas.layouts import TIME_ZONE
-from schemas.units import conversion, unit_of
-from schemas.zones import zone_of
+from schemas.settings.layouts import TIME_ZONE
+from schemas.settings.units import conversion, unit_of
+from schemas.settings.zones import zone_of
+from schemas.tables.columns import TIME, Column
+from schemas.tables.input_table import InputTable
 
 MOST_WORDS = 20
 _MOST_COLUMNS = 60  # that are tried one by one

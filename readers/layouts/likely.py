@@ -2,7 +2,8 @@
 
 import re
 
-from readers.identify import TAKE_MONEY_AWAY, fitting_tables
+from readers.columns.identify import TAKE_MONEY_AWAY, fitting_tables
+from readers.columns.matching import match, missing_from
 from readers.layouts.guessing import (
     HOUR_HEADINGS,
     Guesses,
@@ -12,11 +13,10 @@ from readers.layouts.guessing import (
     varies_by_hour,
     words_in,
 )
-from readers.matching import match, missing_from
-from readers.sheet import Sheet, plain_name
+from readers.sheets.sheet import Sheet, plain_name
 from readers.values.vocabulary import key_of, meanings_for
-from schemas.input_table import InputTable
 from schemas.inputs import INPUT_TABLES
+from schemas.tables.input_table import InputTable
 
 _IDENTIFIERS = {"resource_id", "node", "sc_id"}
 _NEARLY, _CLEAR_FROM = 1, 5  # of scores

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
-from schemas.layouts import NUMBERED, PLACEHOLDER, Layout
+from schemas.settings.layouts import NUMBERED, PLACEHOLDER, Layout
 
 _COUNTED = {NUMBERED: r"\d*", **dict.fromkeys(("hour_ending", "hour_beginning", "interval"), r"\d+")}
 _DAY, _LONGEST_DAY = re.compile(r"\d{8}|\d{1,4}[-._]\w{1,3}[-._]\d{1,4}"), 13

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from readers.columns.matching import match
 from readers.layouts import patterns, spreading
 from readers.layouts.spreading import OURS
-from readers.matching import match
 from readers.reading import Refusal
-from readers.sheet import LESS, Sheet, plain_name, squeezed
+from readers.sheets.sheet import LESS, Sheet, plain_name, squeezed
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of
-from schemas.input_table import InputTable
-from schemas.layouts import PLACEHOLDER, Layout
+from schemas.settings.layouts import PLACEHOLDER, Layout
+from schemas.tables.input_table import InputTable
 
 NEGATED, REPEAT = "#negated", "#repeat"
 ALL_OTHERS = "*"

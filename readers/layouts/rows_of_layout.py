@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from readers.checks.problems import Problems
 from readers.layouts.reshaping import NEGATED, REPEAT, Described
-from readers.problems import Problems
-from readers.sheet import LESS
-from schemas.input_table import InputTable
-from schemas.layouts import Layout
+from readers.sheets.sheet import LESS
+from schemas.settings.layouts import Layout
+from schemas.tables.input_table import InputTable
 
 _DIGITS = 9  # a difference of decimals is not exact in binary
 

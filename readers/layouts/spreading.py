@@ -8,12 +8,12 @@ import polars as pl
 from readers import limits
 from readers.layouts import patterns
 from readers.reading import Problem, Refusal
-from readers.sheet import HEADING, LINE, Sheet
+from readers.sheets.sheet import HEADING, LINE, Sheet
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of, meanings_for
 from schemas.errors import did_you_mean
-from schemas.input_table import InputTable
-from schemas.layouts import NUMBERED, PLACEHOLDER, Layout
+from schemas.settings.layouts import NUMBERED, PLACEHOLDER, Layout
+from schemas.tables.input_table import InputTable
 
 OURS = "layout:"  # begins the names of the columns that a layout makes; no heading comes to a name with a colon
 

@@ -2,13 +2,13 @@
 
 import polars as pl
 
+from readers.checks.problems import Problems
 from readers.meaning.zoning import Zoning
-from readers.problems import Problems
-from readers.sheet import Sheet, plain_name
+from readers.sheets.sheet import Sheet, plain_name
 from readers.values import words
 from readers.values.distinct import Distinct
 from schemas.calendar import PACIFIC
-from schemas.zones import Zone, ways_to_name
+from schemas.settings.zones import Zone, ways_to_name
 
 FLAG = "dst_flag"
 _FLAG_WORDS = {"d": "y", "dst": "y", "pdt": "y", "daylight": "y", "x": "y", "s": "n", "std": "n", "pst": "n"}

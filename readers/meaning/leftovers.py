@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from readers.matching import Match
+from readers.columns.matching import Match
 from readers.reading import Problem, Refusal
-from readers.sheet import Sheet
+from readers.sheets.sheet import Sheet
 from readers.values import dates
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of, meanings_for
-from schemas.input_table import InputTable
-from schemas.layouts import TIME_ZONE, UNIT
-from schemas.units import conversion, unit_of
-from schemas.zones import PACIFIC, zone_of
+from schemas.settings.layouts import TIME_ZONE, UNIT
+from schemas.settings.units import conversion, unit_of
+from schemas.settings.zones import PACIFIC, zone_of
+from schemas.tables.input_table import InputTable
 
 _MOST_WORDS = 12
 _SAMPLE = 100_003  # rows

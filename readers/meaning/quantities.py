@@ -2,15 +2,15 @@
 
 import polars as pl
 
-from readers.matching import Match
+from readers.checks.problems import Problems
+from readers.columns.matching import Match
 from readers.meaning import titles
-from readers.problems import Problems
 from readers.reading import Problem, Refusal
-from readers.sheet import Sheet
+from readers.sheets.sheet import Sheet
 from readers.values.distinct import Distinct
-from schemas.input_table import InputTable
-from schemas.layouts import UNIT, Layout
-from schemas.units import Conversion, Unit, conversion, parts_of, unit_of
+from schemas.settings.layouts import UNIT, Layout
+from schemas.settings.units import Conversion, Unit, conversion, parts_of, unit_of
+from schemas.tables.input_table import InputTable
 
 _HOURS = (pl.col("end") - pl.col("start")).dt.total_seconds() / 3600
 _CAISO_UNITS = {"m": "MWh", "k": "kWh"}  # of its meter data

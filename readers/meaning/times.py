@@ -4,21 +4,21 @@ import re
 
 import polars as pl
 
-from readers.headings import Sureness
-from readers.matching import Match
+from readers.checks.problems import Problems
+from readers.columns.headings import Sureness
+from readers.columns.matching import Match
 from readers.meaning import daylight, titles
 from readers.meaning.zoning import Zoning, zoning_of
-from readers.problems import Problems
 from readers.reading import Problem, Refusal
-from readers.sheet import LESS, Sheet
+from readers.sheets.sheet import LESS, Sheet
 from readers.values import clock_times, hours, midnight
 from readers.values.columns import Clock, in_the_right_hour, typed_cells
 from readers.values.moments import SKIPPED, Moments
-from schemas.columns import TIME, Column, plain_column
-from schemas.input_table import InputTable
-from schemas.layouts import Layout
-from schemas.settings import ReadingSettings
-from schemas.zones import PACIFIC
+from schemas.settings.layouts import Layout
+from schemas.settings.model import ReadingSettings
+from schemas.settings.zones import PACIFIC
+from schemas.tables.columns import TIME, Column, plain_column
+from schemas.tables.input_table import InputTable
 
 _OF_A_SPAN = {
     "trading_day": plain_column("trading_day", pl.Date()),

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from readers.sheet import LINE, Sheet
-from schemas.input_table import InputTable
+from readers.sheets.sheet import LINE, Sheet
 from schemas.inputs import INPUT_TABLES
-from schemas.units import Unit, unit_of
-from schemas.zones import Zone, zone_of
+from schemas.settings.units import Unit, unit_of
+from schemas.settings.zones import Zone, zone_of
+from schemas.tables.input_table import InputTable
 
 _ZONE = re.compile(
     r"(?P<after_a_time>\d:\d\d(?:[:.]\d+)*(?: ?[ap]m)? ?\(?)?(?<![a-z])(?P<zone>"

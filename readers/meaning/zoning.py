@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from readers.matching import Match
+from readers.checks.problems import Problems
+from readers.columns.matching import Match
 from readers.meaning import titles
-from readers.problems import Problems
 from readers.reading import Problem, Refusal
-from readers.sheet import Sheet
+from readers.sheets.sheet import Sheet
 from readers.values.distinct import Distinct
 from readers.values.moments import Zones
-from schemas.layouts import TIME_ZONE, Layout
-from schemas.zones import PACIFIC, Zone, zone_of
+from schemas.settings.layouts import TIME_ZONE, Layout
+from schemas.settings.zones import PACIFIC, Zone, zone_of
 
 _SPAN = ("start", "end", "start_date", "end_date", "trading_day", "hour_ending", "hour_beginning")
 _MOST_ZONES = 20

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from readers.problems import Problems
-from readers.sheet import Sheet
+from readers.checks.problems import Problems
+from readers.sheets.sheet import Sheet
 from readers.values import dates, moments
 from readers.values.distinct import Distinct
-from schemas.columns import plain_column
+from schemas.tables.columns import plain_column
 
 _CLOCK = r"(?i)^(\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]\.?m\.?)?|\d\d? ?[ap]\.?m\.?|\d{4}) ?([a-z]{1,3}|[-+][\d:]+)?$"
 _MIDNIGHT = r"(?i)^(00?:00(:00(\.0+)?)?( ?[a-z]{1,3}| ?[-+][\d:]+)?|12(:00(:00)?)? ?a\.?m.*)$"

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from readers.problems import Problems
-from readers.sheet import LINE, Sheet
+from readers.checks.problems import Problems
+from readers.sheets.sheet import LINE, Sheet
 from readers.values import dates, hours, moments, numbers, repeated_hour, words
 from readers.values.distinct import Distinct
 from readers.values.moments import Moments, Zones
-from schemas import zones
-from schemas.columns import TIME, Column
-from schemas.settings import ReadingSettings
+from schemas.settings import zones
+from schemas.settings.model import ReadingSettings
+from schemas.tables.columns import TIME, Column
 
 _TWICE = "Pacific clocks show this time twice that day"
 _SETTING = "Add its offset (-07:00 for the first, -08:00 for the second), or use --repeated-hour first or second"

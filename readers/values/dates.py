@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from readers.problems import Problems
+from readers.checks.problems import Problems
 from readers.values.distinct import Distinct
 
 Written = tuple[datetime, int | None]

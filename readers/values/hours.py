@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from readers.problems import Problems
+from readers.checks.problems import Problems
 from readers.values.distinct import Distinct
 from readers.values.moments import on_the_clock
-from schemas import calendar, zones
-from schemas.zones import Zone
+from schemas import calendar
+from schemas.settings import zones
+from schemas.settings.zones import Zone
 
 _COUNT = re.compile(r"(?:h[eb]? ?)?(\d{1,4})(?:\.0*|:00(?::00)?| ?min(?:ute)?s?)?", re.ASCII | re.IGNORECASE)
 _DAY, _HOUR, _INTERVAL, _HOURS = pl.col("trading_day"), pl.col("hour_ending"), pl.col("interval"), pl.col("hours")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from readers.problems import Problems
-from schemas.zones import Zone
+from readers.checks.problems import Problems
+from schemas.settings.zones import Zone
 
 _FOLLOWS = "this 00:00 follows later times under the same date"
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from readers.problems import Problems
+from readers.checks.problems import Problems
 from readers.values.distinct import Distinct
 from schemas.calendar import PACIFIC, trading_day_of
-from schemas.columns import TIME, Column
-from schemas.zones import Zone
+from schemas.settings.zones import Zone
+from schemas.tables.columns import TIME, Column
 
 FIRST_YEAR, LAST_YEAR = 1990, 2199
 _CLOCK, _OFFSET = pl.col("clock"), pl.col("offset")

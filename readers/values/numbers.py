@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from readers.problems import Problems
+from readers.checks.problems import Problems
 from readers.values.distinct import Distinct
 
 _SETTING = "--decimal-mark point or comma (the setting reading.decimal_mark)"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.calendar import trading_day_of
-from schemas.columns import TIME
+from schemas.tables.columns import TIME
 
 HOUR = 3_600_000_000  # microseconds
 

@@ -1,7 +1,7 @@
 """CAISO's words and the trade's for our keywords. Only a word whose meaning is certain is here."""
 
-from readers.sheet import plain_name, squeezed
-from schemas.columns import Column
+from readers.sheets.sheet import plain_name, squeezed
+from schemas.tables.columns import Column
 
 _WORDS = {
     "market": {

@@ -7,13 +7,13 @@ import unicodedata
 import polars as pl
 
 from readers import limits
+from readers.checks.problems import Problems
 from readers.containers.encodings import ASSUMED, ENCODING_CURE
-from readers.problems import Problems
-from readers.sheet import plain_name
+from readers.sheets.sheet import plain_name
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of, meanings_for
-from schemas.columns import Column
 from schemas.errors import did_you_mean
+from schemas.tables.columns import Column
 
 _TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1_0"), True) | dict.fromkeys(
     ("false", "no", "n", "f", "0", "0_0"), False

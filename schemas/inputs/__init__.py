@@ -1,6 +1,5 @@
 """Every input table, by name."""
 
-from schemas.input_table import InputTable
 from schemas.inputs import (
     before_market,
     bids,
@@ -17,6 +16,7 @@ from schemas.inputs import (
     storage,
     tariff_values,
 )
+from schemas.tables.input_table import InputTable
 
 _MODULES = (
     master_file,

@@ -5,9 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Rule, Timing
 
 SOLICITATIONS = ("annual", "monthly", "intra_monthly")
 DIRECTIONS = ("supply", "demand")

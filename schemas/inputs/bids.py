@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from schemas import products
-from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Timing
+from schemas.tariff import products
 
 
 class EnergyBids(Model):

@@ -4,9 +4,9 @@ from datetime import date
 
 import polars as pl
 
-from schemas.columns import Model, column
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, column
+from schemas.tables.input_table import InputTable, Rule, Timing
 
 CPM_KINDS = (
     "local_annual",

@@ -4,9 +4,9 @@ from typing import Any
 
 import polars as pl
 
-from schemas.columns import column
-from schemas.input_table import Rule
-from schemas.products import ABBREVIATIONS
+from schemas.tables.columns import column
+from schemas.tables.input_table import Rule
+from schemas.tariff.products import ABBREVIATIONS
 
 # Far beyond any real value: these catch a wrong unit or a shifted column, not an unusual day.
 MAX_MW = 100_000

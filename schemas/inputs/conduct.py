@@ -6,9 +6,9 @@ from typing import Any
 import polars as pl
 
 from schemas.calendar import FIRST_TRADING_DAY, trading_day_of
-from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Rule, Timing
 
 SANCTION_SECTIONS = {
     "operating_order": "§37.2.1.2",

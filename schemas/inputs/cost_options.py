@@ -5,9 +5,9 @@ from datetime import date
 import polars as pl
 
 from schemas.calendar import days_after
-from schemas.columns import Model, column
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common, quotes
+from schemas.tables.columns import Model, column
+from schemas.tables.input_table import InputTable, Rule, Timing
 
 DEB_OPTIONS = ("variable_cost", "negotiated", "lmp", "frequently_mitigated", "storage")
 COST_KINDS = ("start_up", "min_load", "transition")

@@ -5,9 +5,9 @@ from datetime import date
 import polars as pl
 
 from schemas.calendar import days_after, trading_day_of
-from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Rule, Timing
 
 MITIGATED_REASONS = (
     "non_competitive_constraint",

@@ -5,11 +5,11 @@ from datetime import date
 import polars as pl
 
 from schemas.charges import CHARGE_CODES
-from schemas.columns import Model, Time, column
 from schemas.determinants import declarations
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
 from schemas.inputs.overrides import AS_GIVEN
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Rule, Timing
 
 _STATEMENT = "Which statement it is of, such as T+9B or T+70B"
 _OURS = tuple(dict.fromkeys([*(d.name for d in declarations() if d.kind in ("interval", "day")), *CHARGE_CODES]))

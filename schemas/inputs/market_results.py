@@ -4,10 +4,11 @@ from datetime import date
 
 import polars as pl
 
-from schemas import calendar, products
-from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Rule, Timing
+from schemas import calendar
 from schemas.inputs import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Rule, Timing
+from schemas.tariff import products
 
 SUPPLIED_ENERGY_TYPES = ("standard_ramping", "ramping_deviation", "residual", "regulation", "load_following")
 _MAX_MWH = 1e9

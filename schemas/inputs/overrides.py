@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from schemas.columns import Model, Time, column
 from schemas.determinants import overridable
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
 from schemas.inputs.common import MAX_MW, MAX_USD_PER_MWH
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Rule, Timing
 
 
 class Overrides(Model):

@@ -6,9 +6,9 @@ from typing import Any
 import polars as pl
 
 from schemas.calendar import days_after, trading_day_of
-from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Rule, Timing
 
 TEST_MARKETS = ("IFM", "RTM", "FMM", "RTD")
 

@@ -4,11 +4,11 @@ from datetime import date
 
 import polars as pl
 
-from schemas import products
 from schemas.calendar import days_after
-from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Rule, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Rule, Timing
+from schemas.tariff import products
 
 
 class GasPrices(Model):

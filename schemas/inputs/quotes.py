@@ -6,9 +6,9 @@ from typing import Any
 import polars as pl
 
 from schemas.calendar import days_after
-from schemas.columns import Model, column
-from schemas.input_table import InputTable, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, column
+from schemas.tables.input_table import InputTable, Timing
 
 
 def _usd_per_mmbtu(description: str, **options: Any) -> Any:

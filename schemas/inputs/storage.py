@@ -1,8 +1,8 @@
 """What only batteries have."""
 
-from schemas.columns import Model, Time, column
-from schemas.input_table import InputTable, Timing
 from schemas.inputs import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.input_table import InputTable, Timing
 
 
 class StorageLimits(Model):

@@ -5,9 +5,9 @@ from datetime import date
 import polars as pl
 
 from schemas.calendar import days_after
-from schemas.columns import Model, column
-from schemas.input_table import InputTable, Rule, Timing
-from schemas.tariff import WORD_VALUES, built_in_names
+from schemas.tables.columns import Model, column
+from schemas.tables.input_table import InputTable, Rule, Timing
+from schemas.tariff.values import WORD_VALUES, built_in_names
 
 
 class TariffValueRows(Model):

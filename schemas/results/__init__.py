@@ -1,6 +1,5 @@
 """Every result table, by name."""
 
-from schemas.result_table import ResultTable
 from schemas.results import (
     before_market,
     capacity,
@@ -13,6 +12,7 @@ from schemas.results import (
     recovery,
     statement,
 )
+from schemas.tables.result_table import ResultTable
 
 _MODULES = (statement, recovery, energy, products, costs, exceptional, paths, capacity, conduct, before_market)
 

@@ -3,11 +3,11 @@
 from datetime import date
 from typing import Any
 
-from schemas.columns import Model, Time, column
 from schemas.inputs.before_market import DIRECTIONS, SOLICITATIONS
 from schemas.inputs.common import BID_MARKETS
-from schemas.result_table import ResultTable
 from schemas.results import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.result_table import ResultTable
 
 PERIODS = ("on_peak", "off_peak")
 GENERATED_BID_REASONS = ("must_offer", "ruc", "reserves", "day_ahead_schedule", "gap")

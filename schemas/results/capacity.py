@@ -3,10 +3,10 @@
 from datetime import date
 from typing import Any
 
-from schemas.columns import Model, Money, column
 from schemas.inputs.capacity import CPM_KINDS
-from schemas.result_table import ResultTable
 from schemas.results import common
+from schemas.tables.columns import Model, Money, column
+from schemas.tables.result_table import ResultTable
 
 
 def _month_end() -> Any:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from schemas.columns import column
+from schemas.tables.columns import column
 
 
 def trading_day() -> Any:

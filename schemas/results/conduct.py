@@ -3,9 +3,9 @@
 from datetime import date
 from typing import Any
 
-from schemas.columns import Model, Money, Time, column
-from schemas.result_table import ResultTable
 from schemas.results import common
+from schemas.tables.columns import Model, Money, Time, column
+from schemas.tables.result_table import ResultTable
 
 
 def _error_id() -> Any:

@@ -3,11 +3,11 @@
 from datetime import date
 from typing import Any
 
-from schemas.columns import Model, column
 from schemas.inputs.common import BID_MARKETS
 from schemas.inputs.cost_options import COST_KINDS, DEB_OPTIONS
-from schemas.result_table import ResultTable
 from schemas.results import common
+from schemas.tables.columns import Model, column
+from schemas.tables.result_table import ResultTable
 
 
 def _market() -> Any:

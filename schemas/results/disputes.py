@@ -3,8 +3,8 @@
 from datetime import date
 from typing import Any
 
-from schemas.columns import Model, Money, Time, column
 from schemas.results import common
+from schemas.tables.columns import Model, Money, Time, column
 
 KINDS_OF_DIFFERENCE = ("differs", "only_ours", "only_iso")
 

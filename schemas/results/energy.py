@@ -4,11 +4,11 @@ from datetime import date
 
 import polars as pl
 
-from schemas.columns import Model, Time, column
 from schemas.inputs.common import RUN_MARKETS
 from schemas.inputs.market_results import SUPPLIED_ENERGY_TYPES
-from schemas.result_table import ResultTable
 from schemas.results import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.result_table import ResultTable
 
 _ENERGY_TYPES = ("minimum_load", "self_scheduled", "bid_awarded", "derate", "exceptional", "optimal")
 ENERGY_TYPE = pl.Enum([*_ENERGY_TYPES, *SUPPLIED_ENERGY_TYPES])

@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from schemas.columns import Model, Time, column
 from schemas.results import common
 from schemas.results.statement import StatementLines
+from schemas.tables.columns import Model, Time, column
 
 
 class VersionedLines(StatementLines):

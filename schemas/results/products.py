@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from schemas.columns import Model, Time, column
-from schemas.result_table import ResultTable
 from schemas.results import common
+from schemas.tables.columns import Model, Time, column
+from schemas.tables.result_table import ResultTable
 
 
 class ProductCharges(Model):

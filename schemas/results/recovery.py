@@ -4,10 +4,10 @@ from datetime import date
 
 import polars as pl
 
-from schemas.columns import Model, Money, Time, column
-from schemas.refusals import REFUSALS
-from schemas.result_table import ResultTable
 from schemas.results import common
+from schemas.tables.columns import Model, Money, Time, column
+from schemas.tables.result_table import ResultTable
+from schemas.tariff.refusals import REFUSALS
 
 REFUSAL = pl.Enum(list(REFUSALS))
 RECOVERY_MARKET = pl.Enum(["IFM", "RT"])

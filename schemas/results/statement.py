@@ -3,9 +3,9 @@
 from datetime import date
 
 from schemas.charges import CHARGE_CODES
-from schemas.columns import Model, Money, column
-from schemas.result_table import ResultTable
 from schemas.results import common
+from schemas.tables.columns import Model, Money, column
+from schemas.tables.result_table import ResultTable
 
 
 class StatementLines(Model):

@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from schemas.columns import Model, Money, column
 from schemas.results import common
+from schemas.tables.columns import Model, Money, column
 
 
 class MonthlyTotals(Model):

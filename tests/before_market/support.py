@@ -4,7 +4,7 @@ import inspect
 from datetime import date
 
 from schemas.results import RESULT_TABLES
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.support import tables
 from transforms.core.outputs import merge
 from transforms.settling.day import Inputs

@@ -7,7 +7,7 @@ import pytest
 
 from tests.before_market.support import called, codes, csv, message
 from tests.support import tables
-from transforms.before_market.imports.ledger import import_capability
+from transforms.rules.before_market.imports.ledger import import_capability
 
 HEADERS = {
     "interties": "year,intertie,max_import_mw",

@@ -10,7 +10,7 @@ import makewhole
 from makewhole.plots import net_benefits_plot
 from tests.before_market.support import called, codes, csv, message
 from tests.support import SHARED, frame, needs_shared
-from transforms.before_market.net_benefits.ledger import net_benefits
+from transforms.rules.before_market.net_benefits.ledger import net_benefits
 
 JULY = "2016-07-01 00:00,2016-08-01 00:00"
 BIDS = "resource_id,market,start,end,from_mw,to_mw,usd_per_mwh,config_id"

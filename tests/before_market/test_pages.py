@@ -10,9 +10,9 @@ import pytest
 
 import makewhole
 from flows.run import run
+from makewhole.first_steps.templates import csv_files
 from makewhole.published import published
 from makewhole.report.page import page as report_page
-from makewhole.templates import csv_files
 from schemas.inputs.before_market import TABLES
 from tests.support import ROOT, write_inbox
 

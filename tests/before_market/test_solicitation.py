@@ -8,9 +8,9 @@ import pytest
 
 from readers.reading import Refusal
 from tests.before_market.support import called, codes, csv, message
-from transforms.before_market.solicitation import solver
-from transforms.before_market.solicitation.ledger import solicitations
-from transforms.before_market.solicitation.sets import Offer, Part
+from transforms.rules.before_market.solicitation import solver
+from transforms.rules.before_market.solicitation.ledger import solicitations
+from transforms.rules.before_market.solicitation.sets import Offer, Part
 
 OFFER = "need_id,resource_id,mw,usd_per_kw_month,least_mw,effectiveness,excluded"
 REST = Part(Fraction(20), Fraction(7), offered=False)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.before_market.support import called, codes, csv, message
-from transforms.before_market.bids.virtual import virtual_bid_limits
+from transforms.rules.before_market.bids.virtual import virtual_bid_limits
 
 HOUR = "2016-07-12 14:00,2016-07-12 15:00"
 SHARES = "name,first_day,value\nposition_limit_share,2016-01-01,0.1\nintertie_position_limit_share,2016-01-01,0"

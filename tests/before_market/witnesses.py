@@ -6,10 +6,10 @@ They move no amount, so they have their own test, beside that of tests/propertie
 from functools import partial
 
 from tests.before_market.support import called, of_day
-from transforms.before_market.bids.virtual import virtual_bid_limits
-from transforms.before_market.imports.ledger import import_capability
-from transforms.before_market.net_benefits.ledger import net_benefits
-from transforms.before_market.solicitation.ledger import solicitations
+from transforms.rules.before_market.bids.virtual import virtual_bid_limits
+from transforms.rules.before_market.imports.ledger import import_capability
+from transforms.rules.before_market.net_benefits.ledger import net_benefits
+from transforms.rules.before_market.solicitation.ledger import solicitations
 
 RESOURCES = "resource_id,sc_id,node,technology,pmin_mw,pmax_mw\nA,S,N,hydro,0,100"
 START, END, AN_HOUR_ON = "2016-07-12 14:00", "2016-07-12 16:00", "2016-07-12 15:00"

@@ -1,9 +1,9 @@
 """Runs the capacity ledger on made-up tables."""
 
 from schemas.results import RESULT_TABLES
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.support import tables
-from transforms.capacity.ledger import capacity_ledger
+from transforms.rules.capacity.ledger import capacity_ledger
 
 RESOURCES = """
     resource_id,sc_id,node,technology,pmin_mw,pmax_mw

@@ -7,7 +7,7 @@ import pytest
 
 from tests.capacity.ledgers import codes, designation, ledger, paid, ra
 from tests.support import tables
-from transforms.capacity.obligations import with_obligations
+from transforms.rules.capacity.obligations import with_obligations
 
 ED = "exceptional_dispatch"
 LATE_JUNE = "2016-06-11,2016-06-30"

@@ -4,11 +4,11 @@ from datetime import date
 
 import pytest
 
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.before_market.support import csv
 from tests.capacity.ledgers import codes, designation, ledger, ra
 from tests.support import tables
-from transforms.capacity.ledger import capacity_ledger
+from transforms.rules.capacity.ledger import capacity_ledger
 
 MARGIN = "demand_and_reserve_margin"
 YEAR = "2016-01-01,2016-12-31"

@@ -4,10 +4,10 @@ from datetime import date
 
 import pytest
 
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.capacity.ledgers import codes, designation, ledger, paid, ra
 from tests.support import tables
-from transforms.capacity.ledger import capacity_ledger
+from transforms.rules.capacity.ledger import capacity_ledger
 
 
 def test_no_designations_give_no_results():

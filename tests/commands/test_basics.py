@@ -9,7 +9,7 @@ import pytest
 
 import makewhole
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import Settings, load_settings, settings_template
+from schemas.settings.model import Settings, load_settings, settings_template
 from tests.homes import GAS, METER
 from tests.support import ROOT, write_inbox
 

@@ -3,7 +3,7 @@
 import json
 from decimal import Decimal
 
-from flows.upkeep import withdraw
+from flows.upkeep.removal import withdraw
 from makewhole.published import ONLY_COMPARED
 from schemas.inputs import INPUT_TABLES
 from tests.homes import GAS
@@ -36,7 +36,7 @@ def test_a_tariff_value_is_named_and_what_is_not_reproduced_is_said_to_be(comman
     home.deliver(tariff_values=f"name,first_day,value\nmarket_services_usd_per_mwh,{DAY},2")
     ((name, deliveries, _),) = moves(command, home)["ifm_bid_cost_recovery"]
     assert (name, deliveries) == ("market_services_usd_per_mwh", [9])
-    monkeypatch.setattr("flows.attribution._changes", lambda *_: [])
+    monkeypatch.setattr("flows.history.attribution._changes", lambda *_: [])
     told = command("diff", DAY, "--home", home.root).out
     assert "unexplained: settling again does not reproduce" in told
     assert "By a recalled formula, whose tariff text we do not hold: market_services.\n" in told

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from flows.run import run
-from flows.upkeep import withdraw
+from flows.upkeep.removal import withdraw
 from makewhole.explain.explanation import explain
 from makewhole.explain.hours import Hours
 from makewhole.explain.layout import as_text

@@ -5,7 +5,7 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 import makewhole
-from schemas.local_paths import for_shell, local_path
+from schemas.settings.local_paths import for_shell, local_path
 
 
 @pytest.fixture(autouse=True)

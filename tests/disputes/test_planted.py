@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import makewhole
-from schemas.tariff import RIVAL_READINGS
+from schemas.tariff.values import RIVAL_READINGS
 from tests.exact import compare
 from tests.exact.fleets import days_of, mixed_fleet
 from tests.homes import SmallHome

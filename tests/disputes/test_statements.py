@@ -4,14 +4,14 @@ from datetime import date, timedelta
 
 import pytest
 
-from flows import comparing
-from flows.near_deadlines import near_deadlines
-from flows.upkeep import withdraw
-from schemas.statements import Deadlines
-from schemas.tariff import TariffValues
-from store.dispute_views import COMPARED_LINES
+from flows.comparing import statements as comparing
+from flows.comparing.near_deadlines import near_deadlines
+from flows.upkeep.removal import withdraw
+from schemas.tariff.statements import Deadlines
+from schemas.tariff.values import TariffValues
 from store.home import Home
-from store.inputs import InputLake
+from store.lake.inputs import InputLake
+from store.views.disputes import COMPARED_LINES
 from tests.homes import DAYS, GAS, MASTER_FILE, METER, SmallHome, daily_tables
 from tests.support import tables, write_inbox
 

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from schemas.tariff import RIVAL_READINGS, TariffValues
+from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from tests.support import ROOT, tables
 from transforms.core import outputs
-from transforms.graph.again import Again
+from transforms.graph.reevaluation import Again
 from transforms.settling.day import Inputs
+from transforms.settling.in_memory import inputs_of
 from transforms.settling.tariff import TARIFF
-from transforms.settling.together import inputs_of
 
 WRITERS = TARIFF.writers()
 SCENARIOS = ("later/batteries", "later/corrections-and-readings", "recovery/rival-readings")

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from polars import DataFrame, Expr
 
-from schemas.result_table import Results
+from schemas.tables.result_table import Results
 from tests.support import tables
 from transforms.core import outputs
 from transforms.core.exact import over_the_day, total
@@ -16,10 +16,10 @@ from transforms.graph import Flag, charge, daily, determinant, grain, hold, ledg
 from transforms.graph.checks import checked_graph
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import GraphError
-from transforms.products.families import for_each
+from transforms.rules.products.families import for_each
 from transforms.settling.day import settle_days
+from transforms.settling.in_memory import inputs_of
 from transforms.settling.tariff import TARIFF
-from transforms.settling.together import inputs_of
 
 OLD, NEW = date(2029, 12, 31), date(2030, 1, 1)
 UNTIL, FROM = {"last_day": str(OLD)}, {"first_day": str(NEW)}

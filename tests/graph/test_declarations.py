@@ -13,8 +13,8 @@ from transforms.graph import RECALLED, Flag, determinant
 from transforms.graph.checks import checked_graph
 from transforms.graph.nodes import GraphError
 from transforms.settling.day import settle_days
+from transforms.settling.in_memory import inputs_of
 from transforms.settling.tariff import TARIFF
-from transforms.settling.together import inputs_of
 
 DAYS = ("2029-12-31", "2030-01-01")
 

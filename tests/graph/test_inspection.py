@@ -69,7 +69,7 @@ def test_an_override_shows_in_the_tree_until_it_is_taken_back(command, home):
 
 
 def test_changed_code_is_told(command, home, monkeypatch):
-    monkeypatch.setattr("transforms.bcr.netting.to_the_cent", lambda usd, _: usd + 1)
+    monkeypatch.setattr("transforms.rules.bcr.netting.to_the_cent", lambda usd, _: usd + 1)
     assert (
         "do not give its stored lines" in command("determinants", "A", "2016-07-12", "is_on", "--home", home.root).err
     )

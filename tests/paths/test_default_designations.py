@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 
 from schemas.inputs import INPUT_TABLES
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.support import tables
-from transforms.exceptional.paths import path_results, with_default_designation
+from transforms.rules.exceptional.paths import path_results, with_default_designation
 
 DAY = date(2016, 8, 31)
 

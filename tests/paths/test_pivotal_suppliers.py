@@ -2,9 +2,9 @@
 
 import pytest
 
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.support import tables
-from transforms.exceptional.paths import path_ledger
+from transforms.rules.exceptional.paths import path_ledger
 
 SPAN = "2016-08-01 10:00,2016-08-01 11:00"
 DAY_AHEAD = "supply_id,sc_id,shift_factor,scheduled_mw,bid_max_mw,kind,derated_pmax_mw,reserve_up_mw"

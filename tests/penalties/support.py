@@ -3,12 +3,12 @@
 import polars as pl
 
 from schemas.results import RESULT_TABLES
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.support import tables
 from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY, units_in_force
-from transforms.penalties.ledger import penalty_ledger
-from transforms.penalties.meter_errors import meter_error_hours
+from transforms.rules.penalties.ledger import penalty_ledger
+from transforms.rules.penalties.meter.errors import meter_error_hours
 
 RESOURCES = """
     resource_id,sc_id,node,technology,pmin_mw,pmax_mw,first_day

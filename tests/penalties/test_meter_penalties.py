@@ -3,10 +3,10 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from schemas.results import RESULT_TABLES
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.penalties.support import LMPS, RESOURCES, charged, csv_of, day_results, found, meter, meter_error, penalties
 from tests.support import tables
-from transforms.penalties.ledger import penalty_ledger
+from transforms.rules.penalties.ledger import penalty_ledger
 
 DAY, NEXT_DAY, UNPRICED_DAY, LATE = "2019-10-01", "2019-10-02", "2019-10-04", "2020-02-03"
 LARGE = meter((DAY, 200, ""), (DAY, 100, LATE))  # 30% of 100 MWh at $40 is $1,200

@@ -4,10 +4,10 @@ import polars as pl
 import pytest
 
 from schemas import calendar
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.penalties.support import csv_of, meter, meter_error
 from tests.support import tables
-from transforms.penalties.meter_versions import deadline, meter_in_force, with_late_values
+from transforms.core.meter_versions import deadline, meter_in_force, with_late_values
 
 DAY, TIMELY, LATE = "2019-10-01", "2019-12-12", "2019-12-13"
 NO_RERUN = meter_error(rerun="false")

@@ -8,10 +8,11 @@ import pytest
 
 from schemas.errors import MakewholeError
 from schemas.results import RESULT_TABLES
-from store import blobs, catalog_files, disk
+from store import catalog_files, disk
 from store.catalog import Day
 from store.home import FORMAT, Home
-from store.results import read_results
+from store.lake import blobs
+from store.lake.results import read_results
 from tests.homes import DAYS, GAS
 
 pytestmark = pytest.mark.usefixtures("settling_once")

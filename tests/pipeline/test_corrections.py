@@ -7,13 +7,13 @@ import pytest
 from filelock import FileLock
 
 from flows import run as pipeline
-from flows import settle
-from flows.cluster import ClusterLostError
 from flows.dry_run import dry_run
-from flows.engine import Engine
-from flows.ingest import IngestOptions
-from flows.upkeep import withdraw
-from schemas.settings import ReadingSettings, load_settings
+from flows.ingesting.ingest import IngestOptions
+from flows.running.cluster import ClusterLostError
+from flows.running.engine import Engine
+from flows.settling import days as settle
+from flows.upkeep.removal import withdraw
+from schemas.settings.model import ReadingSettings, load_settings
 from store.home import Home
 from tests.homes import DAYS, GAS, METER, daily_tables, each_day
 from tests.support import write_inbox

@@ -11,13 +11,13 @@ from contextlib import suppress
 import pytest
 
 from flows.dry_run import dry_run
-from flows.ingest import IngestOptions
+from flows.ingesting.ingest import IngestOptions
 from flows.nightly import nightly
 from flows.reconcile import store_statement
 from flows.run import backfill, run
-from flows.upkeep import prune, withdraw
+from flows.upkeep.removal import prune, withdraw
 from schemas.errors import MakewholeError
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
 from store.home import Home
 from tests.homes import DAYS, GAS
 from tests.support import THOROUGH, write_inbox

@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from flows import cluster
-from flows.cluster import Cluster
+from flows.running import cluster
+from flows.running.cluster import Cluster
 from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables
 from tests.support import write_inbox
 

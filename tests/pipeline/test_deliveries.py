@@ -3,10 +3,10 @@
 import pytest
 
 from flows.dry_run import dry_run
-from flows.ingest import IngestOptions
-from flows.upkeep import prune, withdraw
+from flows.ingesting.ingest import IngestOptions
+from flows.upkeep.removal import prune, withdraw
 from schemas.errors import UsageError
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
 from tests.homes import DAYS, GAS, METER, each_day
 from tests.support import write_inbox
 

@@ -13,10 +13,11 @@ import threading
 import duckdb
 import pytest
 
-from flows import intake
+from flows.ingesting import intake
 from flows.run import backfill
 from schemas.errors import MakewholeError
-from store import disk, publish
+from store import disk
+from store.publishing import publish
 from tests.homes import DAYS, GAS, each_day
 from tests.support import THOROUGH, write_inbox
 

@@ -14,12 +14,12 @@ from random import Random
 import polars as pl
 import pytest
 
-from flows.ingest import IngestOptions, ingest
-from flows.upkeep import withdraw
-from flows.writing import writing
-from schemas.settings import ReadingSettings
+from flows.ingesting.ingest import IngestOptions, ingest
+from flows.running.context import writing
+from flows.upkeep.removal import withdraw
+from schemas.settings.model import ReadingSettings
 from store.home import Home
-from store.inputs import InputLake
+from store.lake.inputs import InputLake
 from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables
 from tests.support import seeds, write_inbox
 

@@ -4,9 +4,9 @@ import shutil
 
 import polars as pl
 
-from flows.upkeep import withdraw
-from store import blobs
+from flows.upkeep.removal import withdraw
 from store.home import Home
+from store.lake import blobs
 from tests.homes import GAS, METER, daily_tables
 from tests.support import write_inbox
 

@@ -4,7 +4,7 @@ import pytest
 
 from flows.nightly import nightly
 from flows.run import run
-from flows.upkeep import withdraw
+from flows.upkeep.removal import withdraw
 from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables, each_day
 from tests.support import write_inbox
 

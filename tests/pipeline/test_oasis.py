@@ -16,9 +16,9 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from flows.fetch import fetch
+from flows.fetching.wanted_prices import open_to_correction
 from flows.nightly import nightly
-from flows.upkeep import withdraw
-from flows.wanted_prices import open_to_correction
+from flows.upkeep.removal import withdraw
 from readers.caiso import oasis_service
 from readers.caiso.oasis_requests import LMP_REPORTS, requests_for
 from schemas.calendar import days_between

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from flows import settle
 from flows.run import backfill
+from flows.settling import days as settle
 from schemas.errors import UsageError
 from tests.homes import DAYS, GAS, MASTER_FILE, METER, RESOURCES, SmallHome, daily_tables
 from tests.support import SAMPLE_OF_2016, write_inbox

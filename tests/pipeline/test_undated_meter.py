@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from flows.upkeep import withdraw
+from flows.upkeep.removal import withdraw
 from store.home import Home
 from tests.homes import DAYS, METER, daily_tables
 from tests.support import write_inbox

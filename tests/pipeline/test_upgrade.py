@@ -2,14 +2,14 @@
 
 import pytest
 
-from flows.ingest import IngestOptions, ingest
+from flows.ingesting.ingest import IngestOptions, ingest
 from flows.run import backfill
-from flows.upkeep import prune, withdraw
-from flows.writing import writing
-from schemas.settings import ReadingSettings
-from store import blobs
+from flows.running.context import writing
+from flows.upkeep.removal import prune, withdraw
+from schemas.settings.model import ReadingSettings
 from store.code_version import code_version
 from store.home import Home
+from store.lake import blobs
 from tests.homes import DAYS, GAS
 from tests.support import write_inbox
 

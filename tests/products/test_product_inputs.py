@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from readers.reading import Refusal
-from schemas.tariff import TariffValues
+from schemas.tariff.values import TariffValues
 from tests.support import tables
-from transforms.costs.rates import missing_gmc_rates
+from transforms.rules.costs.rates import missing_gmc_rates
 
 
 @pytest.mark.parametrize(

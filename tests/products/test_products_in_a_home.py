@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from flows import wanted_prices
 from flows.fetch import fetch
+from flows.fetching import wanted_prices
 from store.home import Home
-from store.inputs import InputLake
+from store.lake.inputs import InputLake
 from tests.homes import SmallHome
 from tests.pipeline import test_oasis
 from tests.pipeline.test_oasis import GMT, oasis  # noqa: F401

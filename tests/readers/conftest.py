@@ -2,7 +2,7 @@ import pytest
 
 from readers.files import read_file
 from readers.reading import Refusal
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
 from tests.support import csv_text
 
 

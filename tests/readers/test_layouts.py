@@ -13,7 +13,7 @@ from readers.files import read_file
 from readers.layouts import patterns
 from readers.reading import Refusal
 from schemas.calendar import PACIFIC
-from schemas.settings import ReadingSettings, load_settings
+from schemas.settings.model import ReadingSettings, load_settings
 from tests.readers.support import shown, utc, workbook
 from tests.support import ROOT, zipped
 

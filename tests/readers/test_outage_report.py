@@ -10,8 +10,8 @@ import makewhole
 from readers.caiso.names import trade_date_in
 from readers.files import read_file
 from schemas.inputs import INPUT_TABLES
-from schemas.precedence import latest
-from schemas.spans import stored_form
+from schemas.tables.precedence import latest
+from schemas.tables.spans import stored_form
 from tests.support import frame, zipped
 
 HEADER = (

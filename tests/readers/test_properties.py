@@ -13,9 +13,9 @@ from readers.files import read_file
 from readers.frames import read_frame
 from readers.reading import Refusal
 from schemas.calendar import PACIFIC
-from schemas.columns import TIME
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import ReadingSettings
+from schemas.settings.model import ReadingSettings
+from schemas.tables.columns import TIME
 from tests.support import ROOT, zipped
 
 NAMES = ("007", "A B", "Peña", "x;y", 'the "new", one', "1E5", "NA")

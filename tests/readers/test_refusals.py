@@ -4,9 +4,9 @@ import pandera.errors
 import polars as pl
 import pytest
 
-from readers.finding import find_files
-from schemas.columns import TIME
+from readers.discovery import find_files
 from schemas.inputs import INPUT_TABLES
+from schemas.tables.columns import TIME
 from tests.readers.support import workbook
 
 HOUR = "2016-07-12 10:00,2016-07-12 11:00"

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from readers.files import read_file
-from readers.together import read_together
-from schemas.settings import ReadingSettings
+from readers.sheets.small_files import read_together
+from schemas.settings.model import ReadingSettings
 from tests.homes import SmallHome
 
 BY_TIME, BY_HOUR = "resource_id,start,end,mwh", "resource_id,market,trading_day,hour_ending,interval,mw"

@@ -7,7 +7,7 @@ from datetime import date, datetime
 import pytest
 import xlsxwriter
 
-from schemas.layouts import Layout
+from schemas.settings.layouts import Layout
 from tests.readers.support import shown
 from tests.support import zipped
 

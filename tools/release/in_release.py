@@ -9,8 +9,8 @@ import duckdb
 from other_tables import OTHER_TABLES
 from surface import surface, view_names
 
-import store.published_inputs
-import store.views
+import store.publishing.inputs
+import store.views.listing
 from flows.run import run
 from schemas.inputs import INPUT_TABLES
 from store.home import Home
@@ -25,7 +25,7 @@ def write_home(sample: Path) -> None:
     for name, text in OTHER_TABLES.items():
         (inbox / f"{name}.csv").write_text(text, encoding="utf-8")
     # The one change to the release: views name their files from the home, and so it looks like one that was moved.
-    for module in (store.views, store.published_inputs):
+    for module in (store.views.listing, store.publishing.inputs):
         module.exact_path = lambda path: f"./{path.relative_to(home).as_posix()}"
     assert (first := run(home, [inbox])).ok, first
     shutil.copy(sample / CORRECTION, inbox)
@@ -42,7 +42,7 @@ def contents(db: duckdb.DuckDBPyConnection) -> dict[str, object]:
 
 
 code, target = map(Path, sys.argv[1:])
-assert Path(store.views.__file__).is_relative_to(code), "the release's packages are not the ones imported"
+assert Path(store.views.listing.__file__).is_relative_to(code), "the release's packages are not the ones imported"
 write_home(code / "data")
 with duckdb.connect("settlement.duckdb", read_only=True) as published:
     (target / "surface.txt").write_text("".join(f"{line}\n" for line in sorted(surface(published))), encoding="utf-8")

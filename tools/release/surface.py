@@ -17,8 +17,8 @@ from flows.orchestration import definitions
 from makewhole.cli import app
 from schemas.determinants import declarations
 from schemas.inputs import INPUT_TABLES
-from schemas.settings import Settings
-from schemas.tariff import RIVAL_READINGS, built_in_names
+from schemas.settings.model import Settings
+from schemas.tariff.values import RIVAL_READINGS, built_in_names
 
 DEPLOYED_FLOWS = ("nightly", "backfill")  # deployments/prefect.yaml names them
 

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR
-from schemas.columns import MONEY
+from schemas.tables.columns import MONEY
 
 MARGIN = 1e-9  # for MW and prices
 _SUM_SCALE = 1e12

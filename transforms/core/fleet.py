@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from schemas.input_table import Tables
+from schemas.tables.input_table import Tables
 
 RESOURCE_DAY = ["trading_day", "resource_id"]
 UNIT_DAY = [*RESOURCE_DAY, "config_id"]

@@ -11,7 +11,7 @@ from functools import cached_property
 import polars as pl
 
 from schemas import calendar
-from schemas.result_table import Results
+from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import polars as pl
 
 from schemas.charges import CHARGE_CODES
-from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
+from schemas.tables.result_table import Results
 from transforms.core.exact import money, to_cents
 
 _SUBJECT = {"trading_day": pl.Date(), "resource_id": pl.String()}

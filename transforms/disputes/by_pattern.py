@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR
-from schemas.input_table import Tables
+from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
 from transforms.disputes.inquiry import Inquiry, cents
 from transforms.disputes.what_if import VALUES, Outcome, settle_trials, trials_frame
-from transforms.levels.meter import as_mw
+from transforms.rules.levels.meter import as_mw
 from transforms.settling.day import Inputs
 
 _PRICES = {"IFM": "ifm_usd_per_mwh", "FMM": "fmm_usd_per_mwh", "RTD": "rtd_usd_per_mwh"}

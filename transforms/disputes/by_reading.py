@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from schemas.tariff import RIVAL_READINGS, DatedValue
+from schemas.tariff.values import RIVAL_READINGS, DatedValue
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes.inquiry import Inquiry
 from transforms.disputes.what_if import readings_of, settle_readings, trials_frame

@@ -8,7 +8,7 @@ from datetime import date
 import polars as pl
 
 from schemas.charges import CHARGE_CODES
-from schemas.input_table import Tables
+from schemas.tables.input_table import Tables
 from transforms.disputes import by_pattern, by_reading
 from transforms.disputes.by_determinant import by_interval, try_determinants
 from transforms.disputes.comparison import UNKNOWN_RESOURCE

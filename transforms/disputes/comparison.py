@@ -7,10 +7,10 @@ from datetime import date
 import polars as pl
 
 from schemas.charges import BILLED_AT, CHARGE_CODES, SETTLED_FROM
-from schemas.columns import dtypes_of
 from schemas.results.disputes import ComparedLines
-from schemas.statements import CHANGES_ONLY, Deadlines
-from schemas.tariff import TariffValues
+from schemas.tables.columns import dtypes_of
+from schemas.tariff.statements import CHANGES_ONLY, Deadlines
+from schemas.tariff.values import TariffValues
 from transforms.core.exact import cents_of, money, to_cents, total
 from transforms.disputes.statements import LINE
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from schemas.columns import dtypes_of
 from schemas.results.disputes import DifferenceCauses
+from schemas.tables.columns import dtypes_of
 from transforms.disputes.comparison import REPEATED
 from transforms.disputes.what_if import Trial
 

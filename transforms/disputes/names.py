@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from schemas.bill_determinants import CODES_BY_NAME, MWH_BY_NAME
 from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.charges import CHARGE_CODES
 from schemas.determinants import declarations
 from schemas.inputs.overrides import AS_GIVEN
+from schemas.tariff.bill_determinants import CODES_BY_NAME, MWH_BY_NAME
 
 _MEANING = {"key": pl.String, "determinant": pl.String, "scale": pl.Float64, "code": pl.Int64}
 

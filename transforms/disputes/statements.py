@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.determinants import overridable
-from schemas.statements import statement_name
+from schemas.tariff.statements import statement_name
 from transforms.disputes.names import as_ours, with_codes
 
 LINE = ["sc_id", "resource_id", "charge_code"]

@@ -10,16 +10,16 @@ import polars as pl
 from schemas import calendar
 from schemas.charges import CHARGE_CODES
 from schemas.inputs import INPUT_TABLES
-from schemas.tariff import RIVAL_READINGS, TariffValues
+from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.graph.again import Again
 from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import value_node
+from transforms.graph.reevaluation import Again
+from transforms.rules.statement.holds import without_amounts_of_held
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import TARIFF
-from transforms.statement.holds import without_amounts_of_held
 
 VALUES = pl.Schema(
     {"trading_day": pl.Date, "resource_id": pl.String, "slot": pl.Int32, "determinant": pl.String, "value": pl.Float64}

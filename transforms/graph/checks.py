@@ -6,8 +6,8 @@ from datetime import date
 import polars as pl
 
 from schemas.errors import did_you_mean
-from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
+from schemas.tables.result_table import Results
 from transforms.graph import editions
 from transforms.graph.declaration import OPEN_END, OPEN_START, Declaration, Kind
 from transforms.graph.nodes import SUPPLIED, UNITS, Graph, GraphError, Node, is_table, value_node

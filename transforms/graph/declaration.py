@@ -184,9 +184,9 @@ class Declaration:
 
     @property
     def stage(self) -> str:
-        """The package of `transforms` that it is declared in."""
-        top, package, *_ = *self.function.__module__.split("."), ""
-        return package if top == "transforms" else USERS_STAGE
+        """The package of `transforms/rules` that it is declared in."""
+        module = self.function.__module__
+        return module.split(".")[2] if module.startswith("transforms.rules.") else USERS_STAGE
 
     @property
     def _docstring(self) -> str:

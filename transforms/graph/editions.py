@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import combinations
 
-from schemas.tariff import WORD_VALUES, TariffValues
+from schemas.tariff.values import WORD_VALUES, TariffValues
 from transforms.graph.declaration import OPEN_END, OPEN_START, Declaration
 
 _SWITCH = ("0", "1")

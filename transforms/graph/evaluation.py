@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from schemas.result_table import Results
+from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import to_the_cent
 from transforms.core.grid import Grid

@@ -10,7 +10,7 @@ import polars as pl
 from schemas.errors import did_you_mean
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
-from schemas.tariff import WORD_VALUES, TariffValues, built_in_values
+from schemas.tariff.values import WORD_VALUES, TariffValues, built_in_values
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.declare import lines_of
 from transforms.graph.editions import with_replacements

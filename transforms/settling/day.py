@@ -11,15 +11,15 @@ from typing import Any, Protocol, TypeVar
 
 import polars as pl
 
-from schemas.input_table import Tables
-from schemas.result_table import Results
-from schemas.tariff import TariffValues
+from schemas.tables.input_table import Tables
+from schemas.tables.result_table import Results
+from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.core.fleet import units_in_force
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Graph
+from transforms.rules.statement.holds import without_amounts_of_held
 from transforms.settling.tariff import TARIFF
-from transforms.statement.holds import without_amounts_of_held
 
 T = TypeVar("T")
 
@@ -81,7 +81,7 @@ def by_stage(evaluation: Evaluation, wanted: Sequence[str], call: Call, *first: 
         def work(*_: object, own: list[str] = own) -> Results:
             return outputs.merge(*map(evaluation.results, own))
 
-        about = import_module(f"transforms.{stage}").__doc__ if stage.isidentifier() else None
+        about = import_module(f"transforms.rules.{stage}").__doc__ if stage.isidentifier() else None
         given = (*first, *(done[each] for each in earlier), *(tables[name] for name in sorted(read) if name in tables))
         done[stage] = call(named(work, stage, about), *given)
     return list(done.values())

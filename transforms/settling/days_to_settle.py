@@ -9,12 +9,12 @@ from datetime import date
 
 import polars as pl
 
-from schemas import spans
-from schemas.input_table import Tables
 from schemas.inputs import INPUT_TABLES
-from schemas.tariff import TariffValues
+from schemas.tables import spans
+from schemas.tables.input_table import Tables
+from schemas.tariff.values import TariffValues
 from transforms.core.fleet import in_force
-from transforms.penalties.meter_versions import has_late_values
+from transforms.core.meter_versions import has_late_values
 
 # Longer than a unit takes to go cold. Meter data beyond such a gap says nothing of a start, so it is there to settle.
 LONGEST_GAP_DAYS = 14

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from schemas import calendar
-from schemas.input_table import Tables
+from schemas.tables.input_table import Tables
 from transforms.core.fleet import ORIGIN, RESOURCE_DAY, covers
 from transforms.core.grid import Grid
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration

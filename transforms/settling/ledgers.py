@@ -6,10 +6,10 @@ The ledgers are small, and are worked out afresh over all history, so a day that
 from collections.abc import Sequence
 from datetime import date
 
-from schemas.input_table import Tables
-from schemas.result_table import Results
 from schemas.results import RESULT_TABLES
-from schemas.tariff import TariffValues
+from schemas.tables.input_table import Tables
+from schemas.tables.result_table import Results
+from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.day import Call, by_stage, named, plainly

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from transforms.bcr.on_off import look_back_minutes
-from transforms.costs.lmp_option import history_needs
+from transforms.rules.bcr.starts.on_off import look_back_minutes
+from transforms.rules.costs.default_bids.lmp_option import history_needs
 from transforms.settling.day import Inputs
 
 _SHORTEST_DAY_MINUTES = 23 * 60

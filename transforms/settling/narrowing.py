@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import polars as pl
 
-from schemas.input_table import Tables
+from schemas.tables.input_table import Tables
 
 # Competitive path tests weigh every supplier, and an outage report shows that a card was dropped by its other cards.
 _WHOLE = ("counter_flows", "outages")

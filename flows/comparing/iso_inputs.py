@@ -1,0 +1,80 @@
+"""What the lake holds of the ISO's statements for a day."""
+
+from collections.abc import Collection
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from schemas.inputs.iso_statement import ISO_DETERMINANTS, ISO_STATEMENT
+from schemas.tables.precedence import latest
+from schemas.tariff.statements import statement_name
+from store.catalog import RECONCILE, Catalog
+from store.lake.inputs import InputLake, read_part
+from store.publishing import records
+from transforms.core.fleet import in_force
+from transforms.disputes import names
+from transforms.disputes.statements import Given, Notice, standing_rows, unknown_determinants
+
+
+class IsoInputs:
+    def __init__(self, catalog: Catalog, lake: InputLake) -> None:
+        self.catalog, self.lake = catalog, lake
+
+    def days(self) -> list[date]:
+        earlier = self._released["trading_day"].unique().to_list()
+        return sorted({*self.lake.days_of(ISO_STATEMENT.name), *earlier})
+
+    def owners(self, day: date) -> pl.DataFrame:
+        return in_force(self.lake.whole("resources"), [day])
+
+    def statements(self, day: date) -> tuple[pl.DataFrame, list[Notice]]:
+        """The rows that stand. What `reconcile` was given replaces its statements whole."""
+        files = self._as_released(day)
+        for source in self.lake.sources(ISO_STATEMENT.name, day):
+            is_whole = self.catalog.runs[source.delivery.run_id - 1].command == RECONCILE
+            files.append(Given(source.delivery.path, read_part(self.lake.home, source.part), is_whole))
+        return standing_rows(files, self.owners(day), self.known)
+
+    def determinants(self, day: date, lines: pl.DataFrame) -> pl.DataFrame:
+        """Of the resources of some compared lines, for the statements that those are of, under our names."""
+        rows = names.as_ours(self._determinants(day, lines["resource_id"].drop_nulls().to_list()), self.known)
+        compared = lines.select("resource_id", compared="statement").unique("resource_id")
+        statement, of_it = pl.col("statement"), pl.col("statement") == pl.col("compared")
+        rows = rows.join(compared, on="resource_id").filter(of_it.fill_null(True))
+        return rows.sort(statement.is_not_null(), "delivery", "line")
+
+    def unknown_determinants(self, day: date) -> list[Notice]:
+        sources = self.lake.sources(ISO_DETERMINANTS.name, day)
+        given = ((each.delivery.path, read_part(self.lake.home, each.part)) for each in sources)
+        return [found for file, rows in dict(given).items() for found in unknown_determinants(file, rows, self.known)]
+
+    @cached_property
+    def known(self) -> pl.DataFrame:
+        return names.meanings(self.lake.whole("determinant_names"))
+
+    def _determinants(self, day: date, resource_ids: Collection[str]) -> pl.DataFrame:
+        """A file's later content replaces what it said of the same statement."""
+        by_file: dict[str, pl.DataFrame] = {}
+        for source in self.lake.sources(ISO_DETERMINANTS.name, day):
+            rows = read_part(self.lake.home, source.part, source.delivery.number)
+            rows = rows.with_columns(statement=statement_name())
+            earlier = by_file.get(source.delivery.path, rows.clear())
+            earlier = earlier.join(rows.select("statement").unique(), on="statement", how="anti", nulls_equal=True)
+            by_file[source.delivery.path] = pl.concat([earlier, rows.filter(pl.col("resource_id").is_in(resource_ids))])
+        return latest(ISO_DETERMINANTS, pl.concat([ISO_DETERMINANTS.empty(), *by_file.values()]))
+
+    @cached_property
+    def _released(self) -> pl.DataFrame:
+        return records.iso_amounts(self.lake.home, self.catalog)
+
+    def _as_released(self, day: date) -> list[Given]:
+        """The first release kept the amounts themselves, and no delivery."""
+        rows = self._released.filter(trading_day=day).with_columns(sc_id=pl.when("names_coordinators").then("sc_id"))
+        typed = (
+            (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
+            for name, dtype in ISO_STATEMENT.stored_dtypes.items()
+        )
+        rows = rows.select(*typed, "file")
+        by_file = sorted(rows.partition_by("file", maintain_order=True), key=lambda each: each["sc_id"].count() > 0)
+        return [Given(each["file"][0], each.drop("file"), is_whole=True) for each in by_file]

@@ -1,0 +1,1 @@
+"""Which prices to ask OASIS for, and what came of it."""

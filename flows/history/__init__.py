@@ -1,0 +1,1 @@
+"""Working stored versions out again."""

@@ -1,0 +1,188 @@
+"""Ingesting files: each new one becomes a delivery, in the order in which they were made."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from flows.ingesting import cancellations, intake, overruled, ranking, rereading
+from flows.ingesting.intake import Seen, Staged, Staging
+from flows.ingesting.rereading import Digests
+from flows.running.context import Writing
+from readers.layouts.choosing import digest
+from readers.reading import Refusal
+from schemas.settings.model import ReadingSettings
+from store.catalog import Delivery, RefusedFile
+from store.lake import blobs
+from store.upkeep import housekeeping
+
+_SHARES_PER_WORKER = 8  # files differ in size, and the worker that is done first takes the next share
+
+
+@dataclass(frozen=True)
+class IngestOptions:
+    reading: ReadingSettings
+    skip_refused: bool = False
+    quiet_seconds: float = 0
+    """A file must have gone this long without a change."""
+    repair: bool = False
+    """Check what is stored of each unchanged file, and store it again if it is damaged."""
+
+
+def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> None:
+    home, catalog, summary = current.home, current.catalog, current.summary
+    files = intake.files_of(home, paths)
+    names = {home.name_of(path) for path in files}
+    refused: dict[str, str] = {}
+    digests = rereading.digests_of(current)
+    to_read = _to_read(current, files, options, refused, digests)
+    staged = list(_stage_new(current, to_read, options, refused, digests))
+    taken = ranking.in_sequence(current, staged, refused)
+    for delivery, layouts in ((each.delivery, each.layouts) for each in taken):
+        summary.notes += delivery.warnings + _emptied(delivery, catalog.deliveries)
+        catalog.deliveries.append(delivery)
+        digests[delivery.number] = layouts
+        summary.ingested += 1
+    rereading.record(current, digests)
+    current.forget_inputs()
+    summary.notes += overruled.notes(current, [each.delivery for each in taken])
+    summary.notes += cancellations.unmatched(home, catalog.deliveries, current.run.run_id)
+    summary.notes += _read_by_old_layouts(current, names, options, digests)
+    standing = {name: old for name, old in catalog.refused.items() if name not in names and (home.root / name).exists()}
+    catalog.refused = standing | {n: RefusedFile(message=m, skipped=options.skip_refused) for n, m in refused.items()}
+    summary.refused += dict.fromkeys(refused.values())
+    if options.skip_refused:
+        for old in standing.values():
+            old.skipped = True
+    else:
+        current.repeat_refusals()
+    earlier = (name for name, old in standing.items() if old.message not in summary.refused)
+    summary.notes += [f"{name} was refused earlier, and the amounts are without it." for name in earlier]
+    given = {each.path: each for each in catalog.deliveries if each.path in names}
+    current.asked_about.update(part.day for each in given.values() for part in each.parts if part.day)
+    current.commit(days=())
+    if refused or any(each.outdated for each in to_read.values()):
+        housekeeping.sweep_run(home, catalog, current.run.run_id)
+
+
+class _ToRead(NamedTuple):
+    sha256: str
+    place: int
+    damaged: Delivery | None
+    """The delivery that the file is already, if it is read only to repair that."""
+    outdated: Delivery | None = None
+    """The delivery that the file is already, if its layouts have changed since."""
+
+
+def _stage_new(
+    current: Writing, to_read: dict[Seen, _ToRead], options: IngestOptions, refused: dict[str, str], digests: Digests
+) -> Iterator[Staged]:
+    """Files that are deliveries already are dealt with here, and so come before every new one."""
+    again: dict[int, Delivery] = {}
+    current.engine.progress.begin("Reading files", sum(seen.size for seen in to_read))
+    for seen, staged in zip(to_read, _staged(current, to_read, options.reading), strict=True):
+        if isinstance(staged, Refusal):
+            refused[current.home.name_of(seen.path)] = str(staged)
+        elif old := to_read[seen].outdated:
+            digests[old.number] = staged.layouts
+            current.summary.notes += staged.delivery.warnings
+            if rereading.has_same_rows(old, staged.delivery) and not to_read[seen].damaged:
+                old.warnings = staged.delivery.warnings
+                current.summary.unchanged += 1
+            else:
+                again[old.number] = staged.delivery.model_copy(update={"stamp": staged.made.stamp})
+                current.summary.ingested += 1
+        elif damaged := to_read[seen].damaged:
+            damaged.parts = staged.delivery.parts
+            current.summary.notes.append(f"{seen.path} was stored again.")
+        else:
+            yield staged
+        current.engine.progress.advance(seen.size)
+    if again:
+        rereading.supersede(current, again, digests)
+
+
+def _staged(current: Writing, to_read: dict[Seen, _ToRead], settings: ReadingSettings) -> Iterator[Staged | Refusal]:
+    engine, run_id = current.engine, current.run.run_id
+    files = [Staging(current.home, seen, each.sha256, run_id, each.place) for seen, each in to_read.items()]
+    if not engine.workers:
+        return intake.stage_each(files, settings)
+    files = [replace(each, seen=replace(each.seen, path=each.seen.path.absolute())) for each in files]
+    most = math.ceil(len(files) / (engine.workers * _SHARES_PER_WORKER)) or 1
+    return chain.from_iterable(engine.divided(intake.stage_all, files, most, settings))
+
+
+def _to_read(
+    current: Writing, files: Sequence[Path], options: IngestOptions, refused: dict[str, str], digests: Digests
+) -> dict[Seen, _ToRead]:
+    """Size and times show most files to be unchanged. Only the others are hashed."""
+    home, newest = current.home, {delivery.path: delivery for delivery in current.catalog.deliveries}
+
+    def is_outdated(seen: Seen, known: Delivery) -> bool:
+        return not known.withdrawn and digests.get(known.number) != digest(seen.path, options.reading.layouts)
+
+    def is_untouched(seen: Seen) -> bool:
+        known = newest.get(home.name_of(seen.path))
+        return known is not None and seen.is_as(known) and not is_outdated(seen, known)
+
+    touched = [seen for seen in map(Seen.now, files) if options.repair or not is_untouched(seen)]
+    current.summary.unchanged += len(files) - len(touched)
+    current.engine.progress.begin("Checking files", len(touched))
+    intake.wait_until_quiet(touched, options.quiet_seconds)
+    to_read = {}
+    for seen, sha256 in zip(touched, intake.side_by_side(_sha256, touched), strict=True):
+        current.engine.progress.advance()
+        if isinstance(sha256, Refusal):
+            refused[home.name_of(seen.path)] = str(sha256)
+            continue
+        known = _same_as_before(current, seen, sha256, newest)
+        outdated = known if known and is_outdated(seen, known) else None
+        is_damaged = known and options.repair and not all(blobs.is_intact(home, part) for part in known.parts)
+        current.summary.unchanged += known is not None and not outdated
+        if known is None or outdated or is_damaged:
+            to_read[seen] = _ToRead(sha256, next(current.places), known if is_damaged else None, outdated)
+    return to_read
+
+
+def _sha256(seen: Seen) -> str:
+    try:
+        seen.refuse_if_changed()
+        return seen.sha256()
+    except OSError as error:
+        raise Refusal(f"{error.strerror}. Make it readable, or take it away.").within(str(seen.path)) from None
+
+
+def _same_as_before(current: Writing, seen: Seen, sha256: str, newest: dict[str, Delivery]) -> Delivery | None:
+    """The delivery that a file with a new time or place still is. Its record follows the file."""
+    name = current.home.name_of(seen.path)
+    known = newest.get(name) or intake.moved_here(current.home, seen, sha256, list(newest.values()))
+    if known is None or known.sha256 != sha256:
+        return None
+    if (old_name := known.path) != name:
+        for delivery in (each for each in current.catalog.deliveries if each.path == old_name):
+            delivery.path = name
+        newest[name] = newest.pop(old_name)
+    known.modified_ns, known.changed_ns = seen.modified_ns, seen.changed_ns
+    return known
+
+
+def _read_by_old_layouts(current: Writing, given: set[str], options: IngestOptions, digests: Digests) -> list[str]:
+    """Only the files that a run is given are read again."""
+    newest = {each.path: each for each in current.catalog.deliveries if each.path not in given}
+    paths = {current.home.root / name: digests.get(each.number) for name, each in newest.items() if not each.withdrawn}
+    old = [
+        path for path, was in paths.items() if was and path.exists() and was != digest(path, options.reading.layouts)
+    ]
+    more = f" and {len(old) - 1:,} more" if old[1:] else ""
+    return [f"The layout of {old[0]}{more} has changed since. To read by the new one, give it to a run."] if old else []
+
+
+def _emptied(delivery: Delivery, earlier: Sequence[Delivery]) -> list[str]:
+    """A file without rows covers no days, and so takes nothing back, which may not be what was meant."""
+    if delivery.parts:
+        return []
+    numbers = [str(each.number) for each in earlier if each.path == delivery.path and each.parts and not each.withdrawn]
+    cure = f"To take them back: makewhole withdraw {' '.join(numbers)}"
+    return [f"{delivery.path} has no rows now, and those that it had still stand. {cure}"] if numbers else []

@@ -1,0 +1,1 @@
+"""What every run has: its lock and record, its engine, and its summary."""

@@ -1,0 +1,1 @@
+"""Settling the stale days of a home, and running its ledgers."""

@@ -1,0 +1,1 @@
+"""Withdrawing, pruning, repairing and upgrading."""

@@ -1,0 +1,60 @@
+"""What a run does after an upgrade. History keeps its amounts until a change or a backfill reaches it."""
+
+from contextlib import suppress
+
+from flows.running.context import Writing
+from schemas.results import RESULT_TABLES
+from store.catalog import Catalog, Run, Work
+from store.code_version import code_version, earlier_code_note
+from store.home import Home
+from store.lake import blobs
+from store.lake.inputs import InputLake
+from store.lake.staleness import Fingerprints, fingerprint_maker
+from store.upkeep.damage import DamagedFileError
+from transforms.settling.ledgers import FEEDS
+
+_SETTLING_COMMANDS = ("run", "demo", "nightly", "backfill", "fetch", "withdraw")
+
+
+def carry_fingerprints_over(current: Writing) -> None:
+    """Other code hashes the same inputs differently. So each day that was up to date is hashed again, as it stood."""
+    catalog = current.catalog
+    if catalog.fingerprinted_by == fingerprint_maker():
+        return
+    if up_to_date := {day: state.work for day, state in catalog.days.items() if state.work and not state.stale}:
+        fingerprints = Fingerprints(_inputs_when_last_compared(current))
+        for day, work in up_to_date.items():
+            work.fingerprint = fingerprints.of(day, work.look_back)
+            work.outdated = not _serves_the_ledgers(current.home, work)
+    catalog.fingerprinted_by = fingerprint_maker()
+
+
+def note_earlier_code(current: Writing) -> None:
+    """Said by the first run of new code that gets this far, and not again each night."""
+    last = _last_settling_run(current.catalog, "done", "errors")
+    if not (last and last.code_version == code_version()) and (note := earlier_code_note(current.catalog)):
+        current.summary.notes.insert(0, note)
+
+
+def _inputs_when_last_compared(current: Writing) -> InputLake:
+    """Without this run's changes, or the files of a run that died before it had marked the days that they reach."""
+    last = _last_settling_run(current.catalog, "done", "errors", "refused")
+    deliveries = [
+        each.model_copy(update={"withdrawn": each.number in current.withdrawn_at_start})
+        for each in current.catalog.deliveries
+        if last and each.run_id <= last.run_id
+    ]
+    return InputLake(current.home, Catalog(deliveries=deliveries))
+
+
+def _last_settling_run(catalog: Catalog, *outcomes: str) -> Run | None:
+    ended = (run for run in reversed(catalog.runs) if run.outcome in outcomes)
+    return next((run for run in ended if run.command.startswith(_SETTLING_COMMANDS)), None)
+
+
+def _serves_the_ledgers(home: Home, work: Work) -> bool:
+    """The ledgers are always today's, and must not take a column that an earlier day lacks for empty."""
+    with suppress(DamagedFileError):
+        feeds = (name for name in FEEDS if name in work.files)
+        return all({*RESULT_TABLES[name].columns} <= {*blobs.read(home, work.files[name]).columns} for name in feeds)
+    return False

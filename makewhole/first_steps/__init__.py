@@ -1,0 +1,1 @@
+"""Templates, the sample, and checking files before a first run."""

@@ -1,0 +1,135 @@
+"""What `makewhole check` says about several files: each one's fate, layouts to try, and what is still needed."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+from flows.ingesting import arrival, intake
+from flows.ingesting.arrival import Made
+from flows.ingesting.needs import Holdings, needs
+from flows.running.summary import counted
+from readers.checks.conflicts import between_files
+from readers.files import read_file
+from readers.reading import Reading, Refusal
+from schemas.errors import UsageError
+from schemas.settings.model import SETTINGS_FILE, ReadingSettings
+from schemas.tables import spans
+from schemas.tables.input_table import InputTable, Timing
+from store.home import Home
+from store.lake.inputs import InputLake
+
+_MOST_STRETCHES = 4
+_MOST_EMPTY = 5  # more are as a rule the templates of `init`, and would bury the rest
+
+
+@dataclass(frozen=True)
+class Checked:
+    messages: list[str]
+    """Warnings, refusals and drafts."""
+    lines: list[str]
+    """One for each file, then the days."""
+    refused: bool
+
+
+def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) -> Checked:
+    home = Home.at(folder)
+    files = intake.files_of(home, paths)
+    if not files:
+        raise UsageError(f"There is no file to read in {', '.join(map(str, paths))}.")
+    read: dict[Path, list[Reading]] = {}
+    refusals: dict[Path, Refusal] = {}
+    for path in files:
+        try:
+            read[path] = read_file(path, settings)
+        except Refusal as refusal:
+            refusals[path] = refusal
+    warnings = [warning for readings in read.values() for each in readings for warning in each.warnings]
+    for older, newer, message in _disagreements(read):
+        if arrival.too_close(older, newer):
+            refusals |= dict.fromkeys((older.path, newer.path), Refusal(message))
+        else:
+            warnings.append(message)
+
+    holdings = Holdings()
+    for path in read.keys() - refusals.keys():
+        holdings.add(read[path])
+    if home.lake.exists():
+        holdings.add_stored(InputLake(home, home.catalog()))
+    messages = [f"Warning: {each}" for each in warnings]
+    messages += dict.fromkeys(f"Refused: {each}" for each in refusals.values())
+    messages += drafts_text(list(refusals.values()), settings, folder)
+    empty = {path for path in read.keys() - refusals.keys() if not any(len(e.rows) or e.warnings for e in read[path])}
+    unlisted = empty if len(empty) > _MOST_EMPTY else set()
+    listed = (path for path in files if path not in unlisted)
+    lines = [f"{path}: {_refused(refusals[path]) if path in refusals else _read(read[path])}" for path in listed]
+    lines += [f"{len(unlisted)} files have a header and no rows, such as {min(unlisted)}."] if unlisted else []
+    return Checked(messages, [*lines, *_days(holdings)], bool(refusals))
+
+
+def drafts_text(refusals: Sequence[Refusal], settings: ReadingSettings, home: Path) -> list[str]:
+    """Files of one kind share a draft, and no two drafts share a name."""
+    drafts: dict[tuple[str, ...], str] = {}
+    names = set(settings.layouts)
+    for text in (draft() for refusal in refusals for draft in refusal.drafts):
+        title, *lines = text.splitlines()
+        subject = tuple(line for line in lines if line.startswith(("files", "sheet")))
+        if subject not in drafts:
+            name = stem = re.sub(r'^\[layouts\."?|"?\]$', "", title)
+            while name in names:
+                name = f"{stem}_{int(name[len(stem) + 1 :] or 1) + 1}"
+            names.add(name)
+            drafts[subject] = "\n".join([title.replace(f"{stem}]", f"{name}]"), *lines])
+    advice = f"To read such files as they are, paste this into {home / SETTINGS_FILE}, correct it, and check again:"
+    return [f"\n# {advice}\n\n" + "\n\n".join(drafts.values()) + "\n"] if drafts else []
+
+
+def _disagreements(read: dict[Path, list[Reading]]) -> Iterator[tuple[Made, Made, str]]:
+    by_table: dict[InputTable, list[tuple[Made, Reading]]] = defaultdict(list)
+    for made in sorted((Made.of(*file) for file in read.items()), key=lambda made: made.at):
+        for reading in read[made.path]:
+            by_table[reading.table].append((made, reading))
+    for table, oldest_first in by_table.items():
+        for found in between_files(table, [reading.rows for _, reading in oldest_first]):
+            older, newer = oldest_first[found.first][0], oldest_first[found.second][0]
+            yield older, newer, arrival.disagreement(older, newer, found)
+
+
+def _refused(refusal: Refusal) -> str:
+    return f"refused, for {counted(refusal.count, 'problem')}."
+
+
+def _read(readings: Sequence[Reading]) -> str:
+    tables = [
+        f"{counted(each.rows.height, 'row')} of {each.table.name}{_when(each)}" for each in readings if len(each.rows)
+    ]
+    warnings = counted(sum(len(each.warnings) for each in readings), "warning")
+    return f"{'; '.join(filter(None, [*(tables or ['no rows']), warnings]))}."
+
+
+def _when(reading: Reading) -> str:
+    if reading.table.timing not in (Timing.INTERVALS, Timing.DAY):
+        return ""
+    return f" ({_stretches(spans.stored_form(reading.table, reading.rows)['trading_day'].unique().sort().to_list())})"
+
+
+def _days(holdings: Holdings) -> list[str]:
+    lacking = needs(holdings)
+    if not lacking:
+        return ["There is no day to settle yet: a day needs awards, meter and lmps, and its resources in resources."]
+    return [
+        f"To settle {_stretches(days)}, still needed: {'; '.join(what)}."
+        if what
+        else f"To settle {_stretches(days)}, every needed table is there."
+        for what, days in lacking.items()
+    ]
+
+
+def _stretches(days: Sequence[date]) -> str:
+    known, a_day = set(days), timedelta(days=1)
+    firsts, lasts = [day for day in days if day - a_day not in known], [day for day in days if day + a_day not in known]
+    if len(firsts) > _MOST_STRETCHES:
+        return f"{len(days):,} days from {days[0]} to {days[-1]}"
+    return ", ".join(f"{a}" if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))

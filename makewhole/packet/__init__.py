@@ -1,0 +1,1 @@
+"""The packet of a dispute."""

@@ -1,0 +1,1 @@
+"""From cells under a header to a table's rows."""

@@ -1,0 +1,1 @@
+"""What a user writes in settings.toml and on the command line."""

@@ -1,0 +1,137 @@
+"""The home's settings file."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from schemas.errors import UsageError
+from schemas.settings.layouts import Ambiguities, Layout
+from schemas.settings.local_paths import local_path
+
+SETTINGS_FILE = "settings.toml"
+_ON_LAYOUTS = """\
+# Describe each of your own exports in a section [layouts.NAME], as docs/layouts.md explains.
+# `makewhole check FILE` drafts one for a file that it cannot read.
+"""
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class ReadingSettings(Ambiguities):
+    """What decides a value that a file leaves ambiguous."""
+
+    layouts: dict[str, Layout] = Field(default_factory=dict)
+    """By name. The settings file has them as sections of their own, `[layouts.NAME]`."""
+
+
+class NightlySettings(_Section):
+    """The scheduled run of `makewhole serve`."""
+
+    inbox: str = Field(default="inbox", description="The folder to ingest; a relative one lies in the home")
+    time: str = Field(default="03:30", pattern=r"^([01]\d|2[0-3]):[0-5]\d$", description="When it runs, Pacific time")
+    fetch: bool = Field(default=True, description="Whether it fetches prices from OASIS")
+    fetch_days: int = Field(
+        default=7, ge=0, le=366, description="Past days fetched each night, besides those that CAISO may still correct"
+    )
+    quiet_seconds: float = Field(
+        default=60, ge=0, description="How long a file must have gone unchanged before it is read"
+    )
+
+    @field_validator("inbox")
+    @classmethod
+    def _is_no_url(cls, inbox: str) -> str:
+        try:
+            local_path(inbox)
+        except UsageError as error:
+            raise ValueError(error) from None
+        return inbox
+
+
+class OasisSettings(_Section):
+    """CAISO's price service."""
+
+    url: str = Field(
+        default="https://oasis.caiso.com/oasisapi/SingleZip", pattern="^https?://", description="Where it is"
+    )
+    pause_seconds: float = Field(default=5, ge=0, description="The pause between requests; CAISO asks for 5")
+    timeout_seconds: float = Field(default=120, gt=0, description="How long one reply may take")
+    attempts: int = Field(default=4, ge=1, le=10, description="How often one request is tried")
+
+
+class PrefectSettings(_Section):
+    """Prefect's own settings, such as PREFECT_API_URL, hold too."""
+
+    api_url: str | None = Field(
+        default=None, description="A Prefect server of your own", examples=["http://127.0.0.1:4200/api"]
+    )
+    port: int = Field(default=4200, ge=1, le=65535, description="The loopback port of the server that `serve` starts")
+    deployment: str = Field(
+        default="makewhole", description="The deployments' name; homes that share a server each need their own"
+    )
+
+
+class Settings(_Section):
+    reading: ReadingSettings = ReadingSettings()
+    nightly: NightlySettings = NightlySettings()
+    oasis: OasisSettings = OasisSettings()
+    prefect: PrefectSettings = PrefectSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _layouts_go_with_reading(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "layouts" in given and isinstance(given.get("reading", {}), dict):
+            others = {title: section for title, section in given.items() if title != "layouts"}
+            return {**others, "reading": {"layouts": given["layouts"], **given.get("reading", {})}}
+        return given
+
+
+def load_settings(home: Path) -> Settings:
+    """The settings of a home; the defaults if it has no file."""
+    path = local_path(home).expanduser() / SETTINGS_FILE
+    try:
+        return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+    except (FileNotFoundError, NotADirectoryError):
+        return Settings()
+    except OSError as error:
+        raise UsageError(f"{path}: {error.strerror}. Make it a file that can be read.") from None
+    except ValidationError as error:
+        raise UsageError(f"{path}: {_listed(error)} Mend the setting, or delete its line to get the default.") from None
+    except (ValueError, RecursionError) as error:
+        why = "its brackets are nested too deep" if isinstance(error, RecursionError) else error
+        raise UsageError(f"{path} is not valid TOML: {why}. Mend it, or delete it to get the defaults.") from None
+
+
+def reading_settings_of(given: dict[str, object]) -> ReadingSettings:
+    try:
+        return ReadingSettings.model_validate(given)
+    except ValidationError as error:
+        raise UsageError(_listed(error)) from None
+
+
+def settings_template() -> str:
+    """A settings file in which every setting is explained, and commented out."""
+    lines = []
+    for title, section in Settings():
+        lines += [f"# {section.__doc__}", f"[{title}]"]
+        for name, field in type(section).model_fields.items():
+            if name == "layouts":
+                continue
+            shown = field.examples[0] if field.examples else field.default
+            lines.append(
+                f"# {name} = {json.dumps(shown)}  # {field.description}{' (not set by default)' * bool(field.examples)}"
+            )
+        lines.append("")
+    return "\n".join([*lines, _ON_LAYOUTS])
+
+
+def _listed(error: ValidationError) -> str:
+    def described(place: str, what: str) -> str:
+        return f"{place.replace('reading.layouts', 'layouts')}: {what.removeprefix('Value error, ').rstrip('.')}"
+
+    text = "; ".join(described(".".join(map(str, each["loc"])), each["msg"]) for each in error.errors())
+    return text if text.endswith("?") else f"{text}."

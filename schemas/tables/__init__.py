@@ -1,0 +1,1 @@
+"""How a table is declared, and how later rows replace earlier ones."""

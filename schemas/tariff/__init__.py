@@ -1,0 +1,1 @@
+"""The tariff's facts: dated values, products, statements and CAISO's names."""

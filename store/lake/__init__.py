@@ -1,0 +1,1 @@
+"""The Parquet files of inputs, results and comparisons, and which days a change makes stale."""

@@ -1,0 +1,51 @@
+"""Parquet files of the lake. Each is checked against its checksum when it is read."""
+
+import io
+from collections.abc import Iterable
+from contextlib import suppress
+
+import polars as pl
+
+from store import disk
+from store.catalog import Blob
+from store.home import Home
+from store.upkeep import damage
+from store.upkeep.damage import is_intact
+
+__all__ = ["is_intact", "read", "read_many", "write"]
+
+
+def write(home: Home, path: str, rows: pl.DataFrame) -> Blob:
+    buffer = io.BytesIO()
+    rows.write_parquet(buffer, compression="lz4")
+    content = buffer.getbuffer()
+    disk.write_durably(home.lake / path, content)
+    return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=rows.height)
+
+
+def read(home: Home, blob: Blob) -> pl.DataFrame:
+    return pl.read_parquet(_checked(home, blob))
+
+
+def read_many(home: Home, files: Iterable[Blob]) -> list[pl.DataFrame]:
+    """In order. Files of one schema come as one frame, which costs far less than a frame for each."""
+    return _alike([_checked(home, blob) for blob in files])
+
+
+def _alike(contents: list[bytes]) -> list[pl.DataFrame]:
+    """Files that an earlier release wrote may lack a column. They come first, so halving soon sets them apart."""
+    if len(contents) < 2:
+        return [pl.read_parquet(content) for content in contents]
+    try:
+        return [pl.read_parquet(contents)]
+    except (pl.exceptions.SchemaError, pl.exceptions.ColumnNotFoundError):
+        return [*_alike(contents[: len(contents) // 2]), *_alike(contents[len(contents) // 2 :])]
+
+
+def _checked(home: Home, blob: Blob) -> bytes:
+    with suppress(FileNotFoundError):
+        with (home.lake / blob.path).open("rb", buffering=0) as file:
+            content = file.read()
+        if damage.checksum(content) == blob.checksum:
+            return content
+    raise damage.DamagedFileError(damage.told(home, home.catalog(), [blob])[0], blob.path)

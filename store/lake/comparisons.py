@@ -1,0 +1,77 @@
+"""The lake's comparisons with the ISO's statements: files for each day, which belong to no version of it."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import polars as pl
+
+from schemas.results.statement import Findings
+from schemas.tariff.statements import Deadlines
+from store.catalog import Blob, Catalog
+from store.home import Home
+from store.lake import blobs
+from store.lake.inputs import InputLake
+from store.publishing.reminders import reminders
+from store.views.disputes import (
+    COMPARED_LINES,
+    DIFFERENCE_CAUSES,
+    DISPUTE_REMINDERS,
+    FILED_DISPUTES,
+    STATEMENT_CALENDAR,
+)
+from store.views.relations import Relation
+
+COMPARISON_FINDINGS = Relation("comparison_findings", Findings)
+_KEPT = (COMPARED_LINES, DIFFERENCE_CAUSES, COMPARISON_FINDINGS)
+
+
+def files_of(catalog: Catalog, table: Relation) -> dict[date, Blob]:
+    prefix = f"{table.name}/"
+    named = ((name, blob) for name, blob in catalog.undated.items() if name.startswith(prefix))
+    return {date.fromisoformat(name.removeprefix(prefix)): blob for name, blob in named}
+
+
+def is_current(catalog: Catalog, day: date, fingerprint: str) -> bool:
+    files = [catalog.undated.get(f"{table.name}/{day}") for table in _KEPT]
+    is_damaged = any(blob and blob.path in catalog.damaged for blob in files)
+    return files[0] is not None and files[0].digest == fingerprint and not is_damaged
+
+
+def keep(
+    home: Home, catalog: Catalog, run_id: int, day: date, tables: Mapping[Relation, pl.DataFrame], fingerprint: str
+) -> None:
+    """Each file's digest is the fingerprint of what it was made from."""
+    forget(catalog, day)
+    for table, rows in tables.items():
+        if rows.height or table is COMPARED_LINES:
+            blob = blobs.write(home, f"results/{table.name}/undated/run{run_id}-{day}.parquet", rows)
+            catalog.undated[f"{table.name}/{day}"] = blob.model_copy(update={"digest": fingerprint})
+
+
+def forget(catalog: Catalog, day: date) -> None:
+    for table in _KEPT:
+        catalog.undated.pop(f"{table.name}/{day}", None)
+
+
+def read(home: Home, catalog: Catalog, table: Relation, since: date = date.min) -> pl.DataFrame:
+    files = (blob for day, blob in sorted(files_of(catalog, table).items()) if day >= since)
+    pieces = (blobs.read(home, blob) for blob in files if blob.path not in catalog.damaged)
+    return pl.concat([table.frame([]), *pieces], how="diagonal_relaxed")
+
+
+def deadlines(lake: InputLake) -> Deadlines:
+    return Deadlines.of(lake.values, lake.whole("statement_holidays"))
+
+
+def published_tables(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.DataFrame]:
+    lines, causes = read(home, catalog, COMPARED_LINES), read(home, catalog, DIFFERENCE_CAUSES)
+    days = [day for day, state in catalog.days.items() if state.versions]
+    dates = deadlines(lake)
+    has_dates = lines.height or (days and lake.values.on("dispute_business_days", max(days)))
+    return {
+        COMPARED_LINES: lines,
+        DIFFERENCE_CAUSES: causes,
+        DISPUTE_REMINDERS: reminders(causes, lake.whole("disputes"), dates),
+        STATEMENT_CALENDAR: dates.calendar(days, lines) if has_dates else STATEMENT_CALENDAR.frame([]),
+        FILED_DISPUTES: lake.whole("disputes"),
+    }

@@ -1,0 +1,84 @@
+"""The lake's results: a file for each table and day, written only if it differs from the one before."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from schemas.results import RESULT_TABLES
+from schemas.tables.result_table import Results, ResultTable
+from store.catalog import Blob, Blobs
+from store.home import Home
+from store.lake import blobs
+from store.lake.inputs import by_day
+
+_NOISE = 1e-7  # well below the six decimals that are published
+
+Dated = dict[date | None, Blobs]
+
+
+def write_results(home: Home, stem: str, results: Results, before: Mapping[Any, Blobs]) -> Dated:
+    """Each day's files. One whose rows are unchanged keeps its path, and is mended in place if it is damaged."""
+    written: Dated = {}
+    for name in sorted(results, key=lambda name: RESULT_TABLES[name].detail):
+        table, rows = RESULT_TABLES[name], results[name]
+        if rows.is_empty():
+            continue
+        rows = rows.sort(table.order, maintain_order=True) if table.order else rows
+        digests = {} if table.detail else _digests(rows)
+        for day, piece in by_day(rows).items():
+            files, earlier = written.setdefault(day, {}), before.get(day, {})
+            path = f"results/{name}/{f'trading_day={day}' if day else 'undated'}/{stem}.parquet"
+            if name in earlier and not blobs.is_intact(home, earlier[name]):
+                same = (
+                    _daily_paths(files) == _daily_paths(earlier)
+                    if table.detail
+                    else earlier[name].digest == digests[day]
+                )
+                is_borrowed = Path(earlier[name].path).is_absolute()  # by a dry run, which must not write to it
+                files[name] = blobs.write(home, earlier[name].path if same and not is_borrowed else path, piece)
+            elif name in earlier and _is_unchanged(home, earlier[name], piece, digests.get(day)):
+                files[name] = earlier[name].model_copy()
+            else:
+                files[name] = blobs.write(home, path, piece)
+            files[name].digest = digests.get(day)
+    return written
+
+
+def read_results(home: Home, table: ResultTable, files: Iterable[Blob]) -> pl.DataFrame:
+    """In today's columns: one that was added after a file was written is null there."""
+    pieces = (rows.cast({pl.Enum: pl.String}) for rows in blobs.read_many(home, files))
+    return pl.concat([table.empty(), *pieces], how="diagonal_relaxed", rechunk=True).select(list(table.columns))
+
+
+def error_counts(results: Results) -> dict[date | None, int]:
+    findings = results.get("findings", RESULT_TABLES["findings"].empty())
+    return dict(findings.filter(severity="error").group_by("trading_day").len().rows())
+
+
+def _digests(rows: pl.DataFrame) -> dict[date | None, str]:
+    sums = rows.group_by("trading_day").agg(digest=pl.struct(rows.columns).hash().cast(pl.Int128).sum())
+    return {day: f"{digest:x}" for day, digest in sums.rows()}
+
+
+def _daily_paths(files: Blobs) -> set[str]:
+    return {blob.path for name, blob in files.items() if not RESULT_TABLES[name].detail}
+
+
+def _is_unchanged(home: Home, blob: Blob, rows: pl.DataFrame, digest: str | None) -> bool:
+    if blob.rows != rows.height:
+        return False
+    if digest and digest == blob.digest:
+        return True
+    stored = blobs.read(home, blob)
+    return stored.columns == rows.columns and all(map(_is_same, stored, rows))
+
+
+def _is_same(old: pl.Series, new: pl.Series) -> bool:
+    if old.dtype != new.dtype:
+        return old.cast(pl.String).equals(new.cast(pl.String))
+    if old.equals(new):
+        return True
+    return old.dtype.is_float() and old.is_null().equals(new.is_null()) and bool(((old - new).abs() < _NOISE).all())

@@ -1,0 +1,44 @@
+"""What stands of the files that hold one day of an input table, told as the exceptions: rows replaced, and rows cut."""
+
+from collections.abc import Callable, Sequence
+
+import polars as pl
+
+from schemas.tables.columns import TIME
+from schemas.tables.input_table import InputTable
+from store.home import Home
+from store.lake.inputs import read_sources, standing
+from store.lake.sources import Source
+
+Choice = Callable[[pl.DataFrame], pl.DataFrame]
+"""Keeps those of the standing rows, or their pieces, that a rule settles with."""
+
+_ROW = ["delivery", "file_row"]
+
+
+def exceptions(
+    home: Home, table: InputTable, sources: Sequence[Source], choose: Choice | None = None
+) -> tuple[set[int], pl.DataFrame]:
+    """The deliveries of which anything stands, and their rows that do not stand whole.
+
+    A row that is cut comes once for each piece that is left. One that is replaced has no `start`.
+    """
+    delivered = read_sources(home, sources)
+    delivered = delivered.with_columns(file_row=pl.int_range(pl.len(), dtype=pl.UInt32).over("delivery"))
+    kept = standing(home, table, sources, delivered)
+    kept = choose(kept) if choose else kept
+    numbers = set(kept["delivery"].unique())
+    before, after = _spans(delivered.filter(pl.col("delivery").is_in(numbers))), _spans(kept)
+    length = pl.col("end") - pl.col("start")
+    if before.height == after.height and before.select(length.sum()).equals(after.select(length.sum())):
+        return numbers, after.clear()
+    left = after.group_by(_ROW).agg(left=length.sum())
+    changed = before.join(left, on=_ROW, how="left").filter(length.ne_missing(pl.col("left")))
+    return numbers, changed.select(_ROW).join(after, on=_ROW, how="left")
+
+
+def _spans(rows: pl.DataFrame) -> pl.DataFrame:
+    """A daily row is never cut, so any span will do for it."""
+    if "start" in rows:
+        return rows.select(*_ROW, "start", "end")
+    return rows.select(_ROW).with_columns(start=pl.lit(0).cast(TIME), end=pl.lit(1).cast(TIME))

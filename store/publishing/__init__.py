@@ -1,0 +1,1 @@
+"""Building settlement.duckdb, and opening it."""

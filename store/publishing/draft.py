@@ -1,0 +1,97 @@
+"""The next settlement.duckdb, until it is swapped in. It begins as a copy of the last, or else empty."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from datetime import date
+from pathlib import Path
+
+import duckdb
+
+from schemas.errors import MakewholeError
+from store import disk
+from store.catalog import Catalog, Published
+from store.code_version import code_version
+from store.home import Home
+from store.upkeep import damage
+from store.views import listing
+from store.views.sql import literal
+
+_OLDEST_READER = "v1.0.0"  # analysts' tools lag
+
+
+class Draft:
+    """Copying the file, or describing a thousand columns, needs no result. So it goes on while days are settled."""
+
+    def __init__(self, home: Home, published: Published | None, pool: ThreadPoolExecutor) -> None:
+        self.path, self._home = disk.draft_of(home.database), home
+        self._published = published and published.model_copy(deep=True)
+        self.db = duckdb.connect()
+        self._begun = pool.submit(self._begin)
+
+    def ready(self, published: Published | None) -> dict[date, int]:
+        """The version of each day that it holds. `db` then has it open, in a transaction."""
+        if published != self._published:  # the run has found since that the last file will not do
+            self.discard()
+            self._published, self.db = published, duckdb.connect()
+            return self._begin()
+        return self._begun.result()
+
+    def swap_in(self) -> None:
+        """Once `db` is closed."""
+        with self.path.open("rb+") as file:
+            os.fsync(file.fileno())
+        database, log = self._home.database, _log_of(self._home.database)
+        try:
+            disk.patiently(lambda: log.unlink(missing_ok=True), log)  # of someone who wrote to the old file
+            disk.swap_in(self.path, database)
+        except disk.InUseError as error:
+            raise MakewholeError(
+                f"{database} cannot be replaced: {error.strerror}. It still has the earlier results, and the new "
+                "ones are stored. Close every connection to it, as of a notebook or a BI tool; then `makewhole run` "
+                "publishes them."
+            ) from None
+
+    def discard(self) -> None:
+        self._begun.exception()
+        with suppress(duckdb.Error):
+            self.db.close()
+        self._delete()
+
+    def _begin(self) -> dict[date, int]:
+        self._delete()
+        copied = self._published if self._published and self._is_as_left(self._published) else None
+        if copied:
+            shutil.copyfile(self._home.database, self.path)
+        self.db.execute(f"ATTACH {literal(str(self.path))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}')")
+        self.db.execute("USE settlement; BEGIN")
+        if copied:
+            return copied.versions
+        tables = (statement for table in listing.TABLES for statement in table.table_statements())
+        shown = (statement for view in listing.VIEWS for statement in view.view_statements())
+        self.db.execute(";\n".join(["CREATE SCHEMA stored", *tables, *shown]))
+        return {}
+
+    def _is_as_left(self, published: Published) -> bool:
+        is_current = published.code_version == code_version() and published.whole and published.checksum is not None
+        return is_current and damage.checksum_of(self._home.database) == published.checksum
+
+    def _delete(self) -> None:
+        for path in (self.path, _log_of(self.path)):
+            path.unlink(missing_ok=True)
+
+
+@contextmanager
+def drafting(home: Home, catalog: Catalog) -> Iterator[Draft]:
+    with ThreadPoolExecutor(1) as pool:
+        draft = Draft(home, catalog.published, pool)
+        try:
+            yield draft
+        finally:
+            draft.discard()
+
+
+def _log_of(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")

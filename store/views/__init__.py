@@ -1,0 +1,1 @@
+"""The views of settlement.duckdb, as SQL."""

@@ -1,0 +1,79 @@
+"""The views of the ISO's statements, and the SQL of those that are worked out from `compared_lines`."""
+
+from schemas.inputs.iso_statement import Disputes
+from schemas.results import disputes
+from store.views.relations import Relation
+
+COMPARED_LINES = Relation("compared_lines", disputes.ComparedLines)
+DIFFERENCE_CAUSES = Relation("difference_causes", disputes.DifferenceCauses)
+STATEMENT_CALENDAR = Relation("statement_calendar", disputes.StatementCalendar)
+DISPUTE_REMINDERS = Relation("dispute_reminders", disputes.DisputeReminders)
+FILED_DISPUTES = Relation("filed_disputes", Disputes)
+
+_RECONCILIATION = """
+    FROM stored.compared_lines WHERE is_latest AND kind <> 'matches'
+    ORDER BY abs(difference_usd) DESC, trading_day, resource_id, sc_id, charge_code
+"""
+
+_AGREEMENT = """
+    SELECT date_trunc('month', trading_day) AS month, charge_code,
+        count(*) FILTER (checked) AS lines_compared, count(*) FILTER (checked AND kind = 'matches') AS lines_matching,
+        coalesce(sum(greatest(abs(our_usd), abs(iso_usd))) FILTER (checked), 0) AS compared_usd,
+        coalesce(sum(abs(difference_usd)) FILTER (checked AND kind <> 'matches'), 0) AS apart_usd,
+        count(*) FILTER (NOT checked) AS lines_not_checked,
+        coalesce(sum(iso_usd) FILTER (NOT checked), 0) AS not_checked_usd
+    FROM stored.compared_lines WHERE is_latest AND (our_usd <> 0 OR iso_usd <> 0) GROUP BY ALL ORDER BY 1, 2
+"""
+
+# The first statement held is never a later one, whatever its date; one without a date is.
+_DISPUTE_STATUS = """
+    WITH moves AS (
+        SELECT dispute_id, c.statement, sequence, change_usd,
+            sequence > 1 AND coalesce(coalesce(c.published_on, k.published_on) > filed_on, true) AS is_later
+        FROM stored.filed_disputes AS d
+        JOIN stored.compared_lines AS c ON (c.trading_day, c.charge_code) = (d.trading_day, d.charge_code)
+            AND coalesce(c.resource_id = d.resource_id, d.resource_id IS NULL)
+            AND coalesce(c.sc_id = d.sc_id, true)
+        LEFT JOIN stored.statement_calendar AS k ON k.trading_day = c.trading_day AND k.statement = c.statement
+    ), moved AS (
+        SELECT dispute_id, arg_max(statement, sequence) FILTER (NOT is_later) AS disputed_statement,
+            arg_max_null(statement, sequence) AS latest_statement, -sum(change_usd) FILTER (is_later) AS usd
+        FROM moves GROUP BY dispute_id
+    )
+    SELECT *, coalesce(usd, 0) AS recovered_usd,
+        status IN ('filed', 'accepted') AND coalesce(usd, 0) < round(abs(claimed_usd), 2) AS is_open,
+        CASE WHEN moved.dispute_id IS NULL THEN 'no statement that is held has a line of its day, resource and code'
+            END AS note
+    FROM stored.filed_disputes LEFT JOIN moved USING (dispute_id) ORDER BY filed_on, dispute_id
+"""
+
+_INVOICES = """
+    WITH received AS (
+        SELECT trading_day, sc_id, statement, sequence, sum(change_usd) AS iso_usd,
+            coalesce(sum(change_usd - difference_usd) FILTER (checked), 0) AS our_usd,
+            coalesce(sum(change_usd) FILTER (NOT checked), 0) AS not_checked_usd,
+            lag(statement) OVER (PARTITION BY trading_day, sc_id ORDER BY sequence) AS held_before
+        FROM stored.compared_lines GROUP BY trading_day, sc_id, statement, sequence
+    ), awaited AS (
+        SELECT trading_day, sc_id, statement, sum(amount_usd) AS our_usd
+        FROM stored.statement_lines JOIN stored.statement_calendar USING (trading_day)
+        ANTI JOIN received USING (trading_day, sc_id)
+        WHERE follows IS NULL AND invoice_issued_on IS NOT NULL GROUP BY ALL
+    )
+    SELECT sc_id, date_trunc('week', trading_day) AS week, statement,
+        max(invoice_issued_on) AS issued_on, max(invoice_due_on) AS due_on,
+        sum(iso_usd) AS iso_usd, sum(our_usd) AS our_usd, sum(not_checked_usd) AS not_checked_usd,
+        count(DISTINCT trading_day) AS days, count(DISTINCT trading_day) FILTER (sequence > 0) AS days_received,
+        CASE WHEN bool_or(follows IS NOT NULL AND held_before IS DISTINCT FROM follows)
+            THEN 'the statement before is missing for some day, so this includes what that one billed' END AS note
+    FROM (FROM received UNION ALL BY NAME FROM awaited)
+    LEFT JOIN stored.statement_calendar USING (trading_day, statement)
+    GROUP BY ALL ORDER BY week, issued_on, sc_id
+"""
+
+WORKED_OUT = (
+    Relation("reconciliation", disputes.Reconciliation, _RECONCILIATION),
+    Relation("agreement", disputes.Agreement, _AGREEMENT),
+    Relation("dispute_status", disputes.DisputeStatus, _DISPUTE_STATUS),
+    Relation("invoices", disputes.Invoices, _INVOICES),
+)

@@ -1,0 +1,43 @@
+"""The views of settlement.duckdb, and the tables in its schema `stored` that they show."""
+
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from schemas.results import RESULT_TABLES, history
+from schemas.tables.columns import columns_of
+from store.publishing import records
+from store.views.disputes import FILED_DISPUTES
+from store.views.relations import Relation
+from store.views.sql import exact_path, literal
+from store.views.summaries import SUMMARIES
+
+STATEMENT_HISTORY = Relation("statement_history", history.StatementHistory)
+
+_SPECIAL = {
+    "statement_lines": Relation("statement_lines", history.VersionedLines),
+    "findings": Relation(
+        "findings", RESULT_TABLES["findings"].model, "FROM stored.findings UNION ALL FROM stored.standing_findings"
+    ),
+}
+DAILY = tuple(
+    _SPECIAL.get(name, Relation(name, table.model))
+    for name, table in RESULT_TABLES.items()
+    if table.published and not table.detail
+)
+DETAIL = tuple(Relation(name, table.model) for name, table in RESULT_TABLES.items() if table.detail)
+
+TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS, FILED_DISPUTES)
+VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, *SUMMARIES)
+
+
+def over_files(detail: Relation, lake: Path, groups: Iterable[tuple[Collection[str], Iterable[str]]]) -> Relation:
+    """A view of interval detail. The day is taken from each file's folder, so a query of one day opens one file.
+
+    Each group has its files' columns, and their paths in the lake. A column that earlier code did not write is null.
+    """
+    selects, folder = [], exact_path(lake)
+    for columns, files in groups:
+        shown = ", ".join(f'"{name}"' if name in columns else f'NULL AS "{name}"' for name in columns_of(detail.model))
+        paths = ", ".join(literal(f"{folder}/{path}") for path in files)
+        selects.append(f"SELECT {shown} FROM read_parquet([{paths}], hive_partitioning = true)")
+    return Relation(detail.name, detail.model, " UNION ALL ".join(selects) or detail.no_rows())

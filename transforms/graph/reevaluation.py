@@ -1,0 +1,57 @@
+"""Working the graph out again under one other tariff value, and only as far as that makes a difference."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import polars as pl
+
+from schemas.tariff.values import TariffValues
+from transforms.graph.declaration import Kind
+from transforms.graph.evaluation import Evaluation
+from transforms.graph.nodes import Node, value_node
+
+
+class Again(Evaluation):
+    """A node is taken from `before`, which must keep its nodes, if all that it was made from has come out the same."""
+
+    def __init__(self, before: Evaluation, values: TariffValues, changed_value: str) -> None:
+        super().__init__(before.graph, {**before.given, "values": values}, (), keep=True)
+        self._before, self._changed_value = before, value_node(changed_value)
+        self._moved: set[str] = set()
+
+    def work_out(self, name: str) -> None:
+        if name in self.done:
+            return
+        node, before = self.graph.nodes[name], self._before
+        if name in before.done and not self._may_move(node):
+            self.take_from(before, name)
+            return
+        super().work_out(name)
+        if name not in before.done or not _is_same(self.value_of(name), before.value_of(name)):
+            self._moved.add(name)
+
+    def _may_move(self, node: Node) -> bool:
+        if node.first.kind is Kind.VALUE:
+            return node.first.name == self._changed_value
+        if self._changed_value in node.sources.values():
+            return True
+        if any({"values", "overruled"} & {*edition.arguments} for edition in node.editions):
+            return True
+        # A source that was not needed then is not needed now, unless another has moved.
+        for source in (each for each in node.sources.values() if each in self._before.done):
+            self.work_out(source)
+            if source in self._moved:
+                return True
+        return False
+
+
+def _is_same(one: Any, other: Any) -> bool:
+    """False where that cannot be told."""
+    if isinstance(one, pl.DataFrame) and isinstance(other, pl.DataFrame):
+        return one.schema == other.schema and one.equals(other)
+    if isinstance(one, Mapping) and isinstance(other, Mapping):
+        return one.keys() == other.keys() and all(_is_same(one[key], other[key]) for key in one)
+    if is_dataclass(one) and type(one) is type(other):
+        return all(_is_same(getattr(one, each.name), getattr(other, each.name)) for each in fields(one))
+    return one is other or (isinstance(one, int | float | str) and one == other)

@@ -1,0 +1,1 @@
+"""The tariff's rules, a package for each subject."""

@@ -1,0 +1,1 @@
+"""Energy bid costs and their revenues."""

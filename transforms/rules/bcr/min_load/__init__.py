@@ -1,0 +1,1 @@
+"""Minimum load costs and their revenues."""

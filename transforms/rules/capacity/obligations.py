@@ -1,0 +1,37 @@
+"""A resource's capacity obligations on a day, which decide what part of it is eligible for some payments."""
+
+import polars as pl
+
+from schemas.tables.input_table import Tables
+from transforms.core.exact import total
+from transforms.core.fleet import RESOURCE_DAY, in_force
+from transforms.rules.capacity.rescission import designations_in_force
+
+_KIND, _MW = pl.col("kind"), pl.col("mw")
+
+
+def with_obligations(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """Add ra_mw, rmr_mw, accepted cpm_mw, declined_mw and whether it `offered` into a solicitation, for each day."""
+    days = rows["trading_day"].unique().to_list()
+    accepted, flexible = pl.col("status") == "accepted", _KIND == "flexible"
+    capacity = in_force(tables["capacity"], days).group_by(RESOURCE_DAY)
+    designations = designations_in_force(tables, rows["trading_day"]).group_by(RESOURCE_DAY)
+    contracted = capacity.agg(
+        ra_mw=_mw(_KIND == "ra"), rmr_mw=_mw(_KIND == "rmr"), offered=_mw(_KIND == "csp_offer") > 0
+    )
+    other_mw = _mw(accepted & ~flexible)
+    below_flexible_mw = pl.min_horizontal(pl.col("inflexible_mw").filter(accepted).max().fill_null(0.0), other_mw)
+    designated = designations.agg(
+        # MW that are both flexible and of another kind are the same MW, except those too low to be flexible (§43A.7.2).
+        cpm_mw=pl.max_horizontal(below_flexible_mw + _mw(accepted & flexible), other_mw),
+        declined_mw=_mw((pl.col("status") == "declined") & (_KIND == "exceptional_dispatch")),  # §39.10.3
+    )
+    for obligations in (contracted, designated):
+        rows = rows.join(obligations, on=RESOURCE_DAY, how="left", maintain_order="left")
+    return rows.with_columns(
+        pl.col("ra_mw", "rmr_mw", "cpm_mw", "declined_mw").fill_null(0.0), pl.col("offered").fill_null(False)
+    )
+
+
+def _mw(where: pl.Expr) -> pl.Expr:
+    return total(_MW.filter(where))

@@ -1,0 +1,44 @@
+"""A designation for a risk of retirement gives way to a resource adequacy contract (§43A.3.7)."""
+
+import polars as pl
+
+from schemas.tables.input_table import Tables
+from schemas.tables.rescissions import rescinded_stretches
+from schemas.tables.result_table import Results
+from transforms.core.fleet import in_force
+from transforms.core.outputs import warning
+from transforms.graph import R, rule
+from transforms.rules.capacity.days import DAY, DESIGNATION_DAY, MONTH_END
+
+RESCINDED = pl.col("rescinded")
+
+
+@rule("§43A.3.7", R)
+def with_rescinded(designated_days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """A designation for a risk of retirement is rescinded for a month in which the resource has an RA contract.
+
+    Any RA capacity on any day rescinds all its MW for that calendar month.
+    """
+    stretches = rescinded_stretches(tables["cpm_designations"], tables["capacity"])
+    if stretches.is_empty():
+        return designated_days.with_columns(rescinded=False)
+    rescinded = in_force(stretches, designated_days["trading_day"].unique().to_list()).select(DESIGNATION_DAY).unique()
+    marked = designated_days.join(
+        rescinded.with_columns(rescinded=True), on=DESIGNATION_DAY, how="left", maintain_order="left"
+    )
+    return marked.with_columns(RESCINDED.fill_null(False))
+
+
+def designations_in_force(tables: Tables, days: pl.Series) -> pl.DataFrame:
+    """The rows of cpm_designations, once for each of the days on which they hold and are not rescinded."""
+    daily = in_force(tables["cpm_designations"], days.unique().to_list())
+    return with_rescinded(daily, tables).filter(~RESCINDED).drop("rescinded")
+
+
+def rescission_findings(days: pl.DataFrame) -> Results:
+    months = days.filter(RESCINDED).select("designation_id", "resource_id", MONTH_END).unique()
+    message = (
+        "Designation {} is for a risk of retirement, and the resource has RA capacity in {}. It is rescinded for that "
+        "month, and not paid (§43A.3.7). If there was no such contract, correct the row in capacity."
+    )
+    return warning(months, "cpm_rescinded", pl.format(message, "designation_id", DAY.dt.strftime("%Y-%m")))

@@ -1,0 +1,101 @@
+"""Where an amount rests on a reference cost that is built by a rule from after 2016."""
+
+import polars as pl
+from polars import DataFrame, Expr
+
+from schemas.tariff.values import TariffValues
+from transforms.core.grid import Grid
+from transforms.graph import RECALLED, Flag, Handle, Word, determinant, warning
+from transforms.rules.costs.default_adders import built_in_adders
+from transforms.rules.costs.reference import ReferenceCosts
+
+
+def _has(rows: DataFrame, unit: Handle, **where: str) -> Expr:
+    return unit.is_in(rows.filter(**where)["unit"].unique().implode())
+
+
+@determinant("§39.7.1")
+def priced_by_default_bid(rt_rerate_cost_usd_per_hour: Expr, under_dispatch: Flag, rt_bid_replaced: Flag) -> Flag:
+    """A re-rate, an exceptional dispatch or a bid that gives way brings in its RTM default energy bid."""
+    return (rt_rerate_cost_usd_per_hour != 0) | under_dispatch | rt_bid_replaced
+
+
+@determinant("§39.7.1")
+def priced_by_ifm_default_bid(
+    ifm_rerate_cost_usd_per_hour: Expr,
+    rt_rerate_cost_usd_per_hour: Expr,
+    ruc_commitment: Word,
+    ifm_deviation_bid_usd_per_hour: Expr,
+) -> Flag:
+    """A re-rate in the IFM or RUC, or persistent deviation, brings in its IFM default energy bid."""
+    in_ruc = ruc_commitment.is_not_null() & (rt_rerate_cost_usd_per_hour != 0)
+    return (ifm_rerate_cost_usd_per_hour != 0) | in_ruc | (ifm_deviation_bid_usd_per_hour != 0)
+
+
+@determinant("§39.7.1.1.2", name="default_adders_used", last_day="2021-12-31")
+def no_adders_of_2022() -> Flag:
+    """The default VOM is that of the 2016 text."""
+    return pl.lit(False)
+
+
+@determinant("§39.7.1.1.2", RECALLED, first_day="2022-01-01")
+def default_adders_used(
+    grid: Grid,
+    values: TariffValues,
+    reference_costs: ReferenceCosts,
+    ifm_unit: Handle,
+    rt_unit: Handle,
+    ruc_commitment: Word,
+    priced_by_default_bid: Flag,
+    priced_by_ifm_default_bid: Flag,
+    ifm_min_load_cost_usd_per_hour: Expr,
+    rt_min_load_cost_usd_per_hour: Expr,
+    ifm_start_up_cost_usd_per_hour: Expr,
+    rt_start_up_cost_usd_per_hour: Expr,
+    ifm_transition_cost_usd_per_hour: Expr,
+    rt_transition_cost_usd_per_hour: Expr,
+) -> Flag:
+    """A cost that counts holds one of the default operation and maintenance adders of 2022.
+
+    The adders of 2022 are seen, and their figures recalled. CAISO has since raised them by 18.73%.
+    """
+    vom, hourly, start = (pl.lit(each).gather(rt_unit) for each in built_in_adders(grid.units, values))
+
+    def is_proxy(costs: DataFrame, ifm_usd: Expr, rt_usd: Expr) -> Expr:
+        in_ifm = _has(costs, ifm_unit, market="IFM", basis="proxy")
+        in_rtm = _has(costs, rt_unit, market="RTM", basis="proxy")
+        return ((ifm_usd != 0) & in_ifm) | ((rt_usd != 0) & (in_rtm | (ruc_commitment.is_not_null() & in_ifm)))
+
+    curves = reference_costs.default_energy_bids.filter(
+        pl.col("method").is_in(["variable_cost", "frequently_mitigated"])
+    )
+    in_ifm_bid = priced_by_ifm_default_bid & _has(curves, ifm_unit, market="IFM")
+    in_rtm_bid = priced_by_default_bid & _has(curves, rt_unit, market="RTM")
+    in_default_bid = (in_ifm_bid | in_rtm_bid) & grid.of_unit("fuel_region", rt_unit).is_not_null()
+    min_load = is_proxy(reference_costs.min_load_costs, ifm_min_load_cost_usd_per_hour, rt_min_load_cost_usd_per_hour)
+    start_up = is_proxy(reference_costs.start_up_costs, ifm_start_up_cost_usd_per_hour, rt_start_up_cost_usd_per_hour)
+    transitions = reference_costs.transition_costs.rename({"to_unit": "unit"})
+    transition = is_proxy(transitions, ifm_transition_cost_usd_per_hour, rt_transition_cost_usd_per_hour)
+    used = ((vom | hourly) & min_load) | (start & (start_up | transition)) | (vom & in_default_bid)
+    return used.fill_null(False)
+
+
+@warning("§39.7.1.1.2")
+def default_adders_outdated(default_adders_used: Flag) -> Flag:
+    """Its costs {when} rest on the default operation and maintenance adders of 2022, which CAISO has since raised by
+    18.73% from a date that we do not know. Give its own vom_usd_per_mwh and maintenance adders in resources, or date
+    the defaults in tariff_values."""
+    return default_adders_used
+
+
+@determinant("§39.7.1", name="storage_default_bid_used", last_day="2021-10-31")
+def no_storage_default_bid() -> Flag:
+    """Batteries have no default energy bid option of their own."""
+    return pl.lit(False)
+
+
+@determinant("§39.7.1", RECALLED, first_day="2021-11-01", only="is_battery", otherwise=False)
+def storage_default_bid_used(reference_costs: ReferenceCosts, rt_unit: Handle, priced_by_default_bid: Flag) -> Flag:
+    """A cost that counts draws on the default energy bid that we work out for a battery."""
+    is_ours = _has(reference_costs.default_energy_bids, rt_unit, market="RTM", method="storage")
+    return (priced_by_default_bid & is_ours).fill_null(False)

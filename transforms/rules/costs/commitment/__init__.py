@@ -1,0 +1,1 @@
+"""Start-up, minimum load and transition costs (§30.4)."""

@@ -1,0 +1,1 @@
+"""Default energy bids (§39.7.1)."""

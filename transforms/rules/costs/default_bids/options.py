@@ -1,0 +1,61 @@
+"""Which default energy bid options a unit has, and in what order (§39.7.1)."""
+
+import polars as pl
+
+from schemas.tables.input_table import Tables
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.rules.costs.lookups import UNIT, of_units, on_days_of, unit_column
+
+METHOD = pl.col("method")
+CHOICES = ("first_choice", "second_choice", "third_choice")
+_DEFAULT_ORDER = ("storage", "variable_cost", "negotiated", "lmp", "temporary")
+_RMR_DEFAULT_ORDER = ("storage", "variable_cost", "lmp", "negotiated", "temporary")  # §39.7.1.6
+
+
+def given_curves(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
+    """The negotiated, temporary and RMR curves, which are the same in both markets."""
+    segment = ("unit", "from_mw", "to_mw", "usd_per_mwh")
+    negotiated = of_units(tables["negotiated_bids"], units).select(*segment, method=pl.lit("negotiated"))
+    return pl.concat([negotiated, of_units(tables["deb_curves"], units).select(*segment, method="kind")])
+
+
+def with_plant_curves(curves: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """A configuration that has no curve of its own takes those of its plant. RMR curves are a matter apart."""
+    if not units["multi_stage"].any():
+        return curves
+    is_plant = pl.col("config_id").is_null()
+    configurations = units.select(heir=UNIT, unit=pl.when(is_plant).then(UNIT).forward_fill())
+    curves = curves.with_columns(is_rmr=METHOD == "rmr")
+    inherited = (
+        curves.join(configurations.filter(pl.col("heir") != UNIT), on="unit")
+        .with_columns(unit="heir")
+        .join(curves, on=["unit", "is_rmr"], how="anti")
+    )
+    return pl.concat([curves, inherited.drop("heir")]).drop("is_rmr")
+
+
+def elections(tables: Tables, units: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
+    """One row for each unit, in the order of `units`, with its row of `deb_options` and whether it is an RMR unit."""
+    elected = on_days_of(tables["deb_options"], units).select(
+        *RESOURCE_DAY, *CHOICES, "bid_adder_usd_per_mwh", "changed_on", "first_market_day"
+    )
+    return (
+        units.select("unit", *RESOURCE_DAY, "node", "pmin_mw", "pmax_mw", "plant_pmax_mw")
+        .join(elected, on=RESOURCE_DAY, how="left", maintain_order="left")
+        .with_columns(rmr=UNIT.is_in(curves.filter(method="rmr")["unit"].implode()))
+    )
+
+
+def is_chosen(option: str) -> pl.Expr:
+    """Whether the coordinator's own rank order names an option."""
+    return pl.any_horizontal(pl.col(choice).eq_missing(option) for choice in CHOICES)
+
+
+def rank(method: pl.Expr, elected: pl.DataFrame) -> pl.Expr:
+    """An option's place for each row's unit: the coordinator's choices, then the default order, then temporary."""
+    chosen = (pl.when(unit_column(elected, choice) == method).then(place) for place, choice in enumerate(CHOICES))
+    default, rmr_default = (
+        pl.coalesce(pl.when(method == option).then(place) for place, option in enumerate(order, len(CHOICES)))
+        for order in (_DEFAULT_ORDER, _RMR_DEFAULT_ORDER)
+    )
+    return pl.coalesce(*chosen, pl.when(unit_column(elected, "rmr")).then(rmr_default).otherwise(default))

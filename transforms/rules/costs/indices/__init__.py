@@ -1,0 +1,1 @@
+"""Gas and greenhouse gas price indices."""

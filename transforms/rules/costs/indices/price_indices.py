@@ -1,0 +1,115 @@
+"""The gas and greenhouse gas indices that the units need, with their view and their warnings."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas.results import RESULT_TABLES
+from schemas.tables.input_table import Tables
+from schemas.tables.result_table import Results
+from schemas.tariff.values import TariffValues
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.outputs import merge, warning
+from transforms.graph import step
+from transforms.rules.costs.indices.gas import gas_indices, projected_gas, regions_in_use
+from transforms.rules.costs.indices.ghg import daily_series, ghg_indices, projected_ghg
+from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, KIND, on_days_of, with_missing_columns
+
+BUYS_ALLOWANCES = IS_GAS_FIRED & (pl.col("ghg_tonnes_per_mmbtu") > 0)
+SOURCE_DAY = pl.col("source_day")
+_GHG_TWIN = "GHG"  # ends the name of the fuel region for units that buy their own allowances
+_READS = (
+    "gas_prices",
+    "gas_quotes",
+    "gas_futures",
+    "fuel_regions",
+    "ghg_prices",
+    "ghg_quotes",
+    "registered_costs",
+    "resources",
+)
+
+
+@dataclass(frozen=True)
+class PriceIndices:
+    prices: pl.DataFrame
+    """The rows of the `price_indices` view. A price is null where there is no index at all."""
+    regions: pl.DataFrame
+    """Each day's fuel regions, as `fuel_regions` describes them."""
+    results: Results
+
+    def of(self, kind: str) -> pl.DataFrame:
+        return self.prices.filter(kind == KIND)
+
+
+@step("§39.7.1.1.1.3, .4", reads=_READS, writes=["price_indices", "findings"])
+def price_indices(tables: Tables, units: pl.DataFrame, values: TariffValues) -> PriceIndices:
+    """The index of each day, market and fuel region that some unit has."""
+    regions, series = regions_in_use(tables, units), daily_series(tables, values)
+    gas, ghg = gas_indices(tables, regions, values), ghg_indices(series, _days_with_allowances(units))
+    kinds = {"gas": gas, "ghg": ghg, **_projections(tables, units, series, values)}
+    prices = pl.concat(_as_view(rows, kind) for kind, rows in kinds.items())
+    findings = merge(_fallbacks(gas, ghg), _missing_transport(prices), _carbon_counted_twice(tables, units))
+    return PriceIndices(prices, regions, {"price_indices": prices, **findings})
+
+
+def _days_with_allowances(units: pl.DataFrame) -> pl.DataFrame:
+    return units.select(DAY.filter(BUYS_ALLOWANCES).unique())
+
+
+def _projections(
+    tables: Tables, units: pl.DataFrame, series: pl.DataFrame, values: TariffValues
+) -> dict[str, pl.DataFrame]:
+    """Only registered costs are limited by projected prices (§39.6.1.6)."""
+    if tables["registered_costs"].is_empty():
+        return {}
+    electing = units.join(on_days_of(tables["registered_costs"], units), on=RESOURCE_DAY, how="semi")
+    return {
+        "projected_gas": projected_gas(tables["gas_futures"], regions_in_use(tables, electing), values),
+        "projected_ghg": projected_ghg(series, _days_with_allowances(electing), values),
+    }
+
+
+def _as_view(rows: pl.DataFrame, kind: str) -> pl.DataFrame:
+    view = RESULT_TABLES["price_indices"]
+    return view.conform(with_missing_columns(rows.with_columns(kind=pl.lit(kind)), view.empty().schema))
+
+
+def _fallbacks(gas: pl.DataFrame, ghg: pl.DataFrame) -> Results:
+    old_gas = pl.format(
+        "Fuel region {} has no {} gas index for this day, so the most recent one is used, that of {}.",
+        *("fuel_region", "market", SOURCE_DAY),
+    )
+    old_ghg = pl.format(
+        "The {} uses the greenhouse gas index of {}, and there is none, so the most recent one is used, that of {}.",
+        *("market", "due_day", SOURCE_DAY),
+    )
+    return merge(
+        warning(gas.filter(SOURCE_DAY < DAY), "gas_index_fallback", old_gas),
+        warning(ghg.filter(pl.col("due_day") > SOURCE_DAY), "ghg_index_fallback", old_ghg),
+    )
+
+
+def _missing_transport(prices: pl.DataFrame) -> Results:
+    undelivered = pl.col("commodity_usd_per_mmbtu").is_not_null() & pl.col("transport_usd_per_mmbtu").is_null()
+    message = pl.format(
+        "Fuel region {} is priced at its hub, with transport taken as zero; give transport_usd_per_mmbtu in "
+        "fuel_regions.",
+        "fuel_region",
+    )
+    return warning(prices.filter(undelivered), "gas_transport_missing", message)
+
+
+def _carbon_counted_twice(tables: Tables, units: pl.DataFrame) -> Results:
+    """Of twin fuel regions, the one without the suffix has the cost of carbon in its gas price."""
+    known = pl.concat(tables[name]["fuel_region"].unique() for name in ("gas_prices", "fuel_regions", "resources"))
+    with_twin = known.filter(known.str.ends_with(_GHG_TWIN)).str.strip_suffix(_GHG_TWIN)
+    if with_twin.is_empty():
+        return {}
+    message = pl.format(
+        "It has an emission rate, but the gas price of {} already includes carbon, which is so counted twice. "
+        f"A unit that buys its own allowances belongs in {{}}{_GHG_TWIN}.",
+        *("fuel_region", "fuel_region"),
+    )
+    doubled = units.filter(BUYS_ALLOWANCES, pl.col("fuel_region").is_in(with_twin.implode()))
+    return warning(doubled, "carbon_counted_twice", message)

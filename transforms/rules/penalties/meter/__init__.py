@@ -1,0 +1,1 @@
+"""Meter data penalties (§37.5.2, §37.11)."""

@@ -1,0 +1,97 @@
+"""What a user should know about meter errors, most of it seen across all their days."""
+
+import polars as pl
+
+from schemas.tables.input_table import Tables
+from schemas.tables.result_table import Results
+from schemas.tariff.values import TariffValues
+from transforms.core import exact, outputs
+from transforms.core.fleet import RESOURCE_DAY, covers
+from transforms.core.meter_versions import changed_without_date, deadline
+from transforms.graph import step
+from transforms.rules.penalties.enforcement import unknown_resources
+from transforms.rules.penalties.meter import hourly
+
+
+@step("§37.5.2.1", writes=["findings"])
+def undated_changes(meter: pl.DataFrame, redelivered_meter: pl.DataFrame, values: TariffValues) -> Results:
+    """A value with no submitted_on is timely, so a late correction that lacks one escapes its penalty (§37.5.2.1)."""
+    if redelivered_meter.is_empty():
+        return {}
+    change_mwh = pl.col("change_mwh")
+    stretches = changed_without_date(meter, redelivered_meter, values).with_columns(
+        change_mwh=pl.col("mwh") - pl.col("earlier_mwh")
+    )
+    days = (
+        hourly.by_hour(stretches.filter(~exact.is_zero(change_mwh)))
+        .group_by(*RESOURCE_DAY, "hour")
+        .agg(hourly.spread_over_hour(change_mwh), pl.col("delivery").min())
+        .filter(~exact.is_zero(change_mwh))
+        .group_by(RESOURCE_DAY)
+        .agg(exact.total(change_mwh.abs()), pl.col("delivery").min())
+    )
+    message = pl.format(
+        "Delivery {} changed the meter data of {} by {} MWh after the deadline of {}, with no submitted_on. It counts "
+        "as timely, so no penalty is priced (§37.5.2.1). Withdraw it and any that repeats it, and give those rows of "
+        "meter again with their submitted_on. If CAISO never had the earlier values, withdraw those instead.",
+        "delivery",
+        "resource_id",
+        outputs.figure(change_mwh),
+        deadline(values),
+    )
+    return outputs.warning(days, "meter_changed_without_date", message)
+
+
+def declared_errors(tables: Tables, error_days: pl.DataFrame, held: pl.DataFrame) -> Results:
+    """Rows of meter_errors that price nothing: the resource is unknown, or its meter has no late change."""
+    rows = tables["meter_errors"].filter(status="active").with_columns(trading_day="first_day")
+    known = pl.col("resource_id").is_in(tables["resources"]["resource_id"].implode())
+    # A held day may hide the change, and has a finding of its own.
+    days = pl.concat(frame.select("resource_id", day="trading_day") for frame in (error_days, held))
+    with_change = rows.join(days, on="resource_id").filter(covers(pl.col("day")))
+    idle = rows.filter(known).join(with_change, on=["error_id", "first_day"], how="anti")
+    message = pl.format(
+        "Meter error {} costs nothing so far: no value from {} to {} was changed after its deadline. "
+        "Give the corrected values in meter, with their submitted_on.",
+        "error_id",
+        "first_day",
+        "last_day",
+    )
+    return outputs.merge(
+        unknown_resources(rows.filter(~known), pl.format("Meter error {}", "error_id"), tables["resources"]),
+        outputs.warning(idle, "meter_error_without_change", message),
+    )
+
+
+def default_method(penalties: pl.DataFrame, values: TariffValues) -> Results:
+    """Once for each error that is priced by the 2008 text, until the user has chosen the method."""
+    priced = penalties.filter(pl.col("outcome").is_in(["imposed", "tolled", "below_threshold"]), method="percentage")
+    errors = priced.filter(~values.is_given("meter_penalty_method")).group_by("error_id", "resource_id")
+    message = pl.format(
+        "Meter error {} is priced by the 2008 text of §37.11, which CAISO has since replaced. "
+        "Set meter_penalty_method in tariff_values to percentage, per_day or lesser_of.",
+        "error_id",
+    )
+    return outputs.warning(errors.agg(pl.col("trading_day").min()), "meter_penalty_method_not_set", message)
+
+
+def threshold_in_doubt(
+    penalties: pl.DataFrame, meter_errors: pl.DataFrame, held: pl.DataFrame, values: TariffValues
+) -> Results:
+    """An error below the threshold may pass it on a day that is held."""
+    spared = penalties.filter(outcome="below_threshold")
+    if spared.is_empty() or held.is_empty():
+        return {}
+    in_declared = meter_errors.filter(status="active").join(held, on="resource_id").filter(covers())
+    submissions = spared.filter(~pl.col("declared")).select("error_id", "resource_id", "submitted_on").unique()
+    in_submission = submissions.join(held, on="resource_id").filter(deadline(values) < pl.col("submitted_on"))
+    doubts = pl.concat(days.select("error_id", held_day="trading_day") for days in (in_declared, in_submission))
+    errors = spared.group_by("error_id", "resource_id").agg(pl.col("trading_day").min())
+    message = pl.format(
+        "Meter error {} is below the threshold on the days that settled, but {} is held and may be part of it. "
+        "If that day is over the threshold, every day is penalized.",
+        "error_id",
+        "held_day",
+    )
+    first_doubts = doubts.group_by("error_id").agg(pl.col("held_day").min())
+    return outputs.warning(errors.join(first_doubts, on="error_id"), "meter_threshold_depends_on_held_day", message)

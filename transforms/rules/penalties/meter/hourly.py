@@ -1,0 +1,53 @@
+"""Five-minute spans gathered into trading hours.
+
+An `hour` numbers the hours from the Unix epoch. Pacific time is a whole number of hours from UTC, so these are the
+trading hours of any day, whether it has 23, 24 or 25.
+"""
+
+import polars as pl
+
+from schemas.calendar import INTERVALS_PER_HOUR
+from schemas.inputs import INPUT_TABLES
+from schemas.tables import spans
+from schemas.tables.spans import HI, LO
+from transforms.core import exact
+
+_HOUR = pl.col("hour")
+_FINER = 2.0**20  # a power of two, so that scaling by it is exact
+
+
+def fine_total(value: pl.Expr) -> pl.Expr:
+    """`exact.total` with six more decimals, for a quantity whose last digits a price will magnify."""
+    return exact.total(value * _FINER) / _FINER
+
+
+def by_hour(rows: pl.DataFrame) -> pl.DataFrame:
+    """Rows with `lo` and `hi`, once for each `hour` that they touch, with the `intervals` that they have in it."""
+    first_slot = _HOUR * INTERVALS_PER_HOUR
+    return (
+        rows.with_columns(hour=pl.int_ranges(LO // INTERVALS_PER_HOUR, (HI - 1) // INTERVALS_PER_HOUR + 1))
+        .explode("hour")
+        .with_columns(
+            intervals=pl.min_horizontal(HI, first_slot + INTERVALS_PER_HOUR) - pl.max_horizontal(LO, first_slot)
+        )
+    )
+
+
+def spread_over_hour(mwh: pl.Expr) -> pl.Expr:
+    """The hour's total of an energy that is spread evenly over each span."""
+    return fine_total(mwh * pl.col("intervals") / (HI - LO))
+
+
+def hourly_lmps(lmps: pl.DataFrame, wanted: pl.DataFrame, market: str = "RTD") -> pl.DataFrame:
+    """An hour's LMP is the mean of its prices, and for a meter error of its RTD prices [R]."""
+    # For the nodes and days wanted. An hour that lacks a price has no row.
+    prices = lmps.filter(market=market).join(wanted, on=["trading_day", "node"], how="semi")
+    return (
+        by_hour(spans.with_ranges(INPUT_TABLES["lmps"], prices))
+        .group_by("node", "hour")
+        .agg(
+            pl.col("intervals").sum(), lmp_usd_per_mwh=exact.over_intervals(pl.col("usd_per_mwh") * pl.col("intervals"))
+        )
+        .filter(intervals=INTERVALS_PER_HOUR)
+        .drop("intervals")
+    )

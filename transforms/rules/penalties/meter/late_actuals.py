@@ -1,0 +1,46 @@
+"""Meter data whose actual values came after the deadline, or have yet to come (§37.5.2)."""
+
+import polars as pl
+
+from schemas import calendar
+from schemas.tables.result_table import Results
+from schemas.tariff.values import TariffValues
+from transforms.core import outputs
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.meter_versions import ACTUAL_ON, IS_ESTIMATE, deadline, never_actual
+from transforms.graph import SEEN, rule, step
+
+
+def is_penalized(values: TariffValues) -> pl.Expr:
+    """Whether lateness has a penalty of its own on the day. In the 2008 text it has none."""
+    return (values.word("meter_penalty_method") != "percentage") & values.number("meter_late_usd").is_not_null()
+
+
+def final_deadline(values: TariffValues) -> pl.Expr:
+    days = values.whole("meter_final_business_days")
+    return pl.when(days.is_not_null()).then(calendar.business_days_after(pl.col("trading_day"), days.fill_null(1)))
+
+
+@rule("§37.11", SEEN)
+def late_data_penalty(values: TariffValues) -> pl.Expr:
+    """Actual meter data that comes after the deadline draws $1,000, and after 214 business days $4,000.
+
+    The $1,000 and $4,000 for late actual meter data are the amounts that CAISO proposed.
+    """
+    very_late = pl.when(final_deadline(values) < ACTUAL_ON).then(values.number("meter_very_late_usd"))
+    return pl.max_horizontal(very_late, pl.when(ACTUAL_ON.is_not_null()).then(values.number("meter_late_usd")))
+
+
+@step("§37.5.2", writes=["findings"])
+def standing_estimates(meter: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
+    """A warning where an estimate has no actual value after it, since the penalty for that is not yet known."""
+    estimated = meter.filter(IS_ESTIMATE).select(RESOURCE_DAY).unique()
+    if estimated.is_empty():
+        return {}
+    estimated = estimated.filter(is_penalized(values)).join(units, on=RESOURCE_DAY, how="semi")
+    message = pl.format(
+        "Its meter data is an estimate, and is settled as it stands. Actual data is due by {}; after that it draws a "
+        "penalty (§37.11), which is booked once you add it to meter with its submitted_on.",
+        deadline(values),
+    )
+    return outputs.warning(never_actual(meter.join(estimated, on=RESOURCE_DAY, how="semi")), "meter_estimated", message)

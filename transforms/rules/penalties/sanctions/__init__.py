@@ -1,0 +1,1 @@
+"""The other sanctions (§37.2 to §37.6)."""

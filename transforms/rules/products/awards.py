@@ -1,0 +1,64 @@
+"""Who has which product, and the awards and no-pay as levels."""
+
+import polars as pl
+from polars import DataFrame, Expr
+
+from schemas.tariff.products import AWARDED, FLEXIBLE_RAMP, MILEAGE, MOVEMENT
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.grid import Grid, begins_run_of
+from transforms.graph import Flag, Handle, daily, step
+from transforms.rules.products.families import for_each
+
+_PRODUCT = pl.col("product")
+
+
+@step()
+def reserve_awards(awards: DataFrame) -> DataFrame:
+    """The awards of products other than energy."""
+    return awards.filter(_PRODUCT != "energy")
+
+
+@daily()
+def has_reserve_awards(grid: Grid, reserve_awards: DataFrame) -> Flag:
+    """It has an award of a product other than energy at some time of the day."""
+    return grid.has(reserve_awards)
+
+
+@step()
+def products_sold(reserve_awards: DataFrame, mileage: DataFrame, overrides: DataFrame) -> DataFrame:
+    """The products of each resource's day. An override counts too, since the dispute may be about a missing award."""
+    overridden = pl.col("determinant").str.extract(f"({'|'.join((*AWARDED, *MILEAGE))})_")
+    return pl.concat(
+        [
+            reserve_awards.select(*RESOURCE_DAY, _PRODUCT).filter(begins_run_of(*RESOURCE_DAY, "product")),
+            mileage.select(*RESOURCE_DAY, product="mileage_" + pl.col("direction")),
+            overrides.select(*RESOURCE_DAY, product=overridden).drop_nulls(),
+        ]
+    ).unique()
+
+
+@daily()
+def has_products(grid: Grid, products_sold: DataFrame) -> Handle:
+    """It sells something besides energy."""
+    return grid.has(products_sold)
+
+
+@for_each((*AWARDED, *MILEAGE))
+@daily(only="has_products", otherwise=False)
+def has_product(product: str, grid: Grid, products_sold: DataFrame) -> Handle:
+    """It sells {product}, or needs its price."""
+    return grid.has(products_sold.filter(_PRODUCT.is_in([product, MOVEMENT if product in FLEXIBLE_RAMP else product])))
+
+
+def level(grid: Grid, rows: DataFrame, column: str = "mw", **where: str) -> Expr:
+    """Zero where there is no row."""
+    return grid.lay(rows, column, RESOURCE_DAY, **where).fill_null(0.0)
+
+
+def self_provided_mw(grid: Grid, awards: DataFrame, market: str, product: str) -> Expr:
+    own = awards.filter(market=market, product=product).with_columns(pl.col("self_schedule_mw").clip(0.0, pl.col("mw")))
+    return level(grid, own, "self_schedule_mw")
+
+
+def bought_mw(grid: Grid, awards: DataFrame, market: str, product: str) -> Expr:
+    return level(grid, awards, market=market, product=product) - self_provided_mw(grid, awards, market, product)

@@ -1,0 +1,52 @@
+"""Settling tables that are all in memory: every day at once, then the ledgers."""
+
+import logging
+from datetime import date
+
+import polars as pl
+
+from schemas.inputs import INPUT_TABLES
+from schemas.results import RESULT_TABLES
+from schemas.tables.input_table import Tables
+from schemas.tables.result_table import Results
+from transforms.core import outputs
+from transforms.settling.day import Inputs, settle_days
+from transforms.settling.days_to_settle import days_with_data, lead_in, lead_in_note
+from transforms.settling.ledgers import FEEDS, settle_ledgers
+from transforms.settling.look_back import look_back
+
+
+def settle_together(tables: Tables) -> Results:
+    """Every published table, in order, from every input table in stored form."""
+    inputs = inputs_of(tables)
+    own = settle_days(inputs) if inputs else {}
+    history = {name: own.get(name, RESULT_TABLES[name].empty()) for name in FEEDS}
+    results = outputs.merge(own, settle_ledgers(tables, history, inputs.days if inputs else []))
+    return {
+        name: results.get(name, table.empty())
+        .cast({pl.Enum: pl.String})
+        .sort("trading_day", *table.order, maintain_order=True)
+        for name, table in RESULT_TABLES.items()
+        if table.published
+    }
+
+
+def _days_to_settle(tables: Tables) -> set[date]:
+    by_day = (name for name, table in INPUT_TABLES.items() if table.partitioned)
+    days_of = {name: set(tables[name]["trading_day"].unique()) for name in by_day}
+    left_out = lead_in(days_of, tables, lambda day: tables["meter"].filter(trading_day=day))
+    if left_out:  # nothing is wrong, so it is no finding; this level is the lowest that Python shows unasked
+        logging.getLogger("makewhole").warning("Note: %s", lead_in_note(left_out))
+    return days_with_data(days_of).difference(left_out)
+
+
+def inputs_of(tables: Tables) -> Inputs | None:
+    """None if there is no day to settle."""
+    days = _days_to_settle(tables)
+    if not days:
+        return None
+    on_days = pl.col("trading_day").is_in(sorted(days))
+    own = {name: rows.filter(on_days) if INPUT_TABLES[name].partitioned else rows for name, rows in tables.items()}
+    inputs = Inputs.of(own, sorted(days))
+    history = {f"{name}_history": back.only_needed(tables[name]) for name, back in look_back(inputs).items()}
+    return inputs.with_tables({**history, "redelivered_meter": tables["meter"].clear()})
