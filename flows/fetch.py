@@ -11,7 +11,7 @@ from flows.fetching.replies import Replies
 from flows.fetching.wanted_prices import Coverage, Wanted
 from flows.ingesting.ingest import IngestOptions, ingest
 from flows.run import settle_unless_refused
-from flows.running.context import Writing, writing
+from flows.running.context import RunContext, writing
 from flows.running.engine import Engine
 from flows.running.summary import Summary
 from readers.caiso.oasis_requests import Price, Request, requests_for
@@ -44,7 +44,7 @@ def fetch(folder: Path, first_day: date, last_day: date, engine: Engine | None =
         return current.summary
 
 
-def fetch_and_ingest(current: Writing, wanted: Wanted, settings: Settings, options: IngestOptions) -> None:
+def fetch_and_ingest(current: RunContext, wanted: Wanted, settings: Settings, options: IngestOptions) -> None:
     folder, summary = current.home.oasis / "prices", current.summary
     with current.engine.steps() as call:
         if folder.exists():  # an interrupted fetch may have left replies, which the new ones must come after
@@ -54,7 +54,7 @@ def fetch_and_ingest(current: Writing, wanted: Wanted, settings: Settings, optio
     summary.notes = list(dict.fromkeys(summary.notes))
 
 
-def ingest_replies(current: Writing, paths: list[Path], options: IngestOptions) -> list[str]:
+def ingest_replies(current: RunContext, paths: list[Path], options: IngestOptions) -> list[str]:
     """A reply that is refused is not the user's to mend, and must not block later runs. Returns why each was."""
     home, catalog, summary = current.home, current.catalog, current.summary
     ingest(current, paths, options)
@@ -71,7 +71,7 @@ def ingest_replies(current: Writing, paths: list[Path], options: IngestOptions) 
     return told
 
 
-def download_prices(current: Writing, wanted: Wanted, settings: Settings) -> list[Path]:
+def download_prices(current: RunContext, wanted: Wanted, settings: Settings) -> list[Path]:
     """Returns the replies with new prices."""
     replies = Replies(current, settings.reading)
     try:
@@ -84,7 +84,7 @@ def download_prices(current: Writing, wanted: Wanted, settings: Settings) -> lis
     return replies.to_ingest
 
 
-def _ask_for(current: Writing, requests: list[Request], oasis: Oasis, replies: Replies) -> None:
+def _ask_for(current: RunContext, requests: list[Request], oasis: Oasis, replies: Replies) -> None:
     summary, progress, first_count = current.summary, current.engine.progress, len(requests)
     progress.begin("Fetching prices", first_count)
     missing: set[Price] = set()

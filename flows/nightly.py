@@ -10,7 +10,7 @@ from flows.fetching import wanted_prices
 from flows.fetching.wanted_prices import Wanted
 from flows.ingesting.ingest import IngestOptions
 from flows.run import ingest_files, settle_and_publish
-from flows.running.context import Writing, writing
+from flows.running.context import RunContext, writing
 from flows.running.engine import Engine
 from flows.running.summary import Summary
 from readers.caiso.oasis_requests import KEPT_DAYS
@@ -47,14 +47,14 @@ def nightly(folder: Path, engine: Engine | None = None, today: date | None = Non
         return current.summary
 
 
-def _last_fetch(current: Writing, today: date) -> date:
+def _last_fetch(current: RunContext, today: date) -> date:
     """A home of an earlier release has only its runs to tell by."""
     runs = current.catalog.runs
     good_nights = [run.started_at.date() for run in runs if run.command == COMMAND and run.outcome == "done"]
     return current.catalog.fetched_on or min([*good_nights[-1:], today - timedelta(days=1)])
 
 
-def _wanted(current: Writing, today: date, fetch_days: int) -> Wanted:
+def _wanted(current: RunContext, today: date, fetch_days: int) -> Wanted:
     """Afresh, the last few days and those that CAISO may have corrected. What missed, new or held days lack."""
     catalog, lake = current.catalog, current.lake
     yesterday, fetched_on = today - timedelta(days=1), _last_fetch(current, today)

@@ -12,7 +12,7 @@ from flows.comparing.statements import compare_statements
 from flows.ingesting import rereading
 from flows.ingesting.intake import Seen, Staging, stored_tables
 from flows.run import is_held_back, settle_and_publish
-from flows.running.context import Writing, refusals_in_force, writing
+from flows.running.context import RunContext, refusals_in_force, writing
 from flows.running.summary import SHOWN
 from flows.upkeep.repair import look_for_damage
 from readers.files import read_file
@@ -93,16 +93,16 @@ def _notes_of_published(home: Home, catalog: Catalog) -> list[str]:
 
 
 @contextmanager
-def _unless_held_back(home: Home) -> Iterator[Writing]:
+def _unless_held_back(home: Home) -> Iterator[RunContext]:
     with writing(home, RECONCILE) as current:
         if not is_held_back(current):
             yield current
             return
-    cure = "Mend that and run it, or use `makewhole run --skip-refused`. Then reconcile again."
-    raise MakewholeError("\n".join([*current.summary.problems(), f"Nothing was compared or published. {cure}"]))
+    fix = "Mend that and run it, or use `makewhole run --skip-refused`. Then reconcile again."
+    raise MakewholeError("\n".join([*current.summary.problems(), f"Nothing was compared or published. {fix}"]))
 
 
-def _compare_and_publish(current: Writing) -> list[str]:
+def _compare_and_publish(current: RunContext) -> list[str]:
     home, catalog = current.home, current.catalog
     if any(not catalog.days[day].failure for day in catalog.outdated_days()):  # or new inputs show beside old amounts
         settle_and_publish(current, despite_failures=True)
@@ -115,7 +115,7 @@ def _compare_and_publish(current: Writing) -> list[str]:
     return [*current.summary.notes[:SHOWN], *damaged[:SHOWN], *current.summary.deadlines]
 
 
-def _refuse_lines_of_nobody(current: Writing, statement: pl.DataFrame, file: Path) -> None:
+def _refuse_lines_of_nobody(current: RunContext, statement: pl.DataFrame, file: Path) -> None:
     unnamed = statement.filter(pl.col("resource_id").is_null(), pl.col("sc_id").is_null())
     for day in unnamed["trading_day"].unique().sort():
         rows = with_coordinators(statement.filter(trading_day=day), in_force(current.lake.whole("resources"), [day]))
@@ -141,7 +141,7 @@ def _stands(home: Home, catalog: Catalog, name: str, stored: dict[str, pl.DataFr
     return all(is_same(table, rows) for table, rows in stored.items())
 
 
-def _deliver(current: Writing, seen: Seen, name: str, stored: dict[str, pl.DataFrame]) -> int:
+def _deliver(current: RunContext, seen: Seen, name: str, stored: dict[str, pl.DataFrame]) -> int:
     """A file that comes again, with other tolerances or after another, takes the place of its earlier delivery."""
     catalog = current.catalog
     delivery = Staging(current.home, seen, seen.sha256(), current.run.run_id, next(current.places)).delivery(stored)

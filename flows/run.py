@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flows.comparing.statements import compare_statements
 from flows.ingesting.ingest import IngestOptions, ingest
-from flows.running.context import Writing, writing
+from flows.running.context import RunContext, writing
 from flows.running.engine import Engine
 from flows.running.findings import gather_findings
 from flows.running.summary import Summary, counted
@@ -74,19 +74,19 @@ def no_such_days(stored: Sequence[date], first_day: date, last_day: date) -> str
     return f"{asked}.{f' The nearest is {nearest}.' if nearest else ''} Deliver its data with `makewhole run`."
 
 
-def ingest_files(current: Writing, paths: Sequence[Path], options: IngestOptions) -> str:
+def ingest_files(current: RunContext, paths: Sequence[Path], options: IngestOptions) -> str:
     """Read, check and store the files that are new."""
     ingest(current, paths, options)
     summary = current.summary
     return f"Files: {summary.ingested:,} ingested, {summary.unchanged:,} unchanged, {len(summary.refused):,} refused."
 
 
-def settle_unless_refused(current: Writing, skip_refused: bool) -> None:
+def settle_unless_refused(current: RunContext, skip_refused: bool) -> None:
     if skip_refused or not is_held_back(current):
         settle_and_publish(current, despite_failures=skip_refused)
 
 
-def is_held_back(current: Writing) -> bool:
+def is_held_back(current: RunContext) -> bool:
     """Ends the run as refused if a file of its own is, or one of an earlier batch that is still not published."""
     current.repeat_refusals()
     if current.summary.refused:
@@ -95,7 +95,7 @@ def is_held_back(current: Writing) -> bool:
     return bool(current.summary.refused)
 
 
-def settle_and_publish(current: Writing, *, despite_failures: bool = False) -> None:
+def settle_and_publish(current: RunContext, *, despite_failures: bool = False) -> None:
     with drafting(current.home, current.catalog) as draft:
         if not settle(current, despite_failures=despite_failures):
             current.finish("failed")
@@ -105,7 +105,7 @@ def settle_and_publish(current: Writing, *, despite_failures: bool = False) -> N
             call(publish_results, current, draft)
 
 
-def settle(current: Writing, *, despite_failures: bool) -> bool:
+def settle(current: RunContext, *, despite_failures: bool) -> bool:
     """Bring every day's newest version up to date. Returns False if a day failed, and so no version was made."""
     with current.engine.steps() as call:
         call(find_stale_days, current)
@@ -123,7 +123,7 @@ def settle(current: Writing, *, despite_failures: bool) -> bool:
     return True
 
 
-def find_stale_days(current: Writing) -> str:
+def find_stale_days(current: RunContext) -> str:
     """Find the days that are new, or whose inputs have changed."""
     look_for_damage(current)
     carry_fingerprints_over(current)
@@ -134,7 +134,7 @@ def find_stale_days(current: Writing) -> str:
     return "; ".join(f"{counted(days, 'day')}: {reason}" for reason, days in reasons.items()) or "No day is stale."
 
 
-def _note_lead_in(current: Writing) -> None:
+def _note_lead_in(current: RunContext) -> None:
     """Said by the run that leaves a day out or brings meter data for one, and not again each night."""
     days, catalog = current.lead_in, current.catalog
     runs = {source.delivery.run_id for day in days for source in current.lake.sources("meter", day)}
@@ -143,7 +143,7 @@ def _note_lead_in(current: Writing) -> None:
     catalog.lead_in = days
 
 
-def publish_results(current: Writing, draft: Draft) -> str:
+def publish_results(current: RunContext, draft: Draft) -> str:
     """Build settlement.duckdb beside the old one, and swap it in."""
     current.publish("done" if current.summary.ok else "errors", draft)
     return f"Published {current.home.database}."

@@ -35,9 +35,9 @@ class Reading:
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing to mend. `cure` says what is wrong and what to do about it."""
+    """One thing to mend. `fix` says what is wrong and what to do about it."""
 
-    cure: str
+    fix: str
     line: int | None = None
     column: str | None = None
     value: str | None = None
@@ -53,7 +53,7 @@ class Problem:
         column = self.column and f"column {self.column}"
         value = None if self.value is None else f"value {quoted(self.value)}"
         place = ", ".join(filter(None, (self.file, self.member, line, column, value)))
-        text = f"{self.cure}{more_like_it(self.more)}{f' {self.taken}' if self.taken else ''}"
+        text = f"{self.fix}{more_like_it(self.more)}{f' {self.taken}' if self.taken else ''}"
         return printable(f"{place}: {text}" if place else text)
 
 

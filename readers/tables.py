@@ -51,7 +51,7 @@ def read_sheet(sheet: Sheet, place: Place, settings: ReadingSettings, asked: Inp
         return reading if reading.ignored is None else replace(reading, draft=_draft_for(sheet, place, taken))
     except Refusal as refusal:
         refusal = refusal.taken_for(str(taken)) if taken else refusal
-        if sheet.names and (is_of_the_header(refusal, sheet) or any("layout" in p.cure for p in refusal.problems)):
+        if sheet.names and (is_of_the_header(refusal, sheet) or any("layout" in p.fix for p in refusal.problems)):
             refusal = refusal.with_draft(_draft_for(sheet, place, taken))
         raise refusal from None
 

@@ -1,11 +1,11 @@
-"""Errors that the user can cure. The command line prints them without a traceback."""
+"""Errors that the user can fix. The command line prints them without a traceback."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class MakewholeError(Exception):
-    """Something that the user can cure; the message says how."""
+    """Something that the user can fix; the message says how."""
 
 
 class UsageError(MakewholeError):

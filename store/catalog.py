@@ -68,7 +68,7 @@ class RefusedFile(BaseModel):
     """The run went on without it."""
 
 
-class Work(BaseModel):
+class SettledDay(BaseModel):
     """A day's own results, before the ledgers, and what they were made from."""
 
     files: Blobs
@@ -109,7 +109,7 @@ class Version(BaseModel):
 
 
 class Day(BaseModel):
-    work: Work | None = None
+    work: SettledDay | None = None
     stale: list[str] = []
     """What has changed since the day was last settled."""
     backfill_asked: bool = False

@@ -41,7 +41,7 @@ def made_of(name):
     found = []
     for source in TARIFF.nodes[name].sources.values():
         first = TARIFF.nodes[source].first
-        passes = source not in SHOWN and not (first.gives == "handle" and first.per == RESOURCE_DAYS)
+        passes = source not in SHOWN and not (first.gives == "internal" and first.per == RESOURCE_DAYS)
         found += made_of(source) if passes else [source] * (source in SHOWN)
     return list(dict.fromkeys(found))
 

@@ -9,7 +9,7 @@ import polars as pl
 from flows.comparing.causes import find_causes
 from flows.comparing.iso_inputs import IsoInputs
 from flows.comparing.near_deadlines import near_deadlines
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from schemas.results import RESULT_TABLES
 from store.lake import comparisons
 from store.lake.comparisons import COMPARISON_FINDINGS
@@ -24,7 +24,7 @@ _DAYS_AT_ONCE = 31
 _DIFFERS = pl.col("is_latest") & pl.col("checked") & (pl.col("kind") != "matches")
 
 
-def compare_statements(current: Writing) -> None:
+def compare_statements(current: RunContext) -> None:
     """After the versions are made. Without statements it does nothing."""
     catalog, iso = current.catalog, IsoInputs(current.catalog, current.lake)
     days = iso.days()
@@ -40,7 +40,7 @@ def compare_statements(current: Writing) -> None:
     current.summary.deadlines = near_deadlines(current.home, catalog, current.lake)
 
 
-def compare_with_the_iso(current: Writing, iso: IsoInputs, fingerprints: dict[date, str]) -> None:
+def compare_with_the_iso(current: RunContext, iso: IsoInputs, fingerprints: dict[date, str]) -> None:
     """Set the ISO's lines beside ours, and look for the cause of each difference."""
     summary = current.summary
     for at in range(0, len(fingerprints), _DAYS_AT_ONCE):
@@ -62,7 +62,9 @@ def compare_with_the_iso(current: Writing, iso: IsoInputs, fingerprints: dict[da
         current.engine.progress.advance(len(days))
 
 
-def _compared(current: Writing, iso: IsoInputs, days: Sequence[date]) -> dict[date, tuple[pl.DataFrame, list[Notice]]]:
+def _compared(
+    current: RunContext, iso: IsoInputs, days: Sequence[date]
+) -> dict[date, tuple[pl.DataFrame, list[Notice]]]:
     deadlines, compared = comparisons.deadlines(current.lake), {}
     for day in days:
         try:
@@ -76,7 +78,7 @@ def _compared(current: Writing, iso: IsoInputs, days: Sequence[date]) -> dict[da
     return compared
 
 
-def _our_day(current: Writing, iso: IsoInputs, day: date) -> OurDay:
+def _our_day(current: RunContext, iso: IsoInputs, day: date) -> OurDay:
     state = current.catalog.days.get(day)
     newest = state.versions[-1:] if state else []
     lines, held = (
@@ -88,7 +90,7 @@ def _our_day(current: Writing, iso: IsoInputs, day: date) -> OurDay:
     return OurDay(day, is_settled, lines, held["resource_id"], iso.owners(day)["resource_id"], lacking)
 
 
-def _fingerprint(current: Writing, day: date) -> str:
+def _fingerprint(current: RunContext, day: date) -> str:
     lake, state = current.lake, current.catalog.days.get(day)
     work = state.work if state else None
     whole = ["determinant_names", "statement_holidays", *(() if work else ("resources", "tariff_values"))]

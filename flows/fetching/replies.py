@@ -8,7 +8,7 @@ import polars as pl
 
 from flows.fetching import wanted_prices
 from flows.fetching.wanted_prices import Coverage
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from readers.caiso.capacity_prices import at_nodes
 from readers.caiso.oasis_requests import DAY_AHEAD_CAPACITY, Request
 from readers.caiso.oasis_service import Answer
@@ -25,7 +25,7 @@ from store.upkeep.damage import DamagedFileError
 class Replies:
     """Those of one fetch."""
 
-    def __init__(self, current: Writing, settings: ReadingSettings) -> None:
+    def __init__(self, current: RunContext, settings: ReadingSettings) -> None:
         self._current, self._settings = current, settings
         self.to_ingest: list[Path] = []
 

@@ -46,7 +46,7 @@ def too_close(older: Made, newer: Made) -> bool:
 def disagreement(older: Made, newer: Made, found: Disagreement) -> str:
     both = f"{older.path}, line {found.first_line} and {newer.path}, line {found.second_line}"
     if too_close(older, newer):
-        cure = "The files are less than a minute apart, so neither is taken as the newer. Remove one, or run it later."
-        return f"{both} disagree about {found.about}. {cure}"
+        fix = "The files are less than a minute apart, so neither is taken as the newer. Remove one, or run it later."
+        return f"{both} disagree about {found.about}. {fix}"
     stands = older if older.stamp and newer.stamp and older.stamp > newer.stamp else newer
     return f"{both} disagree about {found.about}. The newer, {stands.path.name}, stands."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from flows.ingesting import cancellations, intake, overruled, ranking, rereading
 from flows.ingesting.intake import Seen, Staged, Staging
 from flows.ingesting.rereading import Digests
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from readers.layouts.choosing import digest
 from readers.reading import Refusal
 from schemas.settings.model import ReadingSettings
@@ -31,7 +31,7 @@ class IngestOptions:
     """Check what is stored of each unchanged file, and store it again if it is damaged."""
 
 
-def ingest(current: Writing, paths: Sequence[Path], options: IngestOptions) -> None:
+def ingest(current: RunContext, paths: Sequence[Path], options: IngestOptions) -> None:
     home, catalog, summary = current.home, current.catalog, current.summary
     files = intake.files_of(home, paths)
     names = {home.name_of(path) for path in files}
@@ -77,7 +77,7 @@ class _ToRead(NamedTuple):
 
 
 def _stage_new(
-    current: Writing, to_read: dict[Seen, _ToRead], options: IngestOptions, refused: dict[str, str], digests: Digests
+    current: RunContext, to_read: dict[Seen, _ToRead], options: IngestOptions, refused: dict[str, str], digests: Digests
 ) -> Iterator[Staged]:
     """Files that are deliveries already are dealt with here, and so come before every new one."""
     again: dict[int, Delivery] = {}
@@ -104,7 +104,7 @@ def _stage_new(
         rereading.supersede(current, again, digests)
 
 
-def _staged(current: Writing, to_read: dict[Seen, _ToRead], settings: ReadingSettings) -> Iterator[Staged | Refusal]:
+def _staged(current: RunContext, to_read: dict[Seen, _ToRead], settings: ReadingSettings) -> Iterator[Staged | Refusal]:
     engine, run_id = current.engine, current.run.run_id
     files = [Staging(current.home, seen, each.sha256, run_id, each.place) for seen, each in to_read.items()]
     if not engine.workers:
@@ -115,7 +115,7 @@ def _staged(current: Writing, to_read: dict[Seen, _ToRead], settings: ReadingSet
 
 
 def _to_read(
-    current: Writing, files: Sequence[Path], options: IngestOptions, refused: dict[str, str], digests: Digests
+    current: RunContext, files: Sequence[Path], options: IngestOptions, refused: dict[str, str], digests: Digests
 ) -> dict[Seen, _ToRead]:
     """Size and times show most files to be unchanged. Only the others are hashed."""
     home, newest = current.home, {delivery.path: delivery for delivery in current.catalog.deliveries}
@@ -154,7 +154,7 @@ def _sha256(seen: Seen) -> str:
         raise Refusal(f"{error.strerror}. Make it readable, or take it away.").within(str(seen.path)) from None
 
 
-def _same_as_before(current: Writing, seen: Seen, sha256: str, newest: dict[str, Delivery]) -> Delivery | None:
+def _same_as_before(current: RunContext, seen: Seen, sha256: str, newest: dict[str, Delivery]) -> Delivery | None:
     """The delivery that a file with a new time or place still is. Its record follows the file."""
     name = current.home.name_of(seen.path)
     known = newest.get(name) or intake.moved_here(current.home, seen, sha256, list(newest.values()))
@@ -168,7 +168,7 @@ def _same_as_before(current: Writing, seen: Seen, sha256: str, newest: dict[str,
     return known
 
 
-def _read_by_old_layouts(current: Writing, given: set[str], options: IngestOptions, digests: Digests) -> list[str]:
+def _read_by_old_layouts(current: RunContext, given: set[str], options: IngestOptions, digests: Digests) -> list[str]:
     """Only the files that a run is given are read again."""
     newest = {each.path: each for each in current.catalog.deliveries if each.path not in given}
     paths = {current.home.root / name: digests.get(each.number) for name, each in newest.items() if not each.withdrawn}
@@ -184,5 +184,5 @@ def _emptied(delivery: Delivery, earlier: Sequence[Delivery]) -> list[str]:
     if delivery.parts:
         return []
     numbers = [str(each.number) for each in earlier if each.path == delivery.path and each.parts and not each.withdrawn]
-    cure = f"To take them back: makewhole withdraw {' '.join(numbers)}"
-    return [f"{delivery.path} has no rows now, and those that it had still stand. {cure}"] if numbers else []
+    fix = f"To take them back: makewhole withdraw {' '.join(numbers)}"
+    return [f"{delivery.path} has no rows now, and those that it had still stand. {fix}"] if numbers else []

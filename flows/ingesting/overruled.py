@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import polars as pl
 
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from readers.checks.conflicts import among_files
 from schemas.inputs import INPUT_TABLES
 from schemas.tables.precedence import latest
@@ -18,7 +18,7 @@ from store.upkeep.damage import DamagedFileError
 _DELIVERY = pl.col("delivery")
 
 
-def notes(current: Writing, new: Sequence[Delivery]) -> list[str]:
+def notes(current: RunContext, new: Sequence[Delivery]) -> list[str]:
     """For the deliveries that a run has just added. Each file that prevails is named once for each reason."""
     numbers = {each.number for each in new}
     first = {each.sha256: each for each in reversed(current.catalog.deliveries)}
@@ -39,7 +39,7 @@ def notes(current: Writing, new: Sequence[Delivery]) -> list[str]:
     return [*told.values(), *_kept_by_copies(current, new)]
 
 
-def corrections_of(current: Writing, delivery: Delivery) -> set[str]:
+def corrections_of(current: RunContext, delivery: Delivery) -> set[str]:
     """The files that came before a delivery, and still stand over rows that it only repeats."""
     paths = set()
     for sources in (current.lake.sources(part.table, part.day) for part in delivery.parts):
@@ -58,7 +58,9 @@ def _may_surprise(sources: Sequence[Source], new: set[int], twins: dict[int, Del
     return is_odd and len({each.part.checksum for each in sources}) > 1
 
 
-def _overruled(current: Writing, sources: Sequence[Source], new: set[int]) -> Iterator[tuple[Delivery, Delivery, str]]:
+def _overruled(
+    current: RunContext, sources: Sequence[Source], new: set[int]
+) -> Iterator[tuple[Delivery, Delivery, str]]:
     """A delivery that stands, one that says otherwise, and where. One of the two is new."""
     table, rows = INPUT_TABLES[sources[0].part.table], read_sources(current.home, sources)
     stands = standing(current.home, table, sources, rows)
@@ -88,7 +90,7 @@ def _why(winner: Delivery, loser: Delivery, twin: Delivery | None) -> str | None
     return f"The first still stands, as the other only repeats an earlier file. {otherwise}" if loser.copy_of else None
 
 
-def _kept_by_copies(current: Writing, new: Sequence[Delivery]) -> Iterator[str]:
+def _kept_by_copies(current: RunContext, new: Sequence[Delivery]) -> Iterator[str]:
     """A file that is changed in place withdraws its own rows, and not those of its copy in another folder."""
     edited = {each.path: each for each in new}
     earlier = [each for each in current.catalog.deliveries if not each.withdrawn and each is not edited.get(each.path)]
@@ -102,7 +104,7 @@ def _kept_by_copies(current: Writing, new: Sequence[Delivery]) -> Iterator[str]:
             )
 
 
-def _has_more(current: Writing, copy: Delivery, changed: Delivery) -> bool:
+def _has_more(current: RunContext, copy: Delivery, changed: Delivery) -> bool:
     """Whether, on the days that the changed file covers, the copy speaks of something that it does not."""
     for part in copy.parts:
         table = INPUT_TABLES[part.table]

@@ -8,7 +8,7 @@ import polars as pl
 
 from flows.ingesting import arrival
 from flows.ingesting.intake import Staged
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from readers.caiso import stamp_of
 from readers.checks.conflicts import Disagreement, among_files
 from schemas.inputs import INPUT_TABLES
@@ -22,7 +22,7 @@ from store.upkeep.damage import DamagedFileError
 _LIKELY_ORIGINALS = 3  # of the files with one name and first day, the newest few are compared row by row
 
 
-def in_sequence(current: Writing, staged: Sequence[Staged], refused: dict[str, str]) -> list[Staged]:
+def in_sequence(current: RunContext, staged: Sequence[Staged], refused: dict[str, str]) -> list[Staged]:
     """Those that are taken, numbered. Files that disagree and are of the same minute are added to `refused`."""
     known = current.catalog.deliveries
     by_file = {each.made: each for each in staged}
@@ -91,7 +91,7 @@ def _mostly_repeats(home: Home, new: Delivery, old: Delivery) -> bool:
     return 2 * repeated > sum(part.rows for part in old.parts)
 
 
-def _disagreements(current: Writing, taken: Sequence[Staged]) -> Iterator[tuple[Staged, Staged, Disagreement]]:
+def _disagreements(current: RunContext, taken: Sequence[Staged]) -> Iterator[tuple[Staged, Staged, Disagreement]]:
     """Once for each pair of files, and only in what they say anew. Few parts are in memory at once."""
     home, new = current.home, {each.delivery.number: each for each in taken}
     told = set()

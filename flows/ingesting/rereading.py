@@ -7,7 +7,7 @@ from datetime import date
 import polars as pl
 
 from flows.ingesting import overruled
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from readers.checks.conflicts import between_files
 from schemas.inputs import INPUT_TABLES
 from store.catalog import Delivery, Part
@@ -20,13 +20,13 @@ Digests = dict[int, str | None]
 """By delivery, the digest of the layouts that it was read by."""
 
 
-def digests_of(current: Writing) -> Digests:
+def digests_of(current: RunContext) -> Digests:
     """If the record is damaged, the files are read again, which does no harm."""
     blob = current.catalog.undated.get(_RECORD)
     return dict(blobs.read(current.home, blob).iter_rows()) if blob and blobs.is_intact(current.home, blob) else {}
 
 
-def record(current: Writing, digests: Digests) -> None:
+def record(current: RunContext, digests: Digests) -> None:
     used = {number: digest for number, digest in digests.items() if digest}
     if used != digests_of(current):
         rows = pl.DataFrame(list(used.items()), {"delivery": pl.UInt32, "digest": pl.String}, orient="row")
@@ -41,7 +41,7 @@ def has_same_rows(old: Delivery, new: Delivery) -> bool:
     return contents(old) == contents(new)
 
 
-def supersede(current: Writing, readings: Mapping[int, Delivery], digests: Digests) -> None:
+def supersede(current: RunContext, readings: Mapping[int, Delivery], digests: Digests) -> None:
     """`readings` take the place of the deliveries of those numbers, which are withdrawn and not erased.
 
     A higher number takes precedence, so a later delivery that disagrees with one of them is entered again after it.
@@ -71,7 +71,7 @@ def supersede(current: Writing, readings: Mapping[int, Delivery], digests: Diges
             entered[part.table, part.day].append(part)
 
 
-def _as_ranked(current: Writing, read_again: Collection[int]) -> list[Delivery]:
+def _as_ranked(current: RunContext, read_again: Collection[int]) -> list[Delivery]:
     """The deliveries, with each correction after the later content that it still stands over."""
     current.forget_inputs()
     deliveries, after = current.catalog.deliveries, dict[str, int]()
@@ -80,7 +80,7 @@ def _as_ranked(current: Writing, read_again: Collection[int]) -> list[Delivery]:
     return sorted(deliveries, key=lambda each: max(each.number, after.get(each.path, 0) + 0.5))
 
 
-def _disagrees(current: Writing, part: Part, earlier: Sequence[Part]) -> bool:
+def _disagrees(current: RunContext, part: Part, earlier: Sequence[Part]) -> bool:
     table = INPUT_TABLES[part.table]
     parts = [*earlier, part] if earlier else []
     rows = [read_part(current.home, each).select(*table.columns, "member", "line") for each in parts]

@@ -18,7 +18,7 @@ from prefect.runtime import flow_run
 
 from flows.running.engine import Engine, Progress, day_range
 from flows.running.summary import counted
-from store.catalog import Work
+from store.catalog import SettledDay
 from transforms.settling.day import Call, Inputs
 
 T = TypeVar("T")
@@ -112,7 +112,7 @@ def described(result: object) -> str:
         case Inputs():
             earlier = {name: rows for name, rows in result.tables.items() if name.endswith("_history")}
             return f"{counted(result.units.height, 'unit-day') or 'No units'} in force. {described(earlier)}"
-        case Mapping() if result and all(isinstance(each, Work) for each in result.values()):
+        case Mapping() if result and all(isinstance(each, SettledDay) for each in result.values()):
             files = sum(len(work.files) for work in result.values())
             return f"{counted(len(result), 'day')} settled, in {counted(files, 'file') or 'no files'}."
         case Mapping():

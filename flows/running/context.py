@@ -28,7 +28,7 @@ class FullDiskError(MakewholeError):
     pass
 
 
-class Writing:
+class RunContext:
     def __init__(self, home: Home, command: str, engine: Engine) -> None:
         self.home, self.engine, self.catalog = home, engine, home.catalog()
         for earlier in self.catalog.runs:
@@ -116,10 +116,10 @@ def refusals_in_force(home: Home, catalog: Catalog, but_run: int | None = None) 
 
 
 @contextmanager
-def writing(home: Home, command: str, engine: Engine | None = None) -> Iterator[Writing]:
+def writing(home: Home, command: str, engine: Engine | None = None) -> Iterator[RunContext]:
     engine = engine or Engine()
     with explained_disk_errors(), home.locked(lambda: engine.progress.begin("Waiting for another run in this home")):
-        current = Writing(home, command, engine)
+        current = RunContext(home, command, engine)
         try:
             with explained_disk_errors():
                 yield current
@@ -135,9 +135,9 @@ def explained_disk_errors() -> Iterator[None]:
         yield
     except OSError as error:
         full = disk.is_full(error)
-        cure = "Free some space (`makewhole prune` may help)" if full else "Mend that"
+        fix = "Free some space (`makewhole prune` may help)" if full else "Mend that"
         raise (FullDiskError if full else MakewholeError)(
-            f"{error.filename or 'The home'}: {error.strerror or error}. {cure} and run the same command again. "
+            f"{error.filename or 'The home'}: {error.strerror or error}. {fix} and run the same command again. "
             "Nothing that was committed is lost, and the published results are whole."
         ) from None
 

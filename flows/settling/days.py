@@ -12,13 +12,13 @@ import polars as pl
 
 from flows.history.replay import with_history
 from flows.running.cluster import Cluster, ClusterLostError
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from flows.running.engine import day_range
 from schemas.errors import MakewholeError
 from schemas.inputs import INPUT_TABLES
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
-from store.catalog import Catalog, Day, Work
+from store.catalog import Catalog, Day, SettledDay
 from store.code_version import code_version
 from store.home import Home
 from store.lake.inputs import InputLake
@@ -34,7 +34,7 @@ _ROWS_PER_RESOURCE_DAY = 600  # what a resource costs on the grid, however few r
 _OF_THE_FLEET = ("resources", "configurations", "ramp_rates", "tariff_values", "overrides")
 
 Batch = list[date]
-Settled = dict[date, Work]
+Settled = dict[date, SettledDay]
 
 
 class Settler:
@@ -60,7 +60,7 @@ class Settler:
         written = write_results(self._lake.home, f"run{self._run_id}-day", results, before)
         errors = error_counts(results)
         return {
-            day: Work(
+            day: SettledDay(
                 files=written.get(day, {}),
                 errors=errors.get(day, 0),
                 look_back=self._look_back,
@@ -93,7 +93,7 @@ def settle_on_worker(job: tuple[Batch, dict[date, Day]], root: Path, deliveries:
     return Settler(catalog, lake, Fingerprints(lake), run_id).settle(days, plainly)
 
 
-def settle_stale(current: Writing) -> None:
+def settle_stale(current: RunContext) -> None:
     with_data = current.days_to_settle
     stale = sorted(day for day, state in current.catalog.days.items() if state.stale)
     for state in (current.catalog.days[day] for day in stale if day not in with_data):
@@ -114,7 +114,7 @@ def settle_stale(current: Writing) -> None:
     current.summary.settled.sort()
 
 
-def _batches(current: Writing, days: Sequence[date]) -> list[Batch]:
+def _batches(current: RunContext, days: Sequence[date]) -> list[Batch]:
     lake, workers = current.lake, current.engine.workers
     most_days = min(BATCH_DAYS, math.ceil(len(days) / workers)) if workers else BATCH_DAYS
     least_rows = lake.whole("resources")["resource_id"].n_unique() * _ROWS_PER_RESOURCE_DAY
@@ -130,7 +130,7 @@ def _batches(current: Writing, days: Sequence[date]) -> list[Batch]:
     return batches
 
 
-def _outcomes(current: Writing, batches: Sequence[Batch]) -> Iterator[tuple[Batch, Settled | Exception]]:
+def _outcomes(current: RunContext, batches: Sequence[Batch]) -> Iterator[tuple[Batch, Settled | Exception]]:
     engine, run_id = current.engine, current.run.run_id
     settler = Settler(current.catalog, current.lake, current.fingerprints, run_id)
     waits = _on_workers(current, engine.cluster, batches) if engine.cluster else []
@@ -145,7 +145,7 @@ def _outcomes(current: Writing, batches: Sequence[Batch]) -> Iterator[tuple[Batc
         yield days, outcome
 
 
-def _on_workers(current: Writing, cluster: Cluster, batches: Sequence[Batch]) -> list[Callable[[], Settled]]:
+def _on_workers(current: RunContext, cluster: Cluster, batches: Sequence[Batch]) -> list[Callable[[], Settled]]:
     catalog = current.catalog
     deliveries = zlib.compress(catalog.model_dump_json(include={"deliveries"}, exclude_defaults=True).encode(), 1)
     jobs = [(days, {day: Day(work=catalog.days[day].work) for day in days}) for days in batches]
@@ -153,7 +153,7 @@ def _on_workers(current: Writing, cluster: Cluster, batches: Sequence[Batch]) ->
     return [partial(_checked, current, wait) for wait in waits]
 
 
-def _checked(current: Writing, wait: Callable[[], Settled]) -> Settled:
+def _checked(current: RunContext, wait: Callable[[], Settled]) -> Settled:
     settled = wait()
     for day, work in settled.items():
         is_current = work.fingerprint == current.fingerprints.of(day, work.look_back)
@@ -165,7 +165,7 @@ def _checked(current: Writing, wait: Callable[[], Settled]) -> Settled:
     return settled
 
 
-def _record(current: Writing, days: Batch, outcome: Mapping[date, Work] | Exception) -> None:
+def _record(current: RunContext, days: Batch, outcome: Mapping[date, SettledDay] | Exception) -> None:
     for day in days:
         state = current.catalog.days[day]
         if isinstance(outcome, Exception):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from flows.running.engine import day_range
 from flows.running.summary import counted
 from flows.settling.days import read_tables
@@ -19,7 +19,7 @@ from transforms.settling.day import Call, named, plainly
 from transforms.settling.ledgers import FEEDS, settle_ledgers
 
 
-def run_ledgers(current: Writing) -> None:
+def run_ledgers(current: RunContext) -> None:
     current.engine.progress.begin("Running the ledgers")
     with current.engine.steps("of the ledgers") as call:
         days = [day for day, state in current.catalog.days.items() if state.work]
@@ -27,7 +27,7 @@ def run_ledgers(current: Writing) -> None:
         call(store_versions, current, settle_ledgers(tables, history, days, call))
 
 
-def _ledger_inputs(current: Writing, settled: Sequence[date], call: Call) -> Tables:
+def _ledger_inputs(current: RunContext, settled: Sequence[date], call: Call) -> Tables:
     lake = current.lake
     tables = dict(read_tables(lake, [], call, (name for name, table in INPUT_TABLES.items() if table.ledger_only)))
     designated = in_force(tables["cpm_designations"], lake.days_of("demand"))["trading_day"].unique()
@@ -37,7 +37,7 @@ def _ledger_inputs(current: Writing, settled: Sequence[date], call: Call) -> Tab
     return tables
 
 
-def load_history(current: Writing) -> Tables:
+def load_history(current: RunContext) -> Tables:
     """Read what the ledgers need of every settled day."""
     done = [state.work.files for _, state in sorted(current.catalog.days.items()) if state.work]
     return {
@@ -46,7 +46,7 @@ def load_history(current: Writing) -> Tables:
     }
 
 
-def store_versions(current: Writing, ledgers: Results) -> str:
+def store_versions(current: RunContext, ledgers: Results) -> str:
     """Give each day whose results have changed a new version."""
     values = current.lake.values
     days = current.summary.restated = add_versions(current.home, current.catalog, current.run.run_id, ledgers, values)

@@ -1,14 +1,14 @@
 """What a run does about damaged files. A day with a damaged result is stale, so settling it mends the file."""
 
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from store.upkeep import damage, housekeeping
 
 
-def look_for_damage(current: Writing, *, thoroughly: bool = False) -> None:
+def look_for_damage(current: RunContext, *, thoroughly: bool = False) -> None:
     housekeeping.look_for_damage(current.home, current.catalog, current.lake, thoroughly=thoroughly)
 
 
-def account_for_damage(current: Writing) -> None:
+def account_for_damage(current: RunContext) -> None:
     """After the ledgers: note what was made again, and report what could not be."""
     home, catalog, summary = current.home, current.catalog, current.summary
     found, left = catalog.damaged, housekeeping.still_damaged(home, catalog, current.lake)

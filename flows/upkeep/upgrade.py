@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
-from flows.running.context import Writing
+from flows.running.context import RunContext
 from schemas.results import RESULT_TABLES
-from store.catalog import Catalog, Run, Work
+from store.catalog import Catalog, Run, SettledDay
 from store.code_version import code_version, earlier_code_note
 from store.home import Home
 from store.lake import blobs
@@ -16,7 +16,7 @@ from transforms.settling.ledgers import FEEDS
 _SETTLING_COMMANDS = ("run", "demo", "nightly", "backfill", "fetch", "withdraw")
 
 
-def carry_fingerprints_over(current: Writing) -> None:
+def carry_fingerprints_over(current: RunContext) -> None:
     """Other code hashes the same inputs differently. So each day that was up to date is hashed again, as it stood."""
     catalog = current.catalog
     if catalog.fingerprinted_by == fingerprint_maker():
@@ -29,14 +29,14 @@ def carry_fingerprints_over(current: Writing) -> None:
     catalog.fingerprinted_by = fingerprint_maker()
 
 
-def note_earlier_code(current: Writing) -> None:
+def note_earlier_code(current: RunContext) -> None:
     """Said by the first run of new code that gets this far, and not again each night."""
     last = _last_settling_run(current.catalog, "done", "errors")
     if not (last and last.code_version == code_version()) and (note := earlier_code_note(current.catalog)):
         current.summary.notes.insert(0, note)
 
 
-def _inputs_when_last_compared(current: Writing) -> InputLake:
+def _inputs_when_last_compared(current: RunContext) -> InputLake:
     """Without this run's changes, or the files of a run that died before it had marked the days that they reach."""
     last = _last_settling_run(current.catalog, "done", "errors", "refused")
     deliveries = [
@@ -52,7 +52,7 @@ def _last_settling_run(catalog: Catalog, *outcomes: str) -> Run | None:
     return next((run for run in ended if run.command.startswith(_SETTLING_COMMANDS)), None)
 
 
-def _serves_the_ledgers(home: Home, work: Work) -> bool:
+def _serves_the_ledgers(home: Home, work: SettledDay) -> bool:
     """The ledgers are always today's, and must not take a column that an earlier day lacks for empty."""
     with suppress(DamagedFileError):
         feeds = (name for name in FEEDS if name in work.files)

@@ -67,7 +67,7 @@ def status(
     if verify:
         _verify(place, catalog)
     elif catalog.damaged or catalog.from_copy:
-        say("A stored file is missing or damaged. `makewhole status --verify` names it, with its cure.")
+        say("A stored file is missing or damaged. `makewhole status --verify` names it, with its fix.")
 
 
 def _say_deadlines(home: Home) -> None:

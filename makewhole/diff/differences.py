@@ -62,9 +62,9 @@ def _require_lines(views: Published, day: date, numbers: set[int]) -> None:
     for version in (version for version in stored if version.number in numbers):
         lines = version.lost_lines + sum(blob.rows for blob in version.files("statement_lines"))
         if counts.get(version.number, 0) < lines:
-            cure = "was given up" if version.lost_lines else "is damaged; `makewhole status --verify` names it"
+            fix = "was given up" if version.lost_lines else "is damaged; `makewhole status --verify` names it"
             raise MakewholeError(
-                f"Version {version.number} of {day} cannot be compared: the file of its statement lines {cure}. "
+                f"Version {version.number} of {day} cannot be compared: the file of its statement lines {fix}. "
                 "Choose other versions with --from and --to."
             )
 

@@ -26,11 +26,11 @@ _NO_PRICE = ("NAN", "NA")  # how pandas and R write a product that a region did 
 
 def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
     if not sheet.has("market"):
-        cure = (
+        fix = (
             "these prices lack the column Market. gridstatus leaves it out of HASP prices, which do not settle. "
             f"For others, add it: {', '.join(_MARKETS)}."
         )
-        raise Refusal([Problem(cure, sheet.header_line)])
+        raise Refusal([Problem(fix, sheet.header_line)])
     span, in_gmt = span_of(sheet)
     prices = picked(sheet, "LMP report", node="location", market="market", usd_per_mwh="lmp", **span)
     return nodal_prices(prices, settings, in_gmt, _MARKETS)
@@ -50,8 +50,8 @@ def reserve_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
     columns += [plain_column(product, pl.Float64(), optional=True) for product in products]
     wide, warnings = typed_sheet(given.with_cells(cells), columns, settings, Clock(("region", "market"), in_gmt))
     if not market and not wide.cells.select((pl.col("end") - pl.col("start")).dt.total_minutes().eq(15).all()).item():
-        cure = "these prices lack the column Market, and are not 15 minutes long. Add it: DAM or HASP."
-        raise Refusal([Problem(cure, sheet.header_line)])
+        fix = "these prices lack the column Market, and are not 15 minutes long. Add it: DAM or HASP."
+        raise Refusal([Problem(fix, sheet.header_line)])
     index = ["region", "market", "start", "end", LINE]
     long = wide.cells.unpivot(list(products), index=index, variable_name="product", value_name="usd_per_mw")
     long = long.drop_nulls("usd_per_mw").sort(LINE, maintain_order=True)

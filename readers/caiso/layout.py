@@ -29,8 +29,8 @@ def picked(sheet: Sheet, report: str, **wanted: str | Sequence[str]) -> Sheet:
     choices = {name: [each] if isinstance(each, str) else each for name, each in wanted.items()}
     sources = {name: next(filter(sheet.has, each), "") for name, each in choices.items()}
     if missing := [choices[name][0].upper() for name, source in sources.items() if not source]:
-        cure = f"this looks like CAISO's {report}, but lacks {', '.join(missing)}. Use the file as CAISO serves it."
-        raise Refusal([Problem(cure, sheet.header_line)])
+        fix = f"this looks like CAISO's {report}, but lacks {', '.join(missing)}. Use the file as CAISO serves it."
+        raise Refusal([Problem(fix, sheet.header_line)])
     if doubled := [sheet.labels[source] for source in sources.values() if source in sheet.repeated]:
         raise Refusal([Problem("two columns have this name. Remove one.", sheet.header_line, doubled[0])])
     return sheet.mapped(**sources)

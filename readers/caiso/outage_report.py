@@ -83,8 +83,8 @@ def cards_of_a_file(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
         return rows, []
     first, more = idle.row(0, named=True), f" ({idle.height - 1:,} more like it)" * (idle.height > 1)
     place = ", ".join(filter(None, (first["member"], f"line {first['line']}")))
-    cure = "The end is excluded: for a whole day, end it on the next."
-    return rows, [f"{place}: card {first['outage_id']} has no length, and so is never in force{more}. {cure}"]
+    fix = "The end is excluded: for a whole day, end it on the next."
+    return rows, [f"{place}: card {first['outage_id']} has no length, and so is never in force{more}. {fix}"]
 
 
 def _across_the_repeated_hour(cards: pl.DataFrame) -> pl.DataFrame:

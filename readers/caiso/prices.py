@@ -110,8 +110,8 @@ def _of_items(sheet: Sheet, pattern: str) -> tuple[Sheet, list[str]]:
 
 def _refuse_without_market(sheet: Sheet, markets: str) -> None:
     if not sheet.has("market_run_id"):
-        cure = (
+        fix = (
             "this looks like an OASIS price report, but lacks MARKET_RUN_ID, which says whose prices they are. "
             f"Use the file as OASIS serves it, or add that column: {markets}."
         )
-        raise Refusal([Problem(cure, sheet.header_line)])
+        raise Refusal([Problem(fix, sheet.header_line)])

@@ -35,16 +35,16 @@ class Document:
     def add(self, row: Row, line: int) -> None:
         self.rows[tuple(row)].append((*row.values(), line))
 
-    def refuse(self, cure: str) -> NoReturn:
-        raise Refusal([Problem(cure, self._parser.CurrentLineNumber)])
+    def refuse(self, fix: str) -> NoReturn:
+        raise Refusal([Problem(fix, self._parser.CurrentLineNumber)])
 
     def read(self, content: bytes) -> list[Sheet]:
         """One sheet for each set of columns."""
         try:
             self._parser.Parse(content.lstrip(), True)
         except expat.ExpatError as error:
-            cure = f"this XML is damaged or incomplete ({expat.ErrorString(error.code)}). Download it again."
-            raise Refusal([Problem(cure, error.lineno)]) from None
+            fix = f"this XML is damaged or incomplete ({expat.ErrorString(error.code)}). Download it again."
+            raise Refusal([Problem(fix, error.lineno)]) from None
         sheets = []
         for names, rows in self.rows.items():
             cells = pl.DataFrame(rows, {**dict.fromkeys(names, pl.String), "line": pl.UInt32}, orient="row")

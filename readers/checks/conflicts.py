@@ -150,16 +150,16 @@ def _refuse_told_apart(table: InputTable, rows: pl.DataFrame, ignored: pl.DataFr
         return
     row = pairs.sort("member", "line").row(0, named=True)
     telling = [name for name in labels if row["ignored"][name] != row["other"]["ignored"][name]]
-    cure = "If it says what the row is about, describe the file in a layout; if not, list it there under ignore."
+    fix = "If it says what the row is about, describe the file in a layout; if not, list it there under ignore."
     more = pairs.n_unique(["member", "line"]) - 1
     if row["said"] != row["other"]["said"]:
         clash = _clash(table, row)
-        text = f"{clash.cure} They also differ in {', '.join(telling)}, which makewhole ignores. {cure}"
-        raise Refusal([replace(clash, cure=text, more=more)])
+        text = f"{clash.fix} They also differ in {', '.join(telling)}, which makewhole ignores. {fix}"
+        raise Refusal([replace(clash, fix=text, more=more)])
     others = f" (as do {', '.join(telling[1:])})" if telling[1:] else ""
     text = (
         f"this column is ignored, yet it tells the row from line {row['other']['line']}{others}. Without it both say "
-        f"the same about {_about(table, row)}, and would count once. {cure}"
+        f"the same about {_about(table, row)}, and would count once. {fix}"
     )
     raise Refusal([Problem(text, row["line"], telling[0], row["ignored"][telling[0]], row["member"], more=more)])
 
@@ -169,14 +169,14 @@ def _clash(table: InputTable, row: Mapping[str, Any]) -> Problem:
     times = time_columns(table)
     column = next(name for name in table.columns if name not in times and row[name] != other[name])
     place = f"line {other['line']}" + (f" of {other['member']}" if other["member"] != row["member"] else "")
-    cure = "Remove one, or end one where the other starts" if table.timing is not Timing.ALWAYS else "Remove one"
-    cure += "; a correction needs a later submitted_on." if "submitted_on" in table.key else "."
+    fix = "Remove one, or end one where the other starts" if table.timing is not Timing.ALWAYS else "Remove one"
+    fix += "; a correction needs a later submitted_on." if "submitted_on" in table.key else "."
     if column in table.spread and (row["start"], row["end"]) != (other["start"], other["end"]):
         # These values are shares of the file's, and would only puzzle.
-        text = f"its span overlaps that of {place}, and they disagree about {_about(table, row)}. {cure}"
+        text = f"its span overlaps that of {place}, and they disagree about {_about(table, row)}. {fix}"
         return Problem(text, row["line"], column, None, row["member"])
     gives = "nothing" if other[column] is None else other[column]
-    text = f"it disagrees with {place}, which has {gives}, about {_about(table, row)}. {cure}"
+    text = f"it disagrees with {place}, which has {gives}, about {_about(table, row)}. {fix}"
     return Problem(text, row["line"], column, None if row[column] is None else str(row[column]), row["member"])
 
 

@@ -16,7 +16,7 @@ _MOST_KINDS = 100  # of one check
 class _Found(NamedTuple):
     name: str
     where: pl.Series
-    cure: str | pl.Series
+    fix: str | pl.Series
 
 
 class Problems:
@@ -29,23 +29,23 @@ class Problems:
         self._passed_over: pl.Series | None = None
         self.warnings: list[str] = []
 
-    def add(self, name: str, where: pl.Series, cure: str | pl.Series) -> None:
-        """`where` marks the rows whose cell in column `name` is wrong. Cells with the same cure are one problem."""
+    def add(self, name: str, where: pl.Series, fix: str | pl.Series) -> None:
+        """`where` marks the rows whose cell in column `name` is wrong. Cells with the same fix are one problem."""
         if not where.any():
             return
         where = where.fill_null(False)
         if name in self._reported:
             where = where & ~self._reported[name]
         self._reported[name] = where | self._reported.get(name, False)
-        self._found.append(_Found(name, where, cure))
+        self._found.append(_Found(name, where, fix))
 
     def warn(self, name: str, where: pl.Series, text: str) -> None:
         if where.any():
             rows = where.arg_true()
             self.warnings.append(f"{self._problem(name, rows[0], text)}{more_like_it(len(rows) - 1)}")
 
-    def rows_with(self, name: str, cure: str) -> pl.Series | None:
-        same = (each for each in self._found if each.name == name and isinstance(each.cure, str) and each.cure == cure)
+    def rows_with(self, name: str, fix: str) -> pl.Series | None:
+        same = (each for each in self._found if each.name == name and isinstance(each.fix, str) and each.fix == fix)
         return next((each.where for each in same), None)
 
     def pass_over(self, where: pl.Series) -> None:
@@ -68,15 +68,15 @@ class Problems:
 
     def _distinct(self, found: _Found) -> Iterator[Problem]:
         rows = (found.where if self._passed_over is None else found.where & ~self._passed_over).arg_true()
-        cure = pl.lit(found.cure if isinstance(found.cure, str) else found.cure.gather(rows))
-        kinds = rows.to_frame("row").with_columns(cure=cure).group_by("cure", maintain_order=True)
+        fix = pl.lit(found.fix if isinstance(found.fix, str) else found.fix.gather(rows))
+        kinds = rows.to_frame("row").with_columns(fix=fix).group_by("fix", maintain_order=True)
         for text, row, count in kinds.agg(pl.col("row").first(), pl.len()).head(_MOST_KINDS).iter_rows():
             yield self._problem(found.name, row, text, count - 1)
 
-    def _problem(self, name: str, row: int, cure: str, more: int = 0) -> Problem:
+    def _problem(self, name: str, row: int, fix: str, more: int = 0) -> Problem:
         sheet = self._sheet
         value = sheet.cells[name].slice(row, 1).cast(pl.String).item() if sheet.has(name) else None
-        return Problem(cure, sheet.cells[LINE][row], sheet.label_at(name, row), value, more=more)
+        return Problem(fix, sheet.cells[LINE][row], sheet.label_at(name, row), value, more=more)
 
 
 def _joined(problems: list[Problem]) -> list[Problem]:

@@ -27,7 +27,7 @@ def check_rows(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hou
     ]
     for rule, where in [(rule, problems.in_sound_rows(where)) for rule, where in found]:
         problems.add(
-            "trading_day" if by_hour and rule.column in ("start", "end") else rule.column, where, f"{rule.cure}."
+            "trading_day" if by_hour and rule.column in ("start", "end") else rule.column, where, f"{rule.fix}."
         )
     if table.timing is Timing.INTERVALS and rows.height:
         days = rows.select((_MICROSECONDS // _DAY_MICROSECONDS).clip(0, limits.SPAN_DAYS).sum()).item()

@@ -14,7 +14,7 @@ THOUSANDS = r"\s*[-+($]*[1-9]\d{0,2}$"
 THE_REST = r"\d{3}(\.\d+)?\)?\s*$"
 _A_NUMBER = r"^\s*[-+($]*[\d.]+\)?\s*$"
 _PROSE = ("note", "comment", "remark", "memo", "desc")
-_CURE = "Put quotes round the number, or drop its comma."
+_FIX = "Put quotes round the number, or drop its comma."
 
 
 def find(
@@ -36,7 +36,7 @@ def find(
         if not fits.any():
             continue
         split = fits & sheet.cells[source].str.contains(f"^{THOUSANDS}")
-        text = f"one number with the cell in {sheet.labels[after]}, split at its comma. {_CURE}"
+        text = f"one number with the cell in {sheet.labels[after]}, split at its comma. {_FIX}"
         # No number is written 050, though a code may be, if the column is full of such.
         is_code = fits.all() or (following and following.dtype == pl.String)
         sure = rest.str.starts_with("000" if is_code else "0") | (is_prose and rest.str.contains(f"^{THE_REST}"))

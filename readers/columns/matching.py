@@ -148,12 +148,12 @@ def refuse_misfit(
     ]
     for name, rivals in found.rivals.items():
         others = " and ".join(sheet.labels[each] for each in rivals[1:])
-        cure = f"both this and {others} could be {name}. Rename the right one, or say which in a layout."
-        problems.append((sheet.labels[rivals[0]], cure))
+        fix = f"both this and {others} could be {name}. Rename the right one, or say which in a layout."
+        problems.append((sheet.labels[rivals[0]], fix))
     if unexplained := [name for name in missing_from(table, found.sources) if name not in meant.values()]:
         problems.append(("", _missing(table, unexplained, found, [sheet.labels[n] for n in unused(sheet, found)])))
     if problems:
-        raise Refusal([Problem(cure, sheet.header_line, label or None) for label, cure in problems])
+        raise Refusal([Problem(fix, sheet.header_line, label or None) for label, fix in problems])
 
 
 def _meant(name: str, absent: Collection[str]) -> str | None:
@@ -166,8 +166,8 @@ def _meant(name: str, absent: Collection[str]) -> str | None:
 
 
 def _misspelt(meant: str, table: InputTable) -> str:
-    cure = "If it is something else, give it a less similar name, or list it under ignore in a layout."
-    return f"{table.name} has no such column. Did you mean {meant}? {cure}"
+    fix = "If it is something else, give it a less similar name, or list it under ignore in a layout."
+    return f"{table.name} has no such column. Did you mean {meant}? {fix}"
 
 
 def _missing(table: InputTable, names: list[str], found: Match, extra: list[str]) -> str:

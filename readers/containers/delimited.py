@@ -212,8 +212,8 @@ def _rows(content: bytes, header: _Header) -> Iterator[tuple[int, list[str]]]:
             yield line, row
             line = end + 1
     except csv.Error as error:
-        cure = f"this is not valid CSV ({error}). Close the quote, and double any quote inside a cell."
-        raise Refusal([Problem(cure, line)]) from None
+        fix = f"this is not valid CSV ({error}). Close the quote, and double any quote inside a cell."
+        raise Refusal([Problem(fix, line)]) from None
 
 
 def _refuse_shifted(cells: pl.DataFrame, lines: pl.Series, header: _Header) -> None:

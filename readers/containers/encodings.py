@@ -12,7 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 ASSUMED = "cp1252"
-ENCODING_CURE = "Save it as UTF-8, or name its code page with --encoding (the setting reading.encoding)."
+ENCODING_FIX = "Save it as UTF-8, or name its code page with --encoding (the setting reading.encoding)."
 
 
 def as_utf8(content: bytes, code_page: str | None) -> tuple[bytes, bool]:
@@ -59,4 +59,4 @@ def _recoded(content: bytes, encoding: str) -> bytes:
         return content.decode(encoding).encode()
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise Refusal([Problem(f"this is not {encoding} text. {ENCODING_CURE}", line)]) from None
+        raise Refusal([Problem(f"this is not {encoding} text. {ENCODING_FIX}", line)]) from None

@@ -28,8 +28,8 @@ def gathered(table: InputTable, sheet: Sheet, layout: Layout, taken: Collection[
     keys = list(dict.fromkeys(PLACEHOLDER.findall(" ".join(spread.values()))))
     groups = {tuple(own.items()): own for each in found.values() for own in each.values() if len(own) == len(keys)}
     if not groups:
-        cure = f"no heading names all of {', '.join(keys)}. Mend the layout's columns."
-        raise Refusal([Problem(cure, sheet.header_line)])
+        fix = f"no heading names all of {', '.join(keys)}. Mend the layout's columns."
+        raise Refusal([Problem(fix, sheet.header_line)])
     limits.check_count("rows, once spread,", sheet.cells.height * len(groups), limits.ROWS)
     used = [source for each in found.values() for source in each]
     cells = pl.concat(_rows_of(sheet, group, found, spread).drop(used) for group in groups.values())
@@ -80,8 +80,8 @@ def _fitting(table: InputTable, sheet: Sheet, heading: str, layout: Layout, take
             key == NUMBERED or text in layout.values.get(key, ()) for key, text in fit.groupdict().items()
         )
         if first in sheet.repeated and first in found and not is_mapped:
-            cure = "two columns have this name. In the layout's values, say what this one stands for."
-            raise Refusal([Problem(cure, sheet.header_line, sheet.labels[name])])
+            fix = "two columns have this name. In the layout's values, say what this one stands for."
+            raise Refusal([Problem(fix, sheet.header_line, sheet.labels[name])])
         if fit and all(is_known(*each) for each in fit.groupdict().items()):
             found[name] = {
                 key: fit[key].lstrip("0") if key == NUMBERED else fit[key] for key in sorted(fit.groupdict())
@@ -94,6 +94,6 @@ def _fitting(table: InputTable, sheet: Sheet, heading: str, layout: Layout, take
 def _source_in(sheet: Sheet, group: Keys, found: Mapping[str, Keys]) -> str | None:
     sources = [source for source, keys in found.items() if keys.items() <= group.items()]
     if sources[1:]:
-        cure = f"it stands for the same as {sheet.labels[sources[0]]}. In the layout, map it in values, or ignore it."
-        raise Refusal([Problem(cure, sheet.header_line, sheet.labels[sources[1]])])
+        fix = f"it stands for the same as {sheet.labels[sources[0]]}. In the layout, map it in values, or ignore it."
+        raise Refusal([Problem(fix, sheet.header_line, sheet.labels[sources[1]])])
     return sources[0] if sources else None

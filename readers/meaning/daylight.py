@@ -39,8 +39,8 @@ def second_time(
     ).to_series()
     for is_daylight, kind in ((False, "standard"), (True, "daylight")):
         which = _which(Zone(region, daylight=is_daylight))
-        cure = f"{zoning.source} says {kind} time, which clocks do not show then. {which}"
-        problems.add(name, naive & plain & (said == is_daylight) & (daylight != is_daylight), cure)
+        fix = f"{zoning.source} says {kind} time, which clocks do not show then. {which}"
+        problems.add(name, naive & plain & (said == is_daylight) & (daylight != is_daylight), fix)
     return ~said
 
 
@@ -72,8 +72,8 @@ def _by_flag(
         problems.warn(FLAG, twice & flag, "the flag is taken to mark daylight time, as the order of the rows suggests.")
         return ~flag
     if in_force:
-        cure = "no other row shows what the flag marks. Head it is_dst if daylight time, or repeated_hour if that."
-        problems.add(FLAG, twice, cure)
+        fix = "no other row shows what the flag marks. Head it is_dst if daylight time, or repeated_hour if that."
+        problems.add(FLAG, twice, fix)
     elif marks_repeat and (of_repeats or (twice & flag).any()):
         return flag
     elif marks_repeat and "flag" in heading:

@@ -32,8 +32,8 @@ def in_our_units(
     for name in names:
         if (unit := found.fits[name].unit) and (how := conversion(unit, name, table.has_span)):
             if how.hours:  # people write MW over MWh, and the reverse
-                cure = f"the heading's unit is not that of {name}, and the row is not an hour long. {_IN_A_LAYOUT}."
-                problems.add(name, rows.select(_HOURS != 1).to_series(), cure)
+                fix = f"the heading's unit is not that of {name}, and the row is not an hour long. {_IN_A_LAYOUT}."
+                problems.add(name, rows.select(_HOURS != 1).to_series(), fix)
             if how.changes:
                 rows = rows.with_columns(_converted(name, how))
                 continue
@@ -61,8 +61,8 @@ def _by_column(
     texts = given.texts.drop_nulls().unique(maintain_order=True)
     units = {text: unit_of(_CAISO_UNITS.get(text.lower(), text) if table.spread else text) for text in texts.head(100)}
     known = [text for text, unit in units.items() if unit and (unit.size == 1 or _fitting(unit, names, table))]
-    cure = f"{', '.join(names)} cannot be given in this unit. Map it in a layout, or drop such rows there."
-    problems.add(UNIT, given.where(~given.texts.is_in(known)), cure)
+    fix = f"{', '.join(names)} cannot be given in this unit. Map it in a layout, or drop such rows there."
+    problems.add(UNIT, given.where(~given.texts.is_in(known)), fix)
     for text in known:
         where, unit = given.where(given.texts == text), units[text]
         fitting = _fitting(unit, names, table) if unit else {}
@@ -92,7 +92,7 @@ def _by_title(
         return rows
     label = cells.labels[name]
     if not said.stated or len({each for _, each in about}) > 1:
-        cure = f"the title mentions {said.text}, and does not make plain whether {label} is in it. {_IN_A_LAYOUT}."
-        raise Refusal([Problem(cure, said.line)])
+        fix = f"the title mentions {said.text}, and does not make plain whether {label} is in it. {_IN_A_LAYOUT}."
+        raise Refusal([Problem(fix, said.line)])
     problems.warnings.append(f"line {said.line}: {label} is converted from {said.text}, as this line says.")
     return rows.with_columns(_converted(name, how))

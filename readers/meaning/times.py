@@ -80,8 +80,8 @@ def _refuse_trading_day_elsewhere(cells: Sheet, found: Match, zoning: Zoning) ->
     fit = found.fits["trading_day"]
     is_pacific = all(zone == PACIFIC for zone, _ in zoning.prevailing)
     if zoning.source and not is_pacific and ((fit.sureness < Sureness.LOOSE and not fit.zone) or zoning.prevailing[1:]):
-        cure = f"a trading day is Pacific, but {zoning.source} names another zone. {_SAY_THE_ZONE}"
-        raise Refusal([Problem(cure, cells.header_line, cells.labels["trading_day"])])
+        fix = f"a trading day is Pacific, but {zoning.source} names another zone. {_SAY_THE_ZONE}"
+        raise Refusal([Problem(fix, cells.header_line, cells.labels["trading_day"])])
 
 
 def _midnight_ends_the_day(cells: Sheet, found: Match, names: list[str]) -> bool:
@@ -178,6 +178,6 @@ def compare_with_trading_day(
         last = pl.when(is_plain).then(first + _AN_HOUR * _HOUR).otherwise(last)
         first = pl.when(is_plain).then(last - _AN_HOUR).otherwise(first)
     labels = " and ".join(beside.labels.values())
-    cure = f"this is not within the row's {labels}. In a layout, give the zone of the times, or ignore {labels}."
+    fix = f"this is not within the row's {labels}. In a layout, give the zone of the times, or ignore {labels}."
     outside = days.select((last <= _START) | (first >= _END)).to_series()
-    problems.add("start", problems.in_sound_rows(outside), cure)
+    problems.add("start", problems.in_sound_rows(outside), fix)

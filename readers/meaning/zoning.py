@@ -76,8 +76,8 @@ def _by_column(cells: Sheet, problems: Problems) -> Zoning | None:
     given = Distinct.of(cells.cells[TIME_ZONE])
     texts = given.texts.drop_nulls().unique(maintain_order=True).head(_MOST_ZONES)
     known = {text: zone for text in texts if (zone := zone_of(text))}
-    cure = "this is no time zone. Give one such as Pacific, UTC, -08:00 or America/Denver."
-    problems.add(TIME_ZONE, given.where(~given.texts.is_in(list(known))), cure)
+    fix = "this is no time zone. Give one such as Pacific, UTC, -08:00 or America/Denver."
+    problems.add(TIME_ZONE, given.where(~given.texts.is_in(list(known))), fix)
     if set(known.values()) == set(_OFFSETS):  # a row that spans the clock change has only its start's offset
         known = {text: _OFFSETS[zone] or zone for text, zone in known.items()}
     if any(zone.prevailing != PACIFIC for zone in known.values()):

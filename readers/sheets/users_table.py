@@ -75,8 +75,8 @@ def _refuse_merged_amounts(table: InputTable, cells: Sheet) -> None:
     """A level or a price holds in each of its merged cells. An amount may as well be their total."""
     for name, reference in cells.merged.items():
         if name in table.spread or (table.rows_add_up and name == "amount_usd"):
-            cure = f"the cells {reference} are merged, so this may be each one's amount or their total. Unmerge them."
-            raise Refusal([Problem(cure, column=cells.labels[name])])
+            fix = f"the cells {reference} are merged, so this may be each one's amount or their total. Unmerge them."
+            raise Refusal([Problem(fix, column=cells.labels[name])])
 
 
 def _with_plain_values(rows: pl.DataFrame, sheet: Sheet, problems: Problems, settings: ReadingSettings) -> pl.DataFrame:

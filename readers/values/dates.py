@@ -105,8 +105,8 @@ def _order(
         return max(_ORDERS, key=shown.count)
     for name, cells in columns.items():
         if doubtful := [at for at, each in found[name].items() if len(set(each.values())) > 1]:
-            cure = f"no date in the file shows whether the day or the month comes first. Say which with {_SETTING}."
-            problems.add(name, _marks(cells, doubtful), cure)
+            fix = f"no date in the file shows whether the day or the month comes first. Say which with {_SETTING}."
+            problems.add(name, _marks(cells, doubtful), fix)
     return "mdy"
 
 

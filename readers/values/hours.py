@@ -63,11 +63,11 @@ def with_spans(
     problems.add("hour_ending", marks(_HOURS.clip(24) < _HOUR), "hours run from 1 to 24, and to 25 on the long day.")
     counting = counting or _counting(rows)
     if counting is None:
-        cure = "on a clock-change day, hours may run as in OASIS (1, 2, 25, 3 or 1, 2, 4) or straight through."
-        problems.add("hour_ending", marks((_SHORT | _LONG) & (_HOUR > 2)), f"{cure} {_SETTING}")
+        fix = "on a clock-change day, hours may run as in OASIS (1, 2, 25, 3 or 1, 2, 4) or straight through."
+        problems.add("hour_ending", marks((_SHORT | _LONG) & (_HOUR > 2)), f"{fix} {_SETTING}")
     else:
-        cure = f"the short day has no such hour when hours are counted the {counting} way. Check the file's hours."
-        problems.add("hour_ending", marks(_SHORT & (_SKIPPED[counting] == _HOUR)), cure)
+        fix = f"the short day has no such hour when hours are counted the {counting} way. Check the file's hours."
+        problems.add("hour_ending", marks(_SHORT & (_SKIPPED[counting] == _HOUR)), fix)
 
     if "interval_minutes" in rows:
         minutes = pl.when(_INTERVAL.is_null()).then(60).otherwise(_MINUTES)
@@ -130,6 +130,6 @@ def _interval_minutes(rows: pl.DataFrame, problems: Problems) -> pl.Expr:
     highest = _INTERVAL.max().over(market)
     several_hours = pl.struct(_DAY, _HOUR).filter(_INTERVAL == 4).n_unique().over(market) > 1
     doubtful = rows.select(~market.is_in(["FMM", "RTD"]) & (highest == 4) & several_hours & _INTERVAL.is_not_null())
-    cure = "intervals are of five minutes, but these stop at 4. If they are quarter hours, give interval_minutes."
-    problems.add("interval", doubtful.to_series(), cure)
+    fix = "intervals are of five minutes, but these stop at 4. If they are quarter hours, give interval_minutes."
+    problems.add("interval", doubtful.to_series(), fix)
     return pl.when(market == "FMM", highest <= 4).then(15).otherwise(calendar.MINUTES_PER_INTERVAL)

@@ -68,8 +68,8 @@ def numbers(
 
 def _values(name: str, cells: Distinct, found: list[dict[str, float]], mark: str, problems: Problems) -> pl.Series:
     other_mark = [bool(each) and mark not in each for each in found]
-    cure = f"this has a decimal {_OTHER[mark]}, where the file's decimal mark is a {mark}. Use one mark throughout."
-    problems.add(name, cells.where(other_mark), cure)
+    fix = f"this has a decimal {_OTHER[mark]}, where the file's decimal mark is a {mark}. Use one mark throughout."
+    problems.add(name, cells.where(other_mark), fix)
     problems.add(name, cells.where(cells.texts.is_in(["-", "–", "—"])), _DASH)
     no_number = pl.Series([not each for each in found], dtype=pl.Boolean) & cells.texts.is_not_null()
     problems.add(name, cells.where(no_number), "this is not a number. Give one without a unit, such as 1250.5.")
@@ -98,6 +98,6 @@ def _decimal_mark(
                 name, cells.where(doubtful), f"the comma is read as marking thousands. If not, use {_SETTING}."
             )
         else:
-            cure = f"the file does not show whether this marks thousands or a fraction. Say which with {_SETTING}."
-            problems.add(name, cells.where(doubtful), cure)
+            fix = f"the file does not show whether this marks thousands or a fraction. Say which with {_SETTING}."
+            problems.add(name, cells.where(doubtful), fix)
     return "point"

@@ -8,7 +8,7 @@ import polars as pl
 
 from readers import limits
 from readers.checks.problems import Problems
-from readers.containers.encodings import ASSUMED, ENCODING_CURE
+from readers.containers.encodings import ASSUMED, ENCODING_FIX
 from readers.sheets.sheet import plain_name
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of, meanings_for
@@ -45,9 +45,9 @@ def identifiers(column: Column, cells: Distinct, problems: Problems, encoding_as
     problems.add(name, cells.where(too_long), f"the limit is {limits.CELL_CHARACTERS} characters. Shorten it.")
     if encoding_assumed:
         foreign = cells.where(texts.str.contains(_NOT_WESTERN))
-        problems.add(name, foreign, f"the file is not UTF-8, and its encoding is not known. {ENCODING_CURE}")
+        problems.add(name, foreign, f"the file is not UTF-8, and its encoding is not known. {ENCODING_FIX}")
         accented = cells.where(texts.str.contains(r"[^\x00-\x7f]"))
-        problems.warn(name, accented, f"read as {ASSUMED}. If that is wrong: {ENCODING_CURE}")
+        problems.warn(name, accented, f"read as {ASSUMED}. If that is wrong: {ENCODING_FIX}")
     return cells.spread(texts)
 
 
@@ -71,8 +71,8 @@ def keywords(column: Column, cells: Distinct, problems: Problems) -> pl.Series:
     words = pl.Series([text and meanings.get(key_of(text)) for text in texts], dtype=pl.String)
     unknown = words.is_null() & cells.texts.is_not_null()
     if unknown.any():
-        cures = [_no_keyword(column, text if len(texts) < _MOST_HINTS else None) for text in texts]
-        problems.add(column.name, cells.where(unknown), cells.spread(cures, pl.String))
+        fixes = [_no_keyword(column, text if len(texts) < _MOST_HINTS else None) for text in texts]
+        problems.add(column.name, cells.where(unknown), cells.spread(fixes, pl.String))
     return cells.spread(words)
 
 

@@ -162,7 +162,7 @@ TABLES = (
         ("resource_id", "month"),
         rules=_HISTORY_RULES,
         # Open, because how many months count is a tariff value.
-        reach=(_MONTH.dt.offset_by("2mo"), pl.lit(None, pl.Date)),
+        affects=(_MONTH.dt.offset_by("2mo"), pl.lit(None, pl.Date)),
     ),
     InputTable(
         "registered_costs",
@@ -172,7 +172,7 @@ TABLES = (
         ("down_minutes",),
         rules=_REGISTERED_RULES,
         # A value that ends early is reported on the days for which it should have stood.
-        reach=(pl.col("first_day"), days_after(pl.col("last_day"), _FIXED_DAYS)),
+        affects=(pl.col("first_day"), days_after(pl.col("last_day"), _FIXED_DAYS)),
     ),
     InputTable(
         "transition_matrix",

@@ -73,7 +73,7 @@ TABLES = (
         Timing.MINUTES,
         ("outage_id",),
         by_id=True,
-        reach=_WITH_RAMPS,
+        affects=_WITH_RAMPS,
         rules=(_SAYS_WHAT_IS_LEFT,),
     ),
     InputTable(
@@ -82,7 +82,7 @@ TABLES = (
         Timing.MINUTES,
         ("dispatch_id",),
         by_id=True,
-        reach=_WITH_RAMPS,
+        affects=_WITH_RAMPS,
         rules=(_NAMES_ITS_CONSTRAINT,),
     ),
 )

@@ -107,10 +107,10 @@ _DAYS_AFTER_THE_FIRST = (days_after(pl.col("first_day"), 1), pl.lit(None, pl.Dat
 _TEST = ("constraint_id", "market")
 
 TABLES = (
-    InputTable("path_tests", PathTests, Timing.MINUTES, _TEST, rules=(_HAS_A_RESULT,), reach=_LATER_DAYS),
+    InputTable("path_tests", PathTests, Timing.MINUTES, _TEST, rules=(_HAS_A_RESULT,), affects=_LATER_DAYS),
     InputTable(
-        "counter_flows", CounterFlows, Timing.MINUTES, (*_TEST, "supply_id"), rules=_SUPPLY_RULES, reach=_LATER_DAYS
+        "counter_flows", CounterFlows, Timing.MINUTES, (*_TEST, "supply_id"), rules=_SUPPLY_RULES, affects=_LATER_DAYS
     ),
-    InputTable("portfolios", Portfolios, Timing.DAYS, ("sc_id",), reach=_DAYS_AFTER_THE_FIRST),
+    InputTable("portfolios", Portfolios, Timing.DAYS, ("sc_id",), affects=_DAYS_AFTER_THE_FIRST),
     InputTable("transmission_constraints", TransmissionConstraints, Timing.DAYS, ("constraint_id",)),
 )

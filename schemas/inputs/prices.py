@@ -66,9 +66,9 @@ TABLES = (
         Timing.DAY,
         ("fuel_region", "market"),
         empty_means_each={"market": common.BID_MARKETS},
-        reach=(_DAY, days_after(_NEXT_GAS_DAY, -1)),
+        affects=(_DAY, days_after(_NEXT_GAS_DAY, -1)),
     ),
-    InputTable("ghg_prices", GhgPrices, Timing.DAY, (), reach=(_DAY, _NEXT_GHG_DAY)),
+    InputTable("ghg_prices", GhgPrices, Timing.DAY, (), affects=(_DAY, _NEXT_GHG_DAY)),
     InputTable("lmps", Lmps, Timing.INTERVALS, ("node", "market")),
     InputTable(
         "reserve_prices", ReservePrices, Timing.INTERVALS, ("region", "market", "product"), rules=(_RTD_PRICES_RAMPING,)

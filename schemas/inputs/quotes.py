@@ -79,14 +79,14 @@ TABLES = (
         GasQuotes,
         Timing.ALWAYS,
         ("hub", "publisher", "published_on"),
-        reach=(_INDEX_DAY, _superseded_on("hub")),
+        affects=(_INDEX_DAY, _superseded_on("hub")),
     ),
     InputTable(
         "ghg_quotes",
         GhgQuotes,
         Timing.ALWAYS,
         ("publisher", "published_on", "vintage"),
-        reach=(_INDEX_DAY, days_after(_GHG_SUPERSEDED_ON, 1)),  # the day-ahead market is a day behind
+        affects=(_INDEX_DAY, days_after(_GHG_SUPERSEDED_ON, 1)),  # the day-ahead market is a day behind
     ),
-    InputTable("gas_futures", GasFutures, Timing.ALWAYS, ("hub", "traded_on"), reach=_FROM_NEXT_MONTH),
+    InputTable("gas_futures", GasFutures, Timing.ALWAYS, ("hub", "traded_on"), affects=_FROM_NEXT_MONTH),
 )

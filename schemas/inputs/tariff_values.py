@@ -34,6 +34,6 @@ _UNTIL_THE_NEXT = (_FIRST_DAY, days_after(_FIRST_DAY.shift(-1).over(_NAME, order
 
 TABLES = (
     InputTable(
-        "tariff_values", TariffValueRows, Timing.ALWAYS, ("name", "first_day"), rules=_RULES, reach=_UNTIL_THE_NEXT
+        "tariff_values", TariffValueRows, Timing.ALWAYS, ("name", "first_day"), rules=_RULES, affects=_UNTIL_THE_NEXT
     ),
 )

@@ -54,7 +54,9 @@ class DefaultEnergyBids(Model):
     vom_usd_per_mwh: float = _maybe("Variable cost and storage: operation and maintenance, $/MWh")
     bid_adder_usd_per_mwh: float = _maybe("The bid adder of a frequently mitigated unit, $/MWh")
     charging_usd_per_mwh: float = _maybe("Storage: mean IFM price of the cheapest run of hours that fills it, $/MWh")
-    opportunity_usd_per_mwh: float = _maybe("Storage: lowest IFM price in the dearest run that empties it, $/MWh")
+    opportunity_usd_per_mwh: float = _maybe(
+        "Storage: lowest IFM price in the most expensive run that empties it, $/MWh"
+    )
 
 
 class _CommitmentCost(Model):

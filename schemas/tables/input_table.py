@@ -28,7 +28,7 @@ class Rule:
 
     column: str
     holds: pl.Expr
-    cure: str
+    fix: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class InputTable(Table):
     rules: tuple[Rule, ...] = ()
     daily: bool = False
     """A DAY table that no other day reads, so it is partitioned like the interval tables."""
-    reach: tuple[pl.Expr, pl.Expr] | None = None
+    affects: tuple[pl.Expr, pl.Expr] | None = None
     """The first and last trading day whose amounts a row can change, where these are not just the days it covers."""
     ledger_only: bool = False
     """Read by the ledgers alone, so a change to it makes no day stale."""

@@ -32,7 +32,7 @@ _COUNTS_FROM_FIRST_DAY = ("registered_costs",)
 
 
 @dataclass(frozen=True)
-class _Reach:
+class _DaysAffected:
     """For a table that is loaded whole: the sum of the hashes of the rows that reach a day, and their deliveries."""
 
     changes_on: list[date]
@@ -40,8 +40,8 @@ class _Reach:
     deliveries: list[tuple[int, date, date]]
 
     @classmethod
-    def of(cls, table: InputTable, rows: pl.DataFrame) -> "_Reach":
-        first, last = table.reach or spans.covered_days(table)
+    def of(cls, table: InputTable, rows: pl.DataFrame) -> "_DaysAffected":
+        first, last = table.affects or spans.covered_days(table)
         dates_count = table.by_id or table.name in _COUNTS_FROM_FIRST_DAY
         said = [name for name in table.columns if dates_count or name not in ("first_day", "last_day")]
         reaches = rows.with_columns(
@@ -63,8 +63,8 @@ class Fingerprints:
         self._lake = lake
         read = {name: table for name, table in INPUT_TABLES.items() if not table.compared}
         self._by_day = [name for name, table in read.items() if table.partitioned and lake.days_of(name)]
-        self._reaches = {
-            name: _Reach.of(table, _rows_read(lake, name))
+        self._days_affected = {
+            name: _DaysAffected.of(table, _rows_read(lake, name))
             for name, table in read.items()
             if lake.sources(name) and not table.ledger_only
         }
@@ -74,12 +74,14 @@ class Fingerprints:
         read: dict[str, list[object]] = {
             name: [self._parts(name, each) for each in _back(day, look_back.get(name, 0))] for name in self._by_day
         }
-        for name, reach in self._reaches.items():
+        for name, reach in self._days_affected.items():
             read[name] = [reach.on(each) for each in _back(day, look_back.get("meter", 0) * (name in _READ_WITH_METER))]
         return {name: hashlib.sha256(repr(each).encode()).hexdigest()[:16] for name, each in read.items() if any(each)}
 
     def deliveries(self, day: date, look_back: Mapping[str, int]) -> list[int]:
-        numbers = {n for reach in self._reaches.values() for n, first, last in reach.deliveries if first <= day <= last}
+        numbers = {
+            n for reach in self._days_affected.values() for n, first, last in reach.deliveries if first <= day <= last
+        }
         for name in self._by_day:
             sources = (
                 source for each in _back(day, look_back.get(name, 0)) for source in self._lake.sources(name, each)

@@ -4,7 +4,7 @@ from datetime import date
 
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
-from store.catalog import Blobs, Catalog, Day, Version, Work
+from store.catalog import Blobs, Catalog, Day, SettledDay, Version
 from store.code_version import code_version
 from store.home import Home
 from store.lake.results import error_counts, write_results
@@ -48,7 +48,7 @@ def _holds(version: Version, own: Blobs, ledger: Blobs) -> bool:
     )
 
 
-def _made_by(work: Work | None, ledger: Blobs) -> str:
+def _made_by(work: SettledDay | None, ledger: Blobs) -> str:
     own = work.code_version if work else code_version()
     return f"{own}, ledgers {code_version()}" if ledger and own != code_version() else own
 

@@ -59,7 +59,7 @@ def publish(
                 db.execute("COMMIT; CHECKPOINT")
             draft.swap_in()
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
-            raise MakewholeError(f"{draft.path} could not be written: {error}. {_cure(error)}") from None
+            raise MakewholeError(f"{draft.path} could not be written: {error}. {_fix(error)}") from None
     stat = home.database.stat()
     catalog.published = Published(
         size=stat.st_size,
@@ -73,7 +73,7 @@ def publish(
     home.commit(catalog, days=(), deliveries=False)
 
 
-def _cure(error: Exception) -> str:
+def _fix(error: Exception) -> str:
     if _NO_ROOM.search(str(error)):
         return "Free some space (`makewhole prune` may help), then `makewhole run`."
     return "Check the disk and the folder's rights, then `makewhole run --repair`."

@@ -1,4 +1,4 @@
-"""Finding the files of a home that are missing or damaged, and saying what cures each. This imports nothing slow."""
+"""Finding the files of a home that are missing or damaged, and saying what fixes each. This imports nothing slow."""
 
 import hashlib
 import os
@@ -58,18 +58,18 @@ def among(home: Home, catalog: Catalog, files: Iterable[Blob], *, thoroughly: bo
 
 
 def told(home: Home, catalog: Catalog, files: Iterable[Blob]) -> list[str]:
-    """For each file, what is wrong and its cure."""
+    """For each file, what is wrong and its fix."""
     in_use = catalog.paths_in_use()
-    return [f"{what_is_wrong(home.lake / blob.path)}. {_cure(home, catalog, blob, in_use)}" for blob in files]
+    return [f"{what_is_wrong(home.lake / blob.path)}. {_fix(home, catalog, blob, in_use)}" for blob in files]
 
 
 def what_is_wrong(path: Path) -> str:
     return f"{path} is {'damaged' if path.exists() else 'missing'}"
 
 
-def _cure(home: Home, catalog: Catalog, blob: Blob, in_use: set[str]) -> str:
+def _fix(home: Home, catalog: Catalog, blob: Blob, in_use: set[str]) -> str:
     if isinstance(blob, Part):
-        return _cure_of_input(home, catalog, blob)
+        return _fix_of_input(home, catalog, blob)
     if blob == catalog.undated.get("iso_amounts"):
         return (
             "It holds the ISO's amounts. Restore it from a backup; or give it up with `makewhole prune --damaged`, "
@@ -85,7 +85,7 @@ def _cure(home: Home, catalog: Catalog, blob: Blob, in_use: set[str]) -> str:
     return f"`makewhole run --repair`{by_backfill} makes it again from the stored inputs."
 
 
-def _cure_of_input(home: Home, catalog: Catalog, part: Part) -> str:
+def _fix_of_input(home: Home, catalog: Catalog, part: Part) -> str:
     delivery = next((each for each in catalog.deliveries if part in each.parts), None)
     if delivery is None:  # it was written a moment ago
         return "Check the disk, and run the same command again."

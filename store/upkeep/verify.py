@@ -13,7 +13,7 @@ from store.upkeep import damage, housekeeping
 
 
 def verify(home: Home, catalog: Catalog) -> tuple[list[str], list[str]]:
-    """The faults, each with its cure; and notes on damaged inputs that no amount needs."""
+    """The faults, each with its fix; and notes on damaged inputs that no amount needs."""
     needed = housekeeping.needed(catalog, InputLake(home, catalog))
     faults = damage.told(home, catalog, damage.among(home, catalog, needed, thoroughly=True))
     faults += [f"{damage.what_is_wrong(path)}. `makewhole run` writes it again." for path in _others(home, catalog)]

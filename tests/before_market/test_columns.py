@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from tests.before_market.witnesses import CASES
+from tests.before_market.examples import CASES
 from tests.support import frame
 
 
@@ -14,7 +14,7 @@ def with_cell(text, column, value):
 
 
 @pytest.mark.parametrize(("rule", "counted", "texts", "changes"), CASES, ids=range(len(CASES)))
-def test_every_witness_changes_a_result(rule, counted, texts, changes):
+def test_every_example_changes_a_result(rule, counted, texts, changes):
     def outcome(**changed):
         results = rule(**texts | changed)
         return [results[view].select(columns.split()).rows() for view, columns in counted.items()]

@@ -72,7 +72,7 @@ def test_nothing_is_lost_to_bad_input(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("table", "text", "cure"),
+    ("table", "text", "fix"),
     [
         ("cpm_offers", "need_id,resource_id,mw,least_mw\nN,A,10,20", "least_mw must not be more than mw"),
         ("import_load_shares", "year,lse_id,share\n2018,A,60", "at most 1"),
@@ -81,8 +81,8 @@ def test_nothing_is_lost_to_bad_input(tmp_path):
         ("locational_limits", "node,kind\nT,intertie", "transfer capability"),
     ],
 )
-def test_a_bad_row_is_refused_with_its_line(table, text, cure, tmp_path):
-    with pytest.raises(makewhole.MakewholeError, match=f"(?s)line 2.*{cure}"):
+def test_a_bad_row_is_refused_with_its_line(table, text, fix, tmp_path):
+    with pytest.raises(makewhole.MakewholeError, match=f"(?s)line 2.*{fix}"):
         makewhole.read(write_inbox(tmp_path, **{table: text}))
 
 

@@ -32,7 +32,7 @@ def test_a_short_term_is_not_paid_for_days_that_another_designation_holds():
     ("second", "capacity", "line"),
     [
         ({"mw": 100, "price": 6}, 0, "-600000.00"),
-        ({"mw": 30, "price": 4}, 0, "-600000.00"),  # the dearer of the same day is paid
+        ({"mw": 30, "price": 4}, 0, "-600000.00"),  # the more expensive of the same day is paid
         ({"mw": 100, "price": 6}, 40, "-360000.00"),  # and 40 of the 100 MW are RA capacity
     ],
 )

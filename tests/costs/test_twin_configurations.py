@@ -5,21 +5,21 @@ import pytest
 from tests.costs.support import costed
 
 
-def proxies(dear, cheap, bare):
+def proxies(expensive, cheap, bare):
     """Three twins, between a lower configuration and a higher one with no data."""
     results = costed(
         resources="resource_id,sc_id,node,technology,pmin_mw,pmax_mw,vom_usd_per_mwh\nP,GEN,N,coal,10,400,0",
         configurations=f"""
             resource_id,config_id,pmin_mw,pmax_mw,maintenance_usd_per_hour
             P,LOW,10,50,1
-            P,{dear},100,200,30
+            P,{expensive},100,200,30
             P,{cheap},100,200,20
             P,{bare},100,200,
             P,HIGH,200,300,""",
         start_ups=f"""
             resource_id,config_id,down_minutes,start_minutes,cost_usd
             P,LOW,0,60,100
-            P,{dear},0,60,3000
+            P,{expensive},0,60,3000
             P,{cheap},0,60,2000
             P,{bare},0,60,""",
     )

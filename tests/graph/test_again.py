@@ -5,7 +5,7 @@ import polars as pl
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from tests.support import ROOT, tables
 from transforms.core import outputs
-from transforms.graph.reevaluation import Again
+from transforms.graph.reevaluation import Reevaluation
 from transforms.settling.day import Inputs
 from transforms.settling.in_memory import inputs_of
 from transforms.settling.tariff import TARIFF
@@ -28,6 +28,6 @@ def test_the_results_are_the_same_under_each_reading_that_the_scenarios_choose()
         for name in {*given["name"]} & RIVAL_READINGS.keys():
             without = Inputs.of({**chosen.tables, "tariff_values": given.filter(pl.col("name") != name)}, chosen.days)
             before = without.evaluation(WRITERS, keep=True)
-            assert results(before) != expected == results(Again(before, TariffValues(given), name)), name
+            assert results(before) != expected == results(Reevaluation(before, TariffValues(given), name)), name
             tried.add(name)
     assert tried == RIVAL_READINGS.keys()

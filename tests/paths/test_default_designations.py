@@ -162,5 +162,5 @@ def test_a_doubtful_designation_of_a_dispatch_is_reported(rows, found):
 
 
 def test_a_result_reaches_every_day_after_its_own():
-    first, last = INPUT_TABLES["path_tests"].reach
+    first, last = INPUT_TABLES["path_tests"].affects
     assert given(hours(1, after=23))["path_tests"].select(first=first, last=last).rows() == [(DAY, None)]

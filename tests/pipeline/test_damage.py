@@ -1,7 +1,7 @@
 """Each kind of file in a home, removed or corrupted, under each command.
 
 No command ends in a traceback or shows a wrong amount. What can be worked out again is, and the rest is named with a
-cure that works.
+fix that works.
 """
 
 import os
@@ -118,7 +118,7 @@ DAMAGES = [
 
 
 @pytest.mark.parametrize(("kind", "how"), DAMAGES)
-def test_it_is_named_to_every_reader_and_its_cure_works(restored, command, kind, how):
+def test_it_is_named_to_every_reader_and_its_fix_works(restored, command, kind, how):
     home = restored()
     SOUND[:] = SOUND or readings(home, command)
     (path,) = damaged(home, how, KINDS[kind])
@@ -229,18 +229,18 @@ def test_damage_that_leaves_no_trace_is_mended_by_repair_or_once_it_is_met(resto
 
 
 @pytest.mark.parametrize(
-    ("names", "cure"),
+    ("names", "fix"),
     [
         (["format.json"], "delete it"),
         (["settings.toml"], "delete it"),
         (["lake/catalog.json", "lake/catalog_copy.json"], "Restore lake/ from a backup"),
     ],
 )
-def test_what_stops_every_run_is_named(restored, names, cure):
+def test_what_stops_every_run_is_named(restored, names, fix):
     home = restored()
     for name in names:
         (home.root / name).write_bytes(b"\xff\x00")
-    with pytest.raises(MakewholeError, match=f"{names[0]}.*{cure}"):
+    with pytest.raises(MakewholeError, match=f"{names[0]}.*{fix}"):
         run(home.root)
 
 

@@ -11,7 +11,7 @@ from tests.homes import DAYS, GAS, METER, each_day
 from tests.support import write_inbox
 
 pytestmark = pytest.mark.usefixtures("settling_once")
-DEARER = f"{GAS}\nR,2016-07-12,4"  # 600 MMBtu at $1 more
+HIGHER_GAS = f"{GAS}\nR,2016-07-12,4"  # 600 MMBtu at $1 more
 CARD = "outage_id,resource_id,start,end,reason,pmin_mw,status\n1,A,{0} 00:00,{0} 01:00,AMBIENT_DUE_TO_TEMP,60,{1}"
 
 
@@ -22,7 +22,7 @@ def test_an_unchanged_file_changes_nothing(home):
 
 
 def test_later_rows_replace_earlier_ones_and_history_stays(home):
-    home.deliver(gas_prices=DEARER)
+    home.deliver(gas_prices=HIGHER_GAS)
     home.run()  # the first file is still in the inbox, and must not come back
     assert home.uplifts() == [800, 1400, 800]
     history = (
@@ -52,7 +52,7 @@ def test_a_card_is_replaced_whole_and_can_be_cancelled(home):
 
 
 def test_of_two_files_in_one_run_the_newer_wins_with_a_warning(home):
-    write_inbox(home.inbox, gas_prices_a=DEARER, gas_prices_b=f"{GAS}\nR,2016-07-12,5")
+    write_inbox(home.inbox, gas_prices_a=HIGHER_GAS, gas_prices_b=f"{GAS}\nR,2016-07-12,5")
     home.age("gas_prices_b.csv", minutes=2)
     (note,) = home.run().notes
     assert "gas_prices_a.csv" in note and "gas_prices_b.csv" in note
@@ -60,7 +60,7 @@ def test_of_two_files_in_one_run_the_newer_wins_with_a_warning(home):
 
 
 def test_two_files_of_the_same_minute_that_disagree_are_refused(home):
-    write_inbox(home.inbox, gas_prices_a=DEARER, gas_prices_b=f"{GAS}\nR,2016-07-12,5")
+    write_inbox(home.inbox, gas_prices_a=HIGHER_GAS, gas_prices_b=f"{GAS}\nR,2016-07-12,5")
     assert "less than a minute" in home.run().refused[0]
     assert home.uplifts() == [800] * 3
 
@@ -80,7 +80,7 @@ def test_a_meter_file_changed_in_place_keeps_its_earlier_submission(home):
 
 
 def test_a_refused_file_stores_nothing_and_stops_publishing(home):
-    write_inbox(home.inbox, gas_prices_new=DEARER, meter_new=f"{METER}\nA,2016-07-12 00:00,2016-07-12 01:00,x")
+    write_inbox(home.inbox, gas_prices_new=HIGHER_GAS, meter_new=f"{METER}\nA,2016-07-12 00:00,2016-07-12 01:00,x")
     summary = home.run()
     assert (summary.ok, summary.published, summary.ingested, home.uplifts()) == (False, False, 1, [800] * 3)
 
@@ -101,7 +101,7 @@ def test_a_held_resource_settles_when_its_data_comes(home):
 
 
 def test_a_delivery_can_be_withdrawn_and_stand_again(home):
-    write_inbox(home.inbox, gas_prices_wrong=DEARER)
+    write_inbox(home.inbox, gas_prices_wrong=HIGHER_GAS)
     home.run()
     withdraw(home.root, ["gas_prices_wrong.csv"])
     home.run()
@@ -113,7 +113,7 @@ def test_a_delivery_can_be_withdrawn_and_stand_again(home):
 
 
 def test_pruning_takes_only_old_interval_detail(home):
-    home.deliver(gas_prices=DEARER)
+    home.deliver(gas_prices=HIGHER_GAS)
     before = [home.sql(f"FROM {view} ORDER BY ALL") for view in ("statement_history", "bcr_intervals", "levels")]
     pruned = prune(home.root)
     assert (pruned.versions, pruned.freed_bytes > 0) == (1, True)

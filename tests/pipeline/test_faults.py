@@ -23,7 +23,7 @@ from tests.support import THOROUGH, write_inbox
 
 pytestmark = pytest.mark.usefixtures("settling_once")
 OLD, NEW = [800] * 3, [800, 1400, 1400]
-DEARER = each_day(GAS, "R,{0},4", days=DAYS[1:])
+HIGHER_GAS = each_day(GAS, "R,{0},4", days=DAYS[1:])
 RUN = """
 import pathlib, sys
 from flows.run import run
@@ -69,7 +69,7 @@ def whole(home):
 @pytest.mark.skipif(os.name != "posix", reason="kill -9")
 def test_a_kill_at_every_step_between_first_write_and_swap(home):
     """A kill -9 leaves the files as they are, so each step's files are put back in place of a run killed there."""
-    write_inbox(home.inbox, gas_prices_new=DEARER)
+    write_inbox(home.inbox, gas_prices_new=HIGHER_GAS)
     assert subprocess.run([sys.executable, "-c", KILLED, home.root, home.inbox]).returncode == -signal.SIGKILL
     assert (whole(home), home.run().ok, whole(home)) == (NEW, True, NEW)
     assert home.sql("SELECT outcome FROM runs ORDER BY run_id") == [("done",), ("interrupted",), ("done",)]
@@ -90,7 +90,7 @@ def test_a_kill_at_every_step_between_first_write_and_swap(home):
 
 @pytest.mark.parametrize("writes_that_fit", [0, 2, 8, 14])
 def test_a_full_disk(home, monkeypatch, writes_that_fit):
-    write_inbox(home.inbox, gas_prices_new=DEARER)
+    write_inbox(home.inbox, gas_prices_new=HIGHER_GAS)
     write, writes = disk.write_durably, itertools.count()
 
     def until_full(path, content):
@@ -106,7 +106,7 @@ def test_a_full_disk(home, monkeypatch, writes_that_fit):
 
 @pytest.mark.skipif(os.name != "posix", reason="a limit on file size")
 def test_no_room_for_the_database(home):
-    write_inbox(home.inbox, gas_prices_new=DEARER)
+    write_inbox(home.inbox, gas_prices_new=HIGHER_GAS)
     with (home.root / "settlement.duckdb").open("ab") as file:  # so that DuckDB itself writes the whole of the new one
         file.write(b"\0")
     limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))" + RUN
@@ -118,7 +118,7 @@ def test_no_room_for_the_database(home):
 
 
 def test_prune_frees_space_on_a_disk_that_takes_no_write(home, command, monkeypatch):
-    home.deliver(gas_prices=DEARER)
+    home.deliver(gas_prices=HIGHER_GAS)
     old_detail = sorted(home.root.glob("lake/results/bcr_intervals/*/run1-*"))
 
     def full(path, _):
@@ -156,7 +156,7 @@ def test_two_runs_at_once(home):
 
 
 def test_an_analysts_connection_stays_open(home):
-    write_inbox(home.inbox, gas_prices_new=DEARER)
+    write_inbox(home.inbox, gas_prices_new=HIGHER_GAS)
     with duckdb.connect(home.root / "settlement.duckdb", read_only=True) as db:
         subprocess.run([sys.executable, "-c", RUN, home.root, home.inbox], check=True)
         assert db.sql("SELECT round(sum(cost_usd - revenue_usd)) FROM bcr_intervals").fetchall() == [(sum(OLD),)]
@@ -164,7 +164,7 @@ def test_an_analysts_connection_stays_open(home):
 
 
 def test_a_file_that_is_still_being_copied(home, monkeypatch):
-    first, rest = DEARER.rsplit("\n", 1)
+    first, rest = HIGHER_GAS.rsplit("\n", 1)
     file = write_inbox(home.inbox, gas_prices_new=first) / "gas_prices_new.csv"
     with monkeypatch.context() as patch:
         patch.setattr(intake.time, "sleep", lambda _: file.write_text(f"{first}\n{rest}"))
@@ -182,7 +182,7 @@ def damage(home, pattern):
 
 def test_a_damaged_input_is_named_and_can_be_repaired(home):
     path = damage(home, "inputs/awards")
-    summary = home.deliver(gas_prices=DEARER)
+    summary = home.deliver(gas_prices=HIGHER_GAS)
     assert str(path) in summary.failed[0] and "--repair" in summary.failed[0]
     assert (whole(home), home.run(repair=True).ok, whole(home)) == (OLD, True, NEW)
 

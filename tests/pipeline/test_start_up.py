@@ -14,9 +14,9 @@ from tests.support import ROOT, write_inbox
 
 def test_with_no_server_a_run_never_imports_prefect(process, home):
     (home.folder / "pyproject.toml").write_text((ROOT / "pyproject.toml").read_text() + "\n[project.urls]\n")
-    dearer = write_inbox(home.folder / "more", gas_prices=f"{GAS}\nR,2016-07-13,4")
-    os.utime(dearer / "gas_prices.csv", (0, 0))
-    done = process("run", dearer, "--home", home.root, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    higher = write_inbox(home.folder / "more", gas_prices=f"{GAS}\nR,2016-07-13,4")
+    os.utime(higher / "gas_prices.csv", (0, 0))
+    done = process("run", higher, "--home", home.root, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {row.rpartition("|")[2].strip() for row in done.err.splitlines()}
     assert (done.status, imported & {"prefect", "httpx", "polars"}) == (0, {"polars"})
     assert home.uplifts() == [800, 800, 1400]  # 600 MMBtu cost a dollar more each

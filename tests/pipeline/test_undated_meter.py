@@ -19,7 +19,7 @@ def last_delivery(home):
     return str(home.sql("SELECT max(delivery) FROM deliveries")[0][0])
 
 
-def test_it_is_told_once_and_the_cure_prices_the_penalty(home):
+def test_it_is_told_once_and_the_fix_prices_the_penalty(home):
     home.deliver(meter=CHANGED)
     first = last_delivery(home)
     assert home.deliver(meter=CHANGED).restated == []

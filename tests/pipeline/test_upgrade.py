@@ -14,7 +14,7 @@ from tests.homes import DAYS, GAS
 from tests.support import write_inbox
 
 EARLIER = "0.0+earlier"
-DEARER = f"{GAS}\nR,{DAYS[1]},4"
+HIGHER_GAS = f"{GAS}\nR,{DAYS[1]},4"
 
 
 def as_earlier_code_left_it(home, without=()):
@@ -36,10 +36,10 @@ def as_earlier_code_left_it(home, without=()):
 
 def test_history_is_left_alone_until_a_change_or_a_backfill_reaches_it(home, command):
     as_earlier_code_left_it(home, without=[("bcr_intervals", "revenue_usd")])
-    first = home.deliver(gas_prices=DEARER)
+    first = home.deliver(gas_prices=HIGHER_GAS)
     assert (first.settled, home.uplifts()) == ([DAYS[1]], [800, 1400, 800])
-    cure = f"makewhole backfill {DAYS[0]} {DAYS[2]}"
-    assert [note[:6] for note in first.notes if cure in note] == ["2 days"]
+    fix = f"makewhole backfill {DAYS[0]} {DAYS[2]}"
+    assert [note[:6] for note in first.notes if fix in note] == ["2 days"]
     codes = home.sql("SELECT code_version FROM versions WHERE is_newest ORDER BY trading_day")
     assert codes == [(EARLIER,), (code_version(),), (EARLIER,)]
     revenues = "SELECT round(sum(revenue_usd)) FROM bcr_intervals GROUP BY trading_day ORDER BY trading_day"
@@ -47,15 +47,15 @@ def test_history_is_left_alone_until_a_change_or_a_backfill_reaches_it(home, com
 
     second, status = home.run(), command("status", "--home", home.root)
     assert (second.settled, second.notes) == ([], [])
-    assert (status.out.count(EARLIER), "stale" in status.out, cure in status.err) == (2, False, True)
+    assert (status.out.count(EARLIER), "stale" in status.out, fix in status.err) == (2, False, True)
 
     backfill(home.root, DAYS[0], DAYS[2])
     assert home.sql(revenues) == [(1000,)] * 3
-    assert cure not in command("status", "--home", home.root).err
+    assert fix not in command("status", "--home", home.root).err
 
 
 def test_files_that_the_earlier_code_stored_and_never_settled_are_settled(home):
-    inbox = write_inbox(home.folder / "late", gas_prices=DEARER)
+    inbox = write_inbox(home.folder / "late", gas_prices=HIGHER_GAS)
     with pytest.raises(KeyboardInterrupt), writing(Home.at(home.root), "run") as current:
         ingest(current, [inbox], IngestOptions(ReadingSettings()))
         raise KeyboardInterrupt
@@ -65,7 +65,7 @@ def test_files_that_the_earlier_code_stored_and_never_settled_are_settled(home):
 
 
 def test_a_withdrawal_as_the_first_command_reaches_its_days(home):
-    home.deliver(gas_prices=DEARER)
+    home.deliver(gas_prices=HIGHER_GAS)
     as_earlier_code_left_it(home)
     last = len(Home.at(home.root).catalog().deliveries)
     assert (withdraw(home.root, [str(last)]).settled, home.uplifts()) == ([DAYS[1]], [800] * 3)

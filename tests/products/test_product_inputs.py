@@ -11,7 +11,7 @@ from transforms.rules.costs.rates import missing_gmc_rates
 
 
 @pytest.mark.parametrize(
-    ("market", "product", "day", "mw", "cure"),
+    ("market", "product", "day", "mw", "fix"),
     [
         ("IFM", "imbalance_reserve_up", "2026-04-30", 5, "began on 2026-05-01"),
         ("FMM", "forecasted_movement", "2016-10-31", 5, "began on 2016-11-01"),
@@ -21,8 +21,8 @@ from transforms.rules.costs.rates import missing_gmc_rates
         ("RTD", "flexible_ramp_down", "2026-05-01", -5, "cannot be negative"),
     ],
 )
-def test_an_award_that_no_market_made_is_refused(market, product, day, mw, cure):
-    with pytest.raises(Refusal, match=cure):
+def test_an_award_that_no_market_made_is_refused(market, product, day, mw, fix):
+    with pytest.raises(Refusal, match=fix):
         tables(awards=f"resource_id,market,product,start,end,mw\nA,{market},{product},{day} 23:00,{day} 24:00,{mw}")
 
 

@@ -6,11 +6,11 @@ from collections import Counter, defaultdict
 import pytest
 
 from schemas.inputs import INPUT_TABLES
-from tests.before_market.witnesses import WITNESSED
+from tests.before_market.examples import WITH_EXAMPLES
 from tests.exact import compare
 from tests.exact.fleets.rows import add, squared
-from tests.properties.witnesses import DESCRIPTIVE, ONLY_CHECKED, WITNESSES
-from tests.properties.witnesses.case import TAG
+from tests.properties.examples import DESCRIPTIVE, EXAMPLES, ONLY_CHECKED
+from tests.properties.examples.case import TAG
 
 # What counts as a result. The other views and columns may only repeat an input.
 RESULTS = {
@@ -22,13 +22,13 @@ RESULTS = {
 }
 SETTLED_ON = {name: table for name, table in INPUT_TABLES.items() if not table.compared}  # tests/disputes has the rest
 COLUMNS = {f"{name}.{column}" for name, table in SETTLED_ON.items() for column in table.columns}
-CASES = list(dict.fromkeys(witness.case for witness in WITNESSES))
+CASES = list(dict.fromkeys(example.case for example in EXAMPLES))
 TWINS = [twin for case in CASES if not case.alone for twin in case.changes("resources", resource_id=f"UNIT{TAG}")]
 A_TAG = re.compile(r"_T(\d+)T")
 
 
-def name_of(witness):
-    return f"{witness.table}.{witness.column}"
+def name_of(example):
+    return f"{example.table}.{example.column}"
 
 
 def settled_together(inboxes):
@@ -48,9 +48,9 @@ def settled_together(inboxes):
 
 @pytest.fixture(scope="module")
 def outcomes():
-    """By case, and by witness."""
+    """By case, and by example."""
     inboxes = {case: case.tables for case in CASES}
-    inboxes |= {witness: witness.changed() for witness in (*WITNESSES, *TWINS)}
+    inboxes |= {example: example.changed() for example in (*EXAMPLES, *TWINS)}
     batches = [[each for each in inboxes if not each.alone], *([each] for each in inboxes if each.alone)]
     return {
         each: outcome
@@ -59,11 +59,11 @@ def outcomes():
     }
 
 
-def test_every_column_has_a_witness_or_a_reason():
-    witnessed = set(map(name_of, WITNESSES)) | WITNESSED
-    assert sorted(COLUMNS - witnessed - set(DESCRIPTIVE)) == [], "add a witness in tests/properties/witnesses/"
-    assert witnessed | set(DESCRIPTIVE) | set(ONLY_CHECKED) <= COLUMNS | set(INPUT_TABLES)
-    assert not witnessed & set(DESCRIPTIVE)
+def test_every_column_has_an_example_or_a_reason():
+    exemplified = set(map(name_of, EXAMPLES)) | WITH_EXAMPLES
+    assert sorted(COLUMNS - exemplified - set(DESCRIPTIVE)) == [], "add an example in tests/properties/examples/"
+    assert exemplified | set(DESCRIPTIVE) | set(ONLY_CHECKED) <= COLUMNS | set(INPUT_TABLES)
+    assert not exemplified & set(DESCRIPTIVE)
 
 
 def test_no_case_is_held_before_it_is_changed(outcomes):
@@ -72,14 +72,14 @@ def test_no_case_is_held_before_it_is_changed(outcomes):
 
 
 def test_copies_that_settle_together_do_not_meet(outcomes):
-    """If they did, a witness could seem to change what its neighbours changed."""
+    """If they did, an example could seem to change what its neighbours changed."""
     assert [outcomes[twin] for twin in TWINS] == [outcomes[twin.case] for twin in TWINS]
 
 
-def test_every_witness_changes_a_result(outcomes):
-    def changes(witness):
-        only_checked = witness.table in ONLY_CHECKED or name_of(witness) in ONLY_CHECKED
+def test_every_example_changes_a_result(outcomes):
+    def changes(example):
+        only_checked = example.table in ONLY_CHECKED or name_of(example) in ONLY_CHECKED
         views = ["findings"] if only_checked else set(RESULTS) - {"findings"}
-        return any(outcomes[witness][view] != outcomes[witness.case][view] for view in views)
+        return any(outcomes[example][view] != outcomes[example.case][view] for view in views)
 
-    assert not (ignored := [name_of(witness) for witness in WITNESSES if not changes(witness)]), " ".join(ignored)
+    assert not (ignored := [name_of(example) for example in EXAMPLES if not changes(example)]), " ".join(ignored)

@@ -43,9 +43,9 @@ def storage_curve(unit):
     def runs(hours):
         return [hourly[first : first + ceil(hours)] for first in range(len(hourly) - ceil(hours) + 1)]
 
-    cheapest, dearest = min(runs(mwh / efficiency / -pmin), key=sum), max(runs(mwh / unit.pmax), key=sum)
+    cheapest, highest = min(runs(mwh / efficiency / -pmin), key=sum), max(runs(mwh / unit.pmax), key=sum)
     energy = max(0, sum(cheapest) / len(cheapest)) / efficiency + unit.vom
-    return [(pmin, unit.pmax, max(energy, min(dearest)) * 11 / 10)]
+    return [(pmin, unit.pmax, max(energy, min(highest)) * 11 / 10)]
 
 
 def limited_bid(i, piece, bid, deb):

@@ -16,7 +16,7 @@ from transforms.core.fleet import RESOURCE_DAY
 from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import value_node
-from transforms.graph.reevaluation import Again
+from transforms.graph.reevaluation import Reevaluation
 from transforms.rules.statement.holds import without_amounts_of_held
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import TARIFF
@@ -70,7 +70,7 @@ def settle_readings(
     for name, word in readings:
         given = inputs.tables["tariff_values"].filter(pl.col("name") != name)
         chosen = pl.DataFrame({"name": name, "first_day": min(inputs.days), "value": word})
-        yield _outcome(Again(ours, TariffValues(pl.concat([given, chosen], how="diagonal")), name))
+        yield _outcome(Reevaluation(ours, TariffValues(pl.concat([given, chosen], how="diagonal")), name))
 
 
 def _outcome(evaluation: Evaluation, shown: Collection[str] = ()) -> Outcome:

@@ -1,6 +1,6 @@
 """The tariff as one graph: a function is named for what it gives, and its arguments for what it depends on."""
 
-from transforms.graph.declaration import RECALLED, SEEN, Day, Flag, Handle, R, U, Word, charged, paid
+from transforms.graph.declaration import RECALLED, SEEN, Day, Flag, Internal, R, U, Word, charged, paid
 from transforms.graph.declare import charge, daily, determinant, grain, hold, ledger, rule, step, warning
 
 __all__ = [
@@ -8,7 +8,7 @@ __all__ = [
     "SEEN",
     "Day",
     "Flag",
-    "Handle",
+    "Internal",
     "R",
     "U",
     "Word",

@@ -24,10 +24,10 @@ OPEN_START, OPEN_END = date.min.isoformat(), date.max.isoformat()
 Flag = Annotated[Expr, "true or false"]
 Word = Annotated[Expr, "word"]
 Day = Annotated[Expr, "date"]
-Handle = Annotated[Expr, "handle"]  # a working column, such as the number of a curve, which means nothing to a user
+Internal = Annotated[Expr, "internal"]  # a working column, such as the number of a curve, which means nothing to a user
 
 _NOTHING = {
-    **dict.fromkeys(("number", "handle"), pl.lit(0.0)),
+    **dict.fromkeys(("number", "internal"), pl.lit(0.0)),
     "true or false": pl.lit(False),
     "word": pl.lit(None, pl.String),
     "date": pl.lit(None, pl.Date),
@@ -164,7 +164,7 @@ class Declaration:
 
     @cached_property
     def gives(self) -> str:
-        """One of number, word, date, handle, and true or false."""
+        """One of number, word, date, internal, and true or false."""
         return str(getattr(self.annotation, "__metadata__", ["number"])[0])
 
     @property

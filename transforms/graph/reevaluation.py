@@ -12,7 +12,7 @@ from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Node, value_node
 
 
-class Again(Evaluation):
+class Reevaluation(Evaluation):
     """A node is taken from `before`, which must keep its nodes, if all that it was made from has come out the same."""
 
     def __init__(self, before: Evaluation, values: TariffValues, changed_value: str) -> None:

@@ -14,7 +14,7 @@ def determinant_names(graph: Graph = TARIFF) -> list[str]:
     return [
         each.name
         for each in firsts
-        if each.per in (INTERVALS, RESOURCE_DAYS) and each.kind is Kind.DETERMINANT and each.gives != "handle"
+        if each.per in (INTERVALS, RESOURCE_DAYS) and each.kind is Kind.DETERMINANT and each.gives != "internal"
     ]
 
 

@@ -110,7 +110,7 @@ class Derivation:
         """A working column is passed over for what it is made of; one that only bounds float error is left out."""
         for name in names:
             first = TARIFF.nodes[name].first
-            if first.gives != "handle":
+            if first.gives != "internal":
                 yield self.of(name)
             elif name not in self._told and first.per != RESOURCE_DAYS:
                 self._told.add(name)

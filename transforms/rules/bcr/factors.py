@@ -5,7 +5,7 @@ from polars import Expr
 
 from transforms.core.exact import above, at_most, below, is_zero
 from transforms.core.grid import Grid
-from transforms.graph import SEEN, Flag, Handle, R, U, Word, determinant
+from transforms.graph import SEEN, Flag, Internal, R, U, Word, determinant
 
 
 @determinant("§11.8.2.5", R)
@@ -87,7 +87,7 @@ def exempt_from_metric() -> Flag:
 
 @determinant("§11.8.4.4", R, name="exempt_from_metric", reading=("metric_while_starting", "exempt"))
 def exempt_while_starting(
-    grid: Grid, rtd_mw: Expr, rt_min_load_mw: Expr, rt_unit: Handle, is_multi_stage: Flag
+    grid: Grid, rtd_mw: Expr, rt_min_load_mw: Expr, rt_unit: Internal, is_multi_stage: Flag
 ) -> Flag:
     """The metric does not apply on the way up to minimum load, nor on the way down into a configuration's range."""
     coming_down = is_multi_stage & above(rtd_mw, grid.of_unit("pmax_mw", rt_unit))

@@ -5,7 +5,7 @@ from polars import Expr
 
 from schemas.calendar import INTERVALS_PER_HOUR
 from transforms.core.exact import over_the_day, to_the_cent
-from transforms.graph import Flag, Handle, U, charge, daily, determinant, hold
+from transforms.graph import Flag, Internal, U, charge, daily, determinant, hold
 
 
 @determinant("§11.8.2.1")
@@ -78,14 +78,14 @@ def recovery_turnover(
     ifm_revenue_usd_per_hour: Expr,
     rt_cost_usd_per_hour: Expr,
     rt_revenue_usd_per_hour: Expr,
-) -> Handle:
+) -> Internal:
     """A shortfall is a difference, so its float error goes with the size of its terms."""
     terms = (ifm_cost_usd_per_hour, ifm_revenue_usd_per_hour, rt_cost_usd_per_hour, rt_revenue_usd_per_hour)
     return 2 * pl.sum_horizontal(term.abs().sum() for term in terms) / INTERVALS_PER_HOUR
 
 
 @charge("§11.8.5", U, code=6630)
-def ifm_bid_cost_recovery_usd(ifm_shortfall_usd: Expr, recovery_turnover: Handle) -> Expr:
+def ifm_bid_cost_recovery_usd(ifm_shortfall_usd: Expr, recovery_turnover: Internal) -> Expr:
     """The IFM shortfall is paid, if there is one.
 
     Costs and revenues net over the day, and the IFM and real time never offset each other.
@@ -94,7 +94,7 @@ def ifm_bid_cost_recovery_usd(ifm_shortfall_usd: Expr, recovery_turnover: Handle
 
 
 @charge("§11.8.5", U, code=6620)
-def rt_bid_cost_recovery_usd(rt_shortfall_usd: Expr, recovery_turnover: Handle) -> Expr:
+def rt_bid_cost_recovery_usd(rt_shortfall_usd: Expr, recovery_turnover: Internal) -> Expr:
     """The RUC and RTM shortfall is paid, if there is one.
 
     Costs and revenues net over the day, and the IFM and real time never offset each other.

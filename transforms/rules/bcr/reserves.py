@@ -8,7 +8,7 @@ from schemas.tariff.products import BID, OF_RUC, SERVICES
 from transforms.core.exact import above, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
-from transforms.graph import Flag, Handle, R, U, determinant, hold, step
+from transforms.graph import Flag, Internal, R, U, determinant, hold, step
 from transforms.rules.products.parts import Part
 
 _KEY = ["row", "product", "market"]
@@ -53,13 +53,13 @@ def _summed(grid: Grid, paid: DataFrame, amount: Expr) -> Expr:
 
 
 @determinant()
-def ifm_reserves_count(has_products: Handle, ifm_eligible: Flag) -> Handle:
+def ifm_reserves_count(has_products: Internal, ifm_eligible: Flag) -> Internal:
     """It sells something besides energy, and gets IFM recovery."""
     return has_products & ifm_eligible
 
 
 @determinant()
-def rt_reserves_count(has_products: Handle, rt_eligible: Flag) -> Handle:
+def rt_reserves_count(has_products: Internal, rt_eligible: Flag) -> Internal:
     """It sells something besides energy, and gets real-time recovery."""
     return has_products & rt_eligible
 

@@ -5,7 +5,7 @@ from polars import Expr
 
 from schemas.inputs.common import BID_MARKETS
 from transforms.core.exact import is_zero
-from transforms.graph import Flag, Handle, Word, determinant
+from transforms.graph import Flag, Internal, Word, determinant
 
 _IFM, _RTM = (pl.lit(market, pl.Enum(BID_MARKETS)) for market in BID_MARKETS)
 
@@ -93,12 +93,12 @@ def rt_commitment(ruc_commitment: Word, rtm_committed_by: Word) -> Word:
 
 
 @determinant()
-def ifm_is_shown(ifm_committed_by: Word, ifm_mw: Expr) -> Handle:
+def ifm_is_shown(ifm_committed_by: Word, ifm_mw: Expr) -> Internal:
     """The IFM committed or scheduled it."""
     return ifm_committed_by.is_not_null() | (ifm_mw != 0)
 
 
 @determinant()
-def rt_is_shown(rt_commitment: Word, ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr) -> Handle:
+def rt_is_shown(rt_commitment: Word, ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr) -> Internal:
     """Real time committed or moved it."""
     return rt_commitment.is_not_null() | (fmm_mw != ifm_mw) | (rtd_mw != ifm_mw)

@@ -13,7 +13,7 @@ from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import money, over_the_day, to_cents
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, Word, determinant, step
+from transforms.graph import Flag, Internal, Word, determinant, step
 from transforms.graph.declare import F, declarations_of
 
 # Each column of bcr_intervals that differs by market, with its determinants in the IFM and in real time.
@@ -47,7 +47,7 @@ _DOLLARS = [name for name in BY_MARKET if name.endswith("_usd")]
 
 @step(writes=["bcr_intervals", "bcr_daily"], shows=_IN_BOTH | {column: ifm for column, (ifm, _) in BY_MARKET.items()})
 def ifm_recovery_view(
-    grid: Grid, intervals: DataFrame, ifm_is_shown: Handle, adjustment_factor: Expr, ifm_bid_cost_recovery_usd: Expr
+    grid: Grid, intervals: DataFrame, ifm_is_shown: Internal, adjustment_factor: Expr, ifm_bid_cost_recovery_usd: Expr
 ) -> Results:
     """The IFM's costs, revenues and uplift."""
     rows = intervals.with_columns(market=pl.lit("IFM", RECOVERY_MARKET), on_mitigated_ramp=False)
@@ -56,7 +56,7 @@ def ifm_recovery_view(
 
 @step(writes=["bcr_intervals", "bcr_daily"], shows=_IN_BOTH | {column: rt for column, (_, rt) in BY_MARKET.items()})
 def rt_recovery_view(
-    grid: Grid, intervals: DataFrame, rt_is_shown: Handle, on_mitigated_ramp: Flag, rt_bid_cost_recovery_usd: Expr
+    grid: Grid, intervals: DataFrame, rt_is_shown: Internal, on_mitigated_ramp: Flag, rt_bid_cost_recovery_usd: Expr
 ) -> Results:
     """The costs, revenues and uplift of RUC and the RTM."""
     rows = intervals.with_columns(market=pl.lit("RT", RECOVERY_MARKET), adjustment_factor=pl.lit(None, pl.Float64))
@@ -66,7 +66,9 @@ def rt_recovery_view(
 def _views(grid: Grid, rows: DataFrame, is_shown: Expr, line_usd: Expr) -> Results:
     has_amount = pl.any_horizontal((pl.col(name) != 0).fill_null(True) for name in (*COSTS, *REVENUES))
     rows = rows.filter(is_shown | has_amount | (pl.col("refusal_reason").is_not_null() & (pl.col("bid_mw") != 0)))
-    has_any = rows.select((pl.col(_DOLLARS) != 0).any()).row(0, named=True)  # an exact sum is too dear to make of zeros
+    has_any = rows.select((pl.col(_DOLLARS) != 0).any()).row(
+        0, named=True
+    )  # an exact sum is too expensive to make of zeros
     daily = rows.group_by("resource_day", "market", maintain_order=True).agg(
         *(over_the_day(pl.col(name)) if has_any[name] else pl.lit(0.0).alias(name) for name in _DOLLARS),
         bid_mwh=over_the_day(pl.col("bid_mw")),

@@ -1,8 +1,8 @@
 """The MW that are paid: those designated, less other RA capacity (§43A.7.1) and overlaps (§43A.7.2).
 
-A resource's designations are laid on one MW axis for each day, oldest lowest and then dearest. The flexible ones make
-one stack and the other kinds another, so where the two stacks stand side by side they are the same MW. Designations
-of the same age and price make one layer, and share what it loses in proportion to their MW.
+A resource's designations are laid on one MW axis for each day, by age and then by falling price. The flexible ones
+make one stack and the other kinds another, so where the two stacks stand side by side they are the same MW.
+Designations of the same age and price make one layer, and share what it loses in proportion to their MW.
 """
 
 import polars as pl

@@ -13,51 +13,51 @@ from transforms.core import outputs
 from transforms.core.exact import above, at_least
 from transforms.core.fleet import RESOURCE_DAY, in_force
 from transforms.core.grid import Grid, ever
-from transforms.graph import Flag, Handle, Word, daily, determinant, ledger, step, warning
+from transforms.graph import Flag, Internal, Word, daily, determinant, ledger, step, warning
 
 _NO_SCHEDULE = "so all of that is settled at real-time prices. Add its schedule to awards, with 0 if it had none."
 
 
 @daily()
-def has_ifm_awards(ifm_award_mw: Expr) -> Handle:
+def has_ifm_awards(ifm_award_mw: Expr) -> Internal:
     """It has an IFM energy award at some time of the day."""
     return ifm_award_mw.count() > 0
 
 
 @daily()
-def has_fmm_awards(fmm_award_mw: Expr) -> Handle:
+def has_fmm_awards(fmm_award_mw: Expr) -> Internal:
     """It has an FMM energy award at some time of the day."""
     return fmm_award_mw.count() > 0
 
 
 @daily()
-def has_rt_awards(has_fmm_awards: Handle, rtd_award_mw: Expr) -> Handle:
+def has_rt_awards(has_fmm_awards: Internal, rtd_award_mw: Expr) -> Internal:
     """It has an FMM or RTD energy award at some time of the day."""
     return has_fmm_awards | (rtd_award_mw.count() > 0)
 
 
 @daily()
-def day_has_ifm_awards(has_ifm_awards: Handle) -> Handle:
+def day_has_ifm_awards(has_ifm_awards: Internal) -> Internal:
     """Some resource has an IFM energy award on the day."""
     return has_ifm_awards.any().over("trading_day")
 
 
 @daily()
 def lacks_ifm_awards(
-    has_ifm_awards: Handle, ruc_commitment: Word, rtm_committed_by: Word, under_dispatch: Flag
-) -> Handle:
+    has_ifm_awards: Internal, ruc_commitment: Word, rtm_committed_by: Word, under_dispatch: Flag
+) -> Internal:
     """It has no IFM award, and no later commitment or dispatch that would explain its running."""
     return ~has_ifm_awards & (ruc_commitment.count() + rtm_committed_by.count() == 0) & ~under_dispatch.any()
 
 
 @determinant(only="lacks_ifm_awards", otherwise=False)
-def runs_unscheduled(metered_mw: Expr, tolerance_band_mw: Expr, has_award: Flag) -> Handle:
+def runs_unscheduled(metered_mw: Expr, tolerance_band_mw: Expr, has_award: Flag) -> Internal:
     """Such a resource runs."""
     return above(metered_mw.abs(), tolerance_band_mw) | has_award
 
 
 @warning(only="runs_unscheduled")
-def no_day_ahead_award(day_has_ifm_awards: Handle) -> Flag:
+def no_day_ahead_award(day_has_ifm_awards: Internal) -> Flag:
     """It runs {when} with no IFM row in awards, though other resources have one, so all of that is settled at
     real-time prices. Add its schedule to awards, with 0 if it had none."""
     return day_has_ifm_awards
@@ -65,7 +65,7 @@ def no_day_ahead_award(day_has_ifm_awards: Handle) -> Flag:
 
 @step(writes=["days_without_schedules"])
 def days_without_schedules(
-    grid: Grid, intervals: DataFrame, day_has_ifm_awards: Handle, runs_unscheduled: Handle
+    grid: Grid, intervals: DataFrame, day_has_ifm_awards: Internal, runs_unscheduled: Internal
 ) -> Results:
     """The resources of a day with no IFM award at all, for the ledger to compare with the days next to it."""
     days = intervals.filter(~day_has_ifm_awards).group_by("resource_day").agg(runs=runs_unscheduled.any())
@@ -83,7 +83,7 @@ def unscheduled_days(history: Tables, days: Sequence[date]) -> Results:
 
 
 @daily()
-def lacks_rt_awards(has_ifm_awards: Handle, has_rt_awards: Handle) -> Handle:
+def lacks_rt_awards(has_ifm_awards: Internal, has_rt_awards: Internal) -> Internal:
     """It has IFM awards and no real-time ones, on a day on which other resources have."""
     return has_ifm_awards & ~has_rt_awards & has_rt_awards.any().over("trading_day")
 
@@ -108,7 +108,7 @@ def no_real_time_awards(grid: Grid, awards: DataFrame) -> Results:
 
 
 @warning()
-def no_fmm_award(has_fmm_awards: Handle, rtd_mw: Expr, fmm_mw: Expr) -> Flag:
+def no_fmm_award(has_fmm_awards: Internal, rtd_mw: Expr, fmm_mw: Expr) -> Flag:
     """It has RTD awards {when} and no FMM row in awards at all, so the whole move from its schedule takes the RTD
     price. Add its FMM levels to awards, even if they equal the schedule."""
     return ~has_fmm_awards & (rtd_mw != fmm_mw)

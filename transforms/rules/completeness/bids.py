@@ -4,20 +4,20 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, daily, determinant, warning
+from transforms.graph import Flag, Internal, daily, determinant, warning
 
 
 @daily()
 def is_price_taker(
-    ifm_bid_curve: Handle, rtm_bid_curve: Handle, ifm_self_schedule_mw: Expr, ifm_unbid_energy: Flag
-) -> Handle:
+    ifm_bid_curve: Internal, rtm_bid_curve: Internal, ifm_self_schedule_mw: Expr, ifm_unbid_energy: Flag
+) -> Internal:
     """It has no bid at all, and self-scheduled its day ahead, as wind and solar do."""
     has_no_bid = ifm_bid_curve.count() + rtm_bid_curve.count() == 0
     return has_no_bid & (ifm_self_schedule_mw.abs().max() > 0) & ~ifm_unbid_energy.any()
 
 
 @daily()
-def bids_day_ahead_only(ifm_bid_curve: Handle, rtm_bid_curve: Handle) -> Handle:
+def bids_day_ahead_only(ifm_bid_curve: Internal, rtm_bid_curve: Internal) -> Internal:
     """It has IFM bids and no RTM bids."""
     return (ifm_bid_curve.count() > 0) & (rtm_bid_curve.count() == 0)
 
@@ -27,25 +27,25 @@ def lacks_rtm_bid(
     rt_unbid_energy: Flag,
     rt_eligible: Flag,
     rt_self_schedule_mw: Expr,
-    rtm_bid_curve: Handle,
-    is_price_taker: Handle,
+    rtm_bid_curve: Internal,
+    is_price_taker: Internal,
     under_dispatch: Flag,
-    bids_day_ahead_only: Handle,
-) -> Handle:
+    bids_day_ahead_only: Internal,
+) -> Internal:
     """Energy that is not self-scheduled has no RTM bid."""
     self_scheduled = is_price_taker | ((rt_self_schedule_mw != 0) & rtm_bid_curve.is_null())
     return (rt_unbid_energy & rt_eligible & ~self_scheduled) | (under_dispatch & bids_day_ahead_only)
 
 
 @daily()
-def unbid_markets(ifm_unbid_energy: Flag, lacks_rtm_bid: Handle) -> Handle:
+def unbid_markets(ifm_unbid_energy: Flag, lacks_rtm_bid: Internal) -> Internal:
     """The markets that lack a bid, in words."""
     ifm, rtm = ifm_unbid_energy.any(), lacks_rtm_bid.any()
     return pl.when(ifm & rtm).then(pl.lit("IFM or RTM")).when(ifm).then(pl.lit("IFM")).otherwise(pl.lit("RTM"))
 
 
 @warning()
-def missing_bid(ifm_unbid_energy: Flag, ifm_eligible: Flag, lacks_rtm_bid: Handle, unbid_markets: Handle) -> Flag:
+def missing_bid(ifm_unbid_energy: Flag, ifm_eligible: Flag, lacks_rtm_bid: Internal, unbid_markets: Internal) -> Flag:
     """No {unbid_markets} bid covers its energy {when}, so that energy makes neither shortfall nor surplus. Add the bid
     to energy_bids or, if the energy was self-scheduled, give self_schedule_mw in awards."""
     return (ifm_unbid_energy & ifm_eligible) | lacks_rtm_bid

@@ -8,7 +8,7 @@ from transforms.core import outputs
 from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import FIRST_OF_DAY, Grid, with_slots
-from transforms.graph import Flag, Handle, step, warning
+from transforms.graph import Flag, Internal, step, warning
 from transforms.rules.energy.deviation import persistent_deviation
 
 
@@ -19,8 +19,8 @@ def battery_short_of_schedule(
     rtd_mw: Expr,
     metered_mw: Expr,
     tolerance_band_mw: Expr,
-    meter_lacks_its_sign: Handle,
-    lacks_rt_awards: Handle,
+    meter_lacks_its_sign: Internal,
+    lacks_rt_awards: Internal,
 ) -> Flag:
     """Its meter falls short of both schedule and dispatch {when}. Its IFM uplift is not cut for that, since a battery's
     adjustment factor is taken as 1, which is unconfirmed. Check meter."""
@@ -39,7 +39,7 @@ def missing_ramp_rate(
     deviation_flag_count: Expr,
     ifm_bid_cost_recovery_usd: Expr,
     rt_bid_cost_recovery_usd: Expr,
-    meter_lacks_its_sign: Handle,
+    meter_lacks_its_sign: Internal,
 ) -> Flag:
     """Its meter keeps overshooting its dispatch {when}, but it has no ramp rate, so persistent deviation (§11.17.1) is
     not tested. Give ramp_mw_per_minute in resources, or ramp_rates."""
@@ -58,7 +58,7 @@ def missing_regulation_energy(grid: Grid, awards: DataFrame, instructed_energy: 
 
 @warning()
 def missing_ramping_energy(
-    grid: Grid, instructed_energy: DataFrame, ifm_mw: Expr, rtd_mw: Expr, rt_bid_mw: Expr, is_price_taker: Handle
+    grid: Grid, instructed_energy: DataFrame, ifm_mw: Expr, rtd_mw: Expr, rt_bid_mw: Expr, is_price_taker: Internal
 ) -> Flag:
     """Its RTD level ramps between hourly schedules {when}, and it has no standard_ramping rows in instructed_energy, so
     the ramp counts as optimal energy. Add them."""

@@ -6,7 +6,7 @@ from polars import DataFrame, Expr
 from transforms.core.curves import Curves
 from transforms.core.exact import above
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, warning
+from transforms.graph import Flag, Internal, warning
 from transforms.rules.levels.bids import default_bid
 
 
@@ -28,8 +28,8 @@ def high_ifm_bid(
     intervals: DataFrame,
     ifm_bid_cost_recovery_usd: Expr,
     ifm_default_bids: Curves,
-    ifm_unit: Handle,
-    on_peak: Handle,
+    ifm_unit: Internal,
+    on_peak: Internal,
     ifm_mw: Expr,
     ifm_bid_mw: Expr,
     ifm_energy_bid_usd_per_hour: Expr,
@@ -48,8 +48,8 @@ def high_rtm_bid(
     intervals: DataFrame,
     rt_bid_cost_recovery_usd: Expr,
     rtm_default_bids: Curves,
-    rt_unit: Handle,
-    on_peak: Handle,
+    rt_unit: Internal,
+    on_peak: Internal,
     rtd_mw: Expr,
     rt_bid_mw: Expr,
     rt_energy_bid_usd_per_hour: Expr,

@@ -5,12 +5,12 @@ from polars import DataFrame, Expr
 
 from schemas.tariff.values import TariffValues
 from transforms.core.grid import Grid
-from transforms.graph import RECALLED, Flag, Handle, Word, determinant, warning
+from transforms.graph import RECALLED, Flag, Internal, Word, determinant, warning
 from transforms.rules.costs.default_adders import built_in_adders
 from transforms.rules.costs.reference import ReferenceCosts
 
 
-def _has(rows: DataFrame, unit: Handle, **where: str) -> Expr:
+def _has(rows: DataFrame, unit: Internal, **where: str) -> Expr:
     return unit.is_in(rows.filter(**where)["unit"].unique().implode())
 
 
@@ -43,8 +43,8 @@ def default_adders_used(
     grid: Grid,
     values: TariffValues,
     reference_costs: ReferenceCosts,
-    ifm_unit: Handle,
-    rt_unit: Handle,
+    ifm_unit: Internal,
+    rt_unit: Internal,
     ruc_commitment: Word,
     priced_by_default_bid: Flag,
     priced_by_ifm_default_bid: Flag,
@@ -95,7 +95,7 @@ def no_storage_default_bid() -> Flag:
 
 
 @determinant("§39.7.1", RECALLED, first_day="2021-11-01", only="is_battery", otherwise=False)
-def storage_default_bid_used(reference_costs: ReferenceCosts, rt_unit: Handle, priced_by_default_bid: Flag) -> Flag:
+def storage_default_bid_used(reference_costs: ReferenceCosts, rt_unit: Internal, priced_by_default_bid: Flag) -> Flag:
     """A cost that counts draws on the default energy bid that we work out for a battery."""
     is_ours = _has(reference_costs.default_energy_bids, rt_unit, market="RTM", method="storage")
     return (priced_by_default_bid & is_ours).fill_null(False)

@@ -5,11 +5,11 @@ from polars import Expr
 
 from transforms.core.exact import above, below
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, daily, determinant, warning
+from transforms.graph import Flag, Internal, daily, determinant, warning
 
 
 @daily()
-def meter_lacks_its_sign(rtd_mw: Expr, metered_mw: Expr, is_battery: Flag) -> Handle:
+def meter_lacks_its_sign(rtd_mw: Expr, metered_mw: Expr, is_battery: Flag) -> Internal:
     """It is told to charge or pump, and its meter is never negative; a pump that reads zero just did not run."""
     return below(rtd_mw.min(), 0) & ~below(metered_mw.min(), 0) & (is_battery | above(metered_mw.max(), 0))
 
@@ -23,7 +23,7 @@ def meter_never_negative(rtd_mw: Expr) -> Flag:
 
 
 @determinant()
-def metered_as_expected(metered_mw: Expr, rtd_mw: Expr, registered_sign: Handle, sign_margin: Handle) -> Handle:
+def metered_as_expected(metered_mw: Expr, rtd_mw: Expr, registered_sign: Internal, sign_margin: Internal) -> Internal:
     """The meter, positive where it has the sign of the registered range or else of the dispatch. It is 0 where it may
     be station load: under a quarter of the dispatch, or near zero."""
     sign = pl.when(registered_sign != 0).then(registered_sign).otherwise(rtd_mw.sign())
@@ -32,13 +32,13 @@ def metered_as_expected(metered_mw: Expr, rtd_mw: Expr, registered_sign: Handle,
 
 
 @daily()
-def meter_is_reversed(metered_as_expected: Handle, meter_lacks_its_sign: Handle) -> Handle:
+def meter_is_reversed(metered_as_expected: Internal, meter_lacks_its_sign: Internal) -> Internal:
     """Nine tenths of the day's metered energy has the sign that is not expected."""
     return below(metered_as_expected.sum(), -0.8 * metered_as_expected.abs().sum()) & ~meter_lacks_its_sign
 
 
 @warning(only="meter_is_reversed")
-def meter_of_opposite_sign(metered_as_expected: Handle) -> Flag:
+def meter_of_opposite_sign(metered_as_expected: Internal) -> Flag:
     """Its meter has the opposite sign to its awards, or to its registered range, {when}, so all of that is settled as
     uninstructed energy. Output is positive and consumption negative: correct meter, or give negate = "mwh" in the
     file's layout."""

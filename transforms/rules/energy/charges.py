@@ -7,7 +7,7 @@ from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import is_zero, over_the_day, priced, to_the_cent
-from transforms.graph import Flag, Handle, U, charge, daily, determinant, hold, paid, step
+from transforms.graph import Flag, Internal, U, charge, daily, determinant, hold, paid, step
 
 
 @determinant("§11.2")
@@ -60,7 +60,7 @@ def uninstructed_energy_usd_per_hour(uninstructed_mw: Expr, rtd_usd_per_mwh: Exp
 @daily()
 def energy_turnover(
     ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, metered_mw: Expr, fmm_usd_per_mwh: Expr, rtd_usd_per_mwh: Expr
-) -> Handle:
+) -> Internal:
     """A step is a difference of levels, so its float error goes with the levels' size and not its own."""
     size_mw = pl.max_horizontal(level.abs().max() for level in (ifm_mw, fmm_mw, rtd_mw, metered_mw))
     return size_mw * pl.max_horizontal(fmm_usd_per_mwh.abs().sum(), rtd_usd_per_mwh.abs().sum()) / INTERVALS_PER_HOUR
@@ -79,7 +79,7 @@ def day_ahead_energy_value_usd(day_ahead_energy_usd_per_hour: Expr) -> Expr:
 
 
 @charge("§11.2", code=6011, terms=[paid("ifm_mw", "ifm_usd_per_mwh")])
-def day_ahead_energy_usd(day_ahead_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
+def day_ahead_energy_usd(day_ahead_energy_value_usd: Expr, energy_turnover: Internal) -> Expr:
     """The value of the day's scheduled energy is paid, to the cent."""
     return -to_the_cent(day_ahead_energy_value_usd, energy_turnover)
 
@@ -97,7 +97,7 @@ def fmm_energy_value_usd(fmm_energy_usd_per_hour: Expr) -> Expr:
 
 
 @charge("§11.5.1", code=6460, terms=[paid("fmm_step_mw", "fmm_usd_per_mwh")], hourly="fmm_energy_usd_per_hour")
-def fmm_energy_usd(fmm_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
+def fmm_energy_usd(fmm_energy_value_usd: Expr, energy_turnover: Internal) -> Expr:
     """The value of the day's FMM instructed energy is paid, to the cent."""
     return -to_the_cent(fmm_energy_value_usd, energy_turnover)
 
@@ -115,7 +115,7 @@ def rtd_energy_value_usd(rtd_energy_usd_per_hour: Expr) -> Expr:
 
 
 @charge("§11.5.1", code=6470, terms=[paid("rtd_paid_mw", "rtd_usd_per_mwh")], hourly="rtd_energy_usd_per_hour")
-def rtd_energy_usd(rtd_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
+def rtd_energy_usd(rtd_energy_value_usd: Expr, energy_turnover: Internal) -> Expr:
     """The value of the day's RTD instructed energy is paid, to the cent."""
     return -to_the_cent(rtd_energy_value_usd, energy_turnover)
 
@@ -133,7 +133,7 @@ def uninstructed_energy_value_usd(uninstructed_energy_usd_per_hour: Expr) -> Exp
 
 
 @charge("§11.5.2", code=6475, terms=[paid("uninstructed_mw", "rtd_usd_per_mwh")])
-def uninstructed_energy_usd(uninstructed_energy_value_usd: Expr, energy_turnover: Handle) -> Expr:
+def uninstructed_energy_usd(uninstructed_energy_value_usd: Expr, energy_turnover: Internal) -> Expr:
     """The value of the day's uninstructed energy is paid, to the cent."""
     return -to_the_cent(uninstructed_energy_value_usd, energy_turnover)
 

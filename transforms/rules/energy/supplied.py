@@ -6,7 +6,7 @@ from polars import DataFrame, Expr
 from transforms.core.curves import Curves
 from transforms.core.exact import above, priced
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, U, daily, determinant, hold, step
+from transforms.graph import Flag, Internal, U, daily, determinant, hold, step
 from transforms.rules.levels.bids import default_bid
 from transforms.rules.levels.meter import as_mw
 
@@ -18,7 +18,7 @@ def supplied_energy(instructed_energy: DataFrame) -> DataFrame:
 
 
 @daily()
-def has_residual_energy(grid: Grid, instructed_energy: DataFrame) -> Handle:
+def has_residual_energy(grid: Grid, instructed_energy: DataFrame) -> Internal:
     """It has residual energy at some time of the day."""
     return grid.has(instructed_energy.filter(energy_type="residual"))
 
@@ -87,8 +87,8 @@ def residual_usd_per_hour(
     residual_bid_usd_per_mwh: Expr,
     persistent_deviation: Flag,
     rtm_default_bids: Curves,
-    rt_bid_unit: Handle,
-    on_peak: Handle,
+    rt_bid_unit: Internal,
+    on_peak: Internal,
     rtd_mw: Expr,
     rtd_usd_per_mwh: Expr,
 ) -> Expr:

@@ -9,7 +9,7 @@ from transforms.core import outputs
 from transforms.core.curves import Curves, slices
 from transforms.core.exact import above, at_most, below, limited, total
 from transforms.core.grid import SLOT, Grid
-from transforms.graph import Flag, Handle, R, U, determinant, hold, rule, step
+from transforms.graph import Flag, Internal, R, U, determinant, hold, rule, step
 from transforms.rules.levels.bids import Bids, default_bid
 
 _BID, _DEB, _LMP, _MW = pl.col("bid"), pl.col("deb"), pl.col("lmp"), pl.col("signed_mw")
@@ -74,12 +74,12 @@ def dispatch_slices(
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
     rtm_bids: Bids,
-    rtm_bid_curve: Handle,
-    rtm_buy_back_curve: Handle,
+    rtm_bid_curve: Internal,
+    rtm_buy_back_curve: Internal,
     rtm_default_bids: Curves,
-    ifm_unit: Handle,
-    rt_unit: Handle,
-    on_peak: Handle,
+    ifm_unit: Internal,
+    rt_unit: Internal,
+    on_peak: Internal,
     pmin_mw: Expr,
     committed_mw: Expr,
     may_earn_supplemental: Flag,

@@ -10,7 +10,7 @@ from schemas.tables import spans
 from transforms.core.curves import Curves
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.grid import SLOT, Grid, begins_run_of, with_slots
-from transforms.graph import Flag, Handle, R, determinant, step
+from transforms.graph import Flag, Internal, R, determinant, step
 from transforms.rules.costs.reference import ReferenceCosts
 
 _SPAN = ("unit", "lo", "hi")
@@ -28,7 +28,7 @@ class Bids:
         heads = segments.filter(begins_run_of("curve")).select("curve", *_SPAN)
         return cls(Curves.of(segments, heads.height), heads.hstack(units.select(UNIT_DAY)[heads["unit"]]))
 
-    def curve(self, grid: Grid, intervals: DataFrame, unit: Handle) -> Expr:
+    def curve(self, grid: Grid, intervals: DataFrame, unit: Internal) -> Expr:
         """In each interval, the curve of the unit's configuration if it bid one, else the plant's."""
         of_plant = pl.col("config_id").is_null()
         configured = grid.place(self.heads.filter(~of_plant).drop("config_id"))
@@ -49,19 +49,19 @@ def rtm_bids(energy_bids: DataFrame, units: DataFrame) -> Bids:
 
 
 @determinant("§11.8.4.1.5", R)
-def rt_bid_unit(rtd_mw: Expr, ifm_mw: Expr, ifm_unit: Handle, rt_unit: Handle) -> Handle:
+def rt_bid_unit(rtd_mw: Expr, ifm_mw: Expr, ifm_unit: Internal, rt_unit: Internal) -> Internal:
     """Energy above the schedule is on the real-time configuration's curve; energy given back is on the IFM's."""
     return pl.when(rtd_mw < ifm_mw).then(ifm_unit).otherwise(rt_unit)
 
 
 @determinant()
-def ifm_bid_curve(grid: Grid, intervals: DataFrame, ifm_bids: Bids, ifm_unit: Handle) -> Handle:
+def ifm_bid_curve(grid: Grid, intervals: DataFrame, ifm_bids: Bids, ifm_unit: Internal) -> Internal:
     """The interval's IFM bid."""
     return ifm_bids.curve(grid, intervals, ifm_unit)
 
 
 @determinant()
-def rtm_bid_curve(grid: Grid, intervals: DataFrame, rtm_bids: Bids, rt_unit: Handle) -> Handle:
+def rtm_bid_curve(grid: Grid, intervals: DataFrame, rtm_bids: Bids, rt_unit: Internal) -> Internal:
     """The interval's RTM bid, for energy above the schedule."""
     return rtm_bids.curve(grid, intervals, rt_unit)
 
@@ -71,10 +71,10 @@ def rtm_buy_back_curve(
     grid: Grid,
     intervals: DataFrame,
     rtm_bids: Bids,
-    ifm_unit: Handle,
-    rtm_bid_curve: Handle,
+    ifm_unit: Internal,
+    rtm_bid_curve: Internal,
     changed_configuration: Flag,
-) -> Handle:
+) -> Internal:
     """The interval's RTM bid, for energy below the schedule."""
     changed = intervals.select(changed_configuration.any()).item()
     return rtm_bids.curve(grid, intervals, ifm_unit) if changed else rtm_bid_curve
@@ -93,13 +93,13 @@ def rtm_default_bids(reference_costs: ReferenceCosts, units: DataFrame) -> Curve
 
 
 @determinant("§39.7.1.2")
-def on_peak(reference_costs: ReferenceCosts) -> Handle:
+def on_peak(reference_costs: ReferenceCosts) -> Internal:
     """The interval is on peak, where some default energy bid depends on that."""
     by_period = (reference_costs.default_energy_bids["period"] != "all").any()
     return calendar.is_on_peak(calendar.start_of(SLOT)) if by_period else pl.lit(False)
 
 
-def default_bid(unit: Handle, on_peak: Flag) -> Expr:
+def default_bid(unit: Internal, on_peak: Flag) -> Expr:
     """The number of a unit's default energy bid curve."""
     return unit * 2 + on_peak.cast(pl.UInt32)
 

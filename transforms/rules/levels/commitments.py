@@ -11,7 +11,7 @@ from transforms.core import outputs
 from transforms.core.exact import above, at_least, at_most
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, Word, determinant, step
+from transforms.graph import Flag, Internal, R, Word, determinant, step
 
 COMMITMENT_MARKETS = ("IFM", "RUC", "RTM")
 COMMITTED_BY = pl.Enum(["iso", "self", "rmr"])
@@ -81,62 +81,62 @@ def iso_off(grid: Grid, commitments: DataFrame) -> Flag:
 
 
 @determinant()
-def ifm_committed_unit(grid: Grid, committed_spans: DataFrame, ifm_commitment: Word) -> Handle:
+def ifm_committed_unit(grid: Grid, committed_spans: DataFrame, ifm_commitment: Word) -> Internal:
     """The unit that the IFM committed."""
     return pl.when(ifm_commitment.is_not_null()).then(grid.lay(committed_spans, "unit", market="IFM"))
 
 
 @determinant()
-def ruc_committed_unit(grid: Grid, committed_spans: DataFrame) -> Handle:
+def ruc_committed_unit(grid: Grid, committed_spans: DataFrame) -> Internal:
     """The unit that RUC committed."""
     return grid.lay(committed_spans, "unit", market="RUC")
 
 
 @determinant()
-def rtm_committed_unit(grid: Grid, committed_spans: DataFrame, rtm_commitment: Word) -> Handle:
+def rtm_committed_unit(grid: Grid, committed_spans: DataFrame, rtm_commitment: Word) -> Internal:
     """The unit that the RTM committed."""
     return pl.when(rtm_commitment.is_not_null()).then(grid.lay(committed_spans, "unit", market="RTM"))
 
 
 @determinant("§11.8.3.1.2", R)
-def ruc_unit(grid: Grid, ruc_committed_unit: Handle, rtm_committed_unit: Handle) -> Handle:
+def ruc_unit(grid: Grid, ruc_committed_unit: Internal, rtm_committed_unit: Internal) -> Internal:
     """If real time lowers a RUC configuration, only the one that ran is costed."""
     lowered = grid.rank(rtm_committed_unit) <= grid.rank(ruc_committed_unit)
     return pl.when(lowered).then(rtm_committed_unit).otherwise(ruc_committed_unit)
 
 
 @determinant()
-def ifm_unit(grid: Grid, ifm_committed_unit: Handle, ruc_unit: Handle, rtm_committed_unit: Handle) -> Handle:
+def ifm_unit(grid: Grid, ifm_committed_unit: Internal, ruc_unit: Internal, rtm_committed_unit: Internal) -> Internal:
     """The unit that was committed first, from which costs start."""
     return pl.coalesce(ifm_committed_unit, ruc_unit, rtm_committed_unit, grid.of_plant("unit"))
 
 
 @determinant()
-def rt_unit(rtm_committed_unit: Handle, ruc_committed_unit: Handle, ifm_unit: Handle) -> Handle:
+def rt_unit(rtm_committed_unit: Internal, ruc_committed_unit: Internal, ifm_unit: Internal) -> Internal:
     """The unit that was committed last."""
     return pl.coalesce(rtm_committed_unit, ruc_committed_unit, ifm_unit)
 
 
 @determinant("§11.8.1.3")
-def ifm_config_id(grid: Grid, ifm_unit: Handle) -> Word:
+def ifm_config_id(grid: Grid, ifm_unit: Internal) -> Word:
     """The configuration that was committed first."""
     return grid.config_id(ifm_unit)
 
 
 @determinant("§11.8.1.3")
-def rt_config_id(grid: Grid, rt_unit: Handle) -> Word:
+def rt_config_id(grid: Grid, rt_unit: Internal) -> Word:
     """The configuration in real time."""
     return grid.config_id(rt_unit)
 
 
 @determinant("§11.8.1.3", only="is_multi_stage", otherwise=False)
-def changed_configuration(ifm_unit: Handle, rt_unit: Handle) -> Flag:
+def changed_configuration(ifm_unit: Internal, rt_unit: Internal) -> Flag:
     """A later market committed another configuration than the first did."""
     return rt_unit != ifm_unit
 
 
 @determinant("§31.3", R, only="is_multi_stage", otherwise=NO_UNIT)
-def ifm_own_unit(grid: Grid, intervals: DataFrame, ifm_self_schedule_mw: Expr) -> Handle:
+def ifm_own_unit(grid: Grid, intervals: DataFrame, ifm_self_schedule_mw: Expr) -> Internal:
     """The self-scheduled configuration is the lowest that can run at the self-schedule, or in a gap the one below."""
     mw, unit = pl.col("mw"), pl.col("unit")
     plants = grid.resource_days.select(*RESOURCE_DAY, "resource_day")
@@ -153,7 +153,7 @@ def ifm_own_unit(grid: Grid, intervals: DataFrame, ifm_self_schedule_mw: Expr) -
 
 
 @determinant("§11.8.4.1", only="is_multi_stage", otherwise=NO_UNIT)
-def rt_own_unit(grid: Grid, intervals: DataFrame, ifm_self_schedule_mw: Expr, rt_self_schedule_mw: Expr) -> Handle:
+def rt_own_unit(grid: Grid, intervals: DataFrame, ifm_self_schedule_mw: Expr, rt_self_schedule_mw: Expr) -> Internal:
     """The same for the RTM, which sees the higher of both markets' self-schedules."""
     return ifm_own_unit(grid, intervals, pl.max_horizontal(ifm_self_schedule_mw, rt_self_schedule_mw))
 

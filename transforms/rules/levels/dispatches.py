@@ -11,7 +11,7 @@ from schemas.tariff.values import TariffValues
 from transforms.core import events, outputs
 from transforms.core.exact import above, at_least, at_most, below
 from transforms.core.grid import SLOT, Grid
-from transforms.graph import Flag, Handle, R, determinant, step
+from transforms.graph import Flag, Internal, R, determinant, step
 from transforms.rules.exceptional.paths import PATH_TABLES, with_default_designation
 
 _INSTRUCTION = ("mw", "reason", "direction", "mitigated")
@@ -65,7 +65,7 @@ def testing(grid: Grid, dispatch_in_force: DataFrame) -> Flag:
 
 @determinant("§11.8.4.1.5", R)
 def mitigated_ramp_mw(
-    grid: Grid, intervals: DataFrame, dispatches: DataFrame, rtd_mw: Expr, rt_unit: Handle, ramp_mw_per_minute: Expr
+    grid: Grid, intervals: DataFrame, dispatches: DataFrame, rtd_mw: Expr, rt_unit: Internal, ramp_mw_per_minute: Expr
 ) -> Expr:
     """The ramp to or from a mitigated upward dispatch is its level less ramp rate × the minutes to it."""
     mitigated = dispatches.filter(_UPWARD, "mitigated")

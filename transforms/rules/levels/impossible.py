@@ -10,42 +10,42 @@ from transforms.core import outputs
 from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, Word, daily, hold, step
+from transforms.graph import Flag, Internal, Word, daily, hold, step
 
 
 @daily()
-def registered_size(grid: Grid, pmax_mw: Expr) -> Handle:
+def registered_size(grid: Grid, pmax_mw: Expr) -> Internal:
     """The most MW that it is registered to produce or to consume."""
     return pl.max_horizontal(grid.of_plant("pmin_mw").abs(), pmax_mw.abs())
 
 
 @daily()
-def plausible_limit(registered_size: Handle) -> Handle:
+def plausible_limit(registered_size: Internal) -> Internal:
     """No unit runs this far beyond its registered range: such a value is in kW, or is MW where MWh are meant."""
     return pl.when(registered_size > 0).then(registered_size * 5 + 10)
 
 
 @hold()
-def implausible_meter(meter_reading_mw: Expr, plausible_limit: Handle) -> Flag:
+def implausible_meter(meter_reading_mw: Expr, plausible_limit: Internal) -> Flag:
     """Meter data {when} is more than 5 times its PMax. Give mwh as the MWh of the whole span, not kWh or MW; or
     correct pmax_mw."""
     return meter_reading_mw.abs() > plausible_limit
 
 
 @hold()
-def implausible_award(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, plausible_limit: Handle) -> Flag:
+def implausible_award(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, plausible_limit: Internal) -> Flag:
     """An award {when} is more than 5 times its PMax. Give mw in MW, not kW; or correct pmax_mw."""
     return pl.any_horizontal(level.abs() > plausible_limit for level in (ifm_mw, fmm_mw, rtd_mw))
 
 
 @daily()
-def sign_margin(registered_size: Handle) -> Handle:
+def sign_margin(registered_size: Internal) -> Internal:
     """A level within a tenth of its size from zero, such as station load, shows no sign."""
     return registered_size / 10
 
 
 @daily()
-def registered_sign(grid: Grid, technology: Word, pmax_mw: Expr) -> Handle:
+def registered_sign(grid: Grid, technology: Word, pmax_mw: Expr) -> Internal:
     """1 if it can only produce, -1 if it can only consume, else 0. Storage may consume whatever its PMin."""
     pmin_mw, stores = grid.of_plant("pmin_mw"), technology.is_in(["battery", "pumped_storage"])
     consumes = (pmax_mw <= 0) & ((pmin_mw < 0) | (technology == "load"))
@@ -54,7 +54,7 @@ def registered_sign(grid: Grid, technology: Word, pmax_mw: Expr) -> Handle:
 
 
 @hold(code="award_of_wrong_sign")
-def consumer_awarded_output(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, registered_sign: Handle) -> Flag:
+def consumer_awarded_output(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, registered_sign: Internal) -> Flag:
     """An award {when} is positive, which is output, but its pmax_mw lets it only consume. The sign of consumption is
     negative: correct awards, or give negate = "mw" in the file's layout. The view input_awards has the lines."""
     return (registered_sign < 0) & above(pl.max_horizontal(ifm_mw, fmm_mw, rtd_mw), 0)
@@ -62,7 +62,7 @@ def consumer_awarded_output(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, registered
 
 @hold(code="award_of_wrong_sign")
 def producer_awarded_consumption(
-    ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, registered_sign: Handle, sign_margin: Handle
+    ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, registered_sign: Internal, sign_margin: Internal
 ) -> Flag:
     """An award {when} is negative, which is consumption, but its pmin_mw lets it only produce. The sign of output is
     positive: correct awards, or give negate = "mw" in the file's layout. The view input_awards has the lines."""
@@ -73,9 +73,9 @@ def producer_awarded_consumption(
 def implausible_override(
     overrides: DataFrame,
     resource_days: DataFrame,
-    plausible_limit: Handle,
-    registered_sign: Handle,
-    sign_margin: Handle,
+    plausible_limit: Internal,
+    registered_sign: Internal,
+    sign_margin: Internal,
 ) -> Results:
     """An override is held to what the resource can do, as its awards and its meter are."""
     if overrides.is_empty():

@@ -5,7 +5,7 @@ from polars import DataFrame, Expr
 
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, begins_run_of
-from transforms.graph import Flag, Handle, R, U, Word, daily, determinant, step
+from transforms.graph import Flag, Internal, R, U, Word, daily, determinant, step
 
 
 @step()
@@ -64,19 +64,19 @@ def plant_pmin_mw(grid: Grid) -> Expr:
 
 
 @determinant(reads=["configurations"])
-def pmin_mw(grid: Grid, ifm_unit: Handle, is_multi_stage: Flag, plant_pmin_mw: Expr) -> Expr:
+def pmin_mw(grid: Grid, ifm_unit: Internal, is_multi_stage: Flag, plant_pmin_mw: Expr) -> Expr:
     """Registered PMin of the configuration that was committed first."""
     return pl.when(is_multi_stage).then(grid.of_unit("min_load_mw", ifm_unit)).otherwise(plant_pmin_mw)
 
 
 @determinant(reads=["configurations"])
-def rt_pmin_mw(grid: Grid, rt_unit: Handle, changed_configuration: Flag, pmin_mw: Expr) -> Expr:
+def rt_pmin_mw(grid: Grid, rt_unit: Internal, changed_configuration: Flag, pmin_mw: Expr) -> Expr:
     """Registered PMin of the configuration in real time."""
     return pl.when(changed_configuration).then(grid.of_unit("min_load_mw", rt_unit)).otherwise(pmin_mw)
 
 
 @determinant("§30.7.7(c)", R, reads=["resources", "configurations", "ramp_rates"])
-def ramp_mw_per_minute(grid: Grid, rt_unit: Handle) -> Expr:
+def ramp_mw_per_minute(grid: Grid, rt_unit: Internal) -> Expr:
     """The registered ramp rate of the configuration in real time; empty if it has none.
 
     Without a single rate, it is the one that crosses the ranges of ramp_rates in the time that their maximum rates do.

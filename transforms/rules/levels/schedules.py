@@ -4,7 +4,7 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from transforms.core.grid import NODE_DAY, Grid
-from transforms.graph import Flag, Handle, determinant
+from transforms.graph import Flag, Internal, determinant
 
 
 @determinant()
@@ -50,7 +50,7 @@ def has_award(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr) -> Flag:
 
 
 @determinant()
-def is_active(is_committed: Flag, has_award: Flag, metered_mw: Expr) -> Handle:
+def is_active(is_committed: Flag, has_award: Flag, metered_mw: Expr) -> Internal:
     """It is committed, scheduled or metered other than zero."""
     return is_committed | has_award | (metered_mw != 0)
 

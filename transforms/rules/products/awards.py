@@ -6,7 +6,7 @@ from polars import DataFrame, Expr
 from schemas.tariff.products import AWARDED, FLEXIBLE_RAMP, MILEAGE, MOVEMENT
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, begins_run_of
-from transforms.graph import Flag, Handle, daily, step
+from transforms.graph import Flag, Internal, daily, step
 from transforms.rules.products.families import for_each
 
 _PRODUCT = pl.col("product")
@@ -38,14 +38,14 @@ def products_sold(reserve_awards: DataFrame, mileage: DataFrame, overrides: Data
 
 
 @daily()
-def has_products(grid: Grid, products_sold: DataFrame) -> Handle:
+def has_products(grid: Grid, products_sold: DataFrame) -> Internal:
     """It sells something besides energy."""
     return grid.has(products_sold)
 
 
 @for_each((*AWARDED, *MILEAGE))
 @daily(only="has_products", otherwise=False)
-def has_product(product: str, grid: Grid, products_sold: DataFrame) -> Handle:
+def has_product(product: str, grid: Grid, products_sold: DataFrame) -> Internal:
     """It sells {product}, or needs its price."""
     return grid.has(products_sold.filter(_PRODUCT.is_in([product, MOVEMENT if product in FLEXIBLE_RAMP else product])))
 

@@ -12,7 +12,7 @@ from schemas.tariff.products import (
     UPWARD_RESERVES,
 )
 from transforms.core.grid import Grid
-from transforms.graph import RECALLED, Flag, Handle, R, U, charge, charged, determinant, paid, warning
+from transforms.graph import RECALLED, Flag, Internal, R, U, charge, charged, determinant, paid, warning
 from transforms.rules.products.awards import bought_mw, level
 from transforms.rules.products.families import for_each
 from transforms.rules.products.prices import at_prices
@@ -24,7 +24,9 @@ _AWARD_LESS_NO_PAY = [
 
 
 @determinant("§30.5.2.7", only="has_ruc")
-def day_ahead_pmin_mw(grid: Grid, ifm_committed_unit: Handle, ruc_committed_unit: Handle, plant_pmin_mw: Expr) -> Expr:
+def day_ahead_pmin_mw(
+    grid: Grid, ifm_committed_unit: Internal, ruc_committed_unit: Internal, plant_pmin_mw: Expr
+) -> Expr:
     """PMin of the higher configuration that the IFM and RUC committed, else of the plant."""
     committed = pl.max_horizontal(ifm_committed_unit, ruc_committed_unit)  # configurations are numbered upwards
     return pl.coalesce(grid.of_unit("min_load_mw", committed), plant_pmin_mw)

@@ -12,7 +12,7 @@ from transforms.core import outputs
 from transforms.core.exact import over_the_day, to_cents, to_the_cent
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
-from transforms.graph import RECALLED, Handle, charge, charged, daily, determinant, step
+from transforms.graph import RECALLED, Internal, charge, charged, daily, determinant, step
 from transforms.rules.products.awards import level
 from transforms.rules.products.view import shown
 
@@ -20,19 +20,19 @@ _LO, _HI, _QUANTITY, _PRICE = pl.col("lo"), pl.col("hi"), pl.col("quantity"), pl
 
 
 @daily()
-def pays_market_services(market_services_usd_per_mwh: Expr) -> Handle:
+def pays_market_services(market_services_usd_per_mwh: Expr) -> Internal:
     """The day has that rate."""
     return market_services_usd_per_mwh != 0
 
 
 @daily()
-def pays_system_operations(system_operations_usd_per_mwh: Expr) -> Handle:
+def pays_system_operations(system_operations_usd_per_mwh: Expr) -> Internal:
     """The day has that rate."""
     return system_operations_usd_per_mwh != 0
 
 
 @daily()
-def pays_segment_fee(bid_segment_fee_usd: Expr) -> Handle:
+def pays_segment_fee(bid_segment_fee_usd: Expr) -> Internal:
     """The day has that fee."""
     return bid_segment_fee_usd != 0
 
@@ -152,8 +152,8 @@ def bid_segments_usd(bid_segment_count: Expr, bid_segment_fee_usd: Expr) -> Expr
 
 @daily()
 def pays_grid_management(
-    pays_market_services: Handle, pays_system_operations: Handle, pays_segment_fee: Handle
-) -> Handle:
+    pays_market_services: Internal, pays_system_operations: Internal, pays_segment_fee: Internal
+) -> Internal:
     """The day has one of the rates."""
     return pays_market_services | pays_system_operations | pays_segment_fee
 

@@ -6,11 +6,11 @@ from polars import DataFrame, Expr
 from transforms.core import events
 from transforms.core.exact import above, at_most
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, Word, determinant, step, warning
+from transforms.graph import Flag, Internal, R, Word, determinant, step, warning
 
 
 @determinant("§9.3.3", R)
-def derate_mw(grid: Grid, intervals: DataFrame, outage_cards: DataFrame, ifm_unit: Handle, rt_unit: Handle) -> Expr:
+def derate_mw(grid: Grid, intervals: DataFrame, outage_cards: DataFrame, ifm_unit: Internal, rt_unit: Internal) -> Expr:
     """The lowest PMax of the cards in force, whatever their reason; empty if there is none.
 
     A derate of the configuration that a unit has left limits it to the top of the one that it is in.

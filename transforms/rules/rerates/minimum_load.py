@@ -5,13 +5,13 @@ from polars import DataFrame, Expr
 
 from transforms.core import events
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, determinant, step
+from transforms.graph import Flag, Internal, R, determinant, step
 from transforms.rules.rerates.cards import COUNTS
 
 
 @step("§9.3.3(5)")
 def highest_cards(
-    grid: Grid, intervals: DataFrame, rerate_cards: DataFrame, ifm_unit: Handle, rt_unit: Handle
+    grid: Grid, intervals: DataFrame, rerate_cards: DataFrame, ifm_unit: Internal, rt_unit: Internal
 ) -> DataFrame:
     """In each interval and for each market, the highest card that counts, and the highest with an ineligible reason."""
     cards = rerate_cards.filter(COUNTS | (pl.col("classification") == "ineligible_reason")).with_columns(counts=COUNTS)
@@ -80,7 +80,7 @@ def self_schedule_mw(ifm_self_schedule_mw: Expr, ifm_ineligible_card_mw: Expr, i
 
 @determinant("§11.5.5", R)
 def rerate_ramp_mw(
-    grid: Grid, intervals: DataFrame, rerate_cards: DataFrame, rtd_mw: Expr, rt_unit: Handle, ramp_mw_per_minute: Expr
+    grid: Grid, intervals: DataFrame, rerate_cards: DataFrame, rtd_mw: Expr, rt_unit: Internal, ramp_mw_per_minute: Expr
 ) -> Expr:
     """The level that the ramp to or from a re-rate requires; empty away from one.
 

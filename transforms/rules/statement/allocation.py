@@ -10,7 +10,7 @@ from transforms.core.demand import NEEDS_THE_MARKET, days_of_own_demand
 from transforms.core.exact import above, allocate, money, over_intervals, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import SLOT, Grid, with_slots
-from transforms.graph import Flag, Handle, U, Word, daily, determinant, step
+from transforms.graph import Flag, Internal, U, Word, daily, determinant, step
 from transforms.rules.levels.commitments import by_iso
 
 _HOUR = (SLOT // calendar.INTERVALS_PER_HOUR).alias("hour")
@@ -72,7 +72,7 @@ def committed_supply_mw(ifm_commitment: Word, ifm_mw: Expr) -> Expr:
 
 @determinant("§11.8.6.5", U)
 def ruc_capacity_mw(
-    grid: Grid, reserve_awards: DataFrame, ruc_commitment: Word, ruc_committed_unit: Handle, ifm_mw: Expr
+    grid: Grid, reserve_awards: DataFrame, ruc_commitment: Word, ruc_committed_unit: Internal, ifm_mw: Expr
 ) -> Expr:
     """RUC's awards, and the minimum load that it committed above the schedule, which cap the rate of its tier 1."""
     added_mw = (grid.of_unit("min_load_mw", ruc_committed_unit) - ifm_mw.clip(0.0)).clip(0.0)

@@ -9,7 +9,7 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.graph import RECALLED, SEEN, Handle, daily, ledger, step
+from transforms.graph import RECALLED, SEEN, Internal, daily, ledger, step
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration
 from transforms.rules.penalties.meter.coordinator_days import later_rules_used
 
@@ -29,19 +29,19 @@ def _names_of(applied: dict[str, Expr]) -> Expr:
 
 
 @daily()
-def lacks_tariff_text(later_tariff_warning: Expr) -> Handle:
+def lacks_tariff_text(later_tariff_warning: Expr) -> Internal:
     """The day is one to warn of."""
     return later_tariff_warning > 0
 
 
 @daily(gathers=lambda node: _is_later(node, INTERVALS), only="lacks_tariff_text", otherwise="")
-def later_interval_rules(lacks_tariff_text: Handle, **rules: Expr) -> Handle:
+def later_interval_rules(lacks_tariff_text: Internal, **rules: Expr) -> Internal:
     """The later rules that give some interval of the day a value."""
     return _names_of({name: value.cast(pl.Boolean).any() for name, value in rules.items()})
 
 
 @daily(gathers=lambda node: _is_later(node, RESOURCE_DAYS), only="lacks_tariff_text", otherwise="")
-def later_daily_rules(lacks_tariff_text: Handle, **rules: Expr) -> Handle:
+def later_daily_rules(lacks_tariff_text: Internal, **rules: Expr) -> Internal:
     """The later rules that give the day a value."""
     return _names_of({name: value.cast(pl.Boolean) for name, value in rules.items()})
 
@@ -50,8 +50,8 @@ def later_daily_rules(lacks_tariff_text: Handle, **rules: Expr) -> Handle:
 def later_rules_view(
     resource_days: DataFrame,
     virtual_awards: DataFrame,
-    later_interval_rules: Handle,
-    later_daily_rules: Handle,
+    later_interval_rules: Internal,
+    later_daily_rules: Internal,
     ifm_bid_cost_recovery_usd: Expr,
     rt_bid_cost_recovery_usd: Expr,
 ) -> Results:

@@ -6,7 +6,7 @@ from polars import DataFrame, Expr
 from transforms.core.curves import Curves
 from transforms.core.exact import above, priced
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, U, determinant, step
+from transforms.graph import Flag, Internal, R, U, determinant, step
 from transforms.rules.bcr.energy.replaced_bids import replaced_cost
 from transforms.rules.levels.bids import Bids, default_bid
 
@@ -25,7 +25,7 @@ def ifm_bid_mw(
 
 @step("§11.8.2.1.5")
 def ifm_bid_area(
-    intervals: DataFrame, ifm_bids: Bids, ifm_bid_curve: Handle, ifm_mw: Expr, ifm_bid_mw: Expr
+    intervals: DataFrame, ifm_bids: Bids, ifm_bid_curve: Internal, ifm_mw: Expr, ifm_bid_mw: Expr
 ) -> DataFrame:
     """The integral of the IFM bid over the scheduled MW that have a bid cost."""
     return ifm_bids.curves.signed_area(intervals, ifm_bid_curve, ifm_mw - ifm_bid_mw, ifm_mw)
@@ -58,10 +58,10 @@ def ifm_deviation_bid_usd_per_hour(
     intervals: DataFrame,
     persistent_deviation: Flag,
     ifm_bids: Bids,
-    ifm_bid_curve: Handle,
+    ifm_bid_curve: Internal,
     ifm_default_bids: Curves,
-    ifm_unit: Handle,
-    on_peak: Handle,
+    ifm_unit: Internal,
+    on_peak: Internal,
     ifm_mw: Expr,
     ifm_bid_mw: Expr,
     ifm_usd_per_mwh: Expr,

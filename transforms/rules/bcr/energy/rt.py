@@ -6,7 +6,7 @@ from polars import DataFrame, Expr
 from transforms.core.curves import Curves
 from transforms.core.exact import above, is_zero, limited, priced
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, determinant, hold, step
+from transforms.graph import Flag, Internal, R, determinant, hold, step
 from transforms.rules.bcr.energy.replaced_bids import replaced_cost
 from transforms.rules.levels.bids import Bids, default_bid
 
@@ -39,7 +39,7 @@ def optimal_down_from_mw(exceptional_bottom_mw: Expr, rt_bid_floor_mw: Expr, rt_
 def _optimal(
     intervals: DataFrame,
     bids: Bids,
-    curves: tuple[Handle, Handle],
+    curves: tuple[Internal, Internal],
     to_mw: Expr,
     ifm_mw: Expr,
     up_from_mw: Expr,
@@ -60,8 +60,8 @@ def _optimal(
 def fmm_bid_area(
     intervals: DataFrame,
     rtm_bids: Bids,
-    rtm_bid_curve: Handle,
-    rtm_buy_back_curve: Handle,
+    rtm_bid_curve: Internal,
+    rtm_buy_back_curve: Internal,
     fmm_mw: Expr,
     ifm_mw: Expr,
     optimal_up_from_mw: Expr,
@@ -78,8 +78,8 @@ def fmm_bid_area(
 def rt_bid_area(
     intervals: DataFrame,
     rtm_bids: Bids,
-    rtm_bid_curve: Handle,
-    rtm_buy_back_curve: Handle,
+    rtm_bid_curve: Internal,
+    rtm_buy_back_curve: Internal,
     rtd_net_mw: Expr,
     ifm_mw: Expr,
     optimal_up_from_mw: Expr,
@@ -152,11 +152,11 @@ def replaced_pieces(
     persistent_deviation: Flag,
     storage_bid_limited: Flag,
     mitigated_ramp_mw: Expr,
-    rtm_bid_curve: Handle,
-    rtm_buy_back_curve: Handle,
-    ifm_unit: Handle,
-    rt_unit: Handle,
-    on_peak: Handle,
+    rtm_bid_curve: Internal,
+    rtm_buy_back_curve: Internal,
+    ifm_unit: Internal,
+    rt_unit: Internal,
+    on_peak: Internal,
     ifm_usd_per_mwh: Expr,
     ifm_mw: Expr,
     fmm_mw: Expr,

@@ -6,20 +6,20 @@ from polars import DataFrame, Expr
 from transforms.core.curves import Curves
 from transforms.core.exact import at_least
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, Word, determinant
+from transforms.graph import Flag, Internal, R, Word, determinant
 from transforms.rules.costs.reference import ReferenceCosts
 from transforms.rules.levels.bids import default_bid
 from transforms.rules.levels.commitments import NO_UNIT
 
 
 @determinant("§30.7.10.1", reads=["min_load_bids"])
-def ifm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Handle) -> Expr:
+def ifm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Internal) -> Expr:
     """The IFM's bid, proxy or registered cost at registered PMin, in the configuration that was committed first."""
     return reference_costs.min_load_usd_per_hour("IFM", ifm_unit)
 
 
 @determinant("§30.7.10.1", reads=["min_load_bids"])
-def rtm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Handle) -> Expr:
+def rtm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Internal) -> Expr:
     """The RTM's bid, proxy or registered cost at registered PMin, in the configuration that was committed first."""
     return reference_costs.min_load_usd_per_hour("RTM", ifm_unit)
 
@@ -42,8 +42,8 @@ def rerate_adds_cost(
 def ifm_rerate_adder_usd_per_hour(
     intervals: DataFrame,
     ifm_default_bids: Curves,
-    ifm_unit: Handle,
-    on_peak: Handle,
+    ifm_unit: Internal,
+    on_peak: Internal,
     pmin_mw: Expr,
     ifm_min_load_mw: Expr,
 ) -> Expr:
@@ -55,8 +55,8 @@ def ifm_rerate_adder_usd_per_hour(
 def rtm_rerate_adder_usd_per_hour(
     intervals: DataFrame,
     rtm_default_bids: Curves,
-    ifm_unit: Handle,
-    on_peak: Handle,
+    ifm_unit: Internal,
+    on_peak: Internal,
     pmin_mw: Expr,
     ifm_min_load_mw: Expr,
 ) -> Expr:
@@ -77,8 +77,8 @@ def late_rerate_from_mw(
 def late_rerate_adder_usd_per_hour(
     intervals: DataFrame,
     rtm_default_bids: Curves,
-    rt_unit: Handle,
-    on_peak: Handle,
+    rt_unit: Internal,
+    on_peak: Internal,
     late_rerate_from_mw: Expr,
     rt_min_load_mw: Expr,
 ) -> Expr:
@@ -88,36 +88,41 @@ def late_rerate_adder_usd_per_hour(
 
 @determinant("§31.3", only="is_multi_stage", otherwise=NO_UNIT)
 def own_unit(
-    grid: Grid, ifm_commitment: Word, ruc_commitment: Word, ifm_own_unit: Handle, rt_own_unit: Handle, ifm_unit: Handle
-) -> Handle:
+    grid: Grid,
+    ifm_commitment: Word,
+    ruc_commitment: Word,
+    ifm_own_unit: Internal,
+    rt_own_unit: Internal,
+    ifm_unit: Internal,
+) -> Internal:
     """The self-scheduled configuration, as far as the one that the first market to commit the unit committed."""
     own = pl.when(ifm_commitment.is_null() & ruc_commitment.is_null()).then(rt_own_unit).otherwise(ifm_own_unit)
     return pl.when(grid.rank(own) < grid.rank(ifm_unit)).then(own).when(own.is_not_null()).then(ifm_unit)
 
 
 @determinant("§31.3", only="is_multi_stage", otherwise=False)
-def self_scheduled_in_it(own_unit: Handle, ifm_unit: Handle) -> Flag:
+def self_scheduled_in_it(own_unit: Internal, ifm_unit: Internal) -> Flag:
     """The configuration that was committed first is no higher than the self-scheduled one."""
     return own_unit.eq_missing(ifm_unit)
 
 
 @determinant("§31.3", only="is_multi_stage")
-def self_scheduled_pmin_mw(grid: Grid, own_unit: Handle) -> Expr:
+def self_scheduled_pmin_mw(grid: Grid, own_unit: Internal) -> Expr:
     """PMin of the self-scheduled configuration."""
     return grid.of_unit("min_load_mw", own_unit).fill_null(0.0)
 
 
-def less_own(cost: Expr, market: str, grid: Grid, reference_costs: ReferenceCosts, own_unit: Handle) -> Expr:
-    """Of two self-scheduled configurations with one range, the dearer counts."""
+def less_own(cost: Expr, market: str, grid: Grid, reference_costs: ReferenceCosts, own_unit: Internal) -> Expr:
+    """Of two self-scheduled configurations with one range, the more expensive counts."""
     usd = reference_costs.min_load_usd_per_hour(market, pl.col("unit"))
     costs = grid.units.select("rank", usd=usd)
-    dearest = costs.select(pl.when(~pl.col("usd").has_nulls()).then(pl.max("usd")).over("rank")).to_series()
-    return pl.when(own_unit.is_null()).then(cost).otherwise((cost - pl.lit(dearest).gather(own_unit)).clip(0.0))
+    highest = costs.select(pl.when(~pl.col("usd").has_nulls()).then(pl.max("usd")).over("rank")).to_series()
+    return pl.when(own_unit.is_null()).then(cost).otherwise((cost - pl.lit(highest).gather(own_unit)).clip(0.0))
 
 
 @determinant("§31.3")
 def ifm_incremental_min_load_usd_per_hour(
-    ifm_min_load_bid_usd_per_hour: Expr, grid: Grid, reference_costs: ReferenceCosts, own_unit: Handle
+    ifm_min_load_bid_usd_per_hour: Expr, grid: Grid, reference_costs: ReferenceCosts, own_unit: Internal
 ) -> Expr:
     """The IFM's minimum load cost, less that of a self-scheduled configuration below."""
     return less_own(ifm_min_load_bid_usd_per_hour, "IFM", grid, reference_costs, own_unit)
@@ -125,7 +130,7 @@ def ifm_incremental_min_load_usd_per_hour(
 
 @determinant("§11.8.4.1")
 def rtm_incremental_min_load_usd_per_hour(
-    rtm_min_load_bid_usd_per_hour: Expr, grid: Grid, reference_costs: ReferenceCosts, own_unit: Handle
+    rtm_min_load_bid_usd_per_hour: Expr, grid: Grid, reference_costs: ReferenceCosts, own_unit: Internal
 ) -> Expr:
     """The RTM's minimum load cost, less that of a self-scheduled configuration below."""
     return less_own(rtm_min_load_bid_usd_per_hour, "RTM", grid, reference_costs, own_unit)

@@ -6,7 +6,7 @@ from polars import DataFrame, Expr
 from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, Word, hold, step
+from transforms.graph import Flag, Internal, Word, hold, step
 from transforms.rules.costs.reference import ReferenceCosts
 
 
@@ -46,8 +46,8 @@ def min_load_caveats(
     ifm_min_load_counts: Flag,
     rt_min_load_counts: Flag,
     rt_min_load_case: Word,
-    ifm_unit: Handle,
-    rt_unit: Handle,
+    ifm_unit: Internal,
+    rt_unit: Internal,
 ) -> Results:
     """A warning where a proxy cost that lacks some of its data is used."""
     caveats = reference_costs.min_load_costs.drop_nulls("caveat")

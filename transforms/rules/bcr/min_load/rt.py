@@ -5,7 +5,7 @@ from polars import Expr
 
 from transforms.core.exact import at_most
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, U, Word, determinant
+from transforms.graph import Flag, Internal, U, Word, determinant
 from transforms.rules.bcr.min_load.bids import less_own
 from transforms.rules.bcr.starts.refusals import first_refusal
 from transforms.rules.costs.reference import ReferenceCosts
@@ -36,13 +36,13 @@ def rt_min_load_case(
 
 
 @determinant("§11.8.3.1", only="is_multi_stage", otherwise=False)
-def ruc_raised(grid: Grid, ruc_unit: Handle, ifm_unit: Handle) -> Flag:
+def ruc_raised(grid: Grid, ruc_unit: Internal, ifm_unit: Internal) -> Flag:
     """RUC committed a higher configuration than the IFM."""
     return (grid.rank(ruc_unit) > grid.rank(ifm_unit)).fill_null(False)
 
 
 @determinant()
-def unit_after_ruc(ruc_raised: Flag, ruc_unit: Handle, ifm_unit: Handle) -> Handle:
+def unit_after_ruc(ruc_raised: Flag, ruc_unit: Internal, ifm_unit: Internal) -> Internal:
     """The configuration from which the RTM's change is counted."""
     return pl.when(ruc_raised).then(ruc_unit).otherwise(ifm_unit)
 
@@ -54,7 +54,7 @@ def ruc_made_a_step(ruc_raised: Flag, ifm_commitment: Word, ruc_commitment: Word
 
 
 @determinant("§11.8.4.1.2", only="changed_configuration", otherwise=False)
-def rtm_made_a_step(rt_unit: Handle, unit_after_ruc: Handle) -> Flag:
+def rtm_made_a_step(rt_unit: Internal, unit_after_ruc: Internal) -> Flag:
     """The RTM changed the configuration that the earlier markets had left it in."""
     return rt_unit != unit_after_ruc
 
@@ -81,7 +81,7 @@ def rtm_step_counts(
 
 
 def _step_cost(
-    market: str, grid: Grid, costs: ReferenceCosts, from_unit: Handle, to_unit: Handle, own_unit: Handle
+    market: str, grid: Grid, costs: ReferenceCosts, from_unit: Internal, to_unit: Internal, own_unit: Internal
 ) -> Expr:
     """The difference between two configurations; on the way up, only what lies above a self-scheduled one."""
     after, before = (costs.min_load_usd_per_hour(market, unit) for unit in (to_unit, from_unit))
@@ -95,9 +95,9 @@ def ruc_min_load_base_usd_per_hour(
     grid: Grid,
     reference_costs: ReferenceCosts,
     ruc_raised: Flag,
-    ifm_unit: Handle,
-    ruc_unit: Handle,
-    ifm_own_unit: Handle,
+    ifm_unit: Internal,
+    ruc_unit: Internal,
+    ifm_own_unit: Internal,
     ifm_incremental_min_load_usd_per_hour: Expr,
 ) -> Expr:
     """RUC bears the IFM's cost at registered PMin, or the difference that it made to that.
@@ -110,7 +110,7 @@ def ruc_min_load_base_usd_per_hour(
 
 @determinant("§11.8.4.1", only="rtm_step_counts")
 def rtm_step_usd_per_hour(
-    grid: Grid, reference_costs: ReferenceCosts, unit_after_ruc: Handle, rt_unit: Handle, rt_own_unit: Handle
+    grid: Grid, reference_costs: ReferenceCosts, unit_after_ruc: Internal, rt_unit: Internal, rt_own_unit: Internal
 ) -> Expr:
     """The difference that the RTM made to the cost by changing the configuration."""
     return _step_cost("RTM", grid, reference_costs, unit_after_ruc, rt_unit, rt_own_unit)

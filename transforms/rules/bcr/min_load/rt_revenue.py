@@ -5,14 +5,19 @@ from polars import Expr
 
 from transforms.core.exact import priced
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Handle, R, Word, determinant
+from transforms.graph import Flag, Internal, R, Word, determinant
 from transforms.rules.energy.types import within
 from transforms.rules.levels.commitments import by_iso
 
 
 @determinant("§11.8.4.2.1(a)")
 def min_load_split_mw(
-    grid: Grid, rtm_made_a_step: Flag, ruc_raised: Flag, ruc_unit: Handle, ifm_min_load_mw: Expr, min_load_top_mw: Expr
+    grid: Grid,
+    rtm_made_a_step: Flag,
+    ruc_raised: Flag,
+    ruc_unit: Internal,
+    ifm_min_load_mw: Expr,
+    min_load_top_mw: Expr,
 ) -> Expr:
     """The level above which minimum load energy is due to the RTM's change of configuration."""
     after_ruc_mw = pl.when(ruc_raised).then(grid.of_unit("min_load_mw", ruc_unit)).otherwise(ifm_min_load_mw)
@@ -25,7 +30,7 @@ def first_step_from_mw(
     ifm_mw: Expr,
     self_scheduled_pmin_mw: Expr,
     ruc_raised: Flag,
-    ifm_own_unit: Handle,
+    ifm_own_unit: Internal,
     ruc_made_a_step: Flag,
     ruc_step_counts: Flag,
     min_load_split_mw: Expr,
@@ -41,7 +46,7 @@ def rtm_step_value_usd_per_hour(
     grid: Grid,
     ruc_step_counts: Flag,
     rtm_commitment: Word,
-    rt_own_unit: Handle,
+    rt_own_unit: Internal,
     min_load_split_mw: Expr,
     min_load_top_mw: Expr,
     ifm_mw: Expr,

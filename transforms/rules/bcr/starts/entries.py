@@ -7,7 +7,7 @@ from schemas import calendar
 from transforms.core.exact import above, at_least
 from transforms.core.fleet import UNIT_DAY
 from transforms.core.grid import SLOT, Grid, begins_run_of, with_slots
-from transforms.graph import Flag, Handle, R, step
+from transforms.graph import Flag, Internal, R, step
 from transforms.rules.bcr.starts.on_off import is_running
 from transforms.rules.levels.commitments import COMMITMENT_MARKETS, IS_COMMITMENT
 
@@ -21,7 +21,7 @@ def real_entries(
     is_multi_stage: Flag,
     is_committed: Flag,
     iso_off: Flag,
-    rt_unit: Handle,
+    rt_unit: Internal,
     metered_mw: Expr,
     plant_pmin_mw: Expr,
     shut_down_share: Expr,

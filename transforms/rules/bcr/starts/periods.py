@@ -5,7 +5,7 @@ from polars import DataFrame, Expr
 
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import SLOT, Grid, begins_run_of, previous, with_slots
-from transforms.graph import Flag, Handle, Word, step
+from transforms.graph import Flag, Internal, Word, step
 from transforms.rules.levels.commitments import IS_COMMITMENT
 
 _LO, _HI = pl.col("lo"), pl.col("hi")
@@ -17,11 +17,11 @@ def configuration_commitments(
     ifm_commitment: Word,
     ruc_commitment: Word,
     rtm_commitment: Word,
-    ifm_committed_unit: Handle,
-    ruc_committed_unit: Handle,
-    rtm_committed_unit: Handle,
-    ifm_own_unit: Handle,
-    rt_own_unit: Handle,
+    ifm_committed_unit: Internal,
+    ruc_committed_unit: Internal,
+    rtm_committed_unit: Internal,
+    ifm_own_unit: Internal,
+    rt_own_unit: Internal,
     is_battery: Flag,
     recovers_commitment_costs: Flag,
     testing: Flag,

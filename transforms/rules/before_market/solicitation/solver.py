@@ -80,7 +80,7 @@ class _Programme:
         self._highs.addConstr(self._highs.qsum(self._is_in[offer] for offer in offers) <= len(offers) - 1)
 
     def limit_cost(self, most_usd: Fraction) -> None:
-        """So that the solver need not find the best of the sets that are too dear anyway."""
+        """So that the solver need not find the best of the sets that are too expensive anyway."""
         self._highs.setOptionValue("objective_bound", float(most_usd / KW_PER_MW))
 
     def next_set(self) -> Selection | None:

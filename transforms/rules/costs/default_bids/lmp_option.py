@@ -102,7 +102,7 @@ def _event_days(tables: Tables, elected: pl.DataFrame) -> pl.DataFrame:
     }
     spans = []
     for name, rows in events.items():
-        first_day, last_day = INPUT_TABLES[name].reach or covered_days(INPUT_TABLES[name])
+        first_day, last_day = INPUT_TABLES[name].affects or covered_days(INPUT_TABLES[name])
         spans.append(rows.filter(status="active").select("resource_id", first_day=first_day, last_day=last_day))
     return on_days_of(pl.concat(spans), elected)
 

@@ -1,4 +1,4 @@
-"""A battery's default energy bid: what it costs to fill, or what it could earn in the day's dearest hours."""
+"""A battery's default energy bid: what it costs to fill, or what it could earn in the day's most expensive hours."""
 
 import polars as pl
 
@@ -47,16 +47,16 @@ def storage_default_bid(prices: pl.DataFrame, values: TariffValues) -> pl.DataFr
     """A battery's default energy bid is 110% of the higher of its cost of energy, with VOM, and its opportunity cost.
 
     A battery's cost of energy is the mean IFM price of the cheapest run of hours that fills it, over its efficiency.
-    Its opportunity cost is the lowest price in the dearest run that empties it; of two as dear, the earlier.
+    Its opportunity cost is the lowest price in the most expensive run that empties it; in a tie, the earlier run.
     """
     mean = pl.col("mean")
     cheapest = _runs(prices, _STORAGE_MWH / _EFFICIENCY / -_PMIN_MW).group_by("unit").agg(charging=mean.min())
-    dearest = _runs(prices, _STORAGE_MWH / _PMAX_MW).sort(-mean, "first_hour").unique("unit", keep="first")
+    highest = _runs(prices, _STORAGE_MWH / _PMAX_MW).sort(-mean, "first_hour").unique("unit", keep="first")
     energy = pl.col("charging").clip(0.0) / _EFFICIENCY + pl.col("vom_usd_per_mwh").fill_null(0.0)
     return (
         prices.unique("unit")
         .join(cheapest, on="unit")
-        .join(dearest, on="unit")
+        .join(highest, on="unit")
         .select(
             *("unit", "vom_usd_per_mwh"),
             from_mw=_PMIN_MW,

@@ -1,9 +1,9 @@
-"""Witnesses for what default energy bids and commitment costs are made from."""
+"""Examples for what default energy bids and commitment costs are made from."""
 
 from datetime import date, timedelta
 
-from tests.properties.witnesses.case import ANOTHER, DAY, EVE, HOUR, MORROW, OF_ANOTHER, OTHER_DAYS, UNIT
-from tests.properties.witnesses.recovery import HIGH, IFM, LOW, NEVER_RAN, RANGE, RUNS, STAGED
+from tests.properties.examples.case import ANOTHER, DAY, EVE, HOUR, MORROW, OF_ANOTHER, OTHER_DAYS, UNIT
+from tests.properties.examples.recovery import HIGH, IFM, LOW, NEVER_RAN, RANGE, RUNS, STAGED
 
 GAS = RUNS.where("resources", fuel_region="GAS@", aux_usd_per_mwh=50).having(
     operating_points=[UNIT | {"mw": mw, "avg_btu_per_kwh": 10_000} for mw in (50, 100)],
@@ -87,7 +87,7 @@ RAMPS = RUNS.having(
 )
 TOO_FAST = RAMPS.where("ramp_rate_bids", mw_per_minute=9)
 
-WITNESSES = [
+EXAMPLES = [
     *GAS.changes("resources", technology="combustion_turbine", fuel_region=ANOTHER, vom_usd_per_mwh=1),
     *GAS.changes("resources", aux_usd_per_mwh=60, maintenance_usd_per_start=10, maintenance_usd_per_hour=10),
     *GHG_GIVEN.changes("resources", ghg_tonnes_per_mmbtu=0.06),

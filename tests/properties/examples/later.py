@@ -1,6 +1,6 @@
-"""Witnesses for the inputs of the rules that came after 2016."""
+"""Examples for the inputs of the rules that came after 2016."""
 
-from tests.properties.witnesses.case import OF_ANOTHER, UNIT, Case
+from tests.properties.examples.case import OF_ANOTHER, UNIT, Case
 
 DAY = "2025-03-04"
 HOUR = {"start": f"{DAY} 10:00", "end": f"{DAY} 11:00"}
@@ -37,7 +37,7 @@ OWN_BID = BUYS_BACK.where("resources", storage_mwh=50, round_trip_efficiency=1).
 (BATTERY,) = BUYS_BACK.tables["resources"]
 BESIDE_ANOTHER = BUYS_BACK.having(alone=True, resources=[BATTERY, BATTERY | OF_ANOTHER])
 
-WITNESSES = [
+EXAMPLES = [
     *PUBLISHED.changes("iso_default_energy_bids", **OF_ANOTHER, market="IFM", trading_day="2025-03-05"),
     *PUBLISHED.changes("iso_default_energy_bids", from_mw=0, to_mw=40, usd_per_mwh=16, config_id="OTHER"),
     *OWN_BID.changes("resources", storage_mwh=100, round_trip_efficiency=0.5),

@@ -105,4 +105,4 @@ CASES = [
         {"reliability_demand_response": OTHER_DAYS | {"resource_id": "B", "dispatch_option": "marginal"}},
     ),
 ]
-WITNESSED = {f"{table}.{column}" for *_, changes in CASES for table, cells in changes.items() for column in cells}
+WITH_EXAMPLES = {f"{table}.{column}" for *_, changes in CASES for table, cells in changes.items() for column in cells}

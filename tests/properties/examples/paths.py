@@ -1,7 +1,7 @@
-"""Witnesses for the tests of competitive paths."""
+"""Examples for the tests of competitive paths."""
 
-from tests.properties.witnesses.case import ANOTHER, DAY, EVE, HOUR, OTHER_DAYS
-from tests.properties.witnesses.recovery import ON_PATH_15
+from tests.properties.examples.case import ANOTHER, DAY, EVE, HOUR, OTHER_DAYS
+from tests.properties.examples.recovery import ON_PATH_15
 
 # Ten congested hours are just enough to count.
 TEN_HOURS = {"constraint_id": "LINE@", "market": "RTM", "start": f"{EVE} 08:00", "end": f"{EVE} 18:00"}
@@ -19,7 +19,7 @@ FLOWS = ON_PATH_15.having(
 RAMP_LIMITED = FLOWS.where("counter_flows", ramp_mw_per_minute=1)
 OFF_LINE = FLOWS.where("counter_flows", previous_mw=0, start_minutes=10)
 
-WITNESSES = [
+EXAMPLES = [
     *FLOWS.where("portfolios", portfolio_id="", daily_net_demand_mwh=500).changes(
         "portfolios", physical_resources=False
     ),

@@ -1,12 +1,12 @@
 """For each input column, a case in which it decides a result. A new column needs one, or a reason here."""
 
-from tests.properties.witnesses import capacity, conduct, costs, later, paths, products, recovery
+from tests.properties.examples import capacity, conduct, costs, later, paths, products, recovery
 
-WITNESSES = [
-    witness for module in (recovery, costs, paths, capacity, conduct, later, products) for witness in module.WITNESSES
+EXAMPLES = [
+    example for module in (recovery, costs, paths, capacity, conduct, later, products) for example in module.EXAMPLES
 ]
 
-# These move no amount. Their witnesses must change a finding.
+# These move no amount. Their examples must change a finding.
 ONLY_CHECKED = {
     "ramp_rate_bids": "the market used the bid, so it is only checked (§30.7.7)",
     "overrides.note": "it says why, in the warning that the override gives",
@@ -18,7 +18,7 @@ ONLY_CHECKED = {
     "cpm_designations.need": "it sets the term that a designation is checked against (§43A.3.6)",
     "cpm_designations.needed_mw": "it is the quantity that a designation is checked against (§43A.2.5.2.1)",
 }
-# These change nothing in one delivery, and need no witness.
+# These change nothing in one delivery, and need no example.
 DESCRIPTIVE = {
     "outages.outage_id": "it names the card, and says what a later delivery replaces",
     "outages.segment": "it says which part of a card a later delivery replaces",

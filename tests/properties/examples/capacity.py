@@ -1,7 +1,7 @@
-"""Witnesses for capacity payments and their allocation."""
+"""Examples for capacity payments and their allocation."""
 
-from tests.properties.witnesses.case import ANOTHER, AUGUST, OF_ANOTHER, OTHER_DAYS, UNIT, Case
-from tests.properties.witnesses.recovery import PRICED
+from tests.properties.examples.case import ANOTHER, AUGUST, OF_ANOTHER, OTHER_DAYS, UNIT, Case
+from tests.properties.examples.recovery import PRICED
 
 DESIGNATION = UNIT | AUGUST | {"designation_id": "D@", "kind": "significant_event", "status": "accepted", "mw": 60}
 DESIGNATION["tac_area"] = "NORTH@"  # so that only this copy's coordinators share its cost
@@ -46,7 +46,7 @@ BY_LOAD = PAID.where("cpm_designations", kind="collective").having(
     cpm_load_shares=[AUGUST | {"sc_id": sc_id, "tac_area": "NORTH@", "load_mw": 300} for sc_id in ("EAST@", "WEST@")],
 )
 
-WITNESSES = [
+EXAMPLES = [
     *PAID.changes("cpm_designations", **OF_ANOTHER, **OTHER_DAYS, status="declined", mw=70, usd_per_kw_month=5),
     *PART_MONTH.changes("cpm_designations", kind="system"),
     *DISPATCHED.changes("cpm_designations", need="non_system", needed_mw=70),

@@ -1,6 +1,6 @@
-"""Witnesses for market results, bids and events. Unless a case says otherwise, all happens in one hour."""
+"""Examples for market results, bids and events. Unless a case says otherwise, all happens in one hour."""
 
-from tests.properties.witnesses.case import (
+from tests.properties.examples.case import (
     ANOTHER,
     AUGUST,
     DAY,
@@ -133,7 +133,7 @@ ALLOCATED = BIDS.having(
     demand=[{"sc_id": sc_id, **HOUR, "measured_mwh": 40, "day_ahead_mwh": 30} for sc_id in ("EAST@", "WEST@")],
 )
 
-WITNESSES = [
+EXAMPLES = [
     *BIDS.changes("resources", **OF_ANOTHER, **OTHER_DAYS, sc_id=ANOTHER, node=ANOTHER, pmin_mw=60),
     *BIDS.where("meter", mwh=70).changes("resources", pmax_mw=400),
     *RAMPS_TO_A_RERATE.changes("resources", ramp_mw_per_minute=10),
@@ -180,9 +180,9 @@ WITNESSES = [
     *RAMPS_BY_RANGE.changes("ramp_rates", config_id="OTHER"),
     *STAGED.changes("commitments", **LOW),
     *(
-        witness
+        example
         for table in ("energy_bids", "min_load_bids", "start_up_bids", "negotiated_bids", "outages")
-        for witness in STAGED.changes(table, **HIGH)
+        for example in STAGED.changes(table, **HIGH)
     ),
     *STAGED.changes("transition_bids", **DAILY_ELSEWHERE, from_config_id="OTHER", to_config_id="OTHER", usd=600),
     *OVERRIDDEN.changes("overrides", **OF_ANOTHER, **SHORTER, determinant="performance_metric", value=0.25),

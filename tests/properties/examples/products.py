@@ -1,7 +1,7 @@
-"""Witnesses for mileage and virtual awards."""
+"""Examples for mileage and virtual awards."""
 
-from tests.properties.witnesses.case import ANOTHER, HOUR, OF_ANOTHER, UNIT
-from tests.properties.witnesses.recovery import IFM, RUNS
+from tests.properties.examples.case import ANOTHER, HOUR, OF_ANOTHER, UNIT
+from tests.properties.examples.recovery import IFM, RUNS
 
 FIRST_HALF = {"start": HOUR["start"], "end": HOUR["start"].replace(":00", ":30")}
 SECOND_HALF = {"start": FIRST_HALF["end"], "end": HOUR["end"]}
@@ -18,7 +18,7 @@ REGULATES = RUNS.having(
 )
 TRADES = RUNS.having(virtual_awards={"sc_id": "SC@", "node": "NODE@", **HOUR, "direction": "supply", "mw": 10})
 
-WITNESSES = [
+EXAMPLES = [
     *REGULATES.changes("mileage", **OF_ANOTHER, **SHORTER, direction="down", mileage_mw=50, accuracy=0.5),
     *TRADES.changes("virtual_awards", **SHORTER, sc_id=ANOTHER, node=ANOTHER, direction="demand", mw=20),
 ]

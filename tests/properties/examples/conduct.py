@@ -1,7 +1,7 @@
-"""Witnesses for meter penalties, sanctions and their proceeds."""
+"""Examples for meter penalties, sanctions and their proceeds."""
 
-from tests.properties.witnesses.case import ANOTHER, AUGUST, DAY, EVE, HOUR, OF_ANOTHER, OTHER_DAYS, UNIT, Case
-from tests.properties.witnesses.recovery import PRICED
+from tests.properties.examples.case import ANOTHER, AUGUST, DAY, EVE, HOUR, OF_ANOTHER, OTHER_DAYS, UNIT, Case
+from tests.properties.examples.recovery import PRICED
 
 CORRECTED = PRICED.where("resources", pmin_mw=0, pmax_mw=400).having(
     meter=[UNIT | HOUR | {"mwh": 20, "submitted_on": "2016-12-01"}, UNIT | HOUR | {"mwh": 320}],
@@ -52,7 +52,7 @@ TRUST = {"trust_accounts": {"year": 2016, "interest_usd": 10}, "gmc_payments": P
 PROCEEDS = ORDER.where("violations", participant_id="OWNER@").having(alone=True, **TRUST)
 METER_PROCEEDS = CORRECTED.having(alone=True, **TRUST).where("gmc_payments", participant_id="OWNER@")
 
-WITNESSES = [
+EXAMPLES = [
     *CORRECTED.changes("meter", submitted_on="2016-08-20"),
     *CORRECTED.changes("meter_errors", **OF_ANOTHER, **OTHER_DAYS, found_by="sc", rerun=False, status="cancelled"),
     *CORRECTED.changes("meter_errors", excuse="safety", appeal="waived"),

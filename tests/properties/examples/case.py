@@ -17,7 +17,7 @@ OTHER_DAYS = {"first_day": MORROW, "last_day": EVE}
 
 
 @dataclass(frozen=True, eq=False)
-class Witness:
+class Example:
     case: "Case"
     table: str
     column: str
@@ -49,5 +49,5 @@ class Case:
         return self.having(**{table: [first | cells, *others]})
 
     def changes(self, table, **new):
-        """A witness for each column. It changes the table's first row."""
-        return [Witness(self, table, column, value) for column, value in new.items()]
+        """An example for each column. It changes the table's first row."""
+        return [Example(self, table, column, value) for column, value in new.items()]
