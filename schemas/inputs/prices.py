@@ -31,10 +31,13 @@ class Lmps(Model):
     """Locational marginal prices."""
 
     node: str = column("The pricing node")
-    market: str = common.market(*common.RUN_MARKETS)
+    market: str = common.market(
+        *common.RUN_MARKETS, "LAP", description="The market; LAP is a load aggregation point's hourly real-time price"
+    )
     start: Time = common.start()
     end: Time = common.end()
     usd_per_mwh: float = common.usd_per_mwh("Price")
+    congestion_usd_per_mwh: float = common.usd_per_mwh("The part of the price that is congestion", optional=True)
 
 
 class ReservePrices(Model):
