@@ -31,7 +31,12 @@ class ResultTable(Table):
 
     def conform(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Just the model's columns, in its types. Text may stay an Enum, which is cheaper to build and to write."""
-        return rows.select(
-            name if self.detail and isinstance(rows.schema[name], pl.Enum) else pl.col(name).cast(declared.dtype)
-            for name, declared in self.columns.items()
+        own, wanted = rows[list(self.columns)], self.columns.values()
+        kept = (pl.Enum,) if self.detail else ()
+        others = (
+            each
+            for each, has in zip(wanted, own.dtypes, strict=True)
+            if has != each.dtype and not isinstance(has, kept)
         )
+        casts = [pl.col(each.name).cast(each.dtype) for each in others]
+        return own.with_columns(casts) if casts else own

@@ -86,8 +86,17 @@ class TariffValues:
         return [value for history in self._history.values() for value in history]
 
     def _staircase(self, name: str, day: pl.Expr, dtype: pl.DataType) -> pl.Expr:
-        staircase = pl.lit(None, dtype)
+        staircase = _literal("", dtype)
         for value in self._history[name]:
-            step = pl.lit(value.value or None, pl.String).cast(dtype)
-            staircase = pl.when(day >= value.first_day).then(step).otherwise(staircase)
+            staircase = (
+                pl.when(day >= _literal(value.first_day, pl.Date()))
+                .then(_literal(value.value, dtype))
+                .otherwise(staircase)
+            )
         return staircase.alias(name)
+
+
+@cache
+def _literal(value: str | date, dtype: pl.DataType) -> pl.Expr:
+    """A typed literal takes longer to make than to use."""
+    return pl.lit(value or None).cast(dtype)

@@ -139,7 +139,7 @@ class Declaration:
         own = (each for each in inspect.signature(self.function).parameters.values() if each.kind != each.VAR_KEYWORD)
         return {self.renamed.get(each.name, each.name): each.name for each in own if each.name not in self.bound}
 
-    @property
+    @cached_property
     def arguments(self) -> tuple[str, ...]:
         return tuple(self.parameters)
 
@@ -182,7 +182,7 @@ class Declaration:
         """The name of a charge on the statement."""
         return self.line or self.name.removesuffix("_usd")
 
-    @property
+    @cached_property
     def stage(self) -> str:
         """The package of `transforms/rules` that it is declared in."""
         module = self.function.__module__

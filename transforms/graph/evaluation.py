@@ -89,8 +89,13 @@ class Evaluation:
             self.overruled[name] = other.overruled[name]
 
     def call(self, node: Node, edition: Declaration, instead: Mapping[str, Any] | None = None) -> Any:
+        if edition in self.graph.expressions:
+            return self.graph.expressions[edition]
         names, instead = self.graph.arguments_of(edition), instead or {}
-        return edition.call({n: instead[n] if n in instead else self._argument(node, edition, n) for n in names})
+        given = edition.call({n: instead[n] if n in instead else self._argument(node, edition, n) for n in names})
+        if edition.per and len(names) == len(self.graph.columns_of(edition)):
+            self.graph.expressions[edition] = given
+        return given
 
     def _editions(self, node: Node) -> dict[Declaration, list[date] | None]:
         """Those that apply, each with its days; None stands for all that there are."""
@@ -213,11 +218,16 @@ class Evaluation:
         """Of the charges that a node gathers: each line's `usd`, unless it is zero."""
         firsts = (self.graph.nodes[source].first for source in node.sources.values())
         charges = [each for each in firsts if each.is_charge and self._grain(each.per).keys.height]
+        charges = [each for each in charges if self._may_have_amounts(each.name)]
         by_grain = {
             grain: [each for each in charges if each.per == grain] for grain in dict.fromkeys(e.per for e in charges)
         }
         rows = ((self.rows(grain, {each.name: each.name for each in own}), own) for grain, own in by_grain.items())
         return amounts_of(rows)
+
+    def _may_have_amounts(self, name: str) -> bool:
+        own = self._editions(self.graph.nodes[name])
+        return name in self._overridden or any(self._applies(each) or each.otherwise is not None for each in own)
 
     def _override(self, first: Declaration) -> None:
         grain, name = self._grain(first.per), first.name

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
 import polars as pl
 
@@ -66,10 +67,21 @@ class Node:
         numbers = (unit for ending, unit in UNITS.items() if self.first.name.endswith(ending))
         return next(numbers, None) if self.first.gives == "number" else self.first.gives
 
-    @property
+    @cached_property
     def tables(self) -> list[str]:
         names = (name for each in self.editions for name in (*each.arguments, *each.reads))
         return [name for name in dict.fromkeys(names) if is_table(name) and name not in self.sources]
+
+
+class Stage(NamedTuple):
+    """The nodes of one package that are wanted."""
+
+    name: str
+    nodes: list[str]
+    follows: list[str]
+    """The stages that it directly depends on."""
+    tables: list[str]
+    """The input tables that it rests on."""
 
 
 class Graph:
@@ -81,6 +93,9 @@ class Graph:
                 self._editions.setdefault(each.name, []).append(each)
         self._arguments: dict[Declaration, list[str]] = {}
         self._columns: dict[Declaration, dict[str, str]] = {}
+        self._stages: dict[tuple[str, ...], list[Stage]] = {}
+        self.expressions: dict[Declaration, pl.Expr] = {}
+        """Of the determinants and findings that take only columns: building one costs as much as working it out."""
         self.nodes = {name: Node(each, self._sources(each)) for name, each in self._editions.items()}
         try:
             order = TopologicalSorter({name: node.sources.values() for name, node in self.nodes.items()})
@@ -136,16 +151,23 @@ class Graph:
         writing = (name for name, node in self.nodes.items() if not wanted.isdisjoint(node.first.writes))
         return [name for name in writing if self.spans_days(self.nodes[name].first) == ledgers]
 
-    def stages(self, names: Sequence[str]) -> dict[str, list[str]]:
-        """The stages of some nodes in an order that works, each with those that it directly follows."""
-        follows: dict[str, set[str]] = {self.nodes[name].first.stage: set() for name in names}
-        for stage, earlier in follows.items():
-            needed = self.needed_for(name for name in names if self.nodes[name].first.stage == stage)
-            earlier.update({self.nodes[name].first.stage for name in needed} & follows.keys() - {stage})
-        return {
-            stage: sorted(follows[stage].difference(*(follows[each] for each in follows[stage])))
-            for stage in TopologicalSorter({stage: sorted(each) for stage, each in follows.items()}).static_order()
-        }
+    def stages(self, names: Sequence[str]) -> list[Stage]:
+        """The stages of some nodes, in an order that works."""
+        if tuple(names) not in self._stages:
+            self._stages[tuple(names)] = list(self._in_stages(names))
+        return self._stages[tuple(names)]
+
+    def _in_stages(self, names: Sequence[str]) -> Iterator[Stage]:
+        own: dict[str, list[str]] = {}
+        for name in names:
+            own.setdefault(self.nodes[name].first.stage, []).append(name)
+        needed = {stage: [self.nodes[name] for name in self.needed_for(each)] for stage, each in own.items()}
+        follows = {stage: {node.first.stage for node in needed[stage]} & own.keys() - {stage} for stage in own}
+        for stage in TopologicalSorter({stage: sorted(each) for stage, each in follows.items()}).static_order():
+            direct = follows[stage].difference(*(follows[each] for each in follows[stage]))
+            read = {table for node in needed[stage] for table in node.tables}
+            read = {table if table in INPUT_TABLES else table.removesuffix("_history") for table in read}
+            yield Stage(stage, own[stage], sorted(direct), sorted(read))
 
     def sources_of(self, edition: Declaration) -> dict[str, str]:
         """For each name that one edition needs, the node that gives it."""

@@ -74,14 +74,12 @@ def by_stage(evaluation: Evaluation, wanted: Sequence[str], call: Call, *first: 
     """Call one function for each package's results, handing it the tables and the stages' results that it rests on."""
     graph, tables = evaluation.graph, evaluation.given["tables"]
     done: dict[str, Results] = {}
-    for stage, earlier in graph.stages(wanted).items():
-        own = [name for name in wanted if graph.nodes[name].first.stage == stage]
-        read = {table.removesuffix("_history") for name in graph.needed_for(own) for table in graph.nodes[name].tables}
+    for stage, own, earlier, read in graph.stages(wanted):
 
         def work(*_: object, own: list[str] = own) -> Results:
             return outputs.merge(*map(evaluation.results, own))
 
         about = import_module(f"transforms.rules.{stage}").__doc__ if stage.isidentifier() else None
-        given = (*first, *(done[each] for each in earlier), *(tables[name] for name in sorted(read) if name in tables))
+        given = (*first, *(done[each] for each in earlier), *(tables[name] for name in read if name in tables))
         done[stage] = call(named(work, stage, about), *given)
     return list(done.values())
