@@ -18,7 +18,6 @@ lint: $(BIN)/pytest
 	$(BIN)/lint-imports
 
 docs: $(BIN)/makewhole
-	$(BIN)/python -m tools.make_catalogue
 	$(BIN)/python -m tools.make_docs
 
 bench: $(BIN)/makewhole

@@ -5,10 +5,10 @@ import pytest
 
 import makewhole
 from readers.frames import read_frame
-from schemas.determinants import overridable
 from tests.support import frame, tables
 from transforms.core.demand import days_of_own_demand
 from transforms.settling.in_memory import settle_together
+from transforms.settling.tariff import overridable
 
 HOUR, NEXT = "2026-07-14 10:00,2026-07-14 11:00", "2026-07-14 11:00,2026-07-14 12:00"
 OVERRIDES = "resource_id,start,end,determinant,value"

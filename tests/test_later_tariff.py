@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 import makewhole
-from schemas.determinants import declarations
 from tests.support import ROOT, frame
+from transforms.settling.catalogue import declarations
 
 NAMES = ("batteries", "reference-levels")
 

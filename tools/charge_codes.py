@@ -1,9 +1,9 @@
-"""The page of charge codes, from schemas/charges.py and the declarations."""
+"""The page of charge codes, from the declarations."""
 
-from schemas.charges import CHARGE_CODES, CHARGE_SECTIONS, UNCONFIRMED_CODES
-from schemas.determinants import declarations
 from schemas.tariff.products import LAST_RUC_DAY
 from schemas.tariff.values import built_in_values
+from transforms.settling.catalogue import declarations
+from transforms.settling.tariff import charge_codes, charges
 
 PAGE = """\
 # Charge codes
@@ -34,7 +34,7 @@ def declared_under(section):
 def editions(charge):
     """Those of the charge itself or, if a step works it out, the declarations under its section."""
     own = [each for each in declarations() if each.name in (charge, f"{charge}_usd")]
-    section = CHARGE_SECTIONS[CHARGE_CODES[charge]]
+    section = charges()[charge].section
     under = declared_under(section) or declared_under(section.partition(".")[0])
     # A product that did not exist yet has an unmarked edition that is zero.
     return [each for each in own if each.mark or not each.last_day] or under, bool(own)
@@ -51,14 +51,14 @@ def days(charge, own):
 
 
 def row(charge):
-    code, (declared, is_own) = CHARGE_CODES[charge], editions(charge)
+    code, (declared, is_own) = charge_codes()[charge], editions(charge)
     marks = {each.mark for each in declared}
     rule = ", ".join(words for mark, words in MARKS.items() if mark in marks)
-    rule = rule if CHARGE_SECTIONS[code].startswith(HELD) else rule.replace("text", "plain")
-    how_sure = "unconfirmed" if code in UNCONFIRMED_CODES else "seen"
-    cells = (code, f"`{charge}`", days(charge, declared * is_own), CHARGE_SECTIONS[code], how_sure, rule)
+    rule = rule if charges()[charge].section.startswith(HELD) else rule.replace("text", "plain")
+    how_sure = "seen" if charges()[charge].code_seen else "unconfirmed"
+    cells = (code, f"`{charge}`", days(charge, declared * is_own), charges()[charge].section, how_sure, rule)
     return f"| {' | '.join(map(str, cells))} |\n"
 
 
 def page():
-    return PAGE + "".join(map(row, sorted(CHARGE_CODES, key=CHARGE_CODES.get)))
+    return PAGE + "".join(map(row, charges()))

@@ -6,8 +6,8 @@ from collections import defaultdict
 from itertools import groupby
 
 from transforms.graph.declaration import RESOURCE_DAYS
-from transforms.settling.catalogue import catalogue, determinant_names, listed
-from transforms.settling.tariff import TARIFF
+from transforms.settling.catalogue import declarations, determinant_names, listed
+from transforms.settling.tariff import graph_in_force
 
 DETERMINANTS = """\
 # Determinants
@@ -39,8 +39,8 @@ def module_of(declaration):
 def made_of(name):
     """The determinants that a node takes, directly or through steps and working columns."""
     found = []
-    for source in TARIFF.nodes[name].sources.values():
-        first = TARIFF.nodes[source].first
+    for source in graph_in_force().nodes[name].sources.values():
+        first = graph_in_force().nodes[source].first
         passes = source not in SHOWN and not (first.gives == "internal" and first.per == RESOURCE_DAYS)
         found += made_of(source) if passes else [source] * (source in SHOWN)
     return list(dict.fromkeys(found))
@@ -51,7 +51,10 @@ def graph_of(charge):
     edges, boxes, layer = [], {charge}, [charge]
     while layer:
         more = [
-            (source, name) for name in layer for source in made_of(name) if TARIFF.nodes[source].unit != "true or false"
+            (source, name)
+            for name in layer
+            for source in made_of(name)
+            if graph_in_force().nodes[source].unit != "true or false"
         ]
         layer = list(dict.fromkeys(source for source, _ in more if source not in boxes))
         if edges and len(boxes) + len(layer) > _MOST_BOXES:
@@ -66,9 +69,9 @@ def table(head, rows):
 
 
 def determinants_page():
-    charges = (name for name, node in TARIFF.nodes.items() if node.first.is_charge)
+    charges = (name for name, node in graph_in_force().nodes.items() if node.first.is_charge)
     text = f"{DETERMINANTS}\n## Charges\n{''.join(map(graph_of, charges))}"
-    rows = [(declaration, row) for declaration, row in zip(listed(), catalogue(), strict=True) if row.unit]
+    rows = [(declaration, row) for declaration, row in zip(listed(), declarations(), strict=True) if row.unit]
     for module, own in groupby(rows, lambda pair: pair[0].function.__module__):
         own = list(own)
         cells = (
@@ -90,7 +93,7 @@ def in_order(section):
 
 
 def sections_page():
-    rows = sorted(zip(listed(), catalogue(), strict=True), key=lambda pair: in_order(pair[1].section))
+    rows = sorted(zip(listed(), declarations(), strict=True), key=lambda pair: in_order(pair[1].section))
     modules = defaultdict(dict)
     for declaration, row in rows:
         if row.section:

@@ -8,7 +8,6 @@ import polars as pl
 
 from flows.comparing.iso_inputs import IsoInputs
 from flows.history.replay import stored_inputs
-from schemas.charges import CHARGE_CODES
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from store.home import Home
 from store.lake.inputs import InputLake
@@ -18,7 +17,7 @@ from transforms.disputes.comparison import UNKNOWN_RESOURCE
 from transforms.disputes.evidence import intervals_and_hours
 from transforms.disputes.what_if import depends_on, readings_of
 from transforms.graph.nodes import value_node
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import charge_codes, graph_in_force
 
 MOST_RESOURCE_DAYS = 200
 
@@ -62,9 +61,11 @@ READING_COLUMNS = ("charge_code", "name", "section", "mark", "reading", "rival_r
 
 def _readings(charge_code: int, days: Sequence[date], values: TariffValues) -> Iterator[tuple[object, ...]]:
     """The rival readings that a code's lines depend on."""
-    charges = (f"{name}_usd" for name, code in CHARGE_CODES.items() if code == charge_code)
-    is_a_node = charge_code == CHARGE_CODES["exceptional_dispatch_uplift"] or any(n in TARIFF.nodes for n in charges)
-    needed = depends_on(charge_code) if is_a_node else set()
+    charges = (f"{name}_usd" for name, code in charge_codes().items() if code == charge_code)
+    is_a_node = charge_code == charge_codes()["exceptional_dispatch_uplift"] or any(
+        n in graph_in_force().nodes for n in charges
+    )
+    needed = depends_on(charge_code) if is_a_node else frozenset()
     readings = readings_of(charge_code) if "reference_costs" in needed else []
     for name in (name for name in RIVAL_READINGS if name in readings or value_node(name) in needed):
         for value in dict.fromkeys(value for day in days if (value := values.on(name, day))):

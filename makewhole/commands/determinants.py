@@ -9,11 +9,11 @@ import typer
 
 from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, output_file, parse_day, say, warn_if_stale
 from makewhole.show.rows import print_rows
-from schemas.determinants import Declared, declarations
 from schemas.errors import UsageError
 
 if TYPE_CHECKING:
     from makewhole.show.workbook import Table
+    from transforms.settling.catalogue import Declared
 
 
 def determinants(
@@ -42,15 +42,19 @@ def determinants(
         print_rows(*table, form)
 
 
-def _listed(*names: str) -> list[Declared]:
+def _listed(*names: str) -> list["Declared"]:
+    from transforms.settling.catalogue import declarations
+
     return [each for each in declarations() if each.unit and (not names or each.name in names)]
 
 
 def _listing(*names: str) -> "Table":
+    from transforms.settling.catalogue import Declared
+
     return [field.name for field in fields(Declared)], list(map(astuple, _listed(*names)))
 
 
-def _for_people(each: Declared) -> tuple[str, ...]:
+def _for_people(each: "Declared") -> tuple[str, ...]:
     unit = each.unit + " a day" * (each.kind == "day" and each.unit == "$")
     return each.name, unit, each.section, each.dates, each.mark, each.sentence
 

@@ -84,7 +84,7 @@ def _tell(found: "Difference") -> None:
 
 
 def _recalled(charges: set[str]) -> list[str]:
-    from schemas.determinants import declarations
+    from transforms.settling.catalogue import declarations
 
     return sorted(charges & {each.name.removesuffix("_usd") for each in declarations() if each.mark == "recalled"})
 

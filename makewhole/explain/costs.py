@@ -7,7 +7,7 @@ from math import inf
 from makewhole.explain.steps import Step, Subject, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
-from schemas.determinants import declarations
+from transforms.settling.catalogue import declarations
 
 _COMPONENTS = {
     "fuel_usd": "fuel",

@@ -16,10 +16,10 @@ from makewhole.explain.repeats import told_once
 from makewhole.explain.sources import Source, sources
 from makewhole.explain.steps import Step, Subject
 from makewhole.published import Published, Row
-from schemas.charges import CHARGE_CODES
-from schemas.determinants import declared
 from schemas.errors import UsageError, did_you_mean
 from schemas.tariff.texts import editions_of
+from transforms.settling.catalogue import declared
+from transforms.settling.tariff import charge_codes
 
 _INTERVALS = """(
     FROM (FROM bcr_intervals WHERE trading_day = $1 AND resource_id = $2)
@@ -100,7 +100,7 @@ def explain(
 
     lines = [
         Line(charge, code, billed.get(charge, Decimal("0.00")), shown(steps[charge]))
-        for charge, code in CHARGE_CODES.items()
+        for charge, code in charge_codes().items()
         if charge in wanted and (charge in billed or steps[charge])
     ]
     refused = shown([step for charge, found in refusals.items() if charge in wanted for step in found])
@@ -130,13 +130,13 @@ def explain(
 def _wanted(charges: Sequence[str], iso_codes: set[int]) -> tuple[set[str], set[int]]:
     """The names and the codes that are asked for. A code may be one that only the ISO has."""
     if not charges:
-        return set(CHARGE_CODES), iso_codes
-    known = [*CHARGE_CODES, *map(str, sorted({*CHARGE_CODES.values(), *iso_codes}))]
+        return set(charge_codes()), iso_codes
+    known = [*charge_codes(), *map(str, sorted({*charge_codes().values(), *iso_codes}))]
     if unknown := next((each for each in charges if each not in known), None):
         hint = did_you_mean(unknown, known) or " Give a name, such as rtd_energy, or a code, such as 6470."
         raise UsageError(f"--charge {unknown}: there is no such charge.{hint}")
-    names = {name for name, code in CHARGE_CODES.items() if name in charges or str(code) in charges}
-    return names, {CHARGE_CODES.get(each) or int(each) for each in charges}
+    names = {name for name, code in charge_codes().items() if name in charges or str(code) in charges}
+    return names, {charge_codes().get(each) or int(each) for each in charges}
 
 
 def _editions(steps: Sequence[Step], day: date, chosen: dict[str, str]) -> list[str]:

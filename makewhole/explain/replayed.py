@@ -7,7 +7,7 @@ from flows.history.replay import stored_inputs
 from makewhole.published import Published
 from schemas.errors import UsageError, did_you_mean
 from transforms.settling.day import Inputs, settle_days
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import graph_in_force
 
 _STORED = "SELECT charge, amount_usd FROM statement_lines WHERE trading_day = ? AND resource_id = ?"
 
@@ -24,7 +24,7 @@ def replayed(views: Published, resource_id: str, day: date) -> tuple[Inputs, lis
     results = settle_days(inputs, only=["statement_lines"])
     if results["held"].height:
         return inputs, [f"{resource_id} is held on this day, so these values are not billed. `explain` says why."]
-    of_the_day = {name.removesuffix("_usd") for name, node in TARIFF.nodes.items() if node.first.is_charge}
+    of_the_day = {name.removesuffix("_usd") for name, node in graph_in_force().nodes.items() if node.first.is_charge}
     stored: dict[str, Decimal] = dict(views.table(_STORED, day, resource_id)[1])
     now = dict(results["statement_lines"].filter(resource_id=resource_id).select("charge", "amount_usd").rows())
     moved = [

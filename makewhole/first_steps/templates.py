@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import polars as pl
 import xlsxwriter
 
+import transforms.settling.tariff  # noqa: F401  (it hands down the names that some columns accept)
 from schemas.inputs import INPUT_TABLES
 from schemas.tables.columns import TIME, Column
 from schemas.tables.input_table import InputTable

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from makewhole.published import Published
 from makewhole.show.rows import write_csv
-from schemas.charges import CHARGE_CODES, CHARGE_SECTIONS
+from transforms.settling.tariff import charge_codes, charges
 
 if TYPE_CHECKING:
     from makewhole.show.workbook import Table
@@ -31,7 +31,7 @@ _CHOSEN = f"""
 """
 LARGEST_FIRST = "ORDER BY abs(difference_usd) DESC, trading_day, sc_id, resource_id, charge_code"
 
-_IFM_RECOVERY, _RT_RECOVERY = CHARGE_CODES["ifm_bid_cost_recovery"], CHARGE_CODES["rt_bid_cost_recovery"]
+_IFM_RECOVERY, _RT_RECOVERY = charge_codes()["ifm_bid_cost_recovery"], charge_codes()["rt_bid_cost_recovery"]
 _DISPUTES = f"""
     SELECT r.trading_day, r.sc_id, r.resource_id, r.charge_code, r.charge, kind, iso_usd, our_usd, difference_usd,
         CASE WHEN difference_usd > 0 THEN 'the ISO' ELSE 'the coordinator' END AS owed_by, note,
@@ -117,7 +117,7 @@ def _disputes(choice: Choice) -> "Table":
     note, stale = names.index("note"), _stale_days(choice)
     lines = [list(row) for row in rows]
     for line in lines:
-        line[section] = CHARGE_SECTIONS.get(line[code])
+        line[section] = ", ".join(each.section for each in charges().values() if each.code == line[code]) or None
         if line[0] in stale:
             line[note] = "; ".join(filter(None, (line[note], _STALE)))
     return names, [tuple(line) for line in lines]

@@ -5,8 +5,8 @@ from datetime import date
 
 from makewhole.published import Published
 from makewhole.show.workbook import Table
-from schemas.bearings import MARKS, VALUE, charges_by_rule
-from schemas.determinants import declarations
+from transforms.graph.nodes import value_node
+from transforms.settling.catalogue import MARKS, charges_by_rule, declarations
 
 _CHARGES = "SELECT DISTINCT charge FROM statement_lines WHERE trading_day BETWEEN $1 AND $2"
 _VALUES = """
@@ -31,6 +31,6 @@ def _rows(views: Published, first_day: date, last_day: date) -> Iterator[tuple[s
         if rule.mark and rule.name in charges and applies and rule.reading in chosen:
             yield rule.mark, rule.section, rule.name, rule.doubt, ", ".join(charges[rule.name])
     for each in values:
-        if each["source"] in MARKS and (bears_on := charges.get(VALUE + each["name"])):
+        if each["source"] in MARKS and (bears_on := charges.get(value_node(each["name"]))):
             doubt = f"{each['description']}: {each['value']}"
             yield each["source"], each["section"] or "", each["name"], doubt, ", ".join(bears_on)

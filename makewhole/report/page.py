@@ -16,7 +16,7 @@ from makewhole.report.charts import charts
 from makewhole.report.net_benefits import net_benefits_figures
 from makewhole.report.tables import SIGNS, SUMMARY, tables
 from makewhole.show.text import readable, usd
-from schemas.bearings import MARKS
+from transforms.settling.catalogue import MARKS
 
 MOST_ROWS = 10_000  # keeps the page quick to open. The page says when it has left something out
 

@@ -6,7 +6,7 @@ from makewhole.published import Published
 from makewhole.report import headlines
 from makewhole.report.tables import DETAIL, SIGNS, SUMMARY, tables
 from makewhole.show.workbook import workbook
-from schemas.bearings import MARKS
+from transforms.settling.catalogue import MARKS
 
 
 def sheets(views: Published, first_day: date, last_day: date) -> bytes:

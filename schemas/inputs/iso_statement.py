@@ -4,15 +4,17 @@ from datetime import date
 
 import polars as pl
 
-from schemas.charges import CHARGE_CODES
-from schemas.determinants import declarations
 from schemas.inputs import common
 from schemas.inputs.overrides import AS_GIVEN
+from schemas.names_in_force import names_in_force
 from schemas.tables.columns import Model, Time, column
 from schemas.tables.input_table import InputTable, Rule, Timing
 
 _STATEMENT = "Which statement it is of, such as T+9B or T+70B"
-_OURS = tuple(dict.fromkeys([*(d.name for d in declarations() if d.kind in ("interval", "day")), *CHARGE_CODES]))
+
+
+def _ours() -> list[str]:
+    return list(dict.fromkeys((*names_in_force().determinants, *names_in_force().charges)))
 
 
 class IsoStatement(Model):
@@ -50,7 +52,7 @@ class DeterminantNames(Model):
     """What CAISO's names mean. A row with neither a determinant nor a charge code sets its name aside."""
 
     iso_name: str = column("The name in iso_determinants, or in the column charge_code of iso_statement")
-    determinant: str = column("Which of ours it is, from `makewhole determinants`", choices=_OURS, optional=True)
+    determinant: str = column("Which of ours it is, from `makewhole determinants`", choices=_ours, optional=True)
     scale: float = column("What CAISO's value is multiplied by to give ours", default=1.0)
     per: str = column(
         "interval if it is the MWh or dollars of five minutes, in place of a rate", choices=("interval",), optional=True

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from schemas.charges import CHARGE_CODES
+from schemas.names_in_force import names_in_force
 from schemas.results import common
 from schemas.tables.columns import Model, Money, column
 from schemas.tables.result_table import ResultTable
@@ -14,7 +14,7 @@ class StatementLines(Model):
     trading_day: date = common.trading_day()
     sc_id: str = common.sc_id()
     resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
-    charge: str = column("The charge", choices=tuple(CHARGE_CODES))
+    charge: str = column("The charge", choices=lambda: names_in_force().charges)
     charge_code: int = column("CAISO's charge code")
     amount_usd: Money = column("In CAISO's signs: negative is paid to the scheduling coordinator")
 

@@ -1,7 +1,7 @@
 """How a column is declared. Validation, templates, SQL comments and docs all follow from the one declaration."""
 
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -27,16 +27,19 @@ def column(
     *,
     optional: bool = False,
     default: object = None,
-    choices: Sequence[str] = (),
+    choices: Sequence[str] | Callable[[], Sequence[str]] = (),
     synonyms: Mapping[str, str] | None = None,
     **limits: Any,
 ) -> Any:
-    """Declare a column. One that is optional or has a default may be absent or empty in a user's file."""
+    """Declare a column. One that is optional or has a default may be absent or empty in a user's file.
+
+    Choices that follow from the rules in force are given as a function.
+    """
     return pa.Field(
         description=description,
         nullable=optional,
-        isin=list(choices) or None,
-        metadata={"default": default, "choices": tuple(choices), "synonyms": dict(synonyms or {}), "limits": limits},
+        isin=None if callable(choices) else list(choices) or None,
+        metadata={"default": default, "listed": choices, "synonyms": dict(synonyms or {}), "limits": limits},
         **limits,
     )
 
@@ -50,9 +53,13 @@ class Column:
     description: str
     nullable: bool
     default: object
-    choices: tuple[str, ...]
+    listed: Sequence[str] | Callable[[], Sequence[str]]
     synonyms: Mapping[str, str]
     limits: Mapping[str, Any]
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return tuple(self.listed() if callable(self.listed) else self.listed)
 
     @property
     def required(self) -> bool:

@@ -1,6 +1,6 @@
 """What the pipeline must know about an input table besides its columns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
@@ -45,6 +45,8 @@ class InputTable(Table):
     empty_means_each: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Key columns in which an empty cell stands for one row of each value."""
     rules: tuple[Rule, ...] = ()
+    rules_by_name: Callable[[], Iterable[Rule]] = tuple
+    """More of them, which depend on the determinants in force."""
     daily: bool = False
     """A DAY table that no other day reads, so it is partitioned like the interval tables."""
     affects: tuple[pl.Expr, pl.Expr] | None = None

@@ -12,7 +12,6 @@ import openpyxl
 import pytest
 
 from tests.homes import GAS, MASTER_FILE, METER, SmallHome, daily_tables
-from tools import make_bearings
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 OFFLINE = (
@@ -149,7 +148,3 @@ def test_the_workbook_has_real_numbers_the_statements_signs_and_the_marks(comman
     assert (marks["ifm_bid_cost_recovery_usd"], marks["start_claims"]) == ("U", "R")
     assert "uplift_allocation" not in marks  # there is no such line
     assert not any(cell.data_type == "f" for sheet in book for row in sheet for cell in row)
-
-
-def test_the_list_of_marked_rules_by_charge_is_current():
-    assert make_bearings.PATH.read_text(encoding="utf-8") == make_bearings.text(), "run make docs"

@@ -3,11 +3,11 @@
 import polars as pl
 import pytest
 
-from schemas.charges import CHARGE_CODES
 from tests import reference
 from tests.exact import compare
 from tests.exact.fleets.products import product_fleet
 from tests.support import seeds
+from transforms.settling.tariff import charge_codes
 
 
 @pytest.fixture(scope="module", params=seeds([0]))
@@ -32,4 +32,4 @@ def test_the_view_adds_up_to_the_lines_and_has_every_charge(both):
     assert compare.differences(sums, {key: lines.get(key, 0) for key in sums}, tolerance=0.0051) == {}
     others = {charge for _, _, charge in lines.keys() - sums.keys()}
     assert all(charge.endswith(("_energy", "_recovery")) for charge in others)
-    assert len({charge for _, _, charge in sums} & CHARGE_CODES.keys()) >= 26
+    assert len({charge for _, _, charge in sums} & charge_codes().keys()) >= 26

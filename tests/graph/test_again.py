@@ -8,9 +8,9 @@ from transforms.core import outputs
 from transforms.graph.reevaluation import Reevaluation
 from transforms.settling.day import Inputs
 from transforms.settling.in_memory import inputs_of
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import graph_in_force
 
-WRITERS = TARIFF.writers()
+WRITERS = graph_in_force().writers()
 SCENARIOS = ("later/batteries", "later/corrections-and-readings", "recovery/rival-readings")
 
 

@@ -19,7 +19,7 @@ from transforms.graph.nodes import GraphError
 from transforms.rules.products.families import for_each
 from transforms.settling.day import settle_days
 from transforms.settling.in_memory import inputs_of
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import graph_in_force
 
 OLD, NEW = date(2029, 12, 31), date(2030, 1, 1)
 UNTIL, FROM = {"last_day": str(OLD)}, {"first_day": str(NEW)}
@@ -43,11 +43,14 @@ def given(**more):
     )
 
 
-def graph_with(*functions, built_in=TARIFF.declarations):
+BUILT_IN = graph_in_force().declarations
+
+
+def graph_with(*functions, built_in=BUILT_IN):
     return checked_graph([*built_in, *(each for function in functions for each in function.declarations)])
 
 
-def settled(*functions, built_in=TARIFF.declarations, **more):
+def settled(*functions, built_in=BUILT_IN, **more):
     graph = graph_with(*functions, built_in=built_in)
     return settle_days(inputs_of(given(**more)), only=["statement_lines", "findings"], graph=graph)
 
@@ -67,7 +70,9 @@ def test_amending_a_product_charge_keeps_its_earlier_days():
         """{product} is paid $3."""
         return over_the_day(fmm_product_paid_mw * -3)
 
-    ended = [replace(each, **UNTIL) if each.name == "mileage_up_usd" else each for each in TARIFF.declarations]
+    ended = [
+        replace(each, **UNTIL) if each.name == "mileage_up_usd" else each for each in graph_in_force().declarations
+    ]
     assert amounts(settled(at_three_dollars, built_in=ended), "mileage_up") == {OLD: -200, NEW: -300}
 
 

@@ -7,14 +7,13 @@ import polars as pl
 import pytest
 
 from tests.support import ROOT, tables
-from tools import make_catalogue
 from transforms.core.exact import above, at_least
 from transforms.graph import RECALLED, Flag, determinant
 from transforms.graph.checks import checked_graph
 from transforms.graph.nodes import GraphError
 from transforms.settling.day import settle_days
 from transforms.settling.in_memory import inputs_of
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import graph_in_force
 
 DAYS = ("2029-12-31", "2030-01-01")
 
@@ -40,7 +39,7 @@ def inputs():
 
 
 def amended(*functions, **old_dates):
-    kept = (replace(each, **old_dates) if each.name == "is_on" else each for each in TARIFF.declarations)
+    kept = (replace(each, **old_dates) if each.name == "is_on" else each for each in graph_in_force().declarations)
     return checked_graph([*kept, *(each for function in functions for each in function.declarations)])
 
 
@@ -106,7 +105,3 @@ def test_only_what_is_needed_is_worked_out_and_kept(inputs):
     with pytest.raises(pl.exceptions.ColumnNotFoundError):
         evaluation.value_of("adjustment_factor")
     assert {name for name, kept in evaluation.done.items() if kept is not None} == {"grid"}
-
-
-def test_the_catalogue_is_current():
-    assert make_catalogue.PATH.read_text(encoding="utf-8") == make_catalogue.text(), "run make docs"

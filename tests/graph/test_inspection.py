@@ -9,9 +9,9 @@ import pytest
 import makewhole
 from flows.run import run
 from makewhole.published import published
-from schemas.determinants import declarations
 from schemas.results import RESULT_TABLES
 from tests.support import ROOT, frame
+from transforms.settling.catalogue import declarations
 
 HOUR = "2016-07-12 00:00,2016-07-12 01:00"
 OVERRIDES = "resource_id,start,end,determinant,value,note"

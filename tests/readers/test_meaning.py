@@ -5,8 +5,8 @@ import pytest
 
 from readers.frames import read_frame
 from readers.reading import Refusal
-from schemas.determinants import overridable
 from tests.readers.support import shown, workbook
+from transforms.settling.tariff import overridable
 
 HOUR = "2016-07-12 10:00,2016-07-12 11:00"
 METER = f"resource_id,start,end,mwh\nA,{HOUR},5"

@@ -65,7 +65,10 @@ def valid_rows(random, table):
             {name: pl.Datetime("us") if each.dtype == TIME else each.dtype for name, each in table.columns.items()},
         )
         allowed = as_read(table, frame).select(
-            pl.all_horizontal(pl.repeat(True, pl.len()), *(rule.holds.fill_null(True) for rule in table.rules))
+            pl.all_horizontal(
+                pl.repeat(True, pl.len()),
+                *(rule.holds.fill_null(True) for rule in (*table.rules, *table.rules_by_name())),
+            )
         )
         rows += [frame.filter(allowed.to_series()).head(1)] * allowed.to_series().any()
     return pl.concat(rows)

@@ -15,10 +15,10 @@ import typer.main
 import makewhole
 from flows.orchestration import definitions
 from makewhole.cli import app
-from schemas.determinants import declarations
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.model import Settings
 from schemas.tariff.values import RIVAL_READINGS, built_in_names
+from transforms.settling.catalogue import declarations
 
 DEPLOYED_FLOWS = ("nightly", "backfill")  # deployments/prefect.yaml names them
 

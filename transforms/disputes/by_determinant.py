@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
 
 import polars as pl
 
 from schemas import calendar
-from schemas.determinants import overridable
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
 from transforms.disputes.inquiry import Inquiry, Row
-from transforms.disputes.what_if import VALUES, Outcome, Trial, depends_on, settle_trials, trials_frame
+from transforms.disputes.what_if import VALUES, Outcome, Trial, depends_on, needed_for, settle_trials, trials_frame
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS
 from transforms.settling.day import Inputs
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import graph_in_force, overridable
 
 # The ISO prints a few decimals, and an interval's MWh or dollars are a twelfth of our rate.
 _ROUNDING, _ROUNDING_OF_A_RATIO = 1e-3, 1e-5
@@ -24,7 +23,8 @@ _OURS, _THEIRS, _NAME = pl.col("ours"), pl.col("value"), pl.col("determinant")
 
 def by_interval(determinants: pl.DataFrame) -> pl.DataFrame:
     """The ISO's values that can stand in place of ours, as `VALUES`. Of two for the same thing, the later row's."""
-    usable = [name for name in overridable() if not TARIFF.nodes[name].first.is_charge]
+    firsts = (graph_in_force().nodes[name].first for name in overridable())
+    usable = [each.name for each in firsts if each.per in (INTERVALS, RESOURCE_DAYS) and not each.is_charge]
     slots = pl.int_ranges("lo", "hi", dtype=pl.Int32)
     rows = with_slots(determinants.filter(_NAME.is_in(usable))).select(*RESOURCE_DAY, _NAME, _THEIRS, slot=slots)
     return rows.explode("slot").unique([*RESOURCE_DAY, "slot", "determinant"], keep="last").select(VALUES.names())
@@ -79,7 +79,7 @@ def _with_their_neighbours(inquiries: Sequence[Inquiry]) -> list[Inquiry]:
 def _first_to_differ(inquiries: Sequence[Inquiry], paired: pl.DataFrame) -> dict[Trial, list[Row]]:
     bears_on: dict[Trial, set[str]] = defaultdict(set)
     for inquiry in (each for each in inquiries if each.is_open):
-        bears_on[inquiry.trial()] |= _depends_on(inquiry.code)
+        bears_on[inquiry.trial()] |= depends_on(inquiry.code)
     differing: dict[Trial, dict[str, Row]] = defaultdict(dict)
     for row in _summed_up(paired.filter("differs")).iter_rows(named=True):
         trial = Trial(row["trading_day"], row["resource_id"])
@@ -124,7 +124,7 @@ def _changes(firsts: dict[Trial, list[Row]], theirs: pl.DataFrame, placed: pl.Da
 
 def _record(inquiry: Inquiry, firsts: Sequence[Row], outcome: Outcome) -> None:
     before, together = inquiry.so_far, outcome.of(inquiry.trial(_TOGETHER), inquiry.code)
-    firsts = [row for row in firsts if row["determinant"] in _depends_on(inquiry.code)]
+    firsts = [row for row in firsts if row["determinant"] in depends_on(inquiry.code)]
     names = [row["determinant"] for row in firsts]
     if together is None:
         if names:
@@ -150,7 +150,7 @@ def _add(inquiry: Inquiry, row: Row, moved: int) -> None:
         **{each: row[each] for each in ("first_interval", "last_interval", "intervals")},
         our_value=ours,
         iso_value=theirs,
-        section=TARIFF.nodes[name].first.section or None,
+        section=graph_in_force().nodes[name].first.section or None,
     )
 
 
@@ -162,9 +162,5 @@ def _shown(name: str, low: float | None, high: float | None) -> str:
     return " to ".join(dict.fromkeys(ends))
 
 
-_depends_on = cache(depends_on)
-
-
-@cache
 def _sources(name: str) -> frozenset[str]:
-    return frozenset(TARIFF.needed_for([name]) - {name})
+    return needed_for(graph_in_force(), name) - {name}

@@ -7,7 +7,6 @@ from datetime import date
 
 import polars as pl
 
-from schemas.charges import CHARGE_CODES
 from schemas.tables.input_table import Tables
 from transforms.disputes import by_pattern, by_reading
 from transforms.disputes.by_determinant import by_interval, try_determinants
@@ -15,10 +14,11 @@ from transforms.disputes.comparison import UNKNOWN_RESOURCE
 from transforms.disputes.inquiry import Inquiry
 from transforms.disputes.what_if import DISPATCH_CODE, Outcome, settle_trials
 from transforms.settling.day import Inputs
+from transforms.settling.tariff import charge_codes
 
 NOT_AGAIN = "It could not be settled again, so no determinant or reading was tried"
 _FEW = 10
-_OFTEN_NOTHING = (CHARGE_CODES["ifm_bid_cost_recovery"], CHARGE_CODES["rt_bid_cost_recovery"], DISPATCH_CODE)
+_OFTEN_NOTHING = (charge_codes()["ifm_bid_cost_recovery"], charge_codes()["rt_bid_cost_recovery"], DISPATCH_CODE)
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 
 import polars as pl
 
-from schemas.charges import BILLED_AT, CHARGE_CODES, SETTLED_FROM
 from schemas.results.disputes import ComparedLines
 from schemas.tables.columns import dtypes_of
 from schemas.tariff.statements import CHANGES_ONLY, Deadlines
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import cents_of, money, to_cents, total
 from transforms.disputes.statements import LINE
+from transforms.graph.nodes import is_table
+from transforms.settling.tariff import charge_codes, charges
 
 NOT_SETTLED, NO_DAY = "this charge is not settled here", "the day is not settled here"
 UNKNOWN_RESOURCE = "the resource is not in resources"
@@ -35,17 +37,15 @@ class OurDay:
 
 
 def lacking_inputs(day: date, has_rows: Callable[[str], bool], values: TariffValues) -> dict[int, str]:
-    rates = {code: values.on(name, day) for code, name in BILLED_AT.items()}
-    unbilled = (code for code, rate in rates.items() if not (rate and float(rate.value or 0)))
-    return {
-        **{code: f"give {BILLED_AT[code]} in tariff_values to settle it" for code in unbilled},
-        **{
-            code: f"give the day's {table}{' of the whole market' * (table == 'demand')} to settle it"
-            for table, codes in SETTLED_FROM.items()
-            if not has_rows(table)
-            for code in codes
-        },
-    }
+    @cache
+    def advice(need: str) -> str | None:
+        if is_table(need):
+            whose = " of the whole market" * (need == "demand")
+            return None if has_rows(need) else f"give the day's {need}{whose} to settle it"
+        rate = values.on(need, day)
+        return None if rate and float(rate.value or 0) else f"give {need} in tariff_values to settle it"
+
+    return {each.code: text for each in charges().values() for need in each.needs if (text := advice(need))}
 
 
 def by_code(statement_lines: pl.DataFrame) -> pl.DataFrame:
@@ -162,7 +162,7 @@ def _why_not_checked(ours: OurDay) -> pl.Expr:
     return (
         pl.when(_OURS.is_not_null())
         .then(None)
-        .when(~pl.col("charge_code").is_in(list(CHARGE_CODES.values())))
+        .when(~pl.col("charge_code").is_in(list(charge_codes().values())))
         .then(pl.lit(NOT_SETTLED))
         .when(pl.lit(not ours.is_settled))
         .then(pl.lit(NO_DAY))

@@ -4,13 +4,12 @@ import polars as pl
 
 from schemas import calendar
 from schemas.calendar import INTERVALS_PER_HOUR
-from schemas.charges import CHARGE_CODES
 from transforms.core.exact import money, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes.by_determinant import beside_ours, by_interval
 from transforms.disputes.what_if import Trial, depends_on, settle_trials
 from transforms.settling.day import Inputs
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import charge_codes, graph_in_force
 
 _LEVELS = ("ifm_mw", "fmm_mw", "rtd_mw", "metered_mw")
 _TELLING = (
@@ -19,7 +18,7 @@ _TELLING = (
     *("ifm_cost_usd_per_hour", "ifm_revenue_usd_per_hour", "rt_cost_usd_per_hour", "rt_revenue_usd_per_hour"),
 )
 _ENERGY = ("day_ahead_energy", "fmm_energy", "rtd_energy", "uninstructed_energy")
-_RATES = {CHARGE_CODES[charge]: f"{charge}_usd_per_hour" for charge in _ENERGY}
+_RATES = {charge_codes()[charge]: f"{charge}_usd_per_hour" for charge in _ENERGY}
 """What is paid in each interval, for the charges that are plain sums of that."""
 _KEY = [*RESOURCE_DAY, "slot"]
 _HOUR, _HOUR_BEFORE = (
@@ -36,7 +35,7 @@ def intervals_and_hours(
     codes = lines["charge_code"].unique().to_list()
     needed = set[str]().union(*map(depends_on, codes))
     theirs = by_interval(determinants).filter(pl.col("determinant").is_in(needed))
-    given = [name for name in TARIFF.order if name in set(theirs["determinant"].unique())]
+    given = [name for name in graph_in_force().order if name in set(theirs["determinant"].unique())]
     names = list(dict.fromkeys(name for name in (*given, *_TELLING, *_RATES.values()) if name in needed))
     trials = [Trial(*row) for row in lines.select(RESOURCE_DAY).unique().sort(RESOURCE_DAY).rows()]
     values = settle_trials(inputs, trials, shown={*names, *_LEVELS}).values

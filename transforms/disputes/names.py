@@ -3,10 +3,10 @@
 import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR
-from schemas.charges import CHARGE_CODES
-from schemas.determinants import declarations
 from schemas.inputs.overrides import AS_GIVEN
 from schemas.tariff.bill_determinants import CODES_BY_NAME, MWH_BY_NAME
+from transforms.settling.catalogue import declarations
+from transforms.settling.tariff import charge_codes
 
 _MEANING = {"key": pl.String, "determinant": pl.String, "scale": pl.Float64, "code": pl.Int64}
 
@@ -15,7 +15,7 @@ def meanings(determinant_names: pl.DataFrame) -> pl.DataFrame:
     """By `key`, a name in capitals: the determinant with its scale, or the charge code. The user's rows come last."""
     ours = (each.name for each in declarations() if each.kind in ("interval", "day"))
     built_in = [
-        *((name.upper(), name, 1.0, _code_of(name)) for name in (*ours, *CHARGE_CODES)),
+        *((name.upper(), name, 1.0, _code_of(name)) for name in (*ours, *charge_codes())),
         *((name, None, 1.0, code) for name, code in CODES_BY_NAME.items()),
         *((name, meant, float(INTERVALS_PER_HOUR), None) for name, meant in MWH_BY_NAME.items()),
     ]
@@ -60,4 +60,4 @@ def _is_an_amount_or_set_aside() -> pl.Expr:
 
 
 def _code_of(name: str) -> int | None:
-    return CHARGE_CODES.get(name.removesuffix("_usd"))
+    return charge_codes().get(name.removesuffix("_usd"))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.determinants import overridable
 from schemas.tariff.statements import statement_name
 from transforms.disputes.names import as_ours, with_codes
+from transforms.settling.tariff import overridable
 
 LINE = ["sc_id", "resource_id", "charge_code"]
 _SPAN = ["start", "end", "hour_ending", "interval"]

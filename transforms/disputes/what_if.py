@@ -3,30 +3,29 @@
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 import polars as pl
 
 from schemas import calendar
-from schemas.charges import CHARGE_CODES
 from schemas.inputs import INPUT_TABLES
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
-from transforms.graph.nodes import value_node
+from transforms.graph.nodes import Graph, value_node
 from transforms.graph.reevaluation import Reevaluation
 from transforms.rules.statement.holds import without_amounts_of_held
 from transforms.settling.day import Inputs
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import charge_codes, graph_in_force
 
 VALUES = pl.Schema(
     {"trading_day": pl.Date, "resource_id": pl.String, "slot": pl.Int32, "determinant": pl.String, "value": pl.Float64}
 )
 """Determinants' values, a row for each interval."""
-DISPATCH_CODE = CHARGE_CODES["exceptional_dispatch_uplift"]
-_WRITERS = TARIFF.writers("statement_lines", "held", "dispatch_energy")
+DISPATCH_CODE = charge_codes()["exceptional_dispatch_uplift"]
 _MARK = "\x1f"  # no name of the user's has a control character
 _EVENT_IDS = ("outage_id", "dispatch_id", "designation_id", "violation_id")
 
@@ -58,14 +57,14 @@ def settle_trials(
 ) -> Outcome:
     """`changes` are `VALUES` with a `label`, and stand in place of ours in the trials of that label."""
     copied = _copies(inputs, trials_frame(trials), changes)
-    return _outcome(copied.evaluation([*_WRITERS, *shown]), shown)
+    return _outcome(copied.evaluation([*_writers(), *shown]), shown)
 
 
 def settle_readings(
     inputs: Inputs, trials: Collection[Trial], changes: pl.DataFrame, readings: Iterable[tuple[str, str]]
 ) -> Iterator[Outcome]:
     """The trials under each name and word in turn. Most readings move little, and the rest is worked out once."""
-    ours = _copies(inputs, trials_frame(trials), changes).evaluation(_WRITERS, keep=True)
+    ours = _copies(inputs, trials_frame(trials), changes).evaluation(_writers(), keep=True)
     _outcome(ours)
     for name, word in readings:
         given = inputs.tables["tariff_values"].filter(pl.col("name") != name)
@@ -75,7 +74,7 @@ def settle_readings(
 
 def _outcome(evaluation: Evaluation, shown: Collection[str] = ()) -> Outcome:
     values = evaluation.grid.named(evaluation.rows(INTERVALS, {name: name for name in shown}))
-    results = without_amounts_of_held(*map(evaluation.results, _WRITERS))
+    results = without_amounts_of_held(*map(evaluation.results, _writers()))
     amounts = [results["statement_lines"].select(*RESOURCE_DAY, "charge_code", cents_of(pl.col("amount_usd")))]
     if "dispatch_energy" in results:  # the ledger gives the same, as long as its cap is not reached
         uplift = results["dispatch_energy"].group_by(RESOURCE_DAY).agg(-to_cents(total(pl.col("uncapped_uplift_usd"))))
@@ -88,18 +87,31 @@ def _outcome(evaluation: Evaluation, shown: Collection[str] = ()) -> Outcome:
     )
 
 
-def depends_on(charge_code: int) -> set[str]:
+def _writers() -> list[str]:
+    return graph_in_force().writers("statement_lines", "held", "dispatch_energy")
+
+
+@cache
+def needed_for(graph: Graph, *names: str) -> frozenset[str]:
+    return frozenset(graph.needed_for(names))
+
+
+def depends_on(charge_code: int) -> frozenset[str]:
     """The nodes that a code's line rests on. Of a line that no node is named for, all that any line does."""
-    charges = [f"{name}_usd" for name, code in CHARGE_CODES.items() if code == charge_code]
-    named = ["dispatch_energy"] if charge_code == DISPATCH_CODE else [name for name in charges if name in TARIFF.nodes]
-    return TARIFF.needed_for(named or TARIFF.writers("statement_lines"))
+    charges = [f"{name}_usd" for name, code in charge_codes().items() if code == charge_code]
+    named = (
+        ["dispatch_energy"]
+        if charge_code == DISPATCH_CODE
+        else [name for name in charges if name in graph_in_force().nodes]
+    )
+    return needed_for(graph_in_force(), *(named or graph_in_force().writers("statement_lines")))
 
 
 def readings_of(charge_code: int) -> list[str]:
     """The rival readings that a code's line may rest on. A step that looks one up itself does not declare it."""
     needed, declared = (
         depends_on(charge_code),
-        {each for node in TARIFF.nodes.values() for each in node.sources.values()},
+        {each for node in graph_in_force().nodes.values() for each in node.sources.values()},
     )
     return [name for name in RIVAL_READINGS if value_node(name) in needed or value_node(name) not in declared]
 

@@ -16,7 +16,9 @@ from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, 
 from transforms.graph.declare import lines_of
 from transforms.graph.editions import with_replacements
 
-SUPPLIED = frozenset(("days", "units", "values", "tables", "history", INTERVALS, RESOURCE_DAYS, "amounts", "overruled"))
+SUPPLIED = frozenset(
+    ("days", "units", "values", "tables", "history", INTERVALS, RESOURCE_DAYS, "amounts", "overruled", "graph")
+)
 """Arguments that are neither nodes nor tables. docs/architecture.md says what each is."""
 LINE = ("trading_day", "sc_id", "resource_id")
 UNITS = {

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.inputs.overrides import NUMBER
+from schemas.inputs.overrides import usable_number
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import SLOT, with_slots
 
@@ -17,7 +17,7 @@ def overridden_rows(rows: pl.DataFrame, overrides: pl.DataFrame) -> pl.DataFrame
     about = rows.select(
         "row", "trading_day", *[SLOT.cast(pl.Int64)] * ("slot" in rows), resource_id=pl.coalesce(*subjects, None)
     )
-    given = with_slots(overrides.drop_nulls("value")).select(*RESOURCE_DAY, "lo", "hi", value=NUMBER)
+    given = with_slots(overrides.drop_nulls("value")).select(*RESOURCE_DAY, "lo", "hi", value=usable_number())
     if "slot" in rows:
         given = given.with_columns(slot=pl.int_ranges("lo", "hi", dtype=pl.Int64)).explode("slot")
     found = about.join(given, on=[name for name in about.columns if name != "row"])

@@ -1,21 +1,76 @@
-"""The declarations as plain rows, for the manual and for the commands that import no rule."""
+"""The declarations in force as plain rows, for the manual and the commands."""
 
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from datetime import date
+from functools import cache
 
-from schemas.determinants import Declared
-from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
+from transforms.graph.charges import overridable_in, rests_on
+from transforms.graph.declaration import INTERVALS, OPEN_END, OPEN_START, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.nodes import Graph
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import charges, graph_in_force
+
+MARKS = {
+    "R": "our reading of the tariff's text",
+    "U": "rests on text that we do not hold",
+    "seen": "a later rule, which a document confirms",
+    "recalled": "a later rule, which no document that we hold confirms",
+}
 
 
-def determinant_names(graph: Graph = TARIFF) -> list[str]:
-    """Those that a user can see, each after all that it depends on."""
-    firsts = (graph.nodes[name].first for name in graph.order)
-    return [
-        each.name
-        for each in firsts
-        if each.per in (INTERVALS, RESOURCE_DAYS) and each.kind is Kind.DETERMINANT and each.gives != "internal"
+@dataclass(frozen=True)
+class Declared:
+    name: str
+    kind: str
+    """For a determinant, interval, day or its grain; else step, ledger or rule."""
+    unit: str
+    section: str
+    first_day: str
+    last_day: str
+    reading: str
+    """For a rival reading, the tariff value and its word: NAME=WORD."""
+    mark: str
+    overridable: str
+    """yes if some amount depends on it, and it is a number or a flag."""
+    sentence: str
+    doubt: str
+    """What the mark is about."""
+
+    @property
+    def dates(self) -> str:
+        """When this edition applies, in words."""
+        parts = {"from": self.first_day, "until": self.last_day, "if": self.reading}
+        return " ".join(f"{word} {value}" for word, value in parts.items() if value)
+
+
+def declarations() -> tuple[Declared, ...]:
+    """A determinant has one for each edition."""
+    return _declarations(graph_in_force())
+
+
+def declared(name: str, day: date, chosen: Mapping[str, str]) -> Declared:
+    """The edition for a day. `chosen` has the user's tariff values; the first of some rivals is the default."""
+    editions = [
+        each for each in declarations() if each.name == name and each.first_day <= str(day) <= (each.last_day or "9999")
     ]
+    picked = {f"{value}={word}" for value, word in chosen.items()}
+    return next((each for each in editions if each.reading in picked), editions[0])
+
+
+def charges_by_rule(names: Collection[str]) -> dict[str, list[str]]:
+    """By the name of a node or a rule: those of some charges that rest on it."""
+    found: dict[str, list[str]] = {}
+    for charge in sorted(charges().keys() & names):
+        for name in rests_on(graph_in_force(), charges()[charge].nodes):
+            found.setdefault(name, []).append(charge)
+    return found
+
+
+def determinant_names() -> list[str]:
+    """Those of a resource's intervals and days that a user can see, each after all that it depends on."""
+    graph = graph_in_force()
+    firsts = (graph.nodes[name].first for name in graph.order)
+    return [each.name for each in firsts if each.per in (INTERVALS, RESOURCE_DAYS) and _is_shown(each)]
 
 
 def kind_of(declaration: Declaration) -> str:
@@ -25,43 +80,33 @@ def kind_of(declaration: Declaration) -> str:
     return {INTERVALS: "interval", RESOURCE_DAYS: "day"}.get(declaration.per, declaration.per)
 
 
-def catalogue(graph: Graph = TARIFF) -> list[Declared]:
-    bearing = _parts_of_amounts(graph)
-    shown = set(determinant_names(graph))
+def listed() -> list[Declaration]:
+    """The determinants, and whatever else has a section or a mark."""
+    graph = graph_in_force()
+    rules = (each for each in graph.declarations if each.kind not in (Kind.WARNING, Kind.HOLD))
+    own_names = (each for each in rules if each.kind is not Kind.RULE or each.name not in graph.nodes)
+    return [each for each in own_names if _is_shown(each) or each.section or each.mark]
 
-    def row(each: Declaration) -> Declared:
-        is_shown = each.name in shown
-        unit = graph.nodes[each.name].unit if is_shown else ""
-        return Declared(
+
+def _is_shown(declaration: Declaration) -> bool:
+    return declaration.kind is Kind.DETERMINANT and declaration.gives != "internal"
+
+
+@cache
+def _declarations(graph: Graph) -> tuple[Declared, ...]:
+    return tuple(
+        Declared(
             name=each.name,
-            kind=kind_of(each) if is_shown or each.kind in (Kind.LEDGER, Kind.RULE) else Kind.STEP,
-            unit=unit or "",
+            kind=kind_of(each) if _is_shown(each) or each.kind in (Kind.LEDGER, Kind.RULE) else Kind.STEP,
+            unit=(graph.nodes[each.name].unit or "") if _is_shown(each) else "",
             section=each.section,
-            first_day=each.first_day * (each.first_day != str(date.min)),
-            last_day=each.last_day * (each.last_day != str(date.max)),
+            first_day=each.first_day * (each.first_day != OPEN_START),
+            last_day=each.last_day * (each.last_day != OPEN_END),
             reading="=".join(each.reading or ()),
             mark=each.mark,
-            overridable="yes" * (is_shown and each.name in bearing and unit != "word"),
+            overridable="yes" * (each.name in overridable_in(graph)),
             sentence=each.paragraphs[0],
             doubt=each.doubt,
         )
-
-    return list(map(row, listed(graph)))
-
-
-def listed(graph: Graph = TARIFF) -> list[Declaration]:
-    """The determinants, and whatever else has a section or a mark."""
-    shown = set(determinant_names(graph))
-    rules = (each for each in graph.declarations if each.kind not in (Kind.WARNING, Kind.HOLD))
-    own_names = (each for each in rules if each.kind is not Kind.RULE or each.name not in graph.nodes)
-    return [each for each in own_names if each.name in shown or each.section or each.mark]
-
-
-def _parts_of_amounts(graph: Graph) -> set[str]:
-    """What the holds alone need decides whether an amount is given, and is no part of it."""
-    parts = {name for name, node in graph.nodes.items() if node.first.is_charge}
-    parts.update(graph.writers("uplift_allocations", "dispatch_energy"))
-    for name in reversed(graph.order):
-        if name in parts and name != "held_resources":
-            parts.update(graph.nodes[name].sources.values())
-    return parts
+        for each in listed()
+    )

@@ -19,7 +19,7 @@ from transforms.core.fleet import units_in_force
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Graph
 from transforms.rules.statement.holds import without_amounts_of_held
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import graph_in_force
 
 T = TypeVar("T")
 
@@ -59,12 +59,14 @@ class Inputs:
     def with_tables(self, more: Tables) -> "Inputs":
         return replace(self, tables={**self.tables, **more})
 
-    def evaluation(self, wanted: Iterable[str], keep: bool = False, graph: Graph = TARIFF) -> Evaluation:
-        return Evaluation(graph, vars(self), wanted, keep)
+    def evaluation(self, wanted: Iterable[str], keep: bool = False, graph: Graph | None = None) -> Evaluation:
+        graph = graph or graph_in_force()
+        return Evaluation(graph, {**vars(self), "graph": graph}, wanted, keep)
 
 
-def settle_days(inputs: Inputs, call: Call = plainly, only: Sequence[str] = (), graph: Graph = TARIFF) -> Results:
+def settle_days(inputs: Inputs, call: Call = plainly, only: Sequence[str] = (), graph: Graph | None = None) -> Results:
     """Each day's own results. With `only`, no more is worked out than those result tables and the holds need."""
+    graph = graph or graph_in_force()
     wanted = graph.writers(*only, "held") if only else graph.writers()
     done = by_stage(inputs.evaluation(wanted, graph=graph), wanted, call, inputs)
     return call(without_amounts_of_held, *done)

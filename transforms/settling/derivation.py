@@ -17,7 +17,7 @@ from transforms.graph.evaluation import Evaluation
 from transforms.settling.catalogue import kind_of
 from transforms.settling.day import Inputs
 from transforms.settling.inspection import by_interval
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import graph_in_force
 
 Origin = tuple[int, str | None, int]
 """A row's delivery, member and line."""
@@ -55,7 +55,7 @@ class _WatchedGrid(Grid):
 
 
 def _is_column(name: str) -> bool:
-    return TARIFF.nodes[name].is_column
+    return graph_in_force().nodes[name].is_column
 
 
 class Derivation:
@@ -71,12 +71,14 @@ class Derivation:
     def of_charges(self) -> list[Derived]:
         """Each charge that applies to the resource."""
         charges = (
-            node.first for node in TARIFF.nodes.values() if node.first.is_charge and node.first.per == RESOURCE_DAYS
+            node.first
+            for node in graph_in_force().nodes.values()
+            if node.first.is_charge and node.first.per == RESOURCE_DAYS
         )
         return [self.of(each.name) for each in charges if not each.only or self._value(each.only)]
 
     def of(self, name: str) -> Derived:
-        node = TARIFF.nodes[name]
+        node = graph_in_force().nodes[name]
         self._evaluation.work_out(name)
         day, values = self._plant["trading_day"], self._evaluation.given["values"]
         edition = next((each for each in node.editions if holds_on(each, day, values)), node.first)
@@ -102,14 +104,14 @@ class Derivation:
         return derived
 
     def _sources(self, name: str, edition: Declaration) -> list[str]:
-        sources = TARIFF.nodes[name].sources
+        sources = graph_in_force().nodes[name].sources
         own = sources if edition.gathers else (*edition.arguments, edition.only, edition.reading and edition.reading[0])
         return [sources[each] for each in own if each in sources and each != "grid"]
 
     def _inputs(self, names: Iterable[str]) -> Iterator[Derived]:
         """A working column is passed over for what it is made of; one that only bounds float error is left out."""
         for name in names:
-            first = TARIFF.nodes[name].first
+            first = graph_in_force().nodes[name].first
             if first.gives != "internal":
                 yield self.of(name)
             elif name not in self._told and first.per != RESOURCE_DAYS:
@@ -124,7 +126,7 @@ class Derivation:
             return None
         grid = self._evaluation.grid
         watched = _WatchedGrid(grid.units, grid.resource_days, grid.height)
-        self._evaluation.call(TARIFF.nodes[name], edition, {"grid": watched})
+        self._evaluation.call(graph_in_force().nodes[name], edition, {"grid": watched})
         return watched.laid or None
 
     def _add_override(self, derived: Derived) -> None:

@@ -13,14 +13,21 @@ from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.day import Call, by_stage, named, plainly
-from transforms.settling.tariff import TARIFF
+from transforms.settling.tariff import graph_in_force
 
 FEEDS = tuple(name for name, table in RESULT_TABLES.items() if table.feeds_ledgers)
 
 
 def settle_ledgers(tables: Tables, history: Tables, days: Sequence[date], call: Call = plainly) -> Results:
     """`tables` holds those that are not stored by day, and `demand`; `history` the `FEEDS` of all settled `days`."""
-    given = {"tables": tables, "history": history, "days": days, "values": TariffValues(tables["tariff_values"])}
-    wanted = TARIFF.writers(ledgers=True)
-    done = by_stage(Evaluation(TARIFF, given, wanted), wanted, call, history)
+    graph = graph_in_force()
+    given = {
+        "graph": graph,
+        "tables": tables,
+        "history": history,
+        "days": days,
+        "values": TariffValues(tables["tariff_values"]),
+    }
+    wanted = graph.writers(ledgers=True)
+    done = by_stage(Evaluation(graph, given, wanted), wanted, call, history)
     return call(named(outputs.merge, "gather", "Put the ledgers' results together."), *done)

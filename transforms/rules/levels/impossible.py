@@ -4,7 +4,7 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from schemas import calendar
-from schemas.inputs.overrides import AS_GIVEN, IS_USABLE, named_in
+from schemas.inputs.overrides import AS_GIVEN, is_usable, named_in
 from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import above, below
@@ -85,7 +85,7 @@ def implausible_override(
     is_level = name.is_in(named_in("MW")) & (name != "pmax_mw") & ~name.str.contains("mileage")
     opposes = name.is_in(["meter_reading_mw", "metered_mw"]) & below(AS_GIVEN * registered_sign, -sign_margin)
     fault = (
-        pl.when(~IS_USABLE)
+        pl.when(~is_usable())
         .then(pl.lit("which no such value can be. Check the unit and the sign"))
         .when(is_level, AS_GIVEN.abs() > plausible_limit)
         .then(pl.lit("which is more than 5 times its PMax. Give MW, not kW"))

@@ -3,7 +3,6 @@
 import polars as pl
 from polars import DataFrame, Expr
 
-from schemas.determinants import declarations
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
@@ -11,6 +10,7 @@ from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.graph import RECALLED, SEEN, Internal, daily, ledger, step
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration
+from transforms.graph.nodes import Graph
 from transforms.rules.penalties.meter.coordinator_days import later_rules_used
 
 _RULE, _RESOURCE = pl.col("rule"), pl.col("resource_id")
@@ -67,7 +67,7 @@ def later_rules_view(
 
 
 @ledger(reads=["later_rules"], writes=["findings"])
-def later_tariff(history: Tables, penalty_ledger: Results, values: TariffValues) -> Results:
+def later_tariff(history: Tables, penalty_ledger: Results, values: TariffValues, graph: Graph) -> Results:
     """One warning for each day with recovery or a penalty. It is filed under the first resource that has either."""
     used = history["later_rules"]
     subjects = [used.filter("is_paid").select(RESOURCE_DAY)]
@@ -81,12 +81,12 @@ def later_tariff(history: Tables, penalty_ledger: Results, values: TariffValues)
     if warned.is_empty():
         return {}
     days = warned.group_by("trading_day").agg(names=_RESOURCE.drop_nulls().unique().sort())
-    days = days.join(_by_mark(pl.concat(rules)), on="trading_day", how="left")
+    days = days.join(_by_mark(pl.concat(rules), graph), on="trading_day", how="left")
     return outputs.warning(days.with_columns(resource_id=pl.col("names").list.first()), "later_tariff", _message())
 
 
-def _by_mark(rules: DataFrame) -> DataFrame:
-    is_seen = _RULE.is_in([each.name for each in declarations() if each.mark == SEEN])
+def _by_mark(rules: DataFrame, graph: Graph) -> DataFrame:
+    is_seen = _RULE.is_in([each.name for each in graph.declarations if each.mark == SEEN])
     lists = {
         mark: _RULE.filter(has_mark).str.strip_suffix("_usd").unique().sort().str.join(", ").replace("", None)
         for mark, has_mark in ((SEEN, is_seen), (RECALLED, ~is_seen))
