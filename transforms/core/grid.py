@@ -16,6 +16,7 @@ from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
 
 ROW, SLOT, RESOURCE_DAY_NUMBER = pl.col("row"), pl.col("slot"), pl.col("resource_day")
+HOUR = (SLOT // calendar.INTERVALS_PER_HOUR).alias("hour")
 NODE_DAY = ["trading_day", "node"]
 FIRST_OF_DAY = pl.col("interval") == 0
 _FEW_SPANS = 20_000  # up to here a plain join costs less than finding the runs
@@ -180,15 +181,7 @@ class Grid:
         spans = found.group_by("resource_day").agg(
             *(pl.col(name).min() for name in shown), count=SLOT.n_unique(), first=SLOT.min(), last=SLOT.max()
         )
-        first, end = (calendar.clock(calendar.start_of(slot)) for slot in (pl.col("first"), pl.col("last") + 1))
-        end = end.replace("00:00", "24:00")
-        unbroken = pl.col("last") - pl.col("first") + 1 == pl.col("count")
-        when = (
-            pl.when(unbroken)
-            .then(pl.format("from {} to {}", first, end))
-            .otherwise(pl.format("in {} intervals between {} and {}", "count", first, end))
-        )
-        return self.named(spans, "node").with_columns(when=when)
+        return self.named(spans, "node").with_columns(when=outputs.when(*map(pl.col, ("first", "last", "count"))))
 
 
 def _slots(spans: pl.LazyFrame, *kept: str, **named: str) -> pl.DataFrame:

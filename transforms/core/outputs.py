@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from schemas import calendar
 from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
 from transforms.core.exact import money, to_cents
@@ -79,15 +80,32 @@ def figure(value: pl.Expr) -> pl.Expr:
     return value.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
 
 
+def when(first_slot: pl.Expr, last_slot: pl.Expr, count: pl.Expr) -> pl.Expr:
+    """Some intervals of a day as text for a message, such as `from 10:00 to 11:00`."""
+    first, end = (calendar.clock(calendar.start_of(slot)) for slot in (first_slot, last_slot + 1))
+    end = end.replace("00:00", "24:00")
+    unbroken, broken = (
+        pl.format("from {} to {}", first, end),
+        pl.format("in {} intervals between {} and {}", count, first, end),
+    )
+    return pl.when(last_slot - first_slot + 1 == count).then(unbroken).otherwise(broken)
+
+
 def filled(message: str, columns: Mapping[str, pl.DataType]) -> pl.Expr:
-    """A message with each `{COLUMN}` filled: as dollars if its name ends in _usd, and other numbers as figures."""
+    """A message with each `{COLUMN}` filled: as dollars if its name ends in _usd, and other numbers as figures.
+
+    For rows that have a `slot`, `{when}` names the intervals of all those that otherwise have the same message.
+    """
+    parts = re.split(r"\{(\w+)\}", message)
 
     def shown(name: str) -> pl.Expr:
+        if name == "when" and name not in columns:
+            alike, slot = [each for each in columns if each in (*_SUBJECT, *parts[1::2])], pl.col("slot")
+            return when(*(each.over(alike) for each in (slot.min(), slot.max(), slot.n_unique())))
         if not columns[name].is_float():
             return pl.col(name)
         return dollars(pl.col(name)) if name.endswith("_usd") else figure(pl.col(name))
 
-    parts = re.split(r"\{(\w+)\}", message)
     return pl.concat_str(shown(part) if is_column % 2 else pl.lit(part) for is_column, part in enumerate(parts))
 
 

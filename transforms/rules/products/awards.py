@@ -20,7 +20,7 @@ def reserve_awards(awards: DataFrame) -> DataFrame:
 
 @daily()
 def has_reserve_awards(grid: Grid, reserve_awards: DataFrame) -> Flag:
-    """It has an award of a product other than energy at some time of the day."""
+    """The resource has an award of a product other than energy at some time of the day."""
     return grid.has(reserve_awards)
 
 
@@ -39,14 +39,14 @@ def products_sold(reserve_awards: DataFrame, mileage: DataFrame, overrides: Data
 
 @daily()
 def has_products(grid: Grid, products_sold: DataFrame) -> Internal:
-    """It sells something besides energy."""
+    """The resource sells something besides energy."""
     return grid.has(products_sold)
 
 
 @for_each((*AWARDED, *MILEAGE))
 @daily(only="has_products", otherwise=False)
 def has_product(product: str, grid: Grid, products_sold: DataFrame) -> Internal:
-    """It sells {product}, or needs its price."""
+    """The resource sells {product}, or needs its price."""
     return grid.has(products_sold.filter(_PRODUCT.is_in([product, MOVEMENT if product in FLEXIBLE_RAMP else product])))
 
 

@@ -3,37 +3,32 @@
 import polars as pl
 from polars import DataFrame, Expr
 
-from schemas import calendar
 from schemas.calendar import INTERVALS_PER_HOUR
-from schemas.tables.result_table import Results
 from schemas.tariff.products import BID, SERVICES
-from schemas.tariff.values import TariffValues
-from transforms.core import outputs
-from transforms.core.exact import over_the_day, to_cents, to_the_cent
+from transforms.core.exact import over_the_day, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
-from transforms.graph import RECALLED, Internal, charge, charged, daily, determinant, step
+from transforms.graph import RECALLED, Internal, charge, charged, daily, determinant, grain, rule
 from transforms.rules.products.awards import level
-from transforms.rules.products.view import shown
 
-_LO, _HI, _QUANTITY, _PRICE = pl.col("lo"), pl.col("hi"), pl.col("quantity"), pl.col("price")
+_LO, _HI, _QUANTITY = pl.col("lo"), pl.col("hi"), pl.col("quantity")
 
 
 @daily()
 def pays_market_services(market_services_usd_per_mwh: Expr) -> Internal:
-    """The day has that rate."""
+    """The day has a market services rate."""
     return market_services_usd_per_mwh != 0
 
 
 @daily()
 def pays_system_operations(system_operations_usd_per_mwh: Expr) -> Internal:
-    """The day has that rate."""
+    """The day has a system operations rate."""
     return system_operations_usd_per_mwh != 0
 
 
 @daily()
 def pays_segment_fee(bid_segment_fee_usd: Expr) -> Internal:
-    """The day has that fee."""
+    """The day has a bid segment fee."""
     return bid_segment_fee_usd != 0
 
 
@@ -73,11 +68,10 @@ def system_operations_mwh(system_operations_mw: Expr) -> Expr:
     return over_the_day(system_operations_mw)
 
 
-@step()
-def segments_bid(energy_bids: DataFrame, values: TariffValues) -> DataFrame:
-    """Each resource's energy bid segments, counted for each hour, market and configuration, with the day's fee."""
+@rule("§11.22", part_of=["bid_segment_count", "idle_bidders"])
+def segments_bid(energy_bids: DataFrame) -> DataFrame:
+    """A resource's energy bid segments are counted for each hour, market and configuration."""
     curve = [*RESOURCE_DAY, "market", "config_id"]
-    fee = values.number("bid_segment_fee_usd")
     bids = with_slots(energy_bids.select(*curve, "start", "end"))
     on_the_hour = (_LO % INTERVALS_PER_HOUR == 0) & (_HI % INTERVALS_PER_HOUR == 0)
     whole = bids.filter(on_the_hour).select(*RESOURCE_DAY, quantity=(_HI - _LO) // INTERVALS_PER_HOUR)
@@ -92,14 +86,13 @@ def segments_bid(energy_bids: DataFrame, values: TariffValues) -> DataFrame:
         .agg(_QUANTITY.max())
     )
     counts = pl.concat([whole, parted.select(whole.columns)], how="vertical_relaxed")
-    return counts.group_by(RESOURCE_DAY).agg(_QUANTITY.sum().cast(pl.Float64)).with_columns(price=fee)
+    return counts.group_by(RESOURCE_DAY).agg(bid_segment_count=_QUANTITY.sum().cast(pl.Float64))
 
 
 @daily("§11.22", only="pays_segment_fee")
-def bid_segment_count(grid: Grid, segments_bid: DataFrame) -> Expr:
-    """Its energy bid segments, counted for each hour, market and configuration."""
-    counts = grid.resource_days.select(RESOURCE_DAY).join(segments_bid, RESOURCE_DAY, "left", maintain_order="left")
-    return pl.lit(counts["quantity"].fill_null(0.0))
+def bid_segment_count(grid: Grid, energy_bids: DataFrame) -> Expr:
+    """The resource's energy bid segments, counted for each hour, market and configuration."""
+    return grid.of_day(segments_bid(energy_bids), "bid_segment_count").fill_null(0.0)
 
 
 @charge(
@@ -115,7 +108,7 @@ def market_services_usd(market_services_mwh: Expr, market_services_usd_per_mwh: 
 
     The charge code and the built-in rates are seen. Which awards bear the market services charge is recalled.
     """
-    return to_the_cent(market_services_mwh * market_services_usd_per_mwh)
+    return market_services_mwh * market_services_usd_per_mwh
 
 
 @charge(
@@ -131,7 +124,7 @@ def system_operations_usd(system_operations_mwh: Expr, system_operations_usd_per
 
     The charge code is seen, and the formula recalled. In 2026 CAISO split it over two codes that are unconfirmed.
     """
-    return to_the_cent(system_operations_mwh * system_operations_usd_per_mwh)
+    return system_operations_mwh * system_operations_usd_per_mwh
 
 
 @charge(
@@ -147,54 +140,39 @@ def bid_segments_usd(bid_segment_count: Expr, bid_segment_fee_usd: Expr) -> Expr
 
     The charge code and the built-in fee are seen. Self-schedules, reserve bids and virtual bids are not counted.
     """
-    return to_the_cent(bid_segment_count * bid_segment_fee_usd)
+    return bid_segment_count * bid_segment_fee_usd
 
 
 @daily()
 def pays_grid_management(
     pays_market_services: Internal, pays_system_operations: Internal, pays_segment_fee: Internal
 ) -> Internal:
-    """The day has one of the rates."""
+    """The day has a rate of the grid management charge."""
     return pays_market_services | pays_system_operations | pays_segment_fee
 
 
-@step(only="pays_grid_management", writes=["product_charges"])
-def grid_management_view(
-    resource_days: DataFrame,
-    market_services_mwh: Expr,
-    market_services_usd_per_mwh: Expr,
-    system_operations_mwh: Expr,
-    system_operations_usd_per_mwh: Expr,
-    bid_segment_count: Expr,
-    bid_segment_fee_usd: Expr,
-) -> Results:
-    """Each day's quantities and rates."""
-    charges = {
-        ("market_services", "market_services_mwh", "MWh"): (market_services_mwh, market_services_usd_per_mwh),
-        ("system_operations", "system_operations_mwh", "MWh"): (system_operations_mwh, system_operations_usd_per_mwh),
-        ("bid_segments", "bid_segment_count", "segments"): (bid_segment_count, bid_segment_fee_usd),
-    }
-    return outputs.merge(
-        *(
-            _for_the_day(resource_days.select(*RESOURCE_DAY, "sc_id", quantity=quantity, price=rate), *names)
-            for names, (quantity, rate) in charges.items()
-        )
-    )
-
-
-@step("§11.22", only="pays_segment_fee", writes=["statement_lines", "product_charges"])
-def fees_of_idle_bidders(grid: Grid, segments_bid: DataFrame) -> Results:
-    """A registered resource that bid, and has no award, commitment or meter data, still pays the fee."""
-    plants = grid.units.filter(pl.col("config_id").is_null()).select(*RESOURCE_DAY, "sc_id")
-    idle = segments_bid.join(grid.resource_days, on=RESOURCE_DAY, how="anti").join(plants, on=RESOURCE_DAY)
+@grain("§11.22", key=RESOURCE_DAY, columns=["sc_id", "bid_segment_count"], only="energy_bids")
+def idle_bidders(grid: Grid, energy_bids: DataFrame, bid_segment_fee_usd: Expr) -> DataFrame:
+    """The registered resources that bid on a day with a segment fee, and have no award, commitment or meter data."""
+    plants = grid.units.filter(pl.col("config_id").is_null(), bid_segment_fee_usd != 0).select(*RESOURCE_DAY, "sc_id")
+    idle = plants.join(grid.resource_days, on=RESOURCE_DAY, how="anti")
     if idle.is_empty():
-        return {}
-    lines = outputs.lines(idle, "bid_segments", to_cents(_QUANTITY * _PRICE))
-    return lines | _for_the_day(idle, "bid_segments", "bid_segment_count", "segments")
+        return idle
+    return idle.join(segments_bid(energy_bids.join(idle, on=RESOURCE_DAY, how="semi")), on=RESOURCE_DAY)
 
 
-def _for_the_day(rows: DataFrame, charge: str, part: str, unit: str) -> Results:
-    day = pl.col("trading_day")
-    lo, hi = (calendar.slot_of(calendar.pacific_time(each)) for each in (day, calendar.days_after(day, 1)))
-    parts = rows.filter(_QUANTITY * _PRICE != 0).with_columns(lo=lo, hi=hi, paid_usd=-_QUANTITY * _PRICE)
-    return shown(parts, charge=charge, part=part, unit=unit)
+@charge(
+    "§11.22",
+    RECALLED,
+    per="idle_bidders",
+    line="bid_segments",
+    code=4515,
+    needs=["bid_segment_fee_usd"],
+    terms=[charged("bid_segment_count", "bid_segment_fee_usd")],
+)
+def idle_bid_segments_usd(bid_segment_count: Expr, bid_segment_fee_usd: Expr) -> Expr:
+    """A resource that bid, and has no award, commitment or meter data, still pays the bid segment fee.
+
+    The charge code and the built-in fee are seen. That bids without an award bear the fee is recalled.
+    """
+    return total(bid_segment_count) * bid_segment_fee_usd

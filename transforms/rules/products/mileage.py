@@ -35,7 +35,7 @@ def product_mw(product: str, grid: Grid, mileage: DataFrame) -> Expr:
 @for_each(MILEAGE)
 @determinant("§11.10.1", only="has_product", otherwise=1.0)
 def product_accuracy_factor(product: str, grid: Grid, mileage: DataFrame) -> Expr:
-    """The accuracy of its {product}."""
+    """The accuracy of the resource's {product}."""
     return grid.lay(mileage, "accuracy", direction=_direction(product)).fill_null(1.0)
 
 

@@ -1,71 +1,63 @@
-"""The products' charges as quantities and prices: the view of them, and what follows where a price is missing."""
+"""The terms of the products' charges, interval by interval, and what follows where a price is missing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from types import ModuleType
 from typing import NamedTuple
 
 import polars as pl
 from polars import DataFrame
 
 from schemas.tables.result_table import Results
-from schemas.tariff.products import (
-    DAY_AHEAD_PRODUCTS,
-    FLEXIBLE_RAMP,
-    MARKETS,
-    MILEAGE,
-    MOVEMENT,
-    PRICED,
-    RAMPING,
-    SERVICES,
-)
+from schemas.tariff.products import FLEXIBLE_RAMP, MARKETS, MILEAGE, MOVEMENT, PRICED, SERVICES
 from transforms.core import outputs
-from transforms.core.exact import is_zero, over_intervals
-from transforms.core.grid import SLOT, Grid, begins_run_of
+from transforms.core.exact import is_zero
+from transforms.core.grid import Grid
 from transforms.graph import step
+from transforms.graph.declaration import RESOURCE_DAYS
+from transforms.graph.declare import declared_in
+from transforms.rules.products import day_ahead, mileage, ramping, services
 from transforms.rules.products.prices import LocalPrices
-from transforms.rules.products.view import shown
 
 _MW, _PRICE = pl.col("mw"), pl.col("price")
 
 
 class Part(NamedTuple):
+    """One term of a charge. A product's quantity is named MARKET_PRODUCT_paid_mw or PRODUCT_rescinded_mw."""
+
     charge: str
-    market: str
-    product: str
     quantity: str
     price: str
-    is_paid: bool = True
+    is_paid: bool
+
+    @property
+    def market(self) -> str:
+        return self.quantity.split("_")[0].upper() * self.is_paid
+
+    @property
+    def product(self) -> str:
+        return "_".join(self.quantity.split("_")[self.is_paid : -2])
 
 
-def _parts() -> Iterator[Part]:
-    def paid(charge: str, market: str, product: str) -> Part:
-        name = f"{market.lower()}_{product}"
-        return Part(charge, market, product, f"{name}_paid_mw", f"{name}_usd_per_mw")
-
-    def rescinded(charge: str, product: str, price: str) -> Part:
-        return Part(charge, "", product, f"{product}_rescinded_mw", f"{price}_usd_per_mw", is_paid=False)
-
-    for product in SERVICES:
-        yield paid(f"day_ahead_{product}", "IFM", product)
-        yield paid(f"real_time_{product}", "FMM", product)
-        yield rescinded(f"{product}_no_pay", product, f"{product}_no_pay")
-    yield paid("ruc_availability", "IFM", "ruc")
-    yield rescinded("ruc_no_pay", "ruc", "ifm_ruc")
-    for product in (*DAY_AHEAD_PRODUCTS, *RAMPING, *MILEAGE):
-        yield from (paid(product, market, product) for market in MARKETS[product])
-    yield from (rescinded(product, product, f"ifm_{product}") for product in DAY_AHEAD_PRODUCTS)
+def parts_of(per: str, *modules: ModuleType) -> list[Part]:
+    """The terms of the charges that some modules declare on one grain."""
+    return [Part(each.charge, *term) for each in declared_in(modules) if each.per == per for term in each.terms]
 
 
-PARTS = tuple(_parts())
+def columns_of(parts: Iterable[Part]) -> dict[str, str]:
+    return {name: name for part in parts for name in (part.quantity, part.price)}
 
 
-@step(shows={name: name for part in PARTS for name in (part.quantity, part.price)})
+_PARTS = parts_of(RESOURCE_DAYS, services, day_ahead, ramping, mileage)
+
+
+@step(shows=columns_of(_PARTS))
 def product_parts(intervals: DataFrame) -> dict[Part, DataFrame]:
-    """For each part of a charge, the intervals in which it has a quantity: mw and price.
+    """For each term of a product's charge, the intervals in which it has a quantity: mw and price.
 
     `left_out` marks those of a resource's day that lacks one of the part's prices.
     """
     parts = {}
-    for part in PARTS:
+    for part in _PARTS:
         rows = intervals.select("row", "resource_day", "slot", mw=part.quantity, price=part.price).filter(~is_zero(_MW))
         unpriced = rows["resource_day"].filter(rows["price"].is_null()).unique()
         parts[part] = rows.with_columns(left_out=pl.col("resource_day").is_in(unpriced.implode()))
@@ -124,34 +116,4 @@ def _never_given(part: Part, product: str) -> str:
         f"It has {part.product} {{when}}, but the day has no {part.market} price of {product} at {{node}} or in its "
         f"reserve_regions, so {part.charge}{no_pay} is left out of the statement{recovery}. Add the price to "
         "reserve_prices."
-    )
-
-
-@step(only="has_products", writes=["product_charges"])
-def product_charges_view(grid: Grid, product_parts: dict[Part, DataFrame]) -> Results:
-    """Those parts, with neighbouring intervals of one quantity and price as one row."""
-    spans = [_spans(part, rows) for part, rows in product_parts.items() if rows.height]
-    if not spans:
-        return {}
-    left_out = pl.col("left_out").any().over("resource_day", "charge")
-    paid_usd = pl.when(~left_out).then(pl.col("quantity") * _PRICE * pl.col("sign"))
-    return shown(grid.named(pl.concat(spans).with_columns(paid_usd=paid_usd), "sc_id"))
-
-
-def _spans(part: Part, rows: DataFrame) -> DataFrame:
-    begins = begins_run_of("resource_day", "mw", "price") | (SLOT.diff() != 1).fill_null(True)
-    return (
-        rows.group_by(run=begins.cum_sum(), maintain_order=True)
-        .agg(
-            pl.col("resource_day", "price", "left_out").first(),
-            lo=SLOT.first(),
-            hi=SLOT.last() + 1,
-            quantity=over_intervals(_MW),
-        )
-        .with_columns(
-            charge=pl.lit(part.charge),
-            part=pl.lit(part.quantity),
-            unit=pl.lit("MW of mileage" if part.product in MILEAGE else "MW-h"),
-            sign=1 if part.is_paid else -1,
-        )
     )

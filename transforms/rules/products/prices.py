@@ -75,7 +75,7 @@ def _with_those_of_movement(sold: DataFrame) -> DataFrame:
 @for_each(PRICED)
 @determinant("§27.1", R, only="has_product", otherwise=NO_PRICE)
 def market_product_usd_per_mw(market: str, product: str, grid: Grid, local_prices: LocalPrices) -> Expr:
-    """The {market} price of {product}: the sum over its node and its regions; empty if one of them lacks it.
+    """The {market} price of {product}: the sum over the resource's node and regions; empty if one of them lacks it.
 
     An ancillary service needs a price in every region. Otherwise a place counts if it has the price on that day.
     """

@@ -1,107 +1,124 @@
-"""Virtual awards (§11.3). They are a coordinator's and no resource's, so they are settled beside the grid."""
+"""Virtual awards (§11.3). They are a coordinator's and no resource's, so they have a grain of their own."""
 
 import polars as pl
-from polars import DataFrame
+from polars import DataFrame, Expr
 
-from schemas import calendar
-from schemas.tables.result_table import Results
-from schemas.tariff.values import TariffValues
-from transforms.core import outputs
-from transforms.core.exact import over_intervals, to_cents
-from transforms.core.grid import NODE_DAY, SLOT, with_slots
-from transforms.graph import RECALLED, rule, step
-from transforms.rules.products.view import shown
+from transforms.core.exact import over_intervals, to_the_cent
+from transforms.core.positions import COORDINATOR_DAY, by_slot, is_priced, price_at
+from transforms.graph import RECALLED, Flag, Internal, charge, charged, determinant, grain, hold, paid, warning
 
-_COORDINATOR = ["trading_day", "sc_id"]
-_SERIES = [*_COORDINATOR, "node", "charge"]
-_MW, _PRICE, _PAID = pl.col("mw"), pl.col("price"), pl.col("paid")
-_SUPPLIED_MW = pl.when(direction="supply").then(_MW).otherwise(-_MW)
+PER = "virtual_intervals"
 
 
-@rule("§11.3", RECALLED)
-def virtual_day_ahead(awards: DataFrame, lmps: DataFrame) -> DataFrame:
+@grain("§11.3", key=[*COORDINATOR_DAY, "node", "direction", "slot"], columns=["mw"], only="virtual_awards")
+def virtual_intervals(virtual_awards: DataFrame) -> DataFrame:
+    """The intervals of a coordinator's virtual supply or demand at a node."""
+    return by_slot(virtual_awards.filter(pl.col("mw") > 0), "sc_id", "node", "direction", "mw")
+
+
+@determinant("§11.3", per=PER)
+def virtual_supply_mw(direction: Expr, mw: Expr) -> Expr:
+    """The virtual award; negative for virtual demand."""
+    return pl.when(direction == "supply").then(mw).otherwise(-mw)
+
+
+@determinant("§11.3", per=PER)
+def virtual_ifm_usd_per_mwh(virtual_intervals: DataFrame, lmps: DataFrame) -> Expr:
+    """The IFM price at the virtual award's node."""
+    return price_at(virtual_intervals, lmps, "IFM")
+
+
+@determinant("§11.3", per=PER)
+def virtual_fmm_usd_per_mwh(virtual_intervals: DataFrame, lmps: DataFrame) -> Expr:
+    """The FMM price at the virtual award's node."""
+    return price_at(virtual_intervals, lmps, "FMM")
+
+
+@determinant(per=PER)
+def markets_with_a_gap(lmps: DataFrame, virtual_ifm_usd_per_mwh: Expr, virtual_fmm_usd_per_mwh: Expr) -> Internal:
+    """The markets that price the virtual award's node on the day, but not in the interval."""
+    prices = {"IFM": virtual_ifm_usd_per_mwh, "FMM": virtual_fmm_usd_per_mwh}
+    return _named({market: price.is_null() & is_priced(lmps, market) for market, price in prices.items()})
+
+
+@determinant(per=PER)
+def markets_not_given(lmps: DataFrame, virtual_ifm_usd_per_mwh: Expr, virtual_fmm_usd_per_mwh: Expr) -> Internal:
+    """The markets that have no price all day at the virtual award's node."""
+    prices = {"IFM": virtual_ifm_usd_per_mwh, "FMM": virtual_fmm_usd_per_mwh}
+    return _named({market: price.is_null() & ~is_priced(lmps, market) for market, price in prices.items()})
+
+
+@hold("§11.3", per=PER, code="missing_price")
+def virtual_price_gap(markets_with_a_gap: Internal) -> Flag:
+    """No {markets_with_a_gap} price at {node} {when}, where {sc_id} has a virtual award, so none of its virtual awards
+    is settled. Add the price to lmps, or fetch it."""
+    return markets_with_a_gap != ""
+
+
+@warning("§11.3", per=PER, code="price_not_given")
+def virtual_price_not_given(markets_not_given: Internal) -> Flag:
+    """No {markets_not_given} price at {node} {when}, where {sc_id} has a virtual award, so that node is left out of
+    its virtual charge in that market. Add the price to lmps, or fetch it."""
+    return markets_not_given != ""
+
+
+@charge(
+    "§11.3",
+    RECALLED,
+    per=PER,
+    code=6013,
+    code_seen=False,
+    needs=["virtual_awards"],
+    terms=[paid("virtual_supply_mw", "virtual_ifm_usd_per_mwh")],
+)
+def virtual_day_ahead_usd(virtual_supply_mw: Expr, virtual_ifm_usd_per_mwh: Expr, markets_with_a_gap: Internal) -> Expr:
     """Virtual supply is paid the IFM price at its node, and virtual demand is charged it.
 
     Both the charge code and the formula are recalled.
     """
-    return _at_lmps(awards, lmps, "IFM", "virtual_day_ahead").with_columns(paid=_SUPPLIED_MW * _PRICE)
+    return _unless_held(-virtual_supply_mw * virtual_ifm_usd_per_mwh, markets_with_a_gap)
 
 
-@rule("§11.3", RECALLED)
-def virtual_real_time(awards: DataFrame, lmps: DataFrame) -> DataFrame:
+@charge(
+    "§11.3",
+    RECALLED,
+    per=PER,
+    code=6473,
+    needs=["virtual_awards"],
+    terms=[charged("virtual_supply_mw", "virtual_fmm_usd_per_mwh")],
+)
+def virtual_real_time_usd(virtual_supply_mw: Expr, virtual_fmm_usd_per_mwh: Expr, markets_with_a_gap: Internal) -> Expr:
     """A virtual award is reversed at the FMM price at its node.
 
     The charge code is seen, and the formula recalled.
     """
-    return _at_lmps(awards, lmps, "FMM", "virtual_real_time").with_columns(paid=-_SUPPLIED_MW * _PRICE)
+    return _unless_held(virtual_supply_mw * virtual_fmm_usd_per_mwh, markets_with_a_gap)
 
 
-def _market_services(awards: DataFrame, values: TariffValues) -> DataFrame:
-    rated = awards.with_columns(price=values.number("market_services_usd_per_mwh")).filter(_PRICE != 0)
-    return rated.with_columns(charge=pl.lit("market_services"), paid=-_MW * _PRICE)
+@charge(
+    "§11.22",
+    RECALLED,
+    per=PER,
+    line="market_services",
+    code=4560,
+    needs=["market_services_usd_per_mwh"],
+    terms=[charged("mw", "market_services_usd_per_mwh")],
+)
+def virtual_market_services_usd(mw: Expr, market_services_usd_per_mwh: Expr, markets_with_a_gap: Internal) -> Expr:
+    """The market services charge falls once on each virtual award.
+
+    The charge code and the built-in rates are seen. That virtual awards bear the charge is recalled.
+    """
+    usd = _unless_held(mw * market_services_usd_per_mwh, markets_with_a_gap)
+    return pl.when(market_services_usd_per_mwh == 0).then(0.0).otherwise(usd)
 
 
-@step(writes=["statement_lines", "findings", "product_charges"])
-def virtual_charges(virtual_awards: DataFrame, lmps: DataFrame, values: TariffValues) -> Results:
-    """Those two, and market services. A gap in a node's prices leaves the coordinator's day without any of them."""
-    if virtual_awards.is_empty():
-        return {}
-    awards = _by_slot(virtual_awards.filter(_MW > 0), *_COORDINATOR, "node", "direction", "mw")
-    charges = (virtual_day_ahead(awards, lmps), virtual_real_time(awards, lmps), _market_services(awards, values))
-    parts = pl.concat(charges, how="diagonal")
-    missing = _missing_prices(parts)
-    gaps, never_given = missing.filter("node_is_priced"), missing.filter(~pl.col("node_is_priced"))
-    parts = parts.join(gaps, on=_COORDINATOR, how="anti")
-    sums = parts.group_by(*_COORDINATOR, "charge").agg(usd=over_intervals(-_PAID), gross=over_intervals(_PAID.abs()))
-    cents = to_cents(pl.col("usd"), pl.col("gross"))
-    return outputs.merge(
-        *(outputs.lines(rows, str(charge), cents) for (charge,), rows in sums.sort("charge").group_by("charge")),
-        outputs.error(gaps, "missing_price", _told("so none of its virtual awards is settled")),
-        outputs.warning(never_given, "price_not_given", _told("so that node is left out of its {}", "charge")),
-        _view(parts),
-    )
+def _named(markets: dict[str, Expr]) -> Expr:
+    names = (pl.when(applies).then(pl.lit(market)) for market, applies in markets.items())
+    return pl.concat_str(names, separator=" or ", ignore_nulls=True)
 
 
-def _by_slot(spans: DataFrame, *kept: str) -> DataFrame:
-    return with_slots(spans).select(*kept, slot=pl.int_ranges("lo", "hi")).explode("slot")
-
-
-def _at_lmps(awards: DataFrame, lmps: DataFrame, market: str, charge: str) -> DataFrame:
-    of_nodes = lmps.filter(pl.col("node").is_in(awards["node"].unique().implode()), market=market)
-    prices = _by_slot(of_nodes.rename({"usd_per_mwh": "price"}), *NODE_DAY, "price")
-    return (
-        awards.join(prices, on=[*NODE_DAY, "slot"], how="left")
-        .join(of_nodes.select(*NODE_DAY, node_is_priced=True).unique(), on=NODE_DAY, how="left")
-        .with_columns(pl.col("node_is_priced").fill_null(False), market=pl.lit(market), charge=pl.lit(charge))
-    )
-
-
-def _missing_prices(parts: DataFrame) -> DataFrame:
-    first, end = (calendar.clock(calendar.start_of(slot)) for slot in (SLOT.min(), SLOT.max() + 1))
-    missing = parts.filter(_PRICE.is_null()).group_by(*_SERIES, "market", "node_is_priced").agg(first=first, end=end)
-    return missing.with_columns(pl.col("end").replace("00:00", "24:00"))
-
-
-def _told(consequence: str, *more: str) -> pl.Expr:
-    return pl.format(
-        f"No {{}} price at {{}} between {{}} and {{}}, where {{}} has a virtual award, {consequence}. "
-        "Add the price to lmps, or fetch it.",
-        *("market", "node", "first", "end", "sc_id", *more),
-    )
-
-
-def _view(parts: DataFrame) -> Results:
-    series = [*_SERIES, "direction"]
-    run = pl.struct(*series, _MW, _PRICE, behind=SLOT - pl.int_range(pl.len())).rle_id()
-    spans = (
-        parts.sort(*series, SLOT)
-        .group_by(run=run)
-        .agg(
-            pl.col(*series, "price").first(),
-            lo=SLOT.min(),
-            hi=SLOT.max() + 1,
-            quantity=over_intervals(_MW),
-            paid_usd=pl.when(~_PAID.has_nulls()).then(over_intervals(_PAID)),
-        )
-    )
-    return shown(spans.with_columns(part="virtual_" + pl.col("direction")), unit="MWh")
+def _unless_held(usd_per_hour: Expr, markets_with_a_gap: Expr) -> Expr:
+    """The sum skips the nodes that have no price all day."""
+    usd = to_the_cent(over_intervals(usd_per_hour), over_intervals(usd_per_hour.abs()))
+    return pl.when((markets_with_a_gap == "").all()).then(usd)

@@ -33,6 +33,10 @@ def without_amounts_of_held(*stages: Results) -> Results:
     """Gather the results, and take out the amounts of the resources that are held."""
     results = outputs.merge(*stages)
     held = results["held"]
+    if "findings" in results:  # the last guard speaks only where no more telling error does
+        is_guard = pl.col("code") == "unknown_amount"
+        has_cause = ((pl.col("severity") == "error") & ~is_guard).any().over(RESOURCE_DAY)
+        results["findings"] = results["findings"].filter(~(is_guard & has_cause))
     if held.is_empty():
         return results
     kept = {
@@ -42,10 +46,6 @@ def without_amounts_of_held(*stages: Results) -> Results:
     if "rerates" in kept:  # a card keeps its classification
         settled = ~_is(held, kept["rerates"])
         kept["rerates"] = kept["rerates"].with_columns(pl.when(settled).then(name) for name in _ADDED_COSTS)
-    if "findings" in kept:  # the last guard speaks only where no more telling error does
-        is_guard = pl.col("code") == "unknown_amount"
-        has_cause = ((pl.col("severity") == "error") & ~is_guard).any().over(RESOURCE_DAY)
-        kept["findings"] = kept["findings"].filter(~(is_guard & has_cause))
     return kept
 
 
