@@ -9,7 +9,6 @@ from makewhole.published import Row
 from makewhole.show.text import figure
 
 _MOST_SPANS = 12
-_DECLARED_AS = {"virtual_day_ahead": "virtual_day_ahead", "virtual_real_time": "virtual_real_time"}
 _PER = {"MW-h": "a MW for an hour", "MWh": "a MWh", "MW of mileage": "a MW", "segments": "each"}
 
 
@@ -21,7 +20,7 @@ def product_steps(subject: Subject) -> Iterator[tuple[str, Step]]:
             parts[row["charge"], row["part"], row["node"]].append(row)
     for (charge, part, node), rows in parts.items():
         name = f"{part.replace('_', ' ')} at {node}" if node else part
-        rule = _DECLARED_AS.get(charge, f"{charge}_usd")
+        rule = f"{charge}_usd"
         is_left_out = any(row["paid_usd"] is None for row in rows)
         text = f"{name}: {_priced(rows)}" + "; left out for want of a price" * is_left_out
         spans = [Step(f"{_span(each)}: {_priced(each)}", _paid(each)) for each in _spans(subject, rows)]

@@ -12,8 +12,6 @@ from transforms.core.exact import money, to_cents
 
 _SUBJECT = {"trading_day": pl.Date(), "resource_id": pl.String()}
 UNDECLARED_CHARGES: dict[str, tuple[int, str, str, tuple[str, ...], bool]] = {
-    "virtual_day_ahead": (6013, "§11.3", "products", ("virtual_awards",), False),
-    "virtual_real_time": (6473, "§11.3", "products", ("virtual_awards",), True),
     "exceptional_dispatch_uplift": (6488, "§39.10", "exceptional", (), True),
     "meter_penalty": (1591, "§37", "penalties", (), False),
     "sanction": (1591, "§37", "penalties", (), False),
@@ -21,12 +19,6 @@ UNDECLARED_CHARGES: dict[str, tuple[int, str, str, tuple[str, ...], bool]] = {
     "meter_market_adjustment": (1593, "§37.11", "penalties", (), True),
     "cpm_payment": (7891, "§43A.7", "capacity", (), False),
     "cpm_allocation": (7896, "§43A.8", "capacity", ("demand",), True),
-    "ifm_uplift_tier_1": (6636, "§11.8.6", "statement", ("demand",), True),
-    "ifm_uplift_tier_2": (6637, "§11.8.6", "statement", ("demand",), False),
-    "ruc_uplift_tier_1": (6806, "§11.8.6", "statement", ("demand",), True),
-    "ruc_uplift_tier_2": (6807, "§11.8.6", "statement", ("demand",), False),
-    "rtm_uplift": (6678, "§11.8.6", "statement", ("demand",), False),
-    "bid_segments": (4515, "§11.22", "products", (), True),
 }
 """Those that `lines` makes: the code, section, package, `needs` and `code_seen`. A declared charge wins."""
 

@@ -199,7 +199,8 @@ class Evaluation:
                 return self._tariff_value(columns[name])
             return pl.col(columns[name])
         if name in grains or name in (INTERVALS, RESOURCE_DAYS):
-            wanted = {each: each for each in columns.values()} | dict(edition.shows)
+            shown = {as_: node.sources.get(of, of) for as_, of in edition.shows.items()}
+            wanted = {each: each for each in columns.values()} | shown
             return self.rows(name, {as_: of for as_, of in wanted.items() if self._fits(of, name)})
         if source := node.sources.get(name):
             self.work_out(source)
