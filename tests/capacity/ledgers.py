@@ -1,9 +1,8 @@
 """Runs the capacity ledger on made-up tables."""
 
 from schemas.results import RESULT_TABLES
-from schemas.tariff.values import TariffValues
 from tests.support import tables
-from transforms.rules.capacity.ledger import capacity_ledger
+from transforms.settling.ledgers import FEEDS, settle_ledgers
 
 RESOURCES = """
     resource_id,sc_id,node,technology,pmin_mw,pmax_mw
@@ -22,7 +21,11 @@ def ledger(*designations, resources=RESOURCES, **others):
     names = list(dict.fromkeys(name for row in designations for name in row))
     rows = [names, *([str(row.get(name, "")) for name in names] for row in designations)]
     given = tables(resources=resources, cpm_designations="\n".join(map(",".join, rows)), **others)
-    results = capacity_ledger(given, TariffValues(given["tariff_values"]))
+    return settled(given)
+
+
+def settled(given):
+    results = settle_ledgers(given, {name: RESULT_TABLES[name].empty() for name in FEEDS}, [])
     return {name: results.get(name, table.empty()) for name, table in RESULT_TABLES.items()}
 
 

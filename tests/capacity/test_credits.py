@@ -4,11 +4,9 @@ from datetime import date
 
 import pytest
 
-from schemas.tariff.values import TariffValues
 from tests.before_market.support import csv
-from tests.capacity.ledgers import codes, designation, ledger, ra
+from tests.capacity.ledgers import codes, designation, ledger, ra, settled
 from tests.support import tables
-from transforms.rules.capacity.ledger import capacity_ledger
 
 MARGIN = "demand_and_reserve_margin"
 YEAR = "2016-01-01,2016-12-31"
@@ -35,7 +33,7 @@ def credits(kind, *stretches):
             "sc_id,start,end,measured_mwh", ((sc, "2016-06-01 00:00,2016-08-01 00:00", mw) for sc, mw in parts.items())
         ),
     }
-    return capacity_ledger(tables(**texts), TariffValues())["cpm_credits"].sort("first_day", "sc_id", "obligation")
+    return settled(tables(**texts))["cpm_credits"].sort("first_day", "sc_id", "obligation")
 
 
 @pytest.mark.parametrize(

@@ -4,14 +4,12 @@ from datetime import date
 
 import pytest
 
-from schemas.tariff.values import TariffValues
-from tests.capacity.ledgers import codes, designation, ledger, paid, ra
+from tests.capacity.ledgers import codes, designation, ledger, paid, ra, settled
 from tests.support import tables
-from transforms.rules.capacity.ledger import capacity_ledger
 
 
 def test_no_designations_give_no_results():
-    assert capacity_ledger(tables(), TariffValues()) == {}
+    assert all(rows.is_empty() for rows in settled(tables()).values())
 
 
 @pytest.mark.parametrize("status", ["declined", "cancelled"])

@@ -39,6 +39,7 @@ UNITS = {
     "_percent": "%",
     **dict.fromkeys(("_factor", "_metric", "_share"), "ratio"),
     "_count": "count",
+    "_weight": "weight",
 }
 
 

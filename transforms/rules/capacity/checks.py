@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.calendar import days_after, trading_day_of
-from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import above, below, is_zero, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import figure, merge, result, warning
+from transforms.graph import R, ledger
 from transforms.rules.capacity.days import ACCEPTED, DAY, KIND, MW, PRORATED, first_of_each
 
 _FIRST, _LAST, _DAYS = pl.col("term_first_day"), pl.col("term_last_day"), pl.col("term_days")
@@ -107,21 +107,40 @@ def quantity_checks() -> list[Check]:
     ]
 
 
-def checked_designations(
-    all_days: pl.DataFrame, paid_days: pl.DataFrame, tables: Tables, values: TariffValues
+@ledger(
+    "§43A.2.5, §43A.3, §43A.4.3",
+    R,
+    reads=["cpm_short_term_days", "cpm_long_term_days", "cpm_min_term_months", "cpm_max_term_months"],
+    writes=["cpm_designations", "findings"],
+    shows={"cpm_mw": "cpm_stacked_mw"},
+    only="cpm_designation_days",
+)
+def cpm_checks(
+    cpm_designation_days: pl.DataFrame,
+    cpm_paid_days: pl.DataFrame,
+    exceptional_dispatches: pl.DataFrame,
+    values: TariffValues,
 ) -> Results:
-    """The view of designations, and a warning for each check that one fails, on the first day that it does."""
-    days = _with_context(paid_days, tables)
-    failures = pl.concat(_failures(days, check) for check in (*term_checks(values), *quantity_checks()))
+    """Each designation's term and MW are checked, with a warning on the first day on which it fails a check.
+
+    A term may be a multiple of the tariff's, as extended, and a compliance year is a calendar year. RA, RMR and CPM
+    capacity count together against PMin, and a dispatch's level stands in for the engineering assessment.
+    """
+    failures, paid = pl.DataFrame(schema={"designation_id": pl.String, "code": pl.String}), []
+    if cpm_paid_days.height:
+        days, paid = _with_context(cpm_paid_days, exceptional_dispatches), cpm_paid_days["designation_id"].to_list()
+        failures = pl.concat(_failures(days, check) for check in (*term_checks(values), *quantity_checks()))
     code = pl.col("code")
     verdicts = failures.group_by("designation_id").agg(
         term_ok=(code != _TERM_CODE).all(),
         quantity_ok=(code == _TERM_CODE).all(),
         failed_checks=code.unique().sort().str.join("+"),
     )
-    checked = ACCEPTED & pl.col("designation_id").is_in(paid_days["designation_id"].unique().implode())
+    checked = ACCEPTED & pl.col("designation_id").is_in(paid)
     stretches = (
-        all_days.with_columns(registered=pl.col("sc_id").is_not_null().all().over("designation_id", "first_day"))
+        cpm_designation_days.with_columns(
+            registered=pl.col("sc_id").is_not_null().all().over("designation_id", "first_day")
+        )
         .filter(pl.col("first_day") == DAY)
         .join(verdicts, on="designation_id", how="left")
         .with_columns(pl.when(checked).then(pl.col(name).fill_null(True)) for name in ("term_ok", "quantity_ok"))
@@ -137,12 +156,12 @@ def _failures(days: pl.DataFrame, check: Check) -> pl.DataFrame:
     return first_of_each(failing).select(*RESOURCE_DAY, "designation_id", "code", "message")
 
 
-def _with_context(days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+def _with_context(days: pl.DataFrame, dispatches: pl.DataFrame) -> pl.DataFrame:
     """What the checks need from other rows: the day's highest dispatch, other designations, and an event just ended."""
     events = days.filter(kind="significant_event").select("resource_id", term_first_day=days_after(_LAST, 1)).unique()
     displacing = ~KIND.is_in(["exceptional_dispatch", "flexible"])
     return (
-        days.join(_highest_dispatches(tables), on=RESOURCE_DAY, how="left")
+        days.join(_highest(dispatches), on=RESOURCE_DAY, how="left")
         .join(events.with_columns(extends_an_event=True), on=["resource_id", "term_first_day"], how="left")
         .with_columns(
             pl.col("extends_an_event").fill_null(False), displacing_mw=total(MW.filter(displacing)).over(RESOURCE_DAY)
@@ -151,11 +170,10 @@ def _with_context(days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     )
 
 
-def _highest_dispatches(tables: Tables) -> pl.DataFrame:
+def _highest(dispatches: pl.DataFrame) -> pl.DataFrame:
     last_moment = pl.col("end") - pl.duration(microseconds=1)
     return (
-        tables["exceptional_dispatches"]
-        .filter(pl.col("reason") != "testing", status="active", direction="up")
+        dispatches.filter(pl.col("reason") != "testing", status="active", direction="up")
         .with_columns(trading_day=pl.date_ranges(trading_day_of(pl.col("start")), trading_day_of(last_moment)))
         .explode("trading_day")
         .group_by(RESOURCE_DAY)

@@ -5,7 +5,7 @@ import polars as pl
 from transforms.core.exact import total
 from transforms.graph import R, rule
 from transforms.rules.capacity.days import DAY, MW
-from transforms.rules.capacity.weights import AREAS, COST, NAMED_AREAS, WEIGHT
+from transforms.rules.capacity.weights import AREAS, COST, NAMED_AREAS
 
 _MARGIN = "demand_and_reserve_margin"
 _CREDITS = pl.DataFrame(
@@ -21,19 +21,19 @@ _CREDITS = pl.DataFrame(
     orient="row",
 )
 _OBLIGATION_SHORT = {"local_annual": "local", "local_monthly": "local", "system": _MARGIN, "flexible": "flexible"}
-_ID, _CENTS, _BORNE = "designation_id", pl.col("cents"), pl.col("borne")
+_ID, _CENTS, _BORNE, _WEIGHT = "designation_id", pl.col("cents"), pl.col("borne"), pl.col("weight")
 
 
-@rule("§43A.9", R)
+@rule("§43A.9", R, part_of=["cpm_shares", "cpm_allocations_view"])
 def credits_earned(days: pl.DataFrame, bearers: pl.DataFrame) -> pl.DataFrame:
-    """Each coordinator's pro rata share of the designated MW, for each stretch of the term.
+    """A coordinator that bears a designation's cost is credited with its pro rata share of the designated MW.
 
     Its share is that of the cost which is allocated over the whole term, or of the MW where the term costs nothing.
     """
     # Weights and not cents, so that rounding the bill does not show in the MW.
     size = pl.when((_CENTS != 0).any().over(_ID)).then(_CENTS).otherwise("mw_days")
     shares = (
-        bearers.with_columns(borne=size * WEIGHT / total(WEIGHT).over(COST))
+        bearers.with_columns(borne=size * _WEIGHT / total(_WEIGHT).over(COST))
         .filter(_BORNE > 0)
         .group_by(_ID, "sc_id")
         .agg(total(_BORNE))
@@ -55,9 +55,9 @@ def credits_earned(days: pl.DataFrame, bearers: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-@rule("§43A.9(e)", R)
+@rule("§43A.9(e)", R, part_of=["cpm_shares"])
 def credits_held(days: pl.DataFrame, earned: pl.DataFrame) -> pl.DataFrame:
-    """The credit that lowers a coordinator's deficiency, on each day of each cost.
+    """The credit that lowers a coordinator's deficiency, on each day of a designation.
 
     Only the credits of designations that began earlier count, and a local credit only where the two share an area.
     """

@@ -8,6 +8,7 @@ from schemas.tables.result_table import Results
 from transforms.core.fleet import ORIGIN, RESOURCE_DAY, in_force
 from transforms.core.names import suggestion
 from transforms.core.outputs import error, merge, warning
+from transforms.graph import ledger
 
 DAY, KIND, MW = pl.col("trading_day"), pl.col("kind"), pl.col("mw")
 MONTH_END = DAY.dt.month_end()
@@ -15,10 +16,16 @@ ACCEPTED = pl.col("status") == "accepted"
 PRORATED = KIND.is_in(["significant_event", "exceptional_dispatch"])
 TERM = ["designation_id", "status"]
 DESIGNATION_DAY = ["designation_id", "trading_day"]
+OF_DESIGNATION = (
+    *("sc_id", "resource_id", "kind", "mw", "inflexible_mw", "pmax_mw", "ra_mw", "offer_usd_per_kw_month"),
+    *("term_first_day", "term_last_day", "term_days"),
+)
+"""The columns of a designated day that its determinants may take."""
 
 
-def designated_days(tables: Tables) -> pl.DataFrame:
-    """One row for each day of each designation that stands. `sc_id` is null where the resource is not registered."""
+@ledger(reads=["cpm_designations", "resources", "capacity"], only="cpm_designations")
+def cpm_designation_days(tables: Tables) -> pl.DataFrame:
+    """Each day of each CPM designation that is not cancelled, with its resource's limits and other capacity."""
     days = (
         tables["cpm_designations"]
         .filter(pl.col("status") != "cancelled")
@@ -43,15 +50,16 @@ def with_dated(days: pl.DataFrame, dated: pl.DataFrame, *names: str) -> pl.DataF
     return days.join(daily.select(*RESOURCE_DAY, *names), on=RESOURCE_DAY, how="left")
 
 
-def first_of_each(days: pl.DataFrame, *also: pl.Expr) -> pl.DataFrame:
+def first_of_each(days: pl.DataFrame) -> pl.DataFrame:
     """The earliest of some days for each designation, so that a finding is made once."""
-    return days.filter(DAY.min().over("designation_id", "resource_id", *also) == DAY)
+    return days.filter(DAY.min().over("designation_id", "resource_id") == DAY)
 
 
-def unregistered(days: pl.DataFrame, tables: Tables) -> Results:
+@ledger(writes=["findings"], only="cpm_designation_days")
+def cpm_unregistered(cpm_designation_days: pl.DataFrame, resources: pl.DataFrame) -> Results:
     """An error for each designation whose resource is unknown, or has no master data on some of its days."""
-    missing = first_of_each(days.filter(pl.col("sc_id").is_null()))
-    known = tables["resources"]["resource_id"].unique().sort().to_list()
+    missing = first_of_each(cpm_designation_days.filter(pl.col("sc_id").is_null()))
+    known = resources["resource_id"].unique().sort().to_list()
     is_known = pl.col("resource_id").is_in(known)
     unknown = missing.filter(~is_known)
     hints = {name: did_you_mean(name, known) for name in unknown["resource_id"].unique()}
@@ -69,9 +77,10 @@ def unregistered(days: pl.DataFrame, tables: Tables) -> Results:
     )
 
 
-def unknown_names(days: pl.DataFrame, tables: Tables) -> Results:
-    """A misspelt resource would lose its approved price, or keep MW that are RA capacity."""
-    known = tables["resources"]["resource_id"]
+@ledger(reads=["resources", "capacity", "cpm_approved_prices"], writes=["findings"], only="cpm_accepted_days")
+def cpm_unknown_names(cpm_accepted_days: pl.DataFrame, tables: Tables) -> Results:
+    """A warning for a misspelt resource, which would lose its approved price, or keep MW that are RA capacity."""
+    days, known = cpm_accepted_days, tables["resources"]["resource_id"]
     ra = in_force(tables["capacity"].filter(kind="ra"), days["trading_day"].unique().to_list())
     findings = []
     for name, rows in (("cpm_approved_prices", tables["cpm_approved_prices"]), ("capacity", ra)):

@@ -1,103 +1,119 @@
 """The monthly CPM capacity payment (§43A.7.1)."""
 
+from collections.abc import Sequence
+
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas.calendar import days_after
 from schemas.tables.result_table import Results
 from transforms.core.exact import allocate, money, to_cents, total
-from transforms.core.outputs import warning
+from transforms.core.outputs import result, warning
+from transforms.graph import Flag, R, charge, determinant, grain, ledger
+from transforms.graph.nodes import LINE
 from transforms.rules.capacity.days import DAY, MONTH_END, PRORATED
-from transforms.rules.capacity.rescission import RESCINDED
+from transforms.rules.capacity.quantities import PRICES, without_noise
 
 KW_PER_MW = 1000
-
-_LINE = ["trading_day", "sc_id", "resource_id"]
-_RUN = ["designation_id", "first_day"]
-# Which run gets an odd cent decides who bears it, so an identifier comes last.
-_TIES = ["first_day", "last_day", "kind", "tac_area", "payment_usd", "designation_id"]
-_DETERMINANTS = [
-    "designation_id",
-    "sc_id",
-    "resource_id",
-    "kind",
-    "tac_area",
-    "month_days",
-    "designated_mw",
-    "pmax_mw",
-    "ra_mw",
-    "ra_deduction_mw",
-    "overlap_mw",
-    "paid_mw",
-    "offer_usd_per_kw_month",
-    "cap_usd_per_kw_month",
-    "approved_usd_per_kw_month",
-    "usd_per_kw_month",
-    "price_basis",
-    "availability_percent",
-    "availability_factor",
+DAYS, RUNS = "cpm_accepted_days", "cpm_runs"
+_QUANTITIES = {name: f"cpm_{name}" for name in ("ra_deduction_mw", "overlap_mw", "paid_mw")}
+_ALIKE = [
+    *("designation_id", "sc_id", "resource_id", "kind", "tac_area", "month_days", "designated_mw", "pmax_mw", "ra_mw"),
+    *("offer_usd_per_kw_month", "approved_usd_per_kw_month", *PRICES, *_QUANTITIES),
 ]
 
 
-def with_month_days(days: pl.DataFrame) -> pl.DataFrame:
-    """Add the number of days that earn one month's payment.
+@determinant(per=DAYS)
+def cpm_designated_days(rescinded: Flag) -> Expr:
+    """The days of the calendar month on which the resource has any designation that is not rescinded."""
+    return DAY.filter(~rescinded).n_unique().over("resource_id", MONTH_END)
 
-    Significant event and exceptional dispatch designations are prorated over the calendar month. The others earn a
-    payment for each month of designation. [R] So the two part months of a term of whole months share one payment, odd
-    days beyond a month are prorated, and a shorter term earns the month that is the least it can be (§43A.3). That
-    month is spread over all the days on which the resource is designated, or the same MW could be paid twice.
+
+@determinant("§43A.7.1, §43A.3", R, per=DAYS)
+def cpm_month_days(term_first_day: Expr, term_last_day: Expr, term_days: Expr, cpm_designated_days: Expr) -> Expr:
+    """The days that earn one month's payment: the calendar month's, for a significant event or exceptional dispatch.
+
+    The other kinds earn a payment for each month of designation. So the two part months of a term of whole months share
+    one payment, odd days beyond a month are prorated, and a shorter term earns the month that is the least it can be.
+    That month is spread over all the days on which the resource is designated, or the same MW could be paid twice.
     """
-    first, last, calendar_days = pl.col("term_first_day"), pl.col("term_last_day"), DAY.dt.days_in_month()
-    unbroken = (last - first).dt.total_days() + 1 == pl.col("term_days")
+    first, last, calendar_days = term_first_day, term_last_day, DAY.dt.days_in_month()
+    unbroken = (last - first).dt.total_days() + 1 == term_days
     whole_months = unbroken & (days_after(last, 1).dt.day() == first.dt.day())
     in_part_month = (first.dt.day() > 1) & ((first.dt.month_end() == MONTH_END) | (last.dt.month_end() == MONTH_END))
     short = (1 / calendar_days).sum().over("designation_id").round(6) < 1
-    month_days = (
+    in_its_months = (
+        cpm_designated_days.filter(MONTH_END.is_first_distinct()).sum().over("designation_id", "resource_id")
+    )
+    return (
         pl.when(PRORATED)
         .then(calendar_days)
         .when(whole_months & in_part_month)
         .then(first.dt.days_in_month())
         .when(short)
-        .then(pl.min_horizontal(calendar_days, "resource_days"))
+        .then(pl.min_horizontal(calendar_days, in_its_months))
         .otherwise(calendar_days)
     )
-    return _with_resource_days(days).with_columns(month_days=month_days)
 
 
-def _with_resource_days(days: pl.DataFrame) -> pl.DataFrame:
-    """The days on which the resource has any designation, in the months that this one touches."""
-    term = ["designation_id", "resource_id"]
-    months = days.group_by("resource_id", month=MONTH_END).agg(resource_days=DAY.filter(~RESCINDED).n_unique())
-    touched = days.select(*term, month=MONTH_END).unique().join(months, on=["resource_id", "month"])
-    return days.join(touched.group_by(term).agg(pl.col("resource_days").sum()), on=term)
-
-
-def payment_usd() -> pl.Expr:
-    """kW × price, for the run's part of a month."""
-    month_usd = pl.col("paid_mw") * KW_PER_MW * pl.col("usd_per_kw_month") * pl.col("availability_factor")
-    return month_usd * pl.col("days") / pl.col("month_days")
-
-
-def monthly_payments(days: pl.DataFrame) -> pl.DataFrame:
-    """One row for each run of like days in a month, with `cents`: its part of the resource's statement line."""
+@grain(
+    key=["trading_day", "designation_id", "first_day"],
+    columns=[*_ALIKE[1:], "last_day", "days"],
+    across_days=True,
+    shows=_QUANTITIES,
+    only="cpm_paid_days",
+)
+def cpm_runs(cpm_paid_days: DataFrame) -> DataFrame:
+    """Each run of a designation's days in a month that have the same MW and price, booked on the month's last day."""
     unbroken = DAY.cast(pl.Int32) - pl.int_range(pl.len())
-    runs = (
-        days.rename({"mw": "designated_mw"})
+    return (
+        cpm_paid_days.with_columns(without_noise(pl.col("ra_deduction_mw", "overlap_mw")), designated_mw="mw")
         .sort("designation_id", DAY)
-        .group_by(*_DETERMINANTS, run=pl.struct(*_DETERMINANTS, month=MONTH_END, unbroken=unbroken).rle_id())
+        .group_by(*_ALIKE, run=pl.struct(*_ALIKE, month=MONTH_END, unbroken=unbroken).rle_id())
         .agg(first_day=DAY.min(), last_day=DAY.max(), days=pl.len())
-        .with_columns(trading_day=pl.col("last_day").dt.month_end(), payment_usd=payment_usd())
+        .with_columns(trading_day=pl.col("last_day").dt.month_end())
     )
-    # The line is rounded once and its cents shared out, so that the rows, and their allocations, add up to it.
-    usd = pl.col("payment_usd")
-    parts = allocate(runs, to_cents(total(usd).over(_LINE)), usd, _LINE, _TIES).select(*_RUN, cents="share_cents")
-    cents = pl.col("cents").fill_null(0)
-    return runs.join(parts, on=_RUN, how="left").with_columns(cents, billed_usd=money(cents))
 
 
-def part_month_findings(days: pl.DataFrame) -> Results:
-    """Warn where a kind that is paid by the month covers only part of a calendar month."""
+@determinant("§43A.7.1", per=RUNS)
+def cpm_earned_usd(
+    paid_mw: Expr, usd_per_kw_month: Expr, availability_factor: Expr, days: Expr, month_days: Expr
+) -> Expr:
+    """The paid kW at the CPM price and the availability factor, for the run's part of a month."""
+    return paid_mw * KW_PER_MW * usd_per_kw_month * availability_factor * days / month_days
+
+
+@charge("§43A.7", code=7891, per=RUNS, period="month")
+def cpm_payment_usd(cpm_earned_usd: Expr) -> Expr:
+    """What the resource's CPM designations earn in the month."""
+    return -total(cpm_earned_usd)
+
+
+@determinant(per=RUNS)
+def cpm_billed_usd(cpm_runs: DataFrame, cpm_payment_usd: Expr, cpm_earned_usd: Expr) -> Expr:
+    """The run's part of the resource's CPM payment, in whole cents that add up to it."""
+    # Which run gets an odd cent decides who bears it, so an identifier comes last.
+    ties = ["first_day", "last_day", "kind", "tac_area", "cpm_earned_usd", "designation_id"]
+    return shared_out(cpm_runs, -cpm_payment_usd, cpm_earned_usd, LINE, ties)
+
+
+def shared_out(rows: DataFrame, usd: Expr, weight: Expr, by: Sequence[str], ties: Sequence[str]) -> Expr:
+    """Each row's share of its group's dollars, to the cent."""
+    shares = allocate(rows.with_row_index(), to_cents(usd), weight, by, ties)
+    return pl.lit(pl.zeros(rows.height, pl.Int64, eager=True).scatter(shares["index"], shares["share_cents"])) / 100
+
+
+@ledger(writes=["cpm_payments"], shows={"payment_usd": "cpm_earned_usd"}, only=RUNS)
+def cpm_payments_view(cpm_runs: DataFrame, cpm_billed_usd: Expr) -> Results:
+    """Each run of like days, with its payment."""
+    return result("cpm_payments", cpm_runs.with_columns(billed_usd=money(to_cents(cpm_billed_usd))))
+
+
+@ledger(writes=["findings"], only="cpm_paid_days")
+def cpm_part_months(cpm_paid_days: DataFrame) -> Results:
+    """A warning where a designation of a kind that is paid by the month covers only part of a calendar month."""
     parts = (
-        days.filter(~PRORATED)
+        cpm_paid_days.filter(~PRORATED)
         .group_by("designation_id", "resource_id", MONTH_END)
         .agg(pl.col("month_days").max(), days=pl.len())
         .filter(pl.col("days") < DAY.dt.days_in_month())

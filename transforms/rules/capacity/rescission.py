@@ -7,13 +7,26 @@ from schemas.tables.rescissions import rescinded_stretches
 from schemas.tables.result_table import Results
 from transforms.core.fleet import in_force
 from transforms.core.outputs import warning
-from transforms.graph import R, rule
-from transforms.rules.capacity.days import DAY, DESIGNATION_DAY, MONTH_END
+from transforms.graph import R, grain, ledger, rule
+from transforms.rules.capacity.days import ACCEPTED, DAY, DESIGNATION_DAY, MONTH_END, OF_DESIGNATION
 
 RESCINDED = pl.col("rescinded")
+PAYABLE = ~RESCINDED & pl.col("sc_id").is_not_null()
 
 
-@rule("§43A.3.7", R)
+@grain(
+    key=DESIGNATION_DAY,
+    columns=[*OF_DESIGNATION, "rescinded"],
+    across_days=True,
+    reads=["cpm_designations", "capacity"],
+    only="cpm_designation_days",
+)
+def cpm_accepted_days(cpm_designation_days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """Each day of each accepted CPM designation, and whether it is rescinded."""
+    return with_rescinded(cpm_designation_days.filter(ACCEPTED), tables)
+
+
+@rule("§43A.3.7", R, part_of=["cpm_accepted_days", "generated_bids", "obligations", "reference_costs"])
 def with_rescinded(designated_days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     """A designation for a risk of retirement is rescinded for a month in which the resource has an RA contract.
 
@@ -35,8 +48,10 @@ def designations_in_force(tables: Tables, days: pl.Series) -> pl.DataFrame:
     return with_rescinded(daily, tables).filter(~RESCINDED).drop("rescinded")
 
 
-def rescission_findings(days: pl.DataFrame) -> Results:
-    months = days.filter(RESCINDED).select("designation_id", "resource_id", MONTH_END).unique()
+@ledger(writes=["findings"], only="cpm_accepted_days")
+def cpm_rescissions(cpm_accepted_days: pl.DataFrame) -> Results:
+    """A warning for each month in which a designation is rescinded."""
+    months = cpm_accepted_days.filter(RESCINDED).select("designation_id", "resource_id", MONTH_END).unique()
     message = (
         "Designation {} is for a risk of retirement, and the resource has RA capacity in {}. It is rescinded for that "
         "month, and not paid (§43A.3.7). If there was no such contract, correct the row in capacity."

@@ -1,15 +1,13 @@
 """Who bears a designation's cost, and by what weight (§43A.8).
 
-Each function takes designated days and gives, for each cost and coordinator, a `quantity`, the `added_mw` and
-`credit_mw` that lower it, and the `basis`.
+Each rule gives a `quantity` for each cost and coordinator, the `added_mw` and `credit_mw` that lower it, and a `basis`.
 """
 
 import polars as pl
 
-from schemas.inputs.capacity import DEFICIENCY_KINDS
-from schemas.tables.input_table import Tables
 from transforms.core.exact import above, total
 from transforms.core.fleet import in_force
+from transforms.graph import R, ledger, rule
 from transforms.rules.capacity.days import DAY, KIND, MW
 
 # One cost to allocate. `areas` is the designation's tac_area with "" for all, since a null would not join.
@@ -29,33 +27,39 @@ NAMED_AREAS = AREAS.str.split("+").list.eval(area_key(pl.element()))
 IN_AREA = (AREAS == "") | area_key(AREA).is_in(NAMED_AREAS)
 
 
-def daily_load(tables: Tables) -> pl.DataFrame:
-    return tables["demand"].group_by("trading_day", "sc_id", "tac_area").agg(mwh=total(pl.col("measured_mwh")))
+@ledger()
+def cpm_daily_load(demand: pl.DataFrame) -> pl.DataFrame:
+    """Each coordinator's measured demand, by day and TAC area."""
+    return demand.group_by("trading_day", "sc_id", "tac_area").agg(mwh=total(pl.col("measured_mwh")))
 
 
-def by_actual_load(days: pl.DataFrame, load: pl.DataFrame) -> pl.DataFrame:
-    """Load in the TAC areas on the designation's days of the month (§43A.8.5, .6, .7)."""
+@ledger("§43A.8.5, §43A.8.6, §43A.8.7", R)
+def by_actual_load(cpm_cost_days: pl.DataFrame, cpm_daily_load: pl.DataFrame) -> pl.DataFrame:
+    """Load in a designation's TAC areas and days bears a significant event, exceptional dispatch or retirement risk.
+
+    Measured demand stands for actual load.
+    """
     return (
-        days.filter(BY_ACTUAL_LOAD)
-        .join(load, on="trading_day")
+        cpm_cost_days.filter(BY_ACTUAL_LOAD)
+        .join(cpm_daily_load, on="trading_day")
         .filter(IN_AREA)
         .group_by(*COST, "sc_id")
         .agg(quantity=total(pl.col("mwh")))
-        .with_columns(added_mw=0.0, credit_mw=0.0, basis=pl.lit("actual_load_mwh"))
+        .with_columns(added_mw=0.0, credit_mw=0.0, basis=pl.lit("actual_load_mwh"), trading_day="month_end")
     )
 
 
-def by_deficiency(days: pl.DataFrame, credits: pl.DataFrame, tables: Tables) -> pl.DataFrame:
-    """Each entity's shortfall: in the TAC areas if local (§43A.8.1, .2), else anywhere (§43A.8.4, .8).
+@rule("§43A.8.1, §43A.8.2, §43A.8.4, §43A.8.8", R, part_of=["cpm_shares"])
+def by_deficiency(days: pl.DataFrame, credits: pl.DataFrame, deficiencies: pl.DataFrame) -> pl.DataFrame:
+    """Each entity bears a designation for a deficiency by its shortfall: in the TAC areas if local, else anywhere.
 
-    The entities of an authority that met its flexible need in total bear nothing (§43A.8.8(b)(1)), and capacity added
-    in a revised plan lowers a shortfall (§43A.8.8(d)). So do `credits` (§43A.9(e)), unless they leave nobody to bear
-    the cost, which must still be allocated [R].
+    Shortfalls are averaged over the designation's days of the month. The entities of an authority that met its flexible
+    need in total bear nothing, and capacity added in a revised plan lowers a shortfall. So do credits, unless they
+    leave nobody to bear the cost, which must still be allocated.
     """
-    days = days.filter(KIND.is_in(DEFICIENCY_KINDS))
     deficiency_mw, authority = pl.col("deficiency_mw"), pl.col("authority")
     authority_is_short = authority.is_null() | above(total(deficiency_mw).over(DAY, authority), 0)
-    short = on_days(tables["cpm_deficiencies"], days).filter(authority_is_short & above(deficiency_mw, 0))
+    short = on_days(deficiencies, days).filter(authority_is_short & above(deficiency_mw, 0))
     added_mw, credit_mw = pl.min_horizontal(_ADDED_MW, deficiency_mw), pl.col("credit_mw")
     creditable_mw = pl.when("net_of_credits").then(0.0).otherwise(deficiency_mw - added_mw)
     return (
@@ -71,21 +75,24 @@ def by_deficiency(days: pl.DataFrame, credits: pl.DataFrame, tables: Tables) -> 
     )
 
 
-def by_load_share(days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
-    """A load share of the collective deficiency, less what the coordinator itself added (§43A.8.3).
+@ledger("§43A.8.3", R)
+def by_load_share(cpm_cost_days: pl.DataFrame, cpm_load_shares: pl.DataFrame) -> pl.DataFrame:
+    """A coordinator bears a collective deficiency by its load share of it, less the capacity that it added.
 
-    The deficiency is the MW designated for the same areas plus all the MW that coordinators added [R].
+    The deficiency is the MW designated for the same areas plus all the MW that coordinators added.
     """
-    days = days.filter(kind="collective").with_columns(designated_mw=total(MW).over(DAY, NAMED_AREAS.list.sort()))
+    days = cpm_cost_days.filter(kind="collective")
+    days = days.with_columns(designated_mw=total(MW).over(DAY, NAMED_AREAS.list.sort()))
     cost_day, load_mw = [*COST, "trading_day"], pl.col("load_mw")
     deficiency_mw = pl.col("designated_mw") + total(_ADDED_MW).over(cost_day)
     return (
-        days.join(on_days(tables["cpm_load_shares"], days), on="trading_day")
+        days.join(on_days(cpm_load_shares, days), on="trading_day")
         .filter(IN_AREA, above(load_mw, 0))
         .with_columns(share_mw=deficiency_mw * load_mw / total(load_mw).over(cost_day))
         .group_by(*COST, "sc_id")
         .agg(quantity=_daily_mean(pl.col("share_mw")), added_mw=_daily_mean(_ADDED_MW))
         .with_columns(added_mw=pl.min_horizontal(_ADDED_MW, "quantity"), credit_mw=0.0, basis=pl.lit("load_share_mw"))
+        .with_columns(trading_day="month_end")
     )
 
 
