@@ -45,7 +45,7 @@ def units_in_force(tables: Tables, days: Sequence[date]) -> pl.DataFrame:
 
     `unit` is the row's number. A configuration has its own PMin, PMax and maintenance adders, and the plant's other
     columns. The units of a resource's day are consecutive: the plant, then its configurations from the lowest.
-    A higher configuration is one that produces more (§30.4.1.1.5), so two with the same range have the same `rank`.
+    A higher configuration is one that produces more, so two with the same range have the same `rank`.
     """
     dates = ["first_day", "last_day"]
     ramp_rates = _mean_ramp_rates(in_force(tables["ramp_rates"], days))
@@ -71,7 +71,7 @@ def units_in_force(tables: Tables, days: Sequence[date]) -> pl.DataFrame:
 
 
 def _mean_ramp_rates(ranges: pl.DataFrame) -> pl.DataFrame:
-    """The rate that crosses a unit's ranges in the time that their maximum rates do (§30.7.7(c)) [R]."""
+    """The rate that crosses a unit's ranges in the time that their maximum rates do."""
     mw = pl.col("to_mw") - pl.col("from_mw")
     return ranges.sort("from_mw").group_by(UNIT_DAY).agg(mean_rate=mw.sum() / (mw / pl.col("max_mw_per_minute")).sum())
 

@@ -19,7 +19,7 @@ IS_ESTIMATE, ACTUAL_ON = pl.col("quality").eq_missing("estimated"), pl.col("actu
 
 
 def deadline(values: TariffValues) -> pl.Expr:
-    """The last day on which a trading day's meter data may be sent without penalty (§37.5.2.1) [U]."""
+    """The last day on which a trading day's meter data may be sent without penalty."""
     return calendar.business_days_after(pl.col("trading_day"), values.whole("meter_deadline_business_days"))
 
 
@@ -55,7 +55,7 @@ def with_late_values(meter: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
 def compared(versions: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """One row for each stretch that the same versions cover, with `stood_mwh` (null if none did) and `newest_mwh`.
 
-    `submitted_on` is the day of the last late version that changed the value, so sending it again moves nothing [R].
+    `submitted_on` is the day of the last late version that changed the value, so sending it again moves nothing.
     `actual_on` is the day of the first actual value, if that was late.
     """
     pieces = spans.cut(versions.select(*_PIECE, *_VALUE, "quality"), RESOURCE_DAY, ["mwh"])
@@ -116,7 +116,7 @@ def _stood(timely: pl.DataFrame) -> pl.DataFrame:
 
 
 def _last_timely(timely: pl.DataFrame) -> pl.DataFrame:
-    """The last dated value, unless an undated one was delivered after it [R]."""
+    """The last dated value, unless an undated one was delivered after it."""
     dated = timely.filter(_SUBMITTED_ON.is_not_null()).unique(_PIECE, keep="last", maintain_order=True)
     rivals = pl.concat([timely.filter(_SUBMITTED_ON.is_null()), dated]).sort("delivery", maintain_order=True)
     return rivals.unique(_PIECE, keep="last", maintain_order=True)

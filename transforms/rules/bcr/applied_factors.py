@@ -7,7 +7,7 @@ from transforms.core.exact import above, below
 from transforms.graph import Flag, R, U, determinant, rule
 
 
-@rule("§11.8.4.4", U)
+@rule("§11.8.4.4", U, part_of=["ifm_min_load_cost_factor", "ifm_energy_cost_factor", "rt_cost_factor"])
 def on_cost(cost: Expr, factor: Expr) -> Expr:
     """A factor multiplies a cost only if it is positive, and a revenue only if it is negative."""
     return pl.when(above(cost, 0)).then(factor).otherwise(1.0)

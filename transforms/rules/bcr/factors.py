@@ -89,7 +89,7 @@ def exempt_from_metric() -> Flag:
 def exempt_while_starting(
     grid: Grid, rtd_mw: Expr, rt_min_load_mw: Expr, rt_unit: Internal, is_multi_stage: Flag
 ) -> Flag:
-    """The metric does not apply on the way up to minimum load, nor on the way down into a configuration's range."""
+    """The performance metric does not apply on the way up to minimum load, nor down into a configuration's range."""
     coming_down = is_multi_stage & above(rtd_mw, grid.of_unit("pmax_mw", rt_unit))
     return (above(rtd_mw, 0) & below(rtd_mw, rt_min_load_mw)) | coming_down
 

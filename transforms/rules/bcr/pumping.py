@@ -14,7 +14,7 @@ NO_COST = pl.lit(None, pl.Float64)
 
 @daily("§30.5.2.3", only="is_pump", otherwise=NO_COST, reads=["resources"])
 def ifm_pumping_usd_per_hour(grid: Grid, pump_bids: DataFrame) -> Expr:
-    """The most that it will pay for an hour of pumping: its IFM bid, else the Master File's value."""
+    """The most that a pump will pay for an hour of pumping in the IFM: its bid, else the Master File's value."""
     return pl.coalesce(
         grid.of_day(pump_bids, "pumping_usd_per_hour", market="IFM"), grid.of_plant("pumping_usd_per_hour")
     )
@@ -22,7 +22,7 @@ def ifm_pumping_usd_per_hour(grid: Grid, pump_bids: DataFrame) -> Expr:
 
 @daily("§30.5.2.3", only="is_pump", otherwise=NO_COST)
 def rtm_pumping_usd_per_hour(grid: Grid, pump_bids: DataFrame, ifm_pumping_usd_per_hour: Expr) -> Expr:
-    """Its RTM bid for that cost, else the IFM's."""
+    """The most that a pump will pay for an hour of pumping in the RTM: its bid, else the IFM's cost."""
     return pl.coalesce(grid.of_day(pump_bids, "pumping_usd_per_hour", market="RTM"), ifm_pumping_usd_per_hour)
 
 
@@ -34,13 +34,13 @@ def ifm_pumps_itself(ifm_mode: Word, ifm_committed_by: Word, self_schedule_mw: E
 
 @determinant("§11.8.4.1.3", only="is_pump", otherwise=False)
 def rtm_pumps_itself(rtm_committed_by: Word, rt_self_schedule_mw: Expr) -> Flag:
-    """The coordinator committed or self-scheduled it in the RTM, to pump or not to."""
+    """The coordinator committed or self-scheduled the pump in the RTM, to pump or not to."""
     return by_itself(rtm_committed_by) | (rt_self_schedule_mw != 0)
 
 
 @determinant("§11.8.2.1", only="is_pump", otherwise=False)
 def ifm_runs_pump(ifm_mode: Word, ifm_pumps_itself: Flag) -> Flag:
-    """The IFM scheduled it to pump, on its bid."""
+    """The IFM scheduled the pump to run, on its bid."""
     return (ifm_mode == "pumping") & ~ifm_pumps_itself
 
 
@@ -52,7 +52,7 @@ def ifm_pumping_bid_usd_per_hour(ifm_pumping_usd_per_hour: Expr) -> Expr:
 
 @determinant("§11.8.2.2", R, only="ifm_runs_pump")
 def ifm_pumping_value_usd_per_hour(ifm_pumping_usd_per_hour: Expr, ifm_mw: Expr, ifm_usd_per_mwh: Expr) -> Expr:
-    """The energy that it is scheduled to take, at the IFM price.
+    """The energy that the pump is scheduled to take, at the IFM price.
 
     Without a pumping cost, pumping makes neither shortfall nor surplus.
     """
@@ -63,7 +63,7 @@ def ifm_pumping_value_usd_per_hour(ifm_pumping_usd_per_hour: Expr, ifm_mw: Expr,
 def rtm_moves_pump(
     ifm_mw: Expr, fmm_mw: Expr, rtd_net_mw: Expr, rtm_pumps_itself: Flag, under_dispatch: Flag, pump_limit_mw: Expr
 ) -> Flag:
-    """Real time changed its pumping, other than by a self-schedule, an exceptional dispatch or an outage."""
+    """Real time changed the pump's level, other than by a self-schedule, an exceptional dispatch or an outage."""
     ifm_mw, fmm_mw, rtd_mw = (level.clip(upper_bound=0.0) for level in (ifm_mw, fmm_mw, rtd_net_mw))
     derated = (above(rtd_mw, ifm_mw) & above(pump_limit_mw, ifm_mw)).fill_null(False)
     moved = ~is_zero(fmm_mw - ifm_mw) | ~is_zero(rtd_mw - ifm_mw)

@@ -19,7 +19,7 @@ _COST, _REVENUE = _MW * pl.coalesce("bid", _PRICE), _MW * _PRICE
 
 @step("§11.8.4.2.1(b), (c)", R)
 def counted_reserves(grid: Grid, product_parts: dict[Part, DataFrame], reserve_awards: DataFrame) -> DataFrame:
-    """The paid MW that count, by interval, product and market. Those of an hourly block do not (§30.5.1(s)).
+    """The reserve MW that count in recovery, by interval, product and market: not an hourly block's (§30.5.1(s)).
 
     Real time counts what it adds to the IFM's award. No-pay comes off that and off RUC, and never off the IFM.
     """
@@ -42,7 +42,7 @@ def counted_reserves(grid: Grid, product_parts: dict[Part, DataFrame], reserve_a
 
 @step("§11.8.4.2.1(b)")
 def paid_reserves(grid: Grid, counted_reserves: DataFrame, reserve_bids: DataFrame) -> DataFrame:
-    """Those MW with their price and bid. An award whose charge is left out makes neither shortfall nor surplus."""
+    """Reserve MW with their price and bid. An award whose charge is left out makes neither shortfall nor surplus."""
     market = _MARKET.replace("RTM", "FMM")
     bids = with_slots(reserve_bids).select(*RESOURCE_DAY, "lo", "hi", "product", market, bid="usd_per_mw")
     return counted_reserves.filter(~pl.col("left_out")).join(grid.place(bids), on=_KEY, how="left")
@@ -54,13 +54,13 @@ def _summed(grid: Grid, paid: DataFrame, amount: Expr) -> Expr:
 
 @determinant()
 def ifm_reserves_count(has_products: Internal, ifm_eligible: Flag) -> Internal:
-    """It sells something besides energy, and gets IFM recovery."""
+    """The resource sells something besides energy, and gets IFM recovery."""
     return has_products & ifm_eligible
 
 
 @determinant()
 def rt_reserves_count(has_products: Internal, rt_eligible: Flag) -> Internal:
-    """It sells something besides energy, and gets real-time recovery."""
+    """The resource sells something besides energy, and gets real-time recovery."""
     return has_products & rt_eligible
 
 

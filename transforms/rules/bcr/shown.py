@@ -88,17 +88,17 @@ def rt_min_load_market(rt_min_load_case: Word, rtm_made_a_step: Flag) -> Word:
 
 @determinant("§11.8.1")
 def rt_commitment(ruc_commitment: Word, rtm_committed_by: Word) -> Word:
-    """Who committed it in RUC, else in the RTM."""
+    """Who committed the resource in RUC, else in the RTM."""
     return pl.coalesce(ruc_commitment, rtm_committed_by)
 
 
 @determinant()
 def ifm_is_shown(ifm_committed_by: Word, ifm_mw: Expr) -> Internal:
-    """The IFM committed or scheduled it."""
+    """The IFM committed or scheduled the resource."""
     return ifm_committed_by.is_not_null() | (ifm_mw != 0)
 
 
 @determinant()
 def rt_is_shown(rt_commitment: Word, ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr) -> Internal:
-    """Real time committed or moved it."""
+    """Real time committed or moved the resource."""
     return rt_commitment.is_not_null() | (fmm_mw != ifm_mw) | (rtd_mw != ifm_mw)

@@ -12,7 +12,7 @@ from transforms.graph import Flag, R, determinant
 
 @determinant("Appendix A")
 def is_generating(ifm_mw: Expr, fmm_mw: Expr, rtd_net_mw: Expr, rt_min_load_mw: Expr) -> Flag:
-    """It is not scheduled to charge or pump, or is taken from that to generating, and so meets its minimum load."""
+    """The resource meets its minimum load: it is not scheduled to charge or pump, or is dispatched to generate."""
     return (ifm_mw >= 0) | ((rt_min_load_mw > 0) & (pl.max_horizontal(fmm_mw, rtd_net_mw) > 0))
 
 

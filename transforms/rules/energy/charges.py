@@ -41,7 +41,7 @@ def rtd_paid_mw(fmm_mw: Expr, rtd_mw: Expr, standard_ramping_mw: Expr) -> Expr:
 def rtd_energy_usd_per_hour(
     rtd_paid_mw: Expr, residual_mw: Expr, residual_usd_per_hour: Expr, rtd_usd_per_mwh: Expr
 ) -> Expr:
-    """That at the RTD price, except for residual energy."""
+    """The RTD step less standard ramping energy, at the RTD price except for residual energy."""
     return priced(rtd_paid_mw - residual_mw, rtd_usd_per_mwh) + residual_usd_per_hour
 
 

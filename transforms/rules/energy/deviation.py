@@ -27,7 +27,7 @@ def missed_the_move(
     deviation_high_ratio: Expr,
     deviation_low_ratio: Expr,
 ) -> Flag:
-    """It overshot the move to its dispatch, or was slow to come back to it.
+    """The resource overshot the move to its dispatch, or was slow to come back to it.
 
     From the dispatch level itself no move was asked, so any move beyond it overshoots.
     """
@@ -42,7 +42,7 @@ def missed_the_move(
 def deviation_flag(
     beyond_dispatch_mw: Expr, missed_the_move: Flag, ramp_mw_per_minute: Expr, deviation_ramp_share: Expr
 ) -> Flag:
-    """It missed the move, and is beyond its dispatch by more than 10% of what it can ramp in five minutes."""
+    """The unit missed its move, and is beyond its dispatch by more than 10% of what it can ramp in five minutes."""
     threshold_mw = deviation_ramp_share * ramp_mw_per_minute * MINUTES_PER_INTERVAL
     return (missed_the_move & above(beyond_dispatch_mw, threshold_mw)).fill_null(False)
 

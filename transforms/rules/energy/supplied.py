@@ -19,7 +19,7 @@ def supplied_energy(instructed_energy: DataFrame) -> DataFrame:
 
 @daily()
 def has_residual_energy(grid: Grid, instructed_energy: DataFrame) -> Internal:
-    """It has residual energy at some time of the day."""
+    """The resource has residual energy at some time of the day."""
     return grid.has(instructed_energy.filter(energy_type="residual"))
 
 

@@ -36,31 +36,31 @@ def committed_spans(commitments: DataFrame, units: DataFrame) -> DataFrame:
 
 @determinant("§11.8.1")
 def ifm_committed_by(grid: Grid, committed_spans: DataFrame) -> Word:
-    """Who committed it in the IFM, in whatever mode: iso, self or rmr."""
+    """Who committed the resource in the IFM, in whatever mode: iso, self or rmr."""
     return grid.lay(committed_spans, "committed_by", market="IFM")
 
 
 @determinant("§30.5.2.3")
 def ifm_commitment(ifm_committed_by: Word, is_pump: Flag, ifm_mode: Word) -> Word:
-    """Who committed it in the IFM to generate. A pump's commitment is in the mode of its schedule."""
+    """Who committed the resource in the IFM to generate. A pump's commitment is in the mode of its schedule."""
     return pl.when(~is_pump | (ifm_mode == "generating")).then(ifm_committed_by)
 
 
 @determinant("§11.8.1")
 def ruc_commitment(grid: Grid, committed_spans: DataFrame) -> Word:
-    """Who committed it in RUC."""
+    """Who committed the resource in RUC."""
     return grid.lay(committed_spans, "committed_by", market="RUC")
 
 
 @determinant("§11.8.1")
 def rtm_committed_by(grid: Grid, committed_spans: DataFrame) -> Word:
-    """Who committed it in the RTM, in whatever mode."""
+    """Who committed the resource in the RTM, in whatever mode."""
     return grid.lay(committed_spans, "committed_by", market="RTM")
 
 
 @determinant("§30.5.2.3", R)
 def rtm_commitment(rtm_committed_by: Word, is_pump: Flag, is_load: Flag, rtm_mode: Word) -> Word:
-    """Who committed it in the RTM to generate or, if it is a load, to take less.
+    """Who committed the resource in the RTM to generate or, if it is a load, to take less.
 
     Pumped storage that the ISO commits while its dispatch is still off is starting to generate.
     """
@@ -70,13 +70,13 @@ def rtm_commitment(rtm_committed_by: Word, is_pump: Flag, is_load: Flag, rtm_mod
 
 @determinant("§11.8.1")
 def is_committed(ifm_commitment: Word, ruc_commitment: Word, rtm_commitment: Word) -> Flag:
-    """Some market committed it to generate."""
+    """Some market committed the resource to generate."""
     return ifm_commitment.is_not_null() | ruc_commitment.is_not_null() | rtm_commitment.is_not_null()
 
 
 @determinant("§11.8.1")
 def iso_off(grid: Grid, commitments: DataFrame) -> Flag:
-    """The ISO shut it down in the RTM."""
+    """The ISO shut the resource down in the RTM."""
     return grid.lay(commitments, "committed_by", committed_by="iso_off").is_not_null()
 
 
@@ -154,7 +154,7 @@ def ifm_own_unit(grid: Grid, intervals: DataFrame, ifm_self_schedule_mw: Expr) -
 
 @determinant("§11.8.4.1", only="is_multi_stage", otherwise=NO_UNIT)
 def rt_own_unit(grid: Grid, intervals: DataFrame, ifm_self_schedule_mw: Expr, rt_self_schedule_mw: Expr) -> Internal:
-    """The same for the RTM, which sees the higher of both markets' self-schedules."""
+    """The configuration that is self-scheduled for the RTM, which sees the higher of both markets' self-schedules."""
     return ifm_own_unit(grid, intervals, pl.max_horizontal(ifm_self_schedule_mw, rt_self_schedule_mw))
 
 

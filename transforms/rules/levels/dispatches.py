@@ -35,31 +35,31 @@ def dispatch_in_force(grid: Grid, dispatches: DataFrame) -> DataFrame:
 
 @determinant("§34.11")
 def dispatch_up_mw(grid: Grid, dispatch_in_force: DataFrame) -> Expr:
-    """The level that an exceptional dispatch holds it up at; empty if none does."""
+    """The level that an exceptional dispatch holds the resource up at; empty if none does."""
     return grid.align(dispatch_in_force.filter(_UPWARD), "mw")
 
 
 @determinant("§34.11")
 def dispatch_down_mw(grid: Grid, dispatch_in_force: DataFrame) -> Expr:
-    """The level that an exceptional dispatch holds it down at; empty if none does."""
+    """The level that an exceptional dispatch holds the resource down at; empty if none does."""
     return grid.align(dispatch_in_force.filter(~_UPWARD), "mw")
 
 
 @determinant("§34.11")
 def under_dispatch(dispatch_up_mw: Expr, dispatch_down_mw: Expr) -> Flag:
-    """It is under an exceptional dispatch."""
+    """The resource is under an exceptional dispatch."""
     return dispatch_up_mw.is_not_null() | dispatch_down_mw.is_not_null()
 
 
 @determinant("§39.10")
 def dispatch_mitigated(grid: Grid, dispatch_in_force: DataFrame) -> Flag:
-    """Its exceptional dispatch is mitigated."""
+    """The resource's exceptional dispatch is mitigated."""
     return grid.align(dispatch_in_force, "mitigated").fill_null(False)
 
 
 @determinant("§11.8.4.1.1(c)")
 def testing(grid: Grid, dispatch_in_force: DataFrame) -> Flag:
-    """It is under an exceptional dispatch for a test."""
+    """The resource is under an exceptional dispatch for a test."""
     return grid.align(dispatch_in_force.filter(reason="testing"), "row").is_not_null()
 
 

@@ -11,7 +11,7 @@ from schemas.tariff.values import TariffValues
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, previous, with_slots
 from transforms.core.meter_versions import meter_in_force
-from transforms.graph import determinant, step
+from transforms.graph import R, determinant, step
 
 _MW = pl.col("mwh") * INTERVALS_PER_HOUR / (pl.col("hi") - pl.col("lo"))
 
@@ -21,13 +21,16 @@ def as_mw(spans: DataFrame) -> DataFrame:
     return with_slots(spans).with_columns(mw=_MW)
 
 
-@step("§37.5.2")
+@step("§37.5.2", R, reads=["meter_deadline_business_days"])
 def meter_values(meter: DataFrame, meter_errors: DataFrame, values: TariffValues) -> DataFrame:
-    """The newest meter values or, for an error that CAISO did not re-run, those that stood at the deadline."""
+    """The newest meter values or, for an error that CAISO did not re-run, those that stood at the deadline.
+
+    What stood is the last dated value, unless an undated one was delivered after it.
+    """
     return meter_in_force(meter, meter_errors, values).select(*RESOURCE_DAY, pl.col("lo", "hi").cast(pl.Int32), mw=_MW)
 
 
-@step()
+@step(reads=["meter_deadline_business_days"])
 def earlier_meter(
     meter_history: DataFrame, meter_errors: DataFrame, values: TariffValues, days: Sequence[date]
 ) -> DataFrame:

@@ -47,17 +47,17 @@ def _mode(level_mw: Expr, generating_above_mw: Expr, pumping_below_mw: Expr) -> 
 
 @determinant("§11.8.2.1.3")
 def ifm_mode(ifm_mw: Expr, generating_above_mw: Expr, pumping_below_mw: Expr) -> Word:
-    """Whether its schedule has it generating, off or pumping."""
+    """Whether the resource's schedule has it generating, off or pumping."""
     return _mode(ifm_mw, generating_above_mw, pumping_below_mw)
 
 
 @determinant("§11.8.4.1.3")
 def rtm_mode(rtd_mw: Expr, generating_above_mw: Expr, pumping_below_mw: Expr) -> Word:
-    """Whether its RTD level has it generating, off or pumping."""
+    """Whether the resource's RTD level has it generating, off or pumping."""
     return _mode(rtd_mw, generating_above_mw, pumping_below_mw)
 
 
 @determinant("§11.8.2.1.3")
 def metered_mode(metered_mw: Expr, generating_above_mw: Expr, pumping_below_mw: Expr) -> Word:
-    """Whether its meter shows it generating, off or pumping."""
+    """Whether the resource's meter shows it generating, off or pumping."""
     return _mode(metered_mw, generating_above_mw, pumping_below_mw)

@@ -29,7 +29,7 @@ def declined_mw(obligations: DataFrame) -> Expr:
 
 @daily("§39.10.3")
 def offered(obligations: DataFrame) -> Flag:
-    """It has an offer in a competitive solicitation."""
+    """The resource has an offer in a competitive solicitation."""
     return pl.lit(obligations["offered"])
 
 

@@ -17,7 +17,7 @@ def active_resources(awards: DataFrame, commitments: DataFrame, meter: DataFrame
 
 @step()
 def grid(units: DataFrame, active_resources: DataFrame) -> Grid:
-    """The five-minute intervals of each such day."""
+    """The five-minute intervals of each resource's day that is settled."""
     return Grid.of(units, active_resources)
 
 
@@ -29,25 +29,25 @@ def technology(grid: Grid) -> Word:
 
 @daily()
 def is_battery(technology: Word) -> Flag:
-    """It is a battery."""
+    """The resource is a battery."""
     return technology == "battery"
 
 
 @daily()
 def is_load(technology: Word) -> Flag:
-    """It is a load."""
+    """The resource is a load."""
     return technology == "load"
 
 
 @daily()
 def is_pump(technology: Word) -> Flag:
-    """It is pumped storage or a load."""
+    """The resource is pumped storage or a load."""
     return technology.is_in(["pumped_storage", "load"])
 
 
 @daily(reads=["configurations"])
 def is_multi_stage(grid: Grid) -> Flag:
-    """It has registered configurations."""
+    """The resource has registered configurations."""
     return grid.of_plant("multi_stage")
 
 

@@ -51,7 +51,7 @@ def has_award(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr) -> Flag:
 
 @determinant()
 def is_active(is_committed: Flag, has_award: Flag, metered_mw: Expr) -> Internal:
-    """It is committed, scheduled or metered other than zero."""
+    """The resource is committed, scheduled or metered other than zero."""
     return is_committed | has_award | (metered_mw != 0)
 
 
@@ -70,17 +70,17 @@ def rt_self_schedule_mw(grid: Grid, awards: DataFrame) -> Expr:
 
 @determinant()
 def ifm_usd_per_mwh(grid: Grid, lmps: DataFrame) -> Expr:
-    """The IFM price at its node."""
+    """The IFM price at the resource's node."""
     return grid.lay(lmps, "usd_per_mwh", NODE_DAY, market="IFM")
 
 
 @determinant()
 def fmm_usd_per_mwh(grid: Grid, lmps: DataFrame) -> Expr:
-    """The FMM price at its node."""
+    """The FMM price at the resource's node."""
     return grid.lay(lmps, "usd_per_mwh", NODE_DAY, market="FMM")
 
 
 @determinant()
 def rtd_usd_per_mwh(grid: Grid, lmps: DataFrame) -> Expr:
-    """The RTD price at its node."""
+    """The RTD price at the resource's node."""
     return grid.lay(lmps, "usd_per_mwh", NODE_DAY, market="RTD")

@@ -37,7 +37,7 @@ def outage_cards(grid: Grid, outages: DataFrame) -> DataFrame:
     return cards.with_columns(misnamed=pl.col("unit").is_null(), unit=of_configuration, on_day=_TOUCHES_DAY)
 
 
-@step("§9.3.3(5)", R)
+@step("§9.3.3(5)", R, reads=["ifm_close_hour"])
 def rerate_cards(outage_cards: DataFrame, values: TariffValues) -> DataFrame:
     """The cards with a pmin_mw, each with its class. One holds from its start or its submission, if that is later.
 
@@ -53,7 +53,7 @@ def rerate_cards(outage_cards: DataFrame, values: TariffValues) -> DataFrame:
     return events.with_event_slots(cards.with_columns(start=pl.max_horizontal("start", "submitted_at")))
 
 
-@rule("§9.3.3(5)", R)
+@rule("§9.3.3(5)", R, part_of=["rerate_cards"])
 def classification() -> pl.Expr:
     """Only ambient temperature, mechanical outages and environmental rules may raise minimum load.
 

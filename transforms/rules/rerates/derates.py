@@ -54,7 +54,7 @@ def intake_cards(outage_cards: DataFrame) -> DataFrame:
 
 @determinant("§11.8.2.1.3", only="is_pump", otherwise=pl.lit(None, pl.Float64))
 def pump_limit_mw(grid: Grid, intake_cards: DataFrame) -> Expr:
-    """The level to which an outage limits its pumping; empty if none does."""
+    """The level to which an outage limits the resource's pumping; empty if none does."""
     return grid.align(
         events.in_force(grid, intake_cards, "limit_mw").group_by("row").agg(pl.max("limit_mw")), "limit_mw"
     )

@@ -36,13 +36,13 @@ def rt_card_mw(grid: Grid, highest_cards: DataFrame) -> Expr:
 
 @determinant("§9.3.3(5)")
 def ifm_ineligible_card_mw(grid: Grid, highest_cards: DataFrame) -> Expr:
-    """The level of the highest re-rate for another reason that the IFM knew; empty if there is none."""
+    """The level of the highest re-rate for an ineligible reason that the IFM knew; empty if there is none."""
     return grid.align(highest_cards.filter(market="IFM", counts=False), "pmin_mw")
 
 
 @determinant("§9.3.3(5)", R)
 def rt_ineligible_card_mw(grid: Grid, highest_cards: DataFrame) -> Expr:
-    """The level of the highest re-rate for another reason; empty if there is none.
+    """The level of the highest re-rate for an ineligible reason; empty if there is none.
 
     A re-rate for another reason holds the unit up, and that energy earns only its LMP.
     """
@@ -74,7 +74,7 @@ def rt_min_load_mw(
 
 @determinant("§11.8.2.1.5")
 def self_schedule_mw(ifm_self_schedule_mw: Expr, ifm_ineligible_card_mw: Expr, is_battery: Flag) -> Expr:
-    """The day-ahead self-schedule, or a re-rate for another reason, which acts as one."""
+    """The day-ahead self-schedule, or a re-rate for an ineligible reason, which acts as one."""
     return pl.max_horizontal(ifm_self_schedule_mw, pl.when(~is_battery).then(ifm_ineligible_card_mw))
 
 

@@ -42,7 +42,7 @@ def ifm_unbid_mw(ifm_bid_mw: Expr, ifm_bid_area: DataFrame) -> Expr:
 
 @determinant("§11.8.2.1.5")
 def ifm_unbid_energy(ifm_unbid_mw: Expr) -> Flag:
-    """Some of its day-ahead energy has no bid."""
+    """Some of the resource's day-ahead energy has no bid."""
     return above(ifm_unbid_mw.abs(), 0)
 
 

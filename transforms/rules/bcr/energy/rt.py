@@ -118,7 +118,7 @@ def rtd_unbid_mw(rt_bid_mw: Expr, rt_bid_area: DataFrame, fmm_unbid_mw: Expr) ->
 
 @determinant("§11.8.4.1.5")
 def rt_unbid_energy(fmm_unbid_mw: Expr, rtd_unbid_mw: Expr) -> Flag:
-    """Some of its real-time energy has no bid."""
+    """Some of the resource's real-time energy has no bid."""
     return above(fmm_unbid_mw.abs() + rtd_unbid_mw.abs(), 0)
 
 
@@ -132,7 +132,7 @@ def rt_as_bid_usd_per_hour(
 
 @determinant("§11.8.4.1.5", R)
 def on_mitigated_ramp(mitigated_ramp_mw: Expr, exceptional_top_mw: Expr) -> Flag:
-    """It is on the ramp to or from a mitigated dispatch.
+    """The resource is on the ramp to or from a mitigated dispatch.
 
     The ramp to or from a mitigated dispatch is costed at the lower of bid and default energy bid.
     """
@@ -141,7 +141,7 @@ def on_mitigated_ramp(mitigated_ramp_mw: Expr, exceptional_top_mw: Expr) -> Flag
 
 @determinant("§11.8.4.1.5")
 def rt_bid_replaced(on_mitigated_ramp: Flag, persistent_deviation: Flag, storage_bid_limited: Flag) -> Flag:
-    """Its bid gives way: on the ramp of a mitigated dispatch, under persistent deviation, or as a battery's."""
+    """The RTM bid gives way: on the ramp of a mitigated dispatch, under persistent deviation, or as a battery's."""
     return on_mitigated_ramp | persistent_deviation | storage_bid_limited
 
 
@@ -168,7 +168,7 @@ def replaced_pieces(
     rt_bid_floor_mw: Expr,
     rt_bid_ceiling_mw: Expr,
 ) -> DataFrame:
-    """The optimal energy of those intervals, by step and by side of the schedule."""
+    """The optimal energy of the intervals whose bid gives way, by step and by side of the schedule."""
     replaced = intervals.filter(rt_bid_replaced)
     sides = ((True, optimal_up_from_mw, rt_bid_ceiling_mw), (False, rt_bid_floor_mw, optimal_down_from_mw))
     return pl.concat(
@@ -199,7 +199,7 @@ def rt_replaced_bid_usd_per_hour(
     storage_bid_limited: Flag,
     rt_storage_bid_usd_per_hour: Expr,
 ) -> Expr:
-    """Each MW of optimal energy at the price that then stands in for its bid."""
+    """Each MW of optimal energy at the price that stands in for a bid that gives way."""
     of_others = replaced_cost(grid, replaced_pieces.filter(limited=False), rtm_bids.curves, rtm_default_bids)
     return pl.when(storage_bid_limited).then(rt_storage_bid_usd_per_hour).otherwise(of_others)
 

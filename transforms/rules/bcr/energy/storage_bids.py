@@ -36,7 +36,7 @@ def storage_bid_still_stands() -> Flag:
 
 @step("§11.8.4.1.5", RECALLED)
 def storage_slices(replaced_pieces: DataFrame, rtm_bids: Bids, rtm_default_bids: Curves) -> DataFrame:
-    """In an upward step a battery's bid counts up to the highest of those three; in a downward one, down to the lowest.
+    """A battery's bid counts up to the highest of IFM price, default bid and real-time price; downward, the lowest.
 
     The IFM price drops out where there is no schedule, and so does a default energy bid that it lacks.
     """

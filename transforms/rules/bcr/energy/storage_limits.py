@@ -12,7 +12,7 @@ _KINDS = pl.Enum(["state_of_charge", "end_of_hour", "state_of_charge and end_of_
 
 @determinant("§11.8.4")
 def storage_limit(grid: Grid, storage_limits: DataFrame) -> Word:
-    """The kinds of limit on its state of charge, if there are any."""
+    """The kinds of limit on a battery's state of charge, if there are any."""
     first, second, both = (pl.lit(each, _KINDS) for each in _KINDS.categories)
     charge, hour = (grid.covered_by(storage_limits, _KIND.eq(kind)) for kind in ("state_of_charge", "end_of_hour"))
     return pl.when(charge & hour).then(both).when(charge).then(first).when(hour).then(second)
@@ -57,7 +57,7 @@ def shortfall_is_barred(under_state_of_charge_limit: Flag, under_end_of_hour_lim
 
 @determinant("§11.8.4", only="shortfall_is_barred")
 def rt_barred_cost_usd_per_hour(rt_full_cost_usd_per_hour: Expr, rt_revenue_usd_per_hour: Expr) -> Expr:
-    """The real-time cost above revenue that then does not count."""
+    """The real-time cost above revenue that does not count where a battery's shortfall is barred."""
     return (rt_full_cost_usd_per_hour - rt_revenue_usd_per_hour).clip(0.0)
 
 

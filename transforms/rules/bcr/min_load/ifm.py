@@ -20,13 +20,13 @@ def ifm_min_load_claim_usd_per_hour(
 
 @determinant("§11.8.2.1.2(a)")
 def scheduled_by_iso(ifm_commitment: Word, ifm_mode: Word, recovers_commitment_costs: Flag) -> Flag:
-    """The ISO committed it in the IFM, at a cost that it may recover, and scheduled it to generate."""
+    """The ISO committed the resource in the IFM, at a cost that it may recover, and scheduled it to generate."""
     return by_iso(ifm_commitment) & (ifm_mode == "generating") & recovers_commitment_costs
 
 
 @determinant("§11.8.2.1.2(c)", R)
 def could_have_run(available_mw: Expr, ifm_min_load_mw: Expr) -> Flag:
-    """No outage takes it below its day-ahead minimum load.
+    """No outage takes the resource below its day-ahead minimum load.
 
     A trip or a derate is not the ISO's doing, and so is no decommitment.
     """
@@ -37,7 +37,7 @@ def could_have_run(available_mw: Expr, ifm_min_load_mw: Expr) -> Flag:
 def decommitted(
     scheduled_by_iso: Flag, iso_off: Flag, rtm_committed_by: Word, rtm_mode: Word, could_have_run: Flag
 ) -> Flag:
-    """The ISO committed it day-ahead, and then in real time shut it down or committed it to pump."""
+    """The ISO committed the resource day-ahead, and then in real time shut it down or committed it to pump."""
     taken_off = (iso_off & (rtm_mode != "generating")) | (by_iso(rtm_committed_by) & (rtm_mode == "pumping"))
     return scheduled_by_iso & taken_off & could_have_run
 
@@ -46,19 +46,19 @@ def decommitted(
 def moved_lower(
     scheduled_by_iso: Flag, rtm_commitment: Word, rt_pmin_mw: Expr, pmin_mw: Expr, could_have_run: Flag
 ) -> Flag:
-    """The ISO committed it day-ahead, and then moved it to a configuration with a lower PMin."""
+    """The ISO committed the resource day-ahead, and then moved it to a configuration with a lower PMin."""
     return scheduled_by_iso & by_iso(rtm_commitment) & (rt_pmin_mw < pmin_mw) & could_have_run
 
 
 @determinant("§11.8.2.1.2(c), (d)")
 def keeps_ifm_costs(decommitted: Flag, moved_lower: Flag) -> Flag:
-    """Decommitted or moved lower, it keeps its IFM costs, subject to the performance metric in place of the On test."""
+    """Decommitted or moved lower, a unit keeps its IFM costs, under the performance metric in place of the On test."""
     return decommitted | moved_lower
 
 
 @determinant("§11.8.2.1.2(e), (f)")
 def is_on(metered_mode: Word, metered_mw: Expr, ifm_min_load_mw: Expr, tolerance_band_mw: Expr) -> Flag:
-    """The meter shows it generating, at no less than minimum load less the tolerance band."""
+    """The meter shows the resource generating, at no less than minimum load less the tolerance band."""
     return (metered_mode == "generating") & at_least(metered_mw, ifm_min_load_mw - tolerance_band_mw)
 
 
@@ -78,7 +78,7 @@ def ifm_min_load_refusal(
     is_on: Flag,
     shut_down_flag: Flag,
 ) -> Word:
-    """Why the cost is zero in an IFM commitment: the first reason that applies."""
+    """Why minimum load cost is zero in an IFM commitment: the first reason that applies."""
     refusal = first_refusal(
         not_resource_specific=~recovers_commitment_costs,  # §30.5.2.4
         self_committed=(ifm_commitment == "self") | self_scheduled_in_it,  # (b)(1)
@@ -91,19 +91,19 @@ def ifm_min_load_refusal(
 
 @determinant("§11.8.2.1.2(a)")
 def ifm_min_load_counts(ifm_commitment: Word, is_battery: Flag, ifm_min_load_refusal: Word) -> Flag:
-    """The IFM committed it, it is no battery, which has no minimum load, and nothing refuses the cost."""
+    """The IFM committed the resource, which is no battery, and nothing refuses its minimum load cost."""
     return ifm_commitment.is_not_null() & ~is_battery & ifm_min_load_refusal.is_null()
 
 
 @determinant("§11.8.2.1.2", only="ifm_min_load_counts")
 def ifm_min_load_earned_usd_per_hour(ifm_min_load_claim_usd_per_hour: Expr) -> Expr:
-    """The cost that is claimed, where it counts."""
+    """The IFM minimum load cost that is claimed, where it counts."""
     return ifm_min_load_claim_usd_per_hour
 
 
 @determinant("§11.8.2.1.2", only="ifm_eligible")
 def ifm_min_load_cost_usd_per_hour(ifm_min_load_earned_usd_per_hour: Expr, ifm_min_load_cost_factor: Expr) -> Expr:
-    """IFM minimum load cost: what is earned, after any performance metric of (c) and (d)."""
+    """IFM minimum load cost: what is earned, after the performance metric if decommitted or moved lower."""
     return ifm_min_load_earned_usd_per_hour * ifm_min_load_cost_factor
 
 
@@ -127,5 +127,5 @@ def ifm_min_load_value_usd_per_hour(
 
 @determinant("§11.8.2.2", only="ifm_eligible")
 def ifm_min_load_revenue_usd_per_hour(ifm_min_load_value_usd_per_hour: Expr, ifm_min_load_revenue_factor: Expr) -> Expr:
-    """IFM minimum load revenue, after any performance metric of (c) and (d)."""
+    """IFM minimum load revenue, after the performance metric if decommitted or moved lower."""
     return ifm_min_load_value_usd_per_hour * ifm_min_load_revenue_factor

@@ -54,7 +54,7 @@ def rerates_view(
     rt_rerate_cost_usd_per_hour: Expr,
     rt_late_rerate_cost_usd_per_hour: Expr,
 ) -> Results:
-    """Each card's class, and what it added to the day's costs.
+    """Each outage card's class, and what it added to the day's costs.
 
     Where cards overlap, the added cost goes wholly to the highest.
     """

@@ -49,7 +49,7 @@ def unit_after_ruc(ruc_raised: Flag, ruc_unit: Internal, ifm_unit: Internal) -> 
 
 @determinant("§11.8.3.1.2")
 def ruc_made_a_step(ruc_raised: Flag, ifm_commitment: Word, ruc_commitment: Word) -> Flag:
-    """RUC committed it where the IFM had not, or raised its configuration."""
+    """RUC committed the resource where the IFM had not, or raised its configuration."""
     return ruc_raised | (ifm_commitment.is_null() & ruc_commitment.is_not_null())
 
 
@@ -100,7 +100,7 @@ def ruc_min_load_base_usd_per_hour(
     ifm_own_unit: Internal,
     ifm_incremental_min_load_usd_per_hour: Expr,
 ) -> Expr:
-    """RUC bears the IFM's cost at registered PMin, or the difference that it made to that.
+    """RUC bears the IFM's minimum load cost at registered PMin, or the difference that RUC made to the cost.
 
     Where markets commit different configurations, each later one bears the difference in cost, at its own bids.
     """
@@ -112,7 +112,7 @@ def ruc_min_load_base_usd_per_hour(
 def rtm_step_usd_per_hour(
     grid: Grid, reference_costs: ReferenceCosts, unit_after_ruc: Internal, rt_unit: Internal, rt_own_unit: Internal
 ) -> Expr:
-    """The difference that the RTM made to the cost by changing the configuration."""
+    """The difference that the RTM made to minimum load cost by changing the configuration."""
     return _step_cost("RTM", grid, reference_costs, unit_after_ruc, rt_unit, rt_own_unit)
 
 
@@ -206,7 +206,7 @@ def rt_min_load_refusal(
     changed_configuration: Flag,
     shut_down_flag: Flag,
 ) -> Word:
-    """Why the cost is zero. A load is dispatched when it is to take less than its schedule (§30.7.10.3)."""
+    """Why real-time minimum load cost is zero. A load is dispatched when it is to take less than its schedule."""
     refusal = first_refusal(
         not_resource_specific=~recovers_commitment_costs,  # §30.5.2.4
         not_dispatched=pl.when(is_load).then(at_most(rtd_net_mw, ifm_mw)).otherwise(rtm_mode != "generating"),
@@ -220,13 +220,13 @@ def rt_min_load_refusal(
 
 @determinant("§11.8.4.1.2")
 def rt_min_load_counts(rt_min_load_case: Word, rt_min_load_refusal: Word) -> Flag:
-    """Some market committed it, and nothing refuses the cost."""
+    """Some market committed the resource, and nothing refuses its real-time minimum load cost."""
     return rt_min_load_case.is_not_null() & rt_min_load_refusal.is_null()
 
 
 @determinant("§11.8.4.1.2", only="rt_min_load_counts")
 def rt_min_load_earned_usd_per_hour(rt_min_load_claim_usd_per_hour: Expr) -> Expr:
-    """The cost that is claimed, where it counts."""
+    """The real-time minimum load cost that is claimed, where it counts."""
     return rt_min_load_claim_usd_per_hour
 
 

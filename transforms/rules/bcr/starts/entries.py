@@ -29,7 +29,7 @@ def real_entries(
     earlier_meter: DataFrame,
     commitments_history: DataFrame,
 ) -> DataFrame:
-    """Each time that it entered a configuration: by a start, or from another one.
+    """Each time that a multi-stage unit entered a configuration: by a start, or from another one.
 
     It is in the configuration that the latest market committed, once its meter bears that out. It stays there, with or
     without a commitment, until it enters another or the meter shows it off.

@@ -44,23 +44,23 @@ def start_up_margin_of_the_band(tolerance_band_mw: Expr) -> Expr:
 
 @determinant("§11.8.2.1.1(e)", reading=("start_up_on_test", "minimum_load"))
 def at_start_up_level(metered_mw: Expr, plant_pmin_mw: Expr, start_up_margin_mw: Expr) -> Flag:
-    """Its meter is at the plant's registered PMin."""
+    """The resource's meter is at the plant's registered PMin."""
     return reaches(metered_mw, plant_pmin_mw, start_up_margin_mw)
 
 
 @determinant("§11.8.2.1.1(e)", name="at_start_up_level", reading=("start_up_on_test", "tolerance_band"))
 def on_for_a_start(is_on: Flag, metered_mw: Expr, plant_pmin_mw: Expr) -> Flag:
-    """It passes the On test of minimum load cost, or is at the plant's registered PMin."""
+    """The resource passes the On test of minimum load cost, or is at the plant's registered PMin."""
     return is_on | reaches(metered_mw, plant_pmin_mw, pl.lit(0.0))
 
 
 @determinant("§11.8.2.1.1(e)")
 def is_running(metered_mw: Expr, plant_pmin_mw: Expr, shut_down_share: Expr) -> Flag:
-    """Its meter is positive, and at least half of the plant's PMin."""
+    """The resource's meter is positive, and at least half of the plant's PMin."""
     return above(metered_mw, 0) & at_least(metered_mw, plant_pmin_mw * shut_down_share)
 
 
-@step("§11.8.2.1.1(e)", R, reads=("resources", *START_UP_TABLES))
+@step("§11.8.2.1.1(e)", R, reads=("resources", "shut_down_share", *START_UP_TABLES))
 def on_runs(
     grid: Grid,
     intervals: DataFrame,

@@ -69,7 +69,7 @@ def configuration_commitments(
 def market_periods(
     grid: Grid, configuration_commitments: DataFrame, commitments: DataFrame, commitments_history: DataFrame
 ) -> DataFrame:
-    """Each period, whether it follows on one of the day before, and whether the ISO terminated its start."""
+    """Each commitment period, whether it follows on one of the day before, and whether the ISO terminated its start."""
     periods = configuration_commitments.group_by(
         period=(begins_run_of("market", "resource_day") | (_HI.shift() != _LO)).cum_sum(), maintain_order=True
     ).agg(

@@ -24,7 +24,7 @@ def starts(
     """Each commitment period, with the cost of its start and, if that is not earned, the reason."""
     periods = _with_configuration(grid, _with_starts(market_periods, on_runs), real_entries)
     periods = start_claims(grid, starts_at_midnight(periods, on_runs))
-    return _with_costs(grid, periods, on_runs, reference_costs).with_columns(refusal=_refusal())
+    return with_start_up_costs(grid, periods, on_runs, reference_costs).with_columns(refusal=_refusal())
 
 
 @determinant("§11.8.2.1.1", only="ifm_eligible")
@@ -102,7 +102,7 @@ def _with_configuration(grid: Grid, periods: DataFrame, entries: DataFrame) -> D
     )
 
 
-@rule("§11.8.2.1.1(c), (e)", R)
+@rule("§11.8.2.1.1(c), (e)", R, part_of=["starts"])
 def starts_at_midnight(periods: DataFrame, runs: DataFrame) -> DataFrame:
     """A period continues the day before only if the unit was on. A start counts on the day on which it turns on.
 
@@ -123,7 +123,7 @@ def starts_at_midnight(periods: DataFrame, runs: DataFrame) -> DataFrame:
     )
 
 
-@rule("§11.8.2.1.1(f), (g)", R)
+@rule("§11.8.2.1.1(f), (g)", R, part_of=["starts"])
 def start_claims(grid: Grid, periods: DataFrame) -> DataFrame:
     """A start is claimed once: by the IFM, then RUC, then the RTM."""
     # One that the coordinator made in another configuration is its own as far as that one's cost (§31.3).
@@ -161,8 +161,9 @@ def _refusal() -> pl.Expr:
     )
 
 
-def _with_costs(grid: Grid, periods: DataFrame, runs: DataFrame, costs: ReferenceCosts) -> DataFrame:
-    """The last step whose down time is less than the time off; with no earlier time on, the last step (§30.7.9)."""
+@rule("§30.7.9", part_of=["starts"])
+def with_start_up_costs(grid: Grid, periods: DataFrame, runs: DataFrame, costs: ReferenceCosts) -> DataFrame:
+    """A start costs the last step whose down time is less than the time off; with no earlier time on, the last step."""
     start_at = pl.when(pl.col("started_today") & ~_TERMINATED).then(_ON_AT).otherwise(_LO)
     periods = periods.with_columns(start_at=start_at, cost_market=COST_MARKET)
     time_off = (
@@ -208,7 +209,7 @@ def _at_step(starts: DataFrame, steps: DataFrame) -> DataFrame:
 
 @step(writes=["commitment_periods", "findings"])
 def starts_view(starts: DataFrame) -> Results:
-    """Each period's start, and what it lacks."""
+    """Each commitment period's start, and what it lacks."""
     earned = starts.filter(QUALIFIED)
     at = calendar.clock(calendar.start_of(pl.col("start_at")))
     unknown_share = pl.col("share").is_null()

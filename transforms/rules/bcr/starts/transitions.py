@@ -8,7 +8,7 @@ from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import at_least
 from transforms.core.grid import Grid, begins_run_of
-from transforms.graph import R, determinant, step
+from transforms.graph import R, determinant, rule, step
 from transforms.rules.bcr.starts.refusals import COST_MARKET, QUALIFIED, first_refusal, spread
 from transforms.rules.costs.reference import ReferenceCosts
 
@@ -58,7 +58,7 @@ def moves(
         .with_columns(from_unit="planned_from_unit", refusal=first_refusal(**unmade))
     )
     listed = pl.concat([made.select(planned.columns), planned]).with_columns(cost_market=COST_MARKET)
-    return grid.named(_priced(grid, listed, reference_costs), "sc_id")
+    return grid.named(with_transition_costs(grid, listed, reference_costs), "sc_id")
 
 
 @determinant("§11.8.2.1.7", only="ifm_eligible")
@@ -75,7 +75,7 @@ def ruc_transition_cost_usd_per_hour(grid: Grid, moves: DataFrame) -> Expr:
 
 @determinant("§11.8.4.1.7", only="rt_eligible")
 def rt_transition_cost_usd_per_hour(grid: Grid, moves: DataFrame, ruc_transition_cost_usd_per_hour: Expr) -> Expr:
-    """The transition cost that the RTM has earned, spread in the same way, and RUC's."""
+    """The transition cost of RUC and the RTM, spread over their commitments in the higher configuration."""
     return ruc_transition_cost_usd_per_hour + spread(grid, moves, "RTM")
 
 
@@ -83,8 +83,9 @@ def _is_upward(grid: Grid, from_unit: str) -> pl.Expr:
     return grid.rank(from_unit) < grid.rank("to_unit")
 
 
-def _priced(grid: Grid, moves: DataFrame, costs: ReferenceCosts) -> DataFrame:
-    """The part of a move that leads up to a self-scheduled configuration is the coordinator's own (§31.3)."""
+@rule("§31.3", part_of=["moves"])
+def with_transition_costs(grid: Grid, moves: DataFrame, costs: ReferenceCosts) -> DataFrame:
+    """The part of a move that leads up to a self-scheduled configuration is at the coordinator's own cost."""
     prices, usd = costs.transition_costs.rename({"market": "cost_market"}), pl.col("usd")
     own = prices.group_by("from_unit", "cost_market", own_rank=grid.rank("to_unit")).agg(
         own_usd=pl.when(~usd.has_nulls()).then(usd.max())
@@ -102,7 +103,7 @@ def _priced(grid: Grid, moves: DataFrame, costs: ReferenceCosts) -> DataFrame:
 
 @step(writes=["transitions", "findings"], only="is_multi_stage")
 def moves_view(grid: Grid, moves: DataFrame) -> Results:
-    """Each move, and what it lacks."""
+    """Each move between configurations, and what it lacks."""
     shown = moves.with_columns(
         from_config_id=grid.of_unit("config_id", "from_unit"),
         to_config_id=grid.of_unit("config_id", "to_unit"),

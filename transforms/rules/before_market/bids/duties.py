@@ -8,6 +8,7 @@ from schemas.tables.input_table import Tables
 from schemas.tariff.products import UPWARD_RESERVES
 from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.graph import rule
 from transforms.rules.before_market.bids.hours import HOUR_END, HOUR_START, hourly
 from transforms.rules.capacity.obligations import with_obligations
 from transforms.rules.costs.lookups import in_each_market
@@ -28,7 +29,7 @@ def doubtful_hours(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
     bids = hourly(_of(tables["energy_bids"].select(*UNIT_DAY, "market", "start", "end", *_CURVE), plants))
     curves = bids.group_by(MARKET_HOUR).agg(low=_FROM_MW.min(), top=_TO_MW.max(), width=(_TO_MW - _FROM_MW).sum())
     awards = _of(tables["awards"].filter((pl.col("market") == "IFM") | (pl.col("self_schedule_mw") > 0)), plants)
-    parts = (_must_offer(tables, plants), _awarded(awards, curves), _self_scheduled(tables, awards, units), curves)
+    parts = (must_offer_hours(tables, plants), _awarded(awards, curves), _self_scheduled(tables, awards, units), curves)
     hours = (
         pl.concat(parts, how="diagonal")
         .group_by(MARKET_HOUR)
@@ -69,8 +70,9 @@ def _may_fall_short() -> pl.Expr:
     return is_short | has_gap | (pl.col("multi_stage") & low.is_not_null())
 
 
-def _must_offer(tables: Tables, plants: pl.DataFrame) -> pl.DataFrame:
-    """RA and CPM capacity (§43A.5.1), as far as outages leave it, unless the unit is use-limited (§30.7.3.1)."""
+@rule("§43A.5.1, §30.7.3.1", part_of=["generated_bids"])
+def must_offer_hours(tables: Tables, plants: pl.DataFrame) -> pl.DataFrame:
+    """A unit must offer its RA and CPM capacity, as far as outages leave it, unless it is use-limited."""
     days = with_obligations(plants.filter(~pl.col("use_limited").fill_null(False)).select(RESOURCE_DAY), tables)
     owed_mw = pl.col("ra_mw") + pl.col("cpm_mw")
     whole_day = {"start": pacific_time(_DAY), "end": pacific_time(days_after(_DAY, 1))}
@@ -101,7 +103,7 @@ def _awarded(awards: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
         upward_mw=pl.sum_horizontal(of(product).alias(product) for product in UPWARD_RESERVES),
         ruc_mw=of("ruc"),
     )
-    # Day-ahead only a RUC bid needs covering, and its award is the least that was bid [R].
+    # Day-ahead only a RUC bid needs covering.
     return in_each_market(hours).filter(_IN_REAL_TIME | (pl.col("ruc_mw") > 0))
 
 

@@ -12,10 +12,11 @@ from transforms.graph import R, step
 from transforms.rules.before_market.bids.duties import DUTIES, doubtful_hours
 from transforms.rules.before_market.bids.hours import HOUR_END, HOUR_START
 from transforms.rules.before_market.bids.insertions import Hour, Segment, Unit, insertions
-from transforms.rules.before_market.bids.proxy_prices import at_proxy_cost, never_falling
+from transforms.rules.before_market.bids.proxy_prices import PROXY_VALUES, at_proxy_cost, never_falling
 from transforms.rules.costs.indices.price_indices import PriceIndices
 
-READS = ("energy_bids", "awards", "commitments", "capacity", "cpm_designations", "outages", "operating_points")
+_TABLES = ("energy_bids", "awards", "commitments", "capacity", "cpm_designations", "outages", "operating_points")
+READS = (*_TABLES, *PROXY_VALUES)
 _SEGMENT = pl.Schema(
     {"config_id": pl.String, "from_mw": pl.Float64, "to_mw": pl.Float64, "usd_per_mwh": pl.Float64}
     | dict.fromkeys(("basis", "reason", "section"), pl.String)
@@ -32,13 +33,14 @@ _COVERS = {
 }
 
 
-@step("§30.7.3", R, reads=READS, writes=["generated_bids", "findings"])
+@step("§30.7.3, §30.5.1(p)", R, reads=READS, writes=["generated_bids", "findings"])
 def generated_bids(
     tables: Tables, units: pl.DataFrame, price_indices: PriceIndices, bid_findings: Results, values: TariffValues
 ) -> Results:
     """What CAISO would insert into a unit's bids, or extend them by.
 
     The default RA configuration is the lowest that can meet the obligation, and RUC capacity lies above the reserves.
+    Day-ahead, a RUC award stands for the MW of the RUC bid.
     """
     if all(tables[name].is_empty() for name in ("energy_bids", "capacity", "cpm_designations")):
         return {}

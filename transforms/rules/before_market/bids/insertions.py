@@ -76,7 +76,7 @@ def _for_awards(hour: Hour, units: Sequence[Unit], offered: Sequence[Segment]) -
 
 
 def _for_must_offer(hour: Hour, units: Sequence[Unit], offered: Sequence[Segment]) -> Iterator[Segment]:
-    """The default RA configuration is taken to be the lowest that can meet the obligation [R]."""
+    """The default RA configuration's last segment is extended; with no bid in it, energy is at proxy cost."""
     default = _unit_for(hour.must_offer_mw, units)
     due_mw = min(hour.must_offer_mw, default.pmax_mw)
     if default.config_id and _days_affected(hour, offered, due_mw):
@@ -91,7 +91,7 @@ def _for_must_offer(hour: Hour, units: Sequence[Unit], offered: Sequence[Segment
 
 
 def _between_configurations(hour: Hour, units: Sequence[Unit], offered: Sequence[Segment]) -> Iterator[Segment]:
-    """Together they must cover all up to their top (§30.5.1(p)). A gap goes to the lowest configuration that has it."""
+    """Together they must cover all up to their top. A gap goes to the lowest configuration that has it."""
     top_mw = max((bid.to_mw for bid in hour.bids), default=0.0)
     for unit in units if units[0].config_id else ():
         for from_mw, to_mw in _uncovered(max(unit.pmin_mw, hour.self_mw), min(unit.pmax_mw, top_mw), offered):

@@ -15,7 +15,7 @@ _SPAN, _MW = [*RESOURCE_DAY, "start", "end"], pl.col("mw")
 
 
 def nodal_limit_ranking(virtual: pl.DataFrame, physical: pl.DataFrame, located: pl.DataFrame) -> Results:
-    """Supply and demand bids are added, not netted [R]. Interties have another process, and hubs no limit."""
+    """Interties have another process, and hubs no limit."""
     nodes = located.filter(kind="node").drop_nulls("limit_mw")
     limits = nodes.group_by(_GROUP_DAY).agg(limit_mw=total(pl.col("nodal_factor") * pl.col("limit_mw")))
     bids = pl.concat([virtual.rename({"bid_mw": "virtual_mw"}), physical], how="diagonal")
@@ -38,10 +38,7 @@ def nodal_limit_ranking(virtual: pl.DataFrame, physical: pl.DataFrame, located: 
 def physical_bids(
     energy_bids: pl.DataFrame, awards: pl.DataFrame, pump_bids: pl.DataFrame, plants: pl.DataFrame
 ) -> pl.DataFrame:
-    """The highest point that each resource bids to supply, and the highest that it bids to consume.
-
-    Self-schedules are bids too (§30.2), and a curve begins where they end.
-    """
+    """The highest point that each resource bids or self-schedules to supply, and the highest to consume."""
     curves, scheduled = energy_bids.filter(market="IFM"), awards.filter(market="IFM", product="energy")
     points = [
         *(curves.select(*_SPAN, mw=end) for end in ("from_mw", "to_mw")),
@@ -54,7 +51,7 @@ def physical_bids(
 
 
 def _pumping_levels(scheduled: pl.DataFrame, pump_bids: pl.DataFrame, plants: pl.DataFrame) -> pl.DataFrame:
-    """A pump bid has no MW here, so it is for the negative PMin all day. A pump's schedule was bid, at least [R]."""
+    """A pump bid has no MW of its own."""
     day = pl.col("trading_day")
     bidding = plants.join(pump_bids, on=RESOURCE_DAY, how="semi")
     is_pump = (pl.col("technology") == "pumped_storage") | pl.col("pumping_usd_per_hour").is_not_null()

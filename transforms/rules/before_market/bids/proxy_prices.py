@@ -3,7 +3,7 @@
 import polars as pl
 
 from schemas.tables.input_table import Tables
-from schemas.tariff.values import TariffValues
+from schemas.tariff.values import TariffValues, built_in_names
 from transforms.core.exact import above, below
 from transforms.core.fleet import UNIT_DAY
 from transforms.graph import R, rule
@@ -13,6 +13,11 @@ from transforms.rules.costs.indices.price_indices import PriceIndices
 from transforms.rules.costs.lookups import named
 from transforms.rules.costs.rates import rates_in_force
 
+PROXY_VALUES = (
+    *("heat_rate_limit_share", "heat_rate_limit_test", "deb_multiplier", "bid_segment_fee_usd"),
+    *("market_services_usd_per_mwh", "system_operations_usd_per_mwh"),
+    *(name for name in built_in_names() if name.startswith("vom_") and name.endswith("_usd_per_mwh")),
+)
 _CURVE = [*UNIT_DAY, "market"]
 _FROM_MW, _TO_MW = pl.col("from_mw"), pl.col("to_mw")
 
@@ -40,7 +45,7 @@ def at_proxy_cost(
     )
 
 
-@rule("§30.5.2.1", R)
+@rule("§30.5.2.1", R, part_of=["generated_bids"])
 def never_falling(segments: pl.DataFrame, alike: pl.DataFrame) -> pl.DataFrame:
     """Generated energy costs no less than the segment below it, and no more than a bid above it.
 

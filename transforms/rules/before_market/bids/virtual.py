@@ -16,9 +16,18 @@ from transforms.rules.before_market.bids.position_limits import position_limit_b
 
 _BIDDER = ["trading_day", "sc_id", "node", "direction"]
 _PRICE, _WIDTH_MW = pl.col("usd_per_mwh"), pl.col("to_mw") - pl.col("from_mw")
+_VALUES = (
+    *("position_limit_share", "intertie_position_limit_share", "virtual_bid_least_segment_mw"),
+    *(f"energy_bid_{limit}_usd_per_mwh" for limit in ("floor", "cap", "hard_cap")),
+)
 
 
-@ledger("§30.7.3.6.3, §30.10", R, writes=["position_limit_breaches", "nodal_limit_ranking", "findings"])
+@ledger(
+    "§30.2, §30.7.3.6.3, §30.10",
+    R,
+    reads=_VALUES,
+    writes=["position_limit_breaches", "nodal_limit_ranking", "findings"],
+)
 def virtual_bid_limits(
     virtual_bids: pl.DataFrame,
     locational_limits: pl.DataFrame,
@@ -30,7 +39,8 @@ def virtual_bid_limits(
 ) -> Results:
     """Breaches of position limits, and the order in which nodal limits would apply, on the days with virtual bids.
 
-    Supply and demand are each held to a position limit, and are added together against a nodal one.
+    Supply and demand are each held to a position limit, and are added together against a nodal one. A pump bid
+    is for the pump's negative PMin all day, and a pump's schedule counts as bid.
     """
     if virtual_bids.is_empty():
         return {}

@@ -10,7 +10,7 @@ from transforms.core.outputs import error, merge, warning
 from transforms.graph import R, ledger
 from transforms.rules.before_market.imports import commitments, requests
 from transforms.rules.before_market.imports.sharing import total
-from transforms.rules.before_market.imports.transfers import transfer
+from transforms.rules.before_market.imports.transfers import transfer_capability
 from transforms.rules.before_market.imports.year import Halt, Year
 from transforms.rules.before_market.rows import Row, about, view
 
@@ -28,7 +28,8 @@ def import_capability(
 ) -> Results:
     """The assignment of each year's import capability to load serving entities.
 
-    Step 5 brings the eligible entities' totals, steps 3 and 4 included, into proportion to their load shares.
+    Step 5 brings the eligible entities' totals, steps 3 and 4 included, into proportion to their load shares. None
+    falls below what it holds.
     """
     given = (interties, import_load_shares, import_commitments, import_transfers, import_requests)
     years = sorted({number for rows in given for number in rows["year"]})
@@ -60,7 +61,7 @@ def _take_steps(year: Year, *tables: Sequence[Row]) -> None:
     commitments.assign_pre_ra_commitments(year, committed)
     commitments.assign_remaining_capability(year)
     year.step = 8
-    transfer(year, transfers)
+    transfer_capability(year, transfers)
     for step in (9, 11):
         year.step = step
         requests.place_remaining_capability(year, step, [row for row in requested if row["step"] == step])

@@ -8,6 +8,7 @@ from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from schemas.calendar import PACIFIC
+from transforms.graph import R, rule
 from transforms.rules.before_market.imports.commitments import how_met
 from transforms.rules.before_market.imports.names import require_known
 from transforms.rules.before_market.imports.sharing import ZERO, total, up_to_claims
@@ -19,8 +20,9 @@ REQUESTS_A_WEEK = 2
 _LAST = datetime.max.replace(tzinfo=UTC)
 
 
+@rule("§40.4.6.2.1", R, part_of=["import_capability"])
 def place_remaining_capability(year: Year, step: int, requests: Sequence[Row]) -> None:
-    """Steps 9 and 11. Requests for more than an entity has left to place are all cut in proportion [R]."""
+    """In steps 9 and 11, an entity's requests for more import capability than it has left are cut in proportion."""
     require_known("import_requests", requests, "intertie", year.left_mw)
     require_known("import_requests", requests, "lse_id", year.shares)
     placed, cut_to = year.assigned_mw("lse_id", 9), {}
@@ -43,8 +45,12 @@ def place_remaining_capability(year: Year, step: int, requests: Sequence[Row]) -
             year.assign(Assignment(step, name, intertie, asked[name], mw, reason))
 
 
+@rule("§40.4.6.2.1", R, part_of=["import_capability"])
 def assign_balance_of_year(year: Year, requests: Sequence[Row]) -> None:
-    """Step 13: first come, first served. Requests with no time come last, and those of one time share it [R]."""
+    """In step 13, requests for import capability are met as they come, two a week for each entity.
+
+    Requests with no time come last, and those of one time share. A week runs from Sunday, Pacific time.
+    """
     require_known("import_requests", requests, "intertie", year.left_mw)
     timely = _within_weekly_limit(year, sorted(requests, key=lambda row: (_received(row), row["intertie"], row["mw"])))
     for (_, intertie), group in groupby(timely, key=lambda row: (_received(row), row["intertie"])):
@@ -84,6 +90,5 @@ def _received(row: Row) -> datetime:
 
 
 def _sunday_before(moment: datetime) -> date:
-    """A calendar week runs from Sunday to Saturday, Pacific time [R]."""
     day = moment.astimezone(ZoneInfo(PACIFIC)).date()
     return day - timedelta(days=day.isoweekday() % 7)

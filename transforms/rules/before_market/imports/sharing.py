@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import TypeVar
 
+from transforms.graph import R, rule
+
 K = TypeVar("K")
 Amounts = Mapping[str, Fraction]
 ZERO = Fraction()
@@ -13,10 +15,11 @@ def total(amounts: Mapping[K, Fraction]) -> Fraction:
     return sum(amounts.values(), ZERO)
 
 
+@rule("§40.4.6.2.1", R, part_of=["import_capability"])
 def up_to_claims(room_mw: Fraction, claims: Amounts, shares: Amounts) -> dict[str, Fraction]:
-    """Step 4: by load share, and what a satisfied claim leaves is shared again among the others, until none is left.
+    """In step 4 an intertie is shared by load share, and what a satisfied claim leaves is shared again.
 
-    Claimants whose share is zero come last, and share equally [R].
+    Claimants whose share is zero come last, and share equally.
     """
     assigned: dict[str, Fraction] = {}
     unmet = dict(claims)
@@ -32,7 +35,7 @@ def up_to_claims(room_mw: Fraction, claims: Amounts, shares: Amounts) -> dict[st
 
 
 def on_top_of_holdings(room_mw: Fraction, held: Amounts, shares: Amounts) -> dict[str, Fraction]:
-    """Step 5: what brings the totals into proportion to the shares, with none below what it holds [R]."""
+    """Step 5: what brings the totals into proportion to the shares, with none below what it holds."""
     rising = dict(held)
     while True:
         totals = _pro_rata(room_mw + total(rising), {name: shares[name] for name in rising})

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from schemas.errors import did_you_mean
+from transforms.graph import R, rule
 from transforms.rules.before_market.imports.names import require_known
 from transforms.rules.before_market.imports.sharing import ZERO, Amounts, total
 from transforms.rules.before_market.imports.year import Halt, Year, summed
@@ -12,8 +13,12 @@ from transforms.rules.before_market.rows import Row, shown
 ROUNDING_MW = 0.005  # a share such as a third of 100 MW cannot be written in full
 
 
-def transfer(year: Year, transfers: Sequence[Row]) -> None:
-    """Transfers have no order, so an entity may pass on what it receives [R]."""
+@rule("§40.4.6.2.1", R, part_of=["import_capability"])
+def transfer_capability(year: Year, transfers: Sequence[Row]) -> None:
+    """In step 8 entities transfer import capability. One with no load share takes the average of its givers'.
+
+    Transfers have no order, so an entity may pass on what it receives. A share of zero is no share.
+    """
     transfers = [row for row in transfers if row["mw"]]
     given, received = summed(transfers, "from_lse_id", "to_lse_id"), summed(transfers, "to_lse_id", "from_lse_id")
     shares = _with_deemed_shares(year.shares, received)
@@ -39,7 +44,6 @@ def transfer(year: Year, transfers: Sequence[Row]) -> None:
 
 
 def _with_deemed_shares(own: Amounts, received: Mapping[str, Amounts]) -> dict[str, Fraction]:
-    """Step 9: an entity without a share takes the average of those that it received from. Zero is no share [R]."""
     shares, waiting = dict(own), {name: givers.keys() for name, givers in received.items() if not own.get(name)}
     while True:
         known = shares.keys() - waiting.keys()

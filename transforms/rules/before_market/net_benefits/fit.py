@@ -6,6 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.polynomial import Polynomial
 
+from transforms.graph import R, rule
+
 _WIDER, _MOST_WIDENINGS = 1.5, 8
 _PRICE = pl.col("usd_per_mwh")
 MIDDLE_MW = (pl.col("from_mw") + pl.col("to_mw")) / 2
@@ -39,8 +41,13 @@ class Fit:
         return {f"c{power}": float(coefficient) for power, coefficient in enumerate(powers)}
 
 
+@rule("§30.6.3.1(iii)", R, part_of=["net_benefits"])
 def fit_with_threshold(steps: pl.DataFrame, low: float, high: float) -> Fit:
-    """Widen the window towards the threshold until it holds one [R]. If it never does, the first fit is given."""
+    """The net benefits threshold is where the elasticity of the fitted supply curve falls through one.
+
+    Of two such points the higher is taken. A price window that holds none is widened towards it by a factor of 1.5, up
+    to eight times.
+    """
     fits = [_fit(steps, low, high)]
     while not fits[-1].candidates_mw and len(fits) <= _MOST_WIDENINGS:
         fits.append(_fit(steps, *_widened(fits[-1], steps)))
@@ -48,7 +55,7 @@ def fit_with_threshold(steps: pl.DataFrame, low: float, high: float) -> Fit:
 
 
 def _fit(steps: pl.DataFrame, low: float, high: float) -> Fit:
-    """Least squares of ln(price) as a cubic in MW [U], at the middles of the steps, in which every MW counts alike."""
+    """Least squares of ln(price) as a cubic in MW, at the middles of the steps, in which every MW counts alike."""
     inside = steps.filter(_PRICE.is_between(low, high))
     if inside.height < Fit.FEWEST_PRICES:
         return Fit(low, high, inside)

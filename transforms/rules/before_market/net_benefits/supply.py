@@ -11,6 +11,7 @@ from schemas.tables.spans import HI, LO
 from transforms.core.exact import above, total
 from transforms.core.fleet import RESOURCE_DAY, in_force
 from transforms.core.grid import with_slots
+from transforms.graph import R, rule
 
 _PRICE, _TO_MW = pl.col("usd_per_mwh"), pl.col("to_mw")
 _NOT_GENERATING_UNITS = ("import", "load")
@@ -39,17 +40,18 @@ def average_supply(bids: pl.DataFrame, first_day: date) -> dict[str, Supply]:
     """By period. Every hour counts alike, however the bids' spans are cut."""
     month = _slots_of_month(first_day)
     offsets = (pl.col(name) - month["slot"][0] for name in ("lo", "hi"))
-    added = _added_at_each_price(with_slots(bids).select("resource_id", _PRICE, _TO_MW, *offsets))
+    added = added_at_each_price(with_slots(bids).select("resource_id", _PRICE, _TO_MW, *offsets))
     has_bids = added.select(LO, HI).unique().select(pl.int_ranges(LO, HI).explode().unique()).to_series()
     periods = {"on_peak": month["on_peak"], "off_peak": ~month["on_peak"]}
     return {period: _average(added, counts, int(counts.gather(has_bids).sum())) for period, counts in periods.items()}
 
 
-def _added_at_each_price(segments: pl.DataFrame) -> pl.DataFrame:
-    """At a price a unit supplies the top of the highest segment that it bids at or below it [R].
+@rule("§30.6.3.1(i)", R, part_of=["net_benefits"])
+def added_at_each_price(segments: pl.DataFrame) -> pl.DataFrame:
+    """At a price a unit supplies the top of the highest segment that it bids at or below that price.
 
-    So the MW below its curve, PMin or a self-schedule, come in with its first segment, and configurations that
-    overlap count once.
+    So the MW below its curve, PMin or a self-schedule, come in with its first segment, and configurations that overlap
+    count once.
     """
     curve = ["resource_id", "lo"]
     ordered = spans.cut(segments, ["resource_id"]).sort(*curve, _PRICE)

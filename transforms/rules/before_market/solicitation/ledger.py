@@ -17,7 +17,12 @@ from transforms.rules.before_market.solicitation.solver import least_cost
 from transforms.rules.before_market.solicitation.views import solicitation_views
 
 
-@ledger("§43A.4.2", R, writes=["cpm_solicitations", "cpm_selections", "cpm_rival_sets", "findings"])
+@ledger(
+    "§43A.4.2",
+    R,
+    reads=["cpm_intra_monthly_rival_share", "cpm_soft_offer_cap_usd_per_kw_month"],
+    writes=["cpm_solicitations", "cpm_selections", "cpm_rival_sets", "findings"],
+)
 def solicitations(
     cpm_needs: pl.DataFrame,
     cpm_offers: pl.DataFrame,
@@ -28,7 +33,7 @@ def solicitations(
     """For each need, the set of offers that meets it at least cost, with its rivals and any shortfall.
 
     An offer above the soft offer cap counts at its own price, and the 10% within which sets are rivals is of their
-    whole cost.
+    whole cost. A set that only adds resources to one that costs no more is no rival.
     """
     if cpm_needs.is_empty() and cpm_offers.is_empty():
         return {}
