@@ -17,8 +17,6 @@ UNDECLARED_CHARGES: dict[str, tuple[int, str, str, tuple[str, ...], bool]] = {
     "sanction": (1591, "§37", "penalties", (), False),
     "penalty_proceeds": (1592, "§37.9.4", "penalties", (), True),
     "meter_market_adjustment": (1593, "§37.11", "penalties", (), True),
-    "cpm_payment": (7891, "§43A.7", "capacity", (), False),
-    "cpm_allocation": (7896, "§43A.8", "capacity", ("demand",), True),
 }
 """Those that `lines` makes: the code, section, package, `needs` and `code_seen`. A declared charge wins."""
 
