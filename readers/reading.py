@@ -8,6 +8,7 @@ import polars as pl
 
 from schemas.errors import MakewholeError
 from schemas.tables.input_table import InputTable
+from schemas.tables.spans import stored_form
 
 SHOWN = 10  # problems that a refusal lists
 _LONGEST_VALUE = 60
@@ -31,6 +32,12 @@ class Reading:
     """Which table the sheet was taken for, and why."""
     draft: Draft | None = None
     """For the case that `ignored` does tell repeats apart."""
+    known_stored: pl.DataFrame | None = None
+    """`stored`, if it was worked out for many files at once."""
+
+    @property
+    def stored(self) -> pl.DataFrame:
+        return stored_form(self.table, self.rows) if self.known_stored is None else self.known_stored
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,8 @@ from readers.discovery import find_files
 from readers.files import read_file
 from readers.layouts.choosing import digest
 from readers.reading import Reading, Refusal
-from readers.sheets import small_files
+from readers.together import Read, read_together
 from schemas.settings.model import ReadingSettings
-from schemas.tables.spans import stored_form
 from store import disk
 from store.catalog import Delivery
 from store.home import Home
@@ -116,14 +115,12 @@ class Staging:
             readings = read_file(self.seen.path, settings)
         finally:
             self.seen.refuse_if_changed()
-        return self.stored(stored_tables(readings), readings, digest(self.seen.path, settings.layouts))
+        return self.stored(readings, settings)
 
-    def stored(
-        self, tables: dict[str, pl.DataFrame], readings: Sequence[Reading] = (), layouts: str | None = None
-    ) -> Staged:
-        delivery = self.delivery(tables)
+    def stored(self, readings: Sequence[Reading], settings: ReadingSettings) -> Staged:
+        delivery = self.delivery(stored_tables(readings))
         delivery.warnings = [warning for reading in readings for warning in reading.warnings]
-        return Staged(Made.of(self.seen.path, readings), delivery, layouts)
+        return Staged(Made.of(self.seen.path, readings), delivery, digest(self.seen.path, settings.layouts))
 
     def delivery(self, tables: Mapping[str, pl.DataFrame]) -> Delivery:
         """Its parts are written. It has no number yet."""
@@ -145,10 +142,9 @@ def stage_each(files: Sequence[Staging], settings: ReadingSettings) -> Iterator[
     of = {each.seen: each for each in files}
     for at in range(0, len(files), _FILES_AT_A_TIME):
         some = files[at : at + _FILES_AT_A_TIME]
-        small = [each for each in some if each.seen.size <= small_files.SMALL_BYTES]
         staged: dict[Seen, Staged | Refusal] = {}
-        for found in small_files.read_together([each.seen.path for each in small], settings):
-            staged |= _staged_together(small, found)
+        for found in read_together([each.seen.path for each in some], settings):
+            staged |= _staged_together(some, found, settings)
         alone = side_by_side(lambda seen: of[seen].alone(settings), [e.seen for e in some if e.seen not in staged])
         yield from (staged.get(each.seen) or next(alone) for each in some)
 
@@ -158,19 +154,16 @@ def stage_all(files: Sequence[Staging], settings: ReadingSettings) -> list[Stage
     return list(stage_each(files, settings))
 
 
-def _staged_together(files: Sequence[Staging], found: small_files.Together) -> dict[Seen, Staged | Refusal]:
-    """Those of the files whose rows were found."""
-    rows = stored_form(found.table, found.rows).with_columns(file="member", member=pl.lit(None, pl.String))
-    pieces = rows.partition_by("file", as_dict=True, include_key=False)
-    of = {each.seen: each for each in files if (str(each.seen.path),) in pieces}
+def _staged_together(files: Sequence[Staging], found: Read, settings: ReadingSettings) -> dict[Seen, Staged | Refusal]:
+    of = {each.seen: each for each in files if each.seen.path in found}
 
     def store(seen: Seen) -> Staged:
         seen.refuse_if_changed()
-        return of[seen].stored({found.table.name: pieces[(str(seen.path),)]})
+        return of[seen].stored(found[seen.path], settings)
 
     return dict(zip(of, side_by_side(store, list(of)), strict=True))
 
 
 def stored_tables(readings: Sequence[Reading]) -> dict[str, pl.DataFrame]:
     names = dict.fromkeys(reading.table.name for reading in readings if not reading.rows.is_empty())
-    return {name: pl.concat(stored_form(r.table, r.rows) for r in readings if r.table.name == name) for name in names}
+    return {name: pl.concat(r.stored for r in readings if r.table.name == name) for name in names}

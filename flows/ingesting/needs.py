@@ -6,7 +6,6 @@ from datetime import date
 
 import polars as pl
 
-from flows.ingesting.intake import stored_tables
 from readers.reading import Reading
 from schemas.inputs import INPUT_TABLES
 from store.lake.inputs import InputLake
@@ -33,8 +32,9 @@ class Holdings:
         self._frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
 
     def add(self, readings: Sequence[Reading]) -> None:
-        for name, rows in stored_tables([each for each in readings if each.table.name in _KEPT]).items():
-            self._keep(name, rows)
+        for name, columns in _KEPT.items():
+            if rows := [each.stored[list(columns)] for each in readings if each.table.name == name]:
+                self._keep(name, pl.concat(rows))
 
     def add_stored(self, lake: InputLake) -> None:
         """What a home has already, for the same days."""

@@ -15,9 +15,9 @@ from flows.running.summary import counted
 from readers.checks.conflicts import between_files
 from readers.files import read_file
 from readers.reading import Reading, Refusal
+from readers.together import read_together
 from schemas.errors import UsageError
 from schemas.settings.model import SETTINGS_FILE, ReadingSettings
-from schemas.tables import spans
 from schemas.tables.input_table import InputTable, Timing
 from store.home import Home
 from store.lake.inputs import InputLake
@@ -42,9 +42,10 @@ def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) 
         raise UsageError(f"There is no file to read in {', '.join(map(str, paths))}.")
     read: dict[Path, list[Reading]] = {}
     refusals: dict[Path, Refusal] = {}
+    together = {path: readings for found in read_together(files, settings) for path, readings in found.items()}
     for path in files:
         try:
-            read[path] = read_file(path, settings)
+            read[path] = together.get(path) or read_file(path, settings)
         except Refusal as refusal:
             refusals[path] = refusal
     warnings = [warning for readings in read.values() for each in readings for warning in each.warnings]
@@ -55,8 +56,7 @@ def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) 
             warnings.append(message)
 
     holdings = Holdings()
-    for path in read.keys() - refusals.keys():
-        holdings.add(read[path])
+    holdings.add([each for path in read.keys() - refusals.keys() for each in read[path]])
     if home.lake.exists():
         holdings.add_stored(InputLake(home, home.catalog()))
     messages = [f"Warning: {each}" for each in warnings]
@@ -113,7 +113,7 @@ def _read(readings: Sequence[Reading]) -> str:
 def _when(reading: Reading) -> str:
     if reading.table.timing not in (Timing.INTERVALS, Timing.DAY):
         return ""
-    return f" ({_stretches(spans.stored_form(reading.table, reading.rows)['trading_day'].unique().sort().to_list())})"
+    return f" ({_stretches(reading.stored['trading_day'].unique().sort().to_list())})"
 
 
 def _days(holdings: Holdings) -> list[str]:

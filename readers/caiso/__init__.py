@@ -1,7 +1,10 @@
 """CAISO's own formats and those of gridstatus, each known by its columns."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
+
+import polars as pl
 
 from readers.caiso import (
     capacity_prices,
@@ -50,10 +53,13 @@ _WITH_LOOK_ALIKES = (prices.lmps, prices.reserve_prices, gridstatus.lmps, gridst
 def read_if_known(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...] = ()) -> Reading | None:
     """`names` are those of the sheet, its file and the archives around it, from the inside out."""
     if sheet.has("outage_mrid"):
+        sheet.keep_apart()
         return outage_report.outages(sheet, settings, names)
     outage_report.refuse_the_morning_report(sheet)
     read = next((read for groups, read in _FORMATS.items() if all(any(map(sheet.has, g)) for g in groups)), None)
     may_be_a_report = not sheet.names or any(map(sheet.has, ("xml_data_item", "data_item", look_alikes.REPORT)))
+    if read or may_be_a_report:
+        _require_one_report(sheet, read)
     if read in _WITH_LOOK_ALIKES or (read is None and may_be_a_report):
         what = look_alikes.by_name(sheet, names, read is not None) or (read and look_alikes.by_content(sheet))
         if what:
@@ -64,3 +70,18 @@ def read_if_known(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...
     if reading.table.name in _PRICES:
         reading = replace(reading, ignored=unknown_columns(sheet))
     return look_alikes.by_span(reading, names) if reading.table.name == "lmps" else reading
+
+
+def _require_one_report(sheet: Sheet, read: _Reader | None) -> None:
+    """Of joined files. A price report is known by its name and its words, and its rows may be paired."""
+    if not sheet.joined or read is meter_upload.meter:
+        return
+    start = next(filter(sheet.has, STARTS), None)
+    where = [name for name in ("node", "node_id", "location", "anc_region", "region") if sheet.has(name)]
+    if read not in _WITH_LOOK_ALIKES or not start or not where or sheet.has(look_alikes.REPORT):
+        return sheet.keep_apart()
+    places = sheet.joined.places
+    sheet.joined.require_same(lambda at: tuple(re.sub(r"\d", "0", name) for name in places[at].names))
+    for name in filter(sheet.has, ("market_run_id", "market", "xml_data_item", "lmp_type")):
+        sheet.require_alike(pl.col(name))
+    sheet.keep_overlaps_apart(where[:1], pl.col(start), pl.col(start))

@@ -1,11 +1,14 @@
 """The meter data upload file [U]. Its times are interval ends, in GMT."""
 
+from functools import partial
+
 import polars as pl
 
 from readers.caiso.layout import only, picked, typed_sheet, word
 from readers.caiso.unknown_columns import unknown_columns
 from readers.checks.conflicts import within_file
 from readers.reading import Reading
+from readers.sheets.joined import file_of
 from readers.sheets.sheet import Sheet
 from readers.sheets.standard import plain_column, standardise
 from readers.values.columns import Clock
@@ -47,13 +50,17 @@ def meter(sheet: Sheet, settings: ReadingSettings) -> Reading:
     )
     given = given.with_cells(given.cells.with_columns(word("minutes").str.replace(r"[.,]0+$", "")))
     upload, warnings = typed_sheet(given, _COLUMNS, settings, Clock(in_gmt=True))
+    start = pl.col("end") - pl.duration(minutes=pl.col("minutes").cast(pl.Int64))
+    upload.keep_overlaps_apart(["resource_id"], start + pl.duration(microseconds=1), pl.col("end"))
     has_actual = (~_ESTIMATED).any().over("resource_id", "channel", "end", "minutes", "submitted_on")
     values = upload.cells.filter(~_ESTIMATED | ~has_actual)
-    if estimated := values.select(_ESTIMATED.sum()).item():
-        warnings.append(f"MSMT_QUALITY: {estimated:,} values are estimated, and are settled as they stand.")
+    warnings += sheet.warn_each_file(
+        values.filter(_ESTIMATED),
+        lambda rows: f"MSMT_QUALITY: {rows.height:,} values are estimated, and are settled as they stand.",
+    )
     mwh = pl.when(unit="K").then(_MWH / 1000).otherwise(_MWH)
     values = values.with_columns(
-        start=pl.col("end") - pl.duration(minutes=pl.col("minutes").cast(pl.Int64)),
+        start=start,
         mwh=pl.when(channel="LOAD").then(0 - mwh).otherwise(mwh),
     )
     unknown = [each for each in (unknown_columns(sheet),) if each is not None]
@@ -63,11 +70,11 @@ def meter(sheet: Sheet, settings: ReadingSettings) -> Reading:
         )
         for channel in ("GEN", "LOAD")
     )
-    rows, lacking = _net(pl.concat([generation.with_columns(is_gen=True), load.with_columns(is_gen=False)]))
+    rows, lacking = _net(sheet, pl.concat([generation.with_columns(is_gen=True), load.with_columns(is_gen=False)]))
     return Reading(_TABLE, rows.select(generation.columns), (*warnings, *passed_over, *lacking))
 
 
-def _net(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+def _net(sheet: Sheet, rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     """A resource that has both channels is settled on their difference. Where its GEN is missing, there is a gap."""
     pieces = spans.cut(spans.with_ranges(_TABLE, rows), _TABLE.key, _TABLE.spread)
     net = pieces.group_by(*_TABLE.key, "lo", "hi").agg(
@@ -79,17 +86,21 @@ def _net(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     )
     net = spans.without_ranges(_TABLE, net.sort("line", "lo"))
     gen, load = pl.col("gen"), pl.col("load")
-    generates, consumes = gen.any().over("resource_id"), load.any().over("resource_id")
+    generates, consumes = (each.any().over("resource_id", file_of("line")) for each in (gen, load))
     lacks = {
         "a LOAD value and no GEN value, so that is a gap in its meter data. Add the GEN row": generates & ~gen,
         "a GEN value and no LOAD value, so GEN alone is taken. If it consumed, add the LOAD row": consumes & ~load,
         "only LOAD rows, so it is taken to generate nothing. If it has GEN rows, put them in this file": ~generates,
     }
-    warnings = [_lacking(found, what) for what, where in lacks.items() if (found := net.filter(where)).height]
+    warnings = [
+        text
+        for what, where in lacks.items()
+        for text in sheet.warn_each_file(net.filter(where), partial(_lacking, what), "line")
+    ]
     return net.filter(gen | ~generates), warnings
 
 
-def _lacking(rows: pl.DataFrame, what: str) -> str:
+def _lacking(what: str, rows: pl.DataFrame) -> str:
     start = pl.col("start").dt.convert_time_zone(PACIFIC).dt.strftime("%F %H:%M")
     line, resource_id, when = rows.head(1).select("line", "resource_id", start).row(0)
     more = f" ({rows.height - 1:,} more like it)" * (rows.height > 1)

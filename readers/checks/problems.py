@@ -23,7 +23,7 @@ class Problems:
     """Problems and warnings about the rows of one sheet. A cell is reported once, for the first thing found."""
 
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
+        self.sheet = sheet
         self._found: list[_Found] = []
         self._reported: dict[str, pl.Series] = {}
         self._passed_over: pl.Series | None = None
@@ -74,7 +74,7 @@ class Problems:
             yield self._problem(found.name, row, text, count - 1)
 
     def _problem(self, name: str, row: int, fix: str, more: int = 0) -> Problem:
-        sheet = self._sheet
+        sheet = self.sheet
         value = sheet.cells[name].slice(row, 1).cast(pl.String).item() if sheet.has(name) else None
         return Problem(fix, sheet.cells[LINE][row], sheet.label_at(name, row), value, more=more)
 

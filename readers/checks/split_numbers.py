@@ -36,6 +36,7 @@ def find(
         if not fits.any():
             continue
         split = fits & sheet.cells[source].str.contains(f"^{THOUSANDS}")
+        sheet.keep_apart(split)
         text = f"one number with the cell in {sheet.labels[after]}, split at its comma. {_FIX}"
         # No number is written 050, though a code may be, if the column is full of such.
         is_code = fits.all() or (following and following.dtype == pl.String)

@@ -23,7 +23,14 @@ Days = list[dict[str, date]]
 
 def with_order_of_name(settings: ReadingSettings, sheet: Sheet, place: Place) -> ReadingSettings:
     """A setting comes first, then the file's own dates."""
-    if settings.date_order or not any(re.search(r"\d{4}", name) for name in place.names):
+    if settings.date_order:
+        return settings
+    if sheet.joined and days_in(sheet):
+        places, pieces = sheet.joined.places, sheet.of_each_file()
+        own = {at: with_order_of_name(settings, pieces[at], places[at]) for at in places}
+        sheet.joined.require_same(lambda at: own[at].date_order)
+        return own[min(own)]
+    if not any(re.search(r"\d{4}", name) for name in place.names):
         return settings
     days = days_in(sheet)
     order = None if _shown_by(days) else _by_name(days, place.names)

@@ -10,7 +10,7 @@ from readers.columns.matching import match
 from readers.layouts import patterns, spreading
 from readers.layouts.spreading import OURS
 from readers.reading import Refusal
-from readers.sheets.sheet import LESS, Sheet, plain_name, squeezed
+from readers.sheets.sheet import FILE, LESS, Sheet, plain_name, squeezed
 from readers.values.distinct import Distinct
 from readers.values.vocabulary import key_of
 from schemas.settings.layouts import PLACEHOLDER, Layout
@@ -53,7 +53,7 @@ def described(table: InputTable, sheet: Sheet, layout: Layout) -> Described:
     cells = cells.filter(*among(layout.keep), ~pl.any_horizontal(False, *among(layout.drop)))
     warnings = ("the layout's keep and drop leave no row.",) if cells.is_empty() and sheet.cells.height else ()
     if layout.add_up:
-        cells = cells.with_columns(~pl.struct(sheet.names).is_first_distinct().alias(REPEAT))
+        cells = cells.with_columns(~pl.struct(FILE, *sheet.names).is_first_distinct().alias(REPEAT))
     sheet = sheet.with_cells(cells)
     if len(plain) < len(layout.columns):
         decided = {*layout.columns, *constants, *PLACEHOLDER.findall(" ".join(layout.columns.values()))}

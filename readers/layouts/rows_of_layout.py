@@ -4,7 +4,7 @@ import polars as pl
 
 from readers.checks.problems import Problems
 from readers.layouts.reshaping import NEGATED, REPEAT, Described
-from readers.sheets.sheet import LESS
+from readers.sheets.sheet import FILE, LESS
 from schemas.settings.layouts import Layout
 from schemas.tables.input_table import InputTable
 
@@ -35,8 +35,8 @@ def _segments(table: InputTable, rows: pl.DataFrame, problems: Problems, points:
     prices = [name for name, each in table.columns.items() if each.dtype.is_float() and not name.endswith("_mw")]
     curve = [name for name in table.columns if name not in ("from_mw", "to_mw", *prices)]
     other, step = ("to_mw", -1) if points == "from_mw" else ("from_mw", 1)
-    repeats = rows.select(~pl.struct(list(table.columns)).is_first_distinct()).to_series()
-    marked = rows.with_columns(curve=pl.struct(*curve, repeat=repeats).hash())
+    repeats = rows.select(~pl.struct(FILE, *table.columns).is_first_distinct()).to_series()
+    marked = rows.with_columns(curve=pl.struct(FILE, *curve, repeat=repeats).hash())
 
     def beside(name: str) -> pl.Expr:
         return pl.col(name).shift(step).over("curve", order_by=points)
@@ -71,11 +71,11 @@ def _negated(rows: pl.DataFrame, names: list[str], where: pl.Expr) -> pl.DataFra
 
 def _added(table: InputTable, rows: pl.DataFrame, repeats: pl.Series, problems: Problems) -> pl.DataFrame:
     """The sum stands on the line of its first part. A row that the file repeats exactly is still no further part."""
-    same = pl.struct(*(name for name in table.columns if name not in table.spread), repeat=repeats)
+    same = pl.struct(FILE, *(name for name in table.columns if name not in table.spread), repeat=repeats)
     marked = rows.with_columns(same=same.rank("dense"))
     problems.pass_over(problems.in_sound_rows(repeats | ~marked["same"].is_first_distinct()))
     parts = marked.select(pl.len().over("same")).to_series()
-    usual = marked.with_columns(parts=parts).select(pl.col("parts").max().over(table.key)).to_series()
+    usual = marked.with_columns(parts=parts).select(pl.col("parts").max().over(FILE, *table.key)).to_series()
     fewer = (parts < usual) & ~repeats
     problems.warn(
         table.spread[0], fewer, "this span has fewer rows to add up than others have, so a part may be missing."

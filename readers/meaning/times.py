@@ -14,7 +14,7 @@ from readers.sheets.sheet import LESS, Sheet
 from readers.values import clock_times, hours, midnight
 from readers.values.columns import Clock, in_the_right_hour, typed_cells
 from readers.values.moments import SKIPPED, Moments
-from schemas.settings.layouts import Layout
+from schemas.settings.layouts import TIME_ZONE, UNIT, Layout
 from schemas.settings.model import ReadingSettings
 from schemas.settings.zones import PACIFIC
 from schemas.tables.columns import TIME, Column, plain_column
@@ -36,6 +36,10 @@ def typed_rows(
     by_time = [name for name in ("start", "end") if table.has_span and cells.has(name)]
     by_hour = table.has_span and not by_time
     names = [name for name, column in table.columns.items() if column.dtype == TIME and cells.has(name)]
+    if cells.has(daylight.FLAG):
+        cells.keep_apart()
+    for name in filter(cells.has, (TIME_ZONE, UNIT)):
+        cells.require_alike(pl.col(name))
     zonings = zoning_of([*names, *["trading_day"] * by_hour], cells, found, problems, layout)
     if table.has_span and cells.has("trading_day"):
         _refuse_trading_day_elsewhere(cells, found, zonings["trading_day" if by_hour else by_time[0]])
@@ -98,6 +102,7 @@ def _with_whole_times(
         return clock_times.with_dates(cells, problems, settings.date_order, ends_the_day)
     if re.search("date|day|dt", found.sources.get("end", "")):
         is_a_date = ~cells.cells["end"].cast(pl.String).str.contains(r":|\.\d*[1-9]\d*$|[aApP][mM]$")
+        cells.require_alike(is_a_date)
         if is_a_date.head(100).all() and is_a_date.all():
             problems.warn("end", is_a_date, "the span ends as this day begins. To include the day, end it at 24:00.")
     return cells
@@ -144,12 +149,14 @@ def _by_hour(
     elif cells.has("hour_ending") and found.fits["hour_ending"].sureness == Sureness.LOOSE:
         if line := titles.hour_beginning_at(cells):
             raise Refusal([Problem("the title speaks of hours beginning. If so, head them hour_beginning.", line)])
+        cells.require_alike(_HOUR >= 24, rows)
         if rows.height and not (rows["hour_ending"] >= 24).any():
             label = cells.labels["hour_ending"]
             problems.warnings.append(f"column {label} is read as the hour ending. If not, head it hour_beginning.")
     rows, counting = hours.with_days(rows, zoning.prevailing[0][0]), settings.hour_ending
     if "hour_ending" in rows and daylight.is_said(cells, zoning):
         is_long = pl.col("hours") == 25
+        cells.keep_apart(pl.col("hours") != 24, rows)
         marks = rows.select(start=pl.col("midnight") + _AN_HOUR * (_HOUR - 1), twice=is_long & _HOUR.is_in([2, 3, 25]))
         everywhere = pl.Series([True])
         second = daylight.second_time(

@@ -1,14 +1,14 @@
 """What the rows above a header say about the zone and the units, and a row of units below it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import polars as pl
 
-from readers.sheets.sheet import LINE, Sheet
+from readers.sheets.sheet import FILE, LINE, Sheet
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.units import Unit, unit_of
 from schemas.settings.zones import Zone, zone_of
@@ -76,9 +76,10 @@ def with_units_in_headings(sheet: Sheet) -> Sheet:
     """A first row that holds only units and zones is the rest of the header."""
     if sheet.cells.is_empty():
         return sheet
-    first = {name: cell for name, cell in sheet.cells.row(0, named=True).items() if name != LINE and cell is not None}
-    said = {name: text for name, cell in first.items() if (text := str(cell).strip("()[]-– "))}
-    if not all(unit_of(text) or (zone_of(text) and text[0].isalpha()) for text in said.values()):
+    if sheet.joined:
+        firsts = sheet.cells.filter(FILE.is_first_distinct())
+        sheet.keep_apart(pl.Series([_units_of(row) is not None for row in firsts.iter_rows(named=True)]), firsts)
+    if (said := _units_of(sheet.cells.row(0, named=True))) is None:
         return sheet
     # A heading that has its unit already keeps it, and the row counts as a title, so that a conflict shows.
     plain = {name: text for name, text in said.items() if not any(map(unit_of, name.split("_")))}
@@ -86,6 +87,13 @@ def with_units_in_headings(sheet: Sheet) -> Sheet:
     rest = tuple(f"({text})" for name, text in said.items() if name not in plain)
     titles = {**sheet.titles, sheet.cells[LINE][0]: rest}
     return replace(sheet, cells=sheet.cells.filter(pl.int_range(pl.len()) > 0), labels=labels, titles=titles)
+
+
+def _units_of(row: Mapping[str, object]) -> dict[str, str] | None:
+    """None if the row holds anything else."""
+    cells = {name: cell for name, cell in row.items() if name != LINE and cell is not None}
+    said = {name: text for name, cell in cells.items() if (text := str(cell).strip("()[]-– "))}
+    return said if all(unit_of(text) or (zone_of(text) and text[0].isalpha()) for text in said.values()) else None
 
 
 def _titles(sheet: Sheet) -> Iterator[tuple[int, str]]:

@@ -2,20 +2,24 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import polars as pl
 
 from readers.reading import Problem, Refusal
+from readers.sheets.joined import LINES_PER_FILE, Joined, file_of
 
 LINE = "#line"  # no header can come to this name
+FILE = file_of(LINE)
 MEMBER = "#member"
 HEADING = "#heading "  # before a column's name: the heading that each of its cells stood under
 LESS = "#less "  # before a column's name: what a layout takes off it
 _BLANKS = " \t\r\x1a\xa0\ufeff"
 
 
+@lru_cache(maxsize=4096)
 def plain_name(text: str) -> str:
     """A header, sheet or file name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", text).casefold()).strip("_")
@@ -46,6 +50,8 @@ class Sheet:
     uncalculated: tuple[Problem, ...] = ()
     """For each column that has any, the first formula without a value."""
     warnings: tuple[str, ...] = ()
+    joined: Joined | None = None
+    """The files that the rows are of, if several are read as one."""
 
     @property
     def names(self) -> list[str]:
@@ -73,6 +79,38 @@ class Sheet:
 
     def with_cells(self, cells: pl.DataFrame) -> "Sheet":
         return replace(self, cells=cells)
+
+    def require_alike(self, said: pl.Expr | pl.Series, rows: pl.DataFrame | None = None) -> None:
+        """Files are read as one only if `said`, of their cells or `rows`, has the same values in each."""
+        if self.joined:
+            found = (self.cells if rows is None else rows).select(FILE, said=said).drop_nulls().unique()
+            values = dict(found.group_by("#file").agg(pl.col("said").hash().sort()).iter_rows())
+            self.joined.require_same(lambda file: tuple(values.get(file, ())))
+
+    def keep_apart(self, where: pl.Expr | pl.Series | bool = True, rows: pl.DataFrame | None = None) -> None:
+        """A file that has such a row is read alone."""
+        if self.joined:
+            self.require_alike(pl.when(where).then(FILE), rows)
+
+    def keep_overlaps_apart(self, key: list[str], first: pl.Expr, last: pl.Expr) -> None:
+        """Before rows are paired, so that a row is never paired with one of another file."""
+        if self.joined:
+            ranges = self.cells.group_by(FILE, *key).agg(pl.col(LINE).first(), first=first.min(), last=last.max())
+            self.keep_apart((pl.col("first") <= pl.col("last").shift()).over(key), ranges.sort("first"))
+
+    def of_each_file(self) -> dict[int, "Sheet"]:
+        pieces = self.cells.with_columns(FILE).partition_by("#file", as_dict=True, include_key=False)
+        files = self.joined.places if self.joined else (0,)
+        return {at: replace(self, cells=pieces.get((at,), self.cells.clear()), joined=None) for at in files}
+
+    def warn_each_file(self, rows: pl.DataFrame, say: Callable[[pl.DataFrame], str], line: str = LINE) -> list[str]:
+        """A warning about some rows, if there are any. Joined files each get their own, and none is returned."""
+        if not self.joined:
+            return [say(rows)] if rows.height else []
+        own = rows.with_columns(file_of(line), pl.col(line) % LINES_PER_FILE)
+        for (file,), piece in own.partition_by("#file", as_dict=True).items():
+            self.joined.warnings[file].append(say(piece))
+        return []
 
     @classmethod
     def of(cls, header: Sequence[str], cells: pl.DataFrame, lines: pl.Series, **known: object) -> "Sheet":

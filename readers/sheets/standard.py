@@ -28,6 +28,8 @@ def standardise(table: InputTable, sheet: Sheet, settings: ReadingSettings, in_g
 
 def validated(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hour: bool = False) -> Reading:
     """Repeats and disagreements are left for `conflicts`, which sees all of a file's sheets together."""
+    if problems.sheet.joined and any(".over(" in str(rule.holds) for rule in table.rules):
+        problems.sheet.keep_apart()  # such a rule compares the rows of a file
     check_rows(table, rows, problems, by_hour)
     problems.refuse_if_any()
     warn_of_placeholders(table, rows, problems)

@@ -36,6 +36,7 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
     )
 
     leftovers.refuse_those_with_a_meaning(table, sheet, found, unused)
+    _require_same_leftovers(table, described, found, unused)
     cells = sheet.mapped(**found.sources, **described.subtracted)
     problems = Problems(cells)
     split_numbers.find(table, sheet, found.sources, unused, problems)
@@ -53,7 +54,10 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
     reading = validated(table, rows, problems, by_hour=not cells.has("start") and not cells.has("end"))
 
     unused = [name for name in unused if not is_blank(sheet.cells[name])]
-    warnings = (*described.warnings, *_naming(table, sheet, found, unused), *reading.warnings)
+    naming = (
+        sheet.warn_each_file(sheet.cells.select(LINE), lambda _: _naming(table, sheet, found, unused)) if unused else []
+    )
+    warnings = (*described.warnings, *naming, *reading.warnings)
     return replace(reading, warnings=warnings, ignored=None if layout and layout.add_up else _telling(sheet, left))
 
 
@@ -64,6 +68,21 @@ def qualifies_its_values(sheet: Sheet) -> bool:
     beside = matching.match(INPUT_TABLES["lmps"], sheet).sources.keys() & {TIME_ZONE, UNIT, "dst_flag"}
     in_titles = [said.zone != PACIFIC for said in titles.zones_in(sheet) if not said.of_one_time]
     return bool(beside) or any(in_titles) or any(said.unit.size != 1 for said in titles.units_in(sheet))
+
+
+def _require_same_leftovers(table: InputTable, described: Described, found: matching.Match, unused: list[str]) -> None:
+    """What a column holds can decide whether it is read, refused or named in a warning."""
+    sheet = described.sheet
+    if sheet.joined and (spare := [n for n in matching.unused(sheet, found) if n not in described.ignored]):
+        pieces = sheet.of_each_file()
+        if any(name not in described.picking for name in spare):
+            matches = {
+                at: matching.match(table, own, described.sources, described.ignored) for at, own in pieces.items()
+            }
+            sheet.joined.require_same(lambda at: tuple(matches[at].sources.items()))
+        sheet.joined.require_same(lambda at: tuple(is_blank(pieces[at].cells[name]) for name in unused))
+        for own in pieces.values():
+            leftovers.refuse_those_with_a_meaning(table, own, found, unused)
 
 
 def _with_choices_of(layout: Layout | None, settings: ReadingSettings) -> ReadingSettings:
@@ -91,14 +110,12 @@ def _with_plain_values(rows: pl.DataFrame, sheet: Sheet, problems: Problems, set
     return rows.with_columns(value=pl.when(is_word).then(word).otherwise(values.cast(pl.String).str.strip_suffix(".0")))
 
 
-def _naming(table: InputTable, sheet: Sheet, found: matching.Match, unused: Sequence[str]) -> list[str]:
-    if not unused:
-        return []
+def _naming(table: InputTable, sheet: Sheet, found: matching.Match, unused: Sequence[str]) -> str:
     labels = ", ".join(sheet.labels[name] for name in unused)
     text = f"columns {labels} are ignored." if unused[1:] else f"column {labels} is ignored."
     absent = matching.absent_from(table, found.sources)
     akin = {name: each for name in unused for each in absent if name.split("_")[0] == each.split("_")[0]}
-    return [text + "".join(f" If {sheet.labels[name]} is {each}, rename it." for name, each in akin.items())]
+    return text + "".join(f" If {sheet.labels[name]} is {each}, rename it." for name, each in akin.items())
 
 
 def _telling(sheet: Sheet, unused: Sequence[str]) -> pl.DataFrame | None:

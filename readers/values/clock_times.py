@@ -20,6 +20,8 @@ def has_clock_times(cells: pl.Series) -> bool:
 
 def with_dates(sheet: Sheet, problems: Problems, date_order: str | None, ends_the_day: bool) -> Sheet:
     """`start` and `end` with their dates. `ends_the_day`: an end of 00:00 on the row's only date is its last moment."""
+    for name in filter(sheet.has, ("start", "end")):
+        sheet.require_alike(pl.col(name).str.strip_chars().str.contains(_CLOCK))
     names = [name for name in ("start_date", "end_date", "trading_day") if sheet.has(name)]
     given = {name: Distinct.of(sheet.cells[name]) for name in names}
     written = dates.written_times(given, problems, date_order, sheet.days_from_1904)

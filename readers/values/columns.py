@@ -104,6 +104,7 @@ def in_the_right_hour(
     rows = rows.with_columns(
         pl.lit(marks if len(marks) > 1 else marks[0]).alias(f"{name}_twice") for name, marks in twice.items()
     )
+    problems.sheet.keep_apart(pl.any_horizontal(f"{name}_twice" for name in twice), rows)
     has_span = "start" in twice and "end" in twice
     if has_span and not clock.takes_first:
         rows = repeated_hour.by_row_order(rows, clock.series)

@@ -100,6 +100,9 @@ def _iso(texts: pl.Series) -> pl.DataFrame:
 def _order(
     columns: Mapping[str, Distinct], found: Mapping[str, dict[int, dict[str, Written]]], problems: Problems
 ) -> str:
+    for name, cells in columns.items() if problems.sheet.joined else ():
+        orders = [found[name].get(at, {}) for at in range(len(cells.values))]
+        problems.sheet.require_alike(cells.spread([min(e) if len(e) == 1 else None for e in orders], pl.String))
     shown = [order for of_column in found.values() for each in of_column.values() if len(each) == 1 for order in each]
     if shown:
         return max(_ORDERS, key=shown.count)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from readers.checks.problems import Problems
+from readers.sheets.sheet import FILE
 from readers.values.distinct import Distinct
 from readers.values.moments import on_the_clock
 from schemas import calendar
@@ -48,6 +49,8 @@ def with_spans(
 
     if "hour_ending" not in rows:
         return _through_the_day(rows, problems)
+    if not counting:
+        problems.sheet.keep_apart(_HOURS != 24, rows)
     if (rows["interval"] == 0).any():  # OASIS gives an hourly row the interval 0
         numbered = (_INTERVAL.max() > 0).over(*key, "trading_day", "hour_ending")
         problems.add("interval", marks((_INTERVAL == 0) & numbered), _FROM_ONE)
@@ -128,6 +131,9 @@ def _interval_minutes(rows: pl.DataFrame, problems: Problems) -> pl.Expr:
     """Five minutes, except that the FMM's intervals are quarters unless they run past 4."""
     market = pl.col("market").fill_null("") if "market" in rows else pl.repeat("", pl.len())
     highest = _INTERVAL.max().over(market)
+    if problems.sheet.joined:  # each file shows by itself how long its intervals are
+        own = _INTERVAL.max().over(FILE, market.alias("#market"))
+        problems.sheet.require_alike(pl.format("{} {}", market, (own - 4).sign()), rows)
     several_hours = pl.struct(_DAY, _HOUR).filter(_INTERVAL == 4).n_unique().over(market) > 1
     doubtful = rows.select(~market.is_in(["FMM", "RTD"]) & (highest == 4) & several_hours & _INTERVAL.is_not_null())
     fix = "intervals are of five minutes, but these stop at 4. If they are quarter hours, give interval_minutes."

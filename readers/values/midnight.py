@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from readers.checks.problems import Problems
+from readers.sheets.sheet import FILE
 from schemas.settings.zones import Zone
 
 _FOLLOWS = "this 00:00 follows later times under the same date"
@@ -18,7 +19,7 @@ def by_row_order(
     local = pl.col(name).dt.convert_time_zone(zone.region or "UTC")
     shown = local.dt.replace_time_zone(None) + pl.duration(minutes=0 if zone.region else zone.minutes)
     is_24 = pl.lit(written.str.contains("24:00", literal=True)) if written.dtype == pl.String else pl.lit(False)
-    marked = rows.select(time=name, clock=shown, group=pl.struct(series).hash() if series else pl.lit(0))
+    marked = rows.select(time=name, clock=shown, group=pl.struct(FILE, *series).hash())
     marked = marked.with_columns(midnight=(clock.dt.time() == pl.time(0)) & ~is_24)
     if not marked["midnight"].any():
         return rows

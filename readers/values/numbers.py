@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from readers.checks.problems import Problems
+from readers.sheets.sheet import FILE
 from readers.values.distinct import Distinct
 
 _SETTING = "--decimal-mark point or comma (the setting reading.decimal_mark)"
@@ -48,6 +49,9 @@ def numbers(
     """The number columns of a sheet. `separator` is None where plain numbers were typed, and so are beyond doubt."""
     plain = pl.DataFrame(columns).select(pl.all().cast(pl.Float64, strict=False)).to_dict()
     is_plain = all(plain[name].null_count() == cells.null_count() for name, cells in columns.items())
+    if not is_plain and problems.sheet.joined:  # such numbers may show a file's decimal mark
+        is_odd = pl.any_horizontal(pl.lit(plain[name].is_null() & each.is_not_null()) for name, each in columns.items())
+        problems.sheet.require_alike(pl.when(is_odd).then(0 if mark else FILE))
     if not is_plain or (separator and (mark == "comma" or (separator == ";" and not mark))):
         written = {
             name: Distinct.of(cells if separator else cells.set(plain[name].is_not_null(), None))
