@@ -128,7 +128,8 @@ def fit(label: str, name: str, table: InputTable) -> Fit | None:
     plain = heading.strip("$/%¢") if units.parts_of(name)[1] is None else heading
     if plain in (squeezed(name), *OWN_SPELLINGS.get(name, ())):
         return Fit(Sureness.OWN)
-    fits = (_with_stem(plain, stem, sureness, name, table) for stem, sureness in _stems(name, table))
+    stems = (each for each in _stems(name, table) if each[0] in plain)
+    fits = (_with_stem(plain, stem, sureness, name, table) for stem, sureness in stems)
     return min(filter(None, fits), key=lambda each: each.sureness, default=None)
 
 

@@ -74,6 +74,8 @@ def header_of(layout: Layout) -> Wanted:
 def _fit(path: PurePath, pattern: str) -> dict[str, str] | None:
     """A pattern is that of the file's name, after those of as many of its folders as it names."""
     parts = pattern.replace("\\", "/").strip("/").split("/")
+    if not parts[1:]:
+        return patterns.fit(path.name, parts[0])
     fits = list(map(patterns.fit, path.parts[-len(parts) :], parts))
     if len(fits) < len(parts) or None in fits:
         return None

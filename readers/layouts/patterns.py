@@ -15,6 +15,7 @@ _HAVE_UNDERSCORES = ("resource_id", "config_id", "node")
 _GAP = r"[\W_]*"
 
 
+@lru_cache(maxsize=4_096)
 def tidy(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).replace("\0", "").split())
 
