@@ -96,7 +96,7 @@ class Sheet:
         """Before rows are paired, so that a row is never paired with one of another file."""
         if self.joined:
             ranges = self.cells.group_by(FILE, *key).agg(pl.col(LINE).first(), first=first.min(), last=last.max())
-            self.keep_apart((pl.col("first") <= pl.col("last").shift()).over(key), ranges.sort("first"))
+            self.keep_apart((pl.col("first") <= pl.col("last").shift()).over(key), ranges.sort("first", LINE))
 
     def of_each_file(self) -> dict[int, "Sheet"]:
         pieces = self.cells.with_columns(FILE).partition_by("#file", as_dict=True, include_key=False)

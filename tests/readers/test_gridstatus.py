@@ -102,7 +102,7 @@ def test_outages_follow_their_publish_time(read, form):
         "Publish Time": pacific((4,), (3,)),
         "Outage MRID": 55,
         "Resource ID": "ELM",
-        "Nature of SettledDay": "PLANT_TROUBLE",
+        "Nature of Work": "PLANT_TROUBLE",
         "Curtailment Start Time": pacific((2, 9), (2, 9)),
         "Curtailment End Time": pacific((3, 5), None),
         "Curtailment MW": 12.5,

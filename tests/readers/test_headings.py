@@ -41,7 +41,7 @@ def test_a_clock_time_needs_its_date(refusal):
 
 
 def test_an_end_date_without_a_time_gets_a_warning(read):
-    text = "outage_id,resource_id,Start Date,End Date,Nature of SettledDay\n1,A,2016-07-12,2016-07-14,X"
+    text = "outage_id,resource_id,Start Date,End Date,Nature of Work\n1,A,2016-07-12,2016-07-14,X"
     assert "ends as this day begins" in read("outages.csv", text).warnings[0]
 
 
