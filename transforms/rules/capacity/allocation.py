@@ -78,12 +78,6 @@ def cpm_shares(
 
 
 @determinant("§43A.8", per=SHARES)
-def cpm_allocation_weight(quantity: Expr, added_mw: Expr, credit_mw: Expr) -> Expr:
-    """The coordinator's load or deficiency, less the capacity that it added and its credits."""
-    return (quantity - added_mw - credit_mw).round(9)
-
-
-@determinant("§43A.8", per=SHARES)
 def cpm_allocated_usd(cpm_shares: DataFrame, cost_usd: Expr, cpm_allocation_weight: Expr) -> Expr:
     """The coordinator's share of a designation's cost, by weight. Odd cents go to the largest remainders."""
     return shared_out(cpm_shares, cost_usd, cpm_allocation_weight, _COST, ["sc_id"])

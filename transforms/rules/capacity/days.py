@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from schemas.errors import did_you_mean
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from transforms.core.fleet import ORIGIN, RESOURCE_DAY, in_force
@@ -14,6 +13,8 @@ DAY, KIND, MW = pl.col("trading_day"), pl.col("kind"), pl.col("mw")
 MONTH_END = DAY.dt.month_end()
 ACCEPTED = pl.col("status") == "accepted"
 PRORATED = KIND.is_in(["significant_event", "exceptional_dispatch"])
+# A load's capacity is what it can stop consuming, which the master file writes as a negative PMin.
+CAPACITY_MW = pl.max_horizontal("pmax_mw", pl.when(technology="load").then(-pl.col("pmin_mw")))
 TERM = ["designation_id", "status"]
 DESIGNATION_DAY = ["designation_id", "trading_day"]
 OF_DESIGNATION = (
@@ -37,7 +38,7 @@ def cpm_designation_days(tables: Tables) -> pl.DataFrame:
             term_first_day=DAY.min().over(TERM), term_last_day=DAY.max().over(TERM), term_days=pl.len().over(TERM)
         )
     )
-    days = with_dated(days, _master_data(tables), "sc_id", "pmin_mw", "pmax_mw")
+    days = with_dated(days, tables["resources"].with_columns(CAPACITY_MW), "sc_id", "pmin_mw", "pmax_mw")
     for kind in ("ra", "rmr"):
         days = with_dated(days, tables["capacity"].filter(kind=kind).rename({"mw": f"{kind}_mw"}), f"{kind}_mw")
     return days.with_columns(pl.col("ra_mw", "rmr_mw").fill_null(0.0))
@@ -59,11 +60,9 @@ def first_of_each(days: pl.DataFrame) -> pl.DataFrame:
 def cpm_unregistered(cpm_designation_days: pl.DataFrame, resources: pl.DataFrame) -> Results:
     """An error for each designation whose resource is unknown, or has no master data on some of its days."""
     missing = first_of_each(cpm_designation_days.filter(pl.col("sc_id").is_null()))
-    known = resources["resource_id"].unique().sort().to_list()
-    is_known = pl.col("resource_id").is_in(known)
+    is_known = pl.col("resource_id").is_in(resources["resource_id"].implode())
     unknown = missing.filter(~is_known)
-    hints = {name: did_you_mean(name, known) for name in unknown["resource_id"].unique()}
-    hint = pl.col("resource_id").replace(hints)
+    hint = suggestion(unknown["resource_id"], resources["resource_id"])
     no_resource = "Designation {} is for {}, which is not in resources, so it is not settled.{} Mend or cancel it."
     no_days = (
         "Designation {} covers days, from {}, on which {} has no row in resources; those days are not settled. "
@@ -90,9 +89,3 @@ def cpm_unknown_names(cpm_accepted_days: pl.DataFrame, tables: Tables) -> Result
         message = f"{name} names resource {{}}, which is not in resources, so no CPM payment takes account of it.{{}}"
         findings.append(warning(near.sort("name"), "cpm_rows_of_unknown_resource", pl.format(message, "name", "hint")))
     return merge(*findings)
-
-
-def _master_data(tables: Tables) -> pl.DataFrame:
-    """A load's capacity is what it can stop consuming, which the master file writes as a negative PMin."""
-    shed_mw = pl.when(pl.col("technology") == "load").then(-pl.col("pmin_mw"))
-    return tables["resources"].with_columns(pmax_mw=pl.max_horizontal("pmax_mw", shed_mw))

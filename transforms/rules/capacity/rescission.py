@@ -35,11 +35,8 @@ def with_rescinded(designated_days: pl.DataFrame, tables: Tables) -> pl.DataFram
     stretches = rescinded_stretches(tables["cpm_designations"], tables["capacity"])
     if stretches.is_empty():
         return designated_days.with_columns(rescinded=False)
-    rescinded = in_force(stretches, designated_days["trading_day"].unique().to_list()).select(DESIGNATION_DAY).unique()
-    marked = designated_days.join(
-        rescinded.with_columns(rescinded=True), on=DESIGNATION_DAY, how="left", maintain_order="left"
-    )
-    return marked.with_columns(RESCINDED.fill_null(False))
+    rescinded = in_force(stretches, designated_days["trading_day"].unique().to_list()).select(DESIGNATION_DAY)
+    return designated_days.with_columns(rescinded=pl.struct(DESIGNATION_DAY).is_in(rescinded.to_struct().implode()))
 
 
 def designations_in_force(tables: Tables, days: pl.Series) -> pl.DataFrame:

@@ -7,7 +7,7 @@ import polars as pl
 
 from transforms.core.exact import above, total
 from transforms.core.fleet import in_force
-from transforms.graph import R, ledger, rule
+from transforms.graph import R, determinant, ledger, rule
 from transforms.rules.capacity.days import DAY, KIND, MW
 
 # One cost to allocate. `areas` is the designation's tac_area with "" for all, since a null would not join.
@@ -15,7 +15,15 @@ COST = ["month_end", "designation_id", "resource_id", "kind", "areas"]
 BY_ACTUAL_LOAD = KIND.is_in(["significant_event", "exceptional_dispatch", "retirement"])
 SYSTEM_WIDE = KIND.is_in(["system", "flexible"])
 AREAS, AREA, _ADDED_MW = pl.col("areas"), pl.col("tac_area"), pl.col("added_mw")
-WEIGHT = (pl.col("quantity") - _ADDED_MW - pl.col("credit_mw")).round(9)
+
+
+@determinant("§43A.8", per="cpm_shares")
+def cpm_allocation_weight(quantity: pl.Expr, added_mw: pl.Expr, credit_mw: pl.Expr) -> pl.Expr:
+    """The coordinator's load or deficiency, less the capacity that it added and its credits."""
+    return (quantity - added_mw - credit_mw).round(9)
+
+
+WEIGHT = cpm_allocation_weight(pl.col("quantity"), _ADDED_MW, pl.col("credit_mw"))
 
 
 def area_key(name: pl.Expr) -> pl.Expr:

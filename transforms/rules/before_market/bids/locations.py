@@ -5,11 +5,9 @@ import polars as pl
 from schemas.tables.result_table import Results
 from transforms.core.exact import total
 from transforms.core.fleet import in_force
+from transforms.core.grid import NODE_DAY
 from transforms.core.names import suggestion
 from transforms.core.outputs import warning
-
-NODE_DAY = ["trading_day", "node"]
-IS_SUPPLY = pl.col("technology") != "load"
 
 
 def locations(locational_limits: pl.DataFrame, plants: pl.DataFrame, virtual_bids: pl.DataFrame) -> pl.DataFrame:
@@ -19,7 +17,7 @@ def locations(locational_limits: pl.DataFrame, plants: pl.DataFrame, virtual_bid
     """
     listed = in_force(locational_limits, virtual_bids["trading_day"].unique().to_list()).drop_nulls("trading_day")
     has_imports = (pl.col("technology") == "import").any()
-    at_node = plants.filter(IS_SUPPLY).group_by(NODE_DAY)
+    at_node = plants.filter(pl.col("technology") != "load").group_by(NODE_DAY)
     registered = at_node.agg(
         pmax_mw=pl.when(~has_imports).then(total(pl.col("pmax_mw"))),
         kind_by_resources=pl.when(has_imports).then(pl.lit("intertie")).otherwise(pl.lit("node")),

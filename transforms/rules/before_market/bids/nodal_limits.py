@@ -6,9 +6,9 @@ from schemas.calendar import days_after, pacific_time
 from schemas.tables.result_table import Results
 from transforms.core.exact import above, total
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.grid import NODE_DAY
 from transforms.core.outputs import result
 from transforms.rules.before_market.bids.hours import HOUR_START, hourly
-from transforms.rules.before_market.bids.locations import NODE_DAY
 
 _GROUP_DAY = ["trading_day", "node_group"]
 _SPAN, _MW = [*RESOURCE_DAY, "start", "end"], pl.col("mw")

@@ -28,7 +28,8 @@ class Supply:
 
 def of_generating_units(bids: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
     """Supply bids less those at interties and of loads. `technology` is null for a bidder that is not registered."""
-    known = in_force(resources.select("resource_id", "technology", "first_day", "last_day"), _days(bids))
+    days = bids["trading_day"].unique().to_list()
+    known = in_force(resources.select("resource_id", "technology", "first_day", "last_day"), days)
     return (
         bids.filter(above(_TO_MW, 0.0), ~pl.col("at_intertie").fill_null(False))
         .join(known.select(*RESOURCE_DAY, "technology"), on=RESOURCE_DAY, how="left")
@@ -76,7 +77,3 @@ def _slots_of_month(first_day: date) -> pl.DataFrame:
     first, after = (calendar.pacific_time(pl.lit(first_day).dt.offset_by(by)) for by in ("0mo", "1mo"))
     slots = pl.select(slot=pl.int_range(calendar.slot_of(first), calendar.slot_of(after)))
     return slots.with_columns(on_peak=calendar.is_on_peak(calendar.start_of(pl.col("slot"))))
-
-
-def _days(bids: pl.DataFrame) -> list[date]:
-    return bids["trading_day"].unique().to_list()

@@ -7,6 +7,7 @@ from transforms.core.exact import above, below, total
 from transforms.core.fleet import covers
 from transforms.core.names import suggestion
 from transforms.core.outputs import dollars, error, figure, merge, warning
+from transforms.rules.capacity.days import CAPACITY_MW
 
 _OFFER = ["need_id", "resource_id"]
 _MW, _PRICE, _CAP = pl.col("mw"), pl.col("usd_per_kw_month"), pl.col("cap_usd_per_kw_month")
@@ -69,9 +70,7 @@ def _whole(offers: pl.DataFrame) -> pl.DataFrame:
 
 def _with_master_data(offers: pl.DataFrame, resources: pl.DataFrame, capacity: pl.DataFrame) -> pl.DataFrame:
     """For registered resources: the range on the first day, and the most RA and RMR capacity on days that count."""
-    # A load's capacity is what it can stop consuming, which the master file writes as a negative PMin.
-    shed_mw = pl.when(technology="load").then(-pl.col("pmin_mw"))
-    ranges = resources.select("resource_id", "first_day", "last_day", "pmin_mw", pl.max_horizontal("pmax_mw", shed_mw))
+    ranges = resources.select("resource_id", "first_day", "last_day", "pmin_mw", CAPACITY_MW)
     until = pl.when(solicitation="intra_monthly").then("first_day").otherwise("last_day")
     terms = offers.select(*_OFFER, "trading_day", until=until)
     committed = (
