@@ -40,7 +40,8 @@ class Awards(Model):
     start: Time = common.start()
     end: Time = common.end()
     mw: float = common.mw(
-        "Level; charging, pumping and consumption are negative, and the RTD level includes regulation energy",
+        "Level; charging, pumping and consumption are negative, and the RTD level includes regulation energy "
+        "unless the tariff value rtd_awards_include_regulation is 0",
         signed=True,
     )
     self_schedule_mw: float = common.mw(
@@ -56,7 +57,7 @@ class Awards(Model):
 
 
 class Meter(Model):
-    """Settlement quality meter data."""
+    """Settlement quality meter data; for an import, its final tag."""
 
     resource_id: str = common.resource_id()
     start: Time = common.start()
@@ -80,6 +81,16 @@ class InstructedEnergy(Model):
     energy_type: str = column("The energy type", choices=SUPPLIED_ENERGY_TYPES)
     mwh: float = column("Signed energy, spread evenly over the span, MWh", ge=-_MAX_MWH, le=_MAX_MWH)
     usd_per_mwh: float = common.usd_per_mwh("For residual energy, the bid that led to it (§11.5.5)", optional=True)
+
+
+class Forecasts(Model):
+    """The most that a resource, such as wind or solar, could give. Real-time energy above it is derate energy."""
+
+    resource_id: str = common.resource_id()
+    market: str = common.market("FMM", "RTD", description="The market; without an RTD row, the FMM's holds")
+    start: Time = common.start()
+    end: Time = common.end()
+    forecast_mw: float = common.mw("The forecast that the market used")
 
 
 class NoPay(Model):
@@ -182,6 +193,7 @@ TABLES = (
         spread=("mwh",),
         rules=(_RESIDUAL_HAS_A_BID,),
     ),
+    InputTable("forecasts", Forecasts, Timing.INTERVALS, _BY_MARKET),
     InputTable("no_pay", NoPay, Timing.INTERVALS, ("resource_id", "product")),
     InputTable("mileage", Mileage, Timing.INTERVALS, ("resource_id", "direction"), spread=("mileage_mw",)),
     InputTable("virtual_awards", VirtualAwards, Timing.INTERVALS, ("sc_id", "node", "direction"), settles=True),

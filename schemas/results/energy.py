@@ -11,7 +11,7 @@ from schemas.tables.columns import Model, Time, column
 from schemas.tables.result_table import ResultTable
 
 _ENERGY_TYPES = ("minimum_load", "self_scheduled", "bid_awarded", "derate", "exceptional", "optimal")
-ENERGY_TYPE = pl.Enum([*_ENERGY_TYPES, *SUPPLIED_ENERGY_TYPES])
+ENERGY_TYPE = pl.Enum([*_ENERGY_TYPES, *SUPPLIED_ENERGY_TYPES, "operational_adjustment"])
 RUN_MARKET = pl.Enum(RUN_MARKETS)
 
 
@@ -48,6 +48,7 @@ class Levels(Model):
     ifm_usd_per_mwh: float = column("IFM price, $/MWh", optional=True)
     fmm_usd_per_mwh: float = column("FMM price, $/MWh", optional=True)
     rtd_usd_per_mwh: float = column("RTD price, $/MWh", optional=True)
+    lap_usd_per_mwh: float = column("Hourly real-time price of a load with no real-time award, $/MWh", optional=True)
 
 
 class EnergyCharges(Model):

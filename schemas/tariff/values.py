@@ -18,6 +18,7 @@ RIVAL_READINGS = {
     "rtm_cost_without_bid": ("ifm_bid", "proxy"),
     "heat_rate_limit_test": ("segment_end", "segment_start"),
     "storage_bid_cost": ("limited", "as_bid"),
+    "drop_without_forecast": ("derate", "as_bid"),
 }
 WORD_VALUES = {"meter_penalty_method": ("percentage", "per_day", "lesser_of"), **RIVAL_READINGS}
 USER = "user"

@@ -10,7 +10,7 @@ from tests.reference.intervals import levels
 def is_flagged(unit, slot, meter):
     metered, previous = meter[slot], meter.get(slot - 1)
     ifm, _, rtd = levels(unit.resource, slot)
-    if unit.ramp is None or rtd == ifm or previous is None:
+    if unit.technology == "import" or unit.ramp is None or rtd == ifm or previous is None:
         return False
     away = 1 if rtd > ifm else -1
     if (metered - rtd) * away <= unit.ramp * 5 / 10:

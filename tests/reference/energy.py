@@ -1,11 +1,12 @@
 """Energy types and energy charges (§11.5.5, Appendix A)."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from tests.reference.curves import edges, slices
 from tests.reference.events import Event
+from tests.reference.load_and_wind import forecast, is_weather
 from tests.reference.tariff import RERATE_COSTS_FROM
 
 
@@ -34,7 +35,7 @@ class Piece:
         return self.sign * (self.high - self.low)
 
 
-OPTIMAL = Band("optimal", 0, 0)
+OPTIMAL, WEATHER, ADJUSTMENT = (Band(name, 0, 0) for name in ("optimal", "derate", "operational_adjustment"))
 
 
 def day_ahead_energy(i):
@@ -65,9 +66,9 @@ def bands(i):
             yield Band("derate", max(i.ifm, unit.pmin), level, is_ramp=True)
     for dispatch in i.dispatches:
         if dispatch.upward:
-            yield Band("exceptional", i.ifm, min(dispatch.mw, i.rtd), dispatch=dispatch)
+            yield Band("exceptional", i.ifm, min(dispatch.mw, i.before_adjustment), dispatch=dispatch)
         else:
-            yield Band("exceptional", max(dispatch.mw, i.rtd), i.ifm, dispatch=dispatch)
+            yield Band("exceptional", max(dispatch.mw, i.before_adjustment), i.ifm, dispatch=dispatch)
 
 
 def real_time_pieces(i):
@@ -76,12 +77,18 @@ def real_time_pieces(i):
     ranked = list(bands(i))
     cuts = [mw for band in ranked for mw in (band.low, band.high)]
     cuts += [0, i.ifm, i.ifm_min, i.rt_min, i.rt_self_schedule, *edges(i.bids["RTM"], i.debs["RTM"])]
+    cuts += [mw for market in ("FMM", "RTD") if (mw := forecast(i, market)) is not None]
     pieces = []
-    for market, before, after in (("FMM", i.ifm, i.fmm), ("RTD", i.fmm, i.rtd)):
+    for market, before, after in (("FMM", i.ifm, i.fmm), ("RTD", i.fmm, i.before_adjustment)):
         for low, high in slices(min(before, after), max(before, after), cuts):
             band = next((band for band in ranked if band.low <= low < band.high), OPTIMAL)
             lmp = i.lmp("RTD" if band.is_ramp else market)
-            pieces.append(Piece(market, low, high, 1 if after > before else -1, band, lmp))
+            piece = Piece(market, low, high, 1 if after > before else -1, band, lmp)
+            by_weather = band.energy_type in ("optimal", "exceptional") and is_weather(i, piece)
+            pieces.append(replace(piece, band=WEATHER) if by_weather else piece)
+    if i.rtd != i.before_adjustment:
+        ends, sign = sorted([i.before_adjustment, i.rtd]), 1 if i.rtd > i.before_adjustment else -1
+        pieces.append(Piece("RTD", *ends, sign, ADJUSTMENT, i.lmp("RTD")))
     return pieces
 
 
@@ -93,7 +100,7 @@ def energy_by_type(i):
     return energy
 
 
-def energy_charges(i):
+def energy_charges(i, uninstructed_market):
     """$/h, in CAISO's signs."""
     charges = Counter()
     if i.ifm:
@@ -101,5 +108,5 @@ def energy_charges(i):
     for piece in i.pieces:
         charges[f"{piece.market.lower()}_energy"] -= piece.mw * piece.lmp
     if i.metered != i.rtd:
-        charges["uninstructed_energy"] = -(i.metered - i.rtd) * i.lmp("RTD")
+        charges["uninstructed_energy"] = -(i.metered - i.rtd) * i.lmp(uninstructed_market)
     return charges

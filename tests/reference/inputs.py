@@ -86,6 +86,7 @@ class Resource:
         self.reserves = {product: by_market_and_slot(rows, award) for product, rows in by_product.items()}
         self.commitments = by_market_and_slot(tables["commitments"], lambda row: row["committed_by"])
         self.config_ids = by_market_and_slot(tables["commitments"], lambda row: row.get("config_id") or None)
+        self.forecasts = by_market_and_slot(tables["forecasts"], lambda row: number(row, "forecast_mw"))
         self.bids = defaultdict(list)
         for row in tables["energy_bids"]:
             piece = segment(row)

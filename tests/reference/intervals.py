@@ -25,6 +25,9 @@ class Interval:
         resource = unit.resource
         self.unit, self.slot = unit, slot
         self.ifm, self.fmm, self.rtd = levels(resource, slot)
+        self.before_adjustment = self.rtd
+        if unit.technology == "import" and metered is not None:  # its tag, of which the RTD may have dispatched a part
+            self.before_adjustment, self.rtd = sorted([self.fmm, self.rtd, metered])[1], metered
         self.committed_by = {market: resource.committed_by(market, slot) for market in MARKETS}
         self.committed = {market: self._to_generate(market) for market in MARKETS}
         self.shut_down = resource.commitments.get(("RTM", slot)) == "iso_off"

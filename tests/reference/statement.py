@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
-from tests.reference import energy, exceptional, later, penalties, products, recovery, reserves
+from tests.reference import energy, exceptional, later, load_and_wind, penalties, products, recovery, reserves
 from tests.reference.clock import day_of, hour_of, slots_of_span
 from tests.reference.costs import Unit
 from tests.reference.deviation import deviating_hours
@@ -70,11 +70,13 @@ def settle_day(unit, meter, errors, starts, stays, deviating):
     sales, unit.unpriced = products.charges_by_slot(day.intervals), set()
     hourly = Counter({charge: by_slot.total() for charge, by_slot in sales.items()})
     day.amounts.update(products.grid_management(unit, day.intervals))
+    day.amounts["forecast_fee"] = load_and_wind.forecast_fee(unit, day.intervals)
+    uninstructed_market = load_and_wind.uninstructed_market(unit)
     for i in day.intervals:
         i.stay = stays.get(i.slot)
         i.pieces = energy.real_time_pieces(i)
         i.dispatch_payments = exceptional.payments(i)
-        hourly.update(energy.energy_charges(i))
+        hourly.update(energy.energy_charges(i, uninstructed_market))
         i.shortfalls = shortfalls(i, hour_of(i.slot) in deviating, sales)
     day.amounts.update({charge: Fraction(usd, 12) for charge, usd in hourly.items()})
     day.start_ups = start_up_costs(unit, day.intervals, starts, stays, meter)
@@ -116,6 +118,7 @@ def add_penalties(days):
 def settle_resource(resource):
     units = {date: Unit(resource, date) for date in resource.days()}
     meter, errors = penalties.read_meter(resource)
+    meter |= load_and_wind.assumed_tags(resource, units, meter)
     starts, deviating = starts_by_slot(units, meter), deviating_hours(units, meter)
     stays, days, held = stays_by_slot(units, meter), {}, {}
     for date, unit in units.items():

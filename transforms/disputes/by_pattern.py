@@ -14,7 +14,7 @@ from transforms.disputes.what_if import VALUES, Outcome, settle_trials, trials_f
 from transforms.rules.levels.meter import as_mw
 from transforms.settling.day import Inputs
 
-_PRICES = {"IFM": "ifm_usd_per_mwh", "FMM": "fmm_usd_per_mwh", "RTD": "rtd_usd_per_mwh"}
+_PRICES = {"IFM": "ifm_usd_per_mwh", "FMM": "fmm_usd_per_mwh", "RTD": "rtd_usd_per_mwh", "LAP": "lap_usd_per_mwh"}
 _SHIFTS = {"meter": ["metered_mw"], "prices": list(_PRICES.values())}
 SHIFTED = [name for names in _SHIFTS.values() for name in names]
 _FACTORS = {12: "as MW and MWh do in five minutes", 1000: "as kWh and MWh do"}

@@ -14,7 +14,8 @@ from transforms.settling.tariff import charge_codes, graph_in_force
 _LEVELS = ("ifm_mw", "fmm_mw", "rtd_mw", "metered_mw")
 _TELLING = (
     *_LEVELS,
-    *("ifm_usd_per_mwh", "fmm_usd_per_mwh", "rtd_usd_per_mwh", "is_on", "adjustment_factor", "performance_metric"),
+    *("ifm_usd_per_mwh", "fmm_usd_per_mwh", "rtd_usd_per_mwh", "lap_usd_per_mwh"),
+    *("is_on", "adjustment_factor", "performance_metric"),
     *("ifm_cost_usd_per_hour", "ifm_revenue_usd_per_hour", "rt_cost_usd_per_hour", "rt_revenue_usd_per_hour"),
 )
 _ENERGY = ("day_ahead_energy", "fmm_energy", "rtd_energy", "uninstructed_energy")

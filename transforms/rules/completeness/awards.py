@@ -25,18 +25,6 @@ def has_ifm_awards(ifm_award_mw: Expr) -> Internal:
 
 
 @daily()
-def has_fmm_awards(fmm_award_mw: Expr) -> Internal:
-    """It has an FMM energy award at some time of the day."""
-    return fmm_award_mw.count() > 0
-
-
-@daily()
-def has_rt_awards(has_fmm_awards: Internal, rtd_award_mw: Expr) -> Internal:
-    """It has an FMM or RTD energy award at some time of the day."""
-    return has_fmm_awards | (rtd_award_mw.count() > 0)
-
-
-@daily()
 def day_has_ifm_awards(has_ifm_awards: Internal) -> Internal:
     """Some resource has an IFM energy award on the day."""
     return has_ifm_awards.any().over("trading_day")
@@ -83,23 +71,24 @@ def unscheduled_days(history: Tables, days: Sequence[date]) -> Results:
 
 
 @daily()
-def lacks_rt_awards(has_ifm_awards: Internal, has_rt_awards: Internal) -> Internal:
-    """It has IFM awards and no real-time ones, on a day on which other resources have."""
-    return has_ifm_awards & ~has_rt_awards & has_rt_awards.any().over("trading_day")
+def lacks_rt_awards(has_ifm_awards: Internal, has_rt_awards: Internal, is_load: Flag) -> Internal:
+    """It is no load, and has IFM awards and no real-time ones, on a day on which other resources have."""
+    return has_ifm_awards & ~has_rt_awards & ~is_load & has_rt_awards.any().over("trading_day")
 
 
 @warning(only="lacks_rt_awards")
 def no_real_time_award(metered_mw: Expr, ifm_mw: Expr, tolerance_band_mw: Expr) -> Flag:
     """Its meter leaves its schedule {when}, and it has no FMM or RTD row in awards, though other resources have. So
-    that is settled as uninstructed energy. Add its FMM and RTD levels to awards."""
+    that is settled as uninstructed energy, or an import's operational adjustment. Add its FMM and RTD levels to
+    awards."""
     return above((metered_mw - ifm_mw).abs(), tolerance_band_mw)
 
 
 @step(writes=["findings"])
 def no_real_time_awards(grid: Grid, awards: DataFrame) -> Results:
-    """A warning for a day on which no resource has any."""
+    """A warning for a day on which no resource has any, unless all are loads."""
     real_time_days = awards.select("trading_day", "market").filter(pl.col("market") != "IFM")["trading_day"].unique()
-    days = grid.resource_days.select(pl.col("trading_day").unique())
+    days = grid.resource_days.select(pl.col("trading_day").filter(pl.col("technology") != "load").unique())
     return outputs.warning(
         days.filter(~pl.col("trading_day").is_in(real_time_days.implode())),
         "no_real_time_awards",
@@ -108,10 +97,10 @@ def no_real_time_awards(grid: Grid, awards: DataFrame) -> Results:
 
 
 @warning()
-def no_fmm_award(has_fmm_awards: Internal, rtd_mw: Expr, fmm_mw: Expr) -> Flag:
+def no_fmm_award(has_fmm_awards: Internal, rtd_award_mw: Expr, fmm_mw: Expr) -> Flag:
     """It has RTD awards {when} and no FMM row in awards at all, so the whole move from its schedule takes the RTD
     price. Add its FMM levels to awards, even if they equal the schedule."""
-    return ~has_fmm_awards & (rtd_mw != fmm_mw)
+    return ~has_fmm_awards & (rtd_award_mw != fmm_mw)
 
 
 @warning()

@@ -9,25 +9,27 @@ from transforms.graph import Flag, Internal, daily, determinant, warning
 
 
 @daily()
-def meter_lacks_its_sign(rtd_mw: Expr, metered_mw: Expr, is_battery: Flag) -> Internal:
+def meter_lacks_its_sign(rtd_instruction: Internal, metered_mw: Expr, is_battery: Flag) -> Internal:
     """It is told to charge or pump, and its meter is never negative; a pump that reads zero just did not run."""
-    return below(rtd_mw.min(), 0) & ~below(metered_mw.min(), 0) & (is_battery | above(metered_mw.max(), 0))
+    return below(rtd_instruction.min(), 0) & ~below(metered_mw.min(), 0) & (is_battery | above(metered_mw.max(), 0))
 
 
 @warning(only="meter_lacks_its_sign")
-def meter_never_negative(rtd_mw: Expr) -> Flag:
+def meter_never_negative(rtd_instruction: Internal) -> Flag:
     """It is told to consume, charge or pump {when}, but its meter is never negative, so all of that is settled as
     uninstructed energy. Check the sign: give consumption in meter as negative mwh, net of output, or negate = "mwh"
     in the file's layout."""
-    return below(rtd_mw, 0)
+    return below(rtd_instruction, 0)
 
 
 @determinant()
-def metered_as_expected(metered_mw: Expr, rtd_mw: Expr, registered_sign: Internal, sign_margin: Internal) -> Internal:
+def metered_as_expected(
+    metered_mw: Expr, rtd_instruction: Internal, registered_sign: Internal, sign_margin: Internal
+) -> Internal:
     """The meter, positive where it has the sign of the registered range or else of the dispatch. It is 0 where it may
     be station load: under a quarter of the dispatch, or near zero."""
-    sign = pl.when(registered_sign != 0).then(registered_sign).otherwise(rtd_mw.sign())
-    least_mw = pl.max_horizontal(rtd_mw.abs() / 4, pl.when(registered_sign >= 0).then(sign_margin))
+    sign = pl.when(registered_sign != 0).then(registered_sign).otherwise(rtd_instruction.sign())
+    least_mw = pl.max_horizontal(rtd_instruction.abs() / 4, pl.when(registered_sign >= 0).then(sign_margin))
     return pl.when(above(metered_mw.abs(), least_mw)).then(metered_mw * sign).otherwise(0.0)
 
 

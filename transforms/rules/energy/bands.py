@@ -7,6 +7,7 @@ ramp, exceptional; downwards derate, exceptional. Beyond is optimal.
 import polars as pl
 from polars import Expr
 
+from transforms.core.exact import limited
 from transforms.graph import Flag, R, determinant
 
 
@@ -63,3 +64,28 @@ def derate_bottom_mw(ifm_mw: Expr, available_mw: Expr) -> Expr:
 def exceptional_bottom_mw(derate_bottom_mw: Expr, dispatch_down_mw: Expr, rtd_net_mw: Expr) -> Expr:
     """Below derate energy, exceptional energy runs down to the level instructed, as far as dispatched."""
     return pl.min_horizontal(derate_bottom_mw, dispatch_down_mw.clip(lower_bound=rtd_net_mw))
+
+
+@determinant("§11.8.4.1.5")
+def rt_bid_floor_mw(is_battery: Flag, ifm_min_load_mw: Expr, rt_self_schedule_mw: Expr) -> Expr:
+    """Energy below minimum load, or below a real-time self-schedule, has no bid; empty for a battery with none."""
+    self_schedule_mw = pl.when(rt_self_schedule_mw > 0).then(rt_self_schedule_mw)
+    return pl.max_horizontal(pl.when(~is_battery).then(ifm_min_load_mw), self_schedule_mw)
+
+
+@determinant("§11.8.4.1.5")
+def rt_bid_ceiling_mw(is_battery: Flag, rt_self_schedule_mw: Expr) -> Expr:
+    """A battery's energy above a self-schedule to charge has no bid; empty if there is none."""
+    return pl.when(is_battery & (rt_self_schedule_mw < 0)).then(rt_self_schedule_mw)
+
+
+@determinant("§11.8.4.1.5")
+def optimal_up_from_mw(exceptional_top_mw: Expr, rt_bid_floor_mw: Expr, rt_bid_ceiling_mw: Expr) -> Expr:
+    """Above the schedule, the level from which optimal energy has a bid."""
+    return limited(exceptional_top_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
+
+
+@determinant("§11.8.4.1.5")
+def optimal_down_from_mw(exceptional_bottom_mw: Expr, rt_bid_floor_mw: Expr, rt_bid_ceiling_mw: Expr) -> Expr:
+    """Below the schedule, the level from which optimal energy has a bid."""
+    return limited(exceptional_bottom_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)

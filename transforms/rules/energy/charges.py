@@ -46,24 +46,25 @@ def rtd_energy_usd_per_hour(
 
 
 @determinant("§11.5.2")
-def uninstructed_mw(metered_mw: Expr, rtd_mw: Expr) -> Expr:
-    """The metered level less the RTD level."""
-    return metered_mw - rtd_mw
+def uninstructed_mw(metered_mw: Expr, rtd_mw: Expr, is_untagged: Flag) -> Expr:
+    """The metered level less the RTD level. An import has none."""
+    return pl.when(is_untagged).then(0.0).otherwise(metered_mw - rtd_mw)
 
 
 @determinant("§11.5.2")
-def uninstructed_energy_usd_per_hour(uninstructed_mw: Expr, rtd_usd_per_mwh: Expr) -> Expr:
-    """Uninstructed energy at the RTD price."""
-    return priced(uninstructed_mw, rtd_usd_per_mwh)
+def uninstructed_energy_usd_per_hour(uninstructed_mw: Expr, uninstructed_usd_per_mwh: Expr) -> Expr:
+    """Uninstructed energy at the RTD price or, for a load, the hourly one."""
+    return priced(uninstructed_mw, uninstructed_usd_per_mwh)
 
 
 @daily()
 def energy_turnover(
-    ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, metered_mw: Expr, fmm_usd_per_mwh: Expr, rtd_usd_per_mwh: Expr
+    ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, metered_mw: Expr, fmm_usd_per_mwh: Expr, uninstructed_usd_per_mwh: Expr
 ) -> Internal:
     """A step is a difference of levels, so its float error goes with the levels' size and not its own."""
     size_mw = pl.max_horizontal(level.abs().max() for level in (ifm_mw, fmm_mw, rtd_mw, metered_mw))
-    return size_mw * pl.max_horizontal(fmm_usd_per_mwh.abs().sum(), rtd_usd_per_mwh.abs().sum()) / INTERVALS_PER_HOUR
+    prices = pl.max_horizontal(fmm_usd_per_mwh.abs().sum(), uninstructed_usd_per_mwh.abs().sum())
+    return size_mw * prices / INTERVALS_PER_HOUR
 
 
 @daily("§11.2")
@@ -132,7 +133,7 @@ def uninstructed_energy_value_usd(uninstructed_energy_usd_per_hour: Expr) -> Exp
     return over_the_day(uninstructed_energy_usd_per_hour)
 
 
-@charge("§11.5.2", code=6475, terms=[paid("uninstructed_mw", "rtd_usd_per_mwh")])
+@charge("§11.5.2", code=6475, terms=[paid("uninstructed_mw", "uninstructed_usd_per_mwh")])
 def uninstructed_energy_usd(uninstructed_energy_value_usd: Expr, energy_turnover: Internal) -> Expr:
     """The value of the day's uninstructed energy is paid, to the cent."""
     return -to_the_cent(uninstructed_energy_value_usd, energy_turnover)
@@ -157,10 +158,11 @@ def missing_rtd_price(
     rtd_net_mw: Expr,
     rtd_energy_usd_per_hour: Expr,
     uninstructed_energy_usd_per_hour: Expr,
+    takes_lap_price: Flag,
     rtd_usd_per_mwh: Expr,
 ) -> Flag:
     """No RTD price at {node} {when}, where it has energy to be priced. Add the price to lmps, or fetch it."""
-    unpriced = rtd_energy_usd_per_hour.is_null() | uninstructed_energy_usd_per_hour.is_null()
+    unpriced = rtd_energy_usd_per_hour.is_null() | (uninstructed_energy_usd_per_hour.is_null() & ~takes_lap_price)
     return rtd_usd_per_mwh.is_null() & (unpriced | ~is_zero(fmm_ramp_mw) | ~is_zero(rtd_net_mw - fmm_mw))
 
 

@@ -6,15 +6,8 @@ from polars import DataFrame, Expr
 from transforms.core.curves import Curves
 from transforms.core.exact import above, priced
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Internal, U, daily, determinant, hold, step
+from transforms.graph import Flag, Internal, U, daily, determinant, hold
 from transforms.rules.levels.bids import default_bid
-from transforms.rules.levels.meter import as_mw
-
-
-@step("§11.5.5")
-def supplied_energy(instructed_energy: DataFrame) -> DataFrame:
-    """The rows of instructed_energy, each spread evenly over its span."""
-    return as_mw(instructed_energy)
 
 
 @daily()
@@ -33,12 +26,6 @@ def standard_ramping_mw(grid: Grid, supplied_energy: DataFrame) -> Expr:
 def ramping_deviation_mw(grid: Grid, supplied_energy: DataFrame) -> Expr:
     """Ramping energy deviation, as supplied."""
     return grid.lay(supplied_energy, "mw", energy_type="ramping_deviation").fill_null(0.0)
-
-
-@determinant("§11.8.4.1.5")
-def regulation_mw(grid: Grid, supplied_energy: DataFrame) -> Expr:
-    """Regulation energy, as supplied."""
-    return grid.lay(supplied_energy, "mw", energy_type="regulation").fill_null(0.0)
 
 
 @determinant("§11.8.4.1.5")
@@ -61,18 +48,21 @@ def residual_mw(supplied_residual_mw: Expr, rerate_ramp_mw: Expr, ifm_mw: Expr, 
 
 
 @determinant("§11.8.4.1.5")
-def rtd_net_mw(
-    rtd_mw: Expr,
+def supplied_mw(
     standard_ramping_mw: Expr,
     ramping_deviation_mw: Expr,
     regulation_mw: Expr,
     load_following_mw: Expr,
     supplied_residual_mw: Expr,
 ) -> Expr:
-    """The RTD level, less the energy that the user has classed."""
-    return rtd_mw - (
-        standard_ramping_mw + ramping_deviation_mw + regulation_mw + load_following_mw + supplied_residual_mw
-    )
+    """All the energy that the user has classed in instructed_energy."""
+    return standard_ramping_mw + ramping_deviation_mw + regulation_mw + load_following_mw + supplied_residual_mw
+
+
+@determinant("§11.8.4.1.5")
+def rtd_net_mw(rtd_mw: Expr, supplied_mw: Expr, operational_adjustment_mw: Expr) -> Expr:
+    """The RTD level, less the energy that the user has classed and an import's operational adjustment."""
+    return rtd_mw - (supplied_mw + operational_adjustment_mw)
 
 
 @determinant("§11.5.5")

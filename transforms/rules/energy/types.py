@@ -13,6 +13,7 @@ from transforms.core import outputs
 from transforms.core.exact import is_zero, limited
 from transforms.core.grid import Grid
 from transforms.graph import Word, determinant, step
+from transforms.rules.energy.forecasts import up_to_forecast
 
 
 def within(start_mw: Expr, end_mw: Expr, bottom_mw: Expr, top_mw: Expr) -> Expr:
@@ -58,19 +59,27 @@ def fmm_ramp_mw(ifm_mw: Expr, fmm_mw: Expr, derate_top_mw: Expr, ramp_top_mw: Ex
 
 
 @determinant("Appendix A")
-def fmm_derate_mw(ifm_mw: Expr, fmm_mw: Expr, min_load_top_mw: Expr, ramp_top_mw: Expr, derate_bottom_mw: Expr) -> Expr:
-    """Derate energy in the FMM step, a re-rate's ramp included."""
-    return within(ifm_mw, fmm_mw, min_load_top_mw, ramp_top_mw) + within(ifm_mw, fmm_mw, derate_bottom_mw, ifm_mw)
+def fmm_derate_mw(
+    ifm_mw: Expr, fmm_mw: Expr, min_load_top_mw: Expr, ramp_top_mw: Expr, derate_bottom_mw: Expr, fmm_weather_mw: Expr
+) -> Expr:
+    """Derate energy in the FMM step, with a re-rate's ramp and what the weather moved."""
+    upward_mw = within(ifm_mw, fmm_mw, min_load_top_mw, ramp_top_mw)
+    return upward_mw + within(ifm_mw, fmm_mw, derate_bottom_mw, ifm_mw) + fmm_weather_mw
 
 
 @determinant("Appendix A")
 def rtd_derate_mw(
-    ifm_mw: Expr, fmm_mw: Expr, rtd_net_mw: Expr, min_load_top_mw: Expr, ramp_top_mw: Expr, derate_bottom_mw: Expr
+    ifm_mw: Expr,
+    fmm_mw: Expr,
+    rtd_net_mw: Expr,
+    min_load_top_mw: Expr,
+    ramp_top_mw: Expr,
+    derate_bottom_mw: Expr,
+    rtd_weather_mw: Expr,
 ) -> Expr:
-    """Derate energy in the RTD step."""
-    return within(fmm_mw, rtd_net_mw, min_load_top_mw, ramp_top_mw) + within(
-        fmm_mw, rtd_net_mw, derate_bottom_mw, ifm_mw
-    )
+    """Derate energy in the RTD step, with what the weather moved."""
+    upward_mw = within(fmm_mw, rtd_net_mw, min_load_top_mw, ramp_top_mw)
+    return upward_mw + within(fmm_mw, rtd_net_mw, derate_bottom_mw, ifm_mw) + rtd_weather_mw
 
 
 @determinant("Appendix A", only="under_dispatch")
@@ -81,10 +90,12 @@ def fmm_exceptional_mw(
     exceptional_top_mw: Expr,
     exceptional_bottom_mw: Expr,
     derate_bottom_mw: Expr,
+    fmm_forecast_mw: Expr,
 ) -> Expr:
     """Exceptional dispatch energy in the FMM step."""
-    upward_mw = within(ifm_mw, fmm_mw, ramp_top_mw, exceptional_top_mw)
-    return upward_mw + within(ifm_mw, fmm_mw, exceptional_bottom_mw, derate_bottom_mw)
+    start_mw, end_mw = up_to_forecast(fmm_forecast_mw, ifm_mw, fmm_mw)
+    upward_mw = within(start_mw, end_mw, ramp_top_mw, exceptional_top_mw)
+    return upward_mw + within(start_mw, end_mw, exceptional_bottom_mw, derate_bottom_mw)
 
 
 @determinant("Appendix A", only="under_dispatch")
@@ -95,10 +106,12 @@ def rtd_exceptional_mw(
     exceptional_top_mw: Expr,
     exceptional_bottom_mw: Expr,
     derate_bottom_mw: Expr,
+    rtd_forecast_mw: Expr,
 ) -> Expr:
     """Exceptional dispatch energy in the RTD step."""
-    upward_mw = within(fmm_mw, rtd_net_mw, ramp_top_mw, exceptional_top_mw)
-    return upward_mw + within(fmm_mw, rtd_net_mw, exceptional_bottom_mw, derate_bottom_mw)
+    start_mw, end_mw = up_to_forecast(rtd_forecast_mw, fmm_mw, rtd_net_mw)
+    upward_mw = within(start_mw, end_mw, ramp_top_mw, exceptional_top_mw)
+    return upward_mw + within(start_mw, end_mw, exceptional_bottom_mw, derate_bottom_mw)
 
 
 @determinant("Appendix A")
@@ -136,6 +149,7 @@ _TYPES = {
     "rtd_exceptional_mw": ("RTD", "exceptional"),
     "rtd_optimal_mw": ("RTD", "optimal"),
     "load_following_mw": ("RTD", "load_following"),
+    "operational_adjustment_mw": ("RTD", "operational_adjustment"),
     "ramping_deviation_mw": ("RTD", "ramping_deviation"),
     "regulation_mw": ("RTD", "regulation"),
     "residual_mw": ("RTD", "residual"),

@@ -10,6 +10,7 @@ from transforms.core.curves import Curves, slices
 from transforms.core.exact import above, at_most, below, limited, total
 from transforms.core.grid import SLOT, Grid
 from transforms.graph import Flag, Internal, R, U, determinant, hold, rule, step
+from transforms.rules.energy.forecasts import up_to_forecast
 from transforms.rules.levels.bids import Bids, default_bid
 
 _BID, _DEB, _LMP, _MW = pl.col("bid"), pl.col("deb"), pl.col("lmp"), pl.col("signed_mw")
@@ -71,6 +72,8 @@ def dispatch_slices(
     ifm_mw: Expr,
     fmm_mw: Expr,
     rtd_net_mw: Expr,
+    fmm_forecast_mw: Expr,
+    rtd_forecast_mw: Expr,
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
     rtm_bids: Bids,
@@ -101,7 +104,10 @@ def dispatch_slices(
     dispatched = intervals.filter(under_dispatch).with_columns(upward=dispatch_up_mw.is_not_null())
     pieces = pl.concat(
         dispatched.with_columns(start=limited(start_mw, bottom, top), end=limited(end_mw, bottom, top), lmp=lmp)
-        for start_mw, end_mw, lmp in ((ifm_mw, fmm_mw, fmm_usd_per_mwh), (fmm_mw, rtd_net_mw, rtd_usd_per_mwh))
+        for (start_mw, end_mw), lmp in (
+            (up_to_forecast(fmm_forecast_mw, ifm_mw, fmm_mw), fmm_usd_per_mwh),
+            (up_to_forecast(rtd_forecast_mw, fmm_mw, rtd_net_mw), rtd_usd_per_mwh),
+        )
     )
     bid_curve = pl.when(_UPWARD).then(rtm_bid_curve).otherwise(rtm_buy_back_curve)
     default_curve = default_bid(pl.when(_UPWARD).then(rt_unit).otherwise(ifm_unit), on_peak)

@@ -29,11 +29,17 @@ def unknown_resources(active_resources: DataFrame, resources: DataFrame, grid: G
 
 @hold()
 def missing_meter(
-    grid: Grid, awards: DataFrame, meter_reading_mw: Expr, committed_spans: DataFrame, has_award: Flag
+    grid: Grid,
+    awards: DataFrame,
+    meter_reading_mw: Expr,
+    committed_spans: DataFrame,
+    has_award: Flag,
+    is_untagged: Flag,
 ) -> Flag:
     """No meter data {when}, where it is committed or has an award. Add it to meter, with 0 if the unit was off."""
     holds_reserves = grid.covered_by(awards, pl.col("product") != "energy", pl.col("mw") != 0)
-    return meter_reading_mw.is_null() & (grid.covered_by(committed_spans, pl.lit(True)) | has_award | holds_reserves)
+    is_needed = grid.covered_by(committed_spans, pl.lit(True)) | has_award | holds_reserves
+    return meter_reading_mw.is_null() & is_needed & ~is_untagged
 
 
 @hold()

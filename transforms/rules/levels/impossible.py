@@ -33,9 +33,9 @@ def implausible_meter(meter_reading_mw: Expr, plausible_limit: Internal) -> Flag
 
 
 @hold()
-def implausible_award(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, plausible_limit: Internal) -> Flag:
+def implausible_award(ifm_mw: Expr, fmm_mw: Expr, rtd_instruction: Internal, plausible_limit: Internal) -> Flag:
     """An award {when} is more than 5 times its PMax. Give mw in MW, not kW; or correct pmax_mw."""
-    return pl.any_horizontal(level.abs() > plausible_limit for level in (ifm_mw, fmm_mw, rtd_mw))
+    return pl.any_horizontal(level.abs() > plausible_limit for level in (ifm_mw, fmm_mw, rtd_instruction))
 
 
 @daily()
@@ -54,19 +54,19 @@ def registered_sign(grid: Grid, technology: Word, pmax_mw: Expr) -> Internal:
 
 
 @hold(code="award_of_wrong_sign")
-def consumer_awarded_output(ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, registered_sign: Internal) -> Flag:
+def consumer_awarded_output(ifm_mw: Expr, fmm_mw: Expr, rtd_instruction: Internal, registered_sign: Internal) -> Flag:
     """An award {when} is positive, which is output, but its pmax_mw lets it only consume. The sign of consumption is
     negative: correct awards, or give negate = "mw" in the file's layout. The view input_awards has the lines."""
-    return (registered_sign < 0) & above(pl.max_horizontal(ifm_mw, fmm_mw, rtd_mw), 0)
+    return (registered_sign < 0) & above(pl.max_horizontal(ifm_mw, fmm_mw, rtd_instruction), 0)
 
 
 @hold(code="award_of_wrong_sign")
 def producer_awarded_consumption(
-    ifm_mw: Expr, fmm_mw: Expr, rtd_mw: Expr, registered_sign: Internal, sign_margin: Internal
+    ifm_mw: Expr, fmm_mw: Expr, rtd_instruction: Internal, registered_sign: Internal, sign_margin: Internal
 ) -> Flag:
     """An award {when} is negative, which is consumption, but its pmin_mw lets it only produce. The sign of output is
     positive: correct awards, or give negate = "mw" in the file's layout. The view input_awards has the lines."""
-    return (registered_sign > 0) & below(pl.min_horizontal(ifm_mw, fmm_mw, rtd_mw), -sign_margin)
+    return (registered_sign > 0) & below(pl.min_horizontal(ifm_mw, fmm_mw, rtd_instruction), -sign_margin)
 
 
 @step(writes=["findings"])

@@ -11,7 +11,7 @@ from schemas.tariff.values import TariffValues
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, previous, with_slots
 from transforms.core.meter_versions import meter_in_force
-from transforms.graph import R, determinant, step
+from transforms.graph import RECALLED, Flag, R, daily, determinant, step
 
 _MW = pl.col("mwh") * INTERVALS_PER_HOUR / (pl.col("hi") - pl.col("lo"))
 
@@ -45,9 +45,9 @@ def meter_reading_mw(grid: Grid, meter_values: DataFrame) -> Expr:
 
 
 @determinant()
-def metered_mw(meter_reading_mw: Expr, rtd_mw: Expr) -> Expr:
-    """The metered level. A reading may be missing only where the resource was to produce nothing."""
-    return meter_reading_mw.fill_null(rtd_mw)
+def metered_mw(meter_reading_mw: Expr, rtd_dispatch_mw: Expr) -> Expr:
+    """The metered level. A reading may be missing only where it was to produce nothing, or all day for an import."""
+    return meter_reading_mw.fill_null(rtd_dispatch_mw)
 
 
 @determinant()
@@ -57,3 +57,9 @@ def previous_metered_mw(grid: Grid, meter_reading_mw: Expr, metered_mw: Expr, ea
     ends_a_day = earlier_meter.filter(pl.col("hi").is_in(at_midnight["hi"].unique().implode()))
     before = at_midnight.join(ends_a_day, on=["resource_id", "hi"], how="left", maintain_order="left")["mw"]
     return previous(pl.when(meter_reading_mw.is_not_null()).then(metered_mw), grid.each_interval(before))
+
+
+@daily("§11.5.1", RECALLED, only="is_import")
+def is_untagged(meter_reading_mw: Expr) -> Flag:
+    """It is an import with no tag all day, and is taken to have delivered its dispatch."""
+    return meter_reading_mw.count() == 0

@@ -40,6 +40,12 @@ def is_load(technology: Word) -> Flag:
 
 
 @daily()
+def is_import(technology: Word) -> Flag:
+    """It is an import or an export."""
+    return technology == "import"
+
+
+@daily()
 def is_pump(technology: Word) -> Flag:
     """The resource is pumped storage or a load."""
     return technology.is_in(["pumped_storage", "load"])

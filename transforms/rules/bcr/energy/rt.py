@@ -8,32 +8,9 @@ from transforms.core.exact import above, is_zero, limited, priced
 from transforms.core.grid import Grid
 from transforms.graph import Flag, Internal, R, determinant, hold, step
 from transforms.rules.bcr.energy.replaced_bids import replaced_cost
+from transforms.rules.energy.forecasts import up_to_forecast
+from transforms.rules.energy.weather import area_without_weather, pieces_without_weather
 from transforms.rules.levels.bids import Bids, default_bid
-
-
-@determinant("§11.8.4.1.5")
-def rt_bid_floor_mw(is_battery: Flag, ifm_min_load_mw: Expr, rt_self_schedule_mw: Expr) -> Expr:
-    """Energy below minimum load, or below a real-time self-schedule, has no bid; empty for a battery with none."""
-    self_schedule_mw = pl.when(rt_self_schedule_mw > 0).then(rt_self_schedule_mw)
-    return pl.max_horizontal(pl.when(~is_battery).then(ifm_min_load_mw), self_schedule_mw)
-
-
-@determinant("§11.8.4.1.5")
-def rt_bid_ceiling_mw(is_battery: Flag, rt_self_schedule_mw: Expr) -> Expr:
-    """A battery's energy above a self-schedule to charge has no bid; empty if there is none."""
-    return pl.when(is_battery & (rt_self_schedule_mw < 0)).then(rt_self_schedule_mw)
-
-
-@determinant("§11.8.4.1.5")
-def optimal_up_from_mw(exceptional_top_mw: Expr, rt_bid_floor_mw: Expr, rt_bid_ceiling_mw: Expr) -> Expr:
-    """Above the schedule, the level from which optimal energy has a bid."""
-    return limited(exceptional_top_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
-
-
-@determinant("§11.8.4.1.5")
-def optimal_down_from_mw(exceptional_bottom_mw: Expr, rt_bid_floor_mw: Expr, rt_bid_ceiling_mw: Expr) -> Expr:
-    """Below the schedule, the level from which optimal energy has a bid."""
-    return limited(exceptional_bottom_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
 
 
 def _optimal(
@@ -58,6 +35,8 @@ def _optimal(
 
 @step("§11.8.4.1.5")
 def fmm_bid_area(
+    grid: Grid,
+    weather_slices: DataFrame,
     intervals: DataFrame,
     rtm_bids: Bids,
     rtm_bid_curve: Internal,
@@ -71,11 +50,14 @@ def fmm_bid_area(
 ) -> DataFrame:
     """The signed integral of the RTM bid over the optimal energy from the schedule to the FMM level."""
     limits = (optimal_up_from_mw, optimal_down_from_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
-    return _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), fmm_mw, ifm_mw, *limits)
+    area = _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), fmm_mw, ifm_mw, *limits)
+    return area_without_weather(grid, area, weather_slices, "FMM")
 
 
 @step("§11.8.4.1.5")
 def rt_bid_area(
+    grid: Grid,
+    weather_slices: DataFrame,
     intervals: DataFrame,
     rtm_bids: Bids,
     rtm_bid_curve: Internal,
@@ -89,7 +71,8 @@ def rt_bid_area(
 ) -> DataFrame:
     """The signed integral of the RTM bid over the optimal energy of both steps."""
     limits = (optimal_up_from_mw, optimal_down_from_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
-    return _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), rtd_net_mw, ifm_mw, *limits)
+    area = _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), rtd_net_mw, ifm_mw, *limits)
+    return area_without_weather(grid, area, weather_slices, "FMM", "RTD")
 
 
 @determinant("§11.8.4.1.5")
@@ -148,6 +131,7 @@ def rt_bid_replaced(on_mitigated_ramp: Flag, persistent_deviation: Flag, storage
 @step("§11.8.4.1.5")
 def replaced_pieces(
     intervals: DataFrame,
+    weather_slices: DataFrame,
     rt_bid_replaced: Flag,
     persistent_deviation: Flag,
     storage_bid_limited: Flag,
@@ -171,9 +155,11 @@ def replaced_pieces(
     """The optimal energy of the intervals whose bid gives way, by step and by side of the schedule."""
     replaced = intervals.filter(rt_bid_replaced)
     sides = ((True, optimal_up_from_mw, rt_bid_ceiling_mw), (False, rt_bid_floor_mw, optimal_down_from_mw))
-    return pl.concat(
+    steps = (("FMM", ifm_mw, fmm_mw, fmm_usd_per_mwh), ("RTD", fmm_mw, rtd_net_mw, rtd_usd_per_mwh))
+    pieces = pl.concat(
         replaced.select(
             "row",
+            market=pl.lit(market),
             bid_curve=rtm_bid_curve if upward else rtm_buy_back_curve,
             default_curve=default_bid(rt_unit if upward else ifm_unit, on_peak),
             start=limited(start_mw, bottom_mw, top_mw),
@@ -185,9 +171,10 @@ def replaced_pieces(
             limited=storage_bid_limited,
             ifm_lmp=pl.when(~is_zero(ifm_mw)).then(ifm_usd_per_mwh),
         )
-        for start_mw, end_mw, lmp in ((ifm_mw, fmm_mw, fmm_usd_per_mwh), (fmm_mw, rtd_net_mw, rtd_usd_per_mwh))
+        for market, start_mw, end_mw, lmp in steps
         for upward, bottom_mw, top_mw in sides
     )
+    return pieces_without_weather(pieces, weather_slices)
 
 
 @determinant("§11.17.1", only="rt_bid_replaced")
@@ -237,6 +224,8 @@ def below_min_load_value_usd_per_hour(
     rtd_net_mw: Expr,
     ifm_min_load_mw: Expr,
     exceptional_bottom_mw: Expr,
+    fmm_forecast_mw: Expr,
+    rtd_forecast_mw: Expr,
     fmm_usd_per_mwh: Expr,
     rtd_usd_per_mwh: Expr,
 ) -> Expr:
@@ -245,7 +234,9 @@ def below_min_load_value_usd_per_hour(
     ifm_mw, fmm_mw, rtd_mw = (
         pl.min_horizontal(level_mw, top_mw).clip(0.0) for level_mw in (ifm_mw, fmm_mw, rtd_net_mw)
     )
-    return priced(fmm_mw - ifm_mw, fmm_usd_per_mwh) + priced(rtd_mw - fmm_mw, rtd_usd_per_mwh)
+    fmm_from_mw, fmm_to_mw = up_to_forecast(fmm_forecast_mw, ifm_mw, fmm_mw)
+    rtd_from_mw, rtd_to_mw = up_to_forecast(rtd_forecast_mw, fmm_mw, rtd_mw)
+    return priced(fmm_to_mw - fmm_from_mw, fmm_usd_per_mwh) + priced(rtd_to_mw - rtd_from_mw, rtd_usd_per_mwh)
 
 
 @determinant("§11.8.4.2.1(a)")

@@ -23,6 +23,7 @@ BY_RESOURCE = (
     *_CURVES,
     *_OTHERS,
     "instructed_energy",
+    "forecasts",
     "shut_down_flags",
     "storage_limits",
     "overrides",
