@@ -119,7 +119,7 @@ class Evaluation:
     def _determinant(self, node: Node) -> None:
         first = node.first
         value = first.value_otherwise
-        if self._grain(first.per).keys is not _NO_ROWS:
+        if first.per in (INTERVALS, RESOURCE_DAYS) or self._grain(first.per).keys.height:
             for edition, days in self._editions(node).items():
                 own = self._value(node, edition)
                 value = own if days is None else pl.when(self._on_days(first.per, days)).then(own).otherwise(value)
@@ -171,12 +171,13 @@ class Evaluation:
     def _step(self, node: Node) -> Any:
         """An edition with dates works on all the days, and its rows for other days are dropped."""
         first = node.first
+        gives_rows = first.kind is Kind.GRAIN or first.annotation is pl.DataFrame
         if not first.is_dated:
-            return self.call(node, first) if self._applies(first) else _NO_ROWS if first.kind is Kind.GRAIN else {}
+            return self.call(node, first) if self._applies(first) else _NO_ROWS if gives_rows else {}
         # A ledger has rows on days that are not settled, so its editions cannot be chosen beforehand.
         chosen = node.editions if "history" in self.given else list(self._editions(node)) or [first]
         parts = [self._own_days(each, self.call(node, each)) for each in chosen if self._applies(each)]
-        if first.kind is not Kind.GRAIN and first.annotation is not pl.DataFrame:
+        if not gives_rows:
             return outputs.merge(*parts)
         return pl.concat(parts, how="diagonal_relaxed") if parts else _NO_ROWS
 
@@ -209,6 +210,8 @@ class Evaluation:
             return {each: self.given[name][each] for each in edition.reads if each in self.given[name]}
         if name == "amounts":
             return self._amounts(node)
+        if name == "evaluation":
+            return self
         if name == "overruled":
             for each in self._overridden:
                 self.work_out(each)
@@ -287,7 +290,7 @@ class Evaluation:
                 rows = self.grid.resource_days["resource_day", "trading_day", "resource_id", "sc_id"]
             else:
                 self.work_out(name)
-                rows = self.done[name] if self.done[name].height else _NO_ROWS
+                rows = self.done[name] if "trading_day" in self.done[name] else _NO_ROWS
             self._grains[name] = Columns(rows)
         return self._grains[name]
 

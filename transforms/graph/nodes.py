@@ -17,7 +17,8 @@ from transforms.graph.declare import lines_of
 from transforms.graph.editions import with_replacements
 
 SUPPLIED = frozenset(
-    ("days", "units", "values", "tables", "history", INTERVALS, RESOURCE_DAYS, "amounts", "overruled", "graph")
+    {"days", "units", "values", "tables", "history", INTERVALS, RESOURCE_DAYS}
+    | {"amounts", "overruled", "graph", "evaluation"}
 )
 """Arguments that are neither nodes nor tables. docs/architecture.md says what each is."""
 LINE = ("trading_day", "sc_id", "resource_id")
