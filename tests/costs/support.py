@@ -16,7 +16,7 @@ def costed(**texts):
     own = {name: rows.filter(trading_day=DAY) for name, rows in given.items() if name in ("commitments", "awards")}
     histories = {f"{name}_history": given[name] for name in ("commitments", "awards", "lmps")}
     inputs = Inputs.of(given | own | histories, [DAY])
-    wanted = ("reference_costs", "bid_findings")
+    wanted = ("reference_costs", "election_findings", "bid_findings")
     return outputs.merge(
         {"findings": RESULT_TABLES["findings"].empty()}, *map(inputs.evaluation(wanted).results, wanted)
     )

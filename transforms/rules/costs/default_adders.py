@@ -1,52 +1,77 @@
-"""The default operation and maintenance adders (§39.7.1.1.2)."""
+"""The operation and maintenance adders: a unit's own, or else the defaults of its technology (§39.7.1.1.2)."""
+
+from collections.abc import Callable
 
 import polars as pl
+from polars import DataFrame, Expr
 
-from schemas.inputs.master_file import SIGNED_TECHNOLOGIES, TECHNOLOGIES
 from schemas.tariff.values import TariffValues, built_in_names
-from transforms.core.fleet import RESOURCE_DAY
-from transforms.graph import RECALLED, rule
+from transforms.graph import RECALLED, Flag, determinant
 
-PER_MWH, PER_HOUR, PER_START = "usd_per_mwh", "usd_per_hour_per_mw", "usd_per_start_per_mw"
-_TECHNOLOGY = pl.col("technology")
-_GIVES_ADDER = pl.coalesce("maintenance_usd_per_hour", "maintenance_usd_per_start").is_not_null()
-# A multi-stage unit's adders are those of its configurations.
-_HAS_OWN_ADDER = (_GIVES_ADDER & (pl.col("config_id").is_not_null() | ~pl.col("multi_stage"))).any().over(RESOURCE_DAY)
+_PER_MWH, _PER_HOUR, _PER_START = "usd_per_mwh", "usd_per_hour_per_mw", "usd_per_start_per_mw"
+_DEFAULTS = [name for name in built_in_names() if name.startswith("vom_")]
+_UNIT, _SECTION = "unit_markets", "§39.7.1.1.2"
 
 
-def default_adder(per: str, values: TariffValues, only_built_in: bool = False) -> pl.Expr:
-    """By technology. There is none for batteries, imports and loads."""
-    names = {each: f"vom_{each}_{per}" for each in TECHNOLOGIES if each not in SIGNED_TECHNOLOGIES}
-    return pl.coalesce(
-        pl.when(technology == _TECHNOLOGY, ~values.is_given(name) if only_built_in else True).then(values.number(name))
-        for technology, name in names.items()
-        if name in built_in_names()
-    )
+def _of_technology(look_up: Callable[[str], Expr], per: str, units: DataFrame) -> Expr:
+    """Null where the technology has no such default, as batteries, imports and loads have none."""
+    names = {each: f"vom_{each}_{per}" for each in units["technology"].unique()}
+    own = (pl.when(technology=each).then(look_up(name)) for each, name in names.items() if name in _DEFAULTS)
+    return pl.coalesce(*own, None)
 
 
-@rule("§39.7.1.1.2", RECALLED)
-def with_default_maintenance(units: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """A resource that gives no maintenance adder has a default for each run hour or start, by its PMax.
+def _is_built_in(adder: Expr, per: str, units: DataFrame, values: TariffValues) -> Flag:
+    return ((adder > 0) & ~_of_technology(values.is_given, per, units).fill_null(True)).fill_null(False)
+
+
+@determinant(_SECTION, per=_UNIT, reads=_DEFAULTS)
+def vom_usd_per_mwh(own_vom_usd_per_mwh: Expr, units: DataFrame, values: TariffValues) -> Expr:
+    """A unit's variable operation and maintenance cost is its own, or else the default for its technology."""
+    return pl.coalesce(own_vom_usd_per_mwh, _of_technology(values.number, _PER_MWH, units), 0.0)
+
+
+@determinant(_SECTION, name="default_maintenance_mw", per=_UNIT, last_day="2021-12-31")
+def maintenance_mw_before_2022(has_own_maintenance: Flag, pmax_mw: Expr) -> Expr:
+    """There are no default maintenance adders. One that the user dates in tariff_values goes by PMax."""
+    return default_maintenance_mw(has_own_maintenance, pmax_mw)
+
+
+@determinant(_SECTION, RECALLED, per=_UNIT, first_day="2022-01-01")
+def default_maintenance_mw(has_own_maintenance: Flag, pmax_mw: Expr) -> Expr:
+    """A resource that gives no maintenance adder has a default for each MW of its PMax.
 
     The adders of 2022 are seen, and their figures recalled. A resource's own, of either kind, displaces both defaults.
     """
-    hourly, start = (_maintenance(default_adder(per, values)) for per in (PER_HOUR, PER_START))
-    return units.with_columns(
-        maintenance_usd_per_hour=pl.coalesce("maintenance_usd_per_hour", hourly),
-        maintenance_usd_per_start=pl.coalesce("maintenance_usd_per_start", start),
-    )
+    return pl.when(has_own_maintenance).then(0.0).otherwise(pmax_mw.clip(0.0))
 
 
-def built_in_adders(units: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """For each unit, whether a default that the user has not set is in its `vom`, `hourly` and `start` adder."""
-    vom, hourly, start = (default_adder(per, values, only_built_in=True) for per in (PER_MWH, PER_HOUR, PER_START))
-    amounts = units.select(
-        vom=pl.when(pl.col("vom_usd_per_mwh").is_null()).then(vom),
-        hourly=_maintenance(hourly),
-        start=_maintenance(start),
-    )
-    return amounts.select(pl.all().fill_null(0.0) > 0)
+@determinant(_SECTION, per=_UNIT, reads=_DEFAULTS)
+def default_maintenance_usd_per_hour(default_maintenance_mw: Expr, units: DataFrame, values: TariffValues) -> Expr:
+    """The default maintenance adder for a unit's run hour."""
+    return default_maintenance_mw * _of_technology(values.number, _PER_HOUR, units).fill_null(0.0)
 
 
-def _maintenance(usd_per_mw: pl.Expr) -> pl.Expr:
-    return pl.when(~_HAS_OWN_ADDER).then(usd_per_mw * pl.col("pmax_mw").clip(0.0))
+@determinant(_SECTION, per=_UNIT, reads=_DEFAULTS)
+def default_start_maintenance_usd(default_maintenance_mw: Expr, units: DataFrame, values: TariffValues) -> Expr:
+    """The default maintenance adder for a unit's start."""
+    return default_maintenance_mw * _of_technology(values.number, _PER_START, units).fill_null(0.0)
+
+
+@determinant(_SECTION, RECALLED, per=_UNIT, reads=_DEFAULTS, first_day="2022-01-01", else_absent=True)
+def vom_is_of_2022(own_vom_usd_per_mwh: Expr, vom_usd_per_mwh: Expr, units: DataFrame, values: TariffValues) -> Flag:
+    """A unit's VOM is the built-in default of 2022."""
+    return own_vom_usd_per_mwh.is_null() & _is_built_in(vom_usd_per_mwh, _PER_MWH, units, values)
+
+
+@determinant(_SECTION, RECALLED, per=_UNIT, reads=_DEFAULTS, first_day="2022-01-01", else_absent=True)
+def min_load_adder_is_of_2022(
+    vom_is_of_2022: Flag, default_maintenance_usd_per_hour: Expr, units: DataFrame, values: TariffValues
+) -> Flag:
+    """A unit's VOM, or its maintenance adder for a run hour, is the built-in default of 2022."""
+    return vom_is_of_2022 | _is_built_in(default_maintenance_usd_per_hour, _PER_HOUR, units, values)
+
+
+@determinant(_SECTION, RECALLED, per=_UNIT, reads=_DEFAULTS, first_day="2022-01-01", else_absent=True)
+def start_adder_is_of_2022(default_start_maintenance_usd: Expr, units: DataFrame, values: TariffValues) -> Flag:
+    """A unit's maintenance adder for a start is the built-in default of 2022."""
+    return _is_built_in(default_start_maintenance_usd, _PER_START, units, values)

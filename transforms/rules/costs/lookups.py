@@ -9,6 +9,14 @@ from transforms.core.fleet import UNIT_DAY, in_force
 
 UNIT, MARKET, KIND, DAY = pl.col("unit"), pl.col("market"), pl.col("kind"), pl.col("trading_day")
 IS_GAS_FIRED = pl.col("fuel_region").is_not_null()
+UNIT_MARKET = [*UNIT_DAY, "market"]
+PROJECTED = "projected"  # in place of a market: the month's projected prices, which limit registered costs
+PLANT = pl.when(pl.col("config_id").is_null()).then(UNIT).forward_fill()  # of each row of `units`
+
+
+def same_names(*determinants: str) -> dict[str, str]:
+    """For `shows`, to hand determinants on to a finer grain."""
+    return {name: name for name in determinants}
 
 
 def in_each_market(rows: pl.DataFrame) -> pl.DataFrame:

@@ -16,14 +16,27 @@ from transforms.rules.costs.checks.registration import registration_findings
 from transforms.rules.costs.checks.self_schedules import committed_hours, self_schedule_findings, self_scheduled_hours
 from transforms.rules.costs.checks.transitions import transition_findings
 from transforms.rules.costs.checks.unused_rows import BY_RESOURCE, unused_row_findings
-from transforms.rules.costs.commitment.transition_matrix import configuration_pairs
-from transforms.rules.costs.reference import ReferenceCosts
 
-_READS = (*BY_RESOURCE, "resources", "awards", "commitments", "commitments_history")
+_LIMITS = (
+    *("energy_bid_floor_usd_per_mwh", "energy_bid_cap_usd_per_mwh", "energy_bid_hard_cap_usd_per_mwh"),
+    *("reserve_bid_floor_usd_per_mw", "ruc_bid_cap_usd_per_mw", "ancillary_bid_cap_usd_per_mw"),
+    *("energy_bid_max_segments", "ifm_max_configurations", "rtm_max_configurations", "max_operating_points"),
+    *("commitment_bid_cap_share", "start_up_max_segments", "ramp_max_segments", "ramp_max_ratio"),
+    *("registered_cost_cap_share", "registered_cost_needs_use_limit", "registered_cost_min_days"),
+)
+_READS = (*BY_RESOURCE, "resources", "awards", "commitments", "commitments_history", *_LIMITS)
 
 
-@step("§30.7", R, reads=_READS, writes=["findings"])
-def bid_findings(tables: Tables, units: pl.DataFrame, reference_costs: ReferenceCosts, values: TariffValues) -> Results:
+@step("§30.5, §30.7, §39.6.1", R, reads=_READS, writes=["findings"], shows={"limit_usd": "commitment_bid_limit_usd"})
+def bid_findings(
+    tables: Tables,
+    units: pl.DataFrame,
+    commitment_bids: pl.DataFrame,
+    standing_registered: pl.DataFrame,
+    start_up_proxies: pl.DataFrame,
+    configuration_pairs: pl.DataFrame,
+    values: TariffValues,
+) -> Results:
     """At most one warning for each day, resource, market and kind of fault.
 
     A bid above its limit is what the market used, and settles as given.
@@ -31,21 +44,18 @@ def bid_findings(tables: Tables, units: pl.DataFrame, reference_costs: Reference
     return merge(
         energy_findings(tables["energy_bids"], units, values),
         reserve_findings(tables["reserve_bids"], units, values),
-        commitment_findings(
-            reference_costs.bids, reference_costs.registered, reference_costs.results["proxy_costs"], values
-        ),
+        commitment_findings(commitment_bids, standing_registered, start_up_proxies, values),
         ramp_rate_findings(tables, units, values),
         operating_point_findings(tables, units, values),
         unused_row_findings(tables, units),
         registration_findings(tables, units, values),
-        _multi_stage_findings(tables, units),
+        _multi_stage_findings(tables, units, configuration_pairs),
     )
 
 
-def _multi_stage_findings(tables: Tables, units: pl.DataFrame) -> Results:
+def _multi_stage_findings(tables: Tables, units: pl.DataFrame, pairs: pl.DataFrame) -> Results:
     if not units["multi_stage"].any():
         return {}
-    pairs = configuration_pairs(tables, units)
     committed, scheduled = committed_hours(tables, units), self_scheduled_hours(tables, units)
     return merge(
         transition_findings(tables, units, pairs),

@@ -7,11 +7,11 @@ import polars as pl
 
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
-from schemas.tariff.values import TariffValues
 from transforms.core.fleet import units_in_force
 from transforms.graph import ledger
 from transforms.graph.declare import declarations_of
-from transforms.rules.before_market.bids.generated import READS, generated_bids
+from transforms.graph.evaluation import Evaluation
+from transforms.rules.before_market.bids.generated import READS
 from transforms.rules.costs.indices.price_indices import price_indices
 
 _OF_INDICES = declarations_of(price_indices)[0].reads
@@ -25,12 +25,15 @@ def days_ahead(tables: Tables, with_bids: Collection[date], settled: Collection[
 
 
 @ledger("§30.7.3", reads=_READS, writes=["generated_bids", "findings"])
-def generated_bids_ahead(tables: Tables, days: Collection[date], values: TariffValues) -> Results:
+def generated_bids_ahead(tables: Tables, days: Collection[date], evaluation: Evaluation) -> Results:
     """What CAISO would insert on a day that is not settled, if a registered resource has bid for it."""
     bids = tables["energy_bids"]
     unsettled = bids.filter(pl.col("trading_day").is_in(days_ahead(tables, bids["trading_day"].unique(), days)))
     ahead = unsettled.join(tables["resources"], on="resource_id", how="semi")["trading_day"].unique().to_list()
     if not ahead:
         return {}
-    units = units_in_force(tables, ahead)
-    return generated_bids(tables, units, price_indices(tables, units, values), {}, values)
+    given = {name: evaluation.given[name] for name in ("tables", "values")}
+    given |= {"days": ahead, "units": units_in_force(tables, ahead)}
+    of_days = Evaluation(evaluation.graph, given, ["generated_bids"])
+    of_days.done["bid_findings"] = {}  # bids are validated once their day is settled
+    return of_days.results("generated_bids")

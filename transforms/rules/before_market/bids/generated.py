@@ -5,18 +5,15 @@ import polars as pl
 from schemas.calendar import clock
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
-from schemas.tariff.values import TariffValues
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import figure, merge, result, warning
 from transforms.graph import R, step
 from transforms.rules.before_market.bids.duties import DUTIES, doubtful_hours
 from transforms.rules.before_market.bids.hours import HOUR_END, HOUR_START
 from transforms.rules.before_market.bids.insertions import Hour, Segment, Unit, insertions
-from transforms.rules.before_market.bids.proxy_prices import PROXY_VALUES, at_proxy_cost, never_falling
-from transforms.rules.costs.indices.price_indices import PriceIndices
+from transforms.rules.before_market.bids.proxy_prices import at_proxy_cost, never_falling
 
-_TABLES = ("energy_bids", "awards", "commitments", "capacity", "cpm_designations", "outages", "operating_points")
-READS = (*_TABLES, *PROXY_VALUES)
+READS = ("energy_bids", "awards", "commitments", "capacity", "cpm_designations", "outages", "operating_points")
 _SEGMENT = pl.Schema(
     {"config_id": pl.String, "from_mw": pl.Float64, "to_mw": pl.Float64, "usd_per_mwh": pl.Float64}
     | dict.fromkeys(("basis", "reason", "section"), pl.String)
@@ -24,6 +21,7 @@ _SEGMENT = pl.Schema(
 _ALIKE = [*RESOURCE_DAY, "market", *DUTIES, "ifm_config_id", "ruc_config_id", "segments"]
 _AT_PROXY_COST = pl.col("basis") == "proxy_cost"
 _REASON_OF_FAULT = {"configuration_bids_below_ra": "must_offer", "configuration_bids_gap": "gap"}
+_PRICE = {"usd_per_mwh": "generated_bid_usd_per_mwh"}
 _COVERS = {
     "must_offer": "its RA or CPM capacity",
     "ruc": "its RUC award",
@@ -33,10 +31,8 @@ _COVERS = {
 }
 
 
-@step("§30.7.3, §30.5.1(p)", R, reads=READS, writes=["generated_bids", "findings"])
-def generated_bids(
-    tables: Tables, units: pl.DataFrame, price_indices: PriceIndices, bid_findings: Results, values: TariffValues
-) -> Results:
+@step("§30.7.3, §30.5.1(p)", R, reads=READS, writes=["generated_bids", "findings"], shows=_PRICE)
+def generated_bids(tables: Tables, units: pl.DataFrame, cost_segments: pl.DataFrame, bid_findings: Results) -> Results:
     """What CAISO would insert into a unit's bids, or extend them by.
 
     The default RA configuration is the lowest that can meet the obligation, and RUC capacity lies above the reserves.
@@ -49,7 +45,7 @@ def generated_bids(
     if segments.is_empty():
         return {}
     if not (unpriced := segments.filter(_AT_PROXY_COST)).is_empty():
-        priced = at_proxy_cost(unpriced, tables, units, price_indices, values)
+        priced = at_proxy_cost(unpriced, cost_segments, units)
         segments = never_falling(pl.concat([segments.filter(~_AT_PROXY_COST), priced]), alike)
     segments = _in_spans(segments.join(alike.select("at", "hour"), on="at").drop("at").explode("hour"))
     return merge(result("generated_bids", segments), _findings(_unsaid(segments, bid_findings), tables, units))

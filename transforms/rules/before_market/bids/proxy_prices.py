@@ -2,37 +2,22 @@
 
 import polars as pl
 
-from schemas.tables.input_table import Tables
-from schemas.tariff.values import TariffValues, built_in_names
 from transforms.core.exact import above, below
 from transforms.core.fleet import UNIT_DAY
 from transforms.graph import R, rule
 from transforms.rules.costs.default_bids.options import with_plant_curves
-from transforms.rules.costs.default_bids.variable_cost import operating_points, variable_cost_curves
-from transforms.rules.costs.indices.price_indices import PriceIndices
 from transforms.rules.costs.lookups import named
-from transforms.rules.costs.rates import rates_in_force
 
-PROXY_VALUES = (
-    *("heat_rate_limit_share", "heat_rate_limit_test", "deb_multiplier", "bid_segment_fee_usd"),
-    *("market_services_usd_per_mwh", "system_operations_usd_per_mwh"),
-    *(name for name in built_in_names() if name.startswith("vom_") and name.endswith("_usd_per_mwh")),
-)
 _CURVE = [*UNIT_DAY, "market"]
 _FROM_MW, _TO_MW = pl.col("from_mw"), pl.col("to_mw")
 
 
-def at_proxy_cost(
-    segments: pl.DataFrame, tables: Tables, units: pl.DataFrame, indices: PriceIndices, values: TariffValues
-) -> pl.DataFrame:
+def at_proxy_cost(segments: pl.DataFrame, cost_segments: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     """The segments, cut where the cost changes. MW that the operating points do not reach have no price."""
-    rates = rates_in_force(units, indices, values)
-    # Generated bids take the Southern California scalar of commitment costs (§39.7.1.1.1.3(d)).
-    rates = rates.with_columns(deb_usd_per_fuel="usd_per_fuel")
-    curves = with_plant_curves(variable_cost_curves(operating_points(tables, units), rates, values), units)
-    costs = named(curves, units).select(
-        *_CURVE, low=_FROM_MW, high=_TO_MW, usd_per_mwh=pl.col("incremental_usd_per_mwh") + pl.col("vom_usd_per_mwh")
+    curves = cost_segments.select(
+        "unit", "market", "usd_per_mwh", low=_FROM_MW, high=_TO_MW, method=pl.lit("generated")
     )
+    costs = named(with_plant_curves(curves, units), units).select(*_CURVE, "low", "high", "usd_per_mwh")
     wanted = segments.select(_CURVE).unique().join(costs, on=_CURVE, how="left", nulls_equal=True)
     ends = wanted.group_by(_CURVE).agg(low=pl.col("low").min().fill_null(0.0), high=pl.col("high").max().fill_null(0.0))
     beyond = [ends.with_columns(low=-float("inf"), high="low"), ends.with_columns(low="high", high=float("inf"))]

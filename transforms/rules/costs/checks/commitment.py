@@ -8,10 +8,9 @@ from transforms.core.exact import above, at_most, below
 from transforms.core.fleet import UNIT_DAY
 from transforms.core.outputs import dollars, figure, merge
 from transforms.rules.costs.checks.faults import OF_CONFIGURATION, Fault, faults_in
-from transforms.rules.costs.commitment.bids import is_over_limit
+from transforms.rules.costs.commitment.bids import is_over
 from transforms.rules.costs.commitment.proxy import COST
-from transforms.rules.costs.commitment.registered import IS_PAST_FIXED_DAYS
-from transforms.rules.costs.lookups import KIND, UNIT, at_step
+from transforms.rules.costs.lookups import DAY, KIND, UNIT, at_step
 
 USD, LIMIT_USD, DOWN_MINUTES = pl.col("usd"), pl.col("limit_usd"), pl.col("down_minutes")
 START_MINUTES, REGISTERED_USD = pl.col("start_minutes"), pl.col("registered_usd")
@@ -28,11 +27,11 @@ _SECTION = KIND.replace({"start_up": "§30.7.9(c)", "min_load": "§30.7.10.1", "
 
 
 def commitment_findings(
-    bids: pl.DataFrame, registered: pl.DataFrame, proxy_view: pl.DataFrame, values: TariffValues
+    bids: pl.DataFrame, registered: pl.DataFrame, proxies: pl.DataFrame, values: TariffValues
 ) -> Results:
     return merge(
         _bid_amounts(bids, registered, values),
-        _start_up_curves(bids.filter(kind="start_up"), registered, proxy_view, values),
+        _start_up_curves(bids, registered, proxies, values),
         _registered_amounts(registered, values),
     )
 
@@ -42,7 +41,7 @@ def _over_limit(code: str, subject: pl.Expr, share: pl.Expr, of_what: str, secti
         f"{{}} is {{}}, which is {{}} over its limit of {{}}, {{}}% of {of_what} ({{}}). It settles as given.",
         *(subject, dollars(USD), dollars(USD - LIMIT_USD), dollars(LIMIT_USD), figure(share * 100), section),
     )
-    return Fault(code, is_over_limit(), message, USD - LIMIT_USD)
+    return Fault(code, is_over(USD, LIMIT_USD), message, USD - LIMIT_USD)
 
 
 def _bid_amounts(bids: pl.DataFrame, registered: pl.DataFrame, values: TariffValues) -> Results:
@@ -86,20 +85,19 @@ def _registered_amounts(registered: pl.DataFrame, values: TariffValues) -> Resul
         "known. It needs all the data of a proxy cost, and the gas_futures and GHG prices of the month before ({}).",
         *(REGISTERED_COST, dollars(USD), section),
     )
+    limit_is_unknown = (pl.col("fixed_through") < DAY) & LIMIT_USD.is_null() & above(USD, 0)
     faults = [
         fault,
         Fault("registered_cost_lowered", from_usd.is_not_null(), lowered, from_usd - USD),
-        Fault(
-            "registered_cost_limit_unknown", IS_PAST_FIXED_DAYS & LIMIT_USD.is_null() & above(USD, 0), unchecked, USD
-        ),
+        Fault("registered_cost_limit_unknown", limit_is_unknown, unchecked, USD),
     ]
     return faults_in(registered.filter(market="IFM"), faults, ("kind",))
 
 
 def _start_up_curves(
-    bids: pl.DataFrame, registered: pl.DataFrame, proxy_view: pl.DataFrame, values: TariffValues
+    bids: pl.DataFrame, registered: pl.DataFrame, proxies: pl.DataFrame, values: TariffValues
 ) -> Results:
-    if bids.is_empty():
+    if bids.is_empty() or (bids := bids.filter(kind="start_up")).is_empty():
         return {}
     continues = (UNIT.shift() == UNIT) & (pl.col("market").shift() == pl.col("market"))
     curve = ["unit", "market"]
@@ -110,20 +108,21 @@ def _start_up_curves(
             previous_minutes=pl.when(continues).then(START_MINUTES.shift()),
             steps=pl.len().over(curve),
         )
-        .join(_registered_steps(registered, proxy_view), on=UNIT_DAY, how="left", nulls_equal=True)
+        .join(_registered_steps(registered, proxies), on=UNIT_DAY, how="left", nulls_equal=True)
     )
     why = _curve_fault(values)
     message = pl.format("The {} start-up bid{} {}. It settles as given.", "market", OF_CONFIGURATION, why)
     return faults_in(steps, [Fault("start_up_bid_shape", why.is_not_null(), message)])
 
 
-def _registered_steps(registered: pl.DataFrame, proxy_view: pl.DataFrame) -> pl.DataFrame:
+def _registered_steps(registered: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
     """The down times in the master file: those of a registered cost, else those of `start_ups`."""
     step = (*UNIT_DAY, "down_minutes")
-    elected = registered.filter(kind="start_up", market="IFM", is_own_step=True).select(step)
-    given = proxy_view.filter(START_MINUTES.is_not_null(), market="IFM").select(step)
-    both = pl.concat([elected, given.join(elected, on=UNIT_DAY, how="anti", nulls_equal=True)])
-    return both.group_by(UNIT_DAY).agg(registered_steps=DOWN_MINUTES)
+    steps = proxies.filter(START_MINUTES.is_not_null(), market="IFM").select(step)
+    if not registered.is_empty():
+        elected = registered.filter(kind="start_up", market="IFM", is_own_step=True).select(step)
+        steps = pl.concat([elected, steps.join(elected, on=UNIT_DAY, how="anti", nulls_equal=True)])
+    return steps.group_by(UNIT_DAY).agg(registered_steps=DOWN_MINUTES)
 
 
 def _curve_fault(values: TariffValues) -> pl.Expr:

@@ -12,6 +12,7 @@ from schemas.tables.spans import covered_days
 from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.outputs import figure, merge
+from transforms.graph import R, rule
 from transforms.rules.costs.checks.faults import Fault, faults_in
 from transforms.rules.costs.checks.self_schedules import AT_HOUR, EARLIEST, MARKET_HOUR, hours_of
 from transforms.rules.costs.lookups import MARKET, on_days_of
@@ -34,11 +35,14 @@ def configuration_bid_findings(
         .join(units.select(*UNIT_DAY, "plant_pmin_mw", "plant_pmax_mw"), on=UNIT_DAY, nulls_equal=True)
         .join(pl.concat(floors).group_by(MARKET_HOUR).max(), on=MARKET_HOUR, how="left")
     )
-    return merge(_short_of_ra(curves, tables, units), _out_of_reach(curves, own, pairs), _uncovered(curves, units))
+    return merge(
+        bids_short_of_ra(curves, tables, units), _out_of_reach(curves, own, pairs), gaps_between_bids(curves, units)
+    )
 
 
-def _short_of_ra(curves: pl.DataFrame, tables: Tables, units: pl.DataFrame) -> Results:
-    """The duty holds "as feasible", so a day with an outage card is not checked [R]."""
+@rule("§30.5.1(j)", R, part_of=["bid_findings"])
+def bids_short_of_ra(curves: pl.DataFrame, tables: Tables, units: pl.DataFrame) -> Results:
+    """One configuration must be offered up to the RA capacity "as feasible", so a day with an outage is not checked."""
     first_day, last_day = covered_days(INPUT_TABLES["outages"])
     cards = tables["outages"].filter(status="active").select("resource_id", first_day=first_day, last_day=last_day)
     ra = on_days_of(tables["capacity"].filter(kind="ra"), units).select(*RESOURCE_DAY, "mw")
@@ -72,8 +76,9 @@ def _out_of_reach(curves: pl.DataFrame, own: pl.DataFrame, pairs: pl.DataFrame) 
     return faults_in(left, [Fault("configuration_bid_out_of_reach", pl.lit(True), message, EARLIEST)])
 
 
-def _uncovered(curves: pl.DataFrame, units: pl.DataFrame) -> Results:
-    """MW that lie in no configuration's range cannot be bid, and are no gap [R]."""
+@rule("§30.5.1(p)", R, part_of=["bid_findings"])
+def gaps_between_bids(curves: pl.DataFrame, units: pl.DataFrame) -> Results:
+    """The bids of a unit's configurations must leave no gap. MW that lie in no configuration's range are none."""
     covered_mw = pl.max_horizontal(_TO_MW.cum_max().shift().over(MARKET_HOUR), _SELF_MW, "plant_pmin_mw")
     low_mw, high_mw = pl.col("low_mw"), pl.col("high_mw")
     gaps = (

@@ -13,9 +13,10 @@ from transforms.rules.costs.checks.faults import Fault, faults_in
 from transforms.rules.costs.lookups import on_days_of
 
 _PRICE, _FROM = pl.col("usd_per_mwh"), clock(pl.col("start"))
+_FLOOR = ("reliability_demand_response_floor_share", "energy_bid_cap_usd_per_mwh")
 
 
-@step("§30.6.2", writes=["findings"])
+@step("§30.6.2", only="reliability_demand_response", reads=_FLOOR, writes=["findings"])
 def demand_response_findings(
     reliability_demand_response: pl.DataFrame,
     energy_bids: pl.DataFrame,
@@ -24,8 +25,6 @@ def demand_response_findings(
     values: TariffValues,
 ) -> Results:
     """Reliability demand response bids only energy, in real time near the cap, and if discrete in one segment."""
-    if reliability_demand_response.is_empty():
-        return {}
     listed = on_days_of(reliability_demand_response, units).select(*RESOURCE_DAY, "dispatch_option")
     listed = listed.join(units, on=RESOURCE_DAY, how="semi")
     bids = energy_bids.filter(market="RTM").join(listed, on=RESOURCE_DAY)

@@ -37,7 +37,6 @@ def energy_findings(bids: pl.DataFrame, units: pl.DataFrame, values: TariffValue
 
 
 def reserve_findings(bids: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
-    """§39.6.1.2, §39.6.1.3 and §39.6.1.5."""
     if bids.is_empty():
         return {}
     price, floor = pl.col("usd_per_mw"), values.number("reserve_bid_floor_usd_per_mw")

@@ -6,13 +6,15 @@ from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.fleet import UNIT_DAY
+from transforms.graph import rule
 from transforms.rules.costs.checks.faults import OF_CONFIGURATION, Fault, faults_in
 from transforms.rules.costs.default_bids.variable_cost import AVERAGE_OF_ITS_FUEL
 from transforms.rules.costs.lookups import IS_GAS_FIRED, of_units
 
 
+@rule("§39.7.1.1.1", part_of=["bid_findings"])
 def operating_point_findings(tables: Tables, units: pl.DataFrame, values: TariffValues) -> Results:
-    """§39.7.1.1.1.1(a) and §39.7.1.1.1.2."""
+    """A unit has at most eleven operating points, each with the average heat rate or cost that its fuel needs."""
     if tables["operating_points"].is_empty():
         return {}
     points, unusable, most = pl.col("points"), pl.col("unusable"), values.whole("max_operating_points")

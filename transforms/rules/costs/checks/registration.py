@@ -7,6 +7,7 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import dollars, merge, warning
+from transforms.graph import R, rule
 from transforms.rules.costs.checks.commitment import DOWN_MINUTES, REGISTERED_COST, USD
 from transforms.rules.costs.checks.faults import Fault, faults_in
 from transforms.rules.costs.commitment.registered import VALUE, with_fixed_days
@@ -20,11 +21,12 @@ def registration_findings(tables: Tables, units: pl.DataFrame, values: TariffVal
     if registered.is_empty():
         return {}
     daily = on_days_of(registered, units)
-    return merge(_not_use_limited(daily, units, values), _changed_early(registered, daily, units, values))
+    return merge(registered_without_use_limit(daily, units, values), _changed_early(registered, daily, units, values))
 
 
-def _not_use_limited(daily: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
-    """A resource that does not say is taken to be use-limited, since it has registered costs [R]."""
+@rule("§30.4.1.2(a)", R, part_of=["bid_findings"])
+def registered_without_use_limit(daily: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
+    """Only a use-limited resource may register costs. One that has them and does not say is taken to be use-limited."""
     refused = units.filter(~pl.col("use_limited"), values.whole("registered_cost_needs_use_limit") == 1)
     message = (
         "It has registered costs, but only a use-limited resource may (§30.4.1.2(a)). They settle as given. Set "

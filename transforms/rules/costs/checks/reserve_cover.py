@@ -13,7 +13,7 @@ from transforms.rules.penalties.meter.hourly import by_hour
 _BIDDER = [*RESOURCE_DAY, "market"]
 
 
-@step("§30.7.6.1", R, writes=["findings"])
+@step("§30.7.6.1", R, only="reserve_bids", writes=["findings"])
 def reserve_cover_findings(reserve_bids: pl.DataFrame, energy_bids: pl.DataFrame, units: pl.DataFrame) -> Results:
     """CAISO erases a real-time spinning or non-spinning bid that has no energy bid.
 

@@ -12,6 +12,7 @@ from transforms.core.exact import above, at_least, below
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.grid import with_slots
 from transforms.core.outputs import figure, merge
+from transforms.graph import R, rule
 from transforms.rules.costs.checks.faults import Fault, faults_in
 from transforms.rules.costs.lookups import MARKET
 from transforms.rules.penalties.meter.hourly import by_hour
@@ -45,7 +46,7 @@ def self_schedule_findings(
     tables: Tables, units: pl.DataFrame, committed: pl.DataFrame, scheduled: pl.DataFrame
 ) -> Results:
     own = committed.filter(committed_by="self")
-    return merge(_in_several(own), _in_another(_required(tables, units, committed), own, scheduled))
+    return merge(_in_several(own), _in_another(required_configuration(tables, units, committed), own, scheduled))
 
 
 def _in_several(own: pl.DataFrame) -> Results:
@@ -60,8 +61,9 @@ def _in_several(own: pl.DataFrame) -> Results:
     )
 
 
-def _required(tables: Tables, units: pl.DataFrame, committed: pl.DataFrame) -> pl.DataFrame:
-    """The configuration that binds an hour's real-time self-schedule. RUC's is later, and overrides the IFM's [R]."""
+@rule("§30.5.1(m), (n), (o)", R, part_of=["bid_findings"])
+def required_configuration(tables: Tables, units: pl.DataFrame, committed: pl.DataFrame) -> pl.DataFrame:
+    """A real-time self-schedule must be in the configuration that RUC committed, or else in the IFM's."""
     reserves = tables["awards"].filter(~_PRODUCT.is_in(["energy", "ruc"]), pl.col("mw") > 0, market="IFM")
     reserved = hours_of(reserves, units).select(*RESOURCE_HOUR, reserved=True).unique()
     by_ruc = MARKET == "RUC"

@@ -9,6 +9,7 @@ from schemas.tables.spans import covered_days
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.names import suggestion
 from transforms.core.outputs import merge, warning
+from transforms.graph import rule
 from transforms.rules.costs.commitment.bids import of_costs
 from transforms.rules.costs.lookups import on_days_of
 
@@ -34,7 +35,9 @@ BY_RESOURCE = (
 _RESOURCE, _CONFIG = pl.col("resource_id"), pl.col("config_id")
 
 
+@rule("§30.4.1.1.3", part_of=["bid_findings"])
 def unused_row_findings(tables: Tables, units: pl.DataFrame) -> Results:
+    """A warning for rows that name no known resource or configuration, or a multi-stage unit as a whole."""
     return merge(
         *(_unknown_resources(name, tables, units) for name in BY_RESOURCE),
         _unknown_configurations(tables, units),

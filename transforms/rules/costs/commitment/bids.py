@@ -1,17 +1,24 @@
 """Start-up, minimum load and transition bids, in the form of proxy costs and with their limits."""
 
 import polars as pl
+from polars import Expr
 
 from schemas.tables.input_table import Tables
-from schemas.tariff.values import TariffValues
 from transforms.core.exact import above
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.graph import Flag, R, determinant, grain
 from transforms.rules.costs.commitment.proxy import COST, PROXY_USD
-from transforms.rules.costs.lookups import UNIT, at_step, of_units, unit_column
+from transforms.rules.costs.lookups import UNIT, UNIT_MARKET, at_step, of_units, unit_column
+
+COST_STEP = [*UNIT_MARKET, "kind", "to_config_id", "down_minutes"]
+_BIDS = ("start_up_bids", "min_load_bids", "transition_bids")
 
 
-def submitted_bids(tables: Tables) -> pl.DataFrame:
-    """The three kinds of bid as one table, with the columns of `registered_costs`."""
+@grain("§30.4.1.1", key=COST_STEP, columns=["usd", "whole_proxy_usd", "technology"], reads=_BIDS)
+def commitment_bids(tables: Tables, units: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
+    """Each start-up, minimum load and transition bid, with the proxy cost of its own market."""
+    if all(tables[name].is_empty() for name in _BIDS):
+        return pl.DataFrame()
     bidder = (*RESOURCE_DAY, "market")
     kinds = [
         tables["start_up_bids"].select(
@@ -22,7 +29,26 @@ def submitted_bids(tables: Tables) -> pl.DataFrame:
             *bidder, "to_config_id", "usd", config_id="from_config_id", kind=pl.lit("transition")
         ),
     ]
-    return pl.concat(kinds, how="diagonal").with_columns(pl.col("down_minutes").fill_null(0.0))
+    bids = pl.concat(kinds, how="diagonal").with_columns(pl.col("down_minutes").fill_null(0.0))
+    return with_whole_proxy(of_costs(bids, units), proxies).with_columns(unit_column(units, "technology"))
+
+
+@determinant("§30.7.9(c), §30.7.10, §30.4.1.1.5", per="commitment_bids")
+def commitment_bid_limit_usd(whole_proxy_usd: Expr, technology: Expr, commitment_bid_cap_share: Expr) -> Expr:
+    """A commitment cost bid is limited to a share of the proxy cost. A load has no proxy cost, and no limit."""
+    return pl.when(technology != "load").then(commitment_bid_cap_share * whole_proxy_usd)
+
+
+@determinant("§30.4.1", R, per="commitment_bids", reading=("rtm_cost_without_bid", "ifm_bid"))
+def bid_carries_to_rtm(market: Expr) -> Flag:
+    """An IFM commitment cost bid stands in the RTM too, unless there is an RTM bid."""
+    return market == "IFM"
+
+
+@determinant("§30.4.1", R, name="bid_carries_to_rtm", per="commitment_bids", reading=("rtm_cost_without_bid", "proxy"))
+def bid_stays_in_its_market() -> Flag:
+    """With no RTM commitment cost bid, the RTM uses its own proxy cost."""
+    return pl.lit(False)
 
 
 def of_costs(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
@@ -37,27 +63,13 @@ def of_costs(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def with_limits(rows: pl.DataFrame, proxies: pl.DataFrame, share: pl.Expr) -> pl.DataFrame:
-    """Add limit_usd, a share of the proxy cost at the same time off, and the registered start-up time there.
-
-    A proxy that lacks some of its data is too low to be a limit.
-    """
-    steps = proxies.select(
-        *COST, "down_minutes", pl.when(pl.col("caveat").is_null()).then(PROXY_USD), registered_minutes="start_minutes"
-    )
-    return at_step(rows, steps, COST).with_columns(limit_usd=share * PROXY_USD).drop("proxy_usd")
+def with_whole_proxy(rows: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
+    """Add the proxy cost and start-up time at the same time off. One that lacks some data is too low to be a limit."""
+    whole = pl.when(pl.col("caveat").is_null()).then(PROXY_USD)
+    steps = proxies.select(*COST, "down_minutes", whole_proxy_usd=whole, registered_minutes="start_minutes")
+    return at_step(rows, steps, COST)
 
 
-def is_over_limit() -> pl.Expr:
+def is_over(usd: Expr, limit_usd: Expr) -> Flag:
     """Costs are given in cents, so one that is its limit rounded to the cent is not over it."""
-    usd, limit_usd = pl.col("usd"), pl.col("limit_usd")
     return above(usd, limit_usd) & above(usd, limit_usd.round(2, "half_away_from_zero"))
-
-
-def commitment_bids(tables: Tables, units: pl.DataFrame, proxies: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """Each bid, limited by the proxy cost of its own market (§30.7.9(c), §30.7.10.1, §30.4.1.1.5).
-
-    A load has no proxy cost, and its bids need only not be negative (§30.7.9, §30.7.10.3).
-    """
-    share = pl.when(unit_column(units, "technology") != "load").then(values.number("commitment_bid_cap_share"))
-    return with_limits(of_costs(submitted_bids(tables), units), proxies, share)

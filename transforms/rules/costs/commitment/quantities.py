@@ -1,22 +1,82 @@
 """What a start and an hour at minimum load take, before prices; with the next-lowest fallback of §30.4.1.1.3.
 
-A quantity that is still null after the fallback is missing.
+`fuel` is MMBtu for a gas-fired unit and dollars for any other. A quantity that is null after the fallback is missing.
 """
 
 import polars as pl
 
-from schemas.tables.input_table import Tables
 from transforms.core.exact import above, at_most, below
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.graph import R, grain
 from transforms.rules.costs.default_bids.variable_cost import AVERAGE, FROM_MW, NEXT_AVERAGE, TO_MW
-from transforms.rules.costs.lookups import IS_GAS_FIRED, UNIT, at_step, of_units, unit_column
+from transforms.rules.costs.lookups import IS_GAS_FIRED, UNIT, UNIT_MARKET, at_step, of_units, same_names, unit_column
 
 MINUTES_PER_HOUR = 60
 PMIN_MW = pl.col("pmin_mw").clip(lower_bound=0.0)
 _RANK, _CHAIN, _LENDER = pl.col("rank"), pl.col("chain"), pl.col("lender")
+_OF_BOTH = ("fuel", "own_maintenance_usd", "gas_fired", "technology")
+_RATES = ("gas_usd_per_mmbtu", "carbon_usd_per_mmbtu", "gmc_usd_per_mwh")
+_OF_STARTS = same_names(*_RATES, "default_start_maintenance_usd", "start_adder_is_of_2022")
+_OF_MIN_LOADS = same_names(
+    *_RATES, "segment_fee_usd", "vom_usd_per_mwh", "default_maintenance_usd_per_hour", "min_load_adder_is_of_2022"
+)
 
 
-def with_chains(units: pl.DataFrame) -> pl.DataFrame:
+@grain(
+    "§30.4.1.1.3",
+    R,
+    key=UNIT_MARKET,
+    columns=[*_OF_BOTH, "pmin_mw", "beyond_points", *_OF_MIN_LOADS],
+    shows=_OF_MIN_LOADS,
+)
+def proxy_min_loads(unit_markets: pl.DataFrame, average_curves: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """An hour at PMin, for each unit and market. A configuration borrows what it lacks from the next lower.
+
+    The average heat rate is linear between operating points, and beyond them the nearest one is used.
+    """
+    rows = _with_chains(units).select("unit", "rank", "chain", PMIN_MW, own_maintenance_usd="maintenance_usd_per_hour")
+    rows = rows.join(_average_at_pmin(average_curves), on="unit", how="left", maintain_order="left")
+    rows = rows.with_columns(fuel=pl.when(PMIN_MW > 0).then(PMIN_MW * AVERAGE).otherwise(0.0), borrowed=False)
+    if units["multi_stage"].any():
+        rows = _borrowing(_borrowing(rows, "fuel"), "own_maintenance_usd")
+    return rows.join(unit_markets, on="unit")
+
+
+@grain(
+    "§30.4.1.1.3",
+    R,
+    key=[*UNIT_MARKET, "down_minutes"],
+    columns=[*_OF_BOTH, "aux_mwh", "aux_usd_per_mwh", "start_mwh", *_OF_STARTS],
+    shows=_OF_STARTS,
+)
+def proxy_start_ups(unit_markets: pl.DataFrame, start_ups: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """Each step of a unit's start-up curve, in each market. A configuration borrows what it lacks from the next lower.
+
+    Borrowing is of quantities, such as MMBtu. Two configurations with one range do not borrow from each other, and a
+    higher one borrows the lower figure.
+    """
+    units = _with_chains(units)
+    steps = of_units(start_ups, units, "fuel_region", "pmin_mw").select(
+        *("unit", "down_minutes", "start_minutes", "aux_mwh"),
+        fuel=pl.when(IS_GAS_FIRED).then("fuel_mmbtu").otherwise("cost_usd"),
+        start_mwh=PMIN_MW * pl.col("start_minutes").min().over("unit") / MINUTES_PER_HOUR,
+    )
+    rows = units.select(
+        *("unit", "rank", "chain", "aux_usd_per_mwh"),
+        own_maintenance_usd="maintenance_usd_per_start",
+        steps_of=pl.when(UNIT.is_in(steps["unit"].implode())).then(UNIT),
+        borrowed=False,
+    )
+    if units["multi_stage"].any():
+        rows = _borrowing(_borrowing(rows, "own_maintenance_usd"), "steps_of", _cheapest_first(steps))
+        for quantity in ("fuel", "aux_mwh"):
+            steps = _borrowing_by_step(steps, units, quantity)
+    rows = rows.join(steps.rename({"unit": "steps_of"}), on="steps_of", how="left")
+    borrowed = pl.any_horizontal(pl.col("^borrowed.*$").fill_null(False))
+    return rows.with_columns(pl.col("down_minutes").fill_null(0.0), borrowed=borrowed).join(unit_markets, on="unit")
+
+
+def _with_chains(units: pl.DataFrame) -> pl.DataFrame:
     """Add `chain`, the lowest rank that a unit may borrow from. The lowest startable configuration begins a chain."""
     if not units["multi_stage"].any():
         return units.with_columns(chain=_RANK)
@@ -26,44 +86,13 @@ def with_chains(units: pl.DataFrame) -> pl.DataFrame:
     return units.with_columns(chain=pl.when(begins_chain).then(_RANK).forward_fill())
 
 
-def min_load_quantities(points: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """One row for each unit, with its fuel for an hour at PMin."""
-    rows = units.select("unit", "rank", "chain", "technology", "pmin_mw", maintenance_usd="maintenance_usd_per_hour")
-    rows = rows.join(_average_at_pmin(points), on="unit", how="left", maintain_order="left")
-    fuel = pl.when(PMIN_MW > 0).then(PMIN_MW * AVERAGE).otherwise(0.0)
-    return _borrowing(_borrowing(rows.with_columns(fuel=fuel, borrowed=False), "fuel"), "maintenance_usd")
-
-
-def start_up_quantities(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
-    """At least one step for each unit. `start_mwh` is PMin × the unit's shortest start-up time."""
-    steps = of_units(tables["start_ups"], units, "fuel_region", "pmin_mw").select(
-        *("unit", "down_minutes", "start_minutes", "aux_mwh"),
-        fuel=pl.when(IS_GAS_FIRED).then("fuel_mmbtu").otherwise("cost_usd"),
-        start_mwh=PMIN_MW * pl.col("start_minutes").min().over("unit") / MINUTES_PER_HOUR,
-    )
-    rows = units.select(
-        *("unit", "rank", "chain", "technology", "aux_usd_per_mwh"),
-        maintenance_usd="maintenance_usd_per_start",
-        steps_of=pl.when(UNIT.is_in(steps["unit"].implode())).then(UNIT),
-        borrowed=False,
-    )
-    if units["multi_stage"].any():
-        rows = _borrowing(_borrowing(rows, "maintenance_usd"), "steps_of", _cheapest_first(steps))
-        for quantity in ("fuel", "aux_mwh"):
-            steps = _borrowing_by_step(steps, units, quantity)
-    rows = rows.join(steps.rename({"unit": "steps_of"}), on="steps_of", how="left")
-    borrowed = pl.any_horizontal(pl.col("^borrowed.*$").fill_null(False))
-    return rows.with_columns(pl.col("down_minutes").fill_null(0.0), borrowed=borrowed)
-
-
 def _average_at_pmin(points: pl.DataFrame) -> pl.DataFrame:
-    """The average curve is linear between its points (§39.7.1.1.1.1(a)); beyond them, the nearest one stands in."""
     is_first = UNIT.ne_missing(UNIT.shift())
     holds_pmin = (is_first | at_most(FROM_MW, PMIN_MW)) & above(TO_MW, PMIN_MW).fill_null(True)
     along = ((PMIN_MW - FROM_MW) / (TO_MW - FROM_MW)).clip(0.0, 1.0)
     return points.filter(holds_pmin).select(
         "unit",
-        avg_fuel_per_mwh=AVERAGE + (along * (NEXT_AVERAGE - AVERAGE)).fill_null(0.0),
+        average=AVERAGE + (along * (NEXT_AVERAGE - AVERAGE)).fill_null(0.0),
         beyond_points=below(PMIN_MW, FROM_MW) | (TO_MW.is_null() & above(PMIN_MW, FROM_MW)),
     )
 

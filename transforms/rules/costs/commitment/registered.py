@@ -1,53 +1,121 @@
 """Registered costs: their limits (§39.6.1.6, §39.6.1.7), lowering, and the switch to proxy costs (§30.4.1.2)."""
 
 import polars as pl
+from polars import Expr
 
 from schemas.calendar import days_after
-from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import above
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import dollars, merge, warning
-from transforms.graph import R, rule
-from transforms.rules.costs.commitment.bids import is_over_limit, of_costs, with_limits
+from transforms.graph import Flag, R, determinant, grain, step
+from transforms.rules.costs.commitment.bids import COST_STEP, is_over, of_costs, with_whole_proxy
 from transforms.rules.costs.commitment.proxy import COST, PROXY_USD
-from transforms.rules.costs.commitment.transition_matrix import configuration_pairs
 from transforms.rules.costs.indices.price_indices import PriceIndices
-from transforms.rules.costs.lookups import DAY, KIND, MARKET, at_step, in_each_market, named, unit_column
+from transforms.rules.costs.lookups import KIND, PROJECTED, at_step, in_each_market, named, same_names, unit_column
 
-USD, BELOW_PROXY = pl.col("usd"), pl.col("below_proxy")
+USD = pl.col("usd")
 VALUE = ["resource_id", "config_id", "to_config_id", "kind", "down_minutes"]
-IS_PAST_FIXED_DAYS = pl.col("fixed_through") < DAY
 # Start-up and minimum load costs are elected and switched apart; transition costs go with start-up costs.
 ELECTION = pl.when(KIND == "min_load").then(pl.lit("minimum load")).otherwise(pl.lit("start-up")).alias("election")
 _ELECTION_KEY = [*RESOURCE_DAY, "election"]
+_STEP, _PERIOD = "registered_steps", ["registered_cost_min_days"]
 
 
-def registered_costs(
-    tables: Tables,
+@grain(
+    "§30.4.1.2",
+    key=COST_STEP,
+    columns=[
+        "usd",
+        "first_day",
+        "fixed_through",
+        "switched_on",
+        "whole_proxy_usd",
+        "proxy_usd",
+        "alternative_gas_price",
+    ],
+    only="registered_costs",
+    reads=_PERIOD,
+)
+def registered_steps(
+    registered_costs: pl.DataFrame,
     units: pl.DataFrame,
     proxies: pl.DataFrame,
-    projected_proxies: pl.DataFrame,
-    indices: PriceIndices,
+    price_indices: PriceIndices,
     values: TariffValues,
-) -> tuple[pl.DataFrame, Results]:
-    """The registered costs that stand on each day, with their limits, and warnings about the election."""
-    rows = in_each_market(of_costs(with_fixed_days(tables["registered_costs"], values), units)).with_columns(ELECTION)
-    rows = rows.filter(~_is_switched_by_choice(values).any().over(_ELECTION_KEY))
-    rows = lowered_to_limit(rows, projected_proxies, values)
-    triggered = indices.regions.select("trading_day", "fuel_region", "alternative_gas_price")
-    compared = (
-        at_step(_at_every_down_time(rows, proxies), proxies.select(*COST, "down_minutes", PROXY_USD), COST)
-        .with_columns(
-            unit_column(units, "fuel_region"),
-            below_proxy=(MARKET == "IFM") & (KIND != "transition") & above(PROXY_USD, USD).fill_null(False),
-        )
+) -> pl.DataFrame:
+    """Each registered cost, at its own down times and at the proxy's, with the day's proxy and the projected one."""
+    rows = in_each_market(of_costs(with_fixed_days(registered_costs, values), units)).with_columns(ELECTION)
+    key = [*COST, "down_minutes"]
+    # One curve may step where the other is flat.
+    steps = pl.concat([rows[key], proxies[key].join(rows, on=COST, how="semi")]).unique()
+    steps = at_step(steps, rows, COST).join(rows.select(*key, is_own_step=True), on=key, how="left")
+    steps = with_whole_proxy(steps, in_each_market(proxies.filter(market=PROJECTED)))
+    triggered = price_indices.regions["trading_day", "fuel_region", "alternative_gas_price"]
+    return (
+        at_step(steps, proxies[*key, "proxy_usd"], COST)
+        .with_columns(unit_column(units, "fuel_region"), start_minutes="registered_minutes")
         .join(triggered, on=["trading_day", "fuel_region"], how="left")
-        .with_columns(switched=_is_switched_by_caiso())
     )
-    standing = rows.join(compared.filter("switched"), on=_ELECTION_KEY, how="anti")
-    return standing, merge(_below_proxy(compared), _left_out(standing, proxies, tables, units))
+
+
+@determinant("§39.6.1.6, §39.6.1.7", per=_STEP)
+def registered_limit_usd(whole_proxy_usd: Expr, registered_cost_cap_share: Expr) -> Expr:
+    """A registered cost is limited to 150% of the proxy cost at the month's projected prices."""
+    return registered_cost_cap_share * whole_proxy_usd
+
+
+@determinant("§30.4.1.2(a)", R, per=_STEP)
+def lowered_to_limit(trading_day: Expr, fixed_through: Expr, usd: Expr, registered_limit_usd: Expr) -> Flag:
+    """After its first 30 days, a registered cost above its limit is lowered to it.
+
+    Each day is held to its own month's limit, so the value rises again with the limit, up to what was registered.
+    """
+    return ((fixed_through < trading_day) & is_over(usd, registered_limit_usd)).fill_null(False)
+
+
+@determinant("§30.4.1.2(a)", per=_STEP)
+def registered_cost_usd(usd: Expr, lowered_to_limit: Flag, registered_limit_usd: Expr) -> Expr:
+    """A registered cost is the value that was registered, or its limit once it is lowered."""
+    return pl.when(lowered_to_limit).then(registered_limit_usd).otherwise(usd)
+
+
+@determinant("§30.4.1.2(a)", R, per=_STEP, reads=_PERIOD)
+def switched_by_choice(trading_day: Expr, first_day: Expr, switched_on: Expr, values: TariffValues) -> Flag:
+    """The coordinator has switched to proxy costs, from switched_on to the end of that 30-day period.
+
+    The periods count from the row's first_day, and transition costs are switched with start-up costs.
+    """
+    period_days = values.whole("registered_cost_min_days", switched_on)
+    periods_begun = (switched_on - first_day).dt.total_days() // period_days + 1
+    until = days_after(first_day, periods_begun * period_days)
+    return trading_day.is_between(switched_on, until, closed="left").any().over(_ELECTION_KEY)
+
+
+@determinant("§30.4.1.2", per=_STEP)
+def registered_below_proxy(market: Expr, kind: Expr, proxy_usd: Expr, registered_cost_usd: Expr) -> Flag:
+    """The day's IFM proxy start-up or minimum load cost is above the registered one."""
+    return (market == "IFM") & (kind != "transition") & above(proxy_usd, registered_cost_usd).fill_null(False)
+
+
+@determinant("§30.4.1.2(b)", per=_STEP)
+def switched_by_caiso(registered_below_proxy: Flag, alternative_gas_price: Flag) -> Flag:
+    """CAISO switches to proxy costs while the alternative gas price puts one above the registered cost."""
+    return (registered_below_proxy & alternative_gas_price).any().over(_ELECTION_KEY)
+
+
+_SWITCHES = same_names("switched_by_choice", "switched_by_caiso", "registered_cost_usd")
+
+
+@step("§30.4.1.2", only=_STEP, shows={**_SWITCHES, "lowered": "lowered_to_limit", "limit_usd": "registered_limit_usd"})
+def standing_registered(registered_steps: pl.DataFrame) -> pl.DataFrame:
+    """The registered costs that are not switched to proxy costs on the day, with their limits."""
+    return (
+        registered_steps.filter(switched_by_choice=False, switched_by_caiso=False)
+        .filter(pl.col("is_own_step") | pl.col("lowered").any().over(COST))
+        .with_columns(usd="registered_cost_usd", lowered_from_usd=pl.when("lowered").then(USD))
+    )
 
 
 def with_fixed_days(registered: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
@@ -61,49 +129,24 @@ def with_fixed_days(registered: pl.DataFrame, values: TariffValues) -> pl.DataFr
     )
 
 
-@rule("§30.4.1.2(a)", R)
-def lowered_to_limit(rows: pl.DataFrame, projected_proxies: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """After its first 30 days, a registered cost above its limit is lowered to it.
-
-    Each day is held to its own month's limit, so the value rises again with the limit, up to what was registered.
-    """
-    step = [*COST, "down_minutes"]
-    own_steps = rows.select(*step, is_own_step=pl.lit(True))
-    steps = _at_every_down_time(rows, projected_proxies).join(own_steps, on=step, how="left")
-    lowered = (IS_PAST_FIXED_DAYS & is_over_limit()).fill_null(False)
-    return (
-        with_limits(steps, projected_proxies, values.number("registered_cost_cap_share"))
-        .filter(pl.col("is_own_step") | lowered.any().over(COST))
-        .with_columns(
-            usd=pl.when(lowered).then("limit_usd").otherwise(USD), lowered_from_usd=pl.when(lowered).then(USD)
-        )
+@step("§30.4.1.2", only=_STEP, shows=_SWITCHES | same_names("registered_below_proxy"), writes=["findings"])
+def election_findings(
+    registered_steps: pl.DataFrame,
+    standing_registered: pl.DataFrame,
+    proxies: pl.DataFrame,
+    configuration_pairs: pl.DataFrame,
+    units: pl.DataFrame,
+) -> Results:
+    """A warning where a registered cost is below the proxy cost, or an election leaves out a configuration."""
+    below = registered_steps.filter(registered_below_proxy=True, switched_by_choice=False)
+    return merge(
+        _below_proxy(below.with_columns(usd="registered_cost_usd", switched="switched_by_caiso")),
+        _left_out(standing_registered, proxies.filter(market="IFM"), configuration_pairs, units),
     )
-
-
-def _at_every_down_time(rows: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
-    """The registered costs at their own steps and at the proxy's, since one curve may step where the other is flat."""
-    step = [*COST, "down_minutes"]
-    steps = pl.concat([rows.select(step), proxies.select(step).join(rows, on=COST, how="semi")]).unique()
-    return at_step(steps, rows, COST)
-
-
-def _is_switched_by_choice(values: TariffValues) -> pl.Expr:
-    """From switched_on to the end of its 30-day period, counted from the row's first day (§30.4.1.2(a))."""
-    first_day, switched_on = pl.col("first_day"), pl.col("switched_on")
-    period_days = values.whole("registered_cost_min_days", switched_on)
-    periods_begun = (switched_on - first_day).dt.total_days() // period_days + 1
-    return DAY.is_between(switched_on, days_after(first_day, periods_begun * period_days), closed="left")
-
-
-def _is_switched_by_caiso() -> pl.Expr:
-    """While the alternative gas price puts a proxy cost above the registered one (§30.4.1.2(b))."""
-    return (BELOW_PROXY & pl.col("alternative_gas_price")).any().over(_ELECTION_KEY)
 
 
 def _below_proxy(rows: pl.DataFrame) -> Results:
-    furthest = (
-        rows.filter(BELOW_PROXY).sort(USD - PROXY_USD, "unit", "down_minutes").unique(_ELECTION_KEY, keep="first")
-    )
+    furthest = rows.sort(USD - PROXY_USD, "unit", "down_minutes").unique(_ELECTION_KEY, keep="first")
     gap = pl.format("The proxy {} cost of {} is above the registered {}", "election", dollars(PROXY_USD), dollars(USD))
     switched = pl.format("{} under the alternative gas price, so proxy costs apply on this day (§30.4.1.2(b)).", gap)
     may_switch = pl.format(
@@ -117,9 +160,10 @@ def _below_proxy(rows: pl.DataFrame) -> Results:
     )
 
 
-def _left_out(standing: pl.DataFrame, proxies: pl.DataFrame, tables: Tables, units: pl.DataFrame) -> Results:
+def _left_out(standing: pl.DataFrame, proxies: pl.DataFrame, pairs: pl.DataFrame, units: pl.DataFrame) -> Results:
     """An election covers every configuration, and that for start-ups covers their transitions (§30.4.1.2(a))."""
-    pairs = configuration_pairs(tables, units).select("unit", "to_unit", "feasible")
+    if not units["multi_stage"].any():
+        return {}
     feasible = pl.col("feasible").fill_null(pl.col("to_unit") <= pl.col("unit") + 1)
     unregistered = (
         named(proxies.select(COST), units)
@@ -127,7 +171,7 @@ def _left_out(standing: pl.DataFrame, proxies: pl.DataFrame, tables: Tables, uni
         .with_columns(ELECTION)
         .join(standing, on=_ELECTION_KEY, how="semi")
         .join(standing, on=COST, how="anti")
-        .join(pairs, on=["unit", "to_unit"], how="left")
+        .join(pairs["unit", "to_unit", "feasible"], on=["unit", "to_unit"], how="left")
         # No cost is needed for a start or a move that cannot be made; without a matrix, a leap may be one.
         .filter((KIND != "start_up") | unit_column(units, "startable"), feasible)
         .group_by(*RESOURCE_DAY, "kind")

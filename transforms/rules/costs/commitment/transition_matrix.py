@@ -2,20 +2,21 @@
 
 import polars as pl
 
-from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.graph import R, step
 from transforms.rules.costs.lookups import UNIT, on_days_of
 
 PAIR = [*UNIT_DAY, "to_config_id"]
 _UPWARD, _LISTED = pl.col("to_unit") > UNIT, pl.col("listed")
 
 
-def configuration_pairs(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
+@step("§30.7.8", R, only="configurations")
+def configuration_pairs(transition_matrix: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     """Each move between two configurations, with `feasible`, for the resources that have a matrix on the day.
 
-    A matrix that lists no downward move is taken to speak only of the upward ones, which alone have a cost [R].
+    A matrix that lists no downward move is taken to speak only of the upward ones, which alone have a cost.
     """
-    matrix = on_days_of(tables["transition_matrix"], units).select(
+    matrix = on_days_of(transition_matrix, units).select(
         *RESOURCE_DAY, "to_config_id", config_id="from_config_id", listed=True
     )
     own = units.select(*UNIT_DAY, "unit").drop_nulls("config_id").join(matrix, on=RESOURCE_DAY, how="semi")

@@ -1,50 +1,144 @@
 """The frequently mitigated unit option: variable cost plus a bid adder (§39.7.1.4, §39.8)."""
 
 import polars as pl
+from polars import Expr
 
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import above, at_least, below, total
-from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.outputs import figure, merge, warning
+from transforms.graph import Flag, R, Word, determinant, grain, step
 from transforms.rules.capacity.rescission import designations_in_force
 from transforms.rules.costs.default_bids.options import is_chosen
-from transforms.rules.costs.lookups import DAY, KIND, UNIT, on_days_of
+from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW
+from transforms.rules.costs.lookups import DAY, KIND, on_days_of
 
-ADDER, PMAX_MW = pl.col("bid_adder_usd_per_mwh"), pl.col("plant_pmax_mw")
-RUN_HOURS, MITIGATED_HOURS = pl.col("run_hours"), pl.col("mitigated_hours")
-RA_MW, CONTRACTED_MW = pl.col("ra_mw"), pl.col("contracted_mw")
-FROM_MW, TO_MW = pl.col("from_mw"), pl.col("to_mw")
+ADDER, CONTRACTED_MW = pl.col("bid_adder_usd_per_mwh"), pl.col("contracted_mw")
+_UNIT = "adder_candidates"
+_HOURS = ("run_hours", "mitigated_hours", "share_of_period")
 
 
-def frequently_mitigated_curves(
-    tables: Tables, elected: pl.DataFrame, variable_cost: pl.DataFrame, values: TariffValues
-) -> tuple[pl.DataFrame, Results]:
-    """The curves of the eligible units that chose this option, and a warning for each of the others."""
-    chosen = elected.filter(is_chosen("frequently_mitigated"))
-    unranked = warning(
-        elected.filter(ADDER.is_not_null(), ~is_chosen("frequently_mitigated")),
-        "bid_adder_refused",
-        "Its bid_adder_usd_per_mwh is not used, since deb_options does not rank frequently_mitigated (§39.8.1).",
-    )
+@grain(
+    "§39.8",
+    R,
+    key=UNIT_DAY,
+    columns=[*_HOURS, "own_adder_usd_per_mwh", "ra_mw", "contracted_mw", "plant_pmax_mw", "has_curve"],
+    only="deb_options",
+    reads=["deb_options", "mitigation_history", "capacity", "cpm_designations", "bid_adder_months"],
+)
+def adder_candidates(
+    tables: Tables, units: pl.DataFrame, variable_cost_curves: pl.DataFrame, values: TariffValues
+) -> pl.DataFrame:
+    """Each unit that ranks the frequently mitigated unit option, with its hours over twelve months and its contracts.
+
+    The twelve months end two months before the operating month, and the test rests on those of them that are given.
+    """
+    options = on_days_of(tables["deb_options"].filter(is_chosen("frequently_mitigated")), units)
+    chosen = units["unit", *UNIT_DAY, "plant_pmax_mw"].join(options, on=RESOURCE_DAY)
     if chosen.is_empty():
-        return variable_cost.clear(), unranked
+        return chosen
     chosen = _with_period(chosen, values)
-    chosen = (
+    return (
         chosen.join(_mitigation(tables["mitigation_history"], chosen), on="unit", how="left")
         .join(_obligations(tables, chosen), on=RESOURCE_DAY, how="left")
-        .with_columns(RA_MW.fill_null(0.0), CONTRACTED_MW.fill_null(0.0))
-        .with_columns(has_curve=UNIT.is_in(variable_cost["unit"].implode()).any().over(RESOURCE_DAY))
-        .with_columns(refusal=_refusal(values), bid_adder_usd_per_mwh=_adder(values))
+        .with_columns(
+            pl.col("ra_mw", "contracted_mw").fill_null(0.0),
+            own_adder_usd_per_mwh=ADDER,
+            has_curve=pl.col("unit").is_in(variable_cost_curves["unit"].implode()).any().over(RESOURCE_DAY),
+        )
     )
-    eligible = chosen.filter(pl.col("refusal").is_null())
-    curves = _with_adder(variable_cost.join(eligible.select("unit", ADDER, CONTRACTED_MW), on="unit"))
+
+
+@determinant("§39.8.2", per=_UNIT)
+def least_run_hour_count(share_of_period: Expr, bid_adder_run_hours: Expr) -> Expr:
+    """The run hours that a unit needs for a bid adder, prorated for a new one."""
+    return bid_adder_run_hours * share_of_period
+
+
+@determinant("§39.8.1", per=_UNIT)
+def is_frequently_mitigated(mitigated_hours: Expr, run_hours: Expr, bid_adder_mitigation_share: Expr) -> Flag:
+    """The unit was mitigated in more than 80% of its run hours."""
+    return above(mitigated_hours, bid_adder_mitigation_share * run_hours).fill_null(False)
+
+
+@determinant("§39.8.1", per=_UNIT)
+def is_wholly_contracted(ra_mw: Expr, contracted_mw: Expr, plant_pmax_mw: Expr) -> Flag:
+    """All of the unit's capacity is RA, RMR or CPM capacity."""
+    return at_least(ra_mw + contracted_mw, plant_pmax_mw)
+
+
+@determinant("§39.8.1", per=_UNIT)
+def bid_adder_refusal(
+    run_hours: Expr,
+    mitigated_hours: Expr,
+    least_run_hour_count: Expr,
+    is_frequently_mitigated: Flag,
+    is_wholly_contracted: Flag,
+    has_curve: Flag,
+    bid_adder_mitigation_share: Expr,
+) -> Word:
+    """Why a unit is not eligible for a bid adder; empty if it is."""
+    too_seldom = pl.format(
+        "it was mitigated in {} of {} run hours, which is not more than {}%",
+        *(figure(mitigated_hours), figure(run_hours), figure(bid_adder_mitigation_share * 100)),
+    )
+    return (
+        pl.when(run_hours.is_null())
+        .then(pl.lit("mitigation_history has no month that counts for this day"))
+        .when(below(run_hours, least_run_hour_count))
+        .then(pl.format("it ran {} hours, and needs {}", figure(run_hours), figure(least_run_hour_count)))
+        .when(~is_frequently_mitigated)
+        .then(too_seldom)
+        .when(is_wholly_contracted)
+        .then(pl.lit("all of its capacity is RA, RMR or CPM capacity"))
+        .when(~has_curve)
+        .then(pl.lit("it has fewer than two operating_points, and so no variable cost to add it to"))
+    )
+
+
+@determinant("§39.8.3", per=_UNIT)
+def unit_bid_adder_usd_per_mwh(
+    own_adder_usd_per_mwh: Expr, bid_adder_usd_per_mwh: Expr, ra_mw: Expr, plant_pmax_mw: Expr
+) -> Expr:
+    """A unit's bid adder is its own or the default, less the share of its capacity that is RA capacity."""
+    return pl.coalesce(own_adder_usd_per_mwh, bid_adder_usd_per_mwh) * (1 - ra_mw / plant_pmax_mw)
+
+
+@step(
+    "§39.7.1.4, §39.8.1", R, only=_UNIT, shows={"refusal": "bid_adder_refusal", "adder": "unit_bid_adder_usd_per_mwh"}
+)
+def bid_adder_curves(adder_candidates: pl.DataFrame, option_curves: pl.DataFrame) -> pl.DataFrame:
+    """An eligible unit's variable cost plus its bid adder, which its CPM and RMR capacity does not get.
+
+    CPM and RMR capacity is taken as the lowest MW.
+    """
+    eligible = adder_candidates.filter(pl.col("refusal").is_null())["unit", "adder", "contracted_mw"]
+    segments = option_curves.filter(method="variable_cost").join(eligible, on="unit")
+    split_mw = pl.when(CONTRACTED_MW > 0).then(CONTRACTED_MW.clip(FROM_MW, TO_MW)).otherwise(FROM_MW)
+    contracted = segments.with_columns(to_mw=split_mw, bid_adder_usd_per_mwh=0.0)
+    return (
+        pl.concat([contracted, segments.with_columns(from_mw=split_mw, bid_adder_usd_per_mwh="adder")])
+        .filter(above(TO_MW, FROM_MW))
+        .with_columns(pl.col("usd_per_mwh") + ADDER, method=pl.lit("frequently_mitigated"))
+    )
+
+
+@step("§39.8.1", only="deb_options", shows={"refusal": "bid_adder_refusal"})
+def bid_adder_findings(adder_candidates: pl.DataFrame, deb_options: pl.DataFrame, units: pl.DataFrame) -> Results:
+    """A warning for a unit that asks for a bid adder and gets none, or gets one on part of the twelve months."""
+    unranked = on_days_of(deb_options.filter(ADDER.is_not_null(), ~is_chosen("frequently_mitigated")), units)
+    unused = "Its bid_adder_usd_per_mwh is not used, since deb_options does not rank frequently_mitigated (§39.8.1)."
+    found = warning(unranked.join(units, on=RESOURCE_DAY, how="semi"), "bid_adder_refused", unused)
+    if adder_candidates.is_empty():
+        return found
     refused = pl.format("It ranks the frequently mitigated unit option but gets no bid adder: {}.", "refusal")
-    return curves, merge(
-        unranked,
-        warning(chosen.drop_nulls("refusal"), "bid_adder_refused", refused + (" " + _gap()).fill_null("")),
-        warning(eligible.filter(_gap().is_not_null()), "mitigation_history_incomplete", _gap()),
+    incomplete = adder_candidates.filter(pl.col("refusal").is_null(), _gap().is_not_null())
+    return merge(
+        found,
+        warning(adder_candidates.drop_nulls("refusal"), "bid_adder_refused", refused + (" " + _gap()).fill_null("")),
+        warning(incomplete, "mitigation_history_incomplete", _gap()),
     )
 
 
@@ -74,7 +168,7 @@ def _mitigation(history: pl.DataFrame, chosen: pl.DataFrame) -> pl.DataFrame:
         .join(history, on="resource_id")
         .filter(pl.col("month").is_between("first_month", "after_last_month", closed="left"))
         .group_by("unit")
-        .agg(total(RUN_HOURS), total(MITIGATED_HOURS), months=pl.len())
+        .agg(total(pl.col("run_hours")), total(pl.col("mitigated_hours")), months=pl.len())
     )
 
 
@@ -98,43 +192,4 @@ def _obligations(tables: Tables, chosen: pl.DataFrame) -> pl.DataFrame:
         pl.concat([capacity, designated.select(*RESOURCE_DAY, cpm_kind, "mw")])
         .group_by(RESOURCE_DAY)
         .agg(ra_mw=mw["ra"], contracted_mw=mw["rmr"] + pl.max_horizontal(mw["cpm"], mw["flexible"]))
-    )
-
-
-def _refusal(values: TariffValues) -> pl.Expr:
-    """Why a unit is not eligible (§39.8.1), with run hours prorated for a new one (§39.8.2); null if it is."""
-    least_hours = values.number("bid_adder_run_hours") * pl.col("share_of_period")
-    share = values.number("bid_adder_mitigation_share")
-    too_seldom = pl.format(
-        "it was mitigated in {} of {} run hours, which is not more than {}%",
-        *(figure(MITIGATED_HOURS), figure(RUN_HOURS), figure(share * 100)),
-    )
-    return (
-        pl.when(RUN_HOURS.is_null())
-        .then(pl.lit("mitigation_history has no month that counts for this day"))
-        .when(below(RUN_HOURS, least_hours))
-        .then(pl.format("it ran {} hours, and needs {}", figure(RUN_HOURS), figure(least_hours)))
-        .when(~above(MITIGATED_HOURS, share * RUN_HOURS))
-        .then(too_seldom)
-        .when(at_least(RA_MW + CONTRACTED_MW, PMAX_MW))
-        .then(pl.lit("all of its capacity is RA, RMR or CPM capacity"))
-        .when(~pl.col("has_curve"))
-        .then(pl.lit("it has fewer than two operating_points, and so no variable cost to add it to"))
-    )
-
-
-def _adder(values: TariffValues) -> pl.Expr:
-    """Its own adder or the default, less the share of its capacity that is RA capacity (§39.8.3)."""
-    return pl.coalesce(ADDER, values.number("bid_adder_usd_per_mwh")) * (1 - RA_MW / PMAX_MW)
-
-
-def _with_adder(segments: pl.DataFrame) -> pl.DataFrame:
-    """CPM and RMR capacity, taken as the lowest MW, has no adder (§39.8.1, §39.7.1.6)."""
-    split_mw = pl.when(CONTRACTED_MW > 0).then(CONTRACTED_MW.clip(FROM_MW, TO_MW)).otherwise(FROM_MW)
-    contracted = segments.with_columns(to_mw=split_mw, bid_adder_usd_per_mwh=0.0)
-    return (
-        pl.concat([contracted, segments.with_columns(from_mw=split_mw)])
-        .filter(above(TO_MW, FROM_MW))
-        .with_columns(pl.col("usd_per_mwh") + ADDER, method=pl.lit("frequently_mitigated"))
-        .drop("contracted_mw")
     )

@@ -1,5 +1,7 @@
 """The default energy bid of each unit and market: the first option in its rank order that has its data (§39.7.1)."""
 
+from dataclasses import dataclass
+
 import polars as pl
 
 from schemas.tables.input_table import Tables
@@ -7,51 +9,79 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import merge, warning
+from transforms.graph import rule, step
 from transforms.rules.costs.default_bids import iso_bids
-from transforms.rules.costs.default_bids.bid_adder import frequently_mitigated_curves
 from transforms.rules.costs.default_bids.lmp_option import is_suspended, lmp_curves, may_matter, units_reaching
 from transforms.rules.costs.default_bids.options import METHOD, elections, given_curves, rank, with_plant_curves
-from transforms.rules.costs.default_bids.storage_option import storage_curves
-from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW, variable_cost_curves
+from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW
 from transforms.rules.costs.lookups import MARKET, in_each_market, named, unit_column
 
 RANK, PRICE = pl.col("rank"), pl.col("usd_per_mwh")
 _UNIT_MARKET = ["unit", "market"]
 _CURVE = [*_UNIT_MARKET, "period"]
 _LMP_LAYER, _RMR_LAYER = -1, -2  # ahead of any rank
+_GIVEN = ("negotiated_bids", "deb_curves")
+_READS = (
+    *("deb_options", "deb_curves", "iso_default_energy_bids", "outages", "exceptional_dispatches"),
+    *("awards_history", "lmps_history", "lmp_option_wait_days", "lmp_option_days", "lmp_option_share"),
+    *("lmp_option_min_on_peak_hours", "lmp_option_min_off_peak_hours"),
+)
 
 
-def default_energy_bids(
-    tables: Tables, units: pl.DataFrame, points: pl.DataFrame, rates: pl.DataFrame, values: TariffValues
-) -> tuple[pl.DataFrame, Results]:
-    """The segments, in no particular order: CAISO's where it published them, else ours."""
-    ours, findings = _by_option(tables, units, points, rates, values)
+@dataclass(frozen=True)
+class DefaultBids:
+    segments: pl.DataFrame
+    findings: Results
+
+
+@step("§39.7.1", reads=_GIVEN)
+def option_curves(
+    variable_cost_curves: pl.DataFrame, storage_default_bid: pl.DataFrame, tables: Tables, units: pl.DataFrame
+) -> pl.DataFrame:
+    """Each unit's variable cost, storage, negotiated, temporary and RMR curves, or else those of its plant."""
+    own = [variable_cost_curves, storage_default_bid]
+    if any(tables[name].height for name in _GIVEN):
+        own.append(in_each_market(given_curves(tables, units)))
+    return with_plant_curves(pl.concat(own, how="diagonal").drop("trading_day", strict=False), units)
+
+
+@step("§39.7.1", reads=_READS)
+def default_bids(
+    option_curves: pl.DataFrame,
+    bid_adder_curves: pl.DataFrame,
+    bid_adder_findings: Results,
+    storage_option_findings: Results,
+    average_curves: pl.DataFrame,
+    tables: Tables,
+    units: pl.DataFrame,
+    values: TariffValues,
+) -> DefaultBids:
+    """A unit's default energy bid is the one that CAISO published, or else its first option that has its data."""
+    ours = pl.concat([option_curves, bid_adder_curves], how="diagonal").drop("trading_day", strict=False)
+    ours, passed_over = _by_rank(ours.with_columns(period=pl.lit("all")), average_curves, tables, units, values)
+    findings = merge(bid_adder_findings, storage_option_findings, passed_over)
     if tables["iso_default_energy_bids"].is_empty():
-        return ours, findings
+        return DefaultBids(ours, findings)
     iso = iso_bids.iso_curves(tables["iso_default_energy_bids"], units)
     # Which option we could not build no longer matters where CAISO's curves stand in both markets.
     settled = named(iso.filter(MARKET.n_unique().over("unit") > 1), units)
     findings = {name: rows.join(settled, on=RESOURCE_DAY, how="anti") for name, rows in findings.items()}
-    return iso_bids.before_ours(iso, ours), merge(findings, iso_bids.differences(iso, ours, units))
+    return DefaultBids(iso_bids.before_ours(iso, ours), merge(findings, iso_bids.differences(iso, ours, units)))
 
 
-def _by_option(
-    tables: Tables, units: pl.DataFrame, points: pl.DataFrame, rates: pl.DataFrame, values: TariffValues
+def _by_rank(
+    options: pl.DataFrame, points: pl.DataFrame, tables: Tables, units: pl.DataFrame, values: TariffValues
 ) -> tuple[pl.DataFrame, Results]:
-    """Our own segments, and warnings about options that were refused."""
-    storage, unbuilt = storage_curves(tables["lmps"], units, values)
-    own = [variable_cost_curves(points, rates, values), storage, in_each_market(given_curves(tables, units))]
-    curves = with_plant_curves(pl.concat(own, how="diagonal"), units)
-    elected = elections(tables, units, curves)
-    with_adder, findings = frequently_mitigated_curves(tables, elected, curves.filter(method="variable_cost"), values)
-    options = pl.concat([curves, with_adder], how="diagonal").with_columns(period=pl.lit("all"))
+    """The segments of each unit's best option, and warnings about first choices that gave none."""
+    if not may_matter(tables) and options["method"].n_unique() <= 1:
+        return options, {}
+    elected = elections(tables, units, options)
     ranked = options.filter(METHOD != "rmr").with_columns(rank=rank(METHOD, elected))
     layers = [options.filter(method="rmr").with_columns(rank=_RMR_LAYER)]
     if may_matter(tables) and not (reaching := units_reaching(tables, elected, options, values)).is_empty():
         layers.append(lmp_curves(tables, reaching, points, values).with_columns(rank=_LMP_LAYER))
-    segments = _laid_over(ranked.filter(RANK.min().over(_UNIT_MARKET) == RANK), pl.concat(layers, how="diagonal"))
-    passed_over = _passed_over(elected, pl.concat([options, *layers], how="diagonal"), values)
-    return segments, merge(findings, unbuilt, passed_over)
+    segments = laid_over(ranked.filter(RANK.min().over(_UNIT_MARKET) == RANK), pl.concat(layers, how="diagonal"))
+    return segments, _passed_over(elected, pl.concat([options, *layers], how="diagonal"), values)
 
 
 def _passed_over(elected: pl.DataFrame, options: pl.DataFrame, values: TariffValues) -> Results:
@@ -76,7 +106,8 @@ def _passed_over(elected: pl.DataFrame, options: pl.DataFrame, values: TariffVal
     return warning(unmet, "deb_option_passed_over", message)
 
 
-def _laid_over(chosen: pl.DataFrame, layers: pl.DataFrame) -> pl.DataFrame:
+@rule("§39.7.1.2, §39.7.1.6", part_of=["default_bids"])
+def laid_over(chosen: pl.DataFrame, layers: pl.DataFrame) -> pl.DataFrame:
     """RMR proxy bids and LMP segments displace the next option over their own MW; the whole is then made monotonic.
 
     So an LMP segment that fails its feasibility test takes the next option (§39.7.1.2), as does the capacity above an

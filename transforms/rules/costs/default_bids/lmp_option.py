@@ -9,6 +9,7 @@ from schemas.tables.spans import covered_days
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import above, at_least, total
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.graph import R, rule
 from transforms.rules.costs.default_bids.options import (
     METHOD,
     elections,
@@ -17,7 +18,7 @@ from transforms.rules.costs.default_bids.options import (
     rank,
     with_plant_curves,
 )
-from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW, operating_points
+from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW, average_curves
 from transforms.rules.costs.lookups import DAY, MARKET, on_days_of
 
 LMP, MW = pl.col("usd_per_mwh"), pl.col("mw")
@@ -28,7 +29,8 @@ def history_needs(tables: Tables, units: pl.DataFrame, values: TariffValues) -> 
     """The resources whose earlier awards and prices a day needs. Reads only tables that are not partitioned."""
     if not may_matter(tables):
         return units.clear()[[*RESOURCE_DAY, "node"]].with_columns(days_back=pl.lit(None, pl.Int32))
-    with_points = operating_points(tables, units).drop_nulls("to_mw").select("unit", method=pl.lit("variable_cost"))
+    points = average_curves(tables["operating_points"], units)
+    with_points = points.drop_nulls("to_mw").select("unit", method=pl.lit("variable_cost"))
     curves = with_plant_curves(pl.concat([with_points, given_curves(tables, units).select("unit", "method")]), units)
     reaching = units_reaching(tables, elections(tables, units, curves), curves, values)
     return reaching.select(*RESOURCE_DAY, "node", "days_back").unique().sort(RESOURCE_DAY)
@@ -61,8 +63,12 @@ def units_reaching(tables: Tables, elected: pl.DataFrame, curves: pl.DataFrame, 
     return open_to_it.filter(matters).with_columns(days_back=values.whole("lmp_option_days"))
 
 
+@rule("§39.7.1.2", R, part_of=["default_bids"])
 def lmp_curves(tables: Tables, reaching: pl.DataFrame, points: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """The segments that pass the feasibility test, each at the MWh-weighted mean of its lowest quartile of prices."""
+    """The segments that pass the feasibility test, each at the MWh-weighted mean of its lowest quartile of prices.
+
+    The IFM's bid comes from IFM awards and prices, and the RTM's from RTD's.
+    """
     segments = reaching.join(points.drop_nulls("to_mw").select("unit", FROM_MW, TO_MW), on="unit", how="left").select(
         "unit",
         *RESOURCE_DAY,

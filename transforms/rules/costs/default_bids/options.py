@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.rules.costs.lookups import UNIT, of_units, on_days_of, unit_column
+from transforms.rules.costs.lookups import PLANT, UNIT, of_units, on_days_of, unit_column
 
 METHOD = pl.col("method")
 CHOICES = ("first_choice", "second_choice", "third_choice")
@@ -23,8 +23,7 @@ def with_plant_curves(curves: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame
     """A configuration that has no curve of its own takes those of its plant. RMR curves are a matter apart."""
     if not units["multi_stage"].any():
         return curves
-    is_plant = pl.col("config_id").is_null()
-    configurations = units.select(heir=UNIT, unit=pl.when(is_plant).then(UNIT).forward_fill())
+    configurations = units.select(heir=UNIT, unit=PLANT)
     curves = curves.with_columns(is_rmr=METHOD == "rmr")
     inherited = (
         curves.join(configurations.filter(pl.col("heir") != UNIT), on="unit")
@@ -36,11 +35,9 @@ def with_plant_curves(curves: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame
 
 def elections(tables: Tables, units: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
     """One row for each unit, in the order of `units`, with its row of `deb_options` and whether it is an RMR unit."""
-    elected = on_days_of(tables["deb_options"], units).select(
-        *RESOURCE_DAY, *CHOICES, "bid_adder_usd_per_mwh", "changed_on", "first_market_day"
-    )
+    elected = on_days_of(tables["deb_options"], units).select(*RESOURCE_DAY, *CHOICES, "changed_on")
     return (
-        units.select("unit", *RESOURCE_DAY, "node", "pmin_mw", "pmax_mw", "plant_pmax_mw")
+        units.select("unit", *RESOURCE_DAY, "node", "pmin_mw", "pmax_mw")
         .join(elected, on=RESOURCE_DAY, how="left", maintain_order="left")
         .with_columns(rmr=UNIT.is_in(curves.filter(method="rmr")["unit"].implode()))
     )

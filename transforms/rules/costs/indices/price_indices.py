@@ -13,20 +13,15 @@ from transforms.core.outputs import merge, warning
 from transforms.graph import step
 from transforms.rules.costs.indices.gas import gas_indices, projected_gas, regions_in_use
 from transforms.rules.costs.indices.ghg import daily_series, ghg_indices, projected_ghg
-from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, KIND, on_days_of, with_missing_columns
+from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, on_days_of, with_missing_columns
 
 BUYS_ALLOWANCES = IS_GAS_FIRED & (pl.col("ghg_tonnes_per_mmbtu") > 0)
 SOURCE_DAY = pl.col("source_day")
 _GHG_TWIN = "GHG"  # ends the name of the fuel region for units that buy their own allowances
 _READS = (
-    "gas_prices",
-    "gas_quotes",
-    "gas_futures",
-    "fuel_regions",
-    "ghg_prices",
-    "ghg_quotes",
-    "registered_costs",
-    "resources",
+    *("gas_prices", "gas_quotes", "gas_futures", "fuel_regions", "ghg_prices", "ghg_quotes"),
+    *("registered_costs", "resources", "socal_commitment_gas_scalar", "socal_deb_gas_scalar"),
+    *("index_min_publications", "projected_gas_days", "projected_ghg_days"),
 )
 
 
@@ -38,11 +33,8 @@ class PriceIndices:
     """Each day's fuel regions, as `fuel_regions` describes them."""
     results: Results
 
-    def of(self, kind: str) -> pl.DataFrame:
-        return self.prices.filter(kind == KIND)
 
-
-@step("§39.7.1.1.1.3, .4", reads=_READS, writes=["price_indices", "findings"])
+@step("§39.7.1.1.1.3, .4, §39.6.1.6", reads=_READS, writes=["price_indices", "findings"])
 def price_indices(tables: Tables, units: pl.DataFrame, values: TariffValues) -> PriceIndices:
     """The index of each day, market and fuel region that some unit has."""
     regions, series = regions_in_use(tables, units), daily_series(tables, values)

@@ -1,17 +1,14 @@
-"""Where an amount rests on a reference cost that is built by a rule from after 2016."""
+"""Which reference costs an interval's amounts draw on, and so whether they rest on a rule from after 2016."""
 
 import polars as pl
 from polars import DataFrame, Expr
 
-from schemas.tariff.values import TariffValues
-from transforms.core.grid import Grid
 from transforms.graph import RECALLED, Flag, Internal, Word, determinant, warning
-from transforms.rules.costs.default_adders import built_in_adders
 from transforms.rules.costs.reference import ReferenceCosts
 
 
-def _has(rows: DataFrame, unit: Internal, **where: str) -> Expr:
-    return unit.is_in(rows.filter(**where)["unit"].unique().implode())
+def _has(rows: DataFrame, unit: Internal, column: str = "unit", **where: object) -> Expr:
+    return unit.is_in(rows.filter(**where)[column].unique().implode())
 
 
 @determinant("§39.7.1")
@@ -40,8 +37,6 @@ def no_adders_of_2022() -> Flag:
 
 @determinant("§39.7.1.1.2", RECALLED, first_day="2022-01-01")
 def default_adders_used(
-    grid: Grid,
-    values: TariffValues,
     reference_costs: ReferenceCosts,
     ifm_unit: Internal,
     rt_unit: Internal,
@@ -59,25 +54,20 @@ def default_adders_used(
 
     The adders of 2022 are seen, and their figures recalled. CAISO has since raised them by 18.73%.
     """
-    vom, hourly, start = (pl.lit(each).gather(rt_unit) for each in built_in_adders(grid.units, values))
 
-    def is_proxy(costs: DataFrame, ifm_usd: Expr, rt_usd: Expr) -> Expr:
-        in_ifm = _has(costs, ifm_unit, market="IFM", basis="proxy")
-        in_rtm = _has(costs, rt_unit, market="RTM", basis="proxy")
+    def counts(costs: DataFrame, ifm_usd: Expr, rt_usd: Expr, column: str = "unit") -> Expr:
+        in_ifm = _has(costs, ifm_unit, column, market="IFM", adder_of_2022=True)
+        in_rtm = _has(costs, rt_unit, column, market="RTM", adder_of_2022=True)
         return ((ifm_usd != 0) & in_ifm) | ((rt_usd != 0) & (in_rtm | (ruc_commitment.is_not_null() & in_ifm)))
 
-    curves = reference_costs.default_energy_bids.filter(
-        pl.col("method").is_in(["variable_cost", "frequently_mitigated"])
-    )
-    in_ifm_bid = priced_by_ifm_default_bid & _has(curves, ifm_unit, market="IFM")
-    in_rtm_bid = priced_by_default_bid & _has(curves, rt_unit, market="RTM")
-    in_default_bid = (in_ifm_bid | in_rtm_bid) & grid.of_unit("fuel_region", rt_unit).is_not_null()
-    min_load = is_proxy(reference_costs.min_load_costs, ifm_min_load_cost_usd_per_hour, rt_min_load_cost_usd_per_hour)
-    start_up = is_proxy(reference_costs.start_up_costs, ifm_start_up_cost_usd_per_hour, rt_start_up_cost_usd_per_hour)
-    transitions = reference_costs.transition_costs.rename({"to_unit": "unit"})
-    transition = is_proxy(transitions, ifm_transition_cost_usd_per_hour, rt_transition_cost_usd_per_hour)
-    used = ((vom | hourly) & min_load) | (start & (start_up | transition)) | (vom & in_default_bid)
-    return used.fill_null(False)
+    costs, curves = reference_costs, reference_costs.default_energy_bids
+    return (
+        counts(costs.min_load_costs, ifm_min_load_cost_usd_per_hour, rt_min_load_cost_usd_per_hour)
+        | counts(costs.start_up_costs, ifm_start_up_cost_usd_per_hour, rt_start_up_cost_usd_per_hour)
+        | counts(costs.transition_costs, ifm_transition_cost_usd_per_hour, rt_transition_cost_usd_per_hour, "to_unit")
+        | (priced_by_ifm_default_bid & _has(curves, ifm_unit, market="IFM", adder_of_2022=True))
+        | (priced_by_default_bid & _has(curves, rt_unit, market="RTM", adder_of_2022=True))
+    ).fill_null(False)
 
 
 @warning("§39.7.1.1.2")
