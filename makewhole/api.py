@@ -20,8 +20,8 @@ from schemas.settings.local_paths import local_path
 from schemas.settings.model import load_settings, reading_settings_of
 from schemas.tables.precedence import latest
 from schemas.tables.spans import stored_form
-from transforms.settling.in_memory import inputs_of, settle_together
-from transforms.settling.inspection import by_interval, known_names
+from transforms.settling.in_memory import evaluation_for, settle_together
+from transforms.settling.inspection import as_shown, by_grain, in_one_table, keyed, known_names
 
 
 def read(
@@ -51,14 +51,16 @@ def settle(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
 
 
 def determinants(frames: Mapping[str, pl.DataFrame], *names: str) -> pl.DataFrame:
-    """The named determinants, or all, in each interval of each resource's day that `settle` would settle.
+    """The named determinants, a row for each row of their grain. With no names, all those of intervals and days.
 
-    A daily one is repeated in each interval. A resource that `settle` would hold has values too, which may be null.
+    A daily one is repeated in each interval. With several grains, the column `per` names each row's. A resource that
+    `settle` would hold has values too, which may be null.
     """
-    wanted, inputs = known_names(names), inputs_of(_stored(frames))
-    if inputs is None:
-        raise UsageError("There is no day to settle. Give awards, commitments or meter.")
-    return by_interval(inputs.evaluation(wanted), wanted)
+    tables, found = _stored(frames), {}
+    for grain, own in by_grain(known_names(names)).items():
+        evaluation = evaluation_for(tables, own)
+        found[grain] = as_shown(evaluation, grain, keyed(evaluation, grain, own), own)
+    return in_one_table(found)
 
 
 def _stored(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:

@@ -65,7 +65,7 @@ def settling_once(monkeypatch, results_by_inputs):
             results_by_inputs[key] = settle_days(inputs, call, only)
         return {name: rows.clone() for name, rows in results_by_inputs[key].items()}
 
-    for module in ("flows.settling.days", "flows.history.version_states", "makewhole.explain.replayed"):
+    for module in ("flows.settling.days", "flows.history.version_states"):
         monkeypatch.setattr(f"{module}.settle_days", remembered)
 
 

@@ -11,6 +11,9 @@ from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
+from store.catalog import Catalog
+from store.home import Home
+from store.lake.inputs import InputLake
 from store.lake.results import read_results
 from store.lake.versions import add_versions
 from transforms.core.fleet import in_force
@@ -23,12 +26,11 @@ def run_ledgers(current: RunContext) -> None:
     current.engine.progress.begin("Running the ledgers")
     with current.engine.steps("of the ledgers") as call:
         days = [day for day, state in current.catalog.days.items() if state.work]
-        tables, history = _ledger_inputs(current, days, call), call(load_history, current)
+        tables, history = ledger_inputs(current.lake, days, call), call(load_history, current)
         call(store_versions, current, settle_ledgers(tables, history, days, call))
 
 
-def _ledger_inputs(current: RunContext, settled: Sequence[date], call: Call) -> Tables:
-    lake = current.lake
+def ledger_inputs(lake: InputLake, settled: Sequence[date], call: Call = plainly) -> Tables:
     tables = dict(read_tables(lake, [], call, (name for name, table in INPUT_TABLES.items() if table.ledger_only)))
     designated = in_force(tables["cpm_designations"], lake.days_of("demand"))["trading_day"].unique()
     overridden = {"overrides": set(lake.days_of("overrides"))}
@@ -39,9 +41,13 @@ def _ledger_inputs(current: RunContext, settled: Sequence[date], call: Call) -> 
 
 def load_history(current: RunContext) -> Tables:
     """Read what the ledgers need of every settled day."""
-    done = [state.work.files for _, state in sorted(current.catalog.days.items()) if state.work]
+    return settled_history(current.home, current.catalog)
+
+
+def settled_history(home: Home, catalog: Catalog) -> Tables:
+    done = [state.work.files for _, state in sorted(catalog.days.items()) if state.work]
     return {
-        name: read_results(current.home, RESULT_TABLES[name], (files[name] for files in done if name in files))
+        name: read_results(home, RESULT_TABLES[name], (files[name] for files in done if name in files))
         for name in FEEDS
     }
 

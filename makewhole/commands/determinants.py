@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 
 def determinants(
-    resource: Annotated[str | None, typer.Argument(metavar="[RESOURCE]", help="Without it, they are listed.")] = None,
+    resource: Annotated[
+        str | None, typer.Argument(metavar="[RESOURCE]", help="Or a coordinator. Without it, they are listed.")
+    ] = None,
     day: Annotated[
         date | None, typer.Argument(parser=parse_day, metavar="[DAY]", help="A trading day, as YYYY-MM-DD.")
     ] = None,
@@ -26,7 +28,7 @@ def determinants(
     out: Annotated[Path | None, typer.Option(metavar="FILE.xlsx", help="Write a workbook instead.")] = None,
     home: HomeOption = DEFAULT_HOME,
 ) -> None:
-    """List the named quantities behind the amounts, or show their values in each interval of a resource's day."""
+    """List the named quantities behind the amounts, or show their values on a day."""
     if resource and not day:
         raise UsageError("Give the day too: makewhole determinants RESOURCE DAY [NAME...]")
     path = out and output_file(out, ".xlsx")
@@ -56,24 +58,36 @@ def _listing(*names: str) -> "Table":
 
 def _for_people(each: "Declared") -> tuple[str, ...]:
     unit = each.unit + " a day" * (each.kind == "day" and each.unit == "$")
+    unit += f", per {each.kind}" * (each.kind not in ("interval", "day"))
     return each.name, unit, each.section, each.dates, each.mark, each.sentence
 
 
-def _values(resource_id: str, day: date, names: list[str], home: Path) -> "Table":
+def _values(name: str, day: date, names: list[str], home: Path) -> "Table":
     import polars as pl
 
-    from makewhole.explain.replayed import replayed
+    from makewhole.explain.replayed import Replay
     from makewhole.published import published
     from schemas.calendar import PACIFIC
-    from transforms.settling.inspection import by_interval, known_names
+    from transforms.settling.inspection import GRID, as_shown, by_grain, in_one_table, keyed, known_names
 
     names = known_names(names)
+    found = {}
     with published(home) as views:
-        inputs, notes = replayed(views, resource_id, day)
-    rows = by_interval(inputs.evaluation(names), names).drop("trading_day", "resource_id")
+        replay = Replay(views, name, day)
+        for grain, own in by_grain(names or ([] if replay.is_resource else replay.of_coordinator())).items():
+            if replay.is_resource or grain not in GRID:
+                evaluation = replay.derivation_of(own[0]).evaluation
+                if (rows := replay.scope.of_grain(keyed(evaluation, grain, own))).height:
+                    found[grain] = as_shown(evaluation, grain, rows, own)
+            if grain not in found and names:
+                raise UsageError(replay.nothing_of(own))
+        if not found:
+            raise UsageError(replay.nothing_of([]))
+        notes = replay.notes()
+    rows = in_one_table(found).drop("trading_day", replay.scope.column, strict=False)
     # Twelve digits keep every real one, and drop the float error that would show as 99.99999999999999.
     rows = rows.with_columns(
-        pl.col("interval_start").dt.convert_time_zone(PACIFIC), pl.col(pl.Float64).round(9).round_sig_figs(12)
+        pl.col(pl.Datetime(time_zone="*")).dt.convert_time_zone(PACIFIC), pl.col(pl.Float64).round(9).round_sig_figs(12)
     )
     for note in notes:
         say(note)

@@ -14,7 +14,7 @@ from schemas.errors import UsageError
 
 def explain(
     resource: Annotated[
-        str, typer.Argument(metavar="RESOURCE", help="A resource; or a coordinator, for its allocations.")
+        str, typer.Argument(metavar="RESOURCE", help="A resource; or a coordinator, for its own charges.")
     ],
     day: DayArgument,
     form: Annotated[Literal["text", "json"], typer.Option("--format", help="How to print it.")] = "text",
@@ -26,7 +26,7 @@ def explain(
         typer.Option(metavar="HH:MM", help="Show one interval as a tree of determinants, down to the input rows."),
     ] = None,
     determinant: Annotated[
-        str | None, typer.Option(metavar="NAME", help="With --at: begin the tree at this one.")
+        str | None, typer.Option(metavar="NAME", help="Show the tree below this one, for the day or --at a time.")
     ] = None,
     home: HomeOption = DEFAULT_HOME,
     charge: Annotated[
@@ -38,23 +38,21 @@ def explain(
     ] = None,
 ) -> None:
     """Show how each amount of a day came about, with its tariff section and its input rows."""
-    from makewhole.explain import explanation, layout
+    from makewhole.explain import explanation, layout, tree
     from makewhole.published import published
 
-    if determinant and not at:
-        raise UsageError("--determinant goes with --at HH:MM. For the whole day, use `makewhole determinants`.")
-    if at and (charge or hour):
-        raise UsageError("--charge and --hour narrow the whole day. With --at, use --determinant NAME.")
+    if (at or determinant) and (charge or hour):
+        raise UsageError("--charge and --hour narrow the whole day's lines. For a tree, use --determinant NAME.")
     width = min(max(shutil.get_terminal_size((120, 0)).columns, 80), 140)
     with published(home) as views:
-        if at:
-            from makewhole.explain import interval
-
-            tree = interval.explain_interval(views, resource, day, at, determinant)
-            sys.stdout.write(as_json(tree) + "\n" if form == "json" else interval.as_text(tree, width))
-            for note in tree["notes"]:
-                say(note)
+        told: tree.Tree | explanation.Explanation
+        if at or determinant:
+            told = tree.explain_tree(views, resource, day, at, determinant)
+            text = tree.as_text(told, width)
         else:
-            told = explanation.explain(views, resource, day, every_range, charge or (), hour or ())
-            sys.stdout.write(as_json(asdict(told)) + "\n" if form == "json" else layout.as_text(told, width))
+            told = explanation.explain(views, resource, day, every_range, charge or (), hour or (), form == "json")
+            text = layout.as_text(told, width)
+    sys.stdout.write(as_json(asdict(told)) + "\n" if form == "json" else text)
+    for note in told.notes:
+        say(note)
     warn_if_stale(views.home, day, day)

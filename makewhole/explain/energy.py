@@ -1,4 +1,4 @@
-"""The four energy charges, and exceptional dispatch."""
+"""Energy by type, and exceptional dispatch."""
 
 from collections.abc import Iterator
 
@@ -6,56 +6,19 @@ from makewhole.explain.steps import Range, Step, Subject, clock, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
 
-# The market whose energy types it has, the levels that it lies between, and its price.
-CHARGES = {
-    "day_ahead_energy": ("IFM", None, "ifm_mw", "ifm_usd_per_mwh"),
-    "fmm_energy": ("FMM", "ifm_mw", "fmm_mw", "fmm_usd_per_mwh"),
-    "rtd_energy": ("RTD", "fmm_mw", "rtd_mw", "rtd_usd_per_mwh"),
-    "uninstructed_energy": (None, "rtd_mw", "metered_mw", "rtd_usd_per_mwh"),
-}
-_LEVELS = {"ifm_mw": "schedule", "fmm_mw": "FMM", "rtd_mw": "RTD", "metered_mw": "meter"}
+_MARKETS = {"day_ahead_energy": "IFM", "fmm_energy": "FMM", "rtd_energy": "RTD"}
+_BY_TYPE = "(SELECT trading_day, resource_id, market, energy_type, sum(mwh) AS mwh FROM energy GROUP BY ALL)"
 _WINDOW = (
     "Window {window_start} to {window_end}: {running_usd:usd} accrued, {accrued_usd:usd} of it today, "
     "of a cap of {cap_usd:usd} ({declined_mw:n} MW at {cap_usd_per_kw_month:n} $/kW-month)"
 )
-_SAME_MW = 1e-9
 
 
-def energy_steps(subject: Subject, charge: Row, levels: list[Row], by_type: list[Row]) -> list[Step]:
-    market, start, end, price = CHARGES[charge["charge"]]
-    moved = [row for row in levels if abs(row[end] - (row[start] if start else 0)) > _SAME_MW]
-
-    def described(each: Range) -> Step:
-        mw = ", ".join(f"{_LEVELS[name]} {each.of(name)} MW" for name in (start, end) if name)
-        return Step(f"{each}: {mw}, at {each.of(price, usd)} $/MWh")
-
-    by_price = subject.every_range or bool(subject.hours)  # else an hour at one level would be told twelve times
-    ranges = subject.ranges(moved, lambda row: (row.get(start or ""), row[end], by_price and row[price]))
-    steps = [
-        Step(
-            f"{figure(charge['mwh'])} MWh, valued at the LMP",
-            charge["paid_usd"],
-            f"{charge['charge']}_usd_per_hour",
-            steps=list(map(described, ranges)),
-        )
-    ]
-    types = [row for row in by_type if row["market"] == market]
-    if types:
-        text = "By type, in MWh: " + ", ".join(f"{row['energy_type']} {figure(row['mwh'])}" for row in types)
-        steps.append(Step(text, rule="energy_view", readings=_type_readings(subject, types, levels)))
-    return steps
-
-
-def _type_readings(subject: Subject, types: list[Row], levels: list[Row]) -> list[str]:
-    names = {row["energy_type"] for row in types}
-    codes = {row["code"] for row in subject.rows("findings")}
-    on_ramp = any((row["rerate_ramp_mw"] or 0) > max(row["ifm_mw"], row["rt_min_load_mw"]) for row in levels)
-    return [
-        *["rerate_ramp_mw"] * ("derate" in names and on_ramp),
-        *["at_zero_unasked"] * ("derate" in names and "went_off" in codes),
-        *["rt_ineligible_card_mw"]
-        * (bool(names & {"derate", "self_scheduled"}) and "rerate_ineligible_reason" in codes),
-    ]
+def energy_types(subject: Subject) -> Iterator[tuple[str, Step]]:
+    by_type = subject.rows(_BY_TYPE)
+    for charge, market in _MARKETS.items():
+        if types := [f"{row['energy_type']} {figure(row['mwh'])}" for row in by_type if row["market"] == market]:
+            yield charge, Step(f"By type, in MWh: {', '.join(types)}", rule="energy_view")
 
 
 def dispatch_steps(subject: Subject) -> Iterator[Step]:

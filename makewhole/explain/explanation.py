@@ -1,36 +1,36 @@
 """A resource's or a coordinator's whole day."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from makewhole.explain import ledgers
-from makewhole.explain.energy import dispatch_steps, energy_steps
+from makewhole.explain.derived import charge_step, determinant_steps
+from makewhole.explain.energy import dispatch_steps, energy_types
 from makewhole.explain.hours import Hours
 from makewhole.explain.iso import iso_lines
-from makewhole.explain.products import product_steps
 from makewhole.explain.recovery import Recovery
 from makewhole.explain.repeats import told_once
-from makewhole.explain.sources import Source, sources
-from makewhole.explain.steps import Step, Subject
+from makewhole.explain.replayed import Replay
+from makewhole.explain.steps import Step, Subject, every
 from makewhole.published import Published, Row
 from schemas.errors import UsageError, did_you_mean
+from schemas.inputs import INPUT_TABLES
 from schemas.tariff.texts import editions_of
-from transforms.settling.catalogue import declared
-from transforms.settling.tariff import charge_codes
+from transforms.graph.declaration import OPEN_START, RECALLED, SEEN, Declaration
+from transforms.graph.editions import holds_on
+from transforms.settling.derivation import Derived
+from transforms.settling.scope import Source
+from transforms.settling.tariff import charge_codes, graph_in_force
 
 _INTERVALS = """(
     FROM (FROM bcr_intervals WHERE trading_day = $1 AND resource_id = $2)
     LEFT JOIN (FROM levels WHERE trading_day = $1 AND resource_id = $2) USING (trading_day, interval_start, resource_id)
 )"""
-_BY_TYPE = "(SELECT trading_day, resource_id, market, energy_type, sum(mwh) AS mwh FROM energy GROUP BY ALL)"
 _FINDINGS = """
     SELECT severity, code, message FROM findings WHERE trading_day = ? AND coalesce(resource_id = ?, true) ORDER BY ALL
-"""
-_REGISTERED = """
-    FROM resources WHERE resource_id = $1 AND coalesce(first_day <= $2, true) AND coalesce(last_day >= $2, true)
 """
 
 
@@ -41,6 +41,8 @@ class Line:
     amount_usd: Decimal
     """As on the statement: negative is paid. Zero if the statement has no such line."""
     steps: list[Step]
+    derivation: list[Derived]
+    """The trees that add up to it."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class Explanation:
     """The charges to which the lines were narrowed, if any."""
     hours: list[int]
     """The hours ending to which the steps were narrowed, if any."""
+    notes: list[str]
+    """A warning, if today's rules do not give the stored lines."""
 
 
 def explain(
@@ -72,59 +76,87 @@ def explain(
     every_range: bool = False,
     charges: Sequence[str] = (),
     hours: Sequence[str] = (),
+    whole: bool = False,
 ) -> Explanation:
-    """`charges` are names or codes, and `hours` hours ending or ranges of them. None of either is all."""
+    """`charges` are names or codes, and `hours` hours ending or ranges of them. None of either is all.
+
+    With `whole`, each line's derivation goes down to the input rows.
+    """
     clock = Hours(day)
-    subject = replace(_subject(views, name, day, every_range), hours=clock.parse(hours))
-    views.require_days(day, day)
     views.require_detail(day, day)
-    (version,) = views.rows("FROM versions WHERE trading_day = ? AND is_newest", day)
-    is_resource = subject.column == "resource_id"
-    resource = next(iter(views.rows(_REGISTERED, name, day)), {}) if is_resource else {}
-    steps: dict[str, list[Step]] = defaultdict(list)
+    replay = Replay(views, name, day)
+    subject = Subject(views, name, day, every_range, replay.scope.column, clock.parse(hours))
     iso = iso_lines(subject)
     wanted, codes = _wanted(charges, {line["charge_code"] for line in iso})
-    refusals = _add_own_day(subject, resource, steps) if is_resource else {}
-    of_ledgers = ledgers.of_resource if is_resource else ledgers.of_coordinator
-    of_products = product_steps(subject) if views.has("product_charges") else ()
-    for charge, step in (*of_ledgers(subject), *of_products):
-        steps[charge].append(step)
-    billed = {
-        row["charge"]: row["amount_usd"]
-        for row in subject.rows("statement_lines")
-        if is_resource or not row["resource_id"]
-    }
+    trees = replay.charges(
+        [each for each in wanted if each in replay.billed or not replay.is_held], whole or every_range
+    )
+    steps, refusals = _steps(subject, replay, trees)
 
     def shown(found: Sequence[Step]) -> list[Step]:
         return clock.labelled(told_once(clock.labelled(found, subject.hours)))
 
     lines = [
-        Line(charge, code, billed.get(charge, Decimal("0.00")), shown(steps[charge]))
-        for charge, code in charge_codes().items()
-        if charge in wanted and (charge in billed or steps[charge])
+        Line(charge, code, replay.billed.get(charge, Decimal("0.00")), shown(steps[charge]), trees.get(charge, []))
+        for charge, code in sorted(charge_codes().items(), key=_in_reading_order)
+        if charge in wanted and (charge in replay.billed or steps[charge])
     ]
     refused = shown([step for charge, found in refusals.items() if charge in wanted for step in found])
-    findings = views.rows(_FINDINGS, day, name)
-    chosen = views.catalog.days[day].versions[-1].tariff_values
-    told = [*(step for line in lines for step in line.steps), *refused]
-    rules, readings = _cited(told, day, chosen)
+    told = list(every([*(step for line in lines for step in line.steps), *refused]))
+    cited = _declarations(told, replay)
+    rules, readings = _cited(told, cited)
     return Explanation(
-        resource_id=name if is_resource else None,
-        sc_id=resource.get("sc_id") if is_resource else name,
+        resource_id=name if replay.is_resource else None,
+        sc_id=replay.scope.plant.get("sc_id") if replay.is_resource else name,
         trading_day=day,
-        version=version["version"],
-        held=is_resource and bool(subject.rows("held")),
+        version=replay.version.number,
+        held=replay.is_held,
         lines=lines,
         refused=refused,
-        findings=findings,
+        findings=views.rows(_FINDINGS, day, name),
         readings=readings,
         rules=rules,
-        sources=sources(subject, {int(each) for each in version["deliveries"].split(",") if each}, resource),
+        sources=replay.scope.sources((table, replay.inputs.tables[table]) for table in INPUT_TABLES),
         iso=[line for line in iso if line["charge_code"] in codes],
-        editions=_editions(told, day, chosen),
+        editions=_editions(told, cited),
         charges=list(charges),
         hours=sorted(subject.hours),
+        notes=replay.notes(trees),
     )
+
+
+def _in_reading_order(charge: tuple[str, int]) -> tuple[bool, ...]:
+    """Energy, the other products, recovery, other uplift, and the fees. Within each, the codes keep their order."""
+    name, code = charge
+    return code < 6000, "uplift" in name, "recovery" in name, name.startswith("rt_"), not name.endswith("_energy")
+
+
+def _steps(
+    subject: Subject, replay: Replay, trees: dict[str, list[Derived]]
+) -> tuple[dict[str, list[Step]], dict[str, list[Step]]]:
+    """By charge: the steps, and the costs that were refused."""
+    steps, refused = _narrated(subject, replay)
+    moved = replay.moved(trees)
+    for charge, own in trees.items():
+        if steps[charge] and not any(tree.is_users or tree.override for tree in own):
+            below = (determinant_steps(subject, tree, not subject.every_range) for tree in own if charge not in moved)
+            steps[charge] += [step for each in below for step in each]
+            continue
+        line_usd = sum(tree.total or 0 for tree in own)
+        told = (tree for tree in own if tree.total != 0 or tree.override or _has_something_to_say(tree))
+        steps[charge] = [charge_step(subject, tree, line_usd) for tree in told]
+        if charge in moved:
+            text = f"WARNING: by today's rules {moved[charge]}. These steps are today's, and not the stored line's."
+            steps[charge].insert(0, Step(text))
+    for charge, step in energy_types(subject) if replay.is_resource else ():
+        steps[charge].append(step)
+    return steps, refused
+
+
+def _has_something_to_say(tree: Derived) -> bool:
+    """Of a charge that comes to nothing: it has quantities, or is about events, such as a violation that is excused."""
+    graph = graph_in_force()
+    return any(term.spans for term in tree.terms) or graph.spans_days(graph.nodes[tree.name].first)
 
 
 def _wanted(charges: Sequence[str], iso_codes: set[int]) -> tuple[set[str], set[int]]:
@@ -139,67 +171,55 @@ def _wanted(charges: Sequence[str], iso_codes: set[int]) -> tuple[set[str], set[
     return names, {charge_codes().get(each) or int(each) for each in charges}
 
 
-def _editions(steps: Sequence[Step], day: date, chosen: dict[str, str]) -> list[str]:
+def _narrated(subject: Subject, replay: Replay) -> tuple[dict[str, list[Step]], dict[str, list[Step]]]:
+    """The charges that read better when told by hand, from their stored results; and the costs that were refused."""
+    steps: dict[str, list[Step]] = defaultdict(list)
+    refused: dict[str, list[Step]] = {}
+    for charge, step in (ledgers.of_resource if replay.is_resource else ledgers.of_coordinator)(subject):
+        steps[charge] += [step] * (charge not in graph_in_force().charges)
+    if not replay.is_resource:
+        return steps, refused
+    steps["exceptional_dispatch_uplift"] = list(dispatch_steps(subject))
+    intervals = subject.views.rows(f"FROM {_INTERVALS} ORDER BY interval_start", subject.day, subject.name)
+    for daily in subject.rows("bcr_daily"):
+        name = f"{daily['market'].lower()}_bid_cost_recovery"
+        recovery = Recovery(subject, daily, intervals, replay.scope.plant.get("technology") == "battery")
+        refused[name] = list(recovery.refused())
+        if daily["cost_usd"] or daily["revenue_usd"]:
+            steps[name] = recovery.steps()
+    return steps, refused
+
+
+def _declarations(steps: Sequence[Step], replay: Replay) -> dict[str, Declaration]:
+    """Those that the steps name, in the day's editions."""
+    names = {name for step in steps for name in (step.rule, *step.readings)}
+    named = [each for each in graph_in_force().declarations if each.name in names]
+    in_force = (each for each in named if holds_on(each, replay.scope.day, replay.inputs.values))
+    return {each.name: each for each in in_force}
+
+
+def _cited(steps: Sequence[Step], cited: dict[str, Declaration]) -> tuple[dict[str, Row], dict[str, Row]]:
+    """Give each step the section of its rule, and list the rules and the readings."""
+    rules, readings = dict[str, Row](), dict[str, Row]()
+    for step in steps:
+        if rule := cited.get(step.rule or ""):
+            step.section = rule.section or None
+            rules[rule.name] = {"section": rule.section, "text": rule.paragraphs[0]}
+            step.readings += [rule.name] * (rule.mark in (SEEN, RECALLED))
+        marked = [cited[name] for name in step.readings if name in cited and cited[name].mark]
+        known = {row["text"]: name for name, row in readings.items()}
+        for each in marked:  # two declarations may rest on one doubt, which is told once
+            name = known.setdefault(each.doubt, each.name)
+            readings.setdefault(name, {"mark": each.mark, "section": each.section, "text": each.doubt})
+        step.readings = list(dict.fromkeys(known[each.doubt] for each in marked))
+    return rules, readings
+
+
+def _editions(steps: Sequence[Step], cited: dict[str, Declaration]) -> list[str]:
     """The texts that the cited sections come from, and the rules among them that have dates of their own."""
-    texts = editions_of(step.section for step in _every(steps) if step.section)
-    names = {name for step in _every(steps) for name in (step.rule, *step.readings) if name}
-    dated = (rule for name in sorted(names) if (rule := declared(name, day, chosen)).first_day)
+    texts = editions_of(step.section for step in steps if step.section)
+    dated = (rule for _, rule in sorted(cited.items()) if rule.first_day != OPEN_START)
     return [
         *(f"{', '.join(sections)} as in {text}" for text, sections in texts.items()),
         *dict.fromkeys(f"{rule.section or rule.name} as amended from {rule.first_day}" for rule in dated),
     ]
-
-
-def _subject(views: Published, name: str, day: date, every_range: bool) -> Subject:
-    subject = Subject(views, name, day, every_range)
-    resources = views.values("SELECT resource_id FROM resources UNION SELECT resource_id FROM held")
-    if name in resources:
-        return subject
-    coordinators = views.values("SELECT sc_id FROM resources UNION SELECT sc_id FROM statement_lines")
-    if name in coordinators:
-        return replace(subject, column="sc_id")
-    hint = (
-        did_you_mean(name, [*resources, *coordinators]) or f" Some that there are: {', '.join(sorted(resources)[:5])}."
-    )
-    raise UsageError(f"There is no resource or coordinator {name}.{hint}")
-
-
-def _add_own_day(subject: Subject, resource: Row, steps: dict[str, list[Step]]) -> dict[str, list[Step]]:
-    """Returns the costs that were refused, by charge."""
-    levels, by_type = subject.rows("levels", "interval_start"), subject.rows(_BY_TYPE)
-    for charge in subject.rows("energy_charges"):
-        steps[charge["charge"]] = energy_steps(subject, charge, levels, by_type)
-    steps["exceptional_dispatch_uplift"] = list(dispatch_steps(subject))
-    intervals = subject.views.rows(f"FROM {_INTERVALS} ORDER BY interval_start", subject.day, subject.name)
-    refused = {}
-    for daily in subject.rows("bcr_daily"):
-        name = f"{daily['market'].lower()}_bid_cost_recovery"
-        recovery = Recovery(subject, daily, intervals, resource.get("technology") == "battery")
-        refused[name] = list(recovery.refused())
-        if daily["cost_usd"] or daily["revenue_usd"]:
-            steps[name] = recovery.steps()
-    return refused
-
-
-def _cited(steps: Iterable[Step], day: date, chosen: dict[str, str]) -> tuple[dict[str, Row], dict[str, Row]]:
-    """Give each step the section of its rule, in the day's edition, and list the rules and the readings."""
-    rules, readings = dict[str, Row](), dict[str, Row]()
-    for step in _every(steps):
-        if step.rule:
-            rule = declared(step.rule, day, chosen)
-            step.section = rule.section
-            rules[rule.name] = {"section": rule.section, "text": rule.sentence}
-            step.readings += [rule.name] * (rule.mark in ("seen", "recalled"))
-        marked = [each for name in dict.fromkeys(step.readings) if (each := declared(name, day, chosen)).mark]
-        # Two declarations may rest on one doubt, which is told once.
-        known = {row["text"]: name for name, row in readings.items()}
-        step.readings = [known.get(each.doubt, each.name) for each in marked]
-        for each in (each for each in marked if each.doubt not in known):
-            readings[each.name] = {"mark": each.mark, "section": each.section, "text": each.doubt}
-    return rules, readings
-
-
-def _every(steps: Iterable[Step]) -> Iterator[Step]:
-    for step in steps:
-        yield step
-        yield from _every(step.steps)

@@ -1,11 +1,13 @@
 """The ISO's amounts beside ours."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
 
 from makewhole.explain.steps import Subject
 from makewhole.published import Row
 from makewhole.show.text import usd
+from schemas.calendar import PACIFIC
 
 _SHOWN = (
     "charge_code",
@@ -54,7 +56,7 @@ def in_words(line: Row) -> Iterator[str]:
         yield f"{has}, which matches{' within the tolerance' * bool(line['difference_usd'])}."
     else:
         side = "against" if line["difference_usd"] > 0 else "in favour of"
-        tense = "was" if (line["dispute_by"] or date.max) < date.today() else "is"
+        tense = "was" if (line["dispute_by"] or date.max) < datetime.now(ZoneInfo(PACIFIC)).date() else "is"
         deadline = f" The last day to dispute it {tense} {line['dispute_by']}." * bool(line["dispute_by"])
         yield f"{has}: a difference of {usd(line['difference_usd'])}, {side} the coordinator.{deadline}"
     for cause in line["causes"]:

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from makewhole.explain.explanation import Explanation
 from makewhole.explain.iso import in_words
-from makewhole.explain.steps import Step
+from makewhole.explain.steps import Step, every
 from makewhole.show.text import printable, usd
 from schemas.tariff.texts import EDITION
 
@@ -19,7 +19,10 @@ def as_text(explanation: Explanation, width: int) -> str:
 
 
 def _lines(told: Explanation, width: int) -> Iterator[str]:
-    marks = {key: f"[{reading['mark']}{number}]" for number, (key, reading) in enumerate(told.readings.items(), 1)}
+    said = " ".join(step.text for line in told.lines for step in every(line.steps))
+    footnotes = {key: reading for key, reading in told.readings.items() if reading["text"] not in said}
+    marks = {key: f"[{reading['mark']}]" for key, reading in told.readings.items()}
+    marks |= {key: f"[{reading['mark']}{number}]" for number, (key, reading) in enumerate(footnotes.items(), 1)}
     of = (
         f"{told.resource_id} of {told.sc_id or 'no registered coordinator'}"
         if told.resource_id
@@ -45,6 +48,7 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
             yield from _wrapped(list(in_words(iso.pop(line.charge_code))), width)
         for step in line.steps:
             yield from _step(step, 1, marks, width)
+    unsaid = (rule for rule in told.rules.values() if rule["text"] not in said)
     sections = {
         "Only on the ISO's statement": _wrapped(
             [f"{code}: {text}" for code, line in iso.items() for text in in_words(line)], width
@@ -53,9 +57,9 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
         "Findings": _wrapped(
             [f"{each['severity']} {each['code']}: {each['message']}" for each in told.findings], width
         ),
-        "Rules": _wrapped([f"{rule['section']} {rule['text']}" for rule in told.rules.values()], width),
+        "Rules": _wrapped([f"{rule['section']} {rule['text']}" for rule in unsaid], width),
         "Readings (R is ours; U rests on text that we lack; a later rule is seen or recalled)": _wrapped(
-            [f"{marks[key]} {reading['text']}" for key, reading in told.readings.items()], width
+            [f"{marks[key]} {reading['text']}" for key, reading in footnotes.items()], width
         ),
         "Sources": [
             f"  {each.table}: {each.file}{f', {each.member}' * bool(each.member)}, {each.lines} "
@@ -84,7 +88,7 @@ def _billed(amount_usd: Decimal) -> str:
 
 def _step(step: Step, depth: int, marks: Mapping[str, str], width: int) -> Iterator[str]:
     text_width = width - _AMOUNT_WIDTH - _SECTION_WIDTH
-    text = " ".join([step.text, *(marks[key] for key in step.readings)])
+    text = " ".join([step.text, *dict.fromkeys(marks[key] for key in step.readings)])
     first, *rest = textwrap.wrap(
         text, text_width, initial_indent="  " * depth, subsequent_indent="  " * (depth + 2), break_on_hyphens=False
     )

@@ -29,16 +29,6 @@ def of_resource(subject: Subject) -> Charged:
 
 def of_coordinator(subject: Subject) -> Charged:
     yield from _sanctions([row for row in subject.rows("sanctions") if row["resource_id"] is None])
-    for row in subject.rows("uplift_allocations"):
-        yield (
-            row["charge"],
-            Step(
-                f"Its share, on {figure(row['mwh'])} MWh of demand",
-                row["amount_usd"],
-                "uplift_allocation",
-                ["uplift_allocation"],
-            ),
-        )
     for row in subject.rows("cpm_allocations"):
         text = filled("{designation_id}: {cost_usd:usd} × {weight:n} / {total_weight:n} ({basis})", row)
         yield "cpm_allocation", Step(text, row["allocated_usd"], section=row["section"])

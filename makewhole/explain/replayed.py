@@ -1,39 +1,142 @@
-"""A resource's day, worked out again from the inputs that it was settled on."""
+"""A resource's or a coordinator's day, worked out again from the inputs that it was settled on."""
 
-from datetime import date
+from collections.abc import Collection
+from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 
 from flows.history.replay import stored_inputs
+from flows.settling.ledgers import ledger_inputs, settled_history
 from makewhole.published import Published
+from makewhole.show.text import usd
 from schemas.errors import UsageError, did_you_mean
-from transforms.settling.day import Inputs, settle_days
+from schemas.results import RESULT_TABLES
+from store.lake.inputs import InputLake
+from transforms.graph.declaration import Kind
+from transforms.settling.catalogue import determinant_names
+from transforms.settling.derivation import Derivation, Derived
+from transforms.settling.inspection import GRID
+from transforms.settling.ledgers import ledger_evaluation
+from transforms.settling.scope import Scope
 from transforms.settling.tariff import graph_in_force
 
-_STORED = "SELECT charge, amount_usd FROM statement_lines WHERE trading_day = ? AND resource_id = ?"
+_REGISTERED = """
+    FROM resources WHERE resource_id = $1 AND coalesce(first_day <= $2, true) AND coalesce(last_day >= $2, true)
+"""
+_BILLED = """
+    SELECT charge, sum(amount_usd) FROM statement_lines WHERE trading_day = ? AND coalesce(resource_id, sc_id) = ?
+    GROUP BY ALL
+"""
+_HELD = "FROM held WHERE trading_day = ? AND resource_id = ?"
 
 
-def replayed(views: Published, resource_id: str, day: date) -> tuple[Inputs, list[str]]:
-    """Its inputs, and what a user must be told about the values that follow from them."""
-    known = views.values("SELECT DISTINCT resource_id FROM resources")
-    if resource_id not in known:
-        raise UsageError(f"There is no resource {resource_id}.{did_you_mean(resource_id, known)}")
-    views.require_days(day, day)
-    inputs = stored_inputs(views.home, views.catalog, day, [resource_id])
-    if inputs.evaluation([]).grid.resource_days.is_empty():
-        raise UsageError(f"{resource_id} has no awards, commitments or meter data on {day}, or is not registered then.")
-    results = settle_days(inputs, only=["statement_lines"])
-    if results["held"].height:
-        return inputs, [f"{resource_id} is held on this day, so these values are not billed. `explain` says why."]
-    of_the_day = {name.removesuffix("_usd") for name, node in graph_in_force().nodes.items() if node.first.is_charge}
-    stored: dict[str, Decimal] = dict(views.table(_STORED, day, resource_id)[1])
-    now = dict(results["statement_lines"].filter(resource_id=resource_id).select("charge", "amount_usd").rows())
-    moved = [
-        f"{charge} is {now.get(charge, 0):,.2f}, not {stored.get(charge, 0):,.2f}"
-        for charge in sorted(of_the_day)
-        if now.get(charge) != stored.get(charge)
-    ]
-    message = (
-        f"Warning: the code has changed since this day was settled, and these values do not give its stored lines: "
-        f"{'; '.join(moved)}. `makewhole backfill {day}` settles it again."
-    )
-    return inputs, [message] * bool(moved)
+class Replay:
+    """Nothing is worked out until it is asked for."""
+
+    def __init__(self, views: Published, name: str, day: date, moment: datetime | None = None) -> None:
+        column = _column_of(views, name)
+        views.require_days(day, day)
+        self._views, self._graph, self.is_resource = views, graph_in_force(), column == "resource_id"
+        plant = next(iter(views.rows(_REGISTERED, name, day)), {}) if self.is_resource else {}
+        files = {delivery.number: delivery.path for delivery in views.catalog.deliveries}
+        self.scope = Scope(column, name, day, moment, files, plant)
+        self.version = views.catalog.days[day].versions[-1]
+        self.billed: dict[str, Decimal] = dict(views.table(_BILLED, day, name)[1])
+        """Its stored lines."""
+        self.is_held = bool(views.rows(_HELD, day, name))
+        self.inputs = stored_inputs(views.home, views.catalog, day, [name] if self.is_resource else None)
+
+    def derivation_of(self, name: str) -> Derivation:
+        return self._of_the_ledgers if self._spans_days(name) else self._of_the_day
+
+    def charges(self, wanted: Collection[str], whole: bool, afresh: bool = True) -> dict[str, list[Derived]]:
+        """For each of some charges that the graph declares, the trees that add up to its line."""
+        found: dict[str, list[Derived]] = {}
+        for charge in (each for each in wanted if each in self._graph.charges):
+            names = (node.first.name for node in self._graph.charges[charge] if self.may_have(node.first.name))
+            trees = (self.derivation_of(name).tree(name, whole, afresh) for name in names)
+            found[charge] = [tree for tree in trees if tree and not tree.skipped_by]
+        return found
+
+    def may_have(self, name: str) -> bool:
+        """False where the day has nothing of a node's kind."""
+        return self._is_in_ledgers if self._spans_days(name) else bool(self.version.own)
+
+    def of_coordinator(self) -> list[str]:
+        """The determinants of the grains whose rows name a coordinator."""
+        columns = {name: self._graph.own_columns(self._graph.nodes[name].first.per) for name in determinant_names()}
+        own = (name for name, each in columns.items() if "sc_id" in each)
+        return [name for name in own if self.may_have(name)]
+
+    def moved(self, charges: dict[str, list[Derived]]) -> dict[str, str]:
+        """The charges whose trees do not give their stored lines, each with both amounts."""
+        found = {}
+        for charge, trees in charges.items():
+            stored, totals = self.billed.get(charge, 0), [tree.total for tree in trees]
+            # A line that is unknown is not billed, and neither are a held resource's charges of the day.
+            now = None if None in totals else sum(total or 0 for total in totals)
+            if usd(now or 0) != usd(stored) and (stored or not self.is_held):
+                found[charge] = f"{charge} is {usd(now)}, not {usd(stored)}"
+        return found
+
+    def notes(self, charges: dict[str, list[Derived]] | None = None) -> list[str]:
+        """What a user must be told about the values."""
+        name, day = self.scope.name, self.scope.day
+        moved = self.moved(self.charges(self._graph.charges, whole=False) if charges is None else charges)
+        changed = (
+            "Warning: the rules have changed since this day was settled, and these values do not give its stored "
+            f"lines: {'; '.join(moved.values())}. `makewhole backfill {day}` settles it again."
+        )
+        held = f"{name} is held on this day, so these values are not billed. `explain` says why."
+        return [held] * (self.is_held and charges is None) + [changed] * bool(moved)
+
+    def nothing_of(self, names: Collection[str]) -> str:
+        """Why there are no values to show."""
+        name, day = self.scope.name, self.scope.day
+        if names:
+            grains = ", ".join(f"{each} is per {self._graph.nodes[each].first.per}" for each in names)
+            return f"{name} has no value of {' or '.join(names)} then: {grains}, and it has no such rows on {day}."
+        if self.is_resource:
+            return f"{name} has no awards, commitments or meter data on {day}, or is not registered then."
+        return f"{name} has no charges apart from its resources' on {day}. Name one of those."
+
+    def _spans_days(self, name: str) -> bool:
+        return self._graph.spans_days(self._graph.nodes[name].first)
+
+    @cached_property
+    def _of_the_day(self) -> Derivation:
+        """A coordinator's amounts rest on the whole market's intervals, which are too many to keep."""
+        firsts = (node.first for node in self._graph.nodes.values())
+        kept = [each.name for each in firsts if each.kind is Kind.DETERMINANT and each.per not in GRID]
+        return Derivation(self.inputs.evaluation([] if self.is_resource else kept, keep=self.is_resource), self.scope)
+
+    @cached_property
+    def _of_the_ledgers(self) -> Derivation:
+        home, catalog = self._views.home, self._views.catalog
+        days = [day for day, state in catalog.days.items() if state.work]
+        tables = ledger_inputs(InputLake(home, catalog, with_lines=True), days)
+        return Derivation(ledger_evaluation(tables, settled_history(home, catalog), days, [], keep=True), self.scope)
+
+    @cached_property
+    def _is_in_ledgers(self) -> bool:
+        """Whether they have any result for it on the day. They read all history, so this is asked first."""
+        nodes = (node for charge in self.billed for node in self._graph.charges.get(charge, ()))
+        scope, views = self.scope, self._views
+        tables = self.version.ledger.keys() & RESULT_TABLES.keys() - {"statement_lines", "findings"}
+        return any(self._graph.spans_days(node.first) for node in nodes) or any(
+            views.rows(f"FROM {table} WHERE trading_day = ? AND {scope.column} = ? LIMIT 1", scope.day, scope.name)
+            for table in tables
+            if scope.column in RESULT_TABLES[table].columns and views.has(table)
+        )
+
+
+def _column_of(views: Published, name: str) -> str:
+    resources = views.values("SELECT resource_id FROM resources UNION SELECT resource_id FROM held")
+    if name in resources:
+        return "resource_id"
+    coordinators = views.values("SELECT sc_id FROM resources UNION SELECT sc_id FROM statement_lines")
+    if name in coordinators:
+        return "sc_id"
+    some = f" Some that there are: {', '.join(sorted(resources)[:5])}."
+    hint = did_you_mean(name, [*resources, *coordinators]) or some
+    raise UsageError(f"There is no resource or coordinator {name}.{hint}")

@@ -1,6 +1,6 @@
 """What an explanation is made of."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -29,6 +29,12 @@ class Step:
     """The hours ending and intervals of the time that it names."""
 
 
+def every(steps: Iterable[Step]) -> Iterator[Step]:
+    for step in steps:
+        yield step
+        yield from every(step.steps)
+
+
 @dataclass(frozen=True)
 class Subject:
     """A resource's or a coordinator's day."""
@@ -40,6 +46,8 @@ class Subject:
     column: str = "resource_id"
     hours: frozenset[int] = frozenset()
     """The hours ending that are asked for; none is all."""
+    said: set[str] = field(default_factory=set)
+    """The determinants whose sentences have been told."""
 
     def rows(self, view: str, order: str = "ALL") -> list[Row]:
         return self.views.rows(
@@ -51,16 +59,20 @@ class Subject:
         rows: Sequence[Row],
         alike: Callable[[Row], Hashable],
         of_a_kind: Callable[[Row], Hashable] = lambda _: None,
+        roughly: Callable[[Row], Hashable] = lambda _: None,
     ) -> list["Range"]:
-        """Neighbouring intervals that are alike. If that leaves too many to read, those that are of one kind."""
+        """Neighbours that are alike. If that leaves too many to read, those roughly alike, or else of one kind."""
 
         def is_asked(row: Row) -> bool:
-            return not self.hours or hour_ending(row["interval_start"]) in self.hours
+            return not (self.hours and row["interval_start"]) or hour_ending(row["interval_start"]) in self.hours
 
-        exact = _folded(rows, lambda row: (is_asked(row), alike(row), of_a_kind(row)))
-        if self.every_range or sum(is_asked(each.first) for each in exact) <= _MOST_RANGES:
-            return exact
-        return _folded(rows, lambda row: (is_asked(row), of_a_kind(row)))
+        def folded(key: Callable[[Row], Hashable]) -> list[Range]:
+            return _folded(rows, lambda row: (is_asked(row), key(row), of_a_kind(row)))
+
+        for ranges in map(folded, (alike, roughly)):
+            if self.every_range or sum(is_asked(each.first) for each in ranges) <= _MOST_RANGES:
+                return ranges
+        return folded(lambda _: None)
 
 
 @dataclass(frozen=True)
@@ -83,7 +95,7 @@ class Range:
         return self.spread(lambda row: row[name], shown)
 
     def __str__(self) -> str:
-        return clock_span(self.first["interval_start"], later(self.rows[-1]["interval_start"], INTERVAL))
+        return clock_span(self.first["interval_start"], _end_of(self.rows[-1]))
 
 
 class _Filler(Formatter):
@@ -119,10 +131,15 @@ def clock_span(start: datetime, end: datetime) -> str:
     return f"{clock(start)}-{clock(end).replace('00:00', '24:00')}"
 
 
+def _end_of(row: Row) -> datetime:
+    return row.get("interval_end") or later(row["interval_start"], INTERVAL)
+
+
 def _folded(rows: Sequence[Row], key: Callable[[Row], Hashable]) -> list[Range]:
     groups = [[row] for row in rows[:1]]
     for before, row in pairwise(rows):
-        if key(row) == key(before) and row["interval_start"] == later(before["interval_start"], INTERVAL):
+        start = row["interval_start"]
+        if start and start.timestamp() == _end_of(before).timestamp() and key(row) == key(before):
             groups[-1].append(row)
         else:
             groups.append([row])

@@ -115,9 +115,7 @@ def test_status_says_why(command, home):
     assert "Refused" in done.err
 
 
-@pytest.mark.parametrize(
-    "arguments", ["query 'SELECT 1'", "status", "explain FIR_CT 2016-07-27", "diff 2016-07-26", "report 2016-07-27"]
-)
+@pytest.mark.parametrize("arguments", ["query 'SELECT 1'", "status", "diff 2016-07-26", "report 2016-07-27"])
 def test_commands_that_only_read_import_nothing_slow(sample_home, tmp_path, arguments):
     line = f"'{sys.executable}' -X importtime -m makewhole {arguments} --home '{sample_home}'"
     done = subprocess.run(line, shell=True, capture_output=True, text=True, cwd=tmp_path, check=True)

@@ -63,9 +63,9 @@ def test_a_filter_by_charge_and_hour_with_the_isos_amount_and_the_edition(comman
     assert "so 800.00 paid The ISO's T+9B has -750.00: a difference of 50.00, against the coordinator" in text
     assert "has -1,000.00, which matches" in text and "9999: The ISO's T+9B has 5.00, which is not checked" in text
     assert "§11.8, §30.4 as in the 2016 minimum load re-rate filing" in text
-    assert "16:30-17:15: RTD 0 MW, meter 4 MW, at 20.00 $/MWh HE17.7-18.3" in text
+    assert "16:30-17:15: 4 MW (metered_mw 4, rtd_mw 0) at 20.00 $/MWh 60.00 HE17.7-18.3" in text
     text = told("--charge", "6475", "--hour", "18-19")
-    assert "17:00-17:15: RTD 0 MW, meter 4 MW, at 20.00 $/MWh HE18.1-18.3" in text
+    assert "17:00-17:15: 4 MW (metered_mw 4, rtd_mw 0) at 20.00 $/MWh 20.00 HE18.1-18.3" in text
     assert not any(other in text for other in ("6630", "16:30-", "20:00-21:00"))
     assert "Did you mean rtd_energy" in told("--charge", "rtd_enrgy")
     assert "from 1 to 24" in told("--hour", "25")

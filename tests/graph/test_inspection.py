@@ -12,6 +12,7 @@ from makewhole.published import published
 from schemas.results import RESULT_TABLES
 from tests.support import ROOT, frame
 from transforms.settling.catalogue import declarations
+from transforms.settling.tariff import graph_in_force
 
 HOUR = "2016-07-12 00:00,2016-07-12 01:00"
 OVERRIDES = "resource_id,start,end,determinant,value,note"
@@ -69,10 +70,13 @@ def test_an_override_shows_in_the_tree_until_it_is_taken_back(command, home):
 
 
 def test_changed_code_is_told(command, home, monkeypatch):
-    monkeypatch.setattr("transforms.rules.bcr.netting.to_the_cent", lambda usd, _: usd + 1)
-    assert (
-        "do not give its stored lines" in command("determinants", "A", "2016-07-12", "is_on", "--home", home.root).err
-    )
+    monkeypatch.setattr("transforms.rules.energy.charges.to_the_cent", lambda usd, _: usd + 1)
+    monkeypatch.setattr(graph_in_force(), "expressions", {})
+    asked = ("A", "2016-07-12", "--home", home.root)
+    assert "do not give its stored lines" in command("determinants", *asked, "is_on").err
+    done = command("explain", *asked)
+    assert "day_ahead_energy is -1,001.00, not -1,000.00" in done.err
+    assert "so 1,000.00 paid WARNING: by today's rules" in " ".join(done.out.split())
 
 
 @pytest.mark.parametrize(

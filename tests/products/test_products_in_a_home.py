@@ -62,10 +62,10 @@ def test_their_prices_are_fetched_and_their_charges_explained(oasis, tmp_path, m
 
     of_resource = told("explain", "A", DAY)
     assert "real_time_spinning (6170): -28.00 on the statement" in of_resource
-    assert "fmm_spinning_paid_mw: 4 MW-h at 7 $ a MW for an hour" in of_resource
+    assert "fmm_spinning_paid_mw × fmm_spinning_usd_per_mw: 4 MW-h at 7.00 $/MW-h" in of_resource
     assert "the formula recalled" in of_resource
     of_coordinator = told("explain", "SC1", DAY)
-    assert "virtual demand at HUB: 5 MWh at 20 $ a MWh" in of_coordinator
+    assert "HUB demand: virtual_supply_mw × virtual_ifm_usd_per_mwh: -5 MWh at 20.00 $/MWh" in of_coordinator
     assert "lmps: " in of_coordinator
     assert "imbalance_reserve_up" in told("diff", DAY)
 

@@ -1,8 +1,7 @@
 """The declarations in force as plain rows, for the manual and the commands."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date
 from functools import cache
 
 from transforms.graph.charges import overridable_in, rests_on
@@ -48,15 +47,6 @@ def declarations() -> tuple[Declared, ...]:
     return _declarations(graph_in_force())
 
 
-def declared(name: str, day: date, chosen: Mapping[str, str]) -> Declared:
-    """The edition for a day. `chosen` has the user's tariff values; the first of some rivals is the default."""
-    editions = [
-        each for each in declarations() if each.name == name and each.first_day <= str(day) <= (each.last_day or "9999")
-    ]
-    picked = {f"{value}={word}" for value, word in chosen.items()}
-    return next((each for each in editions if each.reading in picked), editions[0])
-
-
 def charges_by_rule(names: Collection[str]) -> dict[str, list[str]]:
     """By the name of a node or a rule: those of some charges that rest on it."""
     found: dict[str, list[str]] = {}
@@ -67,10 +57,10 @@ def charges_by_rule(names: Collection[str]) -> dict[str, list[str]]:
 
 
 def determinant_names() -> list[str]:
-    """Those of a resource's intervals and days that a user can see, each after all that it depends on."""
+    """Those that a user can see, each after all that it depends on."""
     graph = graph_in_force()
     firsts = (graph.nodes[name].first for name in graph.order)
-    return [each.name for each in firsts if each.per in (INTERVALS, RESOURCE_DAYS) and _is_shown(each)]
+    return [each.name for each in firsts if _is_shown(each)]
 
 
 def kind_of(declaration: Declaration) -> str:

@@ -1,26 +1,40 @@
-"""How the values of one interval came about: a tree of determinants, down to the input rows."""
+"""How a resource's or a coordinator's values came about: a tree of plain data, from a charge down to the input rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any
+from math import fsum
+from typing import Any, NamedTuple
 
 import polars as pl
 
-from schemas import calendar
-from schemas.tables.input_table import Tables
-from transforms.core.fleet import ORIGIN, RESOURCE_DAY, covers
+from schemas.calendar import INTERVALS_PER_HOUR, PACIFIC
+from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid
-from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, USERS_STAGE, Declaration, Kind, Term
 from transforms.graph.editions import holds_on
 from transforms.graph.evaluation import Evaluation
+from transforms.graph.nodes import UNITS, value_node
 from transforms.settling.catalogue import kind_of
-from transforms.settling.day import Inputs
-from transforms.settling.inspection import by_interval
-from transforms.settling.tariff import graph_in_force
+from transforms.settling.inspection import GRID, key_of, keyed
+from transforms.settling.scope import Scope
 
-Origin = tuple[int, str | None, int]
-"""A row's delivery, member and line."""
+Span = dict[str, Any]
+"""`of` names a row by its key, and `start` and `end` are its time if it has one. The rest are its values."""
+_OVER_AN_HOUR = {"MW": "MWh", "$/h": "$"}
+_MOST_PARTS = 4
+
+
+@dataclass
+class Priced:
+    """A quantity and its price, wherever there is a quantity."""
+
+    quantity: "Derived"
+    price: "Derived"
+    is_paid: bool
+    total_unit: str
+    spans: list[Span]
+    """Each has a `quantity`, its `total` over the span, the `parts` that it is made of, and a `price`."""
 
 
 @dataclass
@@ -28,18 +42,37 @@ class Derived:
     name: str
     kind: str
     value: object = None
+    """If all its rows have the same."""
     unit: str = ""
     section: str = ""
     mark: str = ""
     sentence: str = ""
     doubt: str = ""
+    is_users: bool = False
+    spans: list[Span] = field(default_factory=list)
+    """Each has a `value`. Neighbours in time that are alike are one."""
+    total: float | None = None
+    """Over its rows, in `total_unit`, if they can be added up."""
+    total_unit: str = ""
+    terms: list[Priced] = field(default_factory=list)
     skipped_by: str | None = None
     """The flag that is false here, so that the rule does not apply."""
     override: dict[str, Any] | None = None
-    """The rule's own value, and the user's note."""
+    """The rule's own value, its highest too if it varies, and the user's note."""
     is_repeat: bool = False
-    rows: list[Origin] = field(default_factory=list)
+    is_closed: bool = False
+    """Its inputs are left out. Ask for it by name to have them."""
+    rows: list[dict[str, str]] = field(default_factory=list)
+    """The `file` and `lines` that it reads."""
     inputs: list["Derived"] = field(default_factory=list)
+
+
+class _Rows(NamedTuple):
+    """Those of a grain that are in scope."""
+
+    numbers: list[int]
+    places: list[tuple[str, datetime | None, datetime | None]]
+    are_intervals: bool
 
 
 @dataclass(frozen=True)
@@ -54,112 +87,273 @@ class _WatchedGrid(Grid):
         return super().lay(spans, column, on, **where)
 
 
-def _is_column(name: str) -> bool:
-    return graph_in_force().nodes[name].is_column
-
-
 class Derivation:
-    """`inputs` holds one resource's day."""
+    """Of a day's nodes or of the ledgers', whichever `evaluation` works out. It must keep the determinants."""
 
-    def __init__(self, inputs: Inputs, moment: datetime) -> None:
-        self._evaluation: Evaluation = inputs.evaluation([], keep=True)
-        self._tables: Tables = inputs.tables
-        self._moment, self._plant = moment, self._evaluation.grid.resource_days.row(0, named=True)
-        self._row = pl.select(calendar.slot_of(pl.lit(moment))).item() - self._plant["first_slot"]
+    def __init__(self, evaluation: Evaluation, scope: Scope) -> None:
+        self.evaluation, self._scope, self._graph = evaluation, scope, evaluation.graph
+        self._tables = evaluation.given["tables"]
+        self._grains: dict[str, _Rows] = {}
         self._told: set[str] = set()
+        self._root: Declaration | None = None
+        self._is_whole = True
+        self._words: dict[str, pl.Series] = {}
+        """What the charge's own rows say, such as their market, and so which rows of other grains are meant."""
 
-    def of_charges(self) -> list[Derived]:
-        """Each charge that applies to the resource."""
-        charges = (
-            node.first
-            for node in graph_in_force().nodes.values()
-            if node.first.is_charge and node.first.per == RESOURCE_DAYS
-        )
-        return [self.of(each.name) for each in charges if not each.only or self._value(each.only)]
+    def tree(self, name: str, whole: bool = True, afresh: bool = True) -> Derived | None:
+        """None if it has no row in scope. Unless `afresh`, what an earlier tree has told is only named.
 
-    def of(self, name: str) -> Derived:
-        node = graph_in_force().nodes[name]
-        self._evaluation.work_out(name)
-        day, values = self._plant["trading_day"], self._evaluation.given["values"]
-        edition = next((each for each in node.editions if holds_on(each, day, values)), node.first)
-        derived = Derived(
-            name.removeprefix("tariff value "), kind_of(edition), section=edition.section, mark=edition.mark
-        )
-        if node.is_column:
-            derived.value, derived.unit = self._value(name), node.unit or ""
+        Unless `whole`, the built-in determinants of intervals are closed. The user's own rules and overrides that lie
+        below those are then put directly under the root.
+        """
+        self._root, self._is_whole = self._edition(name), whole
+        self._words = {}
+        self._grains = {grain: rows for grain, rows in self._grains.items() if grain in GRID}
+        self._told = set() if afresh else self._told
+        root = self._node(name)
+        if root and not whole and not root.skipped_by:
+            below = (self._edition(each) for each in sorted(self._graph.needed_for([name]) - self._told))
+            own = (each for each in below if each.stage == USERS_STAGE or each.name in self.evaluation.overruled)
+            found = self._inputs(each.name for each in own if each.kind is Kind.DETERMINANT)
+            root.inputs += [each for each in found if not each.is_repeat and (each.is_users or each.override)]
+        return root
+
+    def _edition(self, name: str) -> Declaration:
+        node, values = self._graph.nodes[name], self.evaluation.given["values"]
+        return next((each for each in node.editions if holds_on(each, self._scope.day, values)), node.first)
+
+    def _node(self, name: str) -> Derived | None:
+        edition = self._edition(name)
+        grain = name if edition.kind is Kind.GRAIN else edition.per
+        is_in_force = holds_on(edition, self._scope.day, self.evaluation.given["values"])
+        if not (is_in_force or name in self.evaluation.overruled) or (grain and not self._rows(grain).numbers):
+            return None
+        if edition.is_charge and edition.per not in GRID:
+            self._rows(self._graph.finer(edition.per) or "")
+        derived = self._described(name, edition.per)
         if name in self._told:
-            derived.is_repeat = True
-            return derived
+            return replace(derived, sentence="", doubt="", override=None, rows=[], is_repeat=True)
         self._told.add(name)
-        derived.sentence, derived.doubt = edition.paragraphs[0], " ".join(edition.paragraphs[1:])
-        self._add_override(derived)
-        if edition.only and not self._value(edition.only):
+        if edition.kind is Kind.VALUE:
+            given = self._tables["tariff_values"].filter(name=derived.name)
+            derived.rows = self._files([("tariff_values", given)])
+        elif edition.only and self._is_never(edition.only):
             derived.skipped_by, derived.inputs = edition.only, list(self._inputs([edition.only]))
-        elif (laid := self._laid(name, edition)) is not None:
-            derived.rows += self._origins(laid)
-            derived.inputs = list(self._inputs(filter(_is_column, self._sources(name, edition))))
+        elif self._is_closed(edition):
+            derived.is_closed = True
         else:
-            derived.rows += self._origins([self._tables[table] for table in node.tables if table in self._tables])
-            derived.inputs = list(self._inputs(self._sources(name, edition)))
+            self._open(derived, edition)
         return derived
 
-    def _sources(self, name: str, edition: Declaration) -> list[str]:
-        sources = graph_in_force().nodes[name].sources
-        own = sources if edition.gathers else (*edition.arguments, edition.only, edition.reading and edition.reading[0])
-        return [sources[each] for each in own if each in sources and each != "grid"]
+    def _is_never(self, flag: str) -> bool:
+        per = self._graph.nodes[flag].first.per if flag in self._graph.nodes else ""
+        return bool(per and self._rows(per).numbers) and not any(self._values(flag, per))
+
+    def _is_closed(self, edition: Declaration) -> bool:
+        if edition is self._root or edition.stage == USERS_STAGE:
+            return False
+        on_the_grid = edition.per == INTERVALS or (not edition.per and not {*edition.arguments}.isdisjoint(GRID))
+        return bool(edition.gathers and not edition.per) or (on_the_grid and not self._is_whole)
+
+    def _open(self, derived: Derived, edition: Declaration) -> None:
+        node, sources = self._graph.nodes[edition.name], self._sources(edition)
+        derived.terms = [self._priced(term, edition) for term in edition.terms]
+        if laid := self._laid(edition):
+            sources = [name for name in sources if self._graph.nodes[name].is_column]
+        if self._is_whole:
+            derived.rows += self._files(
+                laid or [(name, self._tables[name]) for name in node.tables if name in self._tables]
+            )
+        derived.inputs += self._columns(edition)
+        derived.inputs += self._inputs(sources)
+        rules = (each for each in self._graph.declarations if edition.name in each.part_of)
+        derived.inputs += [_declared(each) for each in rules]
+
+    def _columns(self, edition: Declaration) -> Iterator[Derived]:
+        """Those that come with a grain's rows and that it takes; of a charge, all. A key is told with each row."""
+        for grain in (each for each in self._graph.grains_of(edition) if edition.per and each not in GRID):
+            for name in self._graph.nodes[grain].first.columns:
+                is_wanted = name in edition.arguments or (edition.is_charge and not name.endswith(("_id", "_day")))
+                if is_wanted and f"{grain}.{name}" not in self._told:
+                    self._told.add(f"{grain}.{name}")
+                    yield self._column(name, grain)
+
+    def _sources(self, edition: Declaration) -> list[str]:
+        sources = dict.fromkeys(self._graph.sources_of(edition).values())
+        return [name for name in sources if name != "grid"]
 
     def _inputs(self, names: Iterable[str]) -> Iterator[Derived]:
         """A working column is passed over for what it is made of; one that only bounds float error is left out."""
         for name in names:
-            first = graph_in_force().nodes[name].first
-            if first.gives != "internal":
-                yield self.of(name)
-            elif name not in self._told and first.per != RESOURCE_DAYS:
+            edition = self._edition(name)
+            if edition.gives != "internal" and not edition.groups:
+                yield from filter(None, [self._node(name)])
+            elif name not in self._told and edition.per != RESOURCE_DAYS and not self._is_closed(edition):
                 self._told.add(name)
-                yield from (each for each in self._inputs(self._sources(name, first)) if not each.is_repeat)
+                yield from (each for each in self._inputs(self._sources(edition)) if not each.is_repeat)
 
-    def _value(self, name: str) -> object:
-        return by_interval(self._evaluation, [name])[name][self._row]
+    def _home_of(self, name: str, edition: Declaration) -> str | None:
+        """The grain of a determinant or of a grain's own column; None for anything else."""
+        own = (grain for grain in reversed(self._graph.grains_of(edition)) if name in self._graph.own_columns(grain))
+        return next(own, None) or (self._graph.nodes[name].first.per if name in self._graph.nodes else None)
 
-    def _laid(self, name: str, edition: Declaration) -> list[pl.DataFrame] | None:
-        if edition.per != INTERVALS or "grid" not in edition.arguments:
-            return None
-        grid = self._evaluation.grid
+    def _described(self, name: str, grain: str) -> Derived:
+        """With its values, and without its inputs."""
+        derived, node = _declared(self._edition(name)), self._graph.nodes[name]
+        if node.first.kind is Kind.VALUE:
+            value = self.evaluation.given["values"].on(derived.name, self._scope.day)
+            derived.value, derived.unit = value and _number_or_word(value.value), node.unit or ""
+        elif node.is_column:
+            self._fill(derived, grain, node.unit or "")
+            self._add_override(derived, grain)
+        return derived
+
+    def _column(self, name: str, grain: str) -> Derived:
+        unit = next((unit for ending, unit in UNITS.items() if f"_{name}".endswith(ending)), "")
+        return self._fill(Derived(name, "column"), grain, unit)
+
+    def _fill(self, derived: Derived, grain: str, unit: str) -> Derived:
+        rows, values = self._rows(grain), self._values(derived.name, grain)
+        derived.unit, derived.spans = unit, _joined(rows, ({"value": each} for each in values))
+        derived.value = values[0] if values and values.count(values[0]) == len(values) else None
+        is_rate = rows.are_intervals and unit in _OVER_AN_HOUR
+        # Rows with other keys may be the same energy over again, as one hour's demand is in each market.
+        adds_up = unit == "$" or ((is_rate or unit == "MWh") and len({place[0] for place in rows.places}) == 1)
+        if adds_up and None not in values and not (is_rate and self._scope.moment):
+            derived.total = fsum(values) / (INTERVALS_PER_HOUR if is_rate else 1)
+            derived.total_unit = _OVER_AN_HOUR[unit] if is_rate else unit
+        return derived
+
+    def _priced(self, term: Term, edition: Declaration) -> Priced:
+        homes = [self._home_of(name, edition) for name in (term.quantity, term.price)]
+        grain = next((each for each in homes if each and each != edition.per), edition.per)
+        names = [name if home else value_node(name) for name, home in zip(term[:2], homes, strict=True)]
+        quantity, price = (
+            self._column(name, home)
+            if home and name in self._graph.own_columns(home)
+            else self._described(name, home or "")
+            for name, home in zip(map(str, names), homes, strict=True)
+        )
+        rows, parts = self._rows(grain), self._parts(quantity, grain)
+        hours = 1 / INTERVALS_PER_HOUR if rows.are_intervals and quantity.unit in _OVER_AN_HOUR else 1
+        unit = "MW-h" if price.unit == "$/MW-h" else "MWh" if price.unit == "$/MWh" else quantity.unit
+        both = zip(*(self._values(str(name), grain) for name in names), strict=True)
+        items = (
+            {"quantity": q, "price": p, "total": q * hours, "parts": {name: own[at] for name, own in parts.items()}}
+            if q and round(q, 9)
+            else None
+            for at, (q, p) in enumerate(both)
+        )
+        return Priced(quantity, price, term.is_paid, unit, _joined(rows, items))
+
+    def _parts(self, quantity: Derived, grain: str) -> dict[str, list[Any]]:
+        """The few determinants of its own unit that a quantity is made of."""
+        if quantity.kind == "column" or quantity.name not in self._graph.nodes:
+            return {}
+        nodes = (self._graph.nodes[name] for name in self._sources(self._edition(quantity.name)))
+        names = [node.first.name for node in nodes if node.first.per == grain and node.unit == quantity.unit]
+        parts = {name: self._values(name, grain) for name in names} if len(names) <= _MOST_PARTS else {}
+        parts = {name: values for name, values in parts.items() if any(values)}
+        return parts if len(parts) > 1 else {}
+
+    def _rows(self, grain: str) -> _Rows:
+        if grain not in self._grains:
+            self._grains[grain] = self._in_scope(grain)
+        return self._grains[grain]
+
+    def _in_scope(self, grain: str) -> _Rows:
+        scope, root = self._scope, self._root
+        assert root
+        if grain in GRID and scope.column == "sc_id":
+            return _Rows([], [], False)
+        rows, key = keyed(self.evaluation, grain).with_row_index("number"), key_of(self.evaluation, grain)
+        is_charged = root.is_charge and grain in self._graph.grains_of(root)
+        if is_charged:
+            rows = scope.of_lines(rows, root.charge)
+        for name in self._words.keys() & key:
+            rows = meant if (meant := rows.filter(pl.col(name).is_in(self._words[name].implode()))).height else rows
+        rows = scope.of_grain(rows, whole_month=root.period == "month" and grain != root.per)
+        if rows.is_empty():
+            return _Rows([], [], False)
+        if is_charged:
+            self._words = {each.name: each for each in rows.select(pl.col(pl.String)) if not each.name.endswith("_id")}
+        scope.note(rows, key)
+        said = {scope.name, scope.day, scope.plant.get("sc_id"), root.charge, None}
+        telling = [name for name in key if name not in ("slot", "hour", "hour_start", "start", "end")]
+        labels = [" ".join(str(each) for each in row if each not in said) for row in rows.select(telling).rows()]
+        times = [(None, None)] * rows.height
+        if "start" in rows:
+            times = rows.select(pl.col("start", "end").dt.convert_time_zone(PACIFIC)).rows()
+        places = [(label, *time) for label, time in zip(labels, times, strict=True)]
+        order = sorted(range(len(places)), key=lambda at: (labels[at], times[at][0] and times[at][0].timestamp()))
+        numbers = rows["number"].to_list()
+        return _Rows([numbers[at] for at in order], [places[at] for at in order], "slot" in key)
+
+    def _values(self, name: str, grain: str) -> list[Any]:
+        if not (numbers := self._rows(grain).numbers):
+            return []
+        values = self.evaluation.rows(grain, {name: name})[name].gather(numbers)
+        return (values.cast(pl.Float64) if values.dtype.is_decimal() else values).to_list()
+
+    def _laid(self, edition: Declaration) -> list[tuple[str, pl.DataFrame]]:
+        if edition.per != INTERVALS or "grid" not in edition.arguments or not self._is_whole:
+            return []
+        grid = self.evaluation.grid
         watched = _WatchedGrid(grid.units, grid.resource_days, grid.height)
-        self._evaluation.call(graph_in_force().nodes[name], edition, {"grid": watched})
-        return watched.laid or None
+        self.evaluation.call(self._graph.nodes[edition.name], edition, {"grid": watched})
+        return [("", rows) for rows in watched.laid]
 
-    def _add_override(self, derived: Derived) -> None:
+    def _add_override(self, derived: Derived, grain: str) -> None:
+        replaced = self.evaluation.overruled.get(derived.name)
+        if replaced is None or (replaced := replaced.filter(pl.col("row").is_in(self._rows(grain).numbers))).is_empty():
+            return
         given = self._tables["overrides"].drop_nulls("value").filter(determinant=derived.name)
-        given = given if derived.kind == "day" else given.filter(self._now())
-        if not given.is_empty():
-            replaced = self._evaluation.overruled[derived.name]
-            replaced = replaced if derived.kind == "day" else replaced.filter(row=self._row)
-            derived.override = {"rule_value": replaced["rule"][0], "note": given["note"][-1]}
-            derived.rows += given.select(ORIGIN).rows()
+        given = given.join(replaced, on=RESOURCE_DAY, how="semi")
+        if (moment := self._scope.moment) and self._rows(grain).are_intervals:
+            given = given.filter(pl.col("start") <= moment, pl.col("end") > moment)
+        rule, notes = replaced["rule"], given["note"].drop_nulls().unique(maintain_order=True)
+        derived.override = {"rule_value": rule.min(), "note": "; ".join(notes) or None}
+        derived.override |= {"highest_rule_value": rule.max()} if rule.max() != rule.min() else {}
+        derived.rows = self._files([("overrides", given.drop("start"))])
 
-    def _now(self) -> pl.Expr:
-        return (pl.col("start") <= self._moment) & (pl.col("end") > self._moment).fill_null(True)
+    def _files(self, tables: Iterable[tuple[str, pl.DataFrame]]) -> list[dict[str, str]]:
+        sources = self._scope.sources(tables)
+        return [{"file": ", ".join(filter(None, (each.file, each.member))), "lines": each.lines} for each in sources]
 
-    def _origins(self, tables: Sequence[pl.DataFrame]) -> list[Origin]:
-        """The rows that are about this resource, at this time."""
-        plant = self._plant
-        regions = [plant["node"], *map(str.strip, (plant["reserve_regions"] or "").split("+"))]
-        about = {
-            "resource_id": pl.col("resource_id") == plant["resource_id"],
-            "node": pl.col("node") == plant["node"],
-            "region": pl.col("region").is_in(regions),
-            "fuel_region": pl.col("fuel_region").eq_missing(plant["fuel_region"]),
-            "usd_per_tonne": pl.lit(bool(plant["ghg_tonnes_per_mmbtu"])),
-        }
-        when = {
-            "start": self._now(),
-            "trading_day": pl.col("trading_day") == plant["trading_day"],
-            "last_day": covers(pl.lit(plant["trading_day"])),
-        }
-        found: list[Origin] = []
-        for rows in tables:
-            if subject := next((name for name in about if name in rows), None):
-                time = next((when[name] for name in when if name in rows), pl.lit(True))
-                found += rows.filter(about[subject], time).select(ORIGIN).rows()
-        return list(dict.fromkeys(found))
+
+def _declared(edition: Declaration) -> Derived:
+    return Derived(
+        edition.name.removeprefix(value_node("")),
+        kind_of(edition),
+        section=edition.section,
+        mark=edition.mark,
+        sentence=edition.paragraphs[0],
+        doubt=" ".join(edition.paragraphs[1:]),
+        is_users=edition.stage == USERS_STAGE and edition.kind is not Kind.VALUE,
+    )
+
+
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _joined(rows: _Rows, items: Iterable[Span | None]) -> list[Span]:
+    """A `total` is added up, and never across the hour, so that an hour can be shown alone."""
+    spans: list[Span] = []
+    before = None
+    for (of, start, end), item in zip(rows.places, items, strict=True):
+        follows = (
+            item
+            and item == before
+            and start
+            and (spans[-1]["of"], spans[-1]["end"].timestamp()) == (of, start.timestamp())
+        )
+        if follows and item and start and rows.are_intervals and (start.minute or "total" not in item):
+            spans[-1] |= {"end": end} | ({"total": spans[-1]["total"] + item["total"]} if "total" in item else {})
+        elif item:
+            spans.append({"of": of, "start": start, "end": end, **item})
+        before = item
+    return spans

@@ -1,27 +1,30 @@
 """Settling tables that are all in memory: every day at once, then the ledgers."""
 
 import logging
+from collections.abc import Sequence
 from datetime import date
 
 import polars as pl
 
+from schemas.errors import UsageError
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from transforms.core import outputs
+from transforms.graph.evaluation import Evaluation
 from transforms.settling.day import Inputs, settle_days
 from transforms.settling.days_to_settle import days_with_data, lead_in, lead_in_note
-from transforms.settling.ledgers import FEEDS, settle_ledgers
+from transforms.settling.ledgers import FEEDS, ledger_evaluation, settle_ledgers
 from transforms.settling.look_back import look_back
+from transforms.settling.tariff import graph_in_force
 
 
 def settle_together(tables: Tables) -> Results:
     """Every published table, in order, from every input table in stored form."""
     inputs = inputs_of(tables)
     own = settle_days(inputs) if inputs else {}
-    history = {name: own.get(name, RESULT_TABLES[name].empty()) for name in FEEDS}
-    results = outputs.merge(own, settle_ledgers(tables, history, inputs.days if inputs else []))
+    results = outputs.merge(own, settle_ledgers(tables, _history(own), inputs.days if inputs else []))
     return {
         name: results.get(name, table.empty())
         .cast({pl.Enum: pl.String})
@@ -29,6 +32,21 @@ def settle_together(tables: Tables) -> Results:
         for name, table in RESULT_TABLES.items()
         if table.published
     }
+
+
+def evaluation_for(tables: Tables, names: Sequence[str]) -> Evaluation:
+    """For some determinants of one grain: of the days, or of the ledgers."""
+    inputs, graph = inputs_of(tables), graph_in_force()
+    if graph.spans_days(graph.nodes[names[0]].first):
+        history = _history(settle_days(inputs, only=FEEDS) if inputs else {})
+        return ledger_evaluation(tables, history, inputs.days if inputs else [], names)
+    if inputs is None:
+        raise UsageError("There is no day to settle. Give awards, commitments or meter.")
+    return inputs.evaluation(names)
+
+
+def _history(own: Results) -> Tables:
+    return {name: own.get(name, RESULT_TABLES[name].empty()) for name in FEEDS}
 
 
 def _days_to_settle(tables: Tables) -> set[date]:

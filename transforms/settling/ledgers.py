@@ -20,14 +20,14 @@ FEEDS = tuple(name for name, table in RESULT_TABLES.items() if table.feeds_ledge
 
 def settle_ledgers(tables: Tables, history: Tables, days: Sequence[date], call: Call = plainly) -> Results:
     """`tables` holds those that are not stored by day, and `demand`; `history` the `FEEDS` of all settled `days`."""
-    graph = graph_in_force()
-    given = {
-        "graph": graph,
-        "tables": tables,
-        "history": history,
-        "days": days,
-        "values": TariffValues(tables["tariff_values"]),
-    }
-    wanted = graph.writers(ledgers=True)
-    done = by_stage(Evaluation(graph, given, wanted), wanted, call, history)
+    wanted = graph_in_force().writers(ledgers=True)
+    done = by_stage(ledger_evaluation(tables, history, days, wanted), wanted, call, history)
     return call(named(outputs.merge, "gather", "Put the ledgers' results together."), *done)
+
+
+def ledger_evaluation(
+    tables: Tables, history: Tables, days: Sequence[date], wanted: Sequence[str], keep: bool = False
+) -> Evaluation:
+    graph, values = graph_in_force(), TariffValues(tables["tariff_values"])
+    given = {"graph": graph, "tables": tables, "history": history, "days": days, "values": values}
+    return Evaluation(graph, given, wanted, keep)

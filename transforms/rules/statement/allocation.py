@@ -60,7 +60,7 @@ def remaining_uplift_usd(uplift_usd: Expr, tier_1_uplift_usd: Expr, measured_mwh
     return (left_usd * measured_mwh / total(measured_mwh).over(_POOL_HOUR)).fill_nan(None)
 
 
-@grain("§11.8.6", U, key=[*COORDINATOR_DAY, "charge"], columns=["mwh", "share_usd"], only=_SHARES)
+@grain("§11.8.6", U, key=[*COORDINATOR_DAY, "charge"], columns=["pool", "mwh", "share_usd"], only=_SHARES)
 def uplift_allocation(
     uplift_shares: DataFrame,
     paid_uplift: DataFrame,
@@ -76,18 +76,18 @@ def uplift_allocation(
     first = {"charge": name + "_tier_1", "mwh": tier_1_obligation_mwh, "usd": tier_1_uplift_usd}
     rest = pl.when(_POOL == "RTM").then(name).otherwise(name + "_tier_2")
     tiers = (
-        uplift_shares.filter(_POOL != "RTM").select(*_MARKET_DAY, "sc_id", **first),
-        uplift_shares.select(*_MARKET_DAY, "sc_id", charge=rest, mwh="measured_mwh", usd=remaining_uplift_usd),
+        uplift_shares.filter(_POOL != "RTM").select(*_MARKET_DAY, "sc_id", "pool", **first),
+        uplift_shares.select(*_MARKET_DAY, "sc_id", "pool", charge=rest, mwh="measured_mwh", usd=remaining_uplift_usd),
     )
     shares = (
         pl.concat(tiers)
         .filter(~_USD.has_nulls().over("trading_day"))
-        .group_by(*_MARKET_DAY, "sc_id", "charge")
+        .group_by(*_MARKET_DAY, "sc_id", "pool", "charge")
         .agg(total(pl.col("usd", "mwh")))
         .join(paid_uplift.group_by(_MARKET_DAY).agg(pl.col("uplift_cents").sum()), on=_MARKET_DAY)
     )
     allocated = allocate(shares, pl.col("uplift_cents"), _USD, by=_MARKET_DAY, ties=["sc_id", "charge"])
-    return allocated.select(*COORDINATOR_DAY, "charge", "mwh", share_usd=pl.col("share_cents") / 100)
+    return allocated.select(*COORDINATOR_DAY, "charge", "pool", "mwh", share_usd=pl.col("share_cents") / 100)
 
 
 @charge("§11.8.6", U, per=_ALLOCATED, code=6636, needs=["demand"])

@@ -14,12 +14,13 @@ from transforms.graph import ledger, step
 
 @step(writes=["findings"])
 def overridden(overrides: DataFrame, overruled: Mapping[str, DataFrame]) -> Results:
-    """A warning for each determinant that the user has overridden in a resource's day."""
+    """A warning for each determinant that the user has overridden on a day, or has tried to."""
     if not overruled:
         return {}
     rules = pl.concat(_of_the_rule(name, rows) for name, rows in overruled.items())
     spans = (
         overrides.drop_nulls("value")
+        .filter(pl.col("determinant").is_in(list(overruled)))
         .sort("start")
         .group_by(*RESOURCE_DAY, "determinant", maintain_order=True)
         .agg(
@@ -34,7 +35,16 @@ def overridden(overrides: DataFrame, overruled: Mapping[str, DataFrame]) -> Resu
         "A row with an empty value takes it back.{}",
         *("determinant", "value", "first", "end", "rule", note),
     )
-    return outputs.warning(spans.join(rules, on=[*RESOURCE_DAY, "determinant"]), "overridden", message)
+    unmatched = pl.format(
+        "overrides sets {} between {} and {}, but {} has no such value then, so nothing changes. Check the name and "
+        "the time: `makewhole determinants` shows the rows that there are. A row with an empty value takes it back.",
+        *("determinant", "first", "end", "resource_id"),
+    )
+    key = [*RESOURCE_DAY, "determinant"]
+    return outputs.merge(
+        outputs.warning(spans.join(rules, on=key), "overridden", message),
+        outputs.warning(spans.join(rules, on=key, how="anti"), "override_unused", unmatched),
+    )
 
 
 @ledger(writes=["findings"])

@@ -27,7 +27,6 @@ BY_RESOURCE = (
     "forecasts",
     "shut_down_flags",
     "storage_limits",
-    "overrides",
     "energy_bids",
     "outages",
     "transition_matrix",

@@ -1,0 +1,150 @@
+"""Any charge's steps, from its derivation."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import groupby
+
+from makewhole.explain.steps import Range, Step, Subject, clock_span
+from makewhole.show.text import figure, plain, usd
+from transforms.settling.derivation import Derived, Priced, Span
+
+_MOST_LISTED = 3
+_HALF_CENT = 0.00501
+
+
+def charge_step(subject: Subject, tree: Derived, line_usd: float) -> Step:
+    """What is paid is positive; in a charge that only ever charges, what is charged."""
+    is_paid = any(term.is_paid for term in tree.terms) if tree.terms else line_usd < 0
+    sign = -1 if is_paid else 1
+    terms = [step for term in tree.terms for step in _term_steps(subject, term, 1 if term.is_paid == is_paid else -1)]
+    amount = None if tree.total is None else Decimal(str(round(sign * tree.total, 2))) + 0
+    rest = (amount or 0) - sum(step.amount_usd or 0 for step in terms)
+    if terms and abs(rest) > _HALF_CENT and None not in (step.amount_usd for step in terms):
+        terms.append(Step("Besides quantity × price, by the determinants below", Decimal(rest)))
+    # Where a built-in rule is just its terms, those say it all.
+    is_told = bool(terms) and abs(rest) <= _HALF_CENT and tree.kind == "day" and not tree.is_users
+    told = {each.name for term in tree.terms for each in (term.quantity, term.price)}
+    below = determinant_steps(subject, tree, only_own=is_told and not subject.every_range, told=told)
+    text = " ".join(filter(None, (_whose(tree) + tree.sentence, overridden(tree))))
+    return Step(text, amount, tree.name, [tree.name], [*terms, *below])
+
+
+def determinant_steps(subject: Subject, tree: Derived, only_own: bool, told: set[str] | None = None) -> list[Step]:
+    """Those below a charge that have a value. With `only_own`, just the user's rules and overrides."""
+
+    def steps_of(node: Derived, is_first: bool) -> Iterator[Step]:
+        is_own = node.is_users or bool(node.override)
+        has_value = node.value or any(span["value"] for span in node.spans)
+        is_shown = (is_own or not only_own) and (has_value or node.override or (node.mark and not node.unit))
+        if node.is_repeat or (node.skipped_by and not node.override):
+            return
+        below = [step for each in node.inputs for step in steps_of(each, is_first and not is_shown)]
+        if not is_shown:
+            yield from below
+            return
+        has_spans = (is_first or is_own) and len(node.spans) > _MOST_LISTED and node.name not in (told or ())
+        spans = list(span_steps(subject, node)) if has_spans else []
+        value = f" = {summary(node)}" if node.spans or node.value is not None else ""
+        sentence = (_whose(node) + node.sentence) * (node.name not in subject.said)
+        subject.said.add(node.name)
+        text = ". ".join(filter(None, (node.name + value, f"{sentence} {overridden(node)}".strip())))
+        if node.kind in ("tariff value", "column"):
+            yield Step(text + f" [{node.mark}]" * bool(node.mark), section=node.section or None)
+        else:
+            yield Step(text, None, node.name, [node.name], [*spans, *below])
+
+    return [step for each in tree.inputs for step in steps_of(each, True)]
+
+
+def span_steps(subject: Subject, node: Derived) -> Iterator[Step]:
+    for of, spans in groupby((span for span in node.spans if span["value"]), lambda span: span["of"]):
+        for each in subject.ranges(_timed(list(spans)), lambda row: row["value"]):
+            where = " ".join(filter(None, (of, each.first["start"] and str(each))))
+            yield Step(f"{where}: {_spread([row['value'] for row in each.rows], node.unit)}")
+
+
+def summary(node: Derived) -> str:
+    """Its one value; or its few, each with its place; or their range, and their total."""
+    given = [span for span in node.spans if span["value"]]
+    if len(node.spans) <= 1 or not given:
+        text = shown(node.spans[0]["value"] if node.spans and node.value is None else node.value, node.unit)
+    elif len(given) <= _MOST_LISTED:
+        text = "; ".join(f"{shown(span['value'], node.unit)} {_place(span)}".rstrip() for span in given)
+    else:
+        text = _spread([span["value"] for span in given], node.unit)
+    adds_up = node.total and (len(given) > 1 or node.total_unit != node.unit)
+    return text + (f", {shown(node.total, node.total_unit)} in all" if adds_up else "")
+
+
+def shown(value: object, unit: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return plain(value) or "empty"
+    number = usd(value) if unit in ("$", "$/h") else _price(value) if unit.startswith("$") else figure(value)
+    return number if unit in ("", "ratio", "count") else f"{number} {unit}"
+
+
+def overridden(node: Derived) -> str:
+    if not (override := node.override):
+        return ""
+    rule = _spread([override["rule_value"], override.get("highest_rule_value", override["rule_value"])], node.unit)
+    return f"OVERRIDDEN: the rule gives {rule}." + f" Note: {override['note']}" * bool(override["note"])
+
+
+def _whose(node: Derived) -> str:
+    return "Your rule: " * node.is_users
+
+
+def _term_steps(subject: Subject, term: Priced, sign: int) -> Iterator[Step]:
+    quantity, price = term.quantity, term.price
+    readings = [each.name for each in (quantity, price) if each.kind not in ("tariff value", "column")]
+    for of, spans in groupby(term.spans, lambda span: span["of"]):
+        rows = _timed(list(spans))
+        is_priced = all(row["price"] is not None for row in rows)
+        rows = [row | {"usd": sign * row["total"] * (row["price"] or 0)} for row in rows]
+        whole = Range(rows)
+        total = shown(float(whole.total("total")), term.total_unit)
+        text = f"{f'{of}: ' * bool(of)}{quantity.name} × {price.name}: {total}{_at(whole, price)}"
+        ranges = subject.ranges(
+            rows,
+            lambda row: (row["quantity"], row["price"], tuple(row["parts"].values())),
+            roughly=lambda row: (row["quantity"], tuple(row["parts"].values())),
+        )
+        is_timed = whole.first["start"] and (price.kind != "tariff value" or subject.every_range or subject.hours)
+        steps = [_range_step(each, term, is_priced) for each in ranges] if is_timed else []
+        text += "; left out for want of a price" * (not is_priced)
+        yield Step(text, whole.total("usd") if is_priced else None, readings=list(readings), steps=steps)
+
+
+def _range_step(each: Range, term: Priced, is_priced: bool) -> Step:
+    def of(name: str) -> str:
+        return each.spread(lambda row: row["parts"][name], figure)
+
+    parts = ", ".join(f"{name} {of(name)}" for name in each.first["parts"])
+    text = f"{each}: {each.of('quantity')} {term.quantity.unit}{f' ({parts})' * bool(parts)}{_at(each, term.price)}"
+    return Step(text, each.total("usd") if is_priced else None)
+
+
+def _at(each: Range, price: Derived) -> str:
+    known = [row["price"] for row in each.rows if row["price"] is not None]
+    return f" at {each.of('price', _price)} {price.unit}" if known else ""
+
+
+def _price(value: Decimal | float) -> str:
+    return usd(value) if round(value, 2) == round(value, 4) else figure(value)
+
+
+def _spread(values: Sequence[object], unit: str) -> str:
+    numbers = [each for each in values if isinstance(each, int | float) and not isinstance(each, bool)]
+    if not numbers:
+        return "; ".join(dict.fromkeys(shown(each, unit) for each in values))
+    low, high = shown(min(numbers), unit), shown(max(numbers), unit)
+    return high if low == high else f"{low.removesuffix(f' {unit}')} to {high}"
+
+
+def _place(span: Span) -> str:
+    when = span["start"] and "from " + clock_span(span["start"], span["end"]).replace("-", " to ")
+    return " ".join(filter(None, (span["of"] and f"for {span['of']}", when)))
+
+
+def _timed(spans: Sequence[Span]) -> list[Span]:
+    return [span | {"interval_start": span["start"], "interval_end": span["end"]} for span in spans]
