@@ -12,7 +12,10 @@ from readers.caiso.oasis_requests import (
     GAS,
     GHG,
     IFM_SERVICES,
+    LAP,
     LMP_REPORTS,
+    RUC,
+    TIE_REPORTS,
     Price,
     Report,
 )
@@ -34,11 +37,13 @@ def registered(lake: InputLake, days: Collection[date]) -> Wanted:
     """Every price of the resources that are registered on some days, and of the awards that are stored for them."""
     wanted: Wanted = defaultdict(set)
     resources = in_force(lake.whole("resources"), list(days))
-    for day, node, region, emission_rate in resources.select(
-        "trading_day", "node", "fuel_region", "ghg_tonnes_per_mmbtu"
+    for day, node, technology, region, emission_rate in resources.select(
+        "trading_day", "node", "technology", "fuel_region", "ghg_tonnes_per_mmbtu"
     ).rows():
-        for report in LMP_REPORTS.values():
+        for report in (_reports_of(node) if technology == "import" else LMP_REPORTS).values():
             wanted[report, node].add(day)
+        if technology == "load":
+            wanted[LAP, node].add(day)
         if region:
             wanted[GAS, region].add(day)
         if emission_rate is not None:  # the day-ahead market uses the index of the day before
@@ -50,6 +55,11 @@ def registered(lake: InputLake, days: Collection[date]) -> Wanted:
     return defaultdict(set, {what: on_days for what, on_days in wanted.items() if on_days})
 
 
+def _reports_of(node: str) -> dict[str, Report]:
+    """A scheduling point at a tie is named `NODE TIE`."""
+    return TIE_REPORTS if " " in node else LMP_REPORTS
+
+
 def _of_awards(lake: InputLake, day: date, resources: pl.DataFrame) -> Iterator[tuple[Report, str]]:
     """A report that takes a request for each hour, or has every node, is asked for only where an award needs it."""
     awards = lake.on_days("awards", [day]).filter(_PRODUCT != "energy", pl.col("mw") > 0)
@@ -59,8 +69,10 @@ def _of_awards(lake: InputLake, day: date, resources: pl.DataFrame) -> Iterator[
     yield from ((FMM_SERVICES, str(hour)) for hour in _by_hour(services.filter(market="FMM"))["hour"].unique().sort())
     sellers = resources.join(awards.filter(_PRODUCT.is_in(DAY_AHEAD_PRODUCTS)), on="resource_id", how="semi")
     yield from ((DAY_AHEAD_CAPACITY, node) for node in sellers["node"])
+    in_ruc = resources.join(awards.filter(product="ruc"), on="resource_id", how="semi")
+    yield from ((RUC, node) for node in in_ruc["node"])
     for node in lake.on_days("virtual_awards", [day])["node"].unique().sort():
-        yield from ((LMP_REPORTS[market], node) for market in ("IFM", "FMM"))
+        yield from ((_reports_of(node)[market], node) for market in ("IFM", "FMM"))
 
 
 def _by_hour(spans: pl.DataFrame) -> pl.DataFrame:
@@ -89,12 +101,15 @@ def coverage(table: str, rows: pl.DataFrame) -> Coverage:
     elif table == "ghg_prices":
         found = {(GHG, "", day): True for day in rows["trading_day"]}
     elif table == "lmps":
-        for market, report in LMP_REPORTS.items():
-            found |= _covered(report, rows.filter(market=market), pl.col("node"))
+        at_ties = rows.filter(pl.col("node").str.contains(" ", literal=True))
+        for reports, own in (({**LMP_REPORTS, "LAP": LAP}, rows), (TIE_REPORTS, at_ties)):
+            for market, report in reports.items():
+                found |= _covered(report, own.filter(market=market), pl.col("node"))
     elif table == "reserve_prices":
         services = rows.filter(_PRODUCT.is_in(SERVICES))
         found |= _covered(IFM_SERVICES, services.filter(market="IFM"), pl.lit(""))
         found |= _covered(FMM_SERVICES, _by_hour(services.filter(market="FMM")), pl.col("hour").cast(pl.String))
+        found |= _covered(RUC, rows.filter(product="ruc"), pl.col("region"))
         found |= _covered(DAY_AHEAD_CAPACITY, rows.filter(_PRODUCT.is_in(DAY_AHEAD_PRODUCTS)), pl.col("region"))
     return found
 

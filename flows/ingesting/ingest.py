@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -14,9 +15,11 @@ from flows.running.context import RunContext
 from readers.layouts.choosing import digest
 from readers.reading import Refusal
 from schemas.settings.model import ReadingSettings
+from schemas.tables.load_channels import without_those_of_loads
 from store.catalog import Delivery, RefusedFile
 from store.lake import blobs
 from store.upkeep import housekeeping
+from store.upkeep.damage import DamagedFileError
 
 _SHARES_PER_WORKER = 8  # files differ in size, and the worker that is done first takes the next share
 
@@ -47,6 +50,8 @@ def ingest(current: RunContext, paths: Sequence[Path], options: IngestOptions) -
         summary.ingested += 1
     rereading.record(current, digests)
     current.forget_inputs()
+    with suppress(DamagedFileError):  # the run reports it
+        summary.notes = without_those_of_loads(summary.notes, lambda: current.lake.whole("resources"))
     summary.notes += overruled.notes(current, [each.delivery for each in taken])
     summary.notes += cancellations.unmatched(home, catalog.deliveries, current.run.run_id)
     summary.notes += _read_by_old_layouts(current, names, options, digests)

@@ -12,7 +12,7 @@ from store.lake.inputs import InputLake
 
 _MOST_NAMED = 5
 _KEPT = {
-    "resources": ("resource_id", "node", "fuel_region", "ghg_tonnes_per_mmbtu", "first_day", "last_day"),
+    "resources": ("resource_id", "node", "technology", "fuel_region", "ghg_tonnes_per_mmbtu", "first_day", "last_day"),
     "awards": ("trading_day", "resource_id", "market", "product"),
     "min_load_bids": ("trading_day", "resource_id"),
     "reserve_prices": ("trading_day",),
@@ -76,9 +76,13 @@ def _lacking(tables: dict[str, pl.DataFrame], day: date) -> Iterator[str]:
         yield "awards"
     yield from _for("meter", active - set(meter["resource_id"]), active)
 
+    dispatched = awards.filter(pl.col("market") != "IFM", product="energy")["resource_id"]
+    hourly_loads = resources.filter(~_RESOURCE.is_in(dispatched.implode()), technology="load")
+    yield from _for("lmps of market LAP", set(hourly_loads["node"]) - set(lmps.filter(market="LAP")["node"]), set())
     for market in ("IFM", "FMM", "RTD"):
         # The meter's deviation from the last schedule is priced in the RTD, whatever the awards.
         traders = named if market == "RTD" else set(awards.filter(market=market, product="energy")["resource_id"])
+        traders = traders - set(hourly_loads["resource_id"]) if market == "RTD" else traders
         priced = set(lmps.filter(market=market)["node"])
         nodes = set(resources.filter(_RESOURCE.is_in(list(traders)))["node"])
         if traders and not priced:

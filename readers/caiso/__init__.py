@@ -34,6 +34,7 @@ _FORMATS: dict[tuple[tuple[str, ...], ...], _Reader] = {
     (("anc_type",), _OF_OASIS): prices.reserve_prices,
     (("marginal_clearing_price",), _OF_OASIS): capacity_prices.reserve_prices,
     (("node", "node_id"), ("intervalstarttime_gmt",), ("market_run_id", "xml_data_item")): prices.lmps,
+    (("resource_name",), ("data_item",), ("interval_start_gmt",)): prices.lap_prices,
     (("fuel_region_id",), ("prc",)): prices.gas_prices,
     (("ghg_prc_idx",),): prices.ghg_prices,
     (("resourcebid_seq",),): public_bids.energy_bids,
@@ -47,7 +48,7 @@ _FORMATS: dict[tuple[tuple[str, ...], ...], _Reader] = {
     (("ghg_allowance_price",), STARTS): prices.ghg_prices,
 }
 _PRICES = ("lmps", "reserve_prices", "gas_prices", "ghg_prices")
-_WITH_LOOK_ALIKES = (prices.lmps, prices.reserve_prices, gridstatus.lmps, gridstatus.reserve_prices)
+_WITH_LOOK_ALIKES = (prices.lmps, prices.lap_prices, prices.reserve_prices, gridstatus.lmps, gridstatus.reserve_prices)
 
 
 def read_if_known(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...] = ()) -> Reading | None:
@@ -69,7 +70,10 @@ def read_if_known(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...
     reading = read(sheet, settings)
     if reading.table.name in _PRICES:
         reading = replace(reading, ignored=unknown_columns(sheet))
-    return look_alikes.by_span(reading, names) if reading.table.name == "lmps" else reading
+    if reading.table.name != "lmps":
+        return reading
+    stated = sheet.cells[look_alikes.REPORT].unique().to_list() if sheet.has(look_alikes.REPORT) else []
+    return look_alikes.by_span(reading, names, stated, of_oasis=read is not gridstatus.lmps)
 
 
 def _require_one_report(sheet: Sheet, read: _Reader | None) -> None:

@@ -21,7 +21,7 @@ PRODUCTS = {
 }
 _MARKETS = {"DAY_AHEAD_HOURLY": "IFM", "REAL_TIME_15_MIN": "FMM", "REAL_TIME_5_MIN": "RTD"}
 _RESERVES = INPUT_TABLES["reserve_prices"]
-_NO_PRICE = ("NAN", "NA")  # how pandas and R write a product that a region did not have
+_NO_PRICE = ("NAN", "NA")  # how pandas and R write a product that a region did not have, or an unknown component
 
 
 def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
@@ -32,7 +32,11 @@ def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
         )
         raise Refusal([Problem(fix, sheet.header_line)])
     span, in_gmt = span_of(sheet)
-    prices = picked(sheet, "LMP report", node="location", market="market", usd_per_mwh="lmp", **span)
+    part = {"congestion_usd_per_mwh": "congestion"} if sheet.has("congestion") else {}
+    prices = picked(sheet, "LMP report", node="location", market="market", usd_per_mwh="lmp", **span, **part)
+    prices = prices.with_cells(
+        prices.cells.with_columns(pl.when(~word(each).is_in(_NO_PRICE)).then(each) for each in part)
+    )
     return nodal_prices(prices, settings, in_gmt, _MARKETS)
 
 

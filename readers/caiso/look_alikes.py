@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
@@ -11,19 +12,19 @@ from readers.sheets.sheet import Sheet, plain_name
 from readers.sheets.standard import with_warnings
 
 REPORT = "oasis_report"  # the column that holds the report's name, which only the XML form gives
-_MITIGATION, _HOURLY_LOAD = "prices of the mitigation run", "hourly real-time prices of load"
+_MITIGATION = "prices of the mitigation run"
 _OTHERS = {
     r"prc_mpm(_rtm)?(_lmp)?|mpm(_rtm)?_lmp": _MITIGATION,
-    r"(prc_)?rtm_lap(ap)?": _HOURLY_LOAD,
     r"(prc_)?hasp_lmp": "advisory prices of the hour-ahead run",
     r"prc_cd_(intvl|sptie)_lmp": "prices of contingency dispatch",
     r"as_req": "reserve requirements in MW",
     r"as_results|as_op_rsrv": "reserves procured in MW",
 }
-_SETTLED = r"prc_((rtpd_|intvl_|sptie_)?lmp|(intvl_)?as|fuel|ghg_allowance)"
+_LAP = r"(prc_)?rtm_lap(ap)?"
+_SETTLED = rf"prc_((rtpd_|intvl_|sptie_)?lmp|(intvl_)?as|fuel|ghg_allowance)|{_LAP}"
 _AS_OASIS_NAMES_IT = re.compile(r"\d{8}_\d{8}_((?:prc|as|ene)_[a-z_]+?)(?:_dam|_rtm|_rtpd|_hasp|_n)*_v?\d")
 _MITIGATION_ITEMS = r"MPM|_(CC|NC)_PRC$"  # competitive and non-competitive congestion
-_MINUTES = {"IFM": 60, "FMM": 15, "RTD": 5}
+_MINUTES = {"IFM": 60, "FMM": 15, "RTD": 5, "LAP": 60}
 _LOAD_POINT = r"^[CDES]LAP_"
 
 
@@ -60,23 +61,36 @@ def by_content(sheet: Sheet) -> str | None:
     return None
 
 
-def by_span(lmps: Reading, names: Sequence[str]) -> Reading:
-    """Unless a name vouches for them, prices that outlast an interval of their market are averages of some kind."""
-    if any(_find(_SETTLED, name) for name in names):
-        return lmps
+def by_span(lmps: Reading, names: Sequence[str], stated: Sequence[str], of_oasis: bool) -> Reading:
+    """Unless a name vouches for them, prices that outlast an interval of their market are averages of some kind.
+
+    Those of PRC_RTM_LAP say RTM, as five-minute prices do. `stated` are the reports that an XML file says it holds.
+    """
     minutes, market = (pl.col("end") - pl.col("start")).dt.total_minutes(), pl.col("market")
+    is_hourly = market.eq("RTD") & minutes.eq(60)
+    named = [report for name in names if (report := _find(_SETTLED, name))]
+    if any(_find(_LAP, report) for report in [*filter(None, stated)] or named[:1]):
+        return _as_lap(lmps, is_hourly)
+    if named:
+        return lmps
     coarse = lmps.rows.filter(pl.any_horizontal(market.eq(name) & minutes.gt(most) for name, most in _MINUTES.items()))
     if coarse.is_empty():
         return lmps
-    of_load = market.eq("RTD") & minutes.eq(60) & pl.col("node").str.contains(_LOAD_POINT)
-    if lmps.rows.select(of_load.all()).item():
-        return passed_over("lmps", _HOURLY_LOAD)
+    if lmps.rows.select((is_hourly & pl.col("node").str.contains(_LOAD_POINT)).all()).item():
+        if not of_oasis:
+            return passed_over("lmps", "hourly averages of real-time prices of load")
+        why = "its RTM prices are hourly and all at load aggregation points, so it is taken for PRC_RTM_LAP."
+        return with_warnings(_as_lap(lmps, is_hourly), f"{why} If it is, keep that in its name; if not, remove it.")
     line, name = coarse.select("line", market).row(0)
     return with_warnings(
         lmps,
         f"line {line}: {coarse.height:,} prices last longer than an interval of {name}, which is {_MINUTES[name]} "
         "minutes. If they are averages, give each interval's own price.",
     )
+
+
+def _as_lap(lmps: Reading, where: pl.Expr) -> Reading:
+    return replace(lmps, rows=lmps.rows.with_columns(market=pl.when(where).then(pl.lit("LAP")).otherwise("market")))
 
 
 def passed_over(table: str, what: str) -> Reading:

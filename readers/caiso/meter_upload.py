@@ -15,7 +15,7 @@ from readers.values.columns import Clock
 from schemas.calendar import PACIFIC
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.model import ReadingSettings
-from schemas.tables import spans
+from schemas.tables import load_channels, spans
 from schemas.tables.columns import TIME
 
 _TABLE = INPUT_TABLES["meter"]
@@ -90,7 +90,7 @@ def _net(sheet: Sheet, rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     lacks = {
         "a LOAD value and no GEN value, so that is a gap in its meter data. Add the GEN row": generates & ~gen,
         "a GEN value and no LOAD value, so GEN alone is taken. If it consumed, add the LOAD row": consumes & ~load,
-        "only LOAD rows, so it is taken to generate nothing. If it has GEN rows, put them in this file": ~generates,
+        load_channels.ONLY_LOAD: ~generates,
     }
     warnings = [
         text
@@ -104,4 +104,6 @@ def _lacking(what: str, rows: pl.DataFrame) -> str:
     start = pl.col("start").dt.convert_time_zone(PACIFIC).dt.strftime("%F %H:%M")
     line, resource_id, when = rows.head(1).select("line", "resource_id", start).row(0)
     more = f" ({rows.height - 1:,} more like it)" * (rows.height > 1)
+    if what == load_channels.ONLY_LOAD:
+        more = load_channels.others_text(rows["resource_id"].unique(maintain_order=True).to_list()[1:])
     return f"line {line}: from {when} Pacific, {resource_id} has {what}.{more}"

@@ -28,6 +28,8 @@ class Report:
     """A request gets one hour, and its subject is the number of hours from midnight."""
     is_group: bool = False
     """It is served by GroupZip, and not by SingleZip."""
+    by_tie: bool = False
+    """Its subjects are named `NODE TIE`. A request names the node, and gets all its ties."""
 
 
 LMP_REPORTS = {
@@ -35,6 +37,12 @@ LMP_REPORTS = {
     "FMM": Report("PRC_RTPD_LMP", 3, "RTPD", "node", 10),
     "RTD": Report("PRC_INTVL_LMP", 3, "RTM", "node", 10),
 }
+TIE_REPORTS = {
+    market: Report("PRC_SPTIE_LMP", 5, run, "node", 10, most_days=days, by_tie=True)
+    for market, run, days in (("IFM", "DAM", MOST_DAYS), ("FMM", "RTPD", 1), ("RTD", "RTD", 1))
+}
+LAP = Report("PRC_RTM_LAP", 6, "RTM", "node", 10)
+RUC = Report("PRC_LMP", 12, "RUC", "node", 10)
 GAS = Report("PRC_FUEL", 1, subject="fuel_region_id")
 GHG = Report("PRC_GHG_ALLOWANCE", 1)
 IFM_SERVICES = Report("PRC_AS", 12, "DAM", most_days=1, of_all=("anc_type", "anc_region"))
@@ -62,13 +70,14 @@ class Request:
         start, end = _midnight(self.first_day), _midnight(self.last_day + timedelta(days=1))
         if report.by_hour:
             start, end = self._hour, self._hour + timedelta(hours=1)
+        subjects = dict.fromkeys(each.partition(" ")[0] if report.by_tie else each for each in self.subjects)
         return {
             "groupid" if report.is_group else "queryname": report.name,
             "version": str(report.version),
             "startdatetime": f"{start:%Y%m%dT%H:%M}-0000",
             "enddatetime": f"{end:%Y%m%dT%H:%M}-0000",
             **({"market_run_id": report.market_run_id} if report.market_run_id else {}),
-            **({report.subject: ",".join(self.subjects)} if report.subject else {}),
+            **({report.subject: ",".join(subjects)} if report.subject else {}),
             **dict.fromkeys(report.of_all, "ALL"),
             "resultformat": "6",
         }
@@ -89,7 +98,8 @@ class Request:
         if self.report.by_hour:
             return f"{self.report.name}, the hour from {self._hour.astimezone(ZoneInfo(PACIFIC)):%Y-%m-%d %H:%M %Z}"
         subjects = f" for {', '.join(self.subjects)}" if any(self.subjects) else ""
-        return f"{self.report.name}{subjects}, {self.first_day} to {self.last_day}"
+        run = f" of {self.report.market_run_id}" if self.report.by_tie or self.report == RUC else ""
+        return f"{self.report.name}{run}{subjects}, {self.first_day} to {self.last_day}"
 
 
 def requests_for(wanted: Wanted) -> list[Request]:

@@ -1,5 +1,7 @@
 """OASIS price reports. Times come from the GMT columns only, since OPR_HR is not in order on a clock-change day."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from readers.caiso.layout import nothing, only, picked, span_of, typed_sheet, word
@@ -19,6 +21,7 @@ LMP_TYPES = {
     "LMP_LOSS_PRC": "MCL",
     "LMP_GHG_PRC": "MGHG",
 }
+_LMPS = INPUT_TABLES["lmps"]
 _PRICE = ("mw", "prc", "value")
 _PRODUCTS = {
     "NR": "non_spinning",
@@ -37,13 +40,14 @@ def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
     if not sheet.has("lmp_type") and sheet.has("xml_data_item"):
         sheet = sheet.with_cells(sheet.cells.with_columns(lmp_type=word("xml_data_item").replace(LMP_TYPES)))
     picked(sheet, "LMP report", kind="lmp_type")
-    prices = sheet.with_cells(sheet.cells.filter(word("lmp_type") == "LMP"))
-    prices, warnings = _of_items(prices, "^LMP_PRC$")
-    span, in_gmt = span_of(sheet)
-    ties = prices.cells.get_column("tie", default=None)
-    prices = picked(prices, "LMP report", node=("node", "node_id"), market="market_run_id", usd_per_mwh=_PRICE, **span)
-    prices = prices if ties is None else _at_ties(prices, ties)
-    reading = with_warnings(nodal_prices(prices, settings, in_gmt, {"RTM": "RTD"}), *warnings)
+    prices, warnings = _of_items(sheet.with_cells(sheet.cells.filter(word("lmp_type") == "LMP")), "^LMP_PRC$")
+    reading = with_warnings(_at_nodes(prices, settings), *warnings)
+    congestion = sheet.with_cells(sheet.cells.filter(word("lmp_type") == "MCC"))
+    if reading.table is _LMPS and reading.rows.height and congestion.cells.height:
+        congestion, _ = _of_items(congestion, "^LMP_CONG_PRC$")
+        is_given = word(next(filter(sheet.has, _PRICE))).fill_null("") != ""
+        parts = _at_nodes(congestion.with_cells(congestion.cells.filter(is_given)), settings)
+        reading = _with_congestion(reading, parts.rows) if parts.table is _LMPS else reading
     others = sheet.cells.filter(~word("lmp_type").is_in(list(LMP_TYPES.values())).fill_null(False))
     if others.height:
         return with_warnings(
@@ -52,6 +56,44 @@ def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
     if reading.rows.is_empty() and sheet.cells.height and not reading.warnings:
         return with_warnings(reading, "LMP_TYPE: it has only components of prices, and no row of type LMP.")
     return reading
+
+
+def lap_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
+    """PRC_RTM_LAP has columns of its own, and names no market."""
+    span = {"intervalstarttime_gmt": "interval_start_gmt", "intervalendtime_gmt": "interval_end_gmt"}
+    market = {"market_run_id": "market_run_id"} if sheet.has("market_run_id") else {}
+    given = {"node": "resource_name", "xml_data_item": "data_item", "value": "value", **span, **market}
+    prices = picked(sheet, "report of hourly load prices", **given)
+    return lmps(
+        prices if market else prices.with_cells(prices.cells.with_columns(market_run_id=pl.lit("LAP"))), settings
+    )
+
+
+def _at_nodes(sheet: Sheet, settings: ReadingSettings) -> Reading:
+    """The rows of one LMP_TYPE. Those of the RUC run, if they are alone, are prices of RUC capacity."""
+    span, in_gmt = span_of(sheet)
+    ties = sheet.cells.get_column("tie", default=None)
+    prices = picked(sheet, "LMP report", node=("node", "node_id"), market="market_run_id", usd_per_mwh=_PRICE, **span)
+    prices = prices if ties is None else _at_ties(prices, ties)
+    if prices.cells.select(pl.col("market").unique()).select(word("market")).to_series().unique().to_list() != ["RUC"]:
+        return nodal_prices(prices, settings, in_gmt, {"RTM": "RTD"})
+    prices = prices.mapped(region="node", usd_per_mw="usd_per_mwh", start="start", end="end")
+    cells = prices.cells.with_columns(market=pl.lit("IFM"), product=pl.lit("ruc"))
+    return standardise(INPUT_TABLES["reserve_prices"], prices.with_cells(cells), settings, in_gmt=in_gmt)
+
+
+def _with_congestion(prices: Reading, parts: pl.DataFrame) -> Reading:
+    """`parts` are the congestion rows, read as if they were prices."""
+    key = [*_LMPS.key, "start", "end"]
+    parts = parts.unique([*key, "usd_per_mwh"], keep="first", maintain_order=True)
+    disagrees = parts.select(key).is_duplicated()
+    agreed = parts.filter(~disagrees).select(*key, congestion_usd_per_mwh="usd_per_mwh")
+    rows = prices.rows.drop("congestion_usd_per_mwh").join(agreed, on=key, how="left", maintain_order="left")
+    warnings = [
+        f"line {line}: {disagrees.sum():,} MCC rows disagree with another, and are passed over. Keep one of each."
+        for line in parts.filter(disagrees)["line"].head(1)
+    ]
+    return with_warnings(replace(prices, rows=rows.select(prices.rows.columns)), *warnings)
 
 
 def _at_ties(prices: Sheet, ties: pl.Series) -> Sheet:
@@ -64,7 +106,7 @@ def nodal_prices(prices: Sheet, settings: ReadingSettings, in_gmt: bool, markets
     """From a sheet that has the columns of `lmps`, and its source's own words for the markets."""
     prices, warnings = only(prices, "market", lambda market: ~market.is_in(_OTHER_RUNS), _NOT_A_PRICE)
     prices = prices.with_cells(prices.cells.with_columns(word("market").replace(markets)))
-    return with_warnings(standardise(INPUT_TABLES["lmps"], prices, settings, in_gmt=in_gmt), *warnings)
+    return with_warnings(standardise(_LMPS, prices, settings, in_gmt=in_gmt), *warnings)
 
 
 def reserve_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:

@@ -9,7 +9,7 @@ from readers.sheets.sheet import LINE, MEMBER, Sheet
 _KNOWN = re.compile(
     r"(opr|interval|node|anc|location|fuel_region|ghg|msmt|regulation|marginal|market|xml)_\w+|node|tie|location"
     r"|region|market|product|group|grp_type|pos|pnode_resmrid|lmp(_type)?|mw|prc|value|price|mcp|energy|congestion|loss"
-    r"|ghg|\w+_reserves|res_id|uom|oasis_report"
+    r"|ghg|\w+_reserves|res_id|uom|resource_name|data_item|oasis_report"
     r"|no_1|unnamed_0|index|\w*(time|date|file)\w*|\w+_(at|on)"  # where and when a row came, and not what it is about
 )
 

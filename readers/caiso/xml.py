@@ -94,7 +94,7 @@ class _Report(Document):
                 "MARKET_RUN_ID": market,
                 "LMP_TYPE": LMP_TYPES.get(item, item),
                 "XML_DATA_ITEM": item,
-                "NODE": subject,
+                "NODE": " ".join(filter(None, (subject, data.get("TIE") or data.get("TIE_NAME")))) or None,
                 "VALUE": value,
             }
         if item.endswith("_CLR_PRC"):

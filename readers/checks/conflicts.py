@@ -11,7 +11,7 @@ from readers.sheets.sheet import LINE, MEMBER
 from schemas import calendar
 from schemas.tables import spans
 from schemas.tables.input_table import InputTable, Timing
-from schemas.tables.repeats import said, time_columns
+from schemas.tables.repeats import said, time_columns, with_details
 from schemas.tables.spans import HI, LO
 
 
@@ -38,7 +38,7 @@ def within_file(table: InputTable, rows: pl.DataFrame, ignored: Sequence[pl.Data
     if not suspects.any():
         return rows
     key = _thing(table)
-    pieces = spans.cut(ranged.filter(suspects), key, table.spread).with_columns(said=said(table))
+    pieces = with_details(table, spans.cut(ranged.filter(suspects), key, table.spread)).with_columns(said=said(table))
     pieces = pieces.unique([*key, "lo", "said"], keep="first", maintain_order=True).drop("said")
     _refuse_clashes(table, pieces)
     return spans.without_ranges(table, pl.concat([ranged.filter(~suspects), pieces])).sort(
@@ -71,9 +71,8 @@ def among_files(table: InputTable, rows: pl.DataFrame) -> list[Disagreement]:
         key += ["segment"] * ("segment" in table.columns)
         ranged = ranged.with_columns(said=pl.struct(list(table.columns)).hash(), lo=pl.lit(-spans.OPEN))
     elif ranged.height:
-        ranged = spans.cut(ranged.filter(spans.overlapping(ranged, key)), key, table.spread).with_columns(
-            said=said(table)
-        )
+        pieces = spans.cut(ranged.filter(spans.overlapping(ranged, key)), key, table.spread)
+        ranged = with_details(table, pieces).with_columns(said=said(table))
     if ranged.is_empty():
         return []
     things = ranged.group_by(*key, "lo", "file").agg(pl.col("line").min(), pl.col("said").sum())

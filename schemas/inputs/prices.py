@@ -72,7 +72,7 @@ TABLES = (
         affects=(_DAY, days_after(_NEXT_GAS_DAY, -1)),
     ),
     InputTable("ghg_prices", GhgPrices, Timing.DAY, (), affects=(_DAY, _NEXT_GHG_DAY)),
-    InputTable("lmps", Lmps, Timing.INTERVALS, ("node", "market")),
+    InputTable("lmps", Lmps, Timing.INTERVALS, ("node", "market"), details=("congestion_usd_per_mwh",)),
     InputTable(
         "reserve_prices", ReservePrices, Timing.INTERVALS, ("region", "market", "product"), rules=(_RTD_PRICES_RAMPING,)
     ),

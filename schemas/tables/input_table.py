@@ -42,6 +42,8 @@ class InputTable(Table):
     """The key is an identifier, and a later delivery replaces all its rows, whatever time they cover."""
     spread: tuple[str, ...] = ()
     """Amounts that are spread evenly over the span, and so are prorated when it is cut."""
+    details: tuple[str, ...] = ()
+    """Columns that a row may leave unsaid. It then takes them from a row that agrees with it in all else."""
     empty_means_each: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Key columns in which an empty cell stands for one row of each value."""
     rules: tuple[Rule, ...] = ()

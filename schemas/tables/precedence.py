@@ -7,6 +7,7 @@ import polars as pl
 
 from schemas.tables import curtailments, spans
 from schemas.tables.input_table import InputTable
+from schemas.tables.repeats import with_details
 
 _DELIVERY = pl.col("delivery")
 
@@ -33,7 +34,7 @@ def latest(
     contested = spans.overlapping(ranged, table.key)
     if not contested.any():
         return rows
-    pieces = spans.cut(ranged.filter(contested), table.key, table.spread)
+    pieces = with_details(table, spans.cut(ranged.filter(contested), table.key, table.spread))
     if fetched:
         is_given = ~_DELIVERY.is_in(list(fetched))
         pieces = pieces.filter(is_given | ~is_given.any().over(*table.key, "lo"))

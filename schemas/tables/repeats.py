@@ -22,6 +22,16 @@ def said(table: InputTable) -> pl.Expr:
     return pl.struct(*values, *(pl.col(name).round(_SPREAD_DIGITS) for name in table.spread)).hash()
 
 
+def with_details(table: InputTable, pieces: pl.DataFrame) -> pl.DataFrame:
+    """Rows that are cut to the same spans, with the `details` that one leaves out and the latest like it gives."""
+    names = [name for name in table.details if 0 < pieces[name].null_count() < pieces.height]
+    alike = ["lo", *(name for name in table.columns if name not in (*time_columns(table), *table.details))]
+    ordered = (pl.col(name).sort_by(_DELIVERY) if "delivery" in pieces else pl.col(name) for name in names)
+    return pieces.with_columns(
+        pl.col(name).fill_null(each.drop_nulls().last().over(alike)) for name, each in zip(names, ordered, strict=True)
+    )
+
+
 def as_first_said(
     table: InputTable, in_force: pl.DataFrame, delivered: pl.DataFrame, follows: Mapping[int, int]
 ) -> pl.DataFrame:
@@ -58,7 +68,7 @@ def _with_things(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
             thing.append(pl.when(pl.col("segment").is_not_null().all().over(table.key)).then("segment"))
         says = pl.struct(list(table.columns)).hash()
     else:
-        rows = spans.cut(spans.with_ranges(table, rows), table.key, table.spread)
+        rows = with_details(table, spans.cut(spans.with_ranges(table, rows), table.key, table.spread))
         thing, says = [pl.col(name) for name in (*table.key, "lo")], said(table)
     return rows.with_columns(thing=pl.struct(thing).rank("dense"), said=says).with_row_index("place")
 

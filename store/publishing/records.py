@@ -1,6 +1,7 @@
 """The catalog's records and the small inputs, as the tables that are published whole each time."""
 
 import json
+from contextlib import suppress
 
 import polars as pl
 
@@ -8,6 +9,7 @@ from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES, history
 from schemas.results.statement import Findings
 from schemas.results.summaries import IsoAmounts
+from schemas.tables.load_channels import without_those_of_loads
 from schemas.tariff.values import TariffValues
 from store.catalog import Catalog
 from store.home import Home
@@ -55,7 +57,10 @@ def standing_findings(home: Home, catalog: Catalog) -> pl.DataFrame:
     ]
     rows += [(day, None, "error", "day_failed", state.failure) for day, state in catalog.days.items() if state.failure]
     current = {delivery.path: delivery for delivery in catalog.deliveries if not delivery.withdrawn}
-    rows += [(None, None, "warning", "file_warning", text) for each in current.values() for text in each.warnings]
+    warnings = [text for each in current.values() for text in each.warnings]
+    with suppress(damage.DamagedFileError):
+        warnings = without_those_of_loads(warnings, lambda: InputLake(home, catalog).whole("resources"))
+    rows += [(None, None, "warning", "file_warning", text) for text in warnings]
     undated = [catalog.undated["findings"]] if _is_sound(catalog, "findings") else []
     compared = comparisons.read(home, catalog, comparisons.COMPARISON_FINDINGS)
     return pl.concat([STANDING_FINDINGS.frame(rows), read_results(home, RESULT_TABLES["findings"], undated), compared])

@@ -160,7 +160,6 @@ def test_a_channel_that_is_not_known_is_refused(refusal):
 
 LMP = f"{GMT},NODE,MARKET_RUN_ID,LMP_TYPE,XML_DATA_ITEM,MW\n{HOUR},X,DAM,LMP,LMP_PRC,77"
 RESERVE = f"{GMT},ANC_TYPE,ANC_REGION,MARKET_RUN_ID,XML_DATA_ITEM,MW\n{HOUR},SR,X,DAM,SP_CLR_PRC,77"
-OF_LOAD = f"INTERVAL_START_GMT,INTERVAL_END_GMT,RESOURCE_NAME,DATA_ITEM,VALUE\n{HOUR},X,LMP_PRC,77"
 
 
 @pytest.mark.parametrize(
@@ -171,13 +170,8 @@ OF_LOAD = f"INTERVAL_START_GMT,INTERVAL_END_GMT,RESOURCE_NAME,DATA_ITEM,VALUE\n{
         ("mpm prices.csv", LMP, "mitigation run"),
         ("lmps.csv", f"{LMP}\n{HOUR},X,DAM,MCC,LMP_CONG_NC_PRC,1", "mitigation run"),
         ("lmps.xml", xml("PRC_MPM_LMP", "DAM", ("LMP_PRC", 77)), "PRC_MPM_LMP"),
-        ("PRC_RTM_LAP.csv", LMP.replace("DAM", "RTM"), "PRC_RTM_LAP"),
-        ("PRC_RTM_LAP.csv", OF_LOAD, "PRC_RTM_LAP"),
-        ("lmps.csv", LMP.replace("X,DAM", "DLAP_X,RTM"), "hourly real-time prices of load"),
-        ("lmps.xml", xml("PRC_RTM_LAP", "RTM", ("LMP_PRC", 77)), "PRC_RTM_LAP"),
         ("PRC_CD_INTVL_LMP.csv", LMP, "contingency"),
         ("lmps.csv", LMP.replace("DAM", "HASP"), "HASP"),
-        ("lmps.csv", LMP.replace("DAM", "RUC"), "RUC"),
         ("lmps.csv", LMP.replace("LMP_PRC", "LAP_PRC"), "LAP_PRC"),
         ("20160712_20160713_PRC_NEW_LMP_DAM_20160801_09_30_00_v1.csv", LMP, "PRC_NEW_LMP,"),
         ("lmps.xml", xml("PRC_NEW_LMP", "DAM", ("LMP_PRC", 77)), "PRC_NEW_LMP"),
