@@ -58,7 +58,7 @@ def dispatch_steps(subject: Subject) -> Iterator[Step]:
                 text + (f", reached {reached:%Y-%m-%d} {clock(reached)}" if reached else ""),
                 None,
                 "supplemental_ledger",
-                ["supplemental_cap"],
+                ["supplemental_cap_usd_per_kw_month"],
             )
 
 
@@ -74,7 +74,7 @@ def _eligibility(each: Range) -> Iterator[Step]:
         )
         mwh, accrued = figure(each.total("eligible_mwh")), usd(each.total("accrued_usd"))
         text = f"{mwh} MWh eligible for supplemental revenues, {fate}: {accrued} accrues"
-        yield Step(text, rule="supplemental_usd_per_hour", readings=["share_under_cap"] * (0 < share < 1))
+        yield Step(text, rule="supplemental_usd_per_hour", readings=["under_cap_share"] * (0 < share < 1))
     elif first["mitigated"] and first["direction"] == "up" and first["delivered_mwh"]:
         within = f"it lies within {figure(first['committed_mw'])} MW of RA, RMR and CPM capacity"
         why = (

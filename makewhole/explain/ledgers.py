@@ -55,7 +55,7 @@ def _meter_errors(subject: Subject) -> Charged:
         hours = [row for row in all_hours if row["error_id"] == error["error_id"]]
         text = filled("Error {error_id}: {error_mwh:n} MWh, sent {submitted_on} after the deadline {deadline}", error)
         text += f", found by {error['found_by']}, {'re-run' if error['rerun'] else 'not re-run'}. {error['reason']}"
-        readings = ["deadline", "hourly_lmps", *_later_rules(error)]
+        readings = ["hourly_lmps", *_later_rules(error)]
         yield (
             "meter_penalty",
             Step(text, error["penalty_usd"], "meter_error_hours", readings, [_hour(row, error) for row in hours]),
@@ -69,7 +69,7 @@ def _meter_errors(subject: Subject) -> Charged:
                     text,
                     error["adjustment_usd"],
                     "meter_error_hours",
-                    ["market_adjustment"] * (not error["penalty_usd"]),
+                    ["market_adjustment_usd"] * (not error["penalty_usd"]),
                     owed,
                 ),
             )
@@ -78,9 +78,9 @@ def _meter_errors(subject: Subject) -> Charged:
 def _later_rules(error: Row) -> list[str]:
     is_later = error["method"] != "percentage"
     bearing = {
-        "calculated_penalty": is_later,
+        "calculated_penalty_usd": is_later,
         "coordinator_penalty": is_later,
-        "late_data_penalty": error.get("actual_on") is not None,  # an earlier release published no such column
+        "late_data_penalty_usd": error.get("actual_on") is not None,  # an earlier release published no such column
         "materiality": error["outcome"] == "immaterial",
     }
     return [name for name, bears in bearing.items() if bears]
@@ -96,5 +96,7 @@ def _hour(hour: Row, error: Row) -> Step:
     if error["method"] != "percentage":  # the day's value counts, and no hour has a penalty of its own
         return Step(f"{_change(hour)}, worth {usd(hour['value_usd'])}")
     return Step(
-        f"{_change(hour)} × {hour['rate']:.0%}", hour["percentage_usd"], readings=["applicable_price"] * unfloored
+        f"{_change(hour)} × {hour['rate']:.0%}",
+        hour["percentage_usd"],
+        readings=["applicable_price_usd_per_mwh"] * unfloored,
     )

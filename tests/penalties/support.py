@@ -6,9 +6,10 @@ from schemas.results import RESULT_TABLES
 from schemas.tariff.values import TariffValues
 from tests.support import tables
 from transforms.core import outputs
-from transforms.core.fleet import RESOURCE_DAY, units_in_force
-from transforms.rules.penalties.ledger import penalty_ledger
-from transforms.rules.penalties.meter.errors import meter_error_hours
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.graph.evaluation import Evaluation
+from transforms.settling.day import Inputs
+from transforms.settling.tariff import graph_in_force
 
 RESOURCES = """
     resource_id,sc_id,node,technology,pmin_mw,pmax_mw,first_day
@@ -22,17 +23,22 @@ LMPS = """
 
 
 def day_results(given):
-    days = given["meter"]["trading_day"].unique().to_list()
-    return meter_error_hours(given, units_in_force(given, days), TariffValues(given["tariff_values"]))
+    wanted = ["meter_errors_view", "overlapping_meter_errors", "late_without_earlier"]
+    evaluation = Inputs.of(given, given["meter"]["trading_day"].unique().to_list()).evaluation(wanted)
+    return outputs.merge(*map(evaluation.results, wanted))
 
 
-def penalties(**texts):
-    """Every result table, from the day's own work and the ledger."""
+def penalties(graph=None, **texts):
+    """Every result table, from the day's own work and the ledgers."""
     given = tables(**{"resources": RESOURCES, "lmps": LMPS, **texts})
     daily = outputs.merge({name: table.empty() for name, table in RESULT_TABLES.items()}, day_results(given))
     held = daily["findings"].filter(severity="error").select(RESOURCE_DAY).unique()
     history = {"meter_error_days": daily["meter_error_days"].join(held, on=RESOURCE_DAY, how="anti"), "held": held}
-    return outputs.merge(daily, penalty_ledger(given, history, TariffValues(given["tariff_values"])))
+    graph = graph or graph_in_force()
+    wanted = [name for name in graph.writers(ledgers=True) if graph.nodes[name].first.stage == "penalties"]
+    wanted.append("lines_of_the_ledgers")
+    supplied = {"tables": given, "history": history, "days": [], "values": TariffValues(given["tariff_values"])}
+    return outputs.merge(daily, *map(Evaluation(graph, supplied, wanted).results, wanted))
 
 
 def charged(results, charge):

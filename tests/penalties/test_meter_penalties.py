@@ -2,11 +2,8 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from schemas.results import RESULT_TABLES
-from schemas.tariff.values import TariffValues
 from tests.penalties.support import LMPS, RESOURCES, charged, csv_of, day_results, found, meter, meter_error, penalties
 from tests.support import tables
-from transforms.rules.penalties.ledger import penalty_ledger
 
 DAY, NEXT_DAY, UNPRICED_DAY, LATE = "2019-10-01", "2019-10-02", "2019-10-04", "2020-02-03"
 LARGE = meter((DAY, 200, ""), (DAY, 100, LATE))  # 30% of 100 MWh at $40 is $1,200
@@ -23,9 +20,8 @@ def method(name):
 
 def test_nothing_late_is_no_work():
     given = tables(resources=RESOURCES, meter=meter((DAY, 200, ""), (DAY, 100, "2019-12-12")))
-    history = {"meter_error_days": RESULT_TABLES["meter_error_days"].empty(), "held": pl.DataFrame()}
     assert day_results(given) == {}
-    assert penalty_ledger(given, history, TariffValues()) == {}
+    assert penalties()["statement_lines"].is_empty()
 
 
 def test_the_day_after_the_deadline_is_late():

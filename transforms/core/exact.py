@@ -118,3 +118,16 @@ def allocate(
         .with_columns(share_cents=(pl.col("_floor").cast(pl.Int64) + extra_cent) * pl.col("_cents").sign())
         .drop("_cents", "_units", "_floor", "_remainder")
     )
+
+
+def shared_out(usd: pl.Expr, weight: pl.Expr, by: Sequence[str | pl.Expr], ties: Sequence[str]) -> pl.Expr:
+    """Each row's share of its group's dollars, as `allocate` splits them; zero for a row without weight."""
+    groups = [(pl.col(each) if isinstance(each, str) else each).alias(f"by_{at}") for at, each in enumerate(by)]
+
+    def shares_of(fields: pl.Series) -> pl.Series:
+        rows = fields.struct.unnest().with_row_index()
+        shares = allocate(rows, pl.col("cents"), pl.col("weight"), fields.struct.fields[: len(by)], ["tie"])
+        return pl.zeros(rows.height, pl.Int64, eager=True).scatter(shares["index"], shares["share_cents"])
+
+    fields = pl.struct(*groups, cents=to_cents(usd), weight=weight, tie=pl.arg_sort_by(ties).arg_sort())
+    return fields.map_batches(shares_of, return_dtype=pl.Int64) / 100

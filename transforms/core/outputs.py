@@ -11,34 +11,6 @@ from schemas.tables.result_table import Results
 from transforms.core.exact import money, to_cents
 
 _SUBJECT = {"trading_day": pl.Date(), "resource_id": pl.String()}
-UNDECLARED_CHARGES: dict[str, tuple[int, str, str, tuple[str, ...], bool]] = {
-    "exceptional_dispatch_uplift": (6488, "§39.10", "exceptional", (), True),
-    "meter_penalty": (1591, "§37", "penalties", (), False),
-    "sanction": (1591, "§37", "penalties", (), False),
-    "penalty_proceeds": (1592, "§37.9.4", "penalties", (), True),
-    "meter_market_adjustment": (1593, "§37.11", "penalties", (), True),
-}
-"""Those that `lines` makes: the code, section, package, `needs` and `code_seen`. A declared charge wins."""
-
-
-def lines(rows: pl.DataFrame, charge: str, cents: pl.Expr) -> Results:
-    """Statement lines from rows with trading_day, sc_id and perhaps resource_id. Negative is a payment."""
-    return _lines_by_charge(rows, {charge: cents})
-
-
-def _lines_by_charge(rows: pl.DataFrame, cents: Mapping[str, pl.Expr]) -> Results:
-    key, charge = ["trading_day", "sc_id", "resource_id"], pl.col("charge")
-    summed = (
-        _with_subject(rows)
-        .select(*key, **cents)
-        .unpivot(index=key, variable_name="charge", value_name="cents")
-        .group_by(*key, charge)
-        .agg(pl.col("cents").sum())
-        .filter(pl.col("cents") != 0)
-    )
-    known = {name: each[0] for name, each in UNDECLARED_CHARGES.items()}
-    codes = charge.replace_strict(known, return_dtype=pl.Int64)
-    return result("statement_lines", summed.with_columns(amount_usd=money(pl.col("cents")), charge_code=codes))
 
 
 def warning(rows: pl.DataFrame, code: str, message: str | pl.Expr) -> Results:

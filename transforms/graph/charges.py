@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
-from transforms.core.outputs import UNDECLARED_CHARGES
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Kind
 from transforms.graph.nodes import Graph, value_node
 
@@ -25,7 +24,7 @@ class Charge:
 @cache
 def charges_of(graph: Graph) -> dict[str, Charge]:
     """By name, in the order of their codes."""
-    found = {each.name: each for each in _undeclared(graph)}
+    found = {}
     for name, nodes in graph.charges.items():
         editions = [each for node in nodes for each in node.editions]
         first = editions[0]
@@ -40,14 +39,6 @@ def charges_of(graph: Graph) -> dict[str, Charge]:
             tuple(node.first.name for node in nodes),
         )
     return dict(sorted(found.items(), key=lambda item: (item[1].code, item[0])))
-
-
-def _undeclared(graph: Graph) -> Iterable[Charge]:
-    writers = (*graph.writers("statement_lines"), *graph.writers("statement_lines", ledgers=True))
-    steps = [first for name in writers if not (first := graph.nodes[name].first).gathers]
-    for name, (code, section, stage, needs, code_seen) in UNDECLARED_CHARGES.items():
-        nodes = tuple(each.name for each in steps if each.stage == stage)
-        yield Charge(name, code, section, "day", needs, code_seen, nodes)
 
 
 def rests_on(graph: Graph, nodes: Iterable[str]) -> set[str]:

@@ -280,7 +280,7 @@ class Evaluation:
 
     def _key(self, node: Node) -> list[str]:
         rows = self._grain(node.first.groups or "").keys
-        return ["trading_day"] if rows is _NO_ROWS else list(node.first.key)
+        return [name for name in node.first.key if rows.height or name in rows]
 
     def _grain(self, name: str) -> Columns:
         if name not in self._grains:

@@ -6,13 +6,12 @@ from polars import DataFrame, Expr
 from schemas.inputs.capacity import DEFICIENCY_KINDS
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
-from transforms.core.exact import money, to_cents, total
+from transforms.core.exact import money, shared_out, to_cents, total
 from transforms.core.outputs import dollars, merge, result, warning
 from transforms.graph import charge, determinant, grain, ledger
 from transforms.rules.capacity.coverage import WEIGHTS_TABLE, coverage_findings
 from transforms.rules.capacity.credits import credits_earned, credits_held
 from transforms.rules.capacity.days import DAY, KIND, MONTH_END
-from transforms.rules.capacity.payments import shared_out
 from transforms.rules.capacity.weights import AREAS, COST, WEIGHT, by_deficiency
 
 SHARES = "cpm_shares"
@@ -78,9 +77,9 @@ def cpm_shares(
 
 
 @determinant("§43A.8", per=SHARES)
-def cpm_allocated_usd(cpm_shares: DataFrame, cost_usd: Expr, cpm_allocation_weight: Expr) -> Expr:
+def cpm_allocated_usd(cost_usd: Expr, cpm_allocation_weight: Expr) -> Expr:
     """The coordinator's share of a designation's cost, by weight. Odd cents go to the largest remainders."""
-    return shared_out(cpm_shares, cost_usd, cpm_allocation_weight, _COST, ["sc_id"])
+    return shared_out(cost_usd, cpm_allocation_weight, _COST, ["sc_id"])
 
 
 @charge("§43A.8", code=7896, per=SHARES, period="month", needs=["demand"])

@@ -1,13 +1,11 @@
 """The monthly CPM capacity payment (§43A.7.1)."""
 
-from collections.abc import Sequence
-
 import polars as pl
 from polars import DataFrame, Expr
 
 from schemas.calendar import days_after
 from schemas.tables.result_table import Results
-from transforms.core.exact import allocate, money, to_cents, total
+from transforms.core.exact import money, shared_out, to_cents, total
 from transforms.core.outputs import result, warning
 from transforms.graph import Flag, R, charge, determinant, grain, ledger
 from transforms.graph.nodes import LINE
@@ -90,17 +88,11 @@ def cpm_payment_usd(cpm_earned_usd: Expr) -> Expr:
 
 
 @determinant(per=RUNS)
-def cpm_billed_usd(cpm_runs: DataFrame, cpm_payment_usd: Expr, cpm_earned_usd: Expr) -> Expr:
+def cpm_billed_usd(cpm_payment_usd: Expr, cpm_earned_usd: Expr) -> Expr:
     """The run's part of the resource's CPM payment, in whole cents that add up to it."""
     # Which run gets an odd cent decides who bears it, so an identifier comes last.
     ties = ["first_day", "last_day", "kind", "tac_area", "cpm_earned_usd", "designation_id"]
-    return shared_out(cpm_runs, -cpm_payment_usd, cpm_earned_usd, LINE, ties)
-
-
-def shared_out(rows: DataFrame, usd: Expr, weight: Expr, by: Sequence[str], ties: Sequence[str]) -> Expr:
-    """Each row's share of its group's dollars, to the cent."""
-    shares = allocate(rows.with_row_index(), to_cents(usd), weight, by, ties)
-    return pl.lit(pl.zeros(rows.height, pl.Int64, eager=True).scatter(shares["index"], shares["share_cents"])) / 100
+    return shared_out(-cpm_payment_usd, cpm_earned_usd, LINE, ties)
 
 
 @ledger(writes=["cpm_payments"], shows={"payment_usd": "cpm_earned_usd"}, only=RUNS)

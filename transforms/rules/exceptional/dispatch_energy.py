@@ -42,7 +42,7 @@ def low_bid_is_mitigated_up() -> Flag:
     return pl.lit(True)
 
 
-@rule("§11.5.6.7", U)
+@rule("§11.5.6.7", U, part_of=["dispatch_slices"])
 def dispatch_price(
     testing: Flag, dispatch_mitigated: Flag, low_bid_earns_default: Flag, earns_supplemental: Expr
 ) -> Expr:

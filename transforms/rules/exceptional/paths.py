@@ -12,7 +12,7 @@ from schemas.tariff.values import TariffValues
 from transforms.core.exact import at_least
 from transforms.core.fleet import day_frame, in_force
 from transforms.core.outputs import merge, result, warning
-from transforms.graph import ledger, step
+from transforms.graph import R, ledger, rule, step
 from transforms.rules.exceptional.pivotal_suppliers import (
     DESIGNATION_MARKET,
     all_tests,
@@ -20,7 +20,13 @@ from transforms.rules.exceptional.pivotal_suppliers import (
     standing_tests,
 )
 
-PATH_TABLES = ("path_tests", "counter_flows", "portfolios", "transmission_constraints", "exceptional_dispatches")
+_TEST_INPUTS = (
+    *("path_tests", "counter_flows", "portfolios"),
+    *("pivotal_suppliers", "pivotal_fmm_start_minutes", "pivotal_rtm_start_minutes"),
+)
+_DEFAULT_VALUES = ("default_path_competitive_share", "default_path_days", "default_path_min_hours")
+PATH_INPUTS = (*_TEST_INPUTS, "transmission_constraints", "exceptional_dispatches", *_DEFAULT_VALUES)
+_DESIGNATING = ("path_results", "dispatches")
 _DAY, _CONSTRAINT = pl.col("trading_day"), pl.col("constraint_id")
 _CONSTRAINT_DAY = ["trading_day", "constraint_id"]
 _COUNTS = ("congested_hours", "competitive_hours")
@@ -36,22 +42,22 @@ def with_default_designation(rows: pl.DataFrame, tables: Tables, values: TariffV
     asked = rows.select(_DAY, named).drop_nulls().unique().with_columns(market=pl.lit("RTM"))
     if asked.is_empty():
         return rows.with_columns(competitive=pl.lit(None, pl.Boolean))
-    tested = _tested_days(tables, values)
-    answers = _designate(_with_window(asked, tested, values), tested, tables, values)
+    tested = tested_days(tables, values)
+    answers = designate(with_window(asked, tested, values), tested, tables, values)
     in_order = rows.select(_DAY, named).join(answers, on=_CONSTRAINT_DAY, how="left", maintain_order="left")
     return rows.with_columns(in_order["competitive"])
 
 
-@step("§39.7.3", reads=PATH_TABLES, writes=["default_path_designations", "findings"])
+@step("§39.7.3", reads=PATH_INPUTS, writes=["default_path_designations", "findings"])
 def path_results(tables: Tables, days: Sequence[date], values: TariffValues) -> Results:
     """Both markets' default designations on the days, for the constraints that are listed or were lately tested."""
     if not _has_tests(tables) and tables["transmission_constraints"].is_empty():
         return {}
-    tested = _tested_days(tables, values)
+    tested = tested_days(tables, values)
     markets = day_frame(days).join(pl.DataFrame({"market": ["IFM", "RTM"]}), how="cross")
-    windows = _with_window(markets, tested, values)
+    windows = with_window(markets, tested, values)
     names = pl.concat([tested["constraint_id"], tables["transmission_constraints"]["constraint_id"]]).unique()
-    designations = _designate(windows.join(names.to_frame(), how="cross"), tested, tables, values)
+    designations = designate(windows.join(names.to_frame(), how="cross"), tested, tables, values)
     shown = (pl.col("path").is_not_null() | (pl.col("congested_hours") > 0)).any().over(_CONSTRAINT_DAY)
     return merge(
         result("default_path_designations", designations.filter(shown)),
@@ -59,7 +65,7 @@ def path_results(tables: Tables, days: Sequence[date], values: TariffValues) -> 
     )
 
 
-@ledger("§39.7.2.2", reads=PATH_TABLES, writes=["path_test_results", "findings"])
+@ledger("§39.7.2.2", reads=_TEST_INPUTS, writes=["path_test_results", "findings"])
 def path_ledger(tables: Tables, values: TariffValues) -> Results:
     """Every test result, supplied or computed."""
     if not _has_tests(tables):
@@ -69,7 +75,8 @@ def path_ledger(tables: Tables, values: TariffValues) -> Results:
     return merge(result("path_test_results", tests.with_columns(overridden=overridden)), assumed_net_sellers(tables))
 
 
-def _designate(asked: pl.DataFrame, tested: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
+@rule("§39.7.3", part_of=_DESIGNATING)
+def designate(asked: pl.DataFrame, tested: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
     """With enough congested hours the competitive share decides; without, only Paths 15 and 26 are competitive.
 
     That is §39.7.3.1 and .2 ("only if both") and §39.7.3.3 and .4 ("unless both") in one.
@@ -90,8 +97,9 @@ def _has_tests(tables: Tables) -> bool:
     return not (tables["path_tests"].is_empty() and tables["counter_flows"].is_empty())
 
 
-def _tested_days(tables: Tables, values: TariffValues) -> pl.DataFrame:
-    """Each day's hours. One binding or non-competitive interval makes its whole hour so (§39.7.3.2)."""
+@rule("§39.7.3.2", part_of=_DESIGNATING)
+def tested_days(tables: Tables, values: TariffValues) -> pl.DataFrame:
+    """Each day's hours. One binding or non-competitive interval makes its whole hour so."""
     if not _has_tests(tables):
         return pl.DataFrame(schema=_TESTED_DAYS)
     hours = pl.datetime_ranges(pl.col("start").dt.truncate("1h"), "end", "1h", closed="left")
@@ -109,8 +117,9 @@ def _tested_days(tables: Tables, values: TariffValues) -> pl.DataFrame:
     )
 
 
-def _with_window(asked: pl.DataFrame, tested: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """The window: the most recent sixty earlier days on which the market has a row for any constraint [R]."""
+@rule("§39.7.3", R, part_of=_DESIGNATING)
+def with_window(asked: pl.DataFrame, tested: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """The window: the most recent sixty earlier days on which the market has a row for any constraint."""
     days = tested.select("market", "tested_on").unique().sort("tested_on")
     days = days.with_columns(number=pl.int_range(1, pl.len() + 1).over("market"))
     latest = pl.col("number").fill_null(0)
@@ -156,9 +165,9 @@ def _doubts(windows: pl.DataFrame, tested: pl.DataFrame, tables: Tables, values:
     days = pl.date_ranges(trading_day_of(pl.col("start")), trading_day_of(last_moment))
     named = dispatches.select("resource_id", "constraint_id", trading_day=days).explode("trading_day").unique()
     asked = windows.join(named, on="trading_day")
-    by_data = _designate(asked, tested, tables, values)
+    by_data = designate(asked, tested, tables, values)
     calendar_window = asked.with_columns(window_first_day=days_after(_DAY, -values.whole("default_path_days")))
-    by_calendar = _designate(calendar_window, tested, tables, values)
+    by_calendar = designate(calendar_window, tested, tables, values)
     stretched = by_data.join(by_calendar, on=[*_CONSTRAINT_DAY, "competitive"], how="anti")
     untested = by_data.filter(pl.col("congested_hours") == 0, pl.col("path").is_null(), ~pl.col("path_15_or_26"))
     old = (

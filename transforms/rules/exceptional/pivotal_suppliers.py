@@ -15,6 +15,7 @@ from schemas.tariff.values import TariffValues
 from transforms.core.exact import above, at_least, at_most, total
 from transforms.core.fleet import in_force
 from transforms.core.outputs import warning
+from transforms.graph import R, rule
 
 _FLOWS, _SUPPLIED = INPUT_TABLES["counter_flows"], INPUT_TABLES["path_tests"]
 _TEST = ["trading_day", "constraint_id", "market", "start", "end"]
@@ -26,6 +27,7 @@ _PORTFOLIO, _PHYSICAL = pl.coalesce("portfolio_id", "sc_id"), pl.col("physical")
 _BUYS = above(total(pl.col("daily_net_demand_mwh")), 0)
 _MINUTES_PER_FMM_INTERVAL = 3 * MINUTES_PER_INTERVAL
 
+PATH_NODES = ("path_results", "path_ledger", "dispatches")
 DESIGNATION_MARKET = pl.when(_DAY_AHEAD).then(pl.lit("IFM")).otherwise(pl.lit("RTM"))
 
 
@@ -41,8 +43,9 @@ def all_tests(tables: Tables, values: TariffValues) -> pl.DataFrame:
     return pl.concat([supplied, _computed_tests(tables, values)], how="diagonal").with_row_index("test")
 
 
+@rule("§39.7.2.2", R, part_of=PATH_NODES)
 def standing_tests(tests: pl.DataFrame) -> pl.DataFrame:
-    """The tests, less the stretches of computed ones for which a result is supplied in the same market [R]."""
+    """The tests, less the stretches of computed ones for which a result is supplied in the same market."""
     if tests["source"].n_unique() < 2:
         return tests
     subject = ["constraint_id", "designation_market"]
@@ -56,7 +59,7 @@ def assumed_net_sellers(tables: Tables) -> Results:
     if tables["counter_flows"].is_empty() or tables["portfolios"].is_empty():
         return {}
     assumed = (
-        _members(_flows(tables), tables["portfolios"])
+        portfolio_members(_flows(tables), tables["portfolios"])
         .group_by("trading_day", "portfolio_id")
         .agg(assumed=_BUYS & ~_PHYSICAL.any() & pl.col("physical_resources").has_nulls())
         .filter("assumed")
@@ -71,13 +74,15 @@ def assumed_net_sellers(tables: Tables) -> Results:
     return warning(assumed, "net_seller_assumed", message)
 
 
+@rule("§39.7.2.2(a)(i)", part_of=PATH_NODES)
 def effectiveness() -> pl.Expr:
-    """Counter-flow for each MW: the shift factor if it opposes the flow and is internal, else zero ((a)(i))."""
+    """Counter-flow for each MW: the shift factor if it opposes the flow and is internal, else zero."""
     return pl.when(_KIND != "external").then((-pl.col("shift_factor")).clip(lower_bound=0)).otherwise(0.0)
 
 
+@rule("§39.7.2.2(a)(ii)", R, part_of=PATH_NODES)
 def available_mw() -> pl.Expr:
-    """The top of the bid or the derated PMax, less upward ancillary services [R]; or a virtual award ((a)(ii))."""
+    """The top of the bid or the derated PMax, less upward ancillary services; or a virtual award."""
     capacity_mw = pl.min_horizontal("bid_max_mw", "derated_pmax_mw")
     physical_mw = (capacity_mw - pl.col("reserve_up_mw")).clip(lower_bound=0)
     return pl.when(_KIND == "internal").then(physical_mw).otherwise("scheduled_mw")
@@ -89,21 +94,24 @@ def ramp_mw() -> pl.Expr:
     return pl.col("ramp_mw_per_minute") * minutes
 
 
+@rule("§39.7.2.2(b)(iii)", part_of=PATH_NODES)
 def starts_in_time(values: TariffValues) -> pl.Expr:
-    """An off-line unit counts if it starts within 15 minutes in the FMM, or 60 elsewhere in real time ((b)(iii))."""
+    """An off-line unit counts if it starts within 15 minutes in the FMM, or 60 elsewhere in real time."""
     fmm, rtm = values.number("pivotal_fmm_start_minutes"), values.number("pivotal_rtm_start_minutes")
     return at_most(pl.col("start_minutes"), pl.when(_RUN == "FMM").then(fmm).otherwise(rtm)).fill_null(False)
 
 
+@rule("§39.7.2.2(b)(vi)", part_of=PATH_NODES)
 def highest_mw(values: TariffValues) -> pl.Expr:
-    """Available capacity: in real time, what can be reached from the last dispatch ((a)(ii), (b)(vi))."""
+    """Available capacity: in real time, what can be reached from the last dispatch."""
     from_off_line = pl.when(starts_in_time(values) & at_least(available_mw(), _PMIN_MW)).then(_PMIN_MW).otherwise(0.0)
     from_on_line = pl.min_horizontal(available_mw(), _PREVIOUS_MW + ramp_mw())
     return pl.when(_DAY_AHEAD).then(available_mw()).when(_OFF_LINE).then(from_off_line).otherwise(from_on_line)
 
 
+@rule("§39.7.2.2(b)(ii)", part_of=PATH_NODES)
 def lowest_mw(highest: pl.Expr) -> pl.Expr:
-    """Minimum available capacity: the output that cannot be withheld in this interval ((b)(ii))."""
+    """Minimum available capacity: the output that cannot be withheld in this interval."""
     floor_mw = pl.max_horizontal(_PMIN_MW + pl.col("reserve_down_mw"), "bid_min_mw", _PREVIOUS_MW - ramp_mw())
     return pl.when(_DAY_AHEAD | _OFF_LINE).then(0.0).otherwise(pl.min_horizontal(floor_mw, highest))
 
@@ -112,7 +120,7 @@ def _computed_tests(tables: Tables, values: TariffValues) -> pl.DataFrame:
     """Competitive unless fringe supply, with what the pivotal suppliers cannot withhold, is less than demand."""
     pivotal, withheld = pl.col("pivotal"), pl.col("withheld_mw")
     tests = (
-        _ranked_portfolios(_supply(tables), values)
+        ranked_portfolios(_supply(tables), values)
         .group_by(_TEST)
         .agg(
             pivotal_portfolios=pl.col("portfolio_id").filter(pivotal).str.join("+"),
@@ -129,8 +137,9 @@ def _computed_tests(tables: Tables, values: TariffValues) -> pl.DataFrame:
     )
 
 
-def _ranked_portfolios(supply: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """Each portfolio's counter-flow. The net sellers that can withhold most are pivotal ((a)(iv), (b)(iii))."""
+@rule("§39.7.2.2(a)(iv)", part_of=PATH_NODES)
+def ranked_portfolios(supply: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """Each portfolio's counter-flow. The net sellers that can withhold most are pivotal."""
     highest, withheld = highest_mw(values), pl.col("withheld_mw")
     candidate = ~pl.col("net_buyer") & above(withheld, 0)
     place = candidate.cast(pl.Int32).cum_sum().over(_TEST)
@@ -151,7 +160,7 @@ def _ranked_portfolios(supply: pl.DataFrame, values: TariffValues) -> pl.DataFra
 def _supply(tables: Tables) -> pl.DataFrame:
     """The rows of counter_flows, cut so that those of one test share a span, each with its portfolio."""
     flows = _flows(tables)
-    members = _members(flows, tables["portfolios"])
+    members = portfolio_members(flows, tables["portfolios"])
     buyers = members.group_by("trading_day", "portfolio_id").agg(net_buyer=_BUYS & _PHYSICAL.any())
     return (
         flows.join(members.select("trading_day", "sc_id", "portfolio_id"), on=["trading_day", "sc_id"], how="left")
@@ -166,10 +175,11 @@ def _flows(tables: Tables) -> pl.DataFrame:
     return flows.with_columns(trading_day=trading_day_of(pl.col("start")))
 
 
-def _members(flows: pl.DataFrame, portfolios: pl.DataFrame) -> pl.DataFrame:
-    """Each day's coordinators, with whether they have physical resources. One with none is a net seller ((a)(vi)).
+@rule("§39.7.2.2(a)(vi)", R, part_of=PATH_NODES)
+def portfolio_members(flows: pl.DataFrame, portfolios: pl.DataFrame) -> pl.DataFrame:
+    """Each day's coordinators, with whether they have physical resources. One with none is a net seller.
 
-    Where that is not given, a coordinator has none if it has supply on the day and all of it is virtual [R].
+    Where that is not given, a coordinator has none if it has supply on the day and all of it is virtual.
     """
     supplied = flows.group_by("trading_day", "sc_id").agg(only_virtual=(_KIND == "virtual").all())
     return (

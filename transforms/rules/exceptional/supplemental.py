@@ -1,95 +1,132 @@
 """The supplemental revenue ledger: the running total of each window, and its cap (§39.10.4, §39.10.5)."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas import calendar
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import outputs
-from transforms.core.exact import above, at_least, over_intervals, running_over_intervals, to_cents
+from transforms.core.exact import above, at_least, over_intervals, running_over_intervals, to_the_cent
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.names import suggestion
-from transforms.graph import R, ledger, rule
-from transforms.rules.exceptional.windows import dispatch_windows
+from transforms.graph import Day, Flag, Internal, R, charge, determinant, grain, ledger
 
 KW_PER_MW = 1000
 MONTHS_PER_YEAR = 12
-_WINDOW = ["resource_id", "window_start"]
-_SUPPLEMENTAL, _CAP, _SHARE = pl.col("supplemental_usd"), pl.col("cap_usd"), pl.col("share_under_cap")
-_UNCAPPED_TOTAL, _REACHES_CAP = pl.col("uncapped_total_usd"), pl.col("reaches_cap")
+_INTERVALS, _WINDOW = "supplemental_intervals", ["resource_id", "window_start"]
+_AMOUNTS = ["lmp_usd", "supplemental_usd", "capped_uplift_usd", "uncapped_uplift_usd"]
+_PRICES = ("cpm_soft_offer_cap_usd_per_kw_month", "cpm_fixed_usd_per_kw_year")
 
 
-@ledger(
-    "§39.10.4",
-    reads=["exceptional_dispatches", "resources", "dispatch_energy"],
-    writes=["exceptional_dispatch_intervals", "supplemental_revenues", "statement_lines", "findings"],
+@grain(
+    key=[*RESOURCE_DAY, "slot"],
+    columns=["sc_id", "window_start", "declined_mw", *_AMOUNTS],
+    across_days=True,
+    reads=["dispatch_energy"],
+    only="dispatch_windows",
 )
-def supplemental_ledger(tables: Tables, history: Tables, values: TariffValues) -> Results:
+def supplemental_intervals(history: Tables, dispatch_windows: DataFrame) -> DataFrame:
+    """Each interval under an exceptional dispatch, in order, with its 30-day window."""
+    intervals = history["dispatch_energy"].join(dispatch_windows, on=RESOURCE_DAY)
+    return intervals.with_columns(slot=calendar.slot_of(pl.col("interval_start"))).sort("resource_id", "slot")
+
+
+@determinant("§39.10.4", R, per=_INTERVALS, reads=_PRICES)
+def supplemental_cap_usd_per_kw_month(window_start: Day, values: TariffValues) -> Expr:
+    """Supplemental revenues are capped at the soft offer cap on the window's first day, and before there was one at a
+    twelfth of the fixed CPM price."""
+    soft_cap, fixed_price = (values.number(name, window_start) for name in _PRICES)
+    return pl.coalesce(soft_cap, fixed_price / MONTHS_PER_YEAR)
+
+
+@determinant("§39.10.4", R, per=_INTERVALS)
+def supplemental_cap_usd(supplemental_cap_usd_per_kw_month: Expr, declined_mw: Expr) -> Expr:
+    """The cap on supplemental revenues is its price × 1000 × the MW of the declined designations that cover the day."""
+    return supplemental_cap_usd_per_kw_month * KW_PER_MW * declined_mw
+
+
+@determinant("§39.10.5", per=_INTERVALS)
+def uncapped_supplemental_usd(supplemental_usd: Expr) -> Expr:
+    """The window's supplemental revenues up to and including the interval, as if there were no cap."""
+    return running_over_intervals(_per_hour(supplemental_usd)).over(_WINDOW)
+
+
+@determinant("§39.10.4", per=_INTERVALS)
+def times_at_cap(supplemental_usd: Expr, uncapped_supplemental_usd: Expr, supplemental_cap_usd: Expr) -> Internal:
+    """The window's intervals so far whose supplemental revenue would reach or pass the cap."""
+    return (
+        (above(supplemental_usd, 0) & at_least(uncapped_supplemental_usd, supplemental_cap_usd)).cum_sum().over(_WINDOW)
+    )
+
+
+@determinant("§39.10.4", per=_INTERVALS)
+def reaches_supplemental_cap(times_at_cap: Internal) -> Flag:
+    """The window's supplemental revenues reach their cap in this interval."""
+    return (times_at_cap == 1) & times_at_cap.is_first_distinct().over(_WINDOW)
+
+
+@determinant("§39.10.5", R, per=_INTERVALS)
+def under_cap_share(
+    supplemental_usd: Expr,
+    uncapped_supplemental_usd: Expr,
+    supplemental_cap_usd: Expr,
+    times_at_cap: Internal,
+    reaches_supplemental_cap: Flag,
+) -> Expr:
+    """The share of an interval's eligible energy that fits under the cap on supplemental revenues.
+
+    In the interval that reaches the cap, every eligible MW gets the eligible price for the share that fits. After it
+    nothing accrues for the rest of the window, even if the cap then rises.
+    """
+    room_usd = supplemental_cap_usd - (uncapped_supplemental_usd - supplemental_usd)
+    fits = (room_usd / supplemental_usd).clip(0.0, 1.0)
+    return pl.when(times_at_cap == 0).then(1.0).when(reaches_supplemental_cap).then(fits).otherwise(0.0)
+
+
+@determinant("§39.10.4", per=_INTERVALS)
+def dispatch_uplift_usd(capped_uplift_usd: Expr, uncapped_uplift_usd: Expr, under_cap_share: Expr) -> Expr:
+    """What an interval's exceptional energy is paid above the LMP: the eligible price for the share under the cap."""
+    return capped_uplift_usd + (uncapped_uplift_usd - capped_uplift_usd) * under_cap_share
+
+
+@charge("§39.10", code=6488, per=_INTERVALS)
+def exceptional_dispatch_uplift_usd(dispatch_uplift_usd: Expr, lmp_usd: Expr, uncapped_supplemental_usd: Expr) -> Expr:
+    """Exceptional dispatch energy is paid what its price is above the LMP."""
+    # The share of the split interval is a difference of the window's totals, and has their float error.
+    gross_usd = over_intervals(_per_hour(lmp_usd.abs())) + uncapped_supplemental_usd.last()
+    return -to_the_cent(over_intervals(_per_hour(dispatch_uplift_usd)), gross_usd)
+
+
+_SHOWN = {
+    "cap_usd_per_kw_month": "supplemental_cap_usd_per_kw_month",
+    "cap_usd": "supplemental_cap_usd",
+    "reaches_cap": "reaches_supplemental_cap",
+    "share_under_cap": "under_cap_share",
+    "uplift_usd": "dispatch_uplift_usd",
+}
+_VIEWS = ("exceptional_dispatch_intervals", "supplemental_revenues", "findings")
+
+
+@ledger("§39.10.4", writes=_VIEWS, only=_INTERVALS, shows=_SHOWN)
+def supplemental_ledger(supplemental_intervals: DataFrame, dispatch_windows: DataFrame) -> Results:
     """Exceptional dispatch is paid above the LMP, with supplemental revenues until a 30-day window's cap is reached."""
-    dispatches = tables["exceptional_dispatches"].filter(status="active")
-    if dispatches.is_empty():
-        return {}
-    windows = dispatch_windows(dispatches, values)
-    intervals = history["dispatch_energy"].join(windows, on=RESOURCE_DAY).sort("resource_id", "interval_start")
-    intervals = _with_payments(share_under_cap(supplemental_cap(intervals, values)))
-    days = _days(intervals)
+    accrued_usd = pl.col("supplemental_usd") * pl.col("share_under_cap")
+    running_usd = running_over_intervals(_per_hour(accrued_usd)).over(_WINDOW)
+    intervals = supplemental_intervals.with_columns(accrued_usd=accrued_usd, running_usd=running_usd)
+    days = intervals.group_by(RESOURCE_DAY, maintain_order=True).agg(
+        pl.col("sc_id", "window_start", "window_end", "declined_mw", "cap_usd_per_kw_month", "cap_usd").first(),
+        pl.col("running_usd").last(),
+        accrued_usd=over_intervals(_per_hour(pl.col("accrued_usd"))),
+        cap_reached_at=pl.col("interval_start").filter("reaches_cap").min(),
+    )
     return outputs.merge(
         outputs.result("exceptional_dispatch_intervals", intervals),
-        outputs.result("supplemental_revenues", days),
-        outputs.lines(days, "exceptional_dispatch_uplift", -to_cents(pl.col("uplift_usd"), pl.col("gross_usd"))),
-        _unsettled_days(windows, days),
-        _unknown_resources(dispatches, tables["resources"]),
-    )
-
-
-@rule("§39.10.4", R)
-def supplemental_cap(intervals: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """The cap is the soft offer cap on the window's first day × 1000 × the declined MW."""
-    opened = pl.col("window_start")
-    fixed_price = values.number("cpm_fixed_usd_per_kw_year", opened) / MONTHS_PER_YEAR
-    cap_price = pl.coalesce(values.number("cpm_soft_offer_cap_usd_per_kw_month", opened), fixed_price)
-    return intervals.with_columns(cap_usd_per_kw_month=cap_price, cap_usd=cap_price * KW_PER_MW * pl.col("declined_mw"))
-
-
-@rule("§39.10.5", R)
-def share_under_cap(intervals: pl.DataFrame) -> pl.DataFrame:
-    """Once the cap is reached, nothing accrues for the rest of the window, even if the cap then rises.
-
-    In the interval that reaches the cap, the share that fits gets the eligible price.
-    """
-    at_cap = above(_SUPPLEMENTAL, 0) & at_least(_UNCAPPED_TOTAL, _CAP)
-    times_at_cap = pl.col("times_at_cap")
-    room = _CAP - (_UNCAPPED_TOTAL - _SUPPLEMENTAL)
-    share = pl.when(times_at_cap == 0).then(1.0).when(_REACHES_CAP).then((room / _SUPPLEMENTAL).clip(0.0, 1.0))
-    return (
-        intervals.with_columns(uncapped_total_usd=running_over_intervals(_per_hour(_SUPPLEMENTAL)).over(_WINDOW))
-        .with_columns(times_at_cap=at_cap.cum_sum().over(_WINDOW))
-        .with_columns(reaches_cap=at_cap & (times_at_cap == 1))
-        .with_columns(share_under_cap=share.otherwise(0.0))
-    )
-
-
-def _with_payments(intervals: pl.DataFrame) -> pl.DataFrame:
-    capped, uncapped = pl.col("capped_uplift_usd"), pl.col("uncapped_uplift_usd")
-    return intervals.with_columns(
-        accrued_usd=_SUPPLEMENTAL * _SHARE, uplift_usd=capped + (uncapped - capped) * _SHARE
-    ).with_columns(running_usd=running_over_intervals(_per_hour(pl.col("accrued_usd"))).over(_WINDOW))
-
-
-def _days(intervals: pl.DataFrame) -> pl.DataFrame:
-    of_the_day = pl.col("sc_id", "window_start", "window_end", "declined_mw", "cap_usd_per_kw_month", "cap_usd")
-    return (
-        intervals.group_by(RESOURCE_DAY, maintain_order=True)
-        .agg(
-            of_the_day.first(),
-            *(over_intervals(_per_hour(pl.col(name))) for name in ("accrued_usd", "uplift_usd")),
-            pl.col("running_usd").last(),
-            # The share of the split interval is a difference of the window's totals, and has their float error.
-            gross_usd=over_intervals(_per_hour(pl.col("lmp_usd").abs())) + _UNCAPPED_TOTAL.last(),
-            cap_reached_at=pl.col("interval_start").filter(_REACHES_CAP).min(),
-        )
-        .with_columns(pl.col("cap_reached_at").forward_fill().over(_WINDOW))
+        outputs.result(
+            "supplemental_revenues", days.with_columns(pl.col("cap_reached_at").forward_fill().over(_WINDOW))
+        ),
+        _unsettled_days(dispatch_windows, days),
     )
 
 
@@ -113,8 +150,10 @@ def _unsettled_days(windows: pl.DataFrame, days: pl.DataFrame) -> Results:
     return outputs.warning(doubtful, "window_incomplete", message)
 
 
-def _unknown_resources(dispatches: pl.DataFrame, resources: pl.DataFrame) -> Results:
-    unknown = dispatches.join(resources, on="resource_id", how="anti")
+@ledger(writes=["findings"], only="exceptional_dispatches")
+def dispatches_of_unknown_resources(exceptional_dispatches: DataFrame, resources: DataFrame) -> Results:
+    """An exceptional dispatch of a resource that is not in resources is not paid."""
+    unknown = exceptional_dispatches.filter(status="active").join(resources, on="resource_id", how="anti")
     hint = suggestion(unknown["resource_id"], resources["resource_id"])
     message = pl.format(
         "Dispatch {} is for a resource that is not in resources, and is not paid.{}", "dispatch_id", hint

@@ -9,14 +9,14 @@ from schemas.inputs.events import MITIGATED_REASONS
 from schemas.tariff.values import TariffValues
 from transforms.core.events import with_event_slots
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.graph import ledger
 
 
-def dispatch_windows(dispatches: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """Each resource's days with a dispatch: their window_start and window_end, and whether they `may_accrue`.
-
-    A window opens with the first dispatch of any kind, and the next with the first dispatch after its end.
-    """
-    days = _dispatch_days(dispatches)
+@ledger("§39.10.4", reads=["supplemental_window_days"], only="exceptional_dispatches")
+def dispatch_windows(exceptional_dispatches: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+    """A 30-day window opens with a resource's first exceptional dispatch of any kind, and the next with its first
+    dispatch after that window's end."""
+    days = _dispatch_days(exceptional_dispatches.filter(status="active"))
     bounds: list[tuple[date, date]] = []
     latest: dict[str, tuple[date, date]] = {}
     lengths = days.select("resource_id", "trading_day", values.whole("supplemental_window_days").fill_null(1))

@@ -12,17 +12,13 @@ from transforms.core import events, outputs
 from transforms.core.exact import above, at_least, at_most, below
 from transforms.core.grid import SLOT, Grid
 from transforms.graph import Flag, Internal, R, determinant, step
-from transforms.rules.exceptional.paths import PATH_TABLES, with_default_designation
+from transforms.rules.exceptional.paths import PATH_INPUTS, with_default_designation
 
 _INSTRUCTION = ("mw", "reason", "direction", "mitigated")
-_PATH_VALUES = (
-    *("default_path_competitive_share", "default_path_days", "default_path_min_hours"),
-    *("pivotal_suppliers", "pivotal_fmm_start_minutes", "pivotal_rtm_start_minutes"),
-)
 _UPWARD = pl.col("direction") == "up"
 
 
-@step("§39.10", reads=[*PATH_TABLES, *_PATH_VALUES])
+@step("§39.10", reads=PATH_INPUTS)
 def dispatches(grid: Grid, tables: Tables, values: TariffValues) -> DataFrame:
     """A dispatch is mitigated for four purposes; a named constraint counts if it is non-competitive by default."""
     near = with_default_designation(events.near_each_day(grid, tables["exceptional_dispatches"]), tables, values)

@@ -1,91 +1,158 @@
 """The yearly distribution of penalties to the market participants that had none (§37.9.4)."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
-from transforms.core import exact, names, outputs
+from transforms.core import names, outputs
+from transforms.core.exact import money, shared_out, to_cents, to_the_cent, total
 from transforms.core.outputs import dollars
-from transforms.rules.penalties.meter.penalties import billed_cents
+from transforms.graph import Flag, R, Word, charge, determinant, grain, ledger
+from transforms.rules.penalties.enforcement import if_outcome, is_liable
+from transforms.rules.penalties.meter.penalties import billed
 
-ASSESSMENTS = pl.Schema({"year": pl.Int64(), "sc_id": pl.String(), "participant_id": pl.String(), "paid": pl.Int64()})
-_TRUST, _ELIGIBLE, _ALL_ELIGIBLE = pl.col("trust"), pl.col("eligible"), pl.col("all_eligible")
-_PARTICIPANT_YEAR = ["year", "participant_id"]
-
-
-def meter_assessments(penalties: pl.DataFrame) -> pl.DataFrame:
-    """The financial penalties among meter errors, with the cents `paid`. A tolled one is assessed but not paid."""
-    financial = penalties.filter(pl.col("penalty_usd") + pl.col("tolled_usd") > 0)
-    days = financial.group_by("trading_day", "resource_id", "sc_id", *_PARTICIPANT_YEAR)
-    return days.agg(paid=billed_cents("penalty_usd")).select(ASSESSMENTS.names()).cast(ASSESSMENTS)
+_ASSESSMENTS = pl.Schema({"year": pl.Int64(), "participant_id": pl.String(), "paid_usd": pl.Float64()})
+_TRUST, _ELIGIBLE, _ALL_ELIGIBLE = pl.col("trust_usd"), pl.col("eligible_gmc_usd"), pl.col("all_eligible_gmc_usd")
+_PARTICIPANT_YEAR, _COORDINATOR_YEAR = ["year", "participant_id"], ["trading_day", "year", "sc_id"]
+_PAYEES = "proceeds_coordinators"
 
 
-def sanction_assessments(sanctions: pl.DataFrame) -> pl.DataFrame:
-    """The same among violations. A rescinded payment is not a penalty [R]."""
-    financial = sanctions.filter(pl.col("sanction_usd") + pl.col("tolled_usd") > 0, pl.col("kind") != "infeasible_bid")
-    paid = financial.with_columns(paid=exact.cents_of(pl.col("sanction_usd")))
-    return paid.select(ASSESSMENTS.names()).cast(ASSESSMENTS)
+@ledger("§37.9.4", R, only="trust_accounts")
+def financial_penalties(
+    meter_penalty_days: DataFrame,
+    meter_penalty_outcome: Word,
+    assessed_meter_penalty_usd: Expr,
+    meter_penalty_year: Expr,
+    placed_violations: DataFrame,
+    sanction_outcome: Word,
+    assessed_sanction_usd: Expr,
+    sanction_year: Expr,
+) -> DataFrame:
+    """The financial penalties of each market participant and year. A tolled one is assessed but not paid.
 
-
-def penalty_proceeds(tables: Tables, assessments: pl.DataFrame, held: pl.DataFrame) -> Results:
-    """Each coordinator gets the lesser of its eligible GMC and that GMC's share of the trust account.
-
-    The two are in the same proportion for all, so this is the lesser of the two totals, split by eligible GMC.
+    A rescinded reserve payment is not a penalty.
     """
-    accounts = _accounts(tables["trust_accounts"], assessments)
-    payers = tables["gmc_payments"].with_columns(participant_id=pl.coalesce("participant_id", "sc_id"))
-    coordinators = _coordinators(payers, assessments).join(accounts, on="year")
-    shares = exact.allocate(coordinators, pl.min_horizontal(_TRUST, _ALL_ELIGIBLE), _ELIGIBLE, ["year"], ["sc_id"])
-    paid = coordinators.join(shares.select("year", "sc_id", "share_cents"), on=["year", "sc_id"], how="left")
-    paid = paid.with_columns(payment=pl.col("share_cents").fill_null(0))
-    amounts = {"gmc": "gmc", "eligible_gmc": "eligible", "all_eligible_gmc": "all_eligible"}
-    amounts |= {"trust": "trust", "payment": "payment"}
-    in_dollars = {f"{name}_usd": exact.money(pl.col(cents)) for name, cents in amounts.items()}
-    return outputs.merge(
-        outputs.result("penalty_proceeds", paid.with_columns(**in_dollars, reason=_derivation())),
-        outputs.lines(paid, "penalty_proceeds", -pl.col("payment")),
-        _undistributed(accounts, paid),
-        _unlisted_participants(accounts.join(assessments, on="year"), payers),
-        _held_days(accounts, held),
-    )
+    found = [pl.DataFrame(schema=_ASSESSMENTS)]
+    if not meter_penalty_days.is_empty():
+        errors = meter_penalty_days.filter(is_liable(meter_penalty_outcome), assessed_meter_penalty_usd > 0)
+        days = errors.group_by("trading_day", "resource_id", "participant_id", year=meter_penalty_year)
+        found.append(
+            days.agg(paid_usd=billed(if_outcome(meter_penalty_outcome, "imposed", assessed_meter_penalty_usd)))
+        )
+    if not placed_violations.is_empty():
+        is_financial = is_liable(sanction_outcome) & (assessed_sanction_usd > 0) & (pl.col("kind") != "infeasible_bid")
+        paid_usd = if_outcome(sanction_outcome, "imposed", assessed_sanction_usd)
+        found.append(placed_violations.filter(is_financial).with_columns(year=sanction_year, paid_usd=paid_usd))
+    return pl.concat(each.select(_ASSESSMENTS.names()).cast(_ASSESSMENTS) for each in found)
 
 
-def _accounts(trust_accounts: pl.DataFrame, assessments: pl.DataFrame) -> pl.DataFrame:
-    collected = assessments.group_by("year").agg(own=pl.col("paid").sum())
+@ledger("§37.9.4", only="trust_accounts")
+def penalty_accounts(trust_accounts: DataFrame, financial_penalties: DataFrame) -> DataFrame:
+    """A year's trust account holds the penalties that were paid, and their interest."""
+    collected = financial_penalties.group_by("year").agg(own_usd=total(pl.col("paid_usd")))
+    parts = ("own_usd", "other_penalties_usd", "interest_usd")
     return (
         trust_accounts.join(collected, on="year", how="left")
         .select(
             "year",
+            *(to_the_cent(pl.col(name).fill_null(0.0)).alias(name) for name in parts),
             trading_day=pl.coalesce("distributed_on", pl.date("year", 12, 31)),
-            own=pl.col("own").fill_null(0),
-            other=exact.to_cents(pl.col("other_penalties_usd").fill_null(0)),
-            interest=exact.to_cents(pl.col("interest_usd")),
         )
-        .with_columns(trust=pl.sum_horizontal("own", "other", "interest"))
+        .with_columns(trust_usd=to_the_cent(pl.sum_horizontal(parts)))
     )
 
 
-def _coordinators(payers: pl.DataFrame, assessments: pl.DataFrame) -> pl.DataFrame:
-    """A participant that was assessed a financial penalty in the year is not eligible, with any coordinator."""
-    assessed = assessments.select(*_PARTICIPANT_YEAR, assessed=True).unique()
-    ineligible = (pl.col("penalized") | pl.col("assessed").is_not_null()).any().over(_PARTICIPANT_YEAR)
-    return (
-        payers.join(assessed, on=_PARTICIPANT_YEAR, how="left")
-        .with_columns(gmc=exact.to_cents(pl.col("gmc_usd")), ineligible=ineligible)
-        .group_by("year", "sc_id")
-        .agg(
-            pl.col("gmc").sum(),
-            eligible=pl.col("gmc").filter(~pl.col("ineligible")).sum(),
-            penalized=pl.col("participant_id").filter("ineligible").sort().str.join(", "),
-        )
-        .with_columns(all_eligible=_ELIGIBLE.sum().over("year"))
+@grain(
+    key=[*_COORDINATOR_YEAR, "participant_id"],
+    columns=["gmc_usd", "penalized", "is_assessed", "trust_usd"],
+    across_days=True,
+    only="trust_accounts",
+)
+def gmc_payers(gmc_payments: DataFrame, penalty_accounts: DataFrame, financial_penalties: DataFrame) -> DataFrame:
+    """The grid management charge that each market participant paid through each coordinator, in a distributed year."""
+    assessed = financial_penalties.select(*_PARTICIPANT_YEAR, is_assessed=True).unique()
+    payers = gmc_payments.with_columns(participant_id=pl.coalesce("participant_id", "sc_id"))
+    return payers.join(penalty_accounts, on="year").join(assessed, on=_PARTICIPANT_YEAR, how="left")
+
+
+@grain(key=_COORDINATOR_YEAR, groups="gmc_payers")
+def proceeds_coordinators() -> None:
+    """Each coordinator that paid a grid management charge in a year whose penalty proceeds are distributed."""
+
+
+@determinant("§37.9.4", per="gmc_payers")
+def barred_from_proceeds(penalized: Flag, is_assessed: Flag) -> Flag:
+    """A market participant that was assessed a financial penalty in the year is not eligible, with any coordinator."""
+    return (penalized | is_assessed).any().over(_PARTICIPANT_YEAR)
+
+
+@determinant("§37.9.4", per=_PAYEES)
+def eligible_gmc_usd(gmc_usd: Expr, barred_from_proceeds: Flag) -> Expr:
+    """The grid management charge that a coordinator paid for market participants with no financial penalty."""
+    return to_cents(gmc_usd).filter(~barred_from_proceeds).sum() / 100
+
+
+@determinant("§37.9.4", per=_PAYEES)
+def all_eligible_gmc_usd(eligible_gmc_usd: Expr, year: Expr) -> Expr:
+    """The eligible grid management charge of all coordinators in the year."""
+    return to_cents(eligible_gmc_usd).sum().over(year) / 100
+
+
+@determinant("§37.9.4", per=_PAYEES)
+def penalty_trust_usd(trust_usd: Expr) -> Expr:
+    """The year's penalties and their interest."""
+    return trust_usd.first()
+
+
+@determinant("§37.9.4", per=_PAYEES)
+def proceeds_payment_usd(penalty_trust_usd: Expr, eligible_gmc_usd: Expr, all_eligible_gmc_usd: Expr) -> Expr:
+    """A coordinator gets the lesser of its eligible grid management charge and that charge's share of the trust."""
+    # The two are in the same proportion for all, so this is the lesser of the two totals, split by eligible charge.
+    lesser_usd = pl.min_horizontal(penalty_trust_usd, all_eligible_gmc_usd)
+    return shared_out(lesser_usd, to_cents(eligible_gmc_usd), ["year"], ["sc_id"])
+
+
+@charge("§37.9.4", code=1592, per=_PAYEES)
+def penalty_proceeds_usd(proceeds_payment_usd: Expr) -> Expr:
+    """A coordinator is paid its part of a year's penalties."""
+    return -total(proceeds_payment_usd)
+
+
+@ledger(reads=["held"], writes=["penalty_proceeds", "findings"], only="trust_accounts")
+def penalty_proceeds_view(
+    proceeds_coordinators: DataFrame,
+    gmc_payers: DataFrame,
+    penalty_accounts: DataFrame,
+    financial_penalties: DataFrame,
+    history: Tables,
+    barred_from_proceeds: Flag,
+    eligible_gmc_usd: Expr,
+    all_eligible_gmc_usd: Expr,
+    proceeds_payment_usd: Expr,
+) -> Results:
+    """Each coordinator's part of a year's proceeds, with the reason, and what is in doubt about the year."""
+    in_doubt = _held_days(penalty_accounts, history["held"])
+    if gmc_payers.is_empty():
+        return outputs.merge(_undistributed(penalty_accounts.with_columns(payment_usd=0.0)), in_doubt)
+    paid = gmc_payers.group_by("year", "sc_id").agg(
+        gmc_usd=to_cents(pl.col("gmc_usd")).sum() / 100,
+        penalized=pl.col("participant_id").filter(barred_from_proceeds).sort().str.join(", "),
+    )
+    paid = paid.join(proceeds_coordinators, on=["year", "sc_id"]).with_columns(payment_usd=proceeds_payment_usd)
+    years = penalty_accounts.join(paid, on="year", how="left")
+    amounts = money(to_cents(pl.col("gmc_usd", "eligible_gmc_usd", "all_eligible_gmc_usd", "trust_usd", "payment_usd")))
+    return outputs.merge(
+        outputs.result("penalty_proceeds", years.drop_nulls("sc_id").with_columns(amounts, reason=_derivation())),
+        _undistributed(years),
+        _unlisted_participants(penalty_accounts.join(financial_penalties, on="year"), gmc_payers),
+        in_doubt,
     )
 
 
 def _derivation() -> pl.Expr:
-    trust, own, other, interest, eligible, all_eligible = (
-        dollars(pl.col(name) / 100) for name in ("trust", "own", "other", "interest", "eligible", "all_eligible")
-    )
+    trust, eligible, all_eligible = map(dollars, (_TRUST, _ELIGIBLE, _ALL_ELIGIBLE))
+    own, other, interest = (dollars(pl.col(name)) for name in ("own_usd", "other_penalties_usd", "interest_usd"))
     return pl.concat_str(
         pl.format(
             "The account holds {}: {} settled here, {} of other penalties, {} of interest.", trust, own, other, interest
@@ -101,9 +168,8 @@ def _derivation() -> pl.Expr:
     )
 
 
-def _undistributed(accounts: pl.DataFrame, paid: pl.DataFrame) -> Results:
-    years = accounts.join(paid.group_by("year").agg(pl.col("payment").sum()), on="year", how="left")
-    excess = _TRUST - pl.col("payment").fill_null(0)
+def _undistributed(years: DataFrame) -> Results:
+    excess = to_cents(_TRUST) - to_cents(pl.col("payment_usd")).sum().over("year")
     message = pl.format(
         "{} of the penalty proceeds of {} is not distributed: it exceeds the eligible GMC in gmc_payments (§37.9.4). "
         "Check that the table lists every coordinator.",

@@ -1,5 +1,7 @@
 """The one warning of a day after 2016: its recovery and penalties rest on a text that we do not hold."""
 
+from collections.abc import Collection
+
 import polars as pl
 from polars import DataFrame, Expr
 
@@ -8,24 +10,22 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.graph import RECALLED, SEEN, Internal, daily, ledger, step
-from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration
+from transforms.graph import RECALLED, SEEN, Internal, daily, editions, ledger, step
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
+from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Graph
-from transforms.rules.penalties.meter.coordinator_days import later_rules_used
 
 _RULE, _RESOURCE = pl.col("rule"), pl.col("resource_id")
+_GRID = (INTERVALS, RESOURCE_DAYS)
+_NO_USES = pl.DataFrame(schema={"trading_day": pl.Date, "resource_id": pl.String, "rule": pl.String})
 _MOST_NAMED = 3
-_VIRTUAL_CHARGES = "virtual_day_ahead virtual_real_time"
+_PENALTY_CODE = 1591
 
 
-def _is_later(node: Declaration, per: str) -> bool:
-    """A later rule has one of the two marks, and is a charge or holds from a date."""
-    return node.per == per and node.mark in (SEEN, RECALLED) and (node.is_charge or node.first_day > "2016")
-
-
-def _names_of(applied: dict[str, Expr]) -> Expr:
-    names = (pl.when(applies).then(pl.lit(name)) for name, applies in applied.items())
-    return pl.concat_str(pl.lit(""), *names, separator=" ", ignore_nulls=True)
+def _is_later(node: Declaration) -> bool:
+    """A later rule has one of the two marks, and is a charge, holds from a date, or is chosen by a tariff value."""
+    is_dated = node.first_day > "2016" or node.reading is not None
+    return node.kind is Kind.DETERMINANT and node.mark in (SEEN, RECALLED) and (node.is_charge or is_dated)
 
 
 @daily()
@@ -34,59 +34,68 @@ def lacks_tariff_text(later_tariff_warning: Expr) -> Internal:
     return later_tariff_warning > 0
 
 
-@daily(gathers=lambda node: _is_later(node, INTERVALS), only="lacks_tariff_text", otherwise="")
-def later_interval_rules(lacks_tariff_text: Internal, **rules: Expr) -> Internal:
-    """The later rules that give some interval of the day a value."""
-    return _names_of({name: value.cast(pl.Boolean).any() for name, value in rules.items()})
-
-
-@daily(gathers=lambda node: _is_later(node, RESOURCE_DAYS), only="lacks_tariff_text", otherwise="")
-def later_daily_rules(lacks_tariff_text: Internal, **rules: Expr) -> Internal:
-    """The later rules that give the day a value."""
-    return _names_of({name: value.cast(pl.Boolean) for name, value in rules.items()})
-
-
-@step(writes=["later_rules"], only="lacks_tariff_text")
+@step(writes=["later_rules"], only="lacks_tariff_text", gathers=_is_later, reads=["later_tariff_warning"])
 def later_rules_view(
     resource_days: DataFrame,
-    virtual_awards: DataFrame,
-    later_interval_rules: Internal,
-    later_daily_rules: Internal,
     ifm_bid_cost_recovery_usd: Expr,
     rt_bid_cost_recovery_usd: Expr,
+    evaluation: Evaluation,
+    values: TariffValues,
+    **later: Expr,
 ) -> Results:
     """For the ledger: the later rules of each resource's day, and whether it is paid recovery."""
-    rows = resource_days.with_columns(
-        rules=(later_interval_rules + later_daily_rules).str.strip_chars(),
-        is_paid=ifm_bid_cost_recovery_usd + rt_bid_cost_recovery_usd < 0,
-    )
-    # Virtual awards are of no resource, so their charges are no determinants.
-    virtual = virtual_awards.select(pl.col("trading_day").unique(), rules=pl.lit(_VIRTUAL_CHARGES), is_paid=False)
-    rows = pl.concat([rows.filter(pl.col("is_paid") | (pl.col("rules") != "")), virtual], how="diagonal")
-    return outputs.result("later_rules", rows)
+    paid = resource_days.filter(ifm_bid_cost_recovery_usd + rt_bid_cost_recovery_usd < 0)
+    paid = paid.select("trading_day", _RESOURCE.cast(pl.String), is_paid=True)
+    rows = pl.concat([_uses(evaluation, values, later), paid], how="diagonal")
+    days = rows.group_by(RESOURCE_DAY).agg(pl.col("is_paid").any(), rules=_RULE.unique().sort().str.join(" "))
+    return outputs.result("later_rules", days.filter(values.number("later_tariff_warning") > 0))
 
 
-@ledger(reads=["later_rules"], writes=["findings"])
-def later_tariff(history: Tables, penalty_ledger: Results, values: TariffValues, graph: Graph) -> Results:
+def _uses(evaluation: Evaluation, values: TariffValues, names: Collection[str]) -> DataFrame:
+    """The days, and the resources if any, to which each later rule gives a value."""
+    graph, found = evaluation.graph, [_NO_USES]
+    later = [each for name in names for each in graph.nodes[name].editions if _is_later(each)]
+    # A reference cost is worked out for every unit. A later rule of the intervals says whether it counted.
+    prepared = graph.needed_for(each.name for each in later if each.per in _GRID and not each.is_charge)
+    for each in later:
+        if each.name in prepared and each.per not in _GRID and not each.is_charge:
+            continue
+        evaluation.work_out(each.name)
+        value = evaluation.value_of(each.name).to_series()
+        if not (has_value := value.is_not_null() if each.gives in ("word", "date") else value.cast(pl.Boolean)).any():
+            continue
+        rows = evaluation.rows(each.per, {}).filter(has_value)
+        if each.per == INTERVALS:
+            rows = evaluation.rows(RESOURCE_DAYS, {})[rows["resource_day"].unique()]
+        days = [day for day in rows["trading_day"].unique() if editions.holds_on(each, day, values)]
+        rows = rows.select(name for name in RESOURCE_DAY if name in rows).filter(pl.col("trading_day").is_in(days))
+        found.append(rows.cast({pl.Enum: pl.String}).with_columns(rule=pl.lit(_label(each))))
+    return pl.concat(found, how="diagonal")
+
+
+def _label(node: Declaration) -> str:
+    return f"{node.charge}_usd" if node.is_charge else node.name
+
+
+@ledger(reads=["later_rules", "later_tariff_warning"], writes=["findings"], gathers=_is_later)
+def later_tariff(
+    history: Tables, lines_of_the_ledgers: Results, evaluation: Evaluation, values: TariffValues, **later: Expr
+) -> Results:
     """One warning for each day with recovery or a penalty. It is filed under the first resource that has either."""
-    used = history["later_rules"]
-    subjects = [used.filter("is_paid").select(RESOURCE_DAY)]
-    rules = [used.select("trading_day", rule=pl.col("rules").str.split(" ")).explode("rule")]
-    if "statement_lines" in penalty_ledger:
-        penalties = penalty_ledger["statement_lines"].filter(pl.col("charge").is_in(["meter_penalty", "sanction"]))
-        subjects.append(penalties.select(RESOURCE_DAY))
-    if "meter_penalties" in penalty_ledger:
-        rules.append(later_rules_used(penalty_ledger["meter_penalties"], values))
+    used, penalties = history["later_rules"], lines_of_the_ledgers["statement_lines"].filter(charge_code=_PENALTY_CODE)
+    subjects = [used.filter("is_paid").select(RESOURCE_DAY), penalties.select(RESOURCE_DAY)]
     warned = pl.concat(subjects).filter(values.number("later_tariff_warning") > 0)
     if warned.is_empty():
         return {}
     days = warned.group_by("trading_day").agg(names=_RESOURCE.drop_nulls().unique().sort())
-    days = days.join(_by_mark(pl.concat(rules), graph), on="trading_day", how="left")
+    of_days = used.select(*RESOURCE_DAY, rule=pl.col("rules").str.split(" ")).explode("rule")
+    rules = pl.concat([of_days, _uses(evaluation, values, later)])
+    days = days.join(_by_mark(rules, evaluation.graph), on="trading_day", how="left")
     return outputs.warning(days.with_columns(resource_id=pl.col("names").list.first()), "later_tariff", _message())
 
 
 def _by_mark(rules: DataFrame, graph: Graph) -> DataFrame:
-    is_seen = _RULE.is_in([each.name for each in graph.declarations if each.mark == SEEN])
+    is_seen = _RULE.is_in([_label(each) for each in graph.declarations if each.mark == SEEN])
     lists = {
         mark: _RULE.filter(has_mark).str.strip_suffix("_usd").unique().sort().str.join(", ").replace("", None)
         for mark, has_mark in ((SEEN, is_seen), (RECALLED, ~is_seen))

@@ -1,125 +1,152 @@
 """One day's meter errors, found from the versions and priced hour by hour by Tables A1 and A2 (§37.11)."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas import calendar
-from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import exact, outputs
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.meter_versions import ACTUAL_ON, compared, deadline, errors_by_day, with_late_values
-from transforms.graph import step
-from transforms.rules.penalties.meter import hourly, late_actuals
+from transforms.graph import Flag, R, Word, determinant, grain, rule, step
+from transforms.rules.penalties.enforcement import PROCEDURE
+from transforms.rules.penalties.meter import hourly
+from transforms.rules.penalties.meter.late_actuals import (
+    LATENESS_VALUES,
+    final_meter_deadline,
+    is_penalized,
+    late_data_penalty_usd,
+)
 
-CHANGE_MWH, LMP, PRICE = pl.col("change_mwh"), pl.col("lmp_usd_per_mwh"), pl.col("price_usd_per_mwh")
-RERUN, DECLARED, VALUE_USD = pl.col("rerun"), pl.col("declared"), pl.col("value_usd")
-OWES_MARKET, CHANGED = CHANGE_MWH < 0, ~exact.is_zero(CHANGE_MWH)
-_TERMS = [
-    *("found_by", "rerun", "participant_id", "service_area"),
-    *("discovered_on", "investigated_on", "assessed_on", "excuse", "appeal"),
-]
-
-
-def applicable_price(values: TariffValues) -> pl.Expr:
-    """The greater of the LMP and $10. Table A2 has no floor for one who does not owe, but a penalty never pays [R]."""
-    floor = pl.when(RERUN | OWES_MARKET).then(values.number("meter_penalty_floor_usd_per_mwh")).otherwise(0.0)
-    return pl.max_horizontal(LMP, floor)
-
-
-def penalty_rate(values: TariffValues) -> pl.Expr:
-    """30% if the coordinator found the error, 75% if CAISO did (§37.11.1)."""
-    by_caiso = pl.when(found_by="caiso").then(values.number("meter_penalty_caiso_share"))
-    return by_caiso.otherwise(values.number("meter_penalty_sc_share"))
+_HOURS = "meter_error_hours"
+_LMP, _PRICE, _CHANGED = pl.col("lmp_usd_per_mwh"), pl.col("price_usd_per_mwh"), ~exact.is_zero(pl.col("change_mwh"))
+_NOTHING_TO_COMPARE = pl.col("stood_mwh").is_null() & pl.col("error_id").is_null()
+_TERMS = ["found_by", "rerun", "participant_id", "service_area", *PROCEDURE]
+_COLUMNS = ["change_mwh", "lmp_usd_per_mwh", "found_by", "rerun"]
 
 
-def market_adjustment() -> pl.Expr:
-    """With no re-run to take it back, the coordinator pays for energy that it owes the market (Table A2).
+@step("§37.5.2", R, reads=LATENESS_VALUES)
+def late_meter_values(meter: DataFrame, meter_errors: DataFrame, units: DataFrame, values: TariffValues) -> DataFrame:
+    """The days that have a late meter value: the value that stood at the deadline, the newest, and the error's row.
 
-    The market adjustment stands even where the penalty does not [R].
+    A day's change is one error, so it goes to the meter_errors row that begins first. Where no value stood at the
+    deadline, it counts as zero if such a row covers the day.
     """
-    return pl.when(~RERUN & OWES_MARKET).then(VALUE_USD).otherwise(0.0)
-
-
-@step("§37.11", reads=["meter", "meter_errors", "lmps"], writes=["meter_penalty_hours", "meter_error_days", "findings"])
-def meter_error_hours(tables: Tables, units: pl.DataFrame, values: TariffValues) -> Results:
-    """Each hour whose meter value was changed late is an error, and is priced by Tables A1 and A2."""
-    versions = with_late_values(tables["meter"], values)
+    versions = with_late_values(meter, values)
     if versions.is_empty():
-        return {}
+        return versions
     plants = units.filter(pl.col("config_id").is_null()).select(*RESOURCE_DAY, "sc_id", "node")
     pieces = compared(versions, values).join(plants, on=RESOURCE_DAY)
     pieces = pieces.with_columns(
-        actual_on=pl.when(late_actuals.is_penalized(values)).then(ACTUAL_ON),
+        actual_on=pl.when(is_penalized(values)).then(ACTUAL_ON),
         metered_mwh=exact.total(pl.col("newest_mwh").abs()).over(RESOURCE_DAY),
+        deadline=deadline(values),
     )
-    covering = errors_by_day(tables["meter_errors"], pieces).join(pieces, on=RESOURCE_DAY, how="semi")
-    declared = covering.sort("first_day", "error_id").unique(RESOURCE_DAY, keep="first", maintain_order=True)
-    pieces = pieces.join(declared.select(*RESOURCE_DAY, "error_id", "found_by", "rerun"), on=RESOURCE_DAY, how="left")
-    nothing_to_compare = pl.col("stood_mwh").is_null() & pl.col("error_id").is_null()
-    hours = _changed_hours(pieces.filter(~nothing_to_compare))
-    hours = hours.join(hourly.hourly_lmps(tables["lmps"], hours), on=["node", "hour"], how="left")
-    unpriced = hours.filter(LMP.is_null(), CHANGED)
-    priced = _priced(hours.join(unpriced, on=RESOURCE_DAY, how="anti"), values)
-    return outputs.merge(
-        outputs.result("meter_penalty_hours", priced.filter(CHANGED)),
-        outputs.result("meter_error_days", _days(priced, values)),
-        _missing_prices(unpriced),
-        _overlaps(covering),
-        _only_late(pieces.filter(nothing_to_compare), values),
-    )
+    covering = errors_by_day(meter_errors, pieces).sort("first_day", "error_id")
+    declared = covering.unique(RESOURCE_DAY, keep="first", maintain_order=True)
+    return pieces.join(declared.select(*RESOURCE_DAY, "error_id", "found_by", "rerun"), on=RESOURCE_DAY, how="left")
 
 
-def _changed_hours(pieces: pl.DataFrame) -> pl.DataFrame:
-    """A change that no meter_errors row covers was found by the coordinator, and re-run [R].
-
-    An hour whose actual data came late is kept, even if the estimate was right.
-    """
-    return (
-        hourly.by_hour(pieces)
-        .group_by(*RESOURCE_DAY, "sc_id", "node", "error_id", "found_by", "rerun", "metered_mwh", "hour")
+@grain("§37.11", key=[*RESOURCE_DAY, "slot"], columns=_COLUMNS, only="late_meter_values")
+def meter_error_hours(late_meter_values: DataFrame, lmps: DataFrame) -> DataFrame:
+    """Each hour whose meter value was changed late, or whose actual data came late even if the estimate was right."""
+    hours = (
+        hourly.by_hour(late_meter_values.filter(~_NOTHING_TO_COMPARE))
+        .group_by(*RESOURCE_DAY, "sc_id", "node", "error_id", "found_by", "rerun", "metered_mwh", "deadline", "hour")
         .agg(hourly.spread_over_hour(pl.col("stood_mwh", "newest_mwh")), pl.col("submitted_on", "actual_on").max())
-        .with_columns(pl.coalesce("submitted_on", ACTUAL_ON))
+        .with_columns(pl.coalesce("submitted_on", ACTUAL_ON), slot=pl.col("hour") * calendar.INTERVALS_PER_HOUR)
         .with_columns(
+            *undeclared_errors(),
             change_mwh=pl.col("newest_mwh") - pl.col("stood_mwh"),
-            hour_start=calendar.start_of(pl.col("hour") * calendar.INTERVALS_PER_HOUR),
+            hour_start=calendar.start_of(pl.col("slot")),
             declared=pl.col("error_id").is_not_null(),
-            error_id=pl.coalesce("error_id", pl.format("{}@{}", "resource_id", "submitted_on")),
-            found_by=pl.col("found_by").fill_null("sc"),
-            rerun=RERUN.fill_null(True),
         )
-        .filter(CHANGED | ACTUAL_ON.is_not_null(), pl.col("submitted_on").is_not_null())
+        .filter(_CHANGED | ACTUAL_ON.is_not_null(), pl.col("submitted_on").is_not_null())
     )
+    return hours.join(hourly.hourly_lmps(lmps, hours), on=["node", "hour"], how="left")
 
 
-def _priced(hours: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+@rule("§37.11", R, part_of=[_HOURS])
+def undeclared_errors() -> list[Expr]:
+    """Late changes that no meter_errors row covers are one error for each resource and submission date, found by the
+    coordinator and re-run."""
+    error_id = pl.coalesce("error_id", pl.format("{}@{}", "resource_id", "submitted_on"))
+    return [error_id, pl.col("found_by").fill_null("sc"), pl.col("rerun").fill_null(True)]
+
+
+@determinant("§37.11", per=_HOURS)
+def owes_market(change_mwh: Expr, rerun: Flag) -> Flag:
+    """The meter error was in the coordinator's favour, and no re-run has taken it back (Table A2)."""
+    return ~rerun & (change_mwh < 0)
+
+
+@determinant("§37.11.1", R, per=_HOURS)
+def applicable_price_usd_per_mwh(
+    lmp_usd_per_mwh: Expr, rerun: Flag, owes_market: Flag, meter_penalty_floor_usd_per_mwh: Expr
+) -> Expr:
+    """A meter error is priced at the greater of the LMP and $10; with no re-run and nothing owed, at the LMP.
+
+    Table A2 has no floor for one who does not owe, but a penalty never pays.
+    """
+    floor = pl.when(rerun | owes_market).then(meter_penalty_floor_usd_per_mwh).otherwise(0.0)
+    return pl.max_horizontal(lmp_usd_per_mwh, floor)
+
+
+@determinant("§37.11.1", per=_HOURS)
+def meter_error_value_usd(change_mwh: Expr, applicable_price_usd_per_mwh: Expr) -> Expr:
+    """The size of an hour's meter error times the applicable price."""
+    return change_mwh.abs() * applicable_price_usd_per_mwh
+
+
+@determinant("§37.11.1", per=_HOURS)
+def penalty_rate_share(found_by: Word, meter_penalty_sc_share: Expr, meter_penalty_caiso_share: Expr) -> Expr:
+    """The penalty is 30% of a meter error's value if the coordinator found it, and 75% if CAISO did."""
+    return pl.when(found_by == "caiso").then(meter_penalty_caiso_share).otherwise(meter_penalty_sc_share)
+
+
+@determinant("§37.11", R, per=_HOURS, only="owes_market")
+def market_adjustment_usd(meter_error_value_usd: Expr) -> Expr:
+    """With no re-run to take it back, the coordinator pays for energy that it owes the market (Table A2).
+
+    The market adjustment stands even where the penalty does not.
+    """
+    return meter_error_value_usd
+
+
+_SHOWN = {
+    "price_usd_per_mwh": "applicable_price_usd_per_mwh",
+    "rate": "penalty_rate_share",
+    "value_usd": "meter_error_value_usd",
+    "adjustment_usd": "market_adjustment_usd",
+}
+
+
+@step(writes=["meter_penalty_hours", "meter_error_days", "findings"], only=_HOURS, shows=_SHOWN)
+def meter_errors_view(meter_error_hours: DataFrame, owes_market: Flag) -> Results:
+    """Each hour of a meter error, and for the ledger each day. A resource is held if such an hour has no price."""
     case = (
-        pl.when(RERUN)
+        pl.when("rerun")
         .then(pl.lit("Table A1: re-run"))
-        .when(OWES_MARKET)
+        .when(owes_market)
         .then(pl.lit("Table A2: no re-run, owes the market"))
         .otherwise(pl.lit("Table A2: no re-run, does not owe the market"))
     )
-    floored = pl.when(exact.above(PRICE, LMP)).then(pl.format("; LMP raised to {}", outputs.dollars(PRICE)))
-    return (
-        hours.with_columns(price_usd_per_mwh=applicable_price(values), rate=penalty_rate(values))
-        .with_columns(value_usd=CHANGE_MWH.abs() * PRICE, reason=pl.concat_str(case, floored, ignore_nulls=True))
-        .with_columns(percentage_usd=VALUE_USD * pl.col("rate"), adjustment_usd=market_adjustment())
+    floored = pl.when(exact.above(_PRICE, _LMP)).then(pl.format("; LMP raised to {}", outputs.dollars(_PRICE)))
+    unpriced = meter_error_hours.filter(_LMP.is_null(), _CHANGED)
+    hours = meter_error_hours.join(unpriced, on=RESOURCE_DAY, how="anti").with_columns(
+        percentage_usd=pl.col("value_usd") * pl.col("rate"), reason=pl.concat_str(case, floored, ignore_nulls=True)
     )
-
-
-def _days(hours: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    return (
-        hours.group_by(*RESOURCE_DAY, "sc_id", "error_id", "found_by", "rerun", "declared", "rate", "metered_mwh")
-        .agg(
-            exact.total(pl.col("value_usd", "percentage_usd", "adjustment_usd")),
-            pl.col("submitted_on", "actual_on").max(),
-            hours=CHANGED.sum(),
-            error_mwh=exact.total(CHANGE_MWH.abs()),
-            gross_usd=exact.total((pl.col("stood_mwh").abs() + pl.col("newest_mwh").abs()) * PRICE),
-        )
-        .with_columns(deadline=deadline(values))
+    days = hours.group_by(*RESOURCE_DAY, "error_id").agg(
+        pl.col("sc_id", "found_by", "rerun", "declared", "metered_mwh", "deadline").first(),
+        exact.total(pl.col("value_usd", "percentage_usd", "adjustment_usd")),
+        pl.col("submitted_on", "actual_on", "rate").max(),
+        hours=_CHANGED.sum(),
+        error_mwh=exact.total(pl.col("change_mwh").abs()),
+        gross_usd=exact.total((pl.col("stood_mwh").abs() + pl.col("newest_mwh").abs()) * _PRICE),
     )
+    views = outputs.result("meter_penalty_hours", hours.filter(_CHANGED)) | outputs.result("meter_error_days", days)
+    return views | _missing_prices(unpriced)
 
 
 def _missing_prices(unpriced: pl.DataFrame) -> Results:
@@ -134,8 +161,10 @@ def _missing_prices(unpriced: pl.DataFrame) -> Results:
     return outputs.error(gaps, "meter_penalty_price_missing", message)
 
 
-def _overlaps(covering: pl.DataFrame) -> Results:
-    """A day's change is one error, so rows that share a day must agree; it goes to the one that begins first [R]."""
+@step(writes=["findings"], only="late_meter_values")
+def overlapping_meter_errors(meter_errors: DataFrame, late_meter_values: DataFrame) -> Results:
+    """A day's change is one error, so a resource is held if the meter_errors rows that share its day disagree."""
+    covering = errors_by_day(meter_errors, late_meter_values).join(late_meter_values, on=RESOURCE_DAY, how="semi")
     ids = pl.col("error_id").sort_by("first_day", "error_id")
     days = covering.group_by(RESOURCE_DAY).agg(
         ids=ids.str.join(" and "), first_id=ids.first(), rows=pl.len(), agree=pl.struct(_TERMS).n_unique() == 1
@@ -150,12 +179,18 @@ def _overlaps(covering: pl.DataFrame) -> Results:
     )
 
 
-def _only_late(pieces: pl.DataFrame, values: TariffValues) -> Results:
-    days, late_usd = pieces.group_by(RESOURCE_DAY).agg(ACTUAL_ON.max()), late_actuals.late_data_penalty(values)
+@step(writes=["findings"], only="late_meter_values")
+def late_without_earlier(
+    late_meter_values: DataFrame, meter_final_business_days: Expr, meter_late_usd: Expr, meter_very_late_usd: Expr
+) -> Results:
+    """A late meter value with nothing to compare it to gets only a warning."""
+    days = late_meter_values.filter(_NOTHING_TO_COMPARE).group_by(*RESOURCE_DAY, "deadline").agg(ACTUAL_ON.max())
+    final_deadline = final_meter_deadline(pl.col("trading_day"), meter_final_business_days)
+    late_usd = late_data_penalty_usd(ACTUAL_ON, final_deadline, meter_late_usd, meter_very_late_usd)
     message = pl.format(
         "Meter data was sent after the deadline of {}, and no earlier value is known, so it draws no penalty here. "
         "Add the earlier version to meter or, if none was sent, a row to meter_errors.{}",
-        deadline(values),
+        "deadline",
         pl.format(" If no actual data came before, the penalty is {}.", outputs.dollars(late_usd)).fill_null(""),
     )
     return outputs.warning(days, "meter_late_without_earlier", message)

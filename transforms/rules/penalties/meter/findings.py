@@ -8,12 +8,12 @@ from schemas.tariff.values import TariffValues
 from transforms.core import exact, outputs
 from transforms.core.fleet import RESOURCE_DAY, covers
 from transforms.core.meter_versions import changed_without_date, deadline
-from transforms.graph import step
-from transforms.rules.penalties.enforcement import unknown_resources
+from transforms.graph import Word, ledger, step
+from transforms.rules.penalties.enforcement import ERROR_DAYS, unknown_resources
 from transforms.rules.penalties.meter import hourly
 
 
-@step("§37.5.2.1", writes=["findings"])
+@step("§37.5.2.1", reads=["meter_deadline_business_days"], writes=["findings"])
 def undated_changes(meter: pl.DataFrame, redelivered_meter: pl.DataFrame, values: TariffValues) -> Results:
     """A value with no submitted_on is timely, so a late correction that lacks one escapes its penalty (§37.5.2.1)."""
     if redelivered_meter.is_empty():
@@ -42,12 +42,13 @@ def undated_changes(meter: pl.DataFrame, redelivered_meter: pl.DataFrame, values
     return outputs.warning(days, "meter_changed_without_date", message)
 
 
-def declared_errors(tables: Tables, error_days: pl.DataFrame, held: pl.DataFrame) -> Results:
+@ledger(reads=["meter_error_days", "held"], writes=["findings"], only="meter_errors")
+def idle_meter_errors(meter_errors: pl.DataFrame, resources: pl.DataFrame, history: Tables) -> Results:
     """Rows of meter_errors that price nothing: the resource is unknown, or its meter has no late change."""
-    rows = tables["meter_errors"].filter(status="active").with_columns(trading_day="first_day")
-    known = pl.col("resource_id").is_in(tables["resources"]["resource_id"].implode())
+    rows = meter_errors.filter(status="active").with_columns(trading_day="first_day")
+    known = pl.col("resource_id").is_in(resources["resource_id"].implode())
     # A held day may hide the change, and has a finding of its own.
-    days = pl.concat(frame.select("resource_id", day="trading_day") for frame in (error_days, held))
+    days = pl.concat(frame.select("resource_id", day="trading_day") for frame in history.values())
     with_change = rows.join(days, on="resource_id").filter(covers(pl.col("day")))
     idle = rows.filter(known).join(with_change, on=["error_id", "first_day"], how="anti")
     message = pl.format(
@@ -58,15 +59,19 @@ def declared_errors(tables: Tables, error_days: pl.DataFrame, held: pl.DataFrame
         "last_day",
     )
     return outputs.merge(
-        unknown_resources(rows.filter(~known), pl.format("Meter error {}", "error_id"), tables["resources"]),
+        unknown_resources(rows.filter(~known), pl.format("Meter error {}", "error_id"), resources),
         outputs.warning(idle, "meter_error_without_change", message),
     )
 
 
-def default_method(penalties: pl.DataFrame, values: TariffValues) -> Results:
+@ledger(reads=["meter_penalty_method"], writes=["findings"], only=ERROR_DAYS)
+def default_penalty_method(
+    meter_penalty_days: pl.DataFrame, meter_penalty_outcome: Word, values: TariffValues
+) -> Results:
     """Once for each error that is priced by the 2008 text, until the user has chosen the method."""
-    priced = penalties.filter(pl.col("outcome").is_in(["imposed", "tolled", "below_threshold"]), method="percentage")
-    errors = priced.filter(~values.is_given("meter_penalty_method")).group_by("error_id", "resource_id")
+    priced = meter_penalty_days.filter(meter_penalty_outcome.is_in(["imposed", "tolled", "below_threshold"]))
+    by_default = (values.word("meter_penalty_method") == "percentage") & ~values.is_given("meter_penalty_method")
+    errors = priced.filter(by_default).group_by("error_id", "resource_id")
     message = pl.format(
         "Meter error {} is priced by the 2008 text of §37.11, which CAISO has since replaced. "
         "Set meter_penalty_method in tariff_values to percentage, per_day or lesser_of.",
@@ -75,11 +80,16 @@ def default_method(penalties: pl.DataFrame, values: TariffValues) -> Results:
     return outputs.warning(errors.agg(pl.col("trading_day").min()), "meter_penalty_method_not_set", message)
 
 
+@ledger(reads=["held", "meter_deadline_business_days"], writes=["findings"], only="below_penalty_threshold")
 def threshold_in_doubt(
-    penalties: pl.DataFrame, meter_errors: pl.DataFrame, held: pl.DataFrame, values: TariffValues
+    meter_penalty_days: pl.DataFrame,
+    meter_penalty_outcome: Word,
+    meter_errors: pl.DataFrame,
+    history: Tables,
+    values: TariffValues,
 ) -> Results:
     """An error below the threshold may pass it on a day that is held."""
-    spared = penalties.filter(outcome="below_threshold")
+    spared, held = meter_penalty_days.filter(meter_penalty_outcome == "below_threshold"), history["held"]
     if spared.is_empty() or held.is_empty():
         return {}
     in_declared = meter_errors.filter(status="active").join(held, on="resource_id").filter(covers())

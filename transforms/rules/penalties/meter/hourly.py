@@ -11,6 +11,7 @@ from schemas.inputs import INPUT_TABLES
 from schemas.tables import spans
 from schemas.tables.spans import HI, LO
 from transforms.core import exact
+from transforms.graph import R, rule
 
 _HOUR = pl.col("hour")
 _FINER = 2.0**20  # a power of two, so that scaling by it is exact
@@ -38,8 +39,9 @@ def spread_over_hour(mwh: pl.Expr) -> pl.Expr:
     return fine_total(mwh * pl.col("intervals") / (HI - LO))
 
 
+@rule("§37.11", R, part_of=["meter_error_hours"])
 def hourly_lmps(lmps: pl.DataFrame, wanted: pl.DataFrame, market: str = "RTD") -> pl.DataFrame:
-    """An hour's LMP is the mean of its prices, and for a meter error of its RTD prices [R]."""
+    """An hour's LMP is the mean of its prices, and for a meter error of its RTD prices."""
     # For the nodes and days wanted. An hour that lacks a price has no row.
     prices = lmps.filter(market=market).join(wanted, on=["trading_day", "node"], how="semi")
     return (

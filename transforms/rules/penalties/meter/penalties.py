@@ -1,115 +1,147 @@
 """The penalty for each day of a meter error, which depends on the error's other days (§37.11)."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
-from schemas.tables.result_table import Results
-from schemas.tariff.values import TariffValues
-from transforms.core import exact, outputs
+from schemas.tables.input_table import Tables
+from transforms.core.exact import above, below, to_the_cent, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.meter_versions import errors_by_day
-from transforms.core.outputs import dollars, figure
-from transforms.rules.penalties import enforcement
-from transforms.rules.penalties.enforcement import LIABLE, REASON, Bar
-from transforms.rules.penalties.meter.coordinator_days import (
-    BY_PERCENTAGE,
-    LATE_USD,
-    VALUE_USD,
-    coordinator_penalty,
-    daily_penalty,
-    materiality,
-)
-from transforms.rules.penalties.meter.late_actuals import late_data_penalty
+from transforms.graph import SEEN, Flag, U, Word, charge, determinant, grain
+from transforms.rules.penalties.enforcement import ERROR_DAYS, PROCEDURE, first_of, if_outcome, is_liable, within_limit
 
-CALCULATED_USD, HIGHEST_DAY_USD = pl.col("calculated_usd"), pl.col("highest_day_usd")
-_PROCEDURE = ["participant_id", "service_area", "discovered_on", "investigated_on", "assessed_on", "excuse", "appeal"]
+PERCENTAGE, PER_DAY, LESSER_OF = (("meter_penalty_method", word) for word in ("percentage", "per_day", "lesser_of"))
+_KEY = (*RESOURCE_DAY, "error_id")
+_SIZES = ("error_mwh", "metered_mwh", "value_usd", "percentage_usd", "adjustment_usd", "gross_usd")
+_COLUMNS = ("sc_id", "actual_on", "received_on", *_SIZES, *PROCEDURE)
 
 
-def calculated_penalty(values: TariffValues) -> pl.Expr:
-    """The 2008 text's percentage, or one of the two methods that CAISO adopted later [U]."""
-    return pl.when(BY_PERCENTAGE).then("percentage_usd").otherwise(daily_penalty(VALUE_USD, LATE_USD, values))
-
-
-def highest_day() -> pl.Expr:
-    """An error that runs past a change of method is still tested by its percentage, on all its days."""
-    by_percentage, as_calculated = (usd.max().over("error_id") for usd in (pl.col("percentage_usd"), CALCULATED_USD))
-    return pl.when(BY_PERCENTAGE).then(by_percentage).otherwise(as_calculated)
-
-
-def threshold(values: TariffValues) -> Bar:
-    """No penalty unless it is more than $1,000 on one of the error's days (§37.11.1); only by percentage [U]."""
-    least_usd = values.number("meter_penalty_threshold_usd")
-    reason = "Not imposed: the error's highest day, {}, is not more than {} (§37.11.1)."
-    applies = BY_PERCENTAGE & ~exact.above(HIGHEST_DAY_USD, least_usd)
-    return Bar("below_threshold", applies, pl.format(reason, dollars(HIGHEST_DAY_USD), dollars(least_usd)))
-
-
-def meter_penalties(error_days: pl.DataFrame, meter_errors: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """Each day of each error, with its outcome and the amount charged."""
-    key = [*RESOURCE_DAY, "error_id"]
-    days = (
-        error_days.join(errors_by_day(meter_errors, error_days).select(*key, *_PROCEDURE), on=key, how="left")
+@grain("§37.11", key=_KEY, columns=_COLUMNS, across_days=True, reads=["meter_error_days"])
+def meter_penalty_days(history: Tables, meter_errors: DataFrame) -> DataFrame:
+    """Each day of each meter error, the earliest correction first."""
+    if (days := history["meter_error_days"]).is_empty():
+        return days
+    declared = errors_by_day(meter_errors, days).select(*_KEY, "participant_id", "service_area", *PROCEDURE)
+    return (
+        days.join(declared, on=_KEY, how="left")
         .sort(*RESOURCE_DAY, "submitted_on", "error_id")
         .with_columns(
             participant_id=pl.coalesce("participant_id", "sc_id"),
             discovered_on=pl.coalesce("discovered_on", "submitted_on"),
-            method=values.word("meter_penalty_method"),
-            late_usd=late_data_penalty(values),
+            received_on="submitted_on",
         )
-        .with_columns(calculated_usd=calculated_penalty(values))
-        .with_columns(highest_day_usd=highest_day())
-    )
-    bars = (*enforcement.general_bars(values), threshold(values), materiality(values))
-    days = coordinator_penalty(enforcement.closed_by(enforcement.opened(days), *bars), values)
-    days = days.with_columns(due_usd=pl.coalesce("share_usd", _once_a_day(values)))
-    days = enforcement.assessed(days.with_columns(reason=pl.coalesce(REASON, "share_reason", _derivation(values))))
-    return days.with_columns(
-        penalty_usd=enforcement.if_outcome("imposed", pl.col("due_usd")),
-        tolled_usd=enforcement.if_outcome("tolled", pl.col("due_usd")),
-        year=enforcement.year_assessed(pl.col("submitted_on")),
     )
 
 
-def billed_cents(name: str) -> pl.Expr:
-    """The exact sum of an amount over a group of days' errors, rounded once."""
-    return exact.to_cents(exact.total(pl.col(name)), exact.total(pl.col("gross_usd")))
+@determinant("§37.11.1", per=ERROR_DAYS, reading=PERCENTAGE)
+def calculated_penalty_usd(percentage_usd: Expr) -> Expr:
+    """By the 2008 text, a meter error's day draws a percentage of the error's value."""
+    return percentage_usd
 
 
-def meter_results(penalties: pl.DataFrame) -> Results:
-    billed = penalties.group_by(*RESOURCE_DAY, "sc_id").agg(
-        penalty=billed_cents("penalty_usd"), adjustment=billed_cents("adjustment_usd")
-    )
-    return outputs.merge(
-        outputs.result("meter_penalties", penalties),
-        outputs.lines(billed, "meter_penalty", pl.col("penalty")),
-        outputs.lines(billed, "meter_market_adjustment", pl.col("adjustment")),
-    )
+@determinant("§37.11", U, per=ERROR_DAYS, name="calculated_penalty_usd", reading=PER_DAY)
+def per_day_penalty(meter_penalty_usd_per_day: Expr, late_data_penalty_usd: Expr) -> Expr:
+    """Taken alone, a meter error's day draws $1,000, or the penalty for late data if that is more."""
+    return pl.max_horizontal(meter_penalty_usd_per_day, late_data_penalty_usd)
 
 
-def _once_a_day(values: TariffValues) -> pl.Expr:
-    """Where the later methods go by resource, the errors of its day share the daily amount, earliest first [U]."""
-    liable_usd = pl.when(LIABLE).then(CALCULATED_USD).otherwise(0.0)
-    limit_usd = pl.max_horizontal(values.number("meter_penalty_usd_per_day"), LATE_USD.max().over(RESOURCE_DAY))
-    shared = enforcement.within_limit(liable_usd, limit_usd, RESOURCE_DAY)
-    return pl.when(BY_PERCENTAGE).then(liable_usd).otherwise(shared)
+@determinant("§37.11", U, per=ERROR_DAYS, name="calculated_penalty_usd", reading=LESSER_OF)
+def lesser_penalty(
+    value_usd: Expr, meter_penalty_sc_share: Expr, meter_penalty_usd_per_day: Expr, late_data_penalty_usd: Expr
+) -> Expr:
+    """Taken alone, a meter error's day draws the lower of $1,000 and 30% of its value, or the penalty for late data."""
+    lesser_usd = pl.min_horizontal(meter_penalty_usd_per_day, value_usd * meter_penalty_sc_share)
+    return pl.max_horizontal(lesser_usd, late_data_penalty_usd)
 
 
-def _derivation(values: TariffValues) -> pl.Expr:
-    value, daily = dollars(pl.col("value_usd")), dollars(values.number("meter_penalty_usd_per_day"))
-    percentage = pl.format(
-        "{}% of {}, as {} found the error. Imposed because its highest day, {}, is more than {} (§37.11.1).",
-        figure(pl.col("rate") * 100),
-        value,
-        pl.col("found_by").replace({"sc": "the coordinator", "caiso": "CAISO"}),
-        dollars(HIGHEST_DAY_USD),
-        dollars(values.number("meter_penalty_threshold_usd")),
-    )
-    lesser = pl.format(
-        "The lower of {} and {}% of {}.", daily, figure(values.number("meter_penalty_sc_share") * 100), value
-    )
-    late = pl.format("{}, as actual data came on {}.", dollars(LATE_USD), "actual_on")
-    later = pl.coalesce(late, pl.when(method="per_day").then(daily + " a day.").otherwise(lesser))
-    shared = pl.when(exact.below(pl.col("due_usd"), CALCULATED_USD))
-    return enforcement.sentences(
-        pl.when(BY_PERCENTAGE).then(percentage).otherwise(later),
-        shared.then(pl.lit("Reduced by what an earlier error of this day drew.")),
-    )
+@determinant("§37.11.1", per=ERROR_DAYS)
+def highest_day_penalty_usd(
+    error_id: Expr, percentage_usd: Expr, calculated_penalty_usd: Expr, meter_penalty_method: Word
+) -> Expr:
+    """The highest penalty among a meter error's days. A day of the percentage method takes them all by percentage."""
+    by_percentage, as_calculated = (usd.max().over(error_id) for usd in (percentage_usd, calculated_penalty_usd))
+    return pl.when(meter_penalty_method == "percentage").then(by_percentage).otherwise(as_calculated)
+
+
+@determinant("§37.11.1", U, per=ERROR_DAYS, reading=PERCENTAGE, else_absent=True)
+def below_penalty_threshold(highest_day_penalty_usd: Expr, meter_penalty_threshold_usd: Expr) -> Flag:
+    """A meter penalty is imposed only if it is more than $1,000 on one of the error's days.
+
+    The two later methods of the meter penalty have no threshold.
+    """
+    return ~above(highest_day_penalty_usd, meter_penalty_threshold_usd)
+
+
+@determinant("§37.9", per=ERROR_DAYS)
+def meter_penalty_relief(excuse: Word, appeal: Word, meter_missed_time_limit: Word) -> Word:
+    """A meter error draws no penalty if it is excused, FERC waived the penalty, or CAISO missed a time limit."""
+    is_barred = meter_missed_time_limit.is_not_null()
+    return first_of(excused=excuse.is_not_null(), waived=appeal == "waived", time_barred=is_barred)
+
+
+@determinant("§37.11", per=ERROR_DAYS)
+def least_material_mwh(metered_mwh: Expr, meter_materiality_mwh: Expr, meter_materiality_share: Expr) -> Expr:
+    """The smallest meter error that is not forgiven: some MWh, or a share of the metered day if that is more."""
+    return pl.max_horizontal(meter_materiality_mwh, meter_materiality_share * metered_mwh)
+
+
+@determinant("§37.11", SEEN, per=ERROR_DAYS, reading=PER_DAY, else_absent=True)
+@determinant("§37.11", SEEN, per=ERROR_DAYS, reading=LESSER_OF, else_absent=True)
+def materiality(error_mwh: Expr, least_material_mwh: Expr, actual_on: Expr, meter_penalty_relief: Word) -> Flag:
+    """A small error in timely meter data is forgiven.
+
+    We could not confirm the size of a meter error that is forgiven. The one that you set is tested on a resource's day.
+    """
+    return meter_penalty_relief.is_null() & actual_on.is_null() & below(error_mwh, least_material_mwh).fill_null(False)
+
+
+@determinant("§37.8.10", per=ERROR_DAYS)
+def meter_penalty_outcome(
+    meter_penalty_relief: Word, below_penalty_threshold: Flag, materiality: Flag, appeal: Word
+) -> Word:
+    """A meter penalty that nothing removes is imposed, or tolled while FERC hears an appeal."""
+    spared = first_of(below_threshold=below_penalty_threshold, immaterial=materiality, tolled=appeal == "pending")
+    return pl.coalesce(meter_penalty_relief, spared, pl.lit("imposed"))
+
+
+@determinant("§37.11", U, per=ERROR_DAYS)
+def resource_penalty_usd(
+    meter_penalty_outcome: Word,
+    calculated_penalty_usd: Expr,
+    meter_penalty_method: Word,
+    meter_penalty_usd_per_day: Expr,
+    late_data_penalty_usd: Expr,
+) -> Expr:
+    """What a meter error draws where each resource is penalized for itself.
+
+    By the two later methods, the meter errors of a resource's day share one daily amount, the earliest first.
+    """
+    liable_usd = pl.when(is_liable(meter_penalty_outcome)).then(calculated_penalty_usd).otherwise(0.0)
+    limit_usd = pl.max_horizontal(meter_penalty_usd_per_day, late_data_penalty_usd.max().over(RESOURCE_DAY))
+    shared_usd = within_limit(liable_usd, limit_usd, [pl.col(name) for name in RESOURCE_DAY])
+    return pl.when(meter_penalty_method == "percentage").then(liable_usd).otherwise(shared_usd)
+
+
+@determinant("§37.11", per=ERROR_DAYS)
+def assessed_meter_penalty_usd(
+    coordinator_penalty: Flag, coordinator_penalty_part_usd: Expr, resource_penalty_usd: Expr
+) -> Expr:
+    """A meter error is assessed its part of the coordinator's penalty where there is one, and else its own."""
+    return pl.when(coordinator_penalty).then(coordinator_penalty_part_usd).otherwise(resource_penalty_usd)
+
+
+@charge("§37.11", code=1591, per=ERROR_DAYS)
+def meter_penalty_usd(meter_penalty_outcome: Word, assessed_meter_penalty_usd: Expr, gross_usd: Expr) -> Expr:
+    """The meter penalties that are imposed for a resource's day."""
+    return billed(if_outcome(meter_penalty_outcome, "imposed", assessed_meter_penalty_usd), gross_usd)
+
+
+@charge("§37.11", code=1593, per=ERROR_DAYS)
+def meter_market_adjustment_usd(adjustment_usd: Expr, gross_usd: Expr) -> Expr:
+    """The market adjustments of the meter errors of a resource's day."""
+    return billed(adjustment_usd, gross_usd)
+
+
+def billed(usd: Expr, gross_usd: Expr = pl.col("gross_usd")) -> Expr:
+    """The exact sum of an amount over some errors' days, rounded once."""
+    return to_the_cent(total(usd), total(gross_usd))

@@ -1,142 +1,178 @@
 """Whose each violation is, and whether it counts as one (§37.2 to §37.6)."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas.calendar import days_after
 from schemas.inputs.conduct import ORDER_KINDS, PER_UNIT_KINDS
 from schemas.tables.result_table import Results
-from schemas.tariff.values import TariffValues
 from transforms.core import names, outputs
 from transforms.core.fleet import covers
-from transforms.rules.penalties import enforcement
-from transforms.rules.penalties.enforcement import LIABLE, Bar
+from transforms.graph import Day, Flag, Internal, R, Word, determinant, grain, ledger
+from transforms.rules.penalties.enforcement import ON_APPEAL, PROCEDURE, VIOLATIONS, first_of, unknown_resources
 
-KIND, DAY = pl.col("kind"), pl.col("trading_day")
-# A small intermittent resource's late report is subject to the letter and the first step alone (§9.3.10.3.1(b)).
-SMALL_INTERMITTENT = pl.col("small_intermittent")
-_SOUGHT_ON, _DECIDED_ON = pl.col("review_sought_on"), pl.col("review_decided_on")
-_SOUGHT_IN_TIME = _SOUGHT_ON <= DAY
+_RESOURCE, _SC, _OWNER = pl.col("resource_id"), pl.col("sc_id"), pl.col("registered_sc_id")
+_COLUMNS = (
+    *("trading_day", "sc_id", "resource_id", "participant_id", "kind", "occurred_at", "received_on"),
+    *("mwh", "usd_per_mwh", "system_emergency", "enhancement_approved", "manual_instruction", "small_intermittent"),
+    *("excused_days", "review_sought_on", "review_decided_on", "ferc_usd", *PROCEDURE),
+)
 
 
-def attributed(violations: pl.DataFrame, resources: pl.DataFrame) -> tuple[pl.DataFrame, Results]:
-    """The violations with their coordinator and participant, and findings for those that cannot be placed."""
+def _with_owners(violations: DataFrame, resources: DataFrame) -> DataFrame:
     registered = resources.select("resource_id", "first_day", "last_day", registered_sc_id="sc_id")
     owners = violations.select("violation_id", "resource_id", "trading_day").join(registered, on="resource_id")
-    rows = violations.join(
-        owners.filter(covers()).select("violation_id", "registered_sc_id"), on="violation_id", how="left"
+    owners = owners.filter(covers()).select("violation_id", _OWNER)
+    return violations.filter(status="active").join(owners, on="violation_id", how="left")
+
+
+@grain("§37", key=["violation_id"], columns=_COLUMNS, across_days=True, only="violations")
+def placed_violations(violations: DataFrame, resources: DataFrame) -> DataFrame:
+    """Each violation, with its coordinator and its market participant."""
+    placed = _with_owners(violations, resources).filter(_RESOURCE.is_null() | (pl.coalesce(_SC, _OWNER) == _OWNER))
+    return placed.with_columns(
+        sc_id=pl.coalesce(_SC, _OWNER), participant_id=pl.coalesce("participant_id", _SC, _OWNER)
     )
-    resource, sc, owner = pl.col("resource_id"), pl.col("sc_id"), pl.col("registered_sc_id")
-    known = resource.is_in(resources["resource_id"].implode())
-    strangers = rows.filter(resource.is_null(), ~sc.is_in(resources["sc_id"].implode()))
+
+
+@ledger(writes=["findings"], only="violations")
+def unplaced_violations(violations: DataFrame, resources: DataFrame) -> Results:
+    """A violation is left out if its resource is not its coordinator's on the day."""
+    rows, known = _with_owners(violations, resources), _RESOURCE.is_in(resources["resource_id"].implode())
+    strangers = rows.filter(_RESOURCE.is_null(), ~_SC.is_in(resources["sc_id"].implode()))
     unregistered = "Violation {} is left out: resources has no row for {} on this day. Check the day and that row's."
     mismatch = "Violation {} is left out: it names coordinator {}, but on this day the resource is {}'s."
     stranger = "Violation {} is charged to coordinator {}, which has no resource in resources.{}"
     offer = names.suggestion(strangers["sc_id"], resources["sc_id"])
-    findings = outputs.merge(
-        enforcement.unknown_resources(rows.filter(~known), pl.format("Violation {}", "violation_id"), resources),
-        outputs.error(
-            rows.filter(known, owner.is_null()),
-            "violation_not_placed",
-            pl.format(unregistered, "violation_id", resource),
-        ),
-        outputs.error(rows.filter(sc != owner), "violation_not_placed", pl.format(mismatch, "violation_id", sc, owner)),
-        outputs.warning(strangers, "violation_coordinator_unknown", pl.format(stranger, "violation_id", sc, offer)),
-    )
-    placed = rows.filter(resource.is_null() | (pl.coalesce(sc, owner) == owner))
-    return placed.with_columns(
-        sc_id=pl.coalesce(sc, owner), participant_id=pl.coalesce("participant_id", sc, owner)
-    ), findings
-
-
-def due_on() -> pl.Expr:
-    """A review by FERC that was sought by the due date stops the clock for as long as it lasts (§37.6.4) [R]."""
-    review_days = pl.when(_SOUGHT_IN_TIME).then((_DECIDED_ON - _SOUGHT_ON).dt.total_days())
-    return days_after(DAY, review_days.fill_null(0))
-
-
-def days_late() -> pl.Expr:
-    """Calendar days from the due date to receipt [R], less those excused (§37.9.2.1)."""
-    return ((pl.col("received_on") - due_on()).dt.total_days() - pl.col("excused_days").fill_null(0)).clip(
-        lower_bound=0
+    code, name = "violation_not_placed", "violation_id"
+    return outputs.merge(
+        unknown_resources(rows.filter(~known), pl.format("Violation {}", name), resources),
+        outputs.error(rows.filter(known, _OWNER.is_null()), code, pl.format(unregistered, name, _RESOURCE)),
+        outputs.error(rows.filter(_SC != _OWNER), code, pl.format(mismatch, name, _SC, _OWNER)),
+        outputs.warning(strangers, "violation_coordinator_unknown", pl.format(stranger, name, _SC, offer)),
     )
 
 
-def screened(violations: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    """The violations in order, those that draw no money closed. A closed one is no step on any ladder [R]."""
-    rows = violations.with_columns(days_late=days_late(), energy_usd=pl.col("mwh") * pl.col("usd_per_mwh"))
-    rows = enforcement.opened(rows.sort(_in_order(), nulls_last=True))
-    # An excuse that names its days holds only "for the period" (§37.9.2.1).
-    wholly_excused = pl.col("excused_days").is_null() | (pl.col("days_late") == 0)
-    rows = enforcement.closed_by(rows, *enforcement.general_bars(values, wholly_excused), *_not_violations())
-    return _monthly_allowance(_one_a_day(rows))
+@determinant("§37.6.4", R, per=VIOLATIONS)
+def information_due_on(trading_day: Day, review_sought_on: Day, review_decided_on: Day) -> Day:
+    """A review by FERC that was sought by the due date stops the clock for as long as it lasts."""
+    review_days = pl.when(review_sought_on <= trading_day).then((review_decided_on - review_sought_on).dt.total_days())
+    return days_after(trading_day, review_days.fill_null(0))
 
 
-def circumstances() -> list[pl.Expr]:
-    """What tells a day's violations apart. Sorted by it, those on which a higher step would weigh most come first."""
-    return [
-        pl.col("ferc_usd").fill_null(0.0),
-        ~pl.col("enhancement_approved"),
-        ~pl.col("system_emergency"),
-        -pl.col("days_late"),
-        pl.col("energy_usd").fill_null(0.0),
-        pl.col("appeal").eq_missing("pending"),
-    ]
+@determinant("§37.6.4", per=VIOLATIONS)
+def under_ferc_review(trading_day: Day, review_sought_on: Day, review_decided_on: Day) -> Flag:
+    """FERC was asked in time to review the duty to give information, and has not yet decided."""
+    return (review_sought_on <= trading_day).fill_null(False) & review_decided_on.is_null()
 
 
-def _in_order() -> list[pl.Expr | str]:
-    """By time, and then by circumstances [R]. A name decides only between violations that are otherwise alike."""
+@determinant("§37.9.2.1", R, per=VIOLATIONS)
+def violation_late_days(received_on: Day, information_due_on: Day, excused_days: Expr) -> Expr:
+    """The calendar days from the due date to receipt, less those that are excused."""
+    return ((received_on - information_due_on).dt.total_days() - excused_days.fill_null(0)).clip(lower_bound=0)
+
+
+@determinant("§37.2.1.2, §37.3.1.2", per=VIOLATIONS)
+def violation_energy_usd(mwh: Expr, usd_per_mwh: Expr) -> Expr:
+    """The value of the energy that was not delivered, or of the reserve that was unavailable."""
+    return mwh * usd_per_mwh
+
+
+@determinant("§37.9.2", per=VIOLATIONS)
+def violation_is_excused(excuse: Word, excused_days: Expr, violation_late_days: Expr) -> Flag:
+    """The violation has an excuse. One that names its days holds only for that period."""
+    return excuse.is_not_null() & (excused_days.is_null() | (violation_late_days == 0))
+
+
+@determinant("§37.2.5", per=VIOLATIONS)
+def lacks_manual_instruction(kind: Word, manual_instruction: Flag) -> Flag:
+    """There is no sanction of §37.2 without a separate, non-automated dispatch instruction."""
+    return kind.is_in(ORDER_KINDS) & ~manual_instruction
+
+
+@determinant("§37.9", per=VIOLATIONS)
+def sanction_relief(
+    violation_is_excused: Flag,
+    appeal: Word,
+    sanction_missed_time_limit: Word,
+    lacks_manual_instruction: Flag,
+    under_ferc_review: Flag,
+    violation_late_days: Expr,
+) -> Word:
+    """The first ground on which a violation, taken alone, draws no sanction."""
+    return first_of(
+        excused=violation_is_excused,
+        waived=appeal == "waived",
+        time_barred=sanction_missed_time_limit.is_not_null(),
+        no_instruction=lacks_manual_instruction,
+        under_review=under_ferc_review,
+        on_time=violation_late_days == 0,
+    )
+
+
+@determinant("§37.2.1.2", R, per=VIOLATIONS)
+def violation_turn(
+    trading_day: Day, occurred_at: Expr, violation_late_days: Expr, violation_energy_usd: Expr
+) -> Internal:
+    """Violations take their steps by time. Among those of one time, the first are those on which a higher step would
+    weigh most. A name decides only between violations that are otherwise alike."""
     dates = ("assessed_on", "investigated_on", "discovered_on", "received_on")
-    return [DAY, "occurred_at", *circumstances(), *dates, "sc_id", "participant_id", "resource_id", "violation_id"]
+    ids = ("sc_id", "participant_id", "resource_id", "violation_id")
+    return place_by(trading_day, occurred_at, *circumstances(violation_late_days, violation_energy_usd), *dates, *ids)
 
 
-def _not_violations() -> tuple[Bar, ...]:
-    in_time = "No day to charge: due on {}, received on {}, with {} excused."
-    return (
-        Bar(
-            "no_instruction",
-            KIND.is_in(ORDER_KINDS) & ~pl.col("manual_instruction"),
-            pl.lit("No penalty without a separate, non-automated dispatch instruction (§37.2.5)."),
-        ),
-        Bar(
-            "under_review",
-            _SOUGHT_IN_TIME & _DECIDED_ON.is_null(),
-            pl.format(
-                "The time to respond is tolled: FERC has been reviewing the duty since {} (§37.6.4).", _SOUGHT_ON
-            ),
-        ),
-        Bar(
-            "on_time",
-            pl.col("days_late") == 0,
-            pl.format(in_time, due_on(), "received_on", pl.col("excused_days").fill_null(0)),
-        ),
-    )
+@determinant("§37.2.4.2, §37.4.1.2", R, per=VIOLATIONS)
+def counted_violation(
+    kind: Word,
+    violation_id: Word,
+    sanction_relief: Word,
+    ferc_usd: Expr,
+    enhancement_approved: Flag,
+    small_intermittent: Flag,
+    system_emergency: Flag,
+    violation_turn: Internal,
+) -> Word:
+    """A unit's failures of one day to be available, or to report an outage, are counted as one violation.
 
-
-def _one_a_day(rows: pl.DataFrame) -> pl.DataFrame:
-    """A unit's failures of one day are one violation (§37.2.4.2, §37.4.1.2).
-
-    The one that FERC ruled on stands for them all, or else the gravest [R].
+    The failure that FERC ruled on stands for all of a unit's day, or else the gravest.
     """
-    before_ferc = [pl.col("ferc_usd").is_null(), ~pl.col("enhancement_approved")]
-    gravest_first = [~LIABLE, *before_ferc, SMALL_INTERMITTENT, ~pl.col("system_emergency")]
-    gravest = pl.col("violation_id").sort_by(gravest_first, maintain_order=True).first()
-    counted_id = pl.col("counted_id")
-    return enforcement.closed_by(
-        rows.with_columns(counted_id=gravest.over("kind", "resource_id", "trading_day")),
-        Bar(
-            "same_day",
-            KIND.is_in(PER_UNIT_KINDS) & (pl.col("violation_id") != counted_id),
-            pl.format("A unit's failures of one day are a single violation, counted as {}.", counted_id),
-        ),
-    )
+    ruled_on_first = [sanction_relief.is_not_null(), ferc_usd.is_null(), ~enhancement_approved]
+    gravest = violation_id.sort_by(*ruled_on_first, small_intermittent, ~system_emergency, violation_turn).first()
+    of_the_day = gravest.over(kind, "resource_id", "trading_day")
+    return pl.when(kind.is_in(PER_UNIT_KINDS)).then(of_the_day).otherwise(violation_id)
 
 
-def _monthly_allowance(rows: pl.DataFrame) -> pl.DataFrame:
-    """A unit's first late outage report of a calendar month is free, and its second draws a letter (§37.4.1.2)."""
-    failure = LIABLE & (KIND == "late_outage_report")
-    in_month = pl.col("in_month")
-    return enforcement.closed_by(
-        rows.with_columns(in_month=pl.when(failure).then(failure.cum_sum().over("resource_id", DAY.dt.month_start()))),
-        Bar("first_in_month", in_month == 1, pl.lit("The unit's first failure of the month is not a violation.")),
-        Bar("warning_letter", in_month == 2, pl.lit("The unit's first violation of the month draws a warning letter.")),
+@determinant("§37.4.1.2", per=VIOLATIONS)
+def late_report_count(
+    trading_day: Day, kind: Word, sanction_relief: Word, counted_violation: Word, violation_turn: Internal
+) -> Expr:
+    """Which of its unit's late outage reports of the calendar month a violation is."""
+    counts = (kind == "late_outage_report") & sanction_relief.is_null() & (counted_violation == pl.col("violation_id"))
+    month = trading_day.dt.month_start()
+    return pl.when(counts).then(counts.cum_sum().over("resource_id", month, order_by=violation_turn))
+
+
+@determinant("§37.4.1.2, §37.8.10", per=VIOLATIONS)
+def sanction_outcome(
+    sanction_relief: Word, violation_id: Word, counted_violation: Word, late_report_count: Expr, appeal: Word
+) -> Word:
+    """A sanction that nothing removes is imposed, or tolled while FERC hears an appeal. A unit's first late outage
+    report of a month is free, and its second draws a letter."""
+    spared = first_of(
+        same_day=violation_id != counted_violation,
+        first_in_month=late_report_count == 1,
+        warning_letter=late_report_count == 2,
+        tolled=appeal == "pending",
     )
+    return pl.coalesce(sanction_relief, spared, pl.lit("imposed"))
+
+
+def circumstances(late_days: Expr, energy_usd: Expr) -> list[Expr]:
+    """What tells a day's violations apart. Sorted by it, those on which a higher step would weigh most come first."""
+    by_ferc = [pl.col("ferc_usd").fill_null(0.0), ~pl.col("enhancement_approved")]
+    return [*by_ferc, ~pl.col("system_emergency"), -late_days, energy_usd.fill_null(0.0), ON_APPEAL]
+
+
+def place_by(*order: Expr | str) -> Expr:
+    """The place that each row would have if they were sorted."""
+    return pl.arg_sort_by(*order, nulls_last=True).arg_sort()
