@@ -2,8 +2,8 @@
 
 from schemas.tariff.products import LAST_RUC_DAY
 from schemas.tariff.values import built_in_values
-from transforms.settling.catalogue import declarations
-from transforms.settling.tariff import charge_codes, charges
+from transforms.graph.declaration import OPEN_END, OPEN_START
+from transforms.settling.tariff import charges, graph_in_force
 
 PAGE = """\
 # Charge codes
@@ -20,45 +20,29 @@ These are the charges that are settled. A statement's other codes are not, and `
 """
 MARKS = {"": "text", "R": "our reading", "U": "unconfirmed", "seen": "seen", "recalled": "recalled"}
 HELD = ("§11.8", "§37", "§39", "§43A")
-RATES = {
-    "market_services": "market_services_usd_per_mwh",
-    "system_operations": "system_operations_usd_per_mwh",
-    "bid_segments": "bid_segment_fee_usd",
-}
 
 
-def declared_under(section):
-    return [each for each in declarations() if f"{each.section}.".startswith((f"{section}.", f"{section}("))]
-
-
-def editions(charge):
-    """Those of the charge itself or, if a step works it out, the declarations under its section."""
-    own = [each for each in declarations() if each.name in (charge, f"{charge}_usd")]
-    section = charges()[charge].section
-    under = declared_under(section) or declared_under(section.partition(".")[0])
-    # A product that did not exist yet has an unmarked edition that is zero.
-    return [each for each in own if each.mark or not each.last_day] or under, bool(own)
-
-
-def days(charge, own):
-    if charge in RATES:
-        built_in = [each.first_day for each in built_in_values() if each.name == RATES[charge] and float(each.value)]
+def days(charge, editions):
+    if rates := [each for each in built_in_values() if each.name in charge.needs]:
+        built_in = [each.first_day for each in rates if float(each.value or 0)]
         return f"from {min(built_in)}, or when you give its rate" if built_in else "when you give its rate"
-    if charge in ("ruc_availability", "ruc_no_pay"):
+    if charge.name in ("ruc_availability", "ruc_no_pay"):
         return f"until {LAST_RUC_DAY}; later with a warning"
-    first_day = min((each.first_day for each in own), default="")
-    return f"from {first_day}" if first_day else "all"
+    first_day, last_day = min(each.first_day for each in editions), max(each.last_day for each in editions)
+    bounds = [f"from {first_day}"] * (first_day != OPEN_START) + [f"until {last_day}"] * (last_day != OPEN_END)
+    return " ".join(bounds) or "all"
 
 
 def row(charge):
-    code, (declared, is_own) = charge_codes()[charge], editions(charge)
-    marks = {each.mark for each in declared}
+    editions = [each for name in charge.nodes for each in graph_in_force().nodes[name].editions]
+    under = (each for each in graph_in_force().declarations if each.section.startswith(charge.section))
+    marks = {each.mark for each in (editions if editions[0].is_charge else under)}  # else a step makes its lines
     rule = ", ".join(words for mark, words in MARKS.items() if mark in marks)
-    rule = rule if charges()[charge].section.startswith(HELD) else rule.replace("text", "plain")
-    how_sure = "seen" if charges()[charge].code_seen else "unconfirmed"
-    cells = (code, f"`{charge}`", days(charge, declared * is_own), charges()[charge].section, how_sure, rule)
+    rule = rule if charge.section.startswith(HELD) else rule.replace("text", "plain")
+    when = days(charge, editions) + ", monthly" * (charge.period == "month")
+    cells = (charge.code, f"`{charge.name}`", when, charge.section, "seen" if charge.code_seen else "unconfirmed", rule)
     return f"| {' | '.join(map(str, cells))} |\n"
 
 
 def page():
-    return PAGE + "".join(map(row, charges()))
+    return PAGE + "".join(map(row, charges().values()))

@@ -3,9 +3,10 @@
 import re
 import sys
 from collections import defaultdict
+from functools import cache
 from itertools import groupby
 
-from transforms.graph.declaration import RESOURCE_DAYS
+from transforms.graph.declaration import RESOURCE_DAYS, Kind
 from transforms.settling.catalogue import declarations, determinant_names, listed
 from transforms.settling.tariff import graph_in_force
 
@@ -14,7 +15,8 @@ DETERMINANTS = """\
 
 The named quantities behind the amounts. [Determinants and overrides](../determinants.md) says how to see and replace
 them, and [Sections and readings](sections.md) what each mark is about. A quantity is for a resource and five-minute
-interval unless it is marked *daily*. One marked * cannot be overridden: it is a word, or no amount depends on it.
+interval unless it is marked *daily*, or *per* one of the [grains](#grains). One marked * cannot be overridden: it is a
+word, or no resource's or coordinator's amount depends on it.
 """
 SECTIONS = """\
 # Sections and readings
@@ -36,12 +38,14 @@ def module_of(declaration):
     return declaration.function.__module__.removeprefix("transforms.rules.").replace(".", "/") + ".py"
 
 
+@cache
 def made_of(name):
     """The determinants that a node takes, directly or through steps and working columns."""
     found = []
     for source in graph_in_force().nodes[name].sources.values():
         first = graph_in_force().nodes[source].first
-        passes = source not in SHOWN and not (first.gives == "internal" and first.per == RESOURCE_DAYS)
+        is_incidental = source == "held_resources" or (first.gives == "internal" and first.per == RESOURCE_DAYS)
+        passes = source not in SHOWN and not is_incidental
         found += made_of(source) if passes else [source] * (source in SHOWN)
     return list(dict.fromkeys(found))
 
@@ -68,16 +72,28 @@ def table(head, rows):
     return "".join(f"| {' | '.join(cells)} |\n" for cells in (head, ["---"] * len(head), *rows))
 
 
+def per(kind):
+    return (
+        "" if kind == "interval" else ", daily" if kind == "day" or kind.startswith("lines of") else f", per `{kind}`"
+    )
+
+
+def grains():
+    firsts = {each.name: each for each in reversed(graph_in_force().declarations) if each.kind is Kind.GRAIN}
+    rows = ((f"`{name}`", ", ".join(each.key), each.paragraphs[0]) for name, each in sorted(firsts.items()))
+    return f"\n## Grains\n\n{table(('Grain', 'Key', 'Its rows'), rows)}"
+
+
 def determinants_page():
     charges = (name for name, node in graph_in_force().nodes.items() if node.first.is_charge)
-    text = f"{DETERMINANTS}\n## Charges\n{''.join(map(graph_of, charges))}"
+    text = f"{DETERMINANTS}\n## Charges\n{''.join(map(graph_of, charges))}{grains()}"
     rows = [(declaration, row) for declaration, row in zip(listed(), declarations(), strict=True) if row.unit]
     for module, own in groupby(rows, lambda pair: pair[0].function.__module__):
         own = list(own)
         cells = (
             (
                 f"`{row.name}`" + "*" * (not row.overridable),
-                row.unit + ", daily" * (row.kind == "day"),
+                row.unit + per(row.kind),
                 " ".join(filter(None, (row.section, row.mark and f"[{row.mark}]", row.dates))),
                 row.sentence,
             )

@@ -7,7 +7,7 @@ from math import inf
 from makewhole.explain.steps import Step, Subject, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
-from transforms.settling.catalogue import declarations
+from transforms.settling.derivation import Derived
 
 _COMPONENTS = {
     "fuel_usd": "fuel",
@@ -79,24 +79,16 @@ class Costs:
                 readings += self._default_adders * (segment["method"] in ("variable_cost", "frequently_mitigated"))
                 yield Step(_segment(segment), readings=readings, section=f"§39.7.1.{option}" if option else "§39.7.1")
 
-    def of_storage(self, daily: Row) -> Iterator[Step]:
+    def of_storage(self, daily: Row, limited: Derived | None) -> Iterator[Step]:
         """What the later rules do to a battery's real-time cost."""
-        if daily["bid_mwh"] or daily["energy_cost_usd"]:
-            yield from self._limited_bid()
+        if limited and any(span["value"] for span in limited.spans):
+            curve = self.default_bids("RTM", -inf, inf, {None})
+            yield Step(limited.sentence, None, limited.name, [limited.name], list(curve))
         barred_usd = sum(daily[f"{part}_cost_usd"] for part in _COST_PARTS) - daily["cost_usd"]
         if round(barred_usd, 2):
             readings = ["under_state_of_charge_limit", "under_end_of_hour_limit"]
             text = "Less the cost above revenue in the intervals that storage_limits covers"
             yield Step(text, -barred_usd, "rt_barred_cost_usd_per_hour", readings)
-
-    def _limited_bid(self) -> Iterator[Step]:
-        day = self._subject.day
-        (since,) = (each.first_day for each in declarations() if each.reading == "storage_bid_cost=limited")
-        in_force = "FROM tariff_values WHERE name = 'storage_bid_cost' AND first_day <= ? ORDER BY first_day"
-        if str(day) >= since and self._subject.views.rows(in_force, day)[-1]["value"] == "limited":
-            text = "Its bid counts only as far as the IFM price, its default energy bid or the real-time price"
-            curve = self.default_bids("RTM", -inf, inf, {None})
-            yield Step(text, None, "storage_bid_limited", ["storage_bid_limited"], list(curve))
 
 
 def _segment(segment: Row) -> str:

@@ -25,10 +25,6 @@ from transforms.settling.derivation import Derived
 from transforms.settling.scope import Source
 from transforms.settling.tariff import charge_codes, graph_in_force
 
-_INTERVALS = """(
-    FROM (FROM bcr_intervals WHERE trading_day = $1 AND resource_id = $2)
-    LEFT JOIN (FROM levels WHERE trading_day = $1 AND resource_id = $2) USING (trading_day, interval_start, resource_id)
-)"""
 _FINDINGS = """
     SELECT severity, code, message FROM findings WHERE trading_day = ? AND coalesce(resource_id = ?, true) ORDER BY ALL
 """
@@ -180,10 +176,9 @@ def _narrated(subject: Subject, replay: Replay) -> tuple[dict[str, list[Step]], 
     if not replay.is_resource:
         return steps, refused
     steps["exceptional_dispatch_uplift"] = list(dispatch_steps(subject))
-    intervals = subject.views.rows(f"FROM {_INTERVALS} ORDER BY interval_start", subject.day, subject.name)
     for daily in subject.rows("bcr_daily"):
         name = f"{daily['market'].lower()}_bid_cost_recovery"
-        recovery = Recovery(subject, daily, intervals, replay.scope.plant.get("technology") == "battery")
+        recovery = Recovery(subject, daily, replay)
         refused[name] = list(recovery.refused())
         if daily["cost_usd"] or daily["revenue_usd"]:
             steps[name] = recovery.steps()

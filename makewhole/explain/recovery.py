@@ -6,11 +6,17 @@ from decimal import Decimal
 from functools import cached_property
 
 from makewhole.explain.costs import Costs
+from makewhole.explain.replayed import Replay
 from makewhole.explain.steps import Range, Step, Subject, clock, clock_span, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
 from schemas.tariff.refusals import REFUSALS, tried_to_start
 
+_INTERVALS = """
+    FROM (FROM bcr_intervals WHERE trading_day = $1 AND resource_id = $2 AND market = $3)
+    LEFT JOIN (FROM levels WHERE trading_day = $1 AND resource_id = $2) USING (trading_day, interval_start, resource_id)
+    ORDER BY interval_start
+"""
 _PER_HOUR = 12
 _COUNTING = ("ambient", "mechanical", "environmental")
 _FLAGS = {
@@ -26,16 +32,18 @@ _START_READINGS = {"never_on": "on_runs", "already_claimed": "start_claims"}
 class Recovery:
     """One market: IFM, or RT for RUC and the RTM together."""
 
-    def __init__(self, subject: Subject, daily: Row, intervals: list[Row], is_battery: bool) -> None:
-        self._subject, self._daily, self._is_battery = subject, daily, is_battery
+    def __init__(self, subject: Subject, daily: Row, replay: Replay) -> None:
+        self._subject, self._daily, self._replay = subject, daily, replay
+        self._is_battery = replay.scope.plant.get("technology") == "battery"
         self._market, self._costs = daily["market"], Costs(subject)
-        self._intervals = [row for row in intervals if row["market"] == self._market]
+        self._intervals = subject.views.rows(_INTERVALS, subject.day, subject.name, self._market)
         self._said: set[str] = set()
 
     def steps(self) -> list[Step]:
         daily, day_ahead = self._daily, self._market == "IFM"
         costs = [*self._start_ups(), *self._transitions(), *self._minimum_load(), *self._energy(), *self._other_costs()]
-        costs += self._costs.of_storage(daily) if self._is_battery and not day_ahead else []
+        if self._is_battery and not day_ahead:
+            costs += self._costs.of_storage(daily, self._replay.tree("storage_bid_limited", whole=False))
         revenues = [
             Step(words, daily[name], steps=self._revenue_ranges(name))
             for name, words in (

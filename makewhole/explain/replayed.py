@@ -49,12 +49,15 @@ class Replay:
     def derivation_of(self, name: str) -> Derivation:
         return self._of_the_ledgers if self._spans_days(name) else self._of_the_day
 
+    def tree(self, name: str, whole: bool = True, afresh: bool = True) -> Derived | None:
+        return self.derivation_of(name).tree(name, whole, afresh)
+
     def charges(self, wanted: Collection[str], whole: bool, afresh: bool = True) -> dict[str, list[Derived]]:
         """For each of some charges that the graph declares, the trees that add up to its line."""
         found: dict[str, list[Derived]] = {}
         for charge in (each for each in wanted if each in self._graph.charges):
             names = (node.first.name for node in self._graph.charges[charge] if self.may_have(node.first.name))
-            trees = (self.derivation_of(name).tree(name, whole, afresh) for name in names)
+            trees = (self.tree(name, whole, afresh) for name in names)
             found[charge] = [tree for tree in trees if tree and not tree.skipped_by]
         return found
 

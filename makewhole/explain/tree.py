@@ -37,7 +37,7 @@ def explain_tree(views: Published, name: str, day: date, at: str | None, determi
     replay = Replay(views, name, day, moment and moment.astimezone(UTC))
     if determinant:
         (root,) = known_names([determinant])
-        roots = list(filter(None, [replay.derivation_of(root).tree(root)]))
+        roots = list(filter(None, [replay.tree(root)]))
     else:
         roots = [tree for trees in replay.charges(charges(), whole=True, afresh=False).values() for tree in trees]
     if not roots:

@@ -8,6 +8,7 @@ import pytest
 
 from flows.run import run
 from flows.upkeep.removal import withdraw
+from makewhole.explain import explanation
 from makewhole.explain.explanation import explain
 from makewhole.explain.hours import Hours
 from makewhole.explain.layout import as_text
@@ -16,6 +17,7 @@ from makewhole.published import published
 from schemas.errors import UsageError
 from tests.homes import GAS, METER, daily_tables
 from tests.support import ROOT, SHARED, needs_shared
+from transforms.settling.tariff import graph_in_force
 
 HOUR = "2016-07-12 00:00,2016-07-12 01:00"
 
@@ -102,8 +104,16 @@ def test_a_held_resource_says_why(command, home):
     assert "It is held" in text and "No IFM price" in text
 
 
-def test_every_line_of_the_sample_is_explained(sample_home):
-    assert_every_line_is_explained_and_its_steps_add_up(sample_home)
+def test_every_line_of_the_sample_is_explained_by_rules_that_exist(sample_home, monkeypatch):
+    named, declarations = set(), explanation._declarations
+
+    def watched(steps, replay):
+        named.update(name for step in steps for name in (step.rule, *step.readings) if name)
+        return declarations(steps, replay)
+
+    monkeypatch.setattr(explanation, "_declarations", watched)
+    assert_every_line_is_explained_and_its_steps_add_up(sample_home, ["2016-07-27", "2016-07-31", "2026-08-27"])
+    assert not named - {each.name for each in graph_in_force().declarations}
 
 
 @pytest.mark.parametrize(
@@ -114,10 +124,13 @@ def test_every_line_of_a_scenario_is_explained(name, tmp_path):
     assert_every_line_is_explained_and_its_steps_add_up(tmp_path)
 
 
-def assert_every_line_is_explained_and_its_steps_add_up(home):
+def assert_every_line_is_explained_and_its_steps_add_up(home, days=()):
     with published(home) as views:
         for row in views.rows("SELECT DISTINCT trading_day, coalesce(resource_id, sc_id) AS name FROM statement_lines"):
+            if days and str(row["trading_day"]) not in days:
+                continue
             told = explain(views, row["name"], row["trading_day"])
+            assert not told.notes
             assert row["name"] in as_text(told, 100)
             for line in (each for each in told.lines if each.amount_usd):
                 amounts = [step.amount_usd for step in line.steps if step.amount_usd is not None]

@@ -1,0 +1,116 @@
+"""Made-up charges that explain has never heard of. In tests/homes.py, A is scheduled at 50 MW for one hour."""
+
+import csv
+import json
+import sys
+
+import polars as pl
+import pytest
+from polars import DataFrame, Expr
+
+import makewhole
+from tests.homes import SmallHome
+from transforms.core.exact import over_the_day, total
+from transforms.graph import R, charge, charged, determinant, grain
+from transforms.graph.checks import checked_graph
+from transforms.graph.declare import declared_in
+from transforms.settling.tariff import graph_in_force, put_in_force
+
+DAY, HOUR = "2016-07-12", "2016-07-12 00:00,2016-07-12 01:00"
+
+
+@determinant("Agreement 7", R)
+def large_mw(ifm_mw: Expr) -> Expr:
+    """The schedule above 20 MW.
+
+    Twenty is our guess.
+    """
+    return (ifm_mw - 20).clip(0.0)
+
+
+@charge("Agreement 7", code=9001)
+def size_fee_usd(large_mw: Expr) -> Expr:
+    """Ten cents for each large MWh."""
+    return over_the_day(large_mw * 0.1)
+
+
+@grain(key=["trading_day", "sc_id", "parcel"], columns=["mwh"])
+def parcels(meter: DataFrame) -> DataFrame:
+    """Two parcels of all metered energy."""
+    day = meter.group_by("trading_day").agg(pl.sum("mwh"))
+    return pl.concat(day.with_columns(sc_id=pl.lit("SC1"), parcel=pl.lit(each)) for each in ("north", "south"))
+
+
+@determinant(per="parcels")
+def parcel_usd_per_mwh(parcel: Expr) -> Expr:
+    """Two dollars in the north, and three in the south."""
+    return pl.when(parcel == "north").then(2.0).otherwise(3.0)
+
+
+@charge("Agreement 8", code=9002, per="parcels", terms=[charged("mwh", "parcel_usd_per_mwh")])
+def parcel_fee_usd(mwh: Expr, parcel_usd_per_mwh: Expr) -> Expr:
+    """Each parcel pays its rate."""
+    return total(mwh * parcel_usd_per_mwh)
+
+
+@pytest.fixture(scope="module")
+def fees(tmp_path_factory):
+    built_in = graph_in_force()
+    put_in_force(checked_graph([*built_in.declarations, *declared_in([sys.modules[__name__]])]))
+    yield SmallHome(tmp_path_factory.mktemp("fees")).fill()
+    put_in_force(built_in)
+
+
+@pytest.fixture
+def told(command, fees):
+    return lambda *arguments: " ".join(command(*arguments, "--home", fees.root).out.split())
+
+
+def test_a_resources_charge_has_its_sentence_determinants_and_mark(told):
+    text = told("explain", "A", DAY, "--charge", "9001")
+    assert "Your rule: Ten cents for each large MWh. 3.00 Agreement 7" in text
+    assert "large_mw = 30 MW from 00:00 to 01:00, 30 MWh in all" in text and "[R1] Twenty is our guess." in text
+    assert "ifm_mw = 50 MW from 00:00 to 01:00" in text
+    assert "awards.csv, line" in told("explain", "A", DAY, "--determinant", "size_fee_usd")
+
+
+def test_json_goes_down_to_the_files(command, fees):
+    (line,) = json.loads(command("explain", "A", DAY, "--charge", "9001", "--format", "json", "--home", fees.root).out)[
+        "lines"
+    ]
+    (large,) = line["derivation"][0]["inputs"]
+    assert (large["name"], large["total"], large["spans"][0]["end"]) == ("large_mw", 30, "2016-07-12T01:00:00-07:00")
+    assert "awards.csv" in json.dumps(large["inputs"])
+
+
+def test_a_coordinators_charge_has_its_terms_and_determinants(told, command, fees):
+    text = told("explain", "SC1", DAY)
+    assert "south: mwh × parcel_usd_per_mwh: 50 MWh at 3.00 $/MWh 150.00" in text and "so 250.00 charged" in text
+    assert "parcel_usd_per_mwh = 2.00 $/MWh for north; 3.00 $/MWh for south" in told(
+        "explain", "SC1", DAY, "--at", "0:10"
+    )
+    done = command("determinants", "SC1", DAY, "parcel_usd_per_mwh", "--format", "csv", "--home", fees.root)
+    assert list(csv.reader(done.out.splitlines())) == [
+        ["parcel", "parcel_usd_per_mwh"],
+        ["north", "2.0"],
+        ["south", "3.0"],
+    ]
+    assert "is per intervals" in command("determinants", "SC1", DAY, "is_on", "--home", fees.root).err
+
+
+def test_python_gets_any_grain(fees):
+    values = makewhole.determinants(makewhole.read(fees.inbox), "parcel_fee_usd", "large_mw")
+    assert values.filter(per="lines of parcels")["parcel_fee_usd"].unique().to_list() == [250]
+    assert values.filter(per="intervals")["large_mw"].max() == 30
+
+
+def test_overrides_are_shown_and_one_that_matches_nothing_is_warned_of(command, fees, tmp_path):
+    home = fees.copied_to(tmp_path)
+    rows = (f"SC1,{HOUR},parcel_usd_per_mwh,1,agreed", f"A,{HOUR},parcel_usd_per_mwh,9,", f"A,{HOUR},ifm_mw,40,")
+    home.deliver(overrides="\n".join(["resource_id,start,end,determinant,value,note", *rows]))
+    found = home.sql("SELECT resource_id, code FROM findings WHERE message LIKE '%overrides%' ORDER BY ALL")
+    assert found == [("A", "overridden"), ("A", "override_unused"), ("SC1", "overridden")]
+    text = " ".join(command("explain", "SC1", DAY, "--home", home.root).out.split())
+    assert "so 100.00 charged" in text and "gives 2.00 to 3.00 $/MWh. Note: agreed" in text
+    text = command("explain", "A", DAY, "--charge", "6630", "--home", home.root).out
+    assert "OVERRIDDEN" in text
