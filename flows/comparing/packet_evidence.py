@@ -15,8 +15,7 @@ from store.views.disputes import COMPARED_LINES
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes.comparison import UNKNOWN_RESOURCE
 from transforms.disputes.evidence import intervals_and_hours
-from transforms.disputes.what_if import depends_on, readings_of
-from transforms.graph.nodes import value_node
+from transforms.disputes.what_if import readings_of
 from transforms.settling.tariff import charge_codes, graph_in_force
 
 MOST_RESOURCE_DAYS = 200
@@ -65,9 +64,7 @@ def _readings(charge_code: int, days: Sequence[date], values: TariffValues) -> I
     is_a_node = charge_code == charge_codes()["exceptional_dispatch_uplift"] or any(
         n in graph_in_force().nodes for n in charges
     )
-    needed = depends_on(charge_code) if is_a_node else frozenset()
-    readings = readings_of(charge_code) if "reference_costs" in needed else []
-    for name in (name for name in RIVAL_READINGS if name in readings or value_node(name) in needed):
+    for name in readings_of(charge_code) if is_a_node else []:
         for value in dict.fromkeys(value for day in days if (value := values.on(name, day))):
             rivals = ", ".join(word for word in RIVAL_READINGS[name] if word != value.value)
             yield charge_code, name, value.section, value.mark, value.value, rivals, value.description

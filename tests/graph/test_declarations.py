@@ -104,4 +104,5 @@ def test_only_what_is_needed_is_worked_out_and_kept(inputs):
     assert evaluation.value_of("ifm_cost_usd_per_hour").height == 576
     with pytest.raises(pl.exceptions.ColumnNotFoundError):
         evaluation.value_of("adjustment_factor")
-    assert {name for name, kept in evaluation.done.items() if kept is not None} == {"grid"}
+    kept = {name for name, value in evaluation.done.items() if value is not None}
+    assert {name for name in kept if not evaluation.graph.is_grain(name)} == {"grid"}  # a grain keeps its rows

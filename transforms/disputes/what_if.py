@@ -108,12 +108,8 @@ def depends_on(charge_code: int) -> frozenset[str]:
 
 
 def readings_of(charge_code: int) -> list[str]:
-    """The rival readings that a code's line may rest on. A step that looks one up itself does not declare it."""
-    needed, declared = (
-        depends_on(charge_code),
-        {each for node in graph_in_force().nodes.values() for each in node.sources.values()},
-    )
-    return [name for name in RIVAL_READINGS if value_node(name) in needed or value_node(name) not in declared]
+    """The rival readings that a code's line rests on."""
+    return [name for name in RIVAL_READINGS if value_node(name) in depends_on(charge_code)]
 
 
 def _copies(inputs: Inputs, trials: pl.DataFrame, changes: pl.DataFrame | None) -> Inputs:
