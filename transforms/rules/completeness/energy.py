@@ -58,14 +58,21 @@ def missing_regulation_energy(grid: Grid, awards: DataFrame, instructed_energy: 
 
 @warning()
 def missing_ramping_energy(
-    grid: Grid, instructed_energy: DataFrame, ifm_mw: Expr, rtd_mw: Expr, rt_bid_mw: Expr, is_price_taker: Internal
+    grid: Grid,
+    instructed_energy: DataFrame,
+    ifm_mw: Expr,
+    rtd_mw: Expr,
+    rt_bid_mw: Expr,
+    is_price_taker: Internal,
+    depends_on_weather: Internal,
 ) -> Flag:
     """Its RTD level ramps between hourly schedules {when}, and it has no standard_ramping rows in instructed_energy, so
     the ramp counts as optimal energy. Add them."""
-    # On the standard ramp the level is short of halfway before the hour, and as far past halfway after it.
+    # On the standard ramp the level is short of halfway before the hour, and as far past halfway after it: 3/8 and 5/8.
+    # A step with a little dispatch on either side of it is no ramp, and neither is the sunrise.
     before, after = ((level_mw - ifm_mw.shift()) / ifm_mw.diff() for level_mw in (rtd_mw.shift(), rtd_mw))
-    ramps = above(before, 0) & below(before, after) & below(after, 1) & ((before + after - 1).abs() < 0.25)
-    counts = ((rt_bid_mw != 0) | (rt_bid_mw.shift() != 0)) & ~is_price_taker
+    ramps = above(before, 0.2) & below(before, after) & below(after, 0.8) & ((before + after - 1).abs() < 0.25)
+    counts = ((rt_bid_mw != 0) | (rt_bid_mw.shift() != 0)) & ~is_price_taker & ~depends_on_weather
     has_rows = grid.has(instructed_energy.filter(pl.col("energy_type").str.contains("ramping")))
     return ~FIRST_OF_DAY & (ifm_mw.diff() != 0) & ramps & counts & ~has_rows
 
