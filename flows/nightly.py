@@ -62,7 +62,9 @@ def _wanted(current: RunContext, today: date, fetch_days: int) -> Wanted:
     def at_oasis(days: set[date]) -> set[date]:
         return {day for day in days if 0 < (today - day).days <= KEPT_DAYS}
 
-    complete = {day for day, state in catalog.days.items() if state.work and "held" not in state.work.files}
+    complete = {
+        day for day, state in catalog.days.items() if state.work and not {"held", "held_charges"} & {*state.work.files}
+    }
     missed = days_between(fetched_on, yesterday)
     wanted = wanted_prices.lacking(lake, at_oasis({*missed, *(current.days_to_settle - complete)}))
     in_use = at_oasis({*current.days_to_settle, *lake.days_of("lmps")})

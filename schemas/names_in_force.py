@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, eq=False)
 class Names:
-    charges: tuple[str, ...]
+    charges: Mapping[str, int]
+    """The code of each."""
     determinants: tuple[str, ...]
     overridable: Mapping[str, str]
     """The unit of each determinant that a user can override."""

@@ -86,7 +86,8 @@ def _our_day(current: RunContext, iso: IsoInputs, day: date) -> OurDay:
         for name in ("statement_lines", "held")
     )
     is_settled = any(version.own for version in newest)
-    lacking = lacking_inputs(day, lambda table: bool(current.lake.sources(table, day)), current.lake.values)
+    sources = current.lake.sources  # a table that is not stored by day is under no day
+    lacking = lacking_inputs(day, lambda table: bool(sources(table, day) or sources(table)), current.lake.values)
     return OurDay(day, is_settled, lines, held["resource_id"], iso.owners(day)["resource_id"], lacking)
 
 

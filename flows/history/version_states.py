@@ -18,6 +18,7 @@ from store.lake.results import read_results
 from transforms.core import outputs
 from transforms.core.fleet import in_force
 from transforms.settling.day import Inputs, settle_days
+from transforms.settling.days_to_settle import days_of_rights
 from transforms.settling.ledgers import FEEDS, settle_ledgers
 
 Line = tuple[str, str | None, str]
@@ -52,6 +53,7 @@ class State:
     def settle(self) -> Outcome:
         others = self.other_days
         has_data = any(table.settles and self.tables[name].height for name, table in INPUT_TABLES.items())
+        has_data |= bool(days_of_rights(self.tables["crrs"], [self.day], lambda _: self.tables["lmps"]))
         wanted = ["statement_lines", *(FEEDS if others else ())]
         results = settle_days(Inputs.of(self.tables, [self.day]), only=wanted) if has_data else {}
         if others:

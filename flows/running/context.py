@@ -21,7 +21,7 @@ from store.publishing.draft import Draft
 from store.publishing.publish import publish
 from store.upkeep import housekeeping
 from store.upkeep.damage import DamagedFileError
-from transforms.settling.days_to_settle import LEAD_IN_READS, DaysByTable, days_with_data, lead_in
+from transforms.settling.days_to_settle import LEAD_IN_READS, DaysByTable, days_of_rights, days_with_data, lead_in
 
 
 class FullDiskError(MakewholeError):
@@ -68,16 +68,25 @@ class RunContext:
         except DamagedFileError:  # it is reported with the rest, and must not stop the days that never read it
             return [day for day in self.catalog.lead_in if day in lake.days_of("meter")]
 
+    @cached_property
+    def _days_of_rights(self) -> set[date]:
+        lake = self.lake
+        others = set(lake.days_of("lmps")) - days_with_data(self._days_by_table())
+        try:
+            return days_of_rights(lake.whole("crrs"), others, lambda day: lake.on_days("lmps", [day]))
+        except DamagedFileError:
+            return {day for day in others if day in self.catalog.days}
+
     @property
     def days_to_settle(self) -> set[date]:
-        return days_with_data(self._days_by_table()).difference(self.lead_in)
+        return (days_with_data(self._days_by_table()) | self._days_of_rights).difference(self.lead_in)
 
     def _days_by_table(self) -> DaysByTable:
         return {name: self.lake.days_of(name) for name, table in INPUT_TABLES.items() if table.partitioned}
 
     def forget_inputs(self) -> None:
         """After the deliveries have changed."""
-        for cached in ("lake", "fingerprints", "lead_in"):
+        for cached in ("lake", "fingerprints", "lead_in", "_days_of_rights"):
             vars(self).pop(cached, None)
 
     def repeat_refusals(self) -> None:

@@ -10,10 +10,23 @@ from schemas.results import (
     paths,
     products,
     recovery,
+    shared_costs,
     statement,
 )
 from schemas.tables.result_table import ResultTable
 
-_MODULES = (statement, recovery, energy, products, costs, exceptional, paths, capacity, conduct, before_market)
+_MODULES = (
+    statement,
+    recovery,
+    energy,
+    products,
+    shared_costs,
+    costs,
+    exceptional,
+    paths,
+    capacity,
+    conduct,
+    before_market,
+)
 
 RESULT_TABLES: dict[str, ResultTable] = {table.name: table for module in _MODULES for table in module.TABLES}

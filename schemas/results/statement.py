@@ -14,7 +14,7 @@ class StatementLines(Model):
     trading_day: date = common.trading_day()
     sc_id: str = common.sc_id()
     resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
-    charge: str = column("The charge", choices=lambda: names_in_force().charges)
+    charge: str = column("The charge; charge_bases can name more", choices=lambda: names_in_force().charges)
     charge_code: int = column("CAISO's charge code")
     amount_usd: Money = column("In CAISO's signs: negative is paid to the scheduling coordinator")
 
@@ -34,6 +34,15 @@ class Held(Model):
 
     trading_day: date = common.trading_day()
     resource_id: str = common.resource_id()
+
+
+class HeldCharges(Model):
+    """The charges of a coordinator as a whole that could not be worked out for a day. Its findings say why."""
+
+    trading_day: date = common.trading_day()
+    sc_id: str = common.sc_id()
+    charge: str = column("The charge")
+    charge_code: int = column("CAISO's charge code")
 
 
 class DaysWithoutSchedules(Model):
@@ -56,4 +65,5 @@ TABLES = (
     ResultTable("statement_lines", StatementLines, ("sc_id", "resource_id", "charge")),
     ResultTable("findings", Findings, ("severity", "resource_id", "code", "message"), kept_when_held=True),
     ResultTable("held", Held, ("resource_id",), kept_when_held=True, feeds_ledgers=True),
+    ResultTable("held_charges", HeldCharges, ("sc_id", "charge")),
 )

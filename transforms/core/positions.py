@@ -3,6 +3,7 @@
 import polars as pl
 from polars import DataFrame, Expr
 
+from transforms.core.exact import over_intervals, to_the_cent
 from transforms.core.grid import NODE_DAY, with_slots
 
 COORDINATOR_DAY = ["trading_day", "sc_id"]
@@ -19,6 +20,12 @@ def price_at(rows: DataFrame, lmps: DataFrame, market: str, node: str = "node", 
     prices = by_slot(lmps.filter(pl.col("node").is_in(rows[node].unique().implode()), market=market), "node", part)
     places = rows.select("trading_day", "slot", node=node)
     return pl.lit(places.join(prices, on=[*NODE_DAY, "slot"], how="left", maintain_order="left")[part])
+
+
+def day_total(usd_per_hour: Expr) -> Expr:
+    """The total over a line's intervals, to the cent; null if any interval's is."""
+    usd = to_the_cent(over_intervals(usd_per_hour), over_intervals(usd_per_hour.abs()))
+    return pl.when(~usd_per_hour.has_nulls()).then(usd)
 
 
 def is_priced(lmps: DataFrame, market: str, node: str = "node") -> Expr:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from transforms.graph.declaration import Declaration
+from transforms.graph.declaration import BY_ROW, Declaration
 from transforms.graph.nodes import LINE
 
 _NO_AMOUNTS = pl.DataFrame(
@@ -17,6 +17,10 @@ def amounts_of(grains: Iterable[tuple[pl.DataFrame, Sequence[Declaration]]]) -> 
     found, name = [_NO_AMOUNTS], pl.col("charge")
     for rows, charges in grains:
         key = [each for each in LINE if each in rows]
+        for each in (each for each in charges if each.code == BY_ROW):
+            found.append(rows.select(*key, name, code="charge_code", usd=each.name).filter(pl.col("usd").ne_missing(0)))
+        if not (charges := [each for each in charges if each.code != BY_ROW]):
+            continue
         lines = rows.unpivot([each.name for each in charges], index=key, variable_name="charge", value_name="usd")
         if (lines := lines.filter(pl.col("usd").ne_missing(0))).height:
             names, codes = {each.name: each.charge for each in charges}, {each.name: each.code for each in charges}

@@ -1,10 +1,10 @@
 """What follows from a graph about its charges: their codes and sections, and what each rests on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
-from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Kind
+from transforms.graph.declaration import BY_ROW, INTERVALS, RESOURCE_DAYS, Kind
 from transforms.graph.nodes import Graph, value_node
 
 
@@ -28,7 +28,8 @@ def charges_of(graph: Graph) -> dict[str, Charge]:
     for name, nodes in graph.charges.items():
         editions = [each for node in nodes for each in node.editions]
         first = editions[0]
-        assert isinstance(first.code, int)
+        if not isinstance(first.code, int):
+            continue
         found[name] = Charge(
             name,
             first.code,
@@ -38,6 +39,11 @@ def charges_of(graph: Graph) -> dict[str, Charge]:
             all(each.code_seen for each in editions),
             tuple(node.first.name for node in nodes),
         )
+    for first in (node.first for nodes in graph.charges.values() for node in nodes if node.first.code == BY_ROW):
+        for each in first.listed:
+            new = Charge(each.name, each.code, first.section, each.period, tuple(first.needs), each.code_seen, ())
+            known = found.get(each.name, new)
+            found[each.name] = replace(known, nodes=(*known.nodes, first.name))
     return dict(sorted(found.items(), key=lambda item: (item[1].code, item[0])))
 
 
@@ -71,4 +77,6 @@ def overridable_in(graph: Graph) -> dict[str, str]:
 
 
 def _has_subject(graph: Graph, grain: str) -> bool:
-    return grain in (INTERVALS, RESOURCE_DAYS) or not {"resource_id", "sc_id"}.isdisjoint(graph.own_columns(grain))
+    """An override names no charge code, so on rows that have one it would set every code's value alike."""
+    own = {*graph.own_columns(grain)}
+    return grain in (INTERVALS, RESOURCE_DAYS) or bool(own & {"resource_id", "sc_id"} and "charge_code" not in own)

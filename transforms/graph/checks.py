@@ -9,7 +9,7 @@ from schemas.errors import did_you_mean
 from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
 from transforms.graph import editions
-from transforms.graph.declaration import OPEN_END, OPEN_START, Declaration, Kind
+from transforms.graph.declaration import BY_ROW, OPEN_END, OPEN_START, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.nodes import SUPPLIED, UNITS, Graph, GraphError, Node, is_table, value_node
 
 
@@ -70,7 +70,11 @@ def _faults_of_names(graph: Graph, edition: Declaration) -> Iterator[str]:
         yield f"must return Flag, Word or Day, or its name must end in its unit: {', '.join(UNITS)}."
     if edition.is_charge and not name.endswith("_usd"):
         yield "is a charge, so its name must end in _usd."
-    if edition.is_charge and not isinstance(edition.code, int):
+    if (
+        edition.is_charge
+        and not isinstance(edition.code, int)
+        and (edition.code != BY_ROW or edition.per == RESOURCE_DAYS)
+    ):
         yield "needs a charge code that is a whole number, such as code=9001."
     if edition.kind is Kind.GRAIN and "trading_day" not in (*edition.key, *edition.columns):
         yield "needs trading_day in its key or its columns."

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, Protocol
 
 import polars as pl
 from polars import Expr
@@ -17,6 +17,8 @@ SEEN, RECALLED = "seen", "recalled"  # a later rule that some document confirms;
 
 INTERVALS, RESOURCE_DAYS = "intervals", "resource_days"
 """The two grains of the grid. The second groups the first."""
+BY_ROW = "by row"
+"""In place of a charge's code: each line takes its name and code from its grain's columns charge and charge_code."""
 USERS_STAGE = "your rules"
 OPEN_START, OPEN_END = date.min.isoformat(), date.max.isoformat()
 
@@ -53,6 +55,19 @@ class Term(NamedTuple):
     price: str
     is_paid: bool
     """Their product is paid to the coordinator, and so is negative on the statement."""
+
+
+class Listed(Protocol):
+    """A line that a charge with `code=BY_ROW` is known to give, before any data says so."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def code(self) -> int: ...
+    @property
+    def period(self) -> str: ...
+    @property
+    def code_seen(self) -> bool: ...
 
 
 def paid(quantity: str, price: str) -> Term:
@@ -112,6 +127,7 @@ class Declaration:
     is_charge: bool = False
     line: str | None = None
     """The charge that it adds to, if it is not the one in its name."""
+    listed: Sequence[Listed] = ()
     period: Literal["day", "month"] = "day"
     """The statement that bears the charge."""
     terms: Sequence[Term] = ()

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import ModuleType
 from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
-from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind, Term
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind, Listed, Term
 
 F = TypeVar("F", bound=Callable[..., Any])
 _MARK, _SECTION = re.compile(r" ?\[(R|U)\]"), re.compile(r"§\d+A?(\.\d+)*(\(\w+\))*")
@@ -36,6 +36,7 @@ class ColumnOptions(Options, total=False):
 
 class ChargeOptions(ColumnOptions, total=False):
     line: str
+    listed: Sequence[Listed]
     period: Literal["day", "month"]
     terms: Sequence[Term]
     hourly: str
@@ -71,12 +72,12 @@ def daily(section: str = "", mark: str = "", **options: Unpack[ColumnOptions]) -
 
 
 def charge(
-    section: str, mark: str = "", *, code: int | Mapping[str, int], **options: Unpack[ChargeOptions]
+    section: str, mark: str = "", *, code: int | str | Mapping[str, int], **options: Unpack[ChargeOptions]
 ) -> Callable[[F], F]:
     """A line of the statement, named CHARGE_usd: negative if paid, and rounded once to the cent.
 
     It aggregates the rows of the grain `per` that have one trading_day, sc_id and resource_id; by default, a resource's
-    intervals.
+    intervals. With `code=BY_ROW` it gives a line for each charge and charge_code of those rows.
     """
     finer = options.pop("per", INTERVALS)
     per = RESOURCE_DAYS if finer in (INTERVALS, RESOURCE_DAYS) else lines_of(finer)

@@ -12,7 +12,7 @@ from schemas.errors import did_you_mean
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tariff.values import WORD_VALUES, TariffValues, built_in_values
-from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
+from transforms.graph.declaration import BY_ROW, INTERVALS, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.declare import lines_of
 from transforms.graph.editions import with_replacements
 
@@ -233,6 +233,10 @@ def _grains_of_lines(declarations: Sequence[Declaration]) -> Iterator[Declaratio
         key = [each for each in LINE if each in (*finer.key, *finer.columns)]
         if "sc_id" not in key:
             raise GraphError(finer, "has a charge, and so needs sc_id in its key or its columns.")
+        if any(each.code == BY_ROW and each.per == lines_of(name) for each in declarations):
+            if not {"charge", "charge_code"} <= {*finer.key, *finer.columns}:
+                raise GraphError(finer, "has a charge with code=BY_ROW, and so needs charge and charge_code.")
+            key += ["charge", "charge_code"]
         unused = dict.fromkeys(finer.parameters.values())
         text = "The statement's lines."
         yield Declaration(

@@ -1,4 +1,4 @@
-"""Which days are settled: those with awards, commitments or meter data, less the lead-in.
+"""Which days are settled: those with awards, commitments, meter data, trades or priced rights, less the lead-in.
 
 The *lead-in* is meter data from before the first day with awards or commitments. It shows whether a unit was already
 running, or how long it had been off. Settled, all its energy would be paid as uninstructed.
@@ -26,6 +26,19 @@ DaysByTable = Mapping[str, Collection[date]]
 
 def days_with_data(days_of: DaysByTable) -> set[date]:
     return {day for name, days in days_of.items() if INPUT_TABLES[name].settles for day in days}
+
+
+def days_of_rights(crrs: pl.DataFrame, days: Collection[date], lmps_on: Callable[[date], pl.DataFrame]) -> set[date]:
+    """Those of some days on which a congestion revenue right holds, and both of its nodes have IFM prices."""
+    if crrs.is_empty() or not days:
+        return set()
+    rights = in_force(crrs.filter(pl.col("mw") > 0), list(days)).drop_nulls("trading_day")
+    found = set()
+    for (day,), held in rights.group_by("trading_day"):
+        priced = lmps_on(day).filter(market="IFM")["node"].implode()
+        if held.select(pl.all_horizontal(pl.col("source", "sink").is_in(priced)).any()).item():
+            found.add(day)
+    return found
 
 
 def lead_in(days_of: DaysByTable, tables: Tables, meter_on: Callable[[date], pl.DataFrame]) -> list[date]:

@@ -14,7 +14,7 @@ from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.day import Inputs, settle_days
-from transforms.settling.days_to_settle import days_with_data, lead_in, lead_in_note
+from transforms.settling.days_to_settle import days_of_rights, days_with_data, lead_in, lead_in_note
 from transforms.settling.ledgers import FEEDS, ledger_evaluation, settle_ledgers
 from transforms.settling.look_back import look_back
 from transforms.settling.tariff import graph_in_force
@@ -55,7 +55,9 @@ def _days_to_settle(tables: Tables) -> set[date]:
     left_out = lead_in(days_of, tables, lambda day: tables["meter"].filter(trading_day=day))
     if left_out:  # nothing is wrong, so it is no finding; this level is the lowest that Python shows unasked
         logging.getLogger("makewhole").warning("Note: %s", lead_in_note(left_out))
-    return days_with_data(days_of).difference(left_out)
+    days = days_with_data(days_of)
+    days |= days_of_rights(tables["crrs"], days_of["lmps"] - days, lambda day: tables["lmps"].filter(trading_day=day))
+    return days.difference(left_out)
 
 
 def inputs_of(tables: Tables) -> Inputs | None:

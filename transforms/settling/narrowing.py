@@ -8,10 +8,11 @@ from schemas.tables.input_table import Tables
 
 # Competitive path tests weigh every supplier, and an outage report shows that a card was dropped by its other cards.
 _WHOLE = ("counter_flows", "outages")
+_OF_COORDINATORS = ("demand", "virtual_awards", "trades", "crrs", "charge_rates")
 
 
 def of_resources(tables: Tables, resource_ids: Collection[str] | None) -> Tables:
-    """Without demand and virtual awards, which are coordinators' and no resource's. None keeps everything."""
+    """Without the tables that are coordinators' and no resource's. None keeps everything."""
     if resource_ids is None:
         return tables
     wanted = pl.col("resource_id").is_in(list(resource_ids))
@@ -21,5 +22,5 @@ def of_resources(tables: Tables, resource_ids: Collection[str] | None) -> Tables
     }
     if "resources" in kept:
         kept["lmps"] = kept["lmps"].filter(pl.col("node").is_in(kept["resources"]["node"].implode()))
-        kept |= {name: kept[name].clear() for name in ("demand", "virtual_awards")}
+        kept |= {name: kept[name].clear() for name in _OF_COORDINATORS}
     return kept

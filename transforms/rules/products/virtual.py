@@ -3,8 +3,7 @@
 import polars as pl
 from polars import DataFrame, Expr
 
-from transforms.core.exact import over_intervals, to_the_cent
-from transforms.core.positions import COORDINATOR_DAY, by_slot, is_priced, price_at
+from transforms.core.positions import COORDINATOR_DAY, by_slot, day_total, is_priced, price_at
 from transforms.graph import RECALLED, Flag, Internal, charge, charged, determinant, grain, hold, paid, warning
 
 PER = "virtual_intervals"
@@ -120,5 +119,4 @@ def _named(markets: dict[str, Expr]) -> Expr:
 
 def _unless_held(usd_per_hour: Expr, markets_with_a_gap: Expr) -> Expr:
     """The sum skips the nodes that have no price all day."""
-    usd = to_the_cent(over_intervals(usd_per_hour), over_intervals(usd_per_hour.abs()))
-    return pl.when((markets_with_a_gap == "").all()).then(usd)
+    return pl.when((markets_with_a_gap == "").all()).then(day_total(usd_per_hour.fill_null(0.0)))

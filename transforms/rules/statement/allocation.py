@@ -3,7 +3,9 @@
 import polars as pl
 from polars import DataFrame, Expr
 
+from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.tables.result_table import Results
+from schemas.tariff.shared_costs import SHARED_COSTS
 from transforms.core import outputs
 from transforms.core.demand import NEEDS_THE_MARKET, days_of_own_demand
 from transforms.core.exact import allocate, money, to_cents, total
@@ -14,6 +16,7 @@ from transforms.rules.statement.uplift import DAY_HOUR
 
 _POOL_HOUR, _MARKET_DAY = [*DAY_HOUR, "pool"], ["trading_day", "market"]
 _POOL, _USD = pl.col("pool"), pl.col("usd")
+_NAMES = {each.code: each.name for each in SHARED_COSTS}
 _SHARES, _ALLOCATED = "uplift_shares", "uplift_allocation"
 
 
@@ -64,11 +67,13 @@ def remaining_uplift_usd(uplift_usd: Expr, tier_1_uplift_usd: Expr, measured_mwh
 def uplift_allocation(
     uplift_shares: DataFrame,
     paid_uplift: DataFrame,
+    given_rates: DataFrame,
     tier_1_obligation_mwh: Expr,
     tier_1_uplift_usd: Expr,
     remaining_uplift_usd: Expr,
 ) -> DataFrame:
-    """Each day's uplift is charged to the coordinators that have demand, so that it cancels to the cent.
+    """Each day's uplift is charged to the coordinators that have demand, so that it cancels to the cent. A rate in
+    charge_rates stands before this share, for its code and span.
 
     Uplift is spread over hours by net shortfall, and then over demand in two tiers.
     """
@@ -76,18 +81,27 @@ def uplift_allocation(
     first = {"charge": name + "_tier_1", "mwh": tier_1_obligation_mwh, "usd": tier_1_uplift_usd}
     rest = pl.when(_POOL == "RTM").then(name).otherwise(name + "_tier_2")
     tiers = (
-        uplift_shares.filter(_POOL != "RTM").select(*_MARKET_DAY, "sc_id", "pool", **first),
-        uplift_shares.select(*_MARKET_DAY, "sc_id", "pool", charge=rest, mwh="measured_mwh", usd=remaining_uplift_usd),
+        uplift_shares.filter(_POOL != "RTM").select(*_MARKET_DAY, "hour", "sc_id", "pool", **first),
+        uplift_shares.select(
+            *_MARKET_DAY, "hour", "sc_id", "pool", charge=rest, mwh="measured_mwh", usd=remaining_uplift_usd
+        ),
     )
+    named = pl.col("charge_code").replace_strict(_NAMES, default=None, return_dtype=pl.String)
+    rated = given_rates.drop_nulls("rate_usd_per_mwh").group_by(HOUR, charge=named).len("rated")
+    unrated = 1 - pl.col("rated").fill_null(0) / INTERVALS_PER_HOUR
     shares = (
         pl.concat(tiers)
         .filter(~_USD.has_nulls().over("trading_day"))
+        .join(rated, on=["hour", "charge"], how="left")
         .group_by(*_MARKET_DAY, "sc_id", "pool", "charge")
-        .agg(total(pl.col("usd", "mwh")))
+        .agg(total(_USD), mwh=total(pl.col("mwh") * unrated), unrated_usd=total(_USD * unrated))
         .join(paid_uplift.group_by(_MARKET_DAY).agg(pl.col("uplift_cents").sum()), on=_MARKET_DAY)
     )
     allocated = allocate(shares, pl.col("uplift_cents"), _USD, by=_MARKET_DAY, ties=["sc_id", "charge"])
-    return allocated.select(*COORDINATOR_DAY, "charge", "pool", "mwh", share_usd=pl.col("share_cents") / 100)
+    share_usd = pl.col("share_cents") / 100 * (pl.col("unrated_usd") / _USD)
+    return allocated.filter(pl.col("unrated_usd") > 0).select(
+        *COORDINATOR_DAY, "charge", "pool", "mwh", share_usd=share_usd
+    )
 
 
 @charge("§11.8.6", U, per=_ALLOCATED, code=6636, needs=["demand"])

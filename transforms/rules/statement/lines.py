@@ -17,17 +17,20 @@ def _is_charge(node: Declaration) -> bool:
     return node.is_charge
 
 
-@step(writes=["statement_lines", "findings"], gathers=_is_charge)
+@step(writes=["statement_lines", "held_charges", "findings"], gathers=_is_charge)
 def lines_of_the_day(amounts: DataFrame) -> Results:
-    """A line for each charge of a day that is not zero."""
+    """A line for each charge of a day that is not zero. A coordinator's that cannot be worked out is held."""
     summed = amounts.group_by(*LINE, "charge", charge_code="code").agg(
         cents=to_cents(_USD).sum(), unknown=_USD.has_nulls()
     )
     lines = summed.filter(~pl.col("unknown"), pl.col("cents") != 0).with_columns(amount_usd=money(pl.col("cents")))
-    return outputs.result("statement_lines", lines) | _unknown(summed.filter("unknown"))
+    results, unknown = outputs.result("statement_lines", lines), summed.filter("unknown")
+    if unknown.is_empty():
+        return results
+    return results | outputs.result("held_charges", unknown.filter(pl.col("resource_id").is_null())) | _unknown(unknown)
 
 
-@ledger(writes=["statement_lines", "findings"], gathers=_is_charge)
+@ledger(writes=["statement_lines", "held_charges", "findings"], gathers=_is_charge)
 def lines_of_the_ledgers(amounts: DataFrame) -> Results:
     """A line for each charge that spans days and is not zero."""
     return lines_of_the_day(amounts)

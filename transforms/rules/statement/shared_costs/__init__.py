@@ -1,0 +1,1 @@
+"""Shared costs: a coordinator's own quantity × a rate that only CAISO can work out."""
