@@ -60,7 +60,7 @@ def test_the_isos_statement_has_three_differences_and_each_its_cause(sample_home
             ("LARCH_PEAKER", 6460, "unexplained", None, 250),
             ("MAPLE_CC", 6630, "determinant", "ifm_rerate_adder_usd_per_hour", round(50 * 44.4586 * 5, 2)),
         ]
-        assert db.sql("SELECT charge_code FROM reconciliation WHERE NOT checked").fetchall() == [(4575,)]
+        assert db.sql("SELECT charge_code FROM reconciliation WHERE NOT checked").fetchall() == [(8830,)]
 
 
 def test_the_sample_lacks_no_input(sample_home):

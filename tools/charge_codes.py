@@ -26,6 +26,8 @@ def days(charge, editions):
     if rates := [each for each in built_in_values() if each.name in charge.needs]:
         built_in = [each.first_day for each in rates if float(each.value or 0)]
         return f"from {min(built_in)}, or when you give its rate" if built_in else "when you give its rate"
+    if charge.needs == ("charge_rates",):
+        return "when you give its rate"
     if charge.name in ("ruc_availability", "ruc_no_pay"):
         return f"until {LAST_RUC_DAY}; later with a warning"
     first_day, last_day = min(each.first_day for each in editions), max(each.last_day for each in editions)

@@ -174,11 +174,11 @@ def test_a_bad_row_names_its_file_line_and_fix(tmp_path, table, text, says):
 
 def test_in_a_home_a_right_settles_its_day_and_a_held_charge_is_an_error_until_its_price_comes(tmp_path):
     home, first = tmp_path / "home", LMPS + f"A,IFM,{DAY},40,1\nB,IFM,{DAY},45,"
-    assert run(home, [write_inbox(tmp_path / "first", crrs=RIGHT, lmps=first)]).exit_status == 1
+    assert run(home, [write_inbox(tmp_path / "first", crrs=RIGHT, lmps=first)]).errors
     assert rows(home, "SELECT trading_day, sc_id, charge FROM held_charges") == [
         (date(2026, 7, 14), "S", "crr_payment")
     ]
-    assert run(home, [write_inbox(tmp_path / "second", lmps=LMPS + f"B,IFM,{DAY},45,4")]).exit_status == 0
+    assert run(home, [write_inbox(tmp_path / "second", lmps=LMPS + f"B,IFM,{DAY},45,4")]).ok
     assert rows(home, "SELECT * FROM held_charges") == []
     assert rows(home, "SELECT charge, amount_usd FROM statement_lines") == [("crr_payment", -480)]
 

@@ -17,7 +17,7 @@ STATEMENT = """
     2016-07-11,A,6630,-750
     2016-07-12,A,6630,-800
     2016-07-12,=EVIL(),6630,-20
-    2016-07-12,,4575,3
+    2016-07-12,,8830,3
 """
 
 
@@ -33,14 +33,14 @@ def test_differences_come_largest_first(command, home, statement):
         (6011, "only_ours", 1000, None),
         (6630, "differs", 50, None),
         (6630, "only_iso", -20, "the resource is not in resources"),
-        (4575, "only_iso", 3, "this charge is not settled here"),
+        (8830, "only_iso", 3, "this charge is not settled here"),
     ]
     assert "added" in done.err
-    assert "Not checked: 1 line of the ISO's, 3.00 in all, under 4575" in done.err and "3 differences" in done.err
+    assert "Not checked: 1 line of the ISO's, 3.00 in all, under 8830" in done.err and "3 differences" in done.err
 
 
 def test_what_is_not_checked_or_not_chosen_leaves_the_exit_status_alone(command, home, statement):
-    assert command("reconcile", statement, "--code", 4575, "--home", home.root).status == 0
+    assert command("reconcile", statement, "--code", 8830, "--home", home.root).status == 0
     chosen = command("reconcile", "--code", 6630, "--day", "2016-07-11", "--format", "json", "--home", home.root)
     assert (chosen.status, [row["difference_usd"] for row in json.loads(chosen.out)]) == (1, [50])
 
@@ -74,7 +74,7 @@ def test_a_dispute_sheet_has_real_values_and_no_formula(command, home, statement
         command("reconcile", "--out", home.folder / name, "--home", home.root)
     book = openpyxl.load_workbook(home.folder / "out.xlsx")
     header, *rows = book.active.iter_rows()
-    assert [row[3].value for row in rows] == [6011, 6630, 6630] and book["Not checked"]["D2"].value == 4575
+    assert [row[3].value for row in rows] == [6011, 6630, 6630] and book["Not checked"]["D2"].value == 8830
     assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
     intervals, hours = (
         [dict(zip(next(s.values), row, strict=True)) for row in [*s.values][1:]]

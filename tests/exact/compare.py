@@ -19,10 +19,9 @@ def settle(rows_by_table):
 def lines(statement_lines):
     """All but the capacity payments, which the reference leaves out."""
     compared = statement_lines.filter(pl.col("charge") != "cpm_payment")
-    rows = compared.select("trading_day", "resource_id", "charge", "amount_usd").rows()
-    found = {tuple(key): usd for *key, usd in rows}
-    assert len(found) == len(rows), "a line is on the statement twice"
-    return found
+    assert compared.select("trading_day", "sc_id", "resource_id", "charge").is_unique().all(), "a line is there twice"
+    sums = compared.group_by("trading_day", "resource_id", "charge").agg(pl.sum("amount_usd"))
+    return {tuple(key): usd for *key, usd in sums.rows()}
 
 
 def held(results):

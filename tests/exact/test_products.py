@@ -31,5 +31,5 @@ def test_the_view_adds_up_to_the_lines_and_has_every_charge(both):
     sums = {tuple(key): usd for *key, usd in parts.rows()}
     assert compare.differences(sums, {key: lines.get(key, 0) for key in sums}, tolerance=0.0051) == {}
     others = {charge for _, _, charge in lines.keys() - sums.keys()}
-    assert all(charge.endswith(("_energy", "_recovery")) for charge in others)
+    assert all(charge.endswith(("_energy", "_recovery", "coordinator_fee")) for charge in others)
     assert len({charge for _, _, charge in sums} & charge_codes().keys()) >= 26

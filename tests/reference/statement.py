@@ -5,7 +5,17 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
-from tests.reference import energy, exceptional, later, load_and_wind, penalties, products, recovery, reserves
+from tests.reference import (
+    coordinators,
+    energy,
+    exceptional,
+    later,
+    load_and_wind,
+    penalties,
+    products,
+    recovery,
+    reserves,
+)
 from tests.reference.clock import day_of, hour_of, slots_of_span
 from tests.reference.costs import Unit
 from tests.reference.deviation import deviating_hours
@@ -140,7 +150,8 @@ def settle(rows_by_table):
     )
     settled = {date for resource in fleet for date in resource.days()}
     settled |= {day_of(slot) for row in virtual_awards for slot in slots_of_span(row)}
-    for (date, _, charge), usd in products.virtual_charges(fleet[0].market, virtual_awards).items():
+    fees = coordinators.monthly_fees(fleet[0].market, rows_by_table, settled)
+    for (date, _, charge), usd in {**products.virtual_charges(fleet[0].market, virtual_awards), **+fees}.items():
         result.lines[date, None, charge] = result.lines.get((date, None, charge), 0) + to_cents(usd)
     for resource in fleet:
         days, held = settle_resource(resource)

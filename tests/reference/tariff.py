@@ -30,6 +30,8 @@ BUILT_IN = {
     },
     "system_operations_usd_per_mwh": {date.min: "0"},
     "bid_segment_fee_usd": {date.min: "0", date(2025, 1, 1): "0.005"},
+    "crr_services_usd_per_mwh": {date.min: "0"},
+    "monthly_coordinator_fee_usd": {date.min: "0", date(2026, 1, 1): "1500"},
     "meter_deadline_business_days": {date.min: "48", date(2021, 1, 1): "52"},
     "cpm_soft_offer_cap_usd_per_kw_month": {
         date.min: "7088/1200",  # 70.88 a kW-year

@@ -15,7 +15,7 @@ _THEIR_VALUE = {"resource_id": "MAPLE_CC", "start": f"{DAY} 11:00", "end": f"{DA
 _DETERMINANT = "ifm_rerate_adder_usd_per_hour"
 _THEIR_READING = {"name": "storage_bid_cost", "first_day": DAY, "value": "as_bid"}
 _WITHOUT_A_CAUSE = {"resource_id": "LARCH_PEAKER", "charge_code": 6460, "amount_usd": Decimal("250.00")}
-_NOT_SETTLED_HERE = {"resource_id": None, "charge_code": 4575, "amount_usd": Decimal("1500.00")}
+_NOT_SETTLED_HERE = {"resource_id": None, "charge_code": 8830, "amount_usd": Decimal("1500.00")}
 
 
 def write_iso_statement(folder: Path) -> None:

@@ -15,7 +15,10 @@ def overridden_rows(rows: pl.DataFrame, overrides: pl.DataFrame) -> pl.DataFrame
     """
     subjects = (pl.col(name).cast(pl.String) for name in ("resource_id", "sc_id") if name in rows)
     about = rows.select(
-        "row", "trading_day", *[SLOT.cast(pl.Int64)] * ("slot" in rows), resource_id=pl.coalesce(*subjects, None)
+        "row",
+        "trading_day",
+        *[SLOT.cast(pl.Int64)] * ("slot" in rows),
+        resource_id=pl.coalesce(*subjects, pl.lit(None, pl.String)),
     )
     given = with_slots(overrides.drop_nulls("value")).select(*RESOURCE_DAY, "lo", "hi", value=usable_number())
     if "slot" in rows:

@@ -1,9 +1,11 @@
 """For each input column, a case in which it decides a result. A new column needs one, or a reason here."""
 
-from tests.properties.examples import capacity, conduct, costs, later, paths, products, recovery
+from tests.properties.examples import capacity, conduct, coordinators, costs, later, paths, products, recovery
 
 EXAMPLES = [
-    example for module in (recovery, costs, paths, capacity, conduct, later, products) for example in module.EXAMPLES
+    example
+    for module in (coordinators, recovery, costs, paths, capacity, conduct, later, products)
+    for example in module.EXAMPLES
 ]
 
 # These move no amount. Their examples must change a finding.
@@ -20,6 +22,9 @@ ONLY_CHECKED = {
 }
 # These change nothing in one delivery, and need no example.
 DESCRIPTIVE = {
+    "trades.trade_id": "it names the trade, and says what a later delivery replaces",
+    "crrs.crr_id": "it names the right, and says what a later delivery replaces",
+    "charge_bases.period": "it says which statement bears the code; the lines stay on their days",
     "outages.outage_id": "it names the card, and says what a later delivery replaces",
     "outages.segment": "it says which part of a card a later delivery replaces",
     "exceptional_dispatches.dispatch_id": "it names the dispatch, and says what a later delivery replaces",

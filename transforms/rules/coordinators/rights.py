@@ -115,6 +115,6 @@ def right_price_gap(unpriced_node: Internal, lacks_only_congestion: Internal) ->
 @hold("§11.2.4", per=PER)
 def missing_congestion_price(unpriced_node: Internal, lacks_only_congestion: Internal) -> Flag:
     """The IFM price at {unpriced_node} {when} was stored without its congestion part, so the crr_payment of {sc_id} is
-    held. Give that price again with congestion_usd_per_mwh, or in an OASIS file with its MCC rows, or run `makewhole
-    fetch`. To have the same file read again, first withdraw it."""
+    held. Deliver that price again in a new file: with the column congestion_usd_per_mwh, or as OASIS's PRC_LMP, which
+    has it in its MCC rows. A copy of the old file under a new name is read afresh."""
     return lacks_only_congestion
