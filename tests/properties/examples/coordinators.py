@@ -1,12 +1,13 @@
 """Examples for trades, congestion revenue rights and shared costs."""
 
-from tests.properties.examples.case import ANOTHER, AUGUST, HOUR, OTHER_DAYS, SHORTER, UNIT, WHOLE_DAY
+from tests.properties.examples.case import ANOTHER, DAY, EVE, HOUR, MORROW, SHORTER, UNIT
 from tests.properties.examples.recovery import IFM, PRICED, RUNS
 
+TERM, PRICED_SPAN = {"first_day": EVE, "last_day": DAY}, {"start": f"{EVE} 00:00", "end": f"{MORROW} 00:00"}
 TRADE = {"trade_id": "TRADE@", "sc_id": "SC@", "market": "IFM", "node": "NODE@", **HOUR, "side": "sell", "mw": 10}
-RIGHT = {"crr_id": "RIGHT@", "sc_id": "SC@", "source": "SOURCE@", "sink": "SINK@", **AUGUST, "time_of_use": "on_peak"}
+RIGHT = {"crr_id": "RIGHT@", "sc_id": "SC@", "source": "SOURCE@", "sink": "SINK@", **TERM, "time_of_use": "on_peak"}
 CONGESTION = [
-    {"node": node, "market": "IFM", **WHOLE_DAY, "usd_per_mwh": 20, "congestion_usd_per_mwh": usd}
+    {"node": node, "market": "IFM", **PRICED_SPAN, "usd_per_mwh": 20, "congestion_usd_per_mwh": usd}
     for node, usd in (("SOURCE@", 3), ("SINK@", 1))
 ]
 
@@ -21,7 +22,7 @@ SERVES_LOAD = (
 
 EXAMPLES = [
     *TRADES.changes("trades", **SHORTER, sc_id=ANOTHER, market="FMM", node=ANOTHER, side="buy", mw=20),
-    *HOLDS_A_RIGHT.changes("crrs", **OTHER_DAYS, sc_id=ANOTHER, source=ANOTHER, sink=ANOTHER),
+    *HOLDS_A_RIGHT.changes("crrs", first_day=DAY, last_day=EVE, sc_id=ANOTHER, source=ANOTHER, sink=ANOTHER),
     *HOLDS_A_RIGHT.changes("crrs", time_of_use="off_peak", mw=20, kind="option"),
     *HOLDS_A_RIGHT.changes("lmps", congestion_usd_per_mwh=5),
     *SERVES_LOAD.changes("charge_rates", **SHORTER, charge_code=6477, usd_per_mwh=2, factor=0.5),
