@@ -12,6 +12,7 @@ from flows.run import settle
 from flows.running.context import writing
 from flows.running.engine import Engine
 from flows.running.findings import list_findings
+from flows.running.home_rules import rules_of_settings, tables_only
 from flows.running.summary import SHOWN, Summary
 from schemas.errors import MakewholeError
 from schemas.results import RESULT_TABLES
@@ -34,7 +35,7 @@ def dry_run(
         scratch = Home.at(Path(temporary))
         with scratch.locked():
             scratch.commit(before)
-        with writing(scratch, "dry run", engine) as current:
+        with writing(scratch, "dry run", engine, lambda catalog: rules_of_settings(home, catalog, paths)) as current:
             ingest(current, paths, options)
             if options.skip_refused or not current.summary.refused:
                 settle(current, despite_failures=True)
@@ -52,7 +53,8 @@ def _borrowed(home: Home) -> Catalog:
     """A dry run mends nothing, so it stops at a damaged file that it may need, and leaves old versions alone."""
     catalog = home.catalog()
     in_use = catalog.paths_in_use() - {blob.path for name, blob in catalog.undated.items() if name == "iso_amounts"}
-    needed = housekeeping.needed(catalog, InputLake(home, catalog))
+    with tables_only(catalog):
+        needed = housekeeping.needed(catalog, InputLake(home, catalog))
     if damaged := damage.among(home, catalog, (b for b in needed if isinstance(b, Part) or b.path in in_use)):
         raise MakewholeError("\n".join(damage.told(home, catalog, damaged[:SHOWN])))
     catalog.damaged = []

@@ -13,6 +13,7 @@ from flows.ingesting import rereading
 from flows.ingesting.intake import Seen, Staging, stored_tables
 from flows.run import is_held_back, settle_and_publish
 from flows.running.context import RunContext, refusals_in_force, writing
+from flows.running.home_rules import rules_of_last_run
 from flows.running.summary import SHOWN
 from flows.upkeep.repair import look_for_damage
 from readers.files import read_file
@@ -94,7 +95,7 @@ def _notes_of_published(home: Home, catalog: Catalog) -> list[str]:
 
 @contextmanager
 def _unless_held_back(home: Home) -> Iterator[RunContext]:
-    with writing(home, RECONCILE) as current:
+    with writing(home, RECONCILE, rules=rules_of_last_run) as current:
         if not is_held_back(current):
             yield current
             return

@@ -10,6 +10,7 @@ from flows.ingesting.ingest import IngestOptions, ingest
 from flows.running.context import RunContext, writing
 from flows.running.engine import Engine
 from flows.running.findings import gather_findings
+from flows.running.home_rules import rules_of_settings
 from flows.running.summary import Summary, counted
 from flows.settling.days import settle_stale
 from flows.settling.ledgers import run_ledgers
@@ -33,7 +34,7 @@ def run(
     """Ingest files, settle every day that they or anything else made stale, and publish."""
     home = Home.at(folder)
     options = options or IngestOptions(load_settings(home.root).reading)
-    with writing(home, command, engine) as current:
+    with writing(home, command, engine, lambda catalog: rules_of_settings(home, catalog, paths)) as current:
         with current.engine.steps() as call:
             call(ingest_files, current, paths, options)
         if options.repair:

@@ -5,6 +5,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from makewhole import name_clashes as _name_clashes  # noqa: F401  (it checks as it is imported, and must come first)
 from schemas.errors import MakewholeError
 
 if TYPE_CHECKING:

@@ -1,14 +1,16 @@
 """The Python API: files to frames, and frames to results."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from flows.ingesting import arrival
 from flows.ingesting.arrival import Made
+from flows.running.home_rules import InForce, rules_of_settings
 from readers.checks.conflicts import between_files
 from readers.discovery import find_files
 from readers.files import read_file
@@ -17,23 +19,37 @@ from readers.reading import Reading, Refusal
 from schemas.errors import UsageError
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.local_paths import local_path
-from schemas.settings.model import load_settings, reading_settings_of
+from schemas.settings.model import ReadingSettings, load_settings, reading_settings_of
+from schemas.settings.rule_files import read_rule_files
 from schemas.tables.precedence import latest
 from schemas.tables.spans import stored_form
+from schemas.user_rules import UserRules
+from store.catalog import Catalog
+from store.home import Home
 from transforms.settling.in_memory import evaluation_for, settle_together
 from transforms.settling.inspection import as_shown, by_grain, in_one_table, keyed, known_names
+from transforms.settling.tariff import rules_in_force
+
+Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
+Frames = Mapping[str, Any]
+"""By table name: polars frames, Arrow tables or pandas frames."""
 
 
 def read(
-    *paths: str | PathLike[str], home: str | PathLike[str] | None = None, **reading_settings: object
+    *paths: str | PathLike[str], home: str | PathLike[str] | None = None, rules: Paths = (), **reading_settings: object
 ) -> dict[str, pl.DataFrame]:
     """Read files and folders into validated frames, by table name. Where files disagree, the newer stands.
 
     The keywords are the `[reading]` settings, such as `date_order="dmy"`, and `layouts`. With `home`, that
-    folder's settings and layouts hold where no keyword is given. Bad input raises `MakewholeError`.
+    folder's settings, layouts and rules hold where no keyword is given. Bad input raises `MakewholeError`.
     """
-    settings = reading_settings_of(_settings_in(home) | reading_settings)
-    files = [(path, read_file(path, settings)) for path in find_files([Path(path) for path in paths])]
+    of_home, given = _settings_in(home), [Path(path) for path in paths]
+    with _in_force(rules) if rules or home is None else rules_of_settings(Home.at(Path(home)), Catalog(), given):
+        return _read(given, reading_settings_of(of_home | reading_settings))
+
+
+def _read(paths: list[Path], settings: ReadingSettings) -> dict[str, pl.DataFrame]:
+    files = [(path, read_file(path, settings)) for path in find_files(paths)]
     by_table: dict[str, list[tuple[Made, Reading]]] = {}
     for made, readings in sorted(((Made.of(*file), file[1]) for file in files), key=lambda file: file[0].at):
         for reading in readings:
@@ -42,28 +58,35 @@ def read(
     return {name: _combined(readings) for name, readings in by_table.items()}
 
 
-def settle(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+def settle(frames: Frames, rules: Paths = ()) -> dict[str, pl.DataFrame]:
     """Settle every trading day of the input frames, and return each result table by the name of its view.
 
-    Cells may be typed or text. Nothing is stored. Look at `findings`: a held resource has no amounts.
+    Cells may be typed or text. `rules` names files of your own rules. Nothing is stored. Look at `findings`:
+    a held resource has no amounts.
     """
-    return settle_together(_stored(frames))
+    with _in_force(rules):
+        return settle_together(_stored(frames))
 
 
-def determinants(frames: Mapping[str, pl.DataFrame], *names: str) -> pl.DataFrame:
+def determinants(frames: Frames, *names: str, rules: Paths = ()) -> pl.DataFrame:
     """The named determinants, a row for each row of their grain. With no names, all those of intervals and days.
 
     A daily one is repeated in each interval. With several grains, the column `per` names each row's. A resource that
     `settle` would hold has values too, which may be null.
     """
-    tables, found = _stored(frames), {}
-    for grain, own in by_grain(known_names(names)).items():
-        evaluation = evaluation_for(tables, own)
-        found[grain] = as_shown(evaluation, grain, keyed(evaluation, grain, own), own)
-    return in_one_table(found)
+    with _in_force(rules):
+        tables, found = _stored(frames), {}
+        for grain, own in by_grain(known_names(names)).items():
+            evaluation = evaluation_for(tables, own)
+            found[grain] = as_shown(evaluation, grain, keyed(evaluation, grain, own), own)
+        return in_one_table(found)
 
 
-def _stored(frames: Mapping[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+def _in_force(rules: Paths) -> InForce:
+    return rules_in_force(UserRules(read_rule_files([rules] if isinstance(rules, str | PathLike) else rules)))
+
+
+def _stored(frames: Frames) -> dict[str, pl.DataFrame]:
     tables = {name: table.empty() for name, table in INPUT_TABLES.items()}
     for name, frame in frames.items():
         reading = read_frame(name, frame)
@@ -93,4 +116,4 @@ def _combined(oldest_first: list[tuple[Made, Reading]]) -> pl.DataFrame:
 
 def _warn(*messages: str) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=4)

@@ -5,6 +5,8 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from schemas.user_rules import RuleFile, UserRules, UsersTable
+
 Outcome = Literal["running", "done", "errors", "refused", "failed", "interrupted"]
 RECONCILE = "reconcile"
 FETCHED = "oasis/prices/"
@@ -77,6 +79,8 @@ class SettledDay(BaseModel):
     fingerprint: dict[str, str]
     deliveries: list[int]
     code_version: str
+    rules: str = ""
+    """The user's rule files, as a key of the catalog's `rule_files`."""
     outdated: bool = False
     """It lacks something that today's ledgers read, so an upgrade could not leave it alone."""
 
@@ -92,6 +96,8 @@ class Version(BaseModel):
     """The user's values in force. The built-in ones belong to the code version."""
     code_version: str
     """That of its own work, and that of the ledgers too if it differs."""
+    rules: str = ""
+    """The user's rule files, as a key of the catalog's `rule_files`."""
     pruned: bool = False
     lost_lines: int = 0
     """Statement lines whose damaged file was given up."""
@@ -161,10 +167,31 @@ class Catalog(BaseModel):
     """When the files were last checked. One that has been touched since is checked again."""
     damaged: list[str] = []
     """The paths of those that were missing or damaged then."""
+    rule_files: dict[str, tuple[RuleFile, ...]] = {}
+    """Each set of the user's rule files that a run has used, by its digest, so that any version can be replayed."""
+    rules: str = ""
+    """The set of the last run."""
+    users_tables: dict[str, UsersTable] = {}
+    """As they were last declared."""
     from_copy: bool = Field(default=False, exclude=True)
     """It was read from the spare copy."""
     base_read_with: object = Field(default=None, exclude=True, repr=False)
     """For store/catalog_files.py, to tell what has changed since."""
+
+    def user_rules(self, digest: str | None = None) -> UserRules:
+        """By default, those of the last run."""
+        return UserRules(self.rule_files.get(self.rules if digest is None else digest, ()), self.stored_tables())
+
+    def rules_of(self, day: date) -> UserRules:
+        """Those that give the newest version of a day."""
+        state = self.days.get(day)
+        is_behind = state and state.versions and self.outdated_days(day, day)
+        return self.user_rules(state.versions[-1].rules if state and is_behind else None)
+
+    def stored_tables(self) -> tuple[UsersTable, ...]:
+        """The user's tables of which there are rows."""
+        delivered = {part.table for each in self.deliveries for part in each.parts} if self.users_tables else ()
+        return tuple(table for name, table in self.users_tables.items() if name in delivered)
 
     def newest_versions(self) -> dict[date, Version]:
         return {day: state.versions[-1] for day, state in sorted(self.days.items()) if state.versions}

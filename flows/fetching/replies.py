@@ -6,7 +6,6 @@ from pathlib import Path
 
 import polars as pl
 
-import transforms.settling.tariff  # noqa: F401  (it hands down the names that some columns accept)
 from flows.fetching import wanted_prices
 from flows.fetching.wanted_prices import Coverage
 from flows.running.context import RunContext

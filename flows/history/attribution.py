@@ -14,6 +14,7 @@ import polars as pl
 
 from flows.history.version_states import Line, OtherDays, Outcome, State, state_of, withdrawn_at
 from schemas.inputs import INPUT_TABLES
+from schemas.user_rules import RULE_FILE, differing_files
 from store.catalog import Catalog, Version
 from store.home import Home
 from transforms.settling.ledgers import FEEDS
@@ -25,7 +26,7 @@ _ZERO = Decimal("0.00")
 @dataclass(frozen=True)
 class Cause:
     name: str
-    """An input table, a tariff value, or OTHER_DAYS."""
+    """An input table, a tariff value, RULE_FILE and its name, or OTHER_DAYS."""
     came: tuple[int, ...] = ()
     """The deliveries that brought its changed rows."""
     gone: tuple[int, ...] = ()
@@ -80,6 +81,8 @@ def _changes(first: State, last: State) -> Iterator[_Change]:
             yield _Change(name, partial(State.with_tables, tables={each: last.tables[each] for each in family}), rows)
     if first.other_days and last.other_days and (days := _days_that_differ(first.other_days, last.other_days)):
         yield _Change(OTHER_DAYS, partial(replace, other_days=last.other_days), days=days)
+    if files := differing_files(first.rules, last.rules):
+        yield _Change(RULE_FILE + ", ".join(files), partial(replace, rules=last.rules))
 
 
 def _differing(name: str, family: Sequence[str], first: State, last: State) -> pl.DataFrame:

@@ -11,6 +11,7 @@ from flows.history.replay import stored_inputs
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
+from schemas.user_rules import UserRules
 from store.catalog import Catalog, Version
 from store.home import Home
 from store.lake.inputs import InputLake
@@ -20,6 +21,7 @@ from transforms.core.fleet import in_force
 from transforms.settling.day import Inputs, settle_days
 from transforms.settling.days_to_settle import days_of_rights
 from transforms.settling.ledgers import FEEDS, settle_ledgers
+from transforms.settling.tariff import rules_in_force
 
 Line = tuple[str, str | None, str]
 """A coordinator, a resource and a charge."""
@@ -46,20 +48,26 @@ class State:
     tables: Tables
     other_days: OtherDays | None
     """None if the ledgers are not run."""
+    rules: UserRules
 
     def with_tables(self, tables: Tables) -> "State":
         return replace(self, tables={**self.tables, **tables})
 
     def settle(self) -> Outcome:
+        with rules_in_force(self.rules):
+            return self._outcome()
+
+    def _outcome(self) -> Outcome:
         others = self.other_days
-        has_data = any(table.settles and self.tables[name].height for name, table in INPUT_TABLES.items())
+        tables = {name: table.empty() for name, table in INPUT_TABLES.items()} | dict(self.tables)
+        has_data = any(table.settles and tables[name].height for name, table in INPUT_TABLES.items())
         has_data |= bool(days_of_rights(self.tables["crrs"], [self.day], lambda _: self.tables["lmps"]))
         wanted = ["statement_lines", *(FEEDS if others else ())]
-        results = settle_days(Inputs.of(self.tables, [self.day]), only=wanted) if has_data else {}
+        results = settle_days(Inputs.of(tables, [self.day]), only=wanted) if has_data else {}
         if others:
             own = {name: results.get(name, RESULT_TABLES[name].empty()) for name in FEEDS}
             history = {name: pl.concat([others.feeds[name], own[name]], how="vertical_relaxed") for name in FEEDS}
-            tables = {**self.tables, "demand": pl.concat([others.demand, self.tables["demand"]])}
+            tables = {**tables, "demand": pl.concat([others.demand, self.tables["demand"]])}
             days = sorted([*others.versions, *[self.day] * has_data])
             results = outputs.merge(results, settle_ledgers(tables, history, days))
         lines, held = (results.get(name, RESULT_TABLES[name].empty()) for name in ("statement_lines", "held"))
@@ -75,7 +83,8 @@ def state_of(
     then = [each.model_copy(update={"withdrawn": each.number in withdrawn}) for each in catalog.deliveries]
     as_it_was = catalog.model_copy(update={"deliveries": [each for each in then if each.run_id <= version.run_id]})
     tables = stored_inputs(home, as_it_was, day, resource_ids, version.number).tables
-    return State(day, tables, _other_days(home, as_it_was, day, version.run_id, tables) if ledgers else None)
+    other_days = _other_days(home, as_it_was, day, version.run_id, tables) if ledgers else None
+    return State(day, tables, other_days, catalog.user_rules(version.rules))
 
 
 def withdrawn_at(catalog: Catalog, run_id: int) -> set[int]:

@@ -13,7 +13,6 @@ from typing import TypeVar
 
 import polars as pl
 
-import transforms.settling.tariff  # noqa: F401  (it hands down the names that some columns accept)
 from flows.ingesting.arrival import Made
 from readers.discovery import find_files
 from readers.files import read_file

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from schemas.errors import MakewholeError, UsageError
 from store.lake.staleness import fingerprint_maker
+from transforms.settling.tariff import rule_set_in_force, rules_in_force
 
 T = TypeVar("T")
 _CONNECT_SECONDS = 10
@@ -66,6 +67,7 @@ class _Job:
 
     def __init__(self, step: Callable[..., Any], arguments: Sequence[Any]) -> None:
         self.step, self.arguments, self.code = step, arguments, fingerprint_maker()
+        self.rules = rule_set_in_force().rules
 
 
 def _on_worker(job: _Job) -> Any:
@@ -73,7 +75,8 @@ def _on_worker(job: _Job) -> Any:
         raise ClusterLostError(
             f"A worker has makewhole {fingerprint_maker()}, not {job.code}. Install the same on each."
         )
-    return job.step(*job.arguments)
+    with rules_in_force(job.rules):
+        return job.step(*job.arguments)
 
 
 @contextmanager

@@ -1,12 +1,13 @@
 """One run that writes to a home: it holds the lock, and is recorded however it ends."""
 
 import itertools
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
-from functools import cached_property
+from functools import cached_property, partial
 
 from flows.running.engine import Engine
+from flows.running.home_rules import InForce, rules_of_settings
 from flows.running.summary import Summary
 from flows.settling.inputs_in_force import published_inputs
 from schemas.errors import MakewholeError
@@ -22,6 +23,7 @@ from store.publishing.publish import publish
 from store.upkeep import housekeeping
 from store.upkeep.damage import DamagedFileError
 from transforms.settling.days_to_settle import LEAD_IN_READS, DaysByTable, days_of_rights, days_with_data, lead_in
+from transforms.settling.tariff import rule_set_in_force
 
 
 class FullDiskError(MakewholeError):
@@ -84,6 +86,12 @@ class RunContext:
     def _days_by_table(self) -> DaysByTable:
         return {name: self.lake.days_of(name) for name, table in INPUT_TABLES.items() if table.partitioned}
 
+    def record_rules(self) -> None:
+        in_force, catalog = rule_set_in_force(), self.catalog
+        catalog.rules, catalog.users_tables = in_force.rules.digest, dict(in_force.tables)
+        if catalog.rules:
+            catalog.rule_files[catalog.rules] = in_force.rules.files
+
     def forget_inputs(self) -> None:
         """After the deliveries have changed."""
         for cached in ("lake", "fingerprints", "lead_in", "_days_of_rights"):
@@ -125,12 +133,16 @@ def refusals_in_force(home: Home, catalog: Catalog, but_run: int | None = None) 
 
 
 @contextmanager
-def writing(home: Home, command: str, engine: Engine | None = None) -> Iterator[RunContext]:
+def writing(
+    home: Home, command: str, engine: Engine | None = None, rules: Callable[[Catalog], InForce] | None = None
+) -> Iterator[RunContext]:
+    """`rules` puts the user's rules in force; by default, those that the home's settings name."""
     engine = engine or Engine()
     with explained_disk_errors(), home.locked(lambda: engine.progress.begin("Waiting for another run in this home")):
         current = RunContext(home, command, engine)
         try:
-            with explained_disk_errors():
+            with explained_disk_errors(), (rules or partial(rules_of_settings, home))(current.catalog):
+                current.record_rules()
                 yield current
         except BaseException as error:
             with suppress(OSError):  # on a full disk, the next run records it as interrupted

@@ -26,6 +26,7 @@ from store.lake.results import error_counts, write_results
 from store.lake.staleness import Fingerprints
 from transforms.settling.day import Call, Inputs, named, plainly, settle_days
 from transforms.settling.look_back import look_back
+from transforms.settling.tariff import rule_set_in_force
 
 # Small days share the fixed cost of a batch. The bounds keep its memory that of one large day.
 BATCH_ROWS = 1_500_000
@@ -67,6 +68,7 @@ class Settler:
                 fingerprint=self._fingerprints.of(day, self._look_back),
                 deliveries=self._fingerprints.deliveries(day, self._look_back),
                 code_version=code_version(),
+                rules=rule_set_in_force().rules.digest,
             )
             for day in days
         }

@@ -8,6 +8,7 @@ from pathlib import Path
 from flows.run import is_held_back, settle_and_publish
 from flows.running.context import FullDiskError, explained_disk_errors, writing
 from flows.running.engine import Engine
+from flows.running.home_rules import rules_of_last_run
 from flows.running.summary import Summary
 from schemas.errors import UsageError, did_you_mean
 from store.catalog import Catalog, Delivery
@@ -87,7 +88,7 @@ def prune(folder: Path, keep: int = 1, before: date | None = None, damaged: bool
     with explained_disk_errors(), home.locked():
         versions, freed_bytes = housekeeping.prune(home, keep, before)
         try:
-            with writing(home, "prune") as current:
+            with writing(home, "prune", rules=rules_of_last_run) as current:
                 current.finish("done")
         except FullDiskError:
             return Pruned(versions, freed_bytes, [], still_full=True)
@@ -95,7 +96,7 @@ def prune(folder: Path, keep: int = 1, before: date | None = None, damaged: bool
 
 
 def _give_up_damaged(home: Home) -> Pruned:
-    with writing(home, "prune") as current:
+    with writing(home, "prune", rules=rules_of_last_run) as current:
         given_up = housekeeping.forget_damaged(home, current.catalog)
         current.finish("done")
         return Pruned(0, housekeeping.sweep(home, current.catalog, "results/**/*.parquet"), given_up)

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from flows.running.context import RunContext
 from schemas.results import RESULT_TABLES
+from schemas.user_rules import RULE_FILE
 from store.catalog import Catalog, Run, SettledDay
 from store.code_version import code_version, earlier_code_note
 from store.home import Home
@@ -24,7 +25,9 @@ def carry_fingerprints_over(current: RunContext) -> None:
     if up_to_date := {day: state.work for day, state in catalog.days.items() if state.work and not state.stale}:
         fingerprints = Fingerprints(_inputs_when_last_compared(current))
         for day, work in up_to_date.items():
-            work.fingerprint = fingerprints.of(day, work.look_back)
+            # The rule files may have changed along with the code, so their hashes stay as they were.
+            inputs = {k: v for k, v in fingerprints.of(day, work.look_back).items() if not k.startswith(RULE_FILE)}
+            work.fingerprint = inputs | {k: v for k, v in work.fingerprint.items() if k.startswith(RULE_FILE)}
             work.outdated = not _serves_the_ledgers(current.home, work)
     catalog.fingerprinted_by = fingerprint_maker()
 

@@ -34,13 +34,17 @@ def check(
 ) -> None:
     """Validate files. Of one, print its rows as CSV; of several, say what is still needed. Nothing is stored."""
     import_quickly("makewhole.first_steps.checking")
+    from flows.running.home_rules import rules_of_settings
+    from store.home import Home
+
     settings = reading.reading_settings(home, date_order, decimal_mark, hour_ending, repeated_hour, encoding)
-    if len(file) == 1 and not file[0].is_dir():
-        _check_one(file[0], settings, table, home)
-    elif table:
-        raise UsageError("--table is for one file. Name each file after its table, or describe it in a layout.")
-    else:
-        _check_several(file, settings, home)
+    with rules_of_settings(Home.at(home), inboxes=file):
+        if len(file) == 1 and not file[0].is_dir():
+            _check_one(file[0], settings, table, home)
+        elif table:
+            raise UsageError("--table is for one file. Name each file after its table, or describe it in a layout.")
+        else:
+            _check_several(file, settings, home)
 
 
 def _check_one(file: Path, settings: "ReadingSettings", table: str | None, home: Path) -> None:

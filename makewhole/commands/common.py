@@ -58,7 +58,12 @@ def output_file(path: Path, *suffixes: str) -> Path:
 
 
 def warn_if_stale(home: "Home", first_day: date, last_day: date) -> None:
-    stale = home.catalog().outdated_days(first_day, last_day)
+    from store.code_version import changed_rules_note
+
+    catalog = home.catalog()
+    if note := changed_rules_note(home, catalog):
+        say(f"Warning: {note}")
+    stale = catalog.outdated_days(first_day, last_day)
     if stale:
         say(f"Warning: inputs of {stale[0]} have changed since these amounts were settled. See `makewhole status`.")
 

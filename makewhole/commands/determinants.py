@@ -10,8 +10,10 @@ import typer
 from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, output_file, parse_day, say, warn_if_stale
 from makewhole.show.rows import print_rows
 from schemas.errors import UsageError
+from store.home import Home
 
 if TYPE_CHECKING:
+    from flows.running.home_rules import InForce
     from makewhole.show.workbook import Table
     from transforms.settling.catalogue import Declared
 
@@ -32,7 +34,18 @@ def determinants(
     if resource and not day:
         raise UsageError("Give the day too: makewhole determinants RESOURCE DAY [NAME...]")
     path = out and output_file(out, ".xlsx")
-    table = _values(resource, day, names or [], home) if resource and day else _listing()
+    with _rules(home, day):
+        _show(_values(resource, day, names or [], home) if resource and day else _listing(), path, form, day)
+
+
+def _rules(folder: Path, day: date | None) -> "InForce":
+    """A day's values follow from the rules that settled it. The list has the rule files as they are now."""
+    from flows.running.home_rules import rules_of_day, rules_of_settings
+
+    return rules_of_day(Home.existing(folder).catalog(), day) if day else rules_of_settings(Home.at(folder))
+
+
+def _show(table: "Table", path: Path | None, form: FormatOption, day: date | None) -> None:
     if path:
         from makewhole.show.workbook import workbook
 

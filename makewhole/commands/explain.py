@@ -38,13 +38,14 @@ def explain(
     ] = None,
 ) -> None:
     """Show how each amount of a day came about, with its tariff section and its input rows."""
+    from flows.running.home_rules import rules_of_day
     from makewhole.explain import explanation, layout, tree
     from makewhole.published import published
 
     if (at or determinant) and (charge or hour):
         raise UsageError("--charge and --hour narrow the whole day's lines. For a tree, use --determinant NAME.")
     width = min(max(shutil.get_terminal_size((120, 0)).columns, 80), 140)
-    with published(home) as views:
+    with published(home) as views, rules_of_day(views.catalog, day):
         told: tree.Tree | explanation.Explanation
         if at or determinant:
             told = tree.explain_tree(views, resource, day, at, determinant)

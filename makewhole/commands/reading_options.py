@@ -59,4 +59,6 @@ def reading_settings(
         "encoding": encoding,
     }
     given = {name: flag for name, flag in flags.items() if flag}
-    return reading_settings_of(load_settings(home).reading.model_dump() | given)
+    of_home = load_settings(home).reading
+    chosen = reading_settings_of(of_home.model_dump(exclude={"layouts"}) | given)
+    return chosen.model_copy(update={"layouts": of_home.layouts})

@@ -74,6 +74,7 @@ def reconcile(
 ) -> None:
     """Compare the ISO's statement with ours, and say why lines differ. Exits with 1 if any do."""
     from flows.reconcile import compare_stored, store_statement
+    from flows.running.home_rules import rules_of_last_run
     from makewhole.packet.sheets import Choice, write_dispute_sheet
     from makewhole.published import published
 
@@ -82,14 +83,15 @@ def reconcile(
     if not file and (tolerance, tolerance_percent) != (None, None):
         raise UsageError("A tolerance is stored with a statement, so give the statement's file too.")
     place, settings = Home.existing(home), reading.reading_settings(home, date_order, decimal_mark, encoding=encoding)
-    if file:
-        days, notes = store_statement(place, file, settings, tolerance, tolerance_percent, only_read=bool(out))
-    else:
-        days, notes = compare_stored(place, only_read=bool(out))
+    with rules_of_last_run(place.catalog()):
+        if file:
+            days, notes = store_statement(place, file, settings, tolerance, tolerance_percent, only_read=bool(out))
+        else:
+            days, notes = compare_stored(place, only_read=bool(out))
     if missing := sorted({*(day or ())} - {*days}):
         raise UsageError(f"--day {missing[0]}: {file or 'the home'} has no statement of that day.")
     days = sorted({*(day or days)})
-    with published(home) as views:
+    with published(home) as views, rules_of_last_run(views.catalog):
         choice = Choice(views, days, code or [])
         if out:
             write_dispute_sheet(choice, out)

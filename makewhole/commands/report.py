@@ -30,12 +30,13 @@ def report(
     home: HomeOption = DEFAULT_HOME,
 ) -> None:
     """Write a report: one HTML page that works offline, or a workbook."""
+    from flows.running.home_rules import rules_of_last_run
     from makewhole.published import published
     from makewhole.report.page import page
     from makewhole.report.sheets import sheets
 
     days, is_workbook = day_span(day, last_day), output_file(out, ".html", ".xlsx").suffix.lower() == ".xlsx"
-    with published(home) as views:
+    with published(home) as views, rules_of_last_run(views.catalog):
         views.require_days(*days)
         views.require_detail(*days)
         known = views.values("SELECT resource_id FROM resources")

@@ -36,7 +36,7 @@ def status(
     form: FormatOption = "table",
 ) -> None:
     """Show which days are settled, held or stale, and why; and what is to be disputed soon."""
-    from store.code_version import earlier_code_note
+    from store.code_version import changed_rules_note, earlier_code_note
 
     place = Home.existing(home)
     catalog = place.catalog()
@@ -52,6 +52,8 @@ def status(
     if catalog.lead_in and not deliveries:
         say(f"Meter data of {day_range(catalog.lead_in)} is only looked back to, and is not settled.")
     if not deliveries and (note := earlier_code_note(catalog)):
+        say(note)
+    if not deliveries and (note := changed_rules_note(place, catalog)):
         say(note)
     if not deliveries and any(name.startswith("difference_causes/") for name in catalog.undated):
         _say_deadlines(place)
@@ -125,9 +127,11 @@ def _folded(days: list[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
 
 
 def _verify(home: Home, catalog: "Catalog") -> None:
+    from flows.running.home_rules import tables_only
     from store.upkeep.verify import verify
 
-    faults, notes = verify(home, catalog)
+    with tables_only(catalog):
+        faults, notes = verify(home, catalog)
     for note in notes:
         say(f"Note: {note}")
     if faults:

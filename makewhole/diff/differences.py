@@ -7,6 +7,7 @@ from datetime import date
 
 from makewhole.published import ONLY_COMPARED, Published, Row
 from schemas.errors import MakewholeError, UsageError
+from schemas.user_rules import differing_files
 
 _MOVED = """
     SELECT *, after_usd - before_usd AS change_usd FROM (
@@ -26,7 +27,7 @@ class Difference:
     after_version: int
     lines: list[Row]
     causes: list[Row]
-    """Each has a kind (delivery, tariff_value or code_version) and a text."""
+    """Each has a kind (delivery, tariff_value, rule_file or code_version) and a text."""
 
 
 def difference(views: Published, day: date, before: int | None, after: int | None) -> Difference:
@@ -40,7 +41,7 @@ def difference(views: Published, day: date, before: int | None, after: int | Non
     _require_lines(views, day, {before, after})
     lines = views.rows(_MOVED, day, before, after)
     old, new = versions[before], versions[after]
-    causes = [*_deliveries(views, old, new), *_tariff_values(old, new)]
+    causes = [*_deliveries(views, old, new), *_tariff_values(old, new), *_rule_files(views, day, before, after)]
     if old["code_version"] != new["code_version"]:
         causes.append(_cause("code_version", f"The code went from {old['code_version']} to {new['code_version']}"))
     if not causes or any(line["charge"].startswith(_OF_LEDGERS) for line in lines):
@@ -96,6 +97,15 @@ def _tariff_values(old: Row, new: Row) -> Iterator[Row]:
                 "tariff_value",
                 f"{name} went from {was.get(name, 'the built-in value')} to {now.get(name, 'the built-in value')}",
             )
+
+
+def _rule_files(views: Published, day: date, *numbers: int) -> Iterator[Row]:
+    catalog = views.catalog
+    was, now = (catalog.user_rules(catalog.days[day].versions[number - 1].rules) for number in numbers)
+    in_old, in_new = ({file.name for file in rules.files} for rules in (was, now))
+    for name in differing_files(was, now):
+        fate = "was added" if name not in in_old else "was changed" if name in in_new else "was taken out"
+        yield _cause("rule_file", f"The rule file {name} {fate}")
 
 
 def _through_ledgers(views: Published, between: list[Row], old: Row, new: Row) -> Iterator[Row]:

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from flows.history.attribution import OTHER_DAYS, Cause, Move, attribute
+from flows.running.home_rules import tables_only
 from makewhole.diff.differences import Difference
 from makewhole.published import Published, Row
+from schemas.user_rules import RULE_FILE
 from store.catalog import Catalog, Version
 from store.code_version import code_version
 
@@ -19,7 +21,9 @@ def add_moves(views: Published, found: Difference) -> None:
     old, new = (catalog.days[day].versions[number - 1] for number in numbers)
     sign = 1 if found.before_version < found.after_version else -1
     lines = {(line["sc_id"], line["resource_id"], line["charge"]): line for line in found.lines}
-    for key, moves in attribute(views.home, catalog, day, old, new, lines).items():
+    with tables_only(catalog):
+        moved = attribute(views.home, catalog, day, old, new, lines)
+    for key, moves in moved.items():
         lines[key]["moved_by"] = list(_rows(catalog, moves, sign, lines[key]["change_usd"], _remainder(old, new)))
 
 
@@ -45,6 +49,8 @@ def _remainder(old: Version, new: Version) -> str:
 
 
 def _in_words(catalog: Catalog, cause: Cause) -> str:
+    if cause.name.startswith(RULE_FILE):
+        return f"the {cause.name}"
     if cause.name == OTHER_DAYS:
         more = len(cause.days) - _MOST_DAYS
         days = ", ".join(map(str, cause.days[:_MOST_DAYS])) + f" and {more} more" * (more > 0)

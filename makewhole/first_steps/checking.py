@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
-import transforms.settling.tariff  # noqa: F401  (it hands down the names that some columns accept)
 from flows.ingesting import arrival, intake
 from flows.ingesting.arrival import Made
 from flows.ingesting.needs import Holdings, needs

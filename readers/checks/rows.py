@@ -19,7 +19,7 @@ _TOO_LONG = f"a span may last {limits.SPAN_DAYS:,} days at most. Check the year"
 
 def check_rows(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hour: bool) -> None:
     rules = [*_limits(table), *_span_rules(table), *table.rules, *table.rules_by_name()]
-    broken = rows.select((~rule.holds).any().alias(str(at)) for at, rule in enumerate(rules)).row(0)
+    broken = rows.select((~rule.holds).any().alias(str(at)) for at, rule in enumerate(rules)).row(0) if rules else ()
     found = [
         (rule, rows.with_columns(broken=~rule.holds)["broken"])
         for rule, is_broken in zip(rules, broken, strict=True)

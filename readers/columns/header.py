@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import islice
 
 from readers import limits
@@ -11,6 +10,7 @@ from readers.columns.headings import HOURLY, OWN_SPELLINGS, is_a_heading
 from readers.reading import Problem, Refusal
 from readers.sheets.sheet import plain_name, squeezed
 from schemas.inputs import INPUT_TABLES
+from schemas.names_in_force import cached_for_these_rules
 
 Cells = Sequence[str | None]
 # Enough of each of CAISO's own headers to tell it from a title.
@@ -23,7 +23,7 @@ _SEARCHED_ROWS = 2_000
 _A_VALUE = re.compile(r"\s*[-($]*\d")
 
 
-@cache
+@cached_for_these_rules
 def known_names() -> frozenset[str]:
     names = {*_CAISO_NAMES, *HOURLY, *(name for table in INPUT_TABLES.values() for name in table.columns)}
     return frozenset({*map(squeezed, names), *(each for spellings in OWN_SPELLINGS.values() for each in spellings)})

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from readers.sheets.sheet import squeezed
 from schemas.inputs import INPUT_TABLES
+from schemas.names_in_force import cached_for_these_rules
 from schemas.settings import units, zones
 from schemas.settings.layout_checks import names_for
 from schemas.settings.units import Unit
@@ -141,7 +142,7 @@ def said_by(label: str, name: str, table: InputTable) -> Fit:
     return next(filter(None, found), Fit(Sureness.OWN))
 
 
-@lru_cache(maxsize=10_000)
+@cached_for_these_rules
 def is_a_heading(label: str) -> bool:
     """Whether it could fit any column of any table."""
     heading, stems = units.bare(label), _every_stem()
@@ -153,7 +154,7 @@ def is_a_heading(label: str) -> bool:
     return heading.strip("$/%¢") in stems - {""}
 
 
-@cache
+@cached_for_these_rules
 def _every_stem() -> frozenset[str]:
     tables = INPUT_TABLES.values()
     return frozenset(stem for table in tables for name in names_for(table) for stem, _ in _stems(name, table))

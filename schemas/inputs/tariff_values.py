@@ -7,13 +7,13 @@ import polars as pl
 from schemas.calendar import days_after
 from schemas.tables.columns import Model, column
 from schemas.tables.input_table import InputTable, Rule, Timing
-from schemas.tariff.values import WORD_VALUES, built_in_names
+from schemas.tariff.values import WORD_VALUES, declared_values
 
 
 class TariffValueRows(Model):
     """Dated values of your own. Each overrides the built-in value from its first day on."""
 
-    name: str = column("The value's name", choices=built_in_names())
+    name: str = column("The value's name", choices=lambda: list(dict.fromkeys(each.name for each in declared_values())))
     first_day: date = column("First trading day on which it holds")
     value: str = column("A number; for a method or a reading, a word")
 

@@ -29,6 +29,17 @@ class Findings(Model):
     message: str = column("What was found, and what to do")
 
 
+class UserRules(Model):
+    """The rules of your own that each charge rests on, by day. Join it to statement_lines by trading_day and charge."""
+
+    trading_day: date = common.trading_day()
+    charge: str = column("The charge")
+    rule: str = column("Your charge, or a determinant of yours behind it")
+    file: str = column("The rule file")
+    section: str = column("What the rule cites", optional=True)
+    replaces: bool = column("Whether it stands in place of a built-in rule")
+
+
 class Held(Model):
     """The resources that have no amounts for a day. Their findings say why."""
 
@@ -64,6 +75,7 @@ TABLES = (
     ),
     ResultTable("statement_lines", StatementLines, ("sc_id", "resource_id", "charge")),
     ResultTable("findings", Findings, ("severity", "resource_id", "code", "message"), kept_when_held=True),
+    ResultTable("user_rules", UserRules, ("charge", "rule"), kept_when_held=True),
     ResultTable("held", Held, ("resource_id",), kept_when_held=True, feeds_ledgers=True),
     ResultTable("held_charges", HeldCharges, ("sc_id", "charge")),
 )

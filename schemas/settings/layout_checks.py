@@ -19,12 +19,14 @@ def names_for(table: InputTable) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def problems_of(layout: Layout) -> Iterator[str]:
+def problems_of(layout: Layout, tables_to_come: bool = False) -> Iterator[str]:
+    """With `tables_to_come` an unknown table passes, since a rule file that is not loaded yet may declare it."""
     if layout.table == UNDECIDED:
         yield f'table is still "{UNDECIDED}"; fill it in'
         return
     if layout.table not in INPUT_TABLES:
-        yield f"there is no table {layout.table}.{did_you_mean(layout.table, INPUT_TABLES)}"
+        if not tables_to_come:
+            yield f"there is no table {layout.table}.{did_you_mean(layout.table, INPUT_TABLES)}"
         return
     table = INPUT_TABLES[layout.table]
     yield from _unknown_columns(layout, table)

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from schemas.errors import did_you_mean
 from schemas.settings.units import unit_of
@@ -98,12 +98,12 @@ class Layout(Ambiguities):
         return given
 
     @model_validator(mode="after")
-    def _fits_its_table(self) -> Self:
+    def _fits_its_table(self, info: ValidationInfo) -> Self:
         from schemas.settings.layout_checks import (
             problems_of,
         )  # it loads every table, which settings without layouts need not
 
-        if problem := next(problems_of(self), None):
+        if problem := next(problems_of(self, bool(info.context)), None):
             raise ValueError(problem)
         return self
 

@@ -10,8 +10,12 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from schemas.errors import UsageError
 from schemas.settings.layouts import Ambiguities, Layout
 from schemas.settings.local_paths import local_path
+from schemas.settings.rule_files import SETTINGS_FILE as SETTINGS_FILE
 
-SETTINGS_FILE = "settings.toml"
+_ON_RULES = """\
+# Python files with rules of your own, relative to the home, as docs/your-rules.md explains. This line comes first.
+# rules = ["my_rules.py"]
+"""
 _ON_LAYOUTS = """\
 # Describe each of your own exports in a section [layouts.NAME], as docs/layouts.md explains.
 # `makewhole check FILE` drafts one for a file that it cannot read.
@@ -76,6 +80,7 @@ class PrefectSettings(_Section):
 
 
 class Settings(_Section):
+    rules: list[str] = []
     reading: ReadingSettings = ReadingSettings()
     nightly: NightlySettings = NightlySettings()
     oasis: OasisSettings = OasisSettings()
@@ -94,7 +99,8 @@ def load_settings(home: Path) -> Settings:
     """The settings of a home; the defaults if it has no file."""
     path = local_path(home).expanduser() / SETTINGS_FILE
     try:
-        return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        given = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return Settings.model_validate(given, context={"has_rules": True} if given.get("rules") else None)
     except (FileNotFoundError, NotADirectoryError):
         return Settings()
     except OSError as error:
@@ -115,8 +121,8 @@ def reading_settings_of(given: dict[str, object]) -> ReadingSettings:
 
 def settings_template() -> str:
     """A settings file in which every setting is explained, and commented out."""
-    lines = []
-    for title, section in Settings():
+    lines = [_ON_RULES]
+    for title, section in (each for each in Settings() if each[0] != "rules"):
         lines += [f"# {section.__doc__}", f"[{title}]"]
         for name, field in type(section).model_fields.items():
             if name == "layouts":
@@ -131,6 +137,8 @@ def settings_template() -> str:
 
 def _listed(error: ValidationError) -> str:
     def described(place: str, what: str) -> str:
+        if place.endswith(".rules"):
+            what = "rules = [...] must come before the first [section]"
         return f"{place.replace('reading.layouts', 'layouts')}: {what.removeprefix('Value error, ').rstrip('.')}"
 
     text = "; ".join(described(".".join(map(str, each["loc"])), each["msg"]) for each in error.errors())

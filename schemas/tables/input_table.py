@@ -61,6 +61,8 @@ class InputTable(Table):
     """Rows about the same thing are parts of one amount, and so neither repeat nor disagree."""
     settles: bool = False
     """A trading day that has rows of this table is settled."""
+    is_users: bool = False
+    """A user's rule file declares it."""
 
     @property
     def has_span(self) -> bool:

@@ -1,6 +1,7 @@
 """Dated tariff values: the built-in ones of `values.csv`, overridden by the user's."""
 
 import csv
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -47,16 +48,29 @@ def built_in_names() -> tuple[str, ...]:
     return tuple(dict.fromkeys(value.name for value in built_in_values()))
 
 
+_users: list[DatedValue] = []
+
+
+def set_users_values(values: Iterable[DatedValue]) -> None:
+    """Those of the rule files in force."""
+    _users[:] = values
+
+
+def declared_values() -> tuple[DatedValue, ...]:
+    return *built_in_values(), *_users
+
+
 class TariffValues:
     """Looks values up by day. A day before a value's first gets null, never zero."""
 
     def __init__(self, user_rows: pl.DataFrame | None = None) -> None:
         self._history: dict[str, list[DatedValue]] = {}
-        for value in sorted(built_in_values(), key=lambda value: value.first_day):
+        for value in sorted(declared_values(), key=lambda value: value.first_day):
             self._history.setdefault(value.name, []).append(value)
         rows = [] if user_rows is None else user_rows.sort("first_day").select("name", "first_day", "value").rows()
         for name, first_day, text in rows:
-            history = self._history[name]
+            if not (history := self._history.get(name)):  # the rule file that declared it is no longer in force
+                continue
             given = DatedValue(name, first_day, text, history[0].section, USER, history[0].description)
             self._history[name] = [*(value for value in history if value.first_day < first_day), given]
 

@@ -11,9 +11,11 @@ from itertools import accumulate
 import polars as pl
 
 from schemas.inputs import INPUT_TABLES
+from schemas.names_in_force import names_in_force
 from schemas.tables import spans
 from schemas.tables.input_table import InputTable
 from schemas.tables.rescissions import rescinded_stretches
+from schemas.user_rules import RULE_FILE
 from store.catalog import Catalog, Day
 from store.code_version import code_version
 from store.lake.inputs import InputLake
@@ -70,12 +72,13 @@ class Fingerprints:
         }
 
     def of(self, day: date, look_back: Mapping[str, int]) -> dict[str, str]:
-        """By table, a hash of what the day reads. A table of which it reads nothing is left out."""
+        """By table and rule file, a hash of what the day reads. A table of which it reads nothing is left out."""
         read: dict[str, list[object]] = {
             name: [self._parts(name, each) for each in _back(day, look_back.get(name, 0))] for name in self._by_day
         }
         for name, reach in self._days_affected.items():
             read[name] = [reach.on(each) for each in _back(day, look_back.get("meter", 0) * (name in _READ_WITH_METER))]
+        read |= {RULE_FILE + name: [each] for name, each in names_in_force().rule_files_on(day).items()}
         return {name: hashlib.sha256(repr(each).encode()).hexdigest()[:16] for name, each in read.items() if any(each)}
 
     def deliveries(self, day: date, look_back: Mapping[str, int]) -> list[int]:
@@ -134,7 +137,7 @@ def _reasons(day: date, state: Day, has_data: bool, fingerprints: Fingerprints) 
         return [NEW]
     now = fingerprints.of(day, work.look_back)
     was = work.fingerprint
-    changed = [] if now == was else [name for name in INPUT_TABLES if now.get(name) != was.get(name)]
+    changed = [] if now == was else [name for name in {**INPUT_TABLES, **was, **now} if now.get(name) != was.get(name)]
     return changed + [CODE] * work.outdated + [BACKFILL] * state.backfill_asked
 
 

@@ -31,6 +31,7 @@ def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, va
             errors=(work.errors if work else 0) + errors.get(day, 0),
             deliveries=work.deliveries if work else [],
             tariff_values=values.given_on(day),
+            rules=work.rules if work and state.stale else catalog.rules,
             code_version=_made_by(work, booked.get(day, {})),
         )
         _note_mended_files(state, version)

@@ -8,12 +8,12 @@ from datetime import date
 import duckdb
 import polars as pl
 
+from schemas.inputs import INPUT_TABLES
 from schemas.tables.input_table import InputTable
 from store.catalog import Catalog
 from store.lake.inputs import InputLake
 from store.lake.sources import Source
 from store.lake.standing_rows import Choice, exceptions
-from store.publishing.arrow import Arrow
 from store.upkeep.damage import DamagedFileError
 from store.views import inputs as input_views
 from store.views.sql import exact_path, literal
@@ -44,7 +44,7 @@ class PublishedInputs:
             db.execute(";".join(input_views.bookkeeping_statements()))
         # The mark of no day is that of the whole table, so that one without news costs one comparison.
         whole = dict(db.execute("SELECT input, mark FROM stored.input_marks WHERE trading_day IS NULL").fetchall())
-        for table in input_views.VIEWED:
+        for table in (*input_views.VIEWED, *(each for each in INPUT_TABLES.values() if each.is_users)):
             days = self._lake.days_of(table.name) if table.partitioned else [None]
             marks: Marks = {day: self._mark(table, day) for day in days}
             folder = exact_path(self._lake.home.lake) * table.partitioned
@@ -131,5 +131,5 @@ def _hash(*parts: object) -> str:
 
 def _insert(db: duckdb.DuckDBPyConnection, name: str, rows: pl.DataFrame, *constants: str) -> None:
     if not rows.is_empty():
-        db.register("incoming", Arrow(rows))
+        db.register("incoming", rows.to_arrow())
         db.execute(f"INSERT INTO stored.{name} SELECT {', '.join([*constants, '*'])} FROM incoming")

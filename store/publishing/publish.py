@@ -20,7 +20,6 @@ from store.lake import blobs
 from store.lake.inputs import InputLake
 from store.lake.results import read_results
 from store.publishing import records
-from store.publishing.arrow import Arrow
 from store.publishing.draft import Draft, drafting
 from store.publishing.inputs import PublishedInputs
 from store.publishing.signals import interruptible
@@ -138,7 +137,7 @@ def _rows(home: Home, name: str, versions: Sequence[Version], without: Collectio
 
 def _insert(db: duckdb.DuckDBPyConnection, table: Relation, rows: pl.DataFrame) -> None:
     if not rows.is_empty():
-        db.register("incoming", Arrow(rows))
+        db.register("incoming", rows.to_arrow())
         db.execute(f"INSERT INTO stored.{table.name} {table.select('incoming')}")
 
 

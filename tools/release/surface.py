@@ -108,7 +108,8 @@ def _determinants() -> Iterator[str]:
 
 def _settings() -> Iterator[str]:
     for title, section in Settings():
-        yield from (f"setting {title}.{name}" for name in type(section).model_fields)
+        names = getattr(type(section), "model_fields", ())
+        yield from [f"setting {title}.{name}" for name in names] or [f"setting {title}"]
     yield from (f"tariff value {name}" for name in built_in_names())
     yield from (f"tariff value {name} takes {word}" for name, words in RIVAL_READINGS.items() for word in words)
 

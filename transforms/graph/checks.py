@@ -10,19 +10,23 @@ from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
 from transforms.graph import editions
 from transforms.graph.declaration import BY_ROW, OPEN_END, OPEN_START, RESOURCE_DAYS, Declaration, Kind
+from transforms.graph.mistakes import blaming
 from transforms.graph.nodes import SUPPLIED, UNITS, Graph, GraphError, Node, is_table, value_node
 
 
 def checked_graph(declarations: Iterable[Declaration]) -> Graph:
     declarations = list(declarations)
     for each in declarations:
-        _refuse(each, _faults_of_dates(each))
+        with blaming(each):
+            _refuse(each, _faults_of_dates(each))
+            _ = each.gives
         if each.replaces and not any(old.name == each.name and not old.replaces for old in declarations):
             hint = did_you_mean(each.name, [old.name for old in declarations if not old.replaces])
             raise GraphError(each, f"replaces nothing: no built-in rule has that name.{hint}")
     graph = Graph(declarations)
     for each in graph.declarations:
-        _refuse(each, _faults_of_names(graph, each))
+        with blaming(each):
+            _refuse(each, _faults_of_names(graph, each))
         if each.kind is not Kind.RULE:
             _refuse(each, _faults_of_sources(graph, each))
     for node in graph.nodes.values():
@@ -97,6 +101,12 @@ def _faults_of_sources(graph: Graph, edition: Declaration) -> Iterator[str]:
         node = graph.nodes[source]
         if node.first.kind is Kind.VALUE:
             continue
+        is_taken = node.first.else_unknown and name in (*edition.arguments, edition.only)
+        if is_taken and (day := editions.first_gap(node.editions, edition.first_day, edition.last_day)):
+            yield (
+                f"needs {name}, which has no edition for {'the days before its first' if day == OPEN_START else day}. "
+                "Give both the same days, or add an edition; if it is zero there, say else_absent=True."
+            )
         if graph.spans_days(node.first) != graph.spans_days(edition):
             yield f"needs {name}, but only one of the two spans days. A ledger reads a day's results in `history`."
         if edition.per and node.is_column:
@@ -114,7 +124,7 @@ def _faults_of_editions(node: Node) -> Iterator[str]:
     if any(each.else_absent for each in node.editions):
         first_day, last_day = min(e.first_day for e in node.editions), max(e.last_day for e in node.editions)
     # Only where every edition says so can a node be absent between two of them, as a user's charge is.
-    if not all(each.else_absent for each in node.editions) and (
+    if not all(each.else_absent or each.else_unknown for each in node.editions) and (
         day := editions.first_gap(node.editions, first_day, last_day)
     ):
         when = "the days before its first" if day == OPEN_START else day

@@ -95,6 +95,8 @@ class Declaration:
     """The tariff value that chooses this edition, and its word; for a value that is a switch, "0" or "1"."""
     else_absent: bool = False
     """Before the node's first edition and after its last, it is `otherwise`, or gives no rows."""
+    else_unknown: bool = False
+    """Outside its editions a user's determinant has no value, and nothing may take it there."""
     replaces: bool = False
     """On its days it stands in place of the built-in editions."""
 
@@ -138,6 +140,10 @@ class Declaration:
     """The tables and tariff values without which a charge is not settled, as opposed to being zero."""
     code_seen: bool = True
     """The charge's code was seen in a document of CAISO's."""
+
+    file: str = ""
+    """The user's rule file that declares it."""
+    line_number: int = 0
 
     # For one function that declares several nodes.
     text: str | None = None

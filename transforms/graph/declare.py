@@ -7,14 +7,21 @@ A docstring's first paragraph is the node's sentence. With a mark, a second para
 import inspect
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import fields
 from types import ModuleType
 from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
+from schemas.errors import did_you_mean
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind, Listed, Term
 
 F = TypeVar("F", bound=Callable[..., Any])
 _MARK, _SECTION = re.compile(r" ?\[(R|U)\]"), re.compile(r"§\d+A?(\.\d+)*(\(\w+\))*")
+
+
+_collector: ContextVar[Callable[[object], None] | None] = ContextVar("collector", default=None)
 
 
 class Options(TypedDict, total=False):
@@ -134,6 +141,21 @@ def declarations_of(function: Callable[..., Any]) -> list[Declaration]:
     return declared
 
 
+@contextmanager
+def collecting(keep: Callable[[object], None]) -> Iterator[None]:
+    """Hand on all that is declared meanwhile, so that none is lost where two functions have one name."""
+    token = _collector.set(keep)
+    try:
+        yield
+    finally:
+        _collector.reset(token)
+
+
+def collect(declared: object) -> None:
+    if keep := _collector.get():
+        keep(declared)
+
+
 def declared_in(modules: Iterable[ModuleType]) -> list[Declaration]:
     """What the modules' own functions declare."""
     functions = (
@@ -157,9 +179,17 @@ def _noted_rules(function: Callable[..., Any]) -> list[Declaration]:
 
 
 def _declarer(kind: Kind, section: str, mark: str, options: Mapping[str, Any]) -> Callable[[F], F]:
+    if callable(section):
+        raise TypeError('a declaration needs its brackets, as in @determinant("Agreement 7")')
+    if unknown := options.keys() - {each.name for each in fields(Declaration)}:
+        raise TypeError(
+            f"there is no option {min(unknown)}.{did_you_mean(min(unknown), ChargeOptions.__annotations__)}"
+        )
+
     def declare(function: F) -> F:
         named = {"name": function.__name__, **options}
         declarations_of(function).append(Declaration(function, kind, section, mark, **named))
+        collect(declarations_of(function)[-1])
         return function
 
     return declare

@@ -15,6 +15,7 @@ from transforms.graph import editions
 from transforms.graph.amounts import amounts_of
 from transforms.graph.columns import Columns
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
+from transforms.graph.mistakes import DTYPES, blaming, checked
 from transforms.graph.nodes import Graph, GraphError, Node, is_table
 from transforms.graph.overriding import overridden_rows
 
@@ -65,6 +66,12 @@ class Evaluation:
         if name in self.done:
             return
         node = self.graph.nodes[name]
+        with blaming(node.editions[-1]):
+            self._work_out(node, name)
+        self.done.setdefault(name, None)
+        self._release_sources(node)
+
+    def _work_out(self, node: Node, name: str) -> None:
         if node.first.kind is Kind.DETERMINANT:
             self._determinant(node)
         elif node.first.kind in (Kind.WARNING, Kind.HOLD):
@@ -73,8 +80,6 @@ class Evaluation:
             self.done[name] = self._grain(node.first.groups).keys.select(self._key(node)).unique(maintain_order=True)
         elif node.first.kind is not Kind.VALUE:
             self.done[name] = self._step(node)
-        self.done.setdefault(name, None)
-        self._release_sources(node)
 
     def value_of(self, name: str) -> Any:
         """Of a node that is done: a step's result, or a determinant as a frame."""
@@ -93,6 +98,7 @@ class Evaluation:
             return self.graph.expressions[edition]
         names, instead = self.graph.arguments_of(edition), instead or {}
         given = edition.call({n: instead[n] if n in instead else self._argument(node, edition, n) for n in names})
+        given = checked(edition, given) if edition.file else given
         if edition.per and len(names) == len(self.graph.columns_of(edition)):
             self.graph.expressions[edition] = given
         return given
@@ -118,14 +124,20 @@ class Evaluation:
 
     def _determinant(self, node: Node) -> None:
         first = node.first
-        value = first.value_otherwise
+        value = pl.lit(None, DTYPES.get(first.gives)) if first.else_unknown else first.value_otherwise
         if first.per in (INTERVALS, RESOURCE_DAYS) or self._grain(first.per).keys.height:
             for edition, days in self._editions(node).items():
-                own = self._value(node, edition)
+                own = self._users_value(node, edition) if edition.file else self._value(node, edition)
                 value = own if days is None else pl.when(self._on_days(first.per, days)).then(own).otherwise(value)
         self._grain(first.per)[first.name] = value
         if first.name in self._overridden:
             self._override(first)
+
+    def _users_value(self, node: Node, edition: Declaration) -> pl.Expr:
+        """Worked out at once, so that a mistake is that of this edition."""
+        with blaming(edition):
+            value, grain = self._value(node, edition), self._grain(edition.per)
+            return pl.lit(grain.frame(value.meta.root_names()).with_columns(value.alias(edition.name))[edition.name])
 
     def _value(self, node: Node, edition: Declaration) -> pl.Expr:
         if not self._applies(edition):
@@ -134,7 +146,9 @@ class Evaluation:
         finer = self.graph.finer(per)
         of_finer = {*self.graph.own_columns(finer)} - {*self.graph.own_columns(per)}
         singles = [name for name in columns if self._per(columns[name]) != finer and name not in of_finer]
-        if finer and len(singles) < len(columns):
+        # What a user's rule adds up or shifts stays within the resource's day, whatever else is settled with it.
+        is_confined = bool(edition.file) and len(columns) == len(self.graph.arguments_of(edition))
+        if finer and (len(singles) < len(columns) or (is_confined and finer == INTERVALS)):
             # The arguments of its own grain are single values beside the aggregates of the others.
             value: pl.Expr = self.call(node, edition, {name: pl.col(columns[name]).first() for name in singles})
             rows = self.rows(finer, {source: source for source in columns.values()})
@@ -144,6 +158,7 @@ class Evaluation:
             value = pl.lit(groups["value"])
         else:
             value = self.call(node, edition)
+            value = value.over("resource_day") if is_confined and per == INTERVALS and columns else value
             for source in columns.values():
                 self._bring(source, per)
         if edition.is_charge:

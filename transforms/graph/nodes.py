@@ -11,8 +11,9 @@ import polars as pl
 from schemas.errors import did_you_mean
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
-from schemas.tariff.values import WORD_VALUES, TariffValues, built_in_values
-from transforms.graph.declaration import BY_ROW, INTERVALS, RESOURCE_DAYS, Declaration, Kind
+from schemas.tariff.values import WORD_VALUES, TariffValues, declared_values
+from schemas.user_rules import RuleError
+from transforms.graph.declaration import BY_ROW, INTERVALS, RESOURCE_DAYS, USERS_STAGE, Declaration, Kind
 from transforms.graph.declare import lines_of
 from transforms.graph.editions import with_replacements
 
@@ -44,12 +45,18 @@ UNITS = {
 }
 
 
-class GraphError(Exception):
+class GraphError(RuleError):
     """A mistake in a declaration. It is raised as the graph is built, which for the built-in rules is on import."""
 
     def __init__(self, declaration: Declaration, fault: str) -> None:
         code = declaration.function.__code__
-        super().__init__(f"{code.co_filename}, line {code.co_firstlineno}: {declaration.name} {fault}")
+        file, line = declaration.file or code.co_filename, declaration.line_number or code.co_firstlineno
+        super().__init__(f"{file}, line {line}: {declaration.name} {fault}")
+        self.declaration = declaration
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        """A worker sends back only the message."""
+        return RuleError, (str(self),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +113,8 @@ class Graph:
             self.order = list(order.static_order())
         except CycleError as error:
             cycle = error.args[1]
-            raise GraphError(self._editions[cycle[0]][-1], f"depends on itself: {' -> '.join(cycle)}.") from None
+            blamed = max((self._editions[name][-1] for name in cycle), key=lambda each: bool(each.file))
+            raise GraphError(blamed, f"depends on itself: {' -> '.join(cycle)}.") from None
 
     @cached_property
     def charges(self) -> dict[str, list[Node]]:
@@ -166,7 +174,9 @@ class Graph:
         for name in names:
             own.setdefault(self.nodes[name].first.stage, []).append(name)
         needed = {stage: [self.nodes[name] for name in self.needed_for(each)] for stage, each in own.items()}
-        follows = {stage: {node.first.stage for node in needed[stage]} & own.keys() - {stage} for stage in own}
+        # A user's rules may stand anywhere among the others, so no stage is said to follow them.
+        earlier = own.keys() - {USERS_STAGE}
+        follows = {stage: {node.first.stage for node in needed[stage]} & earlier - {stage} for stage in own}
         for stage in TopologicalSorter({stage: sorted(each) for stage, each in follows.items()}).static_order():
             direct = follows[stage].difference(*(follows[each] for each in follows[stage]))
             read = {table for node in needed[stage] for table in node.tables}
@@ -249,6 +259,6 @@ def _on_each_day(values: TariffValues, name: str) -> pl.Expr:
 
 
 def _tariff_values() -> Iterator[Declaration]:
-    for name, first in {value.name: value for value in reversed(built_in_values())}.items():
+    for name, first in {value.name: value for value in reversed(declared_values())}.items():
         named, text = value_node(name), first.description or name
         yield Declaration(_on_each_day, Kind.VALUE, first.section, first.mark, named, text=text, bound={"name": name})

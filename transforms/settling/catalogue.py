@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache
 
+from schemas.user_rules import YOURS
 from transforms.graph.charges import overridable_in, rests_on
 from transforms.graph.declaration import INTERVALS, OPEN_END, OPEN_START, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.nodes import Graph
@@ -14,6 +15,7 @@ MARKS = {
     "U": "rests on text that we do not hold",
     "seen": "a later rule, which a document confirms",
     "recalled": "a later rule, which no document that we hold confirms",
+    YOURS: "from a rule file of your own",
 }
 
 

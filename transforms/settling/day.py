@@ -20,6 +20,7 @@ from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Graph
 from transforms.rules.statement.holds import without_amounts_of_held
 from transforms.settling.tariff import graph_in_force
+from transforms.settling.user_rules import idle
 
 T = TypeVar("T")
 
@@ -60,15 +61,22 @@ class Inputs:
         return replace(self, tables={**self.tables, **more})
 
     def evaluation(self, wanted: Iterable[str], keep: bool = False, graph: Graph | None = None) -> Evaluation:
+        """To look into. Where a user's charges give idle resources lines, it has those resources too."""
         graph = graph or graph_in_force()
-        return Evaluation(graph, {**vars(self), "graph": graph}, wanted, keep)
+        evaluation = Evaluation(graph, {**vars(self), "graph": graph}, wanted, keep)
+        if idle.has_own_charges(graph):
+            evaluation.done[idle.ACTIVE] = idle.registered(self.units)
+        return evaluation
 
 
 def settle_days(inputs: Inputs, call: Call = plainly, only: Sequence[str] = (), graph: Graph | None = None) -> Results:
     """Each day's own results. With `only`, no more is worked out than those result tables and the holds need."""
     graph = graph or graph_in_force()
     wanted = graph.writers(*only, "held") if only else graph.writers()
-    done = by_stage(inputs.evaluation(wanted, graph=graph), wanted, call, inputs)
+    given = {**vars(inputs), "graph": graph}
+    done = by_stage(Evaluation(graph, given, wanted), wanted, call, inputs)
+    if idle.has_own_charges(graph):
+        done.append(call(idle.idle_resources, graph, given))
     return call(without_amounts_of_held, *done)
 
 
