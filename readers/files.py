@@ -18,6 +18,8 @@ from readers.containers.delimited import read_delimited
 from readers.containers.encodings import as_utf8, is_markup
 from readers.discovery import is_no_input
 from readers.layouts import choosing
+from readers.layouts.xml_draft import draft_of_xml
+from readers.layouts.xml_records import sheet_by_layout
 from readers.reading import Reading, Refusal
 from readers.sheets.place import Place
 from readers.sheets.sheet import Sheet
@@ -31,6 +33,11 @@ _NOT_READ = {
     b"\x1f\x8b": "a gzip file. Unpack it, or pack it as ZIP.",
     b"%PDF": "a PDF file. Export the data as CSV or XLSX.",
 }
+_NOT_XML = "its layout has records, and this is not XML. Narrow the layout's files."
+_OTHER_XML = (
+    "this XML holds no OASIS prices and no MarketAwards. Describe it in a layout with records, "
+    "which `makewhole check` drafts."
+)
 
 
 @dataclass
@@ -60,19 +67,27 @@ class _FileReader:
             yield from self._packed(content, place)
         elif layouts := choosing.for_file(self.settings.layouts, place):
             for name, layout in layouts.items():
-                sheets = partial(self._sheets, content, layout.encoding)
+                sheets = partial(self._sheets, content, place, layout)
                 yield from self._described(sheets, place, name, layout)
         else:
-            for sheet in self._sheets(content, None, Wanted()):
+            for sheet in self._sheets(content, place, None, Wanted()):
                 yield tables.read_sheet(sheet, place, self.settings, self.table)
 
-    def _sheets(self, content: bytes, encoding: str | None, wanted: Wanted) -> Iterable[Sheet]:
-        if content.startswith(parquet.MARK):
+    def _sheets(self, content: bytes, place: Place, layout: Layout | None, wanted: Wanted) -> Iterable[Sheet]:
+        if content.startswith(parquet.MARK) and not (layout and layout.records):
             return [parquet.read_parquet(content)]
-        text, assumed = as_utf8(content, encoding or self.settings.encoding)
+        text, assumed = as_utf8(content, (layout and layout.encoding) or self.settings.encoding)
         if not text or text.isspace():
             raise Refusal("it is empty. Export it again, or remove it.")
-        return read_markup(text) if is_markup(text) else [read_delimited(text, assumed, wanted)]
+        if layout and layout.records:
+            if not is_markup(text):
+                raise Refusal(_NOT_XML)
+            return [replace(sheet_by_layout(text, layout.records, layout), encoding_assumed=assumed)]
+        if not is_markup(text):
+            return [read_delimited(text, assumed, wanted)]
+        if sheets := read_markup(text):
+            return sheets
+        raise Refusal(_OTHER_XML).with_draft(partial(draft_of_xml, text, place.paths[0].name))
 
     def _packed(self, content: bytes, place: Place) -> Iterator[Reading]:
         packed = archive.open_archive(content, self.unpacked)
@@ -97,6 +112,8 @@ class _FileReader:
     def _workbook(self, worksheets: Sequence[workbook.Worksheet], place: Place) -> Iterator[Reading]:
         layouts, described = choosing.for_file(self.settings.layouts, place), set()
         for name, layout in layouts.items():
+            if layout.records:
+                raise Refusal(_NOT_XML)
             fitting = [(each, own) for each in worksheets if (own := choosing.for_sheet(layout, each))]
             if not fitting:
                 titles = ", ".join(each.title for each in worksheets)

@@ -84,7 +84,8 @@ def _plain_file(path: Path, settings: ReadingSettings) -> _File | None:
         commas = bare.count(b",", 0, bare.index(b"\n"))
         header, _, body = content.partition(b"\n")
         if body and commas and bare.count(b",") == commas * bare.count(b"\n") and b'"' not in bare:
-            return _File(path, place, choosing.for_file(settings.layouts, place), header, body)
+            layouts = choosing.for_file(settings.layouts, place)
+            return None if any(each.records for each in layouts.values()) else _File(path, place, layouts, header, body)
     return None
 
 

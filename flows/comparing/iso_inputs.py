@@ -7,10 +7,12 @@ from functools import cached_property
 import polars as pl
 
 from schemas.inputs.iso_statement import ISO_DETERMINANTS, ISO_STATEMENT
+from schemas.results import RESULT_TABLES
 from schemas.tables.precedence import latest
 from schemas.tariff.statements import statement_name
 from store.catalog import RECONCILE, Catalog
 from store.lake.inputs import InputLake, read_part
+from store.lake.results import read_results
 from store.publishing import records
 from transforms.core.fleet import in_force
 from transforms.disputes import names
@@ -34,7 +36,7 @@ class IsoInputs:
         for source in self.lake.sources(ISO_STATEMENT.name, day):
             is_whole = self.catalog.runs[source.delivery.run_id - 1].command == RECONCILE
             files.append(Given(source.delivery.path, read_part(self.lake.home, source.part), is_whole))
-        return standing_rows(files, self.owners(day), self.known)
+        return standing_rows(files, self.owners(day), self.known, lambda: self._codes_of_coordinators(day))
 
     def determinants(self, day: date, lines: pl.DataFrame) -> pl.DataFrame:
         """Of the resources of some compared lines, for the statements that those are of, under our names."""
@@ -52,6 +54,13 @@ class IsoInputs:
     @cached_property
     def known(self) -> pl.DataFrame:
         return names.meanings(self.lake.whole("determinant_names"))
+
+    def _codes_of_coordinators(self, day: date) -> list[int]:
+        """Those that we book to no resource."""
+        newest = self.catalog.days[day].versions[-1:] if day in self.catalog.days else []
+        files = (blob for version in newest for blob in version.files("statement_lines"))
+        lines = read_results(self.lake.home, RESULT_TABLES["statement_lines"], files)
+        return lines.filter(pl.col("resource_id").is_null())["charge_code"].unique().to_list()
 
     def _determinants(self, day: date, resource_ids: Collection[str]) -> pl.DataFrame:
         """A file's later content replaces what it said of the same statement."""

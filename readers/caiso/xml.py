@@ -41,16 +41,13 @@ def raise_oasis_error(content: bytes) -> None:
 
 
 def read_markup(content: bytes) -> list[Sheet]:
-    """`content` is UTF-8. One sheet for each kind of price, or one of awards."""
+    """`content` is UTF-8. One sheet for each kind of price, or one of awards; none for other XML."""
     limits.check_size("the XML", len(content), limits.XML_BYTES)
     if is_web_page(content):
         what = "OASIS's page that says requests came too fast" if is_throttling(content) else "a web page"
         raise Refusal(f"this is not data but {what}. Remove it, and download the file again.")
     raise_oasis_error(content)
-    sheets = (Awards() if is_of_market_results(content) else _Report()).read(content)
-    if not sheets:
-        raise Refusal("this XML holds no OASIS prices and no MarketAwards. Of other tables, give the CSV form.")
-    return sheets
+    return (Awards() if is_of_market_results(content) else _Report()).read(content)
 
 
 class _Report(Document):

@@ -1,4 +1,4 @@
-"""Walking CAISO's XML safely, and gathering its rows as sheets."""
+"""Walking XML safely, and gathering its rows as sheets."""
 
 from collections import defaultdict
 from typing import NoReturn
@@ -24,6 +24,8 @@ class Document:
         self._text: list[str] = []
         self._parser.CharacterDataHandler = self._text.append
         self._depth = 0
+        self.attributes: dict[str, str] = {}
+        """Those of the element that was opened last."""
         self.rows: dict[tuple[str, ...], list[tuple[object, ...]]] = defaultdict(list)
 
     def opened(self, name: str, line: int) -> None:
@@ -54,7 +56,8 @@ class Document:
     def _doctype(self, *_: object) -> None:
         self.refuse("XML with a DOCTYPE or entities is not read. Use the file as CAISO serves it.")
 
-    def _start(self, tag: str, _: object) -> None:
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.attributes = attributes
         self._depth += 1
         if self._depth > limits.XML_DEPTH:
             self.refuse(f"elements may be nested {limits.XML_DEPTH} deep at most. Use the file as CAISO serves it.")

@@ -63,6 +63,8 @@ _USUAL = {
     "charge_code": "cc chargecodeid chargecodenumber chargetype",
     "iso_statement.statement": "statementtype settlementtype",
     "iso_statement.published_on": "publicationdate publishdate",
+    "iso_statement.quantity": "currentquantity currentqty",
+    "iso_statement.price": "currentprice",
     "amount_usd": "currentamount settlementamount currentamt",
     "usd_per_mmbtu": "gasprice",
     "usd_per_tonne": "ghgprice allowanceprice",

@@ -28,7 +28,13 @@ def for_file(layouts: Layouts, place: Place) -> dict[str, Layout]:
 
 def _beside(layout: Layout, of_the_file: Iterable[Layout]) -> Layout:
     """A column that another layout reads is not ignored. Keeping all its values says so, and changes no row."""
-    others = (each for each in of_the_file if (each.sheet, each.header_row) == (layout.sheet, layout.header_row))
+    if layout.records:
+        return layout
+    others = (
+        each
+        for each in of_the_file
+        if (each.sheet, each.header_row) == (layout.sheet, layout.header_row) and not each.records
+    )
     read = {heading for each in others for heading in each.columns.values()} - {*layout.columns.values()}
     kept = {heading: ["*"] for heading in sorted(read) if not PLACEHOLDER.search(heading)}
     return layout.model_copy(update={"keep": {**kept, **layout.keep}}) if kept else layout

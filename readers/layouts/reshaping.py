@@ -71,6 +71,11 @@ def described(table: InputTable, sheet: Sheet, layout: Layout) -> Described:
     return Described(replace(sheet, cells=cells, labels=labels), sources, ignored, picking, warnings, subtracted)
 
 
+def kept_by_name(sheet: Sheet, layout: Layout) -> list[str]:
+    """The columns for which `keep` lists values."""
+    return list(_columns(sheet, [heading for heading, words in layout.keep.items() if words != ["*"]]).values())
+
+
 def translated(cells: Sheet, layout: Layout) -> Sheet:
     """A value that the layout does not list stays as it is. `""` stands for an empty cell, on either side."""
     columns = []

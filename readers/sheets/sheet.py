@@ -14,6 +14,7 @@ from readers.sheets.joined import LINES_PER_FILE, Joined, file_of
 LINE = "#line"  # no header can come to this name
 FILE = file_of(LINE)
 MEMBER = "#member"
+PARENT = "#parent"  # of XML: which record holds which
 HEADING = "#heading "  # before a column's name: the heading that each of its cells stood under
 LESS = "#less "  # before a column's name: what a layout takes off it
 _BLANKS = " \t\r\x1a\xa0\ufeff"
@@ -50,6 +51,8 @@ class Sheet:
     uncalculated: tuple[Problem, ...] = ()
     """For each column that has any, the first formula without a value."""
     warnings: tuple[str, ...] = ()
+    has_paths: bool = False
+    """It is XML that a layout describes. Its labels are paths, and it has no column that nobody asked for."""
     joined: Joined | None = None
     """The files that the rows are of, if several are read as one."""
 

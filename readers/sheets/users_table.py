@@ -10,7 +10,7 @@ from readers.checks.problems import Problems
 from readers.columns import matching
 from readers.layouts import reshaping, rows_of_layout
 from readers.layouts.reshaping import Described
-from readers.meaning import leftovers, quantities, times, titles
+from readers.meaning import leftovers, quantities, statement_rows, times, titles
 from readers.reading import Problem, Reading, Refusal
 from readers.sheets.sheet import LINE, MEMBER, Sheet, is_blank
 from readers.sheets.standard import validated
@@ -27,8 +27,11 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
     sheet = titles.with_units_in_headings(sheet)
     described = reshaping.described(table, sheet, layout) if layout else Described(sheet)
     sheet, settings = described.sheet, _with_choices_of(layout, settings)
-    found = matching.match(table, sheet, described.sources, described.ignored)
-    left = [name for name in matching.unused(sheet, found) if name not in described.ignored]
+    found = matching.match(table, sheet, described.sources, sheet.names if sheet.has_paths else described.ignored)
+    if table.name in statement_rows.TABLES:
+        described = _with_rows_that_count(described, found, layout)
+        sheet = described.sheet
+    left = [name for name in matching.unused(sheet, found) if name not in described.ignored and not sheet.has_paths]
     left = [] if layout and reshaping.ALL_OTHERS in layout.ignore else left
     unused = [name for name in left if name not in described.picking]
     matching.refuse_misfit(
@@ -68,6 +71,15 @@ def qualifies_its_values(sheet: Sheet) -> bool:
     beside = matching.match(INPUT_TABLES["lmps"], sheet).sources.keys() & {TIME_ZONE, UNIT, "dst_flag"}
     in_titles = [said.zone != PACIFIC for said in titles.zones_in(sheet) if not said.of_one_time]
     return bool(beside) or any(in_titles) or any(said.unit.size != 1 for said in titles.units_in(sheet))
+
+
+def _with_rows_that_count(described: Described, found: matching.Match, layout: Layout | None) -> Described:
+    """What a layout's `keep` names in so many words is kept."""
+    kept = reshaping.kept_by_name(described.sheet, layout) if layout else ()
+    sheet, warnings, telling = statement_rows.that_count(described.sheet, found.sources, kept)
+    return replace(
+        described, sheet=sheet, warnings=(*described.warnings, *warnings), picking=described.picking | telling
+    )
 
 
 def _require_same_leftovers(table: InputTable, described: Described, found: matching.Match, unused: list[str]) -> None:

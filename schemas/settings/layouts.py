@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationIn
 
 from schemas.errors import did_you_mean
 from schemas.settings.units import unit_of
+from schemas.settings.xml_paths import names_of_records, path_of
 from schemas.settings.zones import zone_of
 
 UNDECIDED = "?"  # what a draft leaves for the user to fill in
@@ -72,6 +73,7 @@ class Layout(Ambiguities):
     files: Texts = Field(min_length=1)
     table: str
     sheet: Text | None = None
+    records: str | None = None
     header_row: int | None = Field(default=None, ge=0, le=10_000)
     columns: dict[str, Text] = {}
     constants: dict[str, Text] = {}
@@ -105,6 +107,24 @@ class Layout(Ambiguities):
 
         if problem := next(problems_of(self, bool(info.context)), None):
             raise ValueError(problem)
+        return self
+
+    @property
+    def paths(self) -> list[str]:
+        """With `records`, each heading is a path from the record."""
+        return [*self.columns.values(), *self.keep, *self.drop, *self.negate_where, *self.subtract.values()]
+
+    @model_validator(mode="after")
+    def _has_sound_paths(self) -> Self:
+        if self.records is None:
+            return self
+        if self.records == UNDECIDED:
+            raise ValueError(f'records is still "{UNDECIDED}"; fill it in')
+        if self.sheet or self.titles or self.header_row is not None:
+            raise ValueError("records is for XML, which has no sheet, header_row or titles; give paths in columns")
+        names_of_records(self.records)
+        for text in self.paths:
+            path_of(text)
         return self
 
     @field_validator("zone")

@@ -27,7 +27,7 @@ def one(table, **keys):
 
 def write_example(folder, section):
     sheets = defaultdict(dict)
-    for name, sheet, text in re.findall(r"`([^`\n]+)`(?:, sheet `(.+)`)?\n\n```csv\n([^`]+)```", section):
+    for name, sheet, text in re.findall(r"`([^`\n]+)`(?:, sheet `(.+)`)?\n\n```(?:csv|xml)\n([^`]+)```", section):
         sheets[name][sheet] = list(csv.reader(text.splitlines()))
         (folder / name).write_bytes(workbook(**sheets[name]) if sheet else text.encode())
     return folder / name
@@ -47,7 +47,7 @@ def test_an_example_of_the_manual(tmp_path, section):
 
 
 def test_the_manual_has_its_examples():
-    assert len(EXAMPLES) == 4
+    assert len(EXAMPLES) == 5
 
 
 CURVE = {"constants": {"resource_id": "A", "market": "IFM", "trading_day": "2016-07-12", "hour_ending": 1}}

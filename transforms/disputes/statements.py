@@ -1,12 +1,13 @@
 """What stands of the files that gave a day's statements, and what the user should know about them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
 from schemas.tariff.statements import statement_name
 from transforms.disputes.names import as_ours, with_codes
+from transforms.disputes.totals import without_totals
 from transforms.settling.tariff import overridable
 
 LINE = ["sc_id", "resource_id", "charge_code"]
@@ -29,7 +30,10 @@ class Given:
 
 
 def standing_rows(
-    files: Sequence[Given], owners: pl.DataFrame, known: pl.DataFrame
+    files: Sequence[Given],
+    owners: pl.DataFrame,
+    known: pl.DataFrame,
+    codes_of_coordinators: Callable[[], Collection[int]] = tuple,
 ) -> tuple[pl.DataFrame, list[Notice]]:
     """`files` are oldest first. Rows get their `issue`, which tells one statement of the day from another."""
     standing, warnings = pl.DataFrame(), list[Notice]()
@@ -43,10 +47,12 @@ def standing_rows(
             standing, replaced = _less_replaced(standing, rows, given)
             warnings += replaced
         standing = pl.concat([standing, rows]) if order else rows
-    standing = standing.with_columns(repeats=_is_a_repeat())
+    counted, totals = without_totals(standing.drop_nulls("charge_code"), codes_of_coordinators)
+    counted = counted.with_columns(repeats=_is_a_repeat()).drop("holds_others")
     for (file,), rows in standing.group_by("file", maintain_order=True):
-        warnings += [*_unknown_names(file, rows), *_repeats(file, rows.drop_nulls("charge_code"))]
-    return standing.drop_nulls("charge_code"), warnings
+        warnings += _unknown_names(file, rows)
+        warnings += [*_totals(file, totals.filter(file=file)), *_repeats(file, counted.filter(file=file))]
+    return counted, warnings
 
 
 def with_coordinators(rows: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
@@ -115,10 +121,17 @@ def unknown_determinants(file: str, rows: pl.DataFrame, known: pl.DataFrame) -> 
 
 def _is_a_repeat() -> pl.Expr:
     """Rows of different spans or bill determinants are parts of a line. Any others may have been given twice."""
-    line = ["file", "issue", *LINE, "name"]
-    is_daily = pl.col("start").is_null() & (pl.col("hour_ending").fill_null(0) == 0)
-    is_a_total = is_daily & ~is_daily.all().over(line)
-    return ~pl.struct(*line, *_SPAN).is_first_distinct() | is_a_total
+    return ~pl.struct("file", "issue", *LINE, "name", *_SPAN).is_first_distinct() | pl.col("holds_others")
+
+
+def _totals(file: str, totals: pl.DataFrame) -> Iterator[Notice]:
+    if (totals["amount_usd"] != 0).any():
+        yield (
+            "statement_totals",
+            f"{file}, line {totals['line'].min()!s}: {totals.height:,} of its rows give the same dollars as others "
+            f"do at another level, under {_listed(totals['charge_code'].cast(pl.String))}, and are not counted again. "
+            "If they are amounts of their own, add them into those others.",
+        )
 
 
 def _repeats(file: str, rows: pl.DataFrame) -> Iterator[Notice]:
