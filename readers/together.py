@@ -52,7 +52,7 @@ class _File(NamedTuple):
     @property
     def kind(self) -> Hashable:
         """All that says how a file is read, but for its rows."""
-        layouts = tuple((name, *layout.constants.items()) for name, layout in self.layouts.items())
+        layouts: Hashable = tuple((name, *layout.constants.items()) for name, layout in self.layouts.items())
         folders = tuple(name for name in map(plain_name, self.place.folders) if name in INPUT_TABLES)
         return self.header, layouts or (tuple(map(table_named, self.place.names)), folders)
 

@@ -59,7 +59,7 @@ class _Survey(Document):
 
     def records(self) -> Route | None:
         """The commonest element with a number of its own; an amount before a quantity, and that before any other."""
-        ranks = {}
+        ranks: dict[Route, tuple[int, ...]] = {}
         for route, words in self.words.items():
             owners = [route[:at] for at in range(len(route) - 1, 0, -1) if not self._key_of(route[:at])]
             owner = next((each for each in owners if each in self.repeated), owners[0] if owners else None)
