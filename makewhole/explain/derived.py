@@ -1,6 +1,7 @@
 """Any charge's steps, from its derivation."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
 
@@ -24,9 +25,27 @@ def charge_step(subject: Subject, tree: Derived, line_usd: float) -> Step:
     # Where a built-in rule is just its terms, those say it all.
     is_told = bool(terms) and abs(rest) <= _HALF_CENT and tree.kind == "day" and not tree.is_users
     told = {each.name for term in tree.terms for each in (term.quantity, term.price)}
+    rows = list(_row_steps(tree, sign)) if not terms else []
+    tree = replace(tree, inputs=[each for each in tree.inputs if not (rows and each.kind == "column")])
     below = determinant_steps(subject, tree, only_own=is_told and not subject.every_range, told=told)
     text = " ".join(filter(None, (_whose(tree) + tree.sentence, overridden(tree))))
-    return Step(text, amount, tree.name, [tree.name], [*terms, *below])
+    return Step(text, amount, tree.name, [tree.name], [*terms, *rows, *below])
+
+
+def _row_steps(tree: Derived, sign: int) -> Iterator[Step]:
+    """For a charge on events: each with its columns, and its amount if some determinant's add up to the charge."""
+    columns = [each for each in tree.inputs if each.kind == "column"]
+    if not columns or columns[0].spans[0]["start"]:
+        return
+    dollars = (each for each in tree.inputs if each.unit == "$" and len(each.spans) == len(columns[0].spans))
+    amounts = next((each for each in dollars if each.total and usd(abs(each.total)) == usd(abs(tree.total or 0))), None)
+    for at, row in enumerate(columns[0].spans):
+        values = ((each, each.spans[at]["value"]) for each in columns if each is not amounts)
+        text = ", ".join(f"{each.name} {shown(value, each.unit)}" for each, value in values if value)
+        part = amounts and amounts.spans[at]["value"] * sign * (
+            1 if (amounts.total or 0) * (tree.total or 0) > 0 else -1
+        )
+        yield Step(": ".join(filter(None, (row["of"], text))), None if part is None else Decimal(str(part)) + 0)
 
 
 def determinant_steps(subject: Subject, tree: Derived, only_own: bool, told: set[str] | None = None) -> list[Step]:
@@ -69,7 +88,7 @@ def summary(node: Derived) -> str:
     if len(node.spans) <= 1 or not given:
         text = shown(node.spans[0]["value"] if node.spans and node.value is None else node.value, node.unit)
     elif len(given) <= _MOST_LISTED:
-        text = "; ".join(f"{shown(span['value'], node.unit)} {_place(span)}".rstrip() for span in given)
+        text = "; ".join(f"{shown(span['value'], node.unit)} {_place(span, node)}".rstrip() for span in given)
     else:
         text = _spread([span["value"] for span in given], node.unit)
     adds_up = node.total and (len(given) > 1 or node.total_unit != node.unit)
@@ -80,7 +99,7 @@ def shown(value: object, unit: str) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return plain(value) or "empty"
     number = usd(value) if unit in ("$", "$/h") else _price(value) if unit.startswith("$") else figure(value)
-    return number if unit in ("", "ratio", "count") else f"{number} {unit}"
+    return number if unit in ("", "ratio", "count", "weight") else f"{number} {unit}"
 
 
 def overridden(node: Derived) -> str:
@@ -141,9 +160,10 @@ def _spread(values: Sequence[object], unit: str) -> str:
     return high if low == high else f"{low.removesuffix(f' {unit}')} to {high}"
 
 
-def _place(span: Span) -> str:
+def _place(span: Span, node: Derived) -> str:
     when = span["start"] and "from " + clock_span(span["start"], span["end"]).replace("-", " to ")
-    return " ".join(filter(None, (span["of"] and f"for {span['of']}", when)))
+    is_one_of_several = any(each["of"] != span["of"] for each in node.spans)
+    return " ".join(filter(None, (f"for {span['of'] or 'the day'}" * is_one_of_several, when)))
 
 
 def _timed(spans: Sequence[Span]) -> list[Span]:

@@ -17,7 +17,6 @@ from makewhole.explain.replayed import Replay
 from makewhole.explain.steps import Step, Subject, every
 from makewhole.published import Published, Row
 from schemas.errors import UsageError, did_you_mean
-from schemas.inputs import INPUT_TABLES
 from schemas.tariff.texts import editions_of
 from transforms.graph.declaration import OPEN_START, RECALLED, SEEN, Declaration
 from transforms.graph.editions import holds_on
@@ -84,10 +83,12 @@ def explain(
     subject = Subject(views, name, day, every_range, replay.scope.column, clock.parse(hours))
     iso = iso_lines(subject)
     wanted, codes = _wanted(charges, {line["charge_code"] for line in iso})
-    trees = replay.charges(
-        [each for each in wanted if each in replay.billed or not replay.is_held], whole or every_range
-    )
+    asked = [each for each in wanted if each in replay.billed or not replay.is_held]
+    trees = replay.charges(asked, whole=every_range)
     steps, refusals = _steps(subject, replay, trees)
+
+    if whole and not every_range:
+        trees = replay.charges(asked, whole=True)
 
     def shown(found: Sequence[Step]) -> list[Step]:
         return clock.labelled(told_once(clock.labelled(found, subject.hours)))
@@ -112,7 +113,7 @@ def explain(
         findings=views.rows(_FINDINGS, day, name),
         readings=readings,
         rules=rules,
-        sources=replay.scope.sources((table, replay.inputs.tables[table]) for table in INPUT_TABLES),
+        sources=replay.sources(trees),
         iso=[line for line in iso if line["charge_code"] in codes],
         editions=_editions(told, cited),
         charges=list(charges),

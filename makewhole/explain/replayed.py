@@ -10,6 +10,7 @@ from flows.settling.ledgers import ledger_inputs, settled_history
 from makewhole.published import Published
 from makewhole.show.text import usd
 from schemas.errors import UsageError, did_you_mean
+from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from store.lake.inputs import InputLake
 from transforms.graph.declaration import Kind
@@ -17,7 +18,7 @@ from transforms.settling.catalogue import determinant_names
 from transforms.settling.derivation import Derivation, Derived
 from transforms.settling.inspection import GRID
 from transforms.settling.ledgers import ledger_evaluation
-from transforms.settling.scope import Scope
+from transforms.settling.scope import Scope, Source
 from transforms.settling.tariff import graph_in_force
 
 _REGISTERED = """
@@ -70,6 +71,13 @@ class Replay:
         columns = {name: self._graph.own_columns(self._graph.nodes[name].first.per) for name in determinant_names()}
         own = (name for name, each in columns.items() if "sc_id" in each)
         return [name for name in own if self.may_have(name)]
+
+    def sources(self, charges: dict[str, list[Derived]]) -> list[Source]:
+        """On a day that only the ledgers have, just those of the tables that its charges rest on."""
+        needed = self._graph.needed_for(tree.name for trees in charges.values() for tree in trees)
+        read = {table for name in needed for table in self._graph.nodes[name].tables}
+        names = (name for name in INPUT_TABLES if self.version.own or name in read or not read)
+        return self.scope.sources((name, self.inputs.tables[name]) for name in names)
 
     def moved(self, charges: dict[str, list[Derived]]) -> dict[str, str]:
         """The charges whose trees do not give their stored lines, each with both amounts."""

@@ -65,7 +65,7 @@ def test_their_prices_are_fetched_and_their_charges_explained(oasis, tmp_path, m
     assert "fmm_spinning_paid_mw × fmm_spinning_usd_per_mw: 4 MW-h at 7.00 $/MW-h" in of_resource
     assert "the formula recalled" in of_resource
     of_coordinator = told("explain", "SC1", DAY)
-    assert "HUB demand: virtual_supply_mw × virtual_ifm_usd_per_mwh: -5 MWh at 20.00 $/MWh" in of_coordinator
+    assert "HUB, demand: virtual_supply_mw × virtual_ifm_usd_per_mwh: -5 MWh at 20.00 $/MWh" in of_coordinator
     assert "lmps: " in of_coordinator
     assert "imbalance_reserve_up" in told("diff", DAY)
 

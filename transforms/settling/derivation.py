@@ -103,8 +103,8 @@ class Derivation:
     def tree(self, name: str, whole: bool = True, afresh: bool = True) -> Derived | None:
         """None if it has no row in scope. Unless `afresh`, what an earlier tree has told is only named.
 
-        Unless `whole`, the built-in determinants of intervals are closed. The user's own rules and overrides that lie
-        below those are then put directly under the root.
+        Unless `whole`, built-in steps, grains and determinants of intervals are closed. The user's own rules and
+        overrides that lie below those are then put directly under the root.
         """
         self._root, self._is_whole = self._edition(name), whole
         self._words = {}
@@ -152,8 +152,9 @@ class Derivation:
     def _is_closed(self, edition: Declaration) -> bool:
         if edition is self._root or edition.stage == USERS_STAGE:
             return False
-        on_the_grid = edition.per == INTERVALS or (not edition.per and not {*edition.arguments}.isdisjoint(GRID))
-        return bool(edition.gathers and not edition.per) or (on_the_grid and not self._is_whole)
+        if not edition.per:
+            return bool(edition.gathers) or not self._is_whole
+        return edition.per == INTERVALS and not self._is_whole
 
     def _open(self, derived: Derived, edition: Declaration) -> None:
         node, sources = self._graph.nodes[edition.name], self._sources(edition)
@@ -188,7 +189,11 @@ class Derivation:
             edition = self._edition(name)
             if edition.gives != "internal" and not edition.groups:
                 yield from filter(None, [self._node(name)])
-            elif name not in self._told and edition.per != RESOURCE_DAYS and not self._is_closed(edition):
+            elif (
+                name not in self._told
+                and edition.per != RESOURCE_DAYS
+                and (edition.groups or not self._is_closed(edition))
+            ):
                 self._told.add(name)
                 yield from (each for each in self._inputs(self._sources(edition)) if not each.is_repeat)
 
@@ -213,14 +218,15 @@ class Derivation:
         return self._fill(Derived(name, "column"), grain, unit)
 
     def _fill(self, derived: Derived, grain: str, unit: str) -> Derived:
-        rows, values = self._rows(grain), self._values(derived.name, grain)
+        rows, exact = self._rows(grain), self._values(derived.name, grain)
+        values = [round(each, 9) + 0 if isinstance(each, float) else each for each in exact]  # without float error
         derived.unit, derived.spans = unit, _joined(rows, ({"value": each} for each in values))
         derived.value = values[0] if values and values.count(values[0]) == len(values) else None
         is_rate = rows.are_intervals and unit in _OVER_AN_HOUR
         # Rows with other keys may be the same energy over again, as one hour's demand is in each market.
         adds_up = unit == "$" or ((is_rate or unit == "MWh") and len({place[0] for place in rows.places}) == 1)
         if adds_up and None not in values and not (is_rate and self._scope.moment):
-            derived.total = fsum(values) / (INTERVALS_PER_HOUR if is_rate else 1)
+            derived.total = fsum(exact) / (INTERVALS_PER_HOUR if is_rate else 1)
             derived.total_unit = _OVER_AN_HOUR[unit] if is_rate else unit
         return derived
 
@@ -280,7 +286,7 @@ class Derivation:
         scope.note(rows, key)
         said = {scope.name, scope.day, scope.plant.get("sc_id"), root.charge, None}
         telling = [name for name in key if name not in ("slot", "hour", "hour_start", "start", "end")]
-        labels = [" ".join(str(each) for each in row if each not in said) for row in rows.select(telling).rows()]
+        labels = [", ".join(str(each) for each in row if each not in said) for row in rows.select(telling).rows()]
         times = [(None, None)] * rows.height
         if "start" in rows:
             times = rows.select(pl.col("start", "end").dt.convert_time_zone(PACIFIC)).rows()
