@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from makewhole.explain import ledgers
-from makewhole.explain.derived import charge_step, determinant_steps
+from makewhole.explain.derived import charge_steps, determinant_steps
 from makewhole.explain.energy import dispatch_steps, energy_types
 from makewhole.explain.hours import Hours
 from makewhole.explain.iso import iso_lines
@@ -83,7 +82,8 @@ def explain(
     subject = Subject(views, name, day, every_range, replay.scope.column, clock.parse(hours))
     iso = iso_lines(subject)
     wanted, codes = _wanted(charges, {line["charge_code"] for line in iso})
-    asked = [each for each in wanted if each in replay.billed or not replay.is_held]
+    in_order = [each for each in sorted(charge_codes().items(), key=_in_reading_order) if each[0] in wanted]
+    asked = [charge for charge, _ in in_order if charge in replay.billed or not replay.is_held]
     trees = replay.charges(asked, whole=every_range)
     steps, refusals = _steps(subject, replay, trees)
 
@@ -95,8 +95,8 @@ def explain(
 
     lines = [
         Line(charge, code, replay.billed.get(charge, Decimal("0.00")), shown(steps[charge]), trees.get(charge, []))
-        for charge, code in sorted(charge_codes().items(), key=_in_reading_order)
-        if charge in wanted and (charge in replay.billed or steps[charge])
+        for charge, code in in_order
+        if charge in replay.billed or steps[charge]
     ]
     refused = shown([step for charge, found in refusals.items() if charge in wanted for step in found])
     told = list(every([*(step for line in lines for step in line.steps), *refused]))
@@ -139,21 +139,13 @@ def _steps(
             below = (determinant_steps(subject, tree, not subject.every_range) for tree in own if charge not in moved)
             steps[charge] += [step for each in below for step in each]
             continue
-        line_usd = sum(tree.total or 0 for tree in own)
-        told = (tree for tree in own if tree.total != 0 or tree.override or _has_something_to_say(tree))
-        steps[charge] = [charge_step(subject, tree, line_usd) for tree in told]
+        steps[charge] = list(charge_steps(subject, own))
         if charge in moved:
             text = f"WARNING: by today's rules {moved[charge]}. These steps are today's, and not the stored line's."
             steps[charge].insert(0, Step(text))
     for charge, step in energy_types(subject) if replay.is_resource else ():
         steps[charge].append(step)
     return steps, refused
-
-
-def _has_something_to_say(tree: Derived) -> bool:
-    """Of a charge that comes to nothing: it has quantities, or is about events, such as a violation that is excused."""
-    graph = graph_in_force()
-    return any(term.spans for term in tree.terms) or graph.spans_days(graph.nodes[tree.name].first)
 
 
 def _wanted(charges: Sequence[str], iso_codes: set[int]) -> tuple[set[str], set[int]]:
@@ -172,8 +164,6 @@ def _narrated(subject: Subject, replay: Replay) -> tuple[dict[str, list[Step]], 
     """The charges that read better when told by hand, from their stored results; and the costs that were refused."""
     steps: dict[str, list[Step]] = defaultdict(list)
     refused: dict[str, list[Step]] = {}
-    for charge, step in (ledgers.of_resource if replay.is_resource else ledgers.of_coordinator)(subject):
-        steps[charge] += [step] * (charge not in graph_in_force().charges)
     if not replay.is_resource:
         return steps, refused
     steps["exceptional_dispatch_uplift"] = list(dispatch_steps(subject))

@@ -59,7 +59,9 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
         ),
         "Rules": _wrapped([f"{rule['section']} {rule['text']}" for rule in unsaid], width),
         "Readings (R is ours; U rests on text that we lack; a later rule is seen or recalled)": _wrapped(
-            [f"{marks[key]} {reading['text']}" for key, reading in footnotes.items()], width
+            [f"{marks[key]} {reading['text']}" for key, reading in footnotes.items()]
+            + ["A mark without a number is on the sentence before it."] * (len(footnotes) < len(marks)),
+            width,
         ),
         "Sources": [
             f"  {each.table}: {each.file}{f', {each.member}' * bool(each.member)}, {each.lines} "

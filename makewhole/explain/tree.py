@@ -42,8 +42,8 @@ def explain_tree(views: Published, name: str, day: date, at: str | None, determi
         roots = [tree for trees in replay.charges(charges(), whole=True, afresh=False).values() for tree in trees]
     if not roots:
         raise UsageError(replay.nothing_of([determinant] if determinant else []))
-    whose = (name, replay.scope.plant.get("sc_id")) if replay.is_resource else (None, name)
-    return Tree(*whose, day, moment, replay.notes(), roots)
+    sc_id = replay.scope.plant.get("sc_id") if replay.is_resource else name
+    return Tree(name if replay.is_resource else None, sc_id, day, moment, replay.notes(), roots)
 
 
 def _moment(day: date, at: str) -> datetime:

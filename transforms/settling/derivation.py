@@ -14,7 +14,7 @@ from transforms.core.grid import Grid
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, USERS_STAGE, Declaration, Kind, Term
 from transforms.graph.editions import holds_on
 from transforms.graph.evaluation import Evaluation
-from transforms.graph.nodes import UNITS, value_node
+from transforms.graph.nodes import LINE, UNITS, value_node
 from transforms.settling.catalogue import kind_of
 from transforms.settling.inspection import GRID, key_of, keyed
 from transforms.settling.scope import Scope
@@ -174,7 +174,7 @@ class Derivation:
         """Those that come with a grain's rows and that it takes; of a charge, all. A key is told with each row."""
         for grain in (each for each in self._graph.grains_of(edition) if edition.per and each not in GRID):
             for name in self._graph.nodes[grain].first.columns:
-                is_wanted = name in edition.arguments or (edition.is_charge and not name.endswith(("_id", "_day")))
+                is_wanted = (name in edition.arguments or edition.is_charge) and name not in LINE
                 if is_wanted and f"{grain}.{name}" not in self._told:
                     self._told.add(f"{grain}.{name}")
                     yield self._column(name, grain)

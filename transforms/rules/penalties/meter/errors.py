@@ -48,7 +48,7 @@ def late_meter_values(meter: DataFrame, meter_errors: DataFrame, units: DataFram
     return pieces.join(declared.select(*RESOURCE_DAY, "error_id", "found_by", "rerun"), on=RESOURCE_DAY, how="left")
 
 
-@grain("§37.11", key=[*RESOURCE_DAY, "slot"], columns=_COLUMNS, only="late_meter_values")
+@grain("§37.11", key=[*RESOURCE_DAY, "hour"], columns=_COLUMNS, only="late_meter_values")
 def meter_error_hours(late_meter_values: DataFrame, lmps: DataFrame) -> DataFrame:
     """Each hour whose meter value was changed late, or whose actual data came late even if the estimate was right."""
     hours = (
