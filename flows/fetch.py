@@ -31,13 +31,14 @@ _FIXES = {
 
 
 def fetch(folder: Path, first_day: date, last_day: date, engine: Engine | None = None) -> Summary:
-    """Download and ingest the prices of the registered resources and their awards, and settle what they change."""
+    """Download and ingest the prices of the resources, awards, trades and rights, and settle what they change."""
     home, settings = Home.existing(folder), load_settings(folder)
     with writing(home, f"fetch {first_day} {last_day}", engine) as current:
         wanted = wanted_prices.registered(current.lake, days_between(first_day, last_day))
         if not wanted:
             raise UsageError(
-                "No resource is registered on those days, so there is no node to fetch. First run a resources file."
+                "No resource is registered on those days, and they have no trade or right, so there is no node to "
+                "fetch. First run a resources file."
             )
         fetch_and_ingest(current, wanted, settings, IngestOptions(settings.reading))
         settle_unless_refused(current, skip_refused=False)

@@ -34,7 +34,7 @@ _EACH_NIGHT_BUSINESS_DAYS, _LAST_CORRECTION_BUSINESS_DAYS = 6, 20
 
 
 def registered(lake: InputLake, days: Collection[date]) -> Wanted:
-    """Every price of the resources that are registered on some days, and of the awards that are stored for them."""
+    """Every price of the resources that are registered on some days, and of those days' awards, trades and rights."""
     wanted: Wanted = defaultdict(set)
     resources = in_force(lake.whole("resources"), list(days))
     for day, node, technology, region, emission_rate in resources.select(
@@ -52,12 +52,22 @@ def registered(lake: InputLake, days: Collection[date]) -> Wanted:
     for day in days:
         for what in _of_awards(lake, day, resources.filter(trading_day=day)):
             wanted[what].add(day)
+        for node, market in lake.on_days("trades", [day]).select("node", "market").unique().sort(pl.all()).rows():
+            wanted[_reports_of(node)[market], node].add(day)
+    for report, node, day in _of_rights(lake, days):
+        wanted[report, node].add(day)
     return defaultdict(set, {what: on_days for what, on_days in wanted.items() if on_days})
 
 
 def _reports_of(node: str) -> dict[str, Report]:
     """A scheduling point at a tie is named `NODE TIE`."""
     return TIE_REPORTS if " " in node else LMP_REPORTS
+
+
+def _of_rights(lake: InputLake, days: Collection[date]) -> list[Price]:
+    held = in_force(lake.whole("crrs").filter(pl.col("mw") > 0), list(days))
+    ends = {(node, day) for day, *nodes in held.select(_DAY, "source", "sink").rows() for node in nodes}
+    return [(_reports_of(node)["IFM"], node, day) for node, day in sorted(ends)]
 
 
 def _of_awards(lake: InputLake, day: date, resources: pl.DataFrame) -> Iterator[tuple[Report, str]]:
@@ -123,13 +133,19 @@ def _covered(report: Report, rows: pl.DataFrame, subject: pl.Expr) -> Coverage:
 
 
 def lacking(lake: InputLake, days: Collection[date]) -> Wanted:
-    """Those that are not stored. An LMP is needed for the whole day, and a reserve price only beside its award."""
-    wanted = registered(lake, days)
+    """Those that are not stored. An LMP is needed for the whole day, and a reserve price only beside its award.
+
+    At a right's node, an IFM price counts only with its congestion part.
+    """
+    wanted, of_rights = registered(lake, days), set(_of_rights(lake, days))
     stored: Coverage = {}
     for table in ("gas_prices", "ghg_prices"):
         stored |= coverage(table, lake.whole(table))
     for day in days:
-        stored |= {price: True for price, whole in coverage("lmps", lake.on_days("lmps", [day])).items() if whole}
+        lmps = lake.on_days("lmps", [day])
+        plain = {price: whole for price, whole in coverage("lmps", lmps).items() if price not in of_rights}
+        in_parts = coverage("lmps", lmps.drop_nulls("congestion_usd_per_mwh")) if of_rights else {}
+        stored |= {price: True for price, whole in (in_parts | plain).items() if whole}
         stored |= coverage("reserve_prices", lake.on_days("reserve_prices", [day]))
     for report, subject, day in stored:
         wanted[report, subject].discard(day)

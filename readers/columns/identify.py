@@ -62,6 +62,11 @@ def table_named(name: str) -> InputTable | None:
     return INPUT_TABLES[max(fitting, key=len)] if fitting else None
 
 
+def _speaks_of_forecasts(names: Sequence[str]) -> bool:
+    """Such a file has the header of awards."""
+    return any("forecast" in plain_name(name) for name in names)
+
+
 def by_name(names: Sequence[str]) -> Taken | None:
     return next((Taken(table, f"by the name {name}") for name in names if (table := table_named(name))), None)
 
@@ -81,6 +86,12 @@ def identify(
     is_plain = len(plain) == len(fitting) == 1
     if by_folder and not (is_plain and missing_from(by_folder, match(by_folder, sheet).sources)):
         return Taken(by_folder, "by the name of its folder")
+    if is_plain and plain[0].name == "awards":
+        if joined := sheet.joined:
+            joined.require_same(lambda at: _speaks_of_forecasts(joined.places[at].names))
+        if _speaks_of_forecasts(names):
+            fix = f"the header fits awards, and the name says forecasts. {_NAME_IT}"
+            raise Refusal([Problem(fix, sheet.header_line)])
     if is_plain:
         return Taken(plain[0], "by its header")
     raise Refusal([Problem(_unknown(names, fitting, likely), sheet.header_line)])

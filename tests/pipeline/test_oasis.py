@@ -16,12 +16,14 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from flows.fetch import fetch
-from flows.fetching.wanted_prices import open_to_correction
+from flows.fetching.wanted_prices import lacking, open_to_correction
 from flows.nightly import nightly
 from flows.upkeep.removal import withdraw
 from readers.caiso import oasis_service
 from readers.caiso.oasis_requests import LMP_REPORTS, requests_for
 from schemas.calendar import days_between
+from store.home import Home
+from store.lake.inputs import InputLake
 from tests.homes import DAYS, MASTER_FILE, SmallHome, daily_tables
 from tests.support import write_inbox, zipped
 
@@ -262,6 +264,51 @@ def test_capacity_prices_are_kept_for_registered_nodes_only(oasis, tmp_path):
     (kept,) = home.root.glob("oasis/prices/*")
     assert {line.split(",")[2] for line in zipfile.Path(kept, "reply.csv").read_text().split()} == {"NODE", "N", "N2"}
     assert home.sql("SELECT amount_usd::INT FROM statement_lines WHERE charge = 'imbalance_reserve_up'") == [(-50,)]
+
+
+def every_kind(query):
+    """Each report has its own price, and each node a congestion part of its name's length."""
+    report, run, nodes = query["queryname"], query["market_run_id"], query["node"].split(",")
+    usd = {"PRC_RTM_LAP": 70, "PRC_SPTIE_LMP": 30}.get(report, 2 if run == "RUC" else 20)
+    places = [(span, node) for span in spans_of(query) for node in nodes]
+    if report == "PRC_RTM_LAP":
+        header = "INTERVAL_START_GMT,INTERVAL_END_GMT,RESOURCE_NAME,DATA_ITEM,VALUE"
+        rows = [f"{span},{node},LMP_PRC,{usd}" for span, node in places]
+    else:
+        header, ties = f"{GMT},NODE,TIE,MARKET_RUN_ID,LMP_TYPE,PRC", ["NORTH", "SOUTH"] if "SPTIE" in report else [""]
+        rows = [
+            f"{span},{node},{tie},{run},{part}"
+            for span, node in places
+            for tie in ties
+            for part in (f"LMP,{usd + (tie == 'SOUTH')}", f"MCC,{len(node)}")
+        ]
+    return 200, zipped({"reply.csv": "\n".join([header, *rows])})
+
+
+def test_the_prices_of_load_ties_ruc_trades_and_rights_are_fetched(oasis, tmp_path):
+    home, day, hour = SmallHome(tmp_path), date(2024, 6, 3), "2024-06-03 10:00,2024-06-03 11:00"
+    oasis.answer = every_kind
+    home.deliver(
+        resources="resource_id,sc_id,node,technology,pmin_mw,pmax_mw\n"
+        "TOWN,SC1,DLAP,load,-90,0\nIN,SC1,POINT SOUTH,import,0,90\nDAM,SC1,N,hydro,0,90",
+        awards=f"resource_id,market,product,mw,start,end\nTOWN,IFM,energy,-50,{hour}\nIN,IFM,energy,10,{hour}\n"
+        f"DAM,IFM,ruc,25,{hour}",
+        meter=f"resource_id,start,end,mwh\nTOWN,{hour},-52\nIN,{hour},10\nDAM,{hour},0",
+        trades=f"trade_id,sc_id,market,node,start,end,side,mw\nT,SC1,FMM,HUB,{hour},sell,5",
+        crrs=f"crr_id,sc_id,source,sink,first_day,last_day,time_of_use,mw\nC,SC1,SO,SINKS,{day},{day},on_peak,1",
+        lmps="node,market,start,end,usd_per_mwh\nSO,IFM,2024-06-03 00:00,2024-06-04 00:00,20",
+    )
+
+    def lacks():
+        stored = Home.existing(home.root)
+        return {node for (_, node), days in lacking(InputLake(stored, stored.catalog()), [day]).items() if days}
+
+    assert "SO" in lacks()
+    assert (fetch(home.root, day, day).ok, lacks()) == (True, set())
+    assert {each["node"] for each in oasis.asked if "SPTIE" in each["queryname"]} == {"POINT"}
+    amounts = dict(home.sql("SELECT charge, sum(amount_usd)::INT FROM statement_lines GROUP BY 1"))
+    expected = {"uninstructed_energy": 2 * 70, "day_ahead_energy": 50 * 20 - 10 * 31, "ruc_availability": -25 * 2}
+    assert amounts.items() >= (expected | {"real_time_trade": 5 * 20, "crr_payment": -16 * (5 - 2)}).items()
 
 
 def test_a_day_is_fetched_through_six_business_days_and_once_after_twenty():

@@ -156,3 +156,9 @@ def test_a_workbook_too_is_told_what_its_header_lacks(refusal):
 def test_the_empty_cells_of_a_row_are_one_problem(refusal):
     (line,) = refusal("meter.csv", f"{METER}\nTotal,,,5").splitlines()
     assert "line 3, column start and end: it is empty" in line
+
+
+def test_forecasts_are_not_taken_for_awards(read, refusal):
+    text = "Resource,Market,Start,End,MW\nA,FMM,2026-03-10 14:00,2026-03-10 15:00,30"
+    assert "the name says forecasts" in refusal("wind_forecast.csv", text)
+    assert read("wind_forecast.csv", text.replace("MW", "Forecast MW")).rows["forecast_mw"].to_list() == [30]

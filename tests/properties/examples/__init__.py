@@ -1,10 +1,20 @@
 """For each input column, a case in which it decides a result. A new column needs one, or a reason here."""
 
-from tests.properties.examples import capacity, conduct, coordinators, costs, later, paths, products, recovery
+from tests.properties.examples import (
+    capacity,
+    conduct,
+    coordinators,
+    costs,
+    later,
+    load_and_wind,
+    paths,
+    products,
+    recovery,
+)
 
 EXAMPLES = [
     example
-    for module in (coordinators, recovery, costs, paths, capacity, conduct, later, products)
+    for module in (coordinators, recovery, costs, paths, capacity, conduct, later, load_and_wind, products)
     for example in module.EXAMPLES
 ]
 
