@@ -26,6 +26,13 @@ _DESCRIPTIVE = (
     "scale",
     "per",
     "holiday",
+    "source",
+    "charge",
+    "period",
+    "base",
+    "factor",
+    "side",
+    "trade_id",
 )
 _SAYS_LITTLE = ("resource_id", "sc_id", "start", "end", "first_day", "last_day", *HOURLY)
 # A header alone shows one of these only by a column that no other table has.

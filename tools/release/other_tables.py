@@ -38,6 +38,11 @@ OTHER_TABLES = {
     "ALDER_CT,IFM,2016-07-26,40,100,44\n",
     "overrides": f"resource_id,start,end,determinant,value\nALDER_CT,{_HOUR},ifm_min_load_cost_factor,1\n",
     "virtual_awards": f"sc_id,node,start,end,direction,mw\nSC_CITY,ORCHARD_N001,{_HOUR},supply,5\n",
+    "trades": f"trade_id,sc_id,market,node,start,end,side,mw\nT1,SC_CITY,IFM,ORCHARD_N001,{_HOUR},sell,5\n",
+    "crrs": "crr_id,sc_id,source,sink,first_day,last_day,time_of_use,mw\n"
+    "R1,SC_CITY,ORCHARD_N001,HUB_N001,2016-09-01,2016-09-30,on_peak,5\n",
+    "charge_rates": f"charge_code,start,end,usd_per_mwh\n9100,{_HOUR},0.2\n",
+    "charge_bases": "charge_code,charge,base\n9100,new_fee,measured_demand\n",
     "virtual_bids": "sc_id,node,start,end,direction,from_mw,to_mw,usd_per_mwh\n"
     f"SC_CITY,ORCHARD_N001,{_HOUR},supply,0,5,12\n",
     "locational_limits": "node,limit_mw\nORCHARD_N001,600\n",
