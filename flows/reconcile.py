@@ -43,15 +43,14 @@ def store_statement(
     """Returns the statement's days, and notes. With `only_read`, a file that is no news leaves the home alone."""
     seen, readings = Seen.now(file), read_file(file, settings, ISO_STATEMENT)
     stored = stored_tables([each for each in readings if each.table.compared])
+    warnings = [warning for each in readings for warning in each.warnings]
     if ISO_STATEMENT.name not in stored:
-        raise MakewholeError(
-            f"{file} has no amounts. Give rows of trading_day, resource_id, charge_code and amount_usd."
-        )
+        text = f"{file} has no amounts. Give rows of trading_day, resource_id, charge_code and amount_usd."
+        raise MakewholeError("\n".join([*warnings, text]))  # they may say why all its rows were left out
     tolerances = {"tolerance_usd": tolerance_usd, "tolerance_percent": tolerance_percent}
     given = (pl.lit(value, pl.Float64).alias(name) for name, value in tolerances.items() if value is not None)
     statement = stored[ISO_STATEMENT.name] = stored[ISO_STATEMENT.name].with_columns(given)
     days = statement["trading_day"].unique().sort().to_list()
-    warnings = [warning for each in readings for warning in each.warnings]
     # Under another name if the file has more tables, so that a run still finds those to be new.
     name = home.name_of(file) + ("" if all(each.table.compared for each in readings) else " (the ISO's tables)")
     if only_read and _is_published(home, catalog := home.catalog()) and _stands(home, catalog, name, stored):

@@ -73,3 +73,9 @@ def test_a_statement_with_its_totals_matches(home):
     summary = home.deliver(iso_statement="\n".join([f"trading_day,{BY_HOUR}", *(f"{DAYS[0]},{row}" for row in rows)]))
     assert home.sql("FROM reconciliation") == []
     assert "line 2: 2 of its rows give the same dollars" in summary.notes[0]
+
+
+def test_reconcile_says_why_a_cancelled_statement_has_no_amounts(home, command, tmp_path):
+    file = tmp_path / "cancelled.csv"
+    file.write_text(f"trading_day,charge_code,amount_usd,status\n{DAYS[0]},6011,-1000,Cancelled")
+    assert "of a cancelled statement" in command("reconcile", file, "--home", home.root).err
