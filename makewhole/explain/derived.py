@@ -136,7 +136,13 @@ def summary(node: Derived) -> str:
 def shown(value: object, unit: str) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return plain(value) or "empty"
-    number = usd(value) if unit in ("$", "$/h") else _price(value) if unit.startswith("$") else figure(value)
+    number = (
+        usd(value)
+        if unit in ("$", "$/h") and abs(value) >= 1
+        else _price(value)
+        if unit.startswith("$")
+        else figure(value)
+    )
     return number if unit in ("", "ratio", "count", "weight") else f"{number} {unit}"
 
 

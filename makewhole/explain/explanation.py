@@ -12,7 +12,7 @@ from makewhole.explain.hours import Hours
 from makewhole.explain.iso import iso_lines
 from makewhole.explain.recovery import Recovery
 from makewhole.explain.repeats import told_once
-from makewhole.explain.replayed import Replay
+from makewhole.explain.replayed import Replay, in_reading_order
 from makewhole.explain.steps import Step, Subject, every
 from makewhole.published import Published, Row
 from schemas.errors import UsageError, did_you_mean
@@ -82,7 +82,7 @@ def explain(
     subject = Subject(views, name, day, every_range, replay.scope.column, clock.parse(hours))
     iso = iso_lines(subject)
     wanted, codes = _wanted(charges, {line["charge_code"] for line in iso})
-    in_order = [each for each in sorted(charge_codes().items(), key=_in_reading_order) if each[0] in wanted]
+    in_order = [each for each in in_reading_order().items() if each[0] in wanted]
     asked = [charge for charge, _ in in_order if charge in replay.billed or not replay.is_held]
     trees = replay.charges(asked, whole=every_range)
     steps, refusals = _steps(subject, replay, trees)
@@ -120,12 +120,6 @@ def explain(
         hours=sorted(subject.hours),
         notes=replay.notes(trees),
     )
-
-
-def _in_reading_order(charge: tuple[str, int]) -> tuple[bool, ...]:
-    """Energy, the other products, recovery, other uplift, and the fees. Within each, the codes keep their order."""
-    name, code = charge
-    return code < 6000, "uplift" in name, "recovery" in name, name.startswith("rt_"), not name.endswith("_energy")
 
 
 def _steps(

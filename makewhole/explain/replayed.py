@@ -19,7 +19,7 @@ from transforms.settling.derivation import Derivation, Derived
 from transforms.settling.inspection import GRID
 from transforms.settling.ledgers import ledger_evaluation
 from transforms.settling.scope import Scope, Source
-from transforms.settling.tariff import graph_in_force
+from transforms.settling.tariff import charge_codes, graph_in_force
 
 _REGISTERED = """
     FROM resources WHERE resource_id = $1 AND coalesce(first_day <= $2, true) AND coalesce(last_day >= $2, true)
@@ -67,9 +67,9 @@ class Replay:
         return self._is_in_ledgers if self._spans_days(name) else bool(self.version.own)
 
     def of_coordinator(self) -> list[str]:
-        """The determinants of the grains whose rows name a coordinator."""
+        """The determinants of the grains whose rows are a coordinator's and no resource's."""
         columns = {name: self._graph.own_columns(self._graph.nodes[name].first.per) for name in determinant_names()}
-        own = (name for name, each in columns.items() if "sc_id" in each)
+        own = (name for name, each in columns.items() if "sc_id" in each and "resource_id" not in each)
         return [name for name in own if self.may_have(name)]
 
     def sources(self, charges: dict[str, list[Derived]]) -> list[Source]:
@@ -139,6 +139,15 @@ class Replay:
             for table in tables
             if scope.column in RESULT_TABLES[table].columns and views.has(table)
         )
+
+
+def in_reading_order() -> dict[str, int]:
+    """Each charge's code: energy, the other products, recovery, other uplift, and then the fees and penalties."""
+
+    def place(name: str, code: int) -> tuple[bool, ...]:
+        return code < 6000, "uplift" in name, "recovery" in name, name.startswith("rt_"), not name.endswith("_energy")
+
+    return dict(sorted(charge_codes().items(), key=lambda each: place(*each)))
 
 
 def _column_of(views: Published, name: str) -> str:

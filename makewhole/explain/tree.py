@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from makewhole.explain.derived import overridden, summary
-from makewhole.explain.replayed import Replay
+from makewhole.explain.replayed import Replay, in_reading_order
 from makewhole.explain.steps import INTERVAL, clock_span, later
 from makewhole.published import Published
 from makewhole.show.text import printable
@@ -16,7 +16,6 @@ from schemas.calendar import PACIFIC
 from schemas.errors import UsageError
 from transforms.settling.derivation import Derived
 from transforms.settling.inspection import known_names
-from transforms.settling.tariff import charges
 
 _DEEPEST_INDENT = 24
 
@@ -39,7 +38,9 @@ def explain_tree(views: Published, name: str, day: date, at: str | None, determi
         (root,) = known_names([determinant])
         roots = list(filter(None, [replay.tree(root)]))
     else:
-        roots = [tree for trees in replay.charges(charges(), whole=True, afresh=False).values() for tree in trees]
+        roots = [
+            tree for trees in replay.charges(in_reading_order(), whole=True, afresh=False).values() for tree in trees
+        ]
     if not roots:
         raise UsageError(replay.nothing_of([determinant] if determinant else []))
     sc_id = replay.scope.plant.get("sc_id") if replay.is_resource else name
