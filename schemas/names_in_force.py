@@ -18,6 +18,7 @@ class Names:
     """The unit of each determinant that a user can override."""
     rule_files_on: Callable[[date], Mapping[str, str]]
     """The user's rule files that bear on a day, each with a hash of the parts that do."""
+    monthly_codes: frozenset[int]
 
 
 _handed_down: list[Names] = []

@@ -14,6 +14,7 @@ from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
 from store.lake.results import read_results
 from transforms.disputes import causes
+from transforms.disputes.by_pattern import try_crr_shortfall
 from transforms.disputes.causes import NOT_AGAIN, Evidence, Ledger
 from transforms.disputes.comparison import by_code
 from transforms.disputes.inquiry import Inquiry, as_causes
@@ -29,7 +30,10 @@ Earlier = dict[tuple[object, ...], dict[int, int]]
 
 def find_causes(iso: IsoInputs, unlike: pl.DataFrame) -> pl.DataFrame:
     """For the checked ones of the compared lines that do not match."""
-    inquiries = [Inquiry(line) for line in unlike.filter("checked").sort("trading_day", *LINE).iter_rows(named=True)]
+    every = [Inquiry(line) for line in unlike.filter("checked").sort("trading_day", *LINE).iter_rows(named=True)]
+    for inquiry in every:
+        causes.take_what_the_comparison_found(inquiry)
+    inquiries = [each for each in every if each.is_open]
     versions = cache(partial(_earlier_versions, iso))
     ledger = Ledger(unlike, lambda each: versions(each.day).get(tuple(each.line[name] for name in LINE), {}))
     for inquiry in inquiries:
@@ -45,9 +49,11 @@ def find_causes(iso: IsoInputs, unlike: pl.DataFrame) -> pl.DataFrame:
     for inquiry in inquiries:
         causes.doubt_the_export(inquiry)
     causes.try_patterns(inquiries, ledger)
-    for inquiry in inquiries:
+    for inquiry in every:
+        if inquiry.is_open:
+            try_crr_shortfall(inquiry)
         inquiry.close()
-    return as_causes(inquiries)
+    return as_causes(every)
 
 
 def _batches(iso: IsoInputs, inquiries: Sequence[Inquiry]) -> Iterator[list[Inquiry]]:

@@ -11,17 +11,20 @@ from schemas.results import RESULT_TABLES
 from schemas.tables.precedence import latest
 from schemas.tariff.statements import statement_name
 from store.catalog import RECONCILE, Catalog
+from store.lake import comparisons
 from store.lake.inputs import InputLake, read_part
 from store.lake.results import read_results
 from store.publishing import records
 from transforms.core.fleet import in_force
+from transforms.core.shared_codes import shared_codes
 from transforms.disputes import names
-from transforms.disputes.statements import Given, Notice, standing_rows, unknown_determinants
+from transforms.disputes.statements import ISSUE, Given, Notice, standing_rows, unknown_determinants
 
 
 class IsoInputs:
     def __init__(self, catalog: Catalog, lake: InputLake) -> None:
         self.catalog, self.lake = catalog, lake
+        self._codes: dict[date, set[int]] = {}
 
     def days(self) -> list[date]:
         earlier = self._released["trading_day"].unique().to_list()
@@ -36,7 +39,40 @@ class IsoInputs:
         for source in self.lake.sources(ISO_STATEMENT.name, day):
             is_whole = self.catalog.runs[source.delivery.run_id - 1].command == RECONCILE
             files.append(Given(source.delivery.path, read_part(self.lake.home, source.part), is_whole))
-        return standing_rows(files, self.owners(day), self.known, lambda: self._codes_of_coordinators(day))
+        rows, notices = standing_rows(
+            files, self.owners(day), self.known, lambda: self._codes_of_coordinators(day), self.monthly
+        )
+        shared = [each.code for each in shared_codes(self.lake.whole("charge_bases"))]
+        is_coordinators = pl.col("charge_code").is_in(shared) & pl.col("sc_id").is_not_null()  # as we book them
+        return rows.with_columns(resource_id=pl.when(~is_coordinators).then("resource_id")), notices
+
+    def codes(self, day: date) -> set[int]:
+        """Those that some statement of the day has had."""
+        if day not in self._codes:
+            given = pl.Series(
+                "charge_code", list(self.lake.distinct(ISO_STATEMENT.name, "charge_code", day)), pl.String
+            )
+            coded = names.with_codes(given.to_frame().with_columns(amount_usd=pl.lit(0.0)), self.known)
+            self._codes[day] = set(coded["charge_code"].drop_nulls())
+        return self._codes[day]
+
+    def arrivals(self, day: date) -> dict[str, int]:
+        """The run that first brought each statement. Of those without a name, each new content is a new statement."""
+        found: dict[str, int] = {}
+        for source in self.lake.sources(ISO_STATEMENT.name, day):
+            run_id = min(
+                each.run_id
+                for each in self.catalog.deliveries
+                if each.sha256 == source.delivery.sha256
+                or (each.path == source.delivery.path and source.part.checksum in (p.checksum for p in each.parts))
+            )
+            for issue in read_part(self.lake.home, source.part).select(ISSUE.unique()).to_series():
+                found[issue] = min(run_id, found.get(issue, run_id)) if issue else run_id
+        return found
+
+    @cached_property
+    def monthly(self) -> list[int]:
+        return comparisons.monthly_codes(self.lake)
 
     def determinants(self, day: date, lines: pl.DataFrame) -> pl.DataFrame:
         """Of the resources of some compared lines, for the statements that those are of, under our names."""

@@ -3,25 +3,41 @@
 import hashlib
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 
 from flows.comparing.causes import find_causes
 from flows.comparing.iso_inputs import IsoInputs
 from flows.comparing.near_deadlines import near_deadlines
+from flows.comparing.our_side import OurSide
 from flows.running.context import RunContext
-from schemas.results import RESULT_TABLES
+from schemas.results.disputes import DIFFERENCE
+from schemas.tariff.statements import FINAL, Deadlines
 from store.lake import comparisons
 from store.lake.comparisons import COMPARISON_FINDINGS
-from store.lake.results import read_results
 from store.publishing import records
 from store.upkeep.damage import DamagedFileError
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
-from transforms.disputes.comparison import OurDay, compare, lacking_inputs
-from transforms.disputes.statements import Notice
+from transforms.disputes.comparison import compare
+from transforms.disputes.monthly import days_of_month, is_for_the_month
+from transforms.disputes.statements import ISSUE, Notice
+from transforms.disputes.true_ups import Moment, with_true_ups
 
 _DAYS_AT_ONCE = 31
-_DIFFERS = pl.col("is_latest") & pl.col("checked") & (pl.col("kind") != "matches")
+_CODE, _DIFFERS = pl.col("charge_code"), pl.col("counts_as") == DIFFERENCE
+
+
+class _Compared(NamedTuple):
+    lines: pl.DataFrame
+    notices: list[Notice]
+    rests_on_month: bool
+
+
+class _Fingerprint(NamedTuple):
+    own: str
+    with_month: str
+    """For a day whose amounts may be the whole month's."""
 
 
 def compare_statements(current: RunContext) -> None:
@@ -32,45 +48,45 @@ def compare_statements(current: RunContext) -> None:
         comparisons.forget(catalog, day)
     if not days:
         return
-    fingerprints = {day: _fingerprint(current, day) for day in days}
-    if changed := [day for day in days if not comparisons.is_current(catalog, day, fingerprints[day])]:
+    ours = OurSide(catalog, current.lake)
+    fingerprints = _fingerprints(current, days, ours.products)
+    if changed := [day for day in days if not any(comparisons.is_current(catalog, day, e) for e in fingerprints[day])]:
         current.engine.progress.begin("Comparing with the ISO's statements", len(changed))
         with current.engine.steps() as call:
-            call(compare_with_the_iso, current, iso, {day: fingerprints[day] for day in changed})
+            call(compare_with_the_iso, current, iso, ours, {day: fingerprints[day] for day in changed})
     current.summary.deadlines = near_deadlines(current.home, catalog, current.lake)
 
 
-def compare_with_the_iso(current: RunContext, iso: IsoInputs, fingerprints: dict[date, str]) -> None:
+def compare_with_the_iso(
+    current: RunContext, iso: IsoInputs, ours: OurSide, fingerprints: dict[date, _Fingerprint]
+) -> None:
     """Set the ISO's lines beside ours, and look for the cause of each difference."""
     summary = current.summary
     for at in range(0, len(fingerprints), _DAYS_AT_ONCE):
         days = list(fingerprints)[at : at + _DAYS_AT_ONCE]
-        compared = _compared(current, iso, days)
-        every_line = pl.concat([COMPARED_LINES.frame([]), *(lines for lines, _ in compared.values())])
+        compared = _compared(current, iso, ours, days)
+        every_line = pl.concat([COMPARED_LINES.frame([]), *(each.lines for each in compared.values())])
         causes = find_causes(iso, every_line.filter("is_latest", pl.col("kind") != "matches"))
-        for day, (lines, notices) in compared.items():
+        for day, (lines, notices, rests_on_month) in compared.items():
             tables = {
                 COMPARED_LINES: lines,
                 DIFFERENCE_CAUSES: causes.filter(trading_day=day),
                 COMPARISON_FINDINGS: COMPARISON_FINDINGS.frame([(day, None, "warning", *each) for each in notices]),
             }
-            comparisons.keep(current.home, current.catalog, current.run.run_id, day, tables, fingerprints[day])
+            fingerprint = fingerprints[day].with_month if rests_on_month else fingerprints[day].own
+            comparisons.keep(current.home, current.catalog, current.run.run_id, day, tables, fingerprint)
             summary.notes += [f"{day}: {message}" for _, message in notices]
         summary.compared += compared
-        summary.differences += every_line.filter(_DIFFERS).height
+        summary.differences += every_line.filter("is_latest", _DIFFERS).height
         current.commit()
         current.engine.progress.advance(len(days))
 
 
-def _compared(
-    current: RunContext, iso: IsoInputs, days: Sequence[date]
-) -> dict[date, tuple[pl.DataFrame, list[Notice]]]:
+def _compared(current: RunContext, iso: IsoInputs, ours: OurSide, days: Sequence[date]) -> dict[date, _Compared]:
     deadlines, compared = comparisons.deadlines(current.lake), {}
     for day in days:
         try:
-            rows, notices = iso.statements(day)
-            lines = compare(rows, _our_day(current, iso, day), deadlines)
-            compared[day] = lines, [*notices, *iso.unknown_determinants(day)]
+            compared[day] = _compared_day(iso, ours, day, deadlines)
         except DamagedFileError as error:  # the run reports it, and must publish the rest
             comparisons.forget(current.catalog, day)
             current.catalog.damaged = list(dict.fromkeys([*current.catalog.damaged, error.path]))
@@ -78,30 +94,65 @@ def _compared(
     return compared
 
 
-def _our_day(current: RunContext, iso: IsoInputs, day: date) -> OurDay:
-    state = current.catalog.days.get(day)
-    newest = state.versions[-1:] if state else []
-    lines, held = (
-        read_results(current.home, RESULT_TABLES[name], (blob for version in newest for blob in version.files(name)))
-        for name in ("statement_lines", "held")
+def _compared_day(iso: IsoInputs, ours: OurSide, day: date, deadlines: Deadlines) -> _Compared:
+    rows, notices = iso.statements(day)
+    others = [each for each in days_of_month(day) if each != day]
+    monthly = set(rows["charge_code"].unique()).intersection(iso.monthly)
+    once = [code for code in monthly if not any(code in iso.codes(each) for each in others)]
+    month = ours.lines_of_month(day) if once else pl.DataFrame()
+    whole = [code for code in once if is_for_the_month(day, code, rows, month, iso.monthly)]
+    parts = {False: rows.filter(~_CODE.is_in(whole)), True: rows.filter(_CODE.is_in(whole))}
+    lines = (_beside_ours(iso, ours, day, part, deadlines, by_month=key) for key, part in parts.items() if part.height)
+    return _Compared(
+        pl.concat([COMPARED_LINES.frame([]), *lines]), [*notices, *iso.unknown_determinants(day)], bool(once)
     )
-    is_settled = any(version.own for version in newest)
-    sources = current.lake.sources  # a table that is not stored by day is under no day
-    lacking = lacking_inputs(day, lambda table: bool(sources(table, day) or sources(table)), current.lake.values)
-    return OurDay(day, is_settled, lines, held["resource_id"], iso.owners(day)["resource_id"], lacking)
 
 
-def _fingerprint(current: RunContext, day: date) -> str:
+def _beside_ours(
+    iso: IsoInputs, ours: OurSide, day: date, rows: pl.DataFrame, deadlines: Deadlines, *, by_month: bool
+) -> pl.DataFrame:
+    """A statement that differs is compared with our amounts of its time too. The final one has none after it."""
+    side, days = (ours.month, days_of_month(day)) if by_month else (ours.day, [day])
+    codes = set(rows["charge_code"].unique())
+    lines = compare(rows, side(day, codes), deadlines, iso.monthly)
+    differing = lines.filter(_DIFFERS, pl.col("statement").ne_missing(FINAL)).select(ISSUE, "published_on").unique()
+    arrivals = iso.arrivals(day) if differing.height else {}
+    for issue, published_on in differing.rows():
+        moment = Moment(published_on, arrivals.get(issue, len(iso.catalog.runs)))
+        if ours.has_corrections(days, moment):
+            then, asked = side(day, codes, moment), ISSUE.eq(issue) & pl.col("published_on").eq_missing(published_on)
+            lines = with_true_ups(lines, asked, compare(rows, then, deadlines, iso.monthly), then.is_held())
+    return lines
+
+
+def _fingerprints(current: RunContext, days: Sequence[date], products: Sequence[str]) -> dict[date, _Fingerprint]:
+    months = {first: days_of_month(first) for first in {day.replace(day=1) for day in days}}
+    own = {day: _fingerprint(current, day, products) for month in months.values() for day in month}
+    of_month = {first: _hash([own[day] for day in month]) for first, month in months.items()}
+    return {day: _Fingerprint(own[day], of_month[day.replace(day=1)]) for day in days}
+
+
+def _fingerprint(current: RunContext, day: date, products: Sequence[str]) -> str:
     lake, state = current.lake, current.catalog.days.get(day)
     work = state.work if state else None
-    whole = ["determinant_names", "statement_holidays", *(() if work else ("resources", "tariff_values"))]
+    whole = [
+        "determinant_names",
+        "statement_holidays",
+        "charge_bases",
+        *(() if work else ("resources", "tariff_values")),
+    ]
     sources = [*lake.sources("iso_statement", day), *lake.sources("iso_determinants", day)]
     sources += [source for name in whole for source in lake.sources(name)]
     released = current.catalog.undated.get(records.ISO_AMOUNTS.name)
     read = (
+        products,
         [(source.delivery.path, source.part.checksum) for source in sources],
         released and released.checksum,
         len(state.versions) if state else 0,
         work and (sorted(work.fingerprint.items()), work.code_version),
     )
+    return _hash(read)
+
+
+def _hash(read: object) -> str:
     return hashlib.sha256(repr(read).encode()).hexdigest()[:16]

@@ -11,6 +11,7 @@ from flows.history.replay import stored_inputs
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
+from schemas.tables.result_table import Results
 from schemas.user_rules import UserRules
 from store.catalog import Catalog, Version
 from store.home import Home
@@ -53,16 +54,16 @@ class State:
     def with_tables(self, tables: Tables) -> "State":
         return replace(self, tables={**self.tables, **tables})
 
-    def settle(self) -> Outcome:
+    def results(self, wanted: Collection[str]) -> Results:
         with rules_in_force(self.rules):
-            return self._outcome()
+            return self._results(wanted)
 
-    def _outcome(self) -> Outcome:
+    def _results(self, wanted: Collection[str]) -> Results:
         others = self.other_days
         tables = {name: table.empty() for name, table in INPUT_TABLES.items()} | dict(self.tables)
         has_data = any(table.settles and tables[name].height for name, table in INPUT_TABLES.items())
         has_data |= bool(days_of_rights(self.tables["crrs"], [self.day], lambda _: self.tables["lmps"]))
-        wanted = ["statement_lines", *(FEEDS if others else ())]
+        wanted = [*wanted, *(FEEDS if others else ())]
         results = settle_days(Inputs.of(tables, [self.day]), only=wanted) if has_data else {}
         if others:
             own = {name: results.get(name, RESULT_TABLES[name].empty()) for name in FEEDS}
@@ -70,6 +71,10 @@ class State:
             tables = {**tables, "demand": pl.concat([others.demand, self.tables["demand"]])}
             days = sorted([*others.versions, *[self.day] * has_data])
             results = outputs.merge(results, settle_ledgers(tables, history, days))
+        return results
+
+    def settle(self) -> Outcome:
+        results = self.results(["statement_lines"])
         lines, held = (results.get(name, RESULT_TABLES[name].empty()) for name in ("statement_lines", "held"))
         sums = lines.filter(trading_day=self.day).group_by("sc_id", "resource_id", "charge").agg(pl.sum("amount_usd"))
         amounts_usd = {(sc_id, resource_id, charge): usd for sc_id, resource_id, charge, usd in sums.rows()}

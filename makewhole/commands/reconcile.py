@@ -25,11 +25,17 @@ if TYPE_CHECKING:
 
 _OF_A_LINE = "trading_day, sc_id, resource_id, charge_code, charge, kind, our_usd, iso_usd, difference_usd, note"
 _FOR_PROGRAMS = f"""
-    SELECT {_OF_A_LINE}, statement, dispute_by, causes, unexplained_usd, checked FROM lines WHERE kind <> 'matches'
+    SELECT {_OF_A_LINE}, statement, dispute_by, causes, unexplained_usd, checked, counts_as
+    FROM lines WHERE kind <> 'matches'
 """
 _FOR_READERS = f"SELECT {_OF_A_LINE}, dispute_by, causes, unexplained_usd FROM lines WHERE differs"
 _TOTALS = "SELECT count(*), coalesce(sum(abs(unexplained_usd)), 0) FROM lines WHERE differs"
 _TOO_LATE = "SELECT count(*), max(dispute_by) FROM lines WHERE differs AND dispute_by < current_date"
+_TRUE_UPS = "SELECT count(*), sum(true_up_usd) FROM lines WHERE counts_as = 'true_up'"
+_ONLY_QUANTITY = """
+    SELECT count(*), string_agg(DISTINCT charge_code, ', ' ORDER BY charge_code)
+    FROM lines WHERE our_quantity IS NOT NULL
+"""
 _NOT_CHECKED = """
     SELECT note, count(*), sum(iso_usd), string_agg(DISTINCT charge_code, ', ' ORDER BY charge_code)
     FROM lines WHERE NOT checked AND kind <> 'matches' GROUP BY note ORDER BY note
@@ -118,6 +124,12 @@ def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) ->
     not_checked = choice.table(_NOT_CHECKED)[1]
     for why, count, usd, codes in not_checked:
         say(f"Not checked: {counted(count, 'line')} of the ISO's, {usd:,.2f} in all, under {codes}: {why}.")
+    [(count, codes)] = choice.table(_ONLY_QUANTITY)[1]
+    if count:
+        say(f"Only the quantity was checked of {counted(count, 'line')} under {codes}, for want of a rate.")
+    [(count, usd)] = choice.table(_TRUE_UPS)[1]
+    if count:
+        say(f"True-ups: {counted(count, 'line')} moved by {usd:,.2f} after the statement. That is due on the next one.")
     [(count, last_day)] = choice.table(_TOO_LATE)[1]
     if count:
         say(f"Note: the deadline to dispute {counted(count, 'line')} has passed, at the latest on {last_day}.")

@@ -20,6 +20,7 @@ _SHOWN = (
     "difference_usd",
     "dispute_by",
     "note",
+    "counts_as",
 )
 
 
@@ -54,6 +55,8 @@ def in_words(line: Row) -> Iterator[str]:
         yield f"{has}, which is not checked: {line['note']}."
     elif line["kind"] == "matches":
         yield f"{has}, which matches{' within the tolerance' * bool(line['difference_usd'])}."
+    elif line["counts_as"] == "true_up":
+        yield f"{has}, which matched when it came: a true-up of {usd(-line['difference_usd'])} is to follow."
     else:
         side = "against" if line["difference_usd"] > 0 else "in favour of"
         tense = "was" if (line["dispute_by"] or date.max) < datetime.now(ZoneInfo(PACIFIC)).date() else "is"

@@ -24,7 +24,7 @@ _CHOSEN = f"""
             coalesce(sum(explained_usd) FILTER (kind = 'unexplained'), 0) AS unexplained_usd
         FROM causes GROUP BY ALL
     ), lines AS (
-        SELECT latest.*, causes, unexplained_usd, checked AND kind <> 'matches' AS differs
+        SELECT latest.*, causes, unexplained_usd, counts_as = 'difference' AS differs
         FROM latest LEFT JOIN by_line AS c ON (c.trading_day, c.sc_id, c.resource_id, c.charge_code)
             IS NOT DISTINCT FROM (latest.trading_day, latest.sc_id, latest.resource_id, latest.charge_code)
     )
@@ -59,7 +59,8 @@ _SUMMARY = """
 _CAUSES = """
     SELECT trading_day, sc_id, resource_id, charge_code, kind, cause, explained_usd, our_value, iso_value,
         section, detail
-    FROM causes ORDER BY trading_day, sc_id, resource_id, charge_code, kind = 'unexplained', abs(explained_usd) DESC
+    FROM causes WHERE cause IS DISTINCT FROM 'true_up'
+    ORDER BY trading_day, sc_id, resource_id, charge_code, kind = 'unexplained', abs(explained_usd) DESC
 """
 _NOT_CHECKED = f"""
     SELECT trading_day, sc_id, resource_id, charge_code, statement, iso_usd, note
@@ -131,7 +132,7 @@ def _other_sheets(choice: Choice) -> dict[str, "Table"]:
     from flows.comparing.packet_evidence import MOST_RESOURCE_DAYS, READING_COLUMNS, packet_evidence
     from makewhole.packet.derivation import MOST_DERIVED, STEP_COLUMNS, derivation
 
-    differing = choice.table(f"FROM latest WHERE checked AND kind <> 'matches' {LARGEST_FIRST}")[1]
+    differing = choice.table(f"FROM latest WHERE counts_as = 'difference' {LARGEST_FIRST}")[1]
     evidence = packet_evidence(choice.views.home, differing)
     derived = derivation(choice.views, choice.table(_TO_DERIVE)[1])
     named = [(*key, section, mark, None, None, text) for key, (section, mark, text) in derived.readings.items()]

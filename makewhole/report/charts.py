@@ -16,7 +16,10 @@ _CHARTED = """
     ) WHERE trading_day BETWEEN $1 AND $2 AND resource_id IS NOT NULL GROUP BY trading_day, resource_id
     ORDER BY list_contains($3, resource_id) DESC, sum(apart_usd) DESC, bool_or(rerated) DESC, sum(uplift_usd) DESC, 1, 2
 """
-_DISPUTED = "UNION ALL SELECT trading_day, resource_id, 0, false, abs(difference_usd) FROM reconciliation WHERE checked"
+_DISPUTED = """
+    UNION ALL SELECT trading_day, resource_id, 0, false, abs(difference_usd)
+    FROM reconciliation WHERE counts_as = 'difference'
+"""
 _PLACE = "(epoch({}) - epoch($1::TIMESTAMPTZ)) / 300"
 _COLUMNS = {
     "at": _PLACE.format("interval_start"),

@@ -11,10 +11,11 @@ from makewhole.show.workbook import Table
 from schemas.words import how_many
 
 _COMPARED = f"""
-    SELECT count(*) AS lines, count(*) FILTER (kind <> 'matches') AS differing, count(DISTINCT trading_day) AS days,
-        coalesce(sum(abs(difference_usd)) FILTER (kind <> 'matches'), 0) AS apart_usd,
-        min(dispute_by) FILTER (kind <> 'matches' AND dispute_by >= current_date) AS next_deadline,
-        max(dispute_by) FILTER (kind <> 'matches') AS last_deadline,
+    SELECT count(*) AS lines, count(*) FILTER (counts_as = 'difference') AS differing,
+        count(DISTINCT trading_day) AS days,
+        coalesce(sum(abs(difference_usd)) FILTER (counts_as = 'difference'), 0) AS apart_usd,
+        min(dispute_by) FILTER (counts_as = 'difference' AND dispute_by >= current_date) AS next_deadline,
+        max(dispute_by) FILTER (counts_as = 'difference') AS last_deadline,
         (SELECT count(DISTINCT trading_day) FROM versions WHERE {DAYS}) AS settled_days
     FROM compared_lines WHERE {DAYS} AND is_latest AND checked
 """

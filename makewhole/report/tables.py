@@ -75,7 +75,8 @@ SUMMARY = {
                 FROM difference_causes AS c WHERE (c.trading_day, c.charge_code) = (r.trading_day, r.charge_code)
                     AND coalesce(c.resource_id, c.sc_id) = coalesce(r.resource_id, r.sc_id)
             ) AS leads
-        FROM reconciliation AS r WHERE {DAYS} AND checked ORDER BY abs(difference_usd) DESC, 1, 2, 3""",
+        FROM reconciliation AS r WHERE {DAYS} AND counts_as = 'difference'
+        ORDER BY abs(difference_usd) DESC, 1, 2, 3""",
     "Causes": f"""
         SELECT trading_day, coalesce(resource_id, sc_id) AS resource_id, charge_code, kind, explained_usd, detail
         FROM difference_causes WHERE {DAYS} AND kind <> 'unexplained' ORDER BY abs(explained_usd) DESC, 1, 2, 3""",

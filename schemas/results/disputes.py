@@ -7,6 +7,7 @@ from schemas.results import common
 from schemas.tables.columns import Model, Money, Time, column
 
 KINDS_OF_DIFFERENCE = ("differs", "only_ours", "only_iso")
+MATCH, DIFFERENCE, TRUE_UP, NOT_CHECKED = "match", "difference", "true_up", "not_checked"
 
 
 def _statement() -> Any:
@@ -27,7 +28,7 @@ class _Pair(Model):
     our_usd: Money = column("Our amount", optional=True)
     iso_usd: Money = column("The ISO's amount", optional=True)
     difference_usd: Money = column("The ISO's less ours; positive is to the coordinator's disadvantage")
-    note: str = column("Why we have no amount, if that is known; or that the ISO's rows repeat", optional=True)
+    note: str = column("Why we have no amount, or what to know of how the two were compared", optional=True)
     file: str = column("The file that gave the ISO's amounts for the day")
     line: int = column("The first line of the ISO's amount in it", optional=True)
     statement: str = _statement()
@@ -35,6 +36,17 @@ class _Pair(Model):
     checked: bool = column("False if we have nothing to compare it with, so that it is no difference; see note")
     iso_quantity: float = column("The sum of the ISO's quantities", optional=True)
     iso_price: float = column("The ISO's price; of several rows, the mean weighted by quantity", optional=True)
+    counts_as: str = column(
+        "Only a difference needs a person. A true-up matched our amount of its time, and is due on the next statement",
+        choices=(MATCH, DIFFERENCE, TRUE_UP, NOT_CHECKED),
+    )
+    true_up_usd: Money = column("What later meter data or prices added to our amount, if it is a true-up; else zero")
+    period: str = column("The statement that bears its code", choices=("day", "month"))
+    by_month: bool = column("Both amounts are of the whole month, and trading_day is the date that the ISO gave")
+    our_quantity: float = column(
+        "Our MWh, if only the quantity was checked; our_usd is then the ISO's amount less the gap at its price",
+        optional=True,
+    )
 
 
 class Reconciliation(_Pair):
@@ -48,7 +60,9 @@ class ComparedLines(_Pair):
     """Every line of every statement of the ISO's, beside our newest. Negative is paid to the coordinator."""
 
     published_on: date = column("When the statement was published, if its file says", optional=True)
-    sequence: int = column("The statement's place among those held for its day and coordinator, from 1")
+    sequence: int = column(
+        "The statement's place among those held for its day and coordinator, or monthly code, from 1"
+    )
     is_latest: bool = column("It is the statement that reconciliation shows")
     tolerance_usd: Money = column("A line of both sides that differs by no more than this matches")
     has_code: bool = column("The statement has some line of this charge code")
@@ -67,7 +81,7 @@ class DifferenceCauses(Model):
     charge_code: int = column("CAISO's charge code")
     statement: str = _statement()
     dispute_by: date = _dispute_by()
-    kind: str = column("How it was found", choices=("determinant", "reading", "pattern", "unexplained"))
+    kind: str = column("How it was found", choices=("determinant", "reading", "quantity", "pattern", "unexplained"))
     cause: str = column("The name of the determinant, the tariff value or the pattern", optional=True)
     first_interval: Time = column("Start of the first interval in which the determinant differs", optional=True)
     last_interval: Time = column("Start of the last", optional=True)
@@ -133,17 +147,29 @@ class DisputeReminders(Model):
     message: str = column("The same in a sentence, with their trading days")
 
 
+class MonthlyCodes(Model):
+    """The charge codes that come on a monthly statement, and are invoiced monthly."""
+
+    charge_code: int = column("CAISO's charge code")
+
+
 class Invoices(Model):
-    """What each statement of a week bills [U]. A recalculation bills the change from the statement before."""
+    """What each statement of a week, or of a month's monthly codes, bills [U].
+
+    A recalculation bills the change from the statement before.
+    """
 
     sc_id: str = column("The scheduling coordinator", optional=True)
-    week: date = column("The Monday of the week of trading days")
+    week: date = column("The Monday of the week of trading days; null for monthly codes", optional=True)
     statement: str = _statement()
-    issued_on: date = column("The first Wednesday by which all seven days are published", optional=True)
+    issued_on: date = column(
+        "The first Wednesday by which all seven days, or the month's last week, are published", optional=True
+    )
     due_on: date = column("When it is to be paid", optional=True)
     iso_usd: Money = column("What the ISO's statements bill; negative is paid to the coordinator", optional=True)
-    our_usd: Money = column("What they would bill if they had our amounts, without not_checked_usd")
+    our_usd: Money = column("What they would bill if each had our amounts less later true-ups, without not_checked_usd")
     not_checked_usd: Money = column("The part of iso_usd with which we have nothing to compare", optional=True)
     days: int = column("The trading days in our_usd")
     days_received: int = column("The trading days in iso_usd")
     note: str = column("What makes the amounts differ from the real invoice's", optional=True)
+    month: date = column("For monthly codes, the first day of the month", optional=True)

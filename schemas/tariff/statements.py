@@ -13,7 +13,7 @@ from schemas.tariff.values import TariffValues
 
 STATEMENTS = ("T+9B", "T+70B", "T+11M", "T+21M", "T+24M")
 CHANGES_ONLY = ("T+11M", "T+21M")
-_FINAL = "T+24M"
+FINAL = "T+24M"
 _WEDNESDAY = 3
 _DAY, _STATEMENT, _GIVEN = pl.col("trading_day"), pl.col("statement"), pl.col("published_on")
 
@@ -46,7 +46,7 @@ class Deadlines:
 
     def dispute_by(self) -> pl.Expr:
         last_day = self._after(self.published_on(), self._count("dispute"))
-        return pl.when(_STATEMENT.ne_missing(_FINAL)).then(last_day).alias("dispute_by")
+        return pl.when(_STATEMENT.ne_missing(FINAL)).then(last_day).alias("dispute_by")
 
     def days_before(self, day: pl.Expr, business_days: int) -> pl.Expr:
         return day.dt.add_business_days(-business_days, holidays=self.holidays, roll="forward")

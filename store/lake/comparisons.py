@@ -5,6 +5,8 @@ from datetime import date
 
 import polars as pl
 
+from schemas.names_in_force import names_in_force
+from schemas.results.disputes import DIFFERENCE, MATCH, NOT_CHECKED
 from schemas.results.statement import Findings
 from schemas.tariff.statements import Deadlines
 from store.catalog import Blob, Catalog
@@ -17,6 +19,7 @@ from store.views.disputes import (
     DIFFERENCE_CAUSES,
     DISPUTE_REMINDERS,
     FILED_DISPUTES,
+    MONTHLY_CODES,
     STATEMENT_CALENDAR,
 )
 from store.views.relations import Relation
@@ -56,7 +59,25 @@ def forget(catalog: Catalog, day: date) -> None:
 def read(home: Home, catalog: Catalog, table: Relation, since: date = date.min) -> pl.DataFrame:
     files = (blob for day, blob in sorted(files_of(catalog, table).items()) if day >= since)
     pieces = (blobs.read(home, blob) for blob in files if blob.path not in catalog.damaged)
-    return pl.concat([table.frame([]), *pieces], how="diagonal_relaxed")
+    rows = pl.concat([table.frame([]), *pieces], how="diagonal_relaxed")
+    return _in_todays_columns(rows) if table is COMPARED_LINES and rows["counts_as"].has_nulls() else rows
+
+
+def _in_todays_columns(lines: pl.DataFrame) -> pl.DataFrame:
+    """For the lines that an earlier release compared, until their day is compared again."""
+    if_checked = pl.when(pl.col("kind") == "matches").then(pl.lit(MATCH)).otherwise(pl.lit(DIFFERENCE))
+    return lines.with_columns(
+        pl.col("counts_as").fill_null(pl.when("checked").then(if_checked).otherwise(pl.lit(NOT_CHECKED))),
+        pl.col("true_up_usd").fill_null(0),
+        pl.col("period").fill_null("day"),
+        pl.col("by_month").fill_null(False),
+    )
+
+
+def monthly_codes(lake: InputLake) -> list[int]:
+    given = dict(lake.whole("charge_bases").select("charge_code", "period").drop_nulls().rows())
+    periods = dict.fromkeys(names_in_force().monthly_codes, "month") | given
+    return sorted(code for code, period in periods.items() if period == "month")
 
 
 def deadlines(lake: InputLake) -> Deadlines:
@@ -72,6 +93,9 @@ def published_tables(home: Home, catalog: Catalog, lake: InputLake) -> dict[Rela
         COMPARED_LINES: lines,
         DIFFERENCE_CAUSES: causes,
         DISPUTE_REMINDERS: reminders(causes, lake.whole("disputes"), dates),
-        STATEMENT_CALENDAR: dates.calendar(days, lines) if has_dates else STATEMENT_CALENDAR.frame([]),
+        STATEMENT_CALENDAR: dates.calendar(days, lines.filter(period="day"))
+        if has_dates
+        else STATEMENT_CALENDAR.frame([]),
+        MONTHLY_CODES: MONTHLY_CODES.frame([(code,) for code in monthly_codes(lake)]),
         FILED_DISPUTES: lake.whole("disputes"),
     }

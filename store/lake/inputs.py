@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -92,6 +93,16 @@ class InputLake:
 
     def rows_on(self, day: date) -> int:
         return sum(source.part.rows for name in INPUT_TABLES for source in self.sources(name, day))
+
+    def distinct(self, name: str, column: str, day: date | None = None) -> set[str]:
+        """The words in a column of a table that is stored by day, on one day or on all. Only that column is read."""
+        sources = (each for one in ([day] if day else self.days_of(name)) for each in self.sources(name, one))
+        found: set[str] = set()
+        for source in (each for each in sources if each.in_force):
+            # The column may be newer than the file, and a damaged file is reported by what needs it whole.
+            with suppress(OSError, pl.exceptions.PolarsError), (self.home.lake / source.part.path).open("rb") as file:
+                found.update(pl.read_parquet(file, columns=[column])[column].unique().drop_nulls())
+        return found
 
     def whole(self, name: str) -> pl.DataFrame:
         """A table that is not stored by day."""

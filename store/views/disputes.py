@@ -8,6 +8,7 @@ COMPARED_LINES = Relation("compared_lines", disputes.ComparedLines)
 DIFFERENCE_CAUSES = Relation("difference_causes", disputes.DifferenceCauses)
 STATEMENT_CALENDAR = Relation("statement_calendar", disputes.StatementCalendar)
 DISPUTE_REMINDERS = Relation("dispute_reminders", disputes.DisputeReminders)
+MONTHLY_CODES = Relation("monthly_codes", disputes.MonthlyCodes)
 FILED_DISPUTES = Relation("filed_disputes", Disputes)
 
 _RECONCILIATION = """
@@ -47,28 +48,59 @@ _DISPUTE_STATUS = """
     FROM stored.filed_disputes LEFT JOIN moved USING (dispute_id) ORDER BY filed_on, dispute_id
 """
 
+# A line that was not checked on the statement before is taken to have been billed rightly there.
 _INVOICES = """
-    WITH received AS (
-        SELECT trading_day, sc_id, statement, sequence, sum(change_usd) AS iso_usd,
-            coalesce(sum(change_usd - difference_usd) FILTER (checked), 0) AS our_usd,
+    WITH lines AS (
+        SELECT *, CASE WHEN checked THEN coalesce(our_usd, 0) - true_up_usd ELSE coalesce(iso_usd, 0) END AS right_usd,
+            right_usd - lag(right_usd, 1, 0) OVER of_line AS billed_usd,
+            CASE WHEN period = 'month' THEN charge_code END AS monthly_code
+        FROM stored.compared_lines
+        WINDOW of_line AS (PARTITION BY trading_day, sc_id, resource_id, charge_code ORDER BY sequence)
+    ), received AS (
+        SELECT trading_day, sc_id, monthly_code, statement, sequence, bool_or(by_month) AS by_month,
+            sum(change_usd) AS iso_usd, coalesce(sum(billed_usd) FILTER (checked), 0) AS our_usd,
             coalesce(sum(change_usd) FILTER (NOT checked), 0) AS not_checked_usd,
-            lag(statement) OVER (PARTITION BY trading_day, sc_id ORDER BY sequence) AS held_before
-        FROM stored.compared_lines GROUP BY trading_day, sc_id, statement, sequence
+            lag(statement) OVER (PARTITION BY trading_day, sc_id, monthly_code ORDER BY sequence) AS held_before
+        FROM lines GROUP BY trading_day, sc_id, monthly_code, statement, sequence
+    ), ours AS (
+        SELECT trading_day, sc_id, m.charge_code AS monthly_code, sum(amount_usd) AS our_usd
+        FROM stored.statement_lines AS s LEFT JOIN stored.monthly_codes AS m ON m.charge_code = s.charge_code
+        GROUP BY ALL
     ), awaited AS (
-        SELECT trading_day, sc_id, statement, sum(amount_usd) AS our_usd
-        FROM stored.statement_lines JOIN stored.statement_calendar USING (trading_day)
-        ANTI JOIN received USING (trading_day, sc_id)
-        WHERE follows IS NULL AND invoice_issued_on IS NOT NULL GROUP BY ALL
+        SELECT ours.*, statement FROM ours JOIN stored.statement_calendar USING (trading_day)
+        ANTI JOIN received AS r ON r.sc_id = ours.sc_id AND last_day(r.trading_day) = last_day(ours.trading_day)
+            AND coalesce(r.monthly_code, -1) = coalesce(ours.monthly_code, -1)
+            AND (r.by_month OR r.trading_day = ours.trading_day)
+        WHERE follows IS NULL AND invoice_issued_on IS NOT NULL
+    ), trued_up AS (
+        SELECT l.trading_day, sc_id, monthly_code, k.statement, sum(true_up_usd) AS our_usd
+        FROM lines AS l JOIN stored.statement_calendar AS k ON (k.trading_day, k.follows) = (l.trading_day, l.statement)
+        WHERE is_latest AND counts_as = 'true_up' GROUP BY ALL
+    ), billed AS (
+        SELECT *, CASE WHEN monthly_code IS NULL THEN date_trunc('week', trading_day) END AS week,
+            CASE WHEN monthly_code IS NOT NULL THEN date_trunc('month', trading_day) END AS month,
+            CASE WHEN monthly_code IS NULL THEN trading_day ELSE last_day(trading_day) END AS dated_by
+        FROM (FROM received UNION ALL BY NAME FROM awaited UNION ALL BY NAME FROM trued_up)
+    ), invoices AS (
+        SELECT sc_id, week, month, b.statement, max(invoice_issued_on) AS issued_on, max(invoice_due_on) AS due_on,
+            sum(iso_usd) AS iso_usd, sum(our_usd) AS our_usd, sum(not_checked_usd) AS not_checked_usd,
+            count(DISTINCT b.trading_day) AS days, count(DISTINCT b.trading_day) FILTER (sequence > 0) AS days_received,
+            CASE WHEN bool_or(sequence > 0 AND follows IS NOT NULL AND held_before IS DISTINCT FROM follows)
+                THEN 'the statement before is missing for some day, so this includes what that one billed' END AS gap
+        FROM billed AS b
+        LEFT JOIN stored.statement_calendar AS k ON k.trading_day = dated_by AND k.statement = b.statement
+        GROUP BY ALL
+    ), held AS (
+        SELECT trading_day, sc_id, resource_id AS name FROM stored.held JOIN stored.resources USING (resource_id)
+        WHERE trading_day BETWEEN coalesce(first_day, trading_day) AND coalesce(last_day, trading_day)
+        UNION ALL SELECT trading_day, sc_id, 'code ' || charge_code FROM stored.held_charges
     )
-    SELECT sc_id, date_trunc('week', trading_day) AS week, statement,
-        max(invoice_issued_on) AS issued_on, max(invoice_due_on) AS due_on,
-        sum(iso_usd) AS iso_usd, sum(our_usd) AS our_usd, sum(not_checked_usd) AS not_checked_usd,
-        count(DISTINCT trading_day) AS days, count(DISTINCT trading_day) FILTER (sequence > 0) AS days_received,
-        CASE WHEN bool_or(follows IS NOT NULL AND held_before IS DISTINCT FROM follows)
-            THEN 'the statement before is missing for some day, so this includes what that one billed' END AS note
-    FROM (FROM received UNION ALL BY NAME FROM awaited)
-    LEFT JOIN stored.statement_calendar USING (trading_day, statement)
-    GROUP BY ALL ORDER BY week, issued_on, sc_id
+    SELECT *, nullif(concat_ws('; ', gap, (
+        SELECT 'our amount lacks what is held on some day: ' || string_agg(DISTINCT name, ', ' ORDER BY name)
+        FROM held AS h WHERE h.sc_id = i.sc_id
+            AND (date_trunc('week', trading_day) = i.week OR date_trunc('month', trading_day) = i.month)
+    )), '') AS note
+    FROM invoices AS i ORDER BY week, month, issued_on, sc_id
 """
 
 WORKED_OUT = (

@@ -73,7 +73,7 @@ def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
     # Sunday 6 March comes out on Thursday 17 March, so the invoice is of the next Wednesday.
     first, second = recent.sql("SELECT week, issued_on, due_on, iso_usd, our_usd, not_checked_usd FROM invoices")
     assert first == (date(2022, 2, 28), date(2022, 3, 23), date(2022, 3, 29), -1697, -1800, 3)
-    assert second[3:] == (-59, -100, 1)
+    assert second[3:] == (-59, 0, 1)  # our amounts have not changed, and the first invoice has all of them
     assert recent.sql("SELECT * EXCLUDE (month) FROM agreement") == [
         (4575, 0, 0, 0, 0, 1, 4),
         (6011, 1, 1, 1000, 0, 0, 0),

@@ -43,6 +43,16 @@ def try_versions(inquiry: Inquiry, earlier: Mapping[int, int]) -> None:
         inquiry.add("pattern", "earlier_version", inquiry.left, detail, iso_value=f"version {max(same)}")
 
 
+def try_crr_shortfall(inquiry: Inquiry) -> None:
+    """It reproduces nothing, as the cut cannot be worked out, so it is tried last."""
+    if inquiry.line["charge"] == "crr_payment" and inquiry.theirs and inquiry.ours < 0 < inquiry.left:
+        detail = (
+            "The ISO pays less than the rights' notional value. Since 2019 it cuts payments by constraint, from data "
+            "that we cannot have, so this may be that cut."
+        )
+        inquiry.add("pattern", "crr_shortfall", inquiry.left, detail, section="§11.2.4")
+
+
 def try_other_codes(inquiries: Sequence[Inquiry], unlike: pl.DataFrame) -> None:
     """`unlike` are the compared lines that do not match, checked or not."""
     by_party = defaultdict(list)

@@ -7,11 +7,12 @@ from datetime import date
 
 import polars as pl
 
+from schemas.results.disputes import TRUE_UP
 from schemas.tables.input_table import Tables
 from transforms.disputes import by_pattern, by_reading
 from transforms.disputes.by_determinant import by_interval, try_determinants
 from transforms.disputes.comparison import UNKNOWN_RESOURCE
-from transforms.disputes.inquiry import Inquiry
+from transforms.disputes.inquiry import Inquiry, cents
 from transforms.disputes.what_if import DISPATCH_CODE, Outcome, settle_trials
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import charge_codes
@@ -38,6 +39,22 @@ class Ledger:
     unlike: pl.DataFrame
     """The compared lines that do not match."""
     earlier: Callable[[Inquiry], Mapping[int, int]]
+
+
+def take_what_the_comparison_found(inquiry: Inquiry) -> None:
+    line = inquiry.line
+    if line["counts_as"] == TRUE_UP:
+        detail = (
+            "The ISO's amount is ours of its time. Meter data or prices were corrected since, so the change is due on "
+            "the next statement."
+        )
+        inquiry.add("pattern", "true_up", -cents(line["true_up_usd"]), detail)
+    elif line["our_quantity"] is not None:
+        theirs, ours = (f"{line[name]:,.3f}".rstrip("0").rstrip(".") for name in ("iso_quantity", "our_quantity"))
+        detail = (
+            f"{theirs} MWh against our {ours}, valued span by span at the ISO's price. Only the quantity was checked."
+        )
+        inquiry.add("quantity", "shared_cost_mw", inquiry.left, detail, our_value=ours, iso_value=theirs)
 
 
 def why_not_settled_again(inquiry: Inquiry) -> str | None:

@@ -1,26 +1,26 @@
 """A day's statements, line by line, beside ours."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
 
 import polars as pl
 
-from schemas.results.disputes import ComparedLines
+from schemas.results.disputes import DIFFERENCE, MATCH, NOT_CHECKED, ComparedLines
 from schemas.tables.columns import dtypes_of
 from schemas.tariff.statements import CHANGES_ONLY, Deadlines
-from schemas.tariff.values import TariffValues
 from transforms.core.exact import cents_of, money, to_cents, total
+from transforms.disputes.quantities import quantity_gaps
 from transforms.disputes.statements import LINE
-from transforms.graph.nodes import is_table
-from transforms.settling.tariff import charge_codes, charges
 
 NOT_SETTLED, NO_DAY = "this charge is not settled here", "the day is not settled here"
 UNKNOWN_RESOURCE = "the resource is not in resources"
 REPEATED = "rows that repeat were added up"
 NOBODY = "it names no resource and no coordinator"
+ONLY_QUANTITY = "we have no rate, so only the quantity was checked, at the ISO's price"
 DEFAULT_TOLERANCE_USD = 0.01
+_SERIES = ["sc_id", "monthly_code"]
+"""What has statements that follow each other. A monthly code has its own, so no other statement can lack it."""
 _BUSINESS_DAYS = {"B": 1, "M": 21}
 _OURS, _ISO, _RESOURCE = pl.col("our_cents"), pl.col("iso_cents"), pl.col("resource_id")
 
@@ -31,21 +31,22 @@ class OurDay:
     is_settled: bool
     lines: pl.DataFrame
     held: pl.Series
+    held_charges: pl.DataFrame
     registered: pl.Series
+    codes: Collection[int]
+    """Those that we have a rule for."""
     lacking: Mapping[int, str]
     """By charge code, the input without which it is not settled."""
+    quantities: pl.DataFrame
+    """Of the shared costs that have no rate."""
+    days_of_month: tuple[int, int] | None = None
+    """If the lines are a whole month's: how many of its days are settled, and how many it has."""
 
-
-def lacking_inputs(day: date, has_rows: Callable[[str], bool], values: TariffValues) -> dict[int, str]:
-    @cache
-    def advice(need: str) -> str | None:
-        if is_table(need):
-            whose = " of the whole market" * (need == "demand")
-            return None if has_rows(need) else f"give the day's {need}{whose} to settle it"
-        rate = values.on(need, day)
-        return None if rate and float(rate.value or 0) else f"give {need} in tariff_values to settle it"
-
-    return {each.code: text for each in charges().values() for need in each.needs if (text := advice(need))}
+    def is_held(self) -> pl.Expr:
+        charges = self.held_charges.select(pl.format("{} {}", "sc_id", "charge_code")).to_series()
+        is_held_charge = pl.format("{} {}", "sc_id", "charge_code").is_in(charges.implode())
+        of_resource = _RESOURCE.is_in(self.held.implode())
+        return pl.when(_RESOURCE.is_null()).then(is_held_charge).otherwise(of_resource).fill_null(False)
 
 
 def by_code(statement_lines: pl.DataFrame) -> pl.DataFrame:
@@ -54,17 +55,23 @@ def by_code(statement_lines: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def compare(rows: pl.DataFrame, ours: OurDay, deadlines: Deadlines) -> pl.DataFrame:
+def compare(rows: pl.DataFrame, ours: OurDay, deadlines: Deadlines, monthly: Collection[int]) -> pl.DataFrame:
     """Each statement gets a row for every line that it, the statement before it or we have."""
+    code, by_month = pl.col("charge_code"), ours.days_of_month is not None
+    monthly_code = pl.when(code.is_in(list(monthly))).then(code).alias("monthly_code")
     own, theirs = by_code(ours.lines.cast({"charge_code": pl.Int64})), _amounts(rows)
-    every_line = pl.concat([own.select(LINE), theirs.select(LINE)]).unique()
+    every_line = pl.concat([own.select(LINE), theirs.select(LINE)]).unique().with_columns(monthly_code)
+    dated = rows.with_columns(monthly_code, pl.col("trading_day").dt.month_end() if by_month else "trading_day")
     before = _ISO.shift().over(LINE, order_by="sequence")
     paired = (
-        _statements(rows, every_line["sc_id"].unique(), deadlines)
-        .join(every_line, on="sc_id", nulls_equal=True)
+        _statements(dated, every_line["sc_id"].unique(), deadlines)
+        .join(every_line, on=_SERIES, nulls_equal=True)
         .filter(_RESOURCE.is_not_null() | pl.col("has_rows"))
         .join(theirs, on=["issue", *LINE], how="left", nulls_equal=True)
         .join(own, on=LINE, how="left", nulls_equal=True)
+        .join(quantity_gaps(rows, ours.quantities), on=["issue", *LINE], how="left", nulls_equal=True)
+        .with_columns(pl.when(_OURS.is_null()).then("our_quantity").alias("our_quantity"))
+        .with_columns(pl.coalesce(_OURS, _ISO - pl.col("gap")), pl.col("tolerance_usd").fill_null(_rounding_usd(ours)))
         .with_columns(change=_ISO.fill_null(0) - before.fill_null(0), difference=_ISO.fill_null(0) - _OURS.fill_null(0))
         .with_columns(dispute_by=_last_chance())
         .filter(_ISO.is_not_null() | _OURS.is_not_null() | (pl.col("change") != 0))
@@ -72,11 +79,17 @@ def compare(rows: pl.DataFrame, ours: OurDay, deadlines: Deadlines) -> pl.DataFr
     unchecked = _why_not_checked(ours)
     is_unknown = _OURS.is_null() & ~_RESOURCE.is_in(ours.registered.implode())
     remark = pl.when(is_unknown).then(pl.lit(UNKNOWN_RESOURCE)).when("repeats").then(pl.lit(REPEATED))
+    how = pl.when(pl.col("our_quantity").is_not_null()).then(pl.lit(ONLY_QUANTITY)).otherwise(pl.lit(_of_month(ours)))
+    if_checked = pl.when(_kind() == "matches").then(pl.lit(MATCH)).otherwise(pl.lit(DIFFERENCE))
     return paired.with_columns(
         trading_day=pl.lit(ours.day),
         kind=_kind(),
         checked=unchecked.is_null(),
-        note=pl.coalesce(unchecked, remark),
+        counts_as=pl.when(unchecked.is_null()).then(if_checked).otherwise(pl.lit(NOT_CHECKED)),
+        true_up_usd=money(pl.lit(0)),
+        period=pl.when(pl.col("monthly_code").is_null()).then(pl.lit("day")).otherwise(pl.lit("month")),
+        by_month=by_month,
+        note=pl.coalesce(unchecked, remark, how),
         has_code=_ISO.count().over("issue", "charge_code") > 0,
         file=pl.coalesce("file", "any_file"),
         tolerance_usd=money(_allowed_cents()),
@@ -85,6 +98,18 @@ def compare(rows: pl.DataFrame, ours: OurDay, deadlines: Deadlines) -> pl.DataFr
         difference_usd=money(pl.col("difference")),
         change_usd=money(pl.col("change")),
     ).select(pl.col(name).cast(dtype) for name, dtype in dtypes_of(ComparedLines).items())
+
+
+def _rounding_usd(ours: OurDay) -> float:
+    """Our month is a sum of days, each rounded to the cent."""
+    return DEFAULT_TOLERANCE_USD * max(1, ours.days_of_month[0] / 2 if ours.days_of_month else 1)
+
+
+def _of_month(ours: OurDay) -> str | None:
+    if not ours.days_of_month:
+        return None
+    settled, days = ours.days_of_month
+    return "compared by month" + f", of whose {days} days only {settled} are settled here" * (settled < days)
 
 
 def _amounts(rows: pl.DataFrame) -> pl.DataFrame:
@@ -106,12 +131,12 @@ def _amounts(rows: pl.DataFrame) -> pl.DataFrame:
 def _statements(rows: pl.DataFrame, coordinators: pl.Series, deadlines: Deadlines) -> pl.DataFrame:
     """Each coordinator's statements, in sequence. A file that names no coordinators speaks of the resources of all."""
     about = rows.select(
-        "trading_day", "issue", "sc_id", "statement", "published_on", "order", "names_coordinators", "file"
+        "trading_day", "issue", *_SERIES, "statement", "published_on", "order", "names_coordinators", "file"
     ).unique()
     of_all = about.filter(~pl.col("names_coordinators")).drop("sc_id").join(coordinators.to_frame(), how="cross")
     statements = (
         pl.concat([about.with_columns(has_rows=True), of_all.with_columns(has_rows=False)], how="diagonal")
-        .group_by("trading_day", "issue", "sc_id")
+        .group_by("trading_day", "issue", *_SERIES)
         .agg(
             pl.col("statement", "published_on").min(), pl.col("order", "has_rows").max(), any_file=pl.col("file").max()
         )
@@ -122,12 +147,12 @@ def _statements(rows: pl.DataFrame, coordinators: pl.Series, deadlines: Deadline
     nominal = name["count"].cast(pl.Int32) * name["unit"].replace_strict(_BUSINESS_DAYS, default=None)
     by_date = pl.business_day_count("trading_day", "published_on")
     age = pl.coalesce(nominal, by_date)
-    so_far = age.fill_null(0).cum_max().over("sc_id", order_by="order")
+    so_far = age.fill_null(0).cum_max().over(_SERIES, order_by="order")
     return (
         statements.with_columns(age=pl.coalesce(age, so_far))
         .sort("age", "order", "issue")
-        .with_columns(sequence=pl.int_range(1, pl.len() + 1).over("sc_id"))
-        .with_columns(is_latest=pl.col("sequence") == pl.len().over("sc_id"))
+        .with_columns(sequence=pl.int_range(1, pl.len() + 1).over(_SERIES))
+        .with_columns(is_latest=pl.col("sequence") == pl.len().over(_SERIES))
     )
 
 
@@ -139,7 +164,7 @@ def _last_chance() -> pl.Expr:
 
 
 def _allowed_cents() -> pl.Expr:
-    in_cents = pl.col("tolerance_usd").fill_null(DEFAULT_TOLERANCE_USD) * 100
+    in_cents = pl.col("tolerance_usd") * 100
     return (pl.max_horizontal(in_cents, _ISO.abs() * pl.col("tolerance_percent") / 100) + 1e-6).floor().cast(pl.Int64)
 
 
@@ -162,12 +187,14 @@ def _why_not_checked(ours: OurDay) -> pl.Expr:
     return (
         pl.when(_OURS.is_not_null())
         .then(None)
-        .when(~pl.col("charge_code").is_in(list(charge_codes().values())))
+        .when(~pl.col("charge_code").is_in(list(ours.codes)))
         .then(pl.lit(NOT_SETTLED))
         .when(pl.lit(not ours.is_settled))
         .then(pl.lit(NO_DAY))
-        .when(_RESOURCE.is_in(ours.held.implode()))
+        .when(ours.is_held() & _RESOURCE.is_not_null())
         .then(pl.lit("the resource is held; see findings"))
+        .when(ours.is_held())
+        .then(pl.lit("the charge is held; see findings"))
         .when(_RESOURCE.is_null() & pl.col("sc_id").is_null())
         .then(pl.lit(NOBODY))
         .otherwise(pl.col("charge_code").replace_strict(ours.lacking, default=None, return_dtype=pl.String))

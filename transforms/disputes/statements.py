@@ -11,6 +11,8 @@ from transforms.disputes.totals import without_totals
 from transforms.settling.tariff import overridable
 
 LINE = ["sc_id", "resource_id", "charge_code"]
+ISSUE = pl.coalesce(statement_name(), pl.col("published_on").cast(pl.String), pl.lit(""))
+"""What tells one statement of a day from another."""
 _SPAN = ["start", "end", "hour_ending", "interval"]
 _SC, _RESOURCE = pl.col("sc_id"), pl.col("resource_id")
 _MOST_NAMED = 5
@@ -34,14 +36,16 @@ def standing_rows(
     owners: pl.DataFrame,
     known: pl.DataFrame,
     codes_of_coordinators: Callable[[], Collection[int]] = tuple,
+    monthly: Collection[int] = (),
 ) -> tuple[pl.DataFrame, list[Notice]]:
-    """`files` are oldest first. Rows get their `issue`, which tells one statement of the day from another."""
+    """`files` are oldest first. Rows get their `issue`."""
     standing, warnings = pl.DataFrame(), list[Notice]()
     for order, given in enumerate(files):
         rows = with_coordinators(with_codes(given.rows, known), owners).with_columns(
             statement=statement_name(), file=pl.lit(given.file), order=order
         )
-        rows = rows.with_columns(issue=pl.coalesce("statement", pl.col("published_on").cast(pl.String), pl.lit("")))
+        code = pl.col("charge_code")
+        rows = rows.with_columns(issue=ISSUE, monthly_code=pl.when(code.is_in(list(monthly))).then(code).otherwise(-1))
         if order:
             rows = _with_known_dates(rows, standing)
             standing, replaced = _less_replaced(standing, rows, given)
@@ -67,14 +71,18 @@ def with_coordinators(rows: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
 
 def _with_known_dates(later: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
     """A file that does not say when its statement was published must not move the deadline."""
-    dates = earlier.group_by("issue").agg(known=pl.col("published_on").min())
-    dated = later.join(dates, on="issue", how="left", maintain_order="left")
+    dates = earlier.group_by("issue", "monthly_code").agg(known=pl.col("published_on").min())
+    dated = later.join(dates, on=["issue", "monthly_code"], how="left", maintain_order="left")
     return dated.with_columns(pl.coalesce("published_on", "known")).drop("known")
 
 
 def _less_replaced(earlier: pl.DataFrame, later: pl.DataFrame, given: Given) -> tuple[pl.DataFrame, list[Notice]]:
-    """A file that names its coordinators says nothing of the others."""
-    is_its_own = (pl.col("file") == given.file) | given.is_whole
+    """A file that names its coordinators says nothing of the others, nor does one of a monthly code that it lacks.
+
+    A monthly statement leaves the daily one alone.
+    """
+    is_alike = pl.col("monthly_code").is_in(later["monthly_code"].implode())
+    is_its_own = (pl.col("file") == given.file) | (is_alike & given.is_whole)
     whole = ["issue", "sc_id"] if later["names_coordinators"].any() else ["issue"]
     left = earlier.filter(is_its_own).join(later, on=whole, how="anti", nulls_equal=True)
     others = earlier.filter(~is_its_own)

@@ -15,7 +15,7 @@ class Charge:
     section: str
     period: str
     needs: tuple[str, ...]
-    """The tables and tariff values without which it is not settled."""
+    """The tables, products and tariff values without which it is not settled."""
     code_seen: bool
     nodes: tuple[str, ...]
     """Those that give its lines."""

@@ -8,6 +8,7 @@ import polars as pl
 from schemas.errors import did_you_mean
 from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
+from schemas.tariff.products import AWARDED
 from transforms.graph import editions
 from transforms.graph.declaration import BY_ROW, OPEN_END, OPEN_START, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.mistakes import blaming
@@ -86,7 +87,7 @@ def _faults_of_names(graph: Graph, edition: Declaration) -> Iterator[str]:
         yield f"groups {edition.groups}, which is no grain."
     if name in graph.own_columns(edition.per):
         yield f"has the name of a column of {edition.per}. Choose another."
-    for table in (*edition.reads, *edition.writes, *edition.needs):
+    for table in (*edition.reads, *edition.writes, *(each for each in edition.needs if each not in AWARDED)):
         if not (is_table(table) or table in RESULT_TABLES or value_node(table) in graph.nodes):
             yield f"names {table}, which is no table and no tariff value."
     columns = [each for grain in graph.grains_of(edition) for each in graph.own_columns(grain)]

@@ -137,7 +137,7 @@ class Declaration:
     hourly: str | None = None
     """What a charge pays in each interval, in $/h, if that is not just its terms."""
     needs: Sequence[str] = ()
-    """The tables and tariff values without which a charge is not settled, as opposed to being zero."""
+    """The tables, products and tariff values without which a charge is not settled, as opposed to being zero."""
     code_seen: bool = True
     """The charge's code was seen in a document of CAISO's."""
 

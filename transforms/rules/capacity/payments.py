@@ -81,7 +81,7 @@ def cpm_earned_usd(
     return paid_mw * KW_PER_MW * usd_per_kw_month * availability_factor * days / month_days
 
 
-@charge("§43A.7", code=7891, per=RUNS, period="month")
+@charge("§43A.7", code=7891, per=RUNS, period="month", needs=["cpm_designations"])
 def cpm_payment_usd(cpm_earned_usd: Expr) -> Expr:
     """What the resource's CPM designations earn in the month."""
     return -total(cpm_earned_usd)

@@ -77,7 +77,7 @@ def product_rescinded_mw(product: str, grid: Grid, no_pay: DataFrame, ifm_produc
     RECALLED,
     only="has_ruc",
     code=6800,
-    needs=["reserve_prices"],
+    needs=["ruc"],
     terms=[paid("ifm_ruc_paid_mw", "ifm_ruc_usd_per_mw")],
 )
 def ruc_availability_usd(ifm_ruc_paid_mw: Expr, ifm_ruc_usd_per_mw: Expr) -> Expr:
@@ -93,7 +93,6 @@ def ruc_availability_usd(ifm_ruc_paid_mw: Expr, ifm_ruc_usd_per_mw: Expr) -> Exp
     RECALLED,
     only="has_ruc",
     code=6824,
-    needs=["no_pay"],
     terms=[charged("ruc_rescinded_mw", "ifm_ruc_usd_per_mw")],
 )
 def ruc_no_pay_usd(ruc_rescinded_mw: Expr, ifm_ruc_usd_per_mw: Expr) -> Expr:
@@ -123,7 +122,7 @@ def ruc_after_its_last_day(grid: Grid, reserve_awards: DataFrame) -> Flag:
     else_absent=True,
     code={"imbalance_reserve_up": 8071, "imbalance_reserve_down": 8081},
     code_seen=False,
-    needs=["reserve_prices"],
+    needs=["product"],
     terms=_AWARD_LESS_NO_PAY,
 )
 def imbalance_reserve_usd(ifm_product_paid_mw: Expr, product_rescinded_mw: Expr, ifm_product_usd_per_mw: Expr) -> Expr:
@@ -144,7 +143,7 @@ def imbalance_reserve_usd(ifm_product_paid_mw: Expr, product_rescinded_mw: Expr,
     else_absent=True,
     code={"reliability_capacity_up": 8800, "reliability_capacity_down": 8810},
     code_seen=False,
-    needs=["reserve_prices"],
+    needs=["product"],
     terms=_AWARD_LESS_NO_PAY,
 )
 def reliability_capacity_usd(

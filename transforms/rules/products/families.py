@@ -40,6 +40,7 @@ def _member(template: Declaration, words: Mapping[str, str]) -> Declaration:
         name=named(template.name),
         only=template.only and named(template.only),
         code=template.code[words["product"]] if isinstance(template.code, Mapping) else template.code,
+        needs=[named(each) for each in template.needs],
         terms=[term._replace(quantity=named(term.quantity), price=named(term.price)) for term in template.terms],
         text=(template.function.__doc__ or "").format(**words),
         bound={name: words[name] for name in template.arguments if name in words},

@@ -59,7 +59,7 @@ def movement_price(market_flexible_ramp_up_usd_per_mw: Expr, market_flexible_ram
     first_day=str(RAMPING_FROM),
     else_absent=True,
     code={"forecasted_movement": 7070, "flexible_ramp_up": 7071, "flexible_ramp_down": 7081},
-    needs=["reserve_prices"],
+    needs=["product"],
     terms=[
         paid("fmm_product_paid_mw", "fmm_product_usd_per_mw"),
         paid("rtd_product_paid_mw", "rtd_product_usd_per_mw"),

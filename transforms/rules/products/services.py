@@ -54,7 +54,7 @@ def product_no_pay_usd_per_mw(
     RECALLED,
     only="has_product",
     code={"spinning": 6100, "non_spinning": 6200, "regulation_up": 6500, "regulation_down": 6600},
-    needs=["reserve_prices"],
+    needs=["product"],
     terms=[paid("ifm_product_paid_mw", "ifm_product_usd_per_mw")],
 )
 def day_ahead_product_usd(ifm_product_paid_mw: Expr, ifm_product_usd_per_mw: Expr) -> Expr:
@@ -71,7 +71,7 @@ def day_ahead_product_usd(ifm_product_paid_mw: Expr, ifm_product_usd_per_mw: Exp
     RECALLED,
     only="has_product",
     code={"spinning": 6170, "non_spinning": 6270, "regulation_up": 6570, "regulation_down": 6670},
-    needs=["reserve_prices"],
+    needs=["product"],
     terms=[paid("fmm_product_paid_mw", "fmm_product_usd_per_mw")],
 )
 def real_time_product_usd(fmm_product_paid_mw: Expr, fmm_product_usd_per_mw: Expr) -> Expr:
@@ -88,7 +88,6 @@ def real_time_product_usd(fmm_product_paid_mw: Expr, fmm_product_usd_per_mw: Exp
     RECALLED,
     only="has_product",
     code={"spinning": 6124, "non_spinning": 6224, "regulation_up": 6524, "regulation_down": 6624},
-    needs=["no_pay"],
     terms=[charged("product_rescinded_mw", "product_no_pay_usd_per_mw")],
 )
 def product_no_pay_usd(product_rescinded_mw: Expr, product_no_pay_usd_per_mw: Expr) -> Expr:

@@ -1,0 +1,181 @@
+"""True-ups, monthly codes and quantities, on a made-up load that schedules 300 MWh at $50 and takes just that."""
+
+import json
+from datetime import date
+
+import pytest
+
+from tests.homes import METER, SmallHome, each_day
+from tests.support import write_inbox
+
+pytestmark = pytest.mark.usefixtures("searches")
+DAYS = DAY, LAST = date(2026, 6, 29), date(2026, 6, 30)
+HOUR = "{0} 10:00,{0} 11:00"
+SPAN = HOUR.format(DAY)
+PRICES, RATES = "node,market,start,end,usd_per_mwh", "charge_code,start,end,usd_per_mwh,factor"
+HEADER = "trading_day,sc_id,resource_id,charge_code,amount_usd,statement,published_on"
+OUTCOMES = "SELECT charge_code, counts_as, difference_usd, true_up_usd FROM reconciliation ORDER BY 1"
+INVOICED = "SELECT statement, iso_usd, our_usd FROM invoices WHERE week IS NOT NULL"
+
+
+def statement(name="T+9B", published_on="", day=DAY, **amounts):
+    """A code that starts with c is the load's, and one with s its coordinator's."""
+    rows = (
+        f"{day},SC1,{'LOAD' * (code[0] == 'c')},{code[1:]},{usd},{name},{published_on}" for code, usd in amounts.items()
+    )
+    return "\n".join([HEADER, *rows])
+
+
+@pytest.fixture(scope="module")
+def settled(tmp_path_factory):
+    home = SmallHome(tmp_path_factory.mktemp("load"))
+    write_inbox(
+        home.inbox,
+        resources="resource_id,sc_id,node,technology,pmin_mw,pmax_mw\nLOAD,SC1,N,load,-500,0",
+        tariff_values="name,first_day,value\nmarket_services_usd_per_mwh,2025-01-01,0\n"
+        "system_operations_usd_per_mwh,2025-01-01,0",
+        awards=each_day("resource_id,market,start,end,mw", f"LOAD,IFM,{HOUR},-300", days=DAYS),
+        lmps=each_day(PRICES, f"N,IFM,{HOUR},50", f"N,LAP,{HOUR},50", days=DAYS),
+        meter=each_day(METER, f"LOAD,{HOUR},-300", days=DAYS),
+    )
+    assert home.run().ok
+    return home
+
+
+@pytest.fixture
+def load(settled, tmp_path):
+    return settled.copied_to(tmp_path)
+
+
+def test_a_true_up_is_no_dispute_until_the_next_statement_lacks_it(load, command):
+    load.deliver(iso_statement=statement(c6011=15000))
+    write_inbox(load.inbox, meter=each_day(METER, f"LOAD,{HOUR},-320", days=[DAY]))  # in place
+    load.run()
+    assert load.sql(OUTCOMES) == [(6475, "true_up", -1000, 1000)]
+    assert load.sql("SELECT cause, explained_usd FROM difference_causes") == [("true_up", -1000)]
+    assert load.sql(INVOICED) == [("T+9B", 15000, 30000), ("T+70B", None, 1000)]
+    done = command("reconcile", "--out", load.folder / "packet.csv", "--home", load.root)
+    assert (done.status, "True-ups: 1 line moved by 1,000.00" in done.err) == (0, True)
+    assert "6475" not in (load.folder / "packet.csv").read_text()
+
+    load.deliver(iso_statement=statement("T+70B", c6011=15000))
+    assert load.sql(OUTCOMES) == [(6475, "difference", -1000, 0)]
+    load.deliver(iso_statement=statement("T+70B", c6011=15000, c6475=1000))
+    assert (load.sql(OUTCOMES), load.sql(INVOICED)) == ([], [("T+9B", 15000, 30000), ("T+70B", 1000, 1000)])
+
+
+@pytest.mark.parametrize(("submitted_on", "counts_as"), [("2026-07-20", "true_up"), ("2026-07-08", "difference")])
+@pytest.mark.parametrize("meter_first", [True, False])
+def test_dates_say_what_is_later_in_whatever_order_the_files_come(load, submitted_on, counts_as, meter_first):
+    files = [
+        {"meter": f"{METER},submitted_on\nLOAD,{SPAN},-320,{submitted_on}"},
+        {"iso_statement": statement("T+9B", "2026-07-13", c6011=15000)},
+    ]
+    for each in files if meter_first else reversed(files):
+        load.deliver(**each)
+    assert load.sql("SELECT charge_code, counts_as FROM reconciliation") == [(6475, counts_as)]
+
+
+def test_a_corrected_price_is_a_true_up_and_a_corrected_award_is_not(load):
+    load.deliver(iso_statement=statement(c6011=15000))
+    load.deliver(lmps=f"{PRICES}\nN,IFM,{SPAN},51")
+    assert load.sql(OUTCOMES) == [(6011, "true_up", -300, 300)]
+    load.deliver(awards=f"resource_id,market,start,end,mw\nLOAD,IFM,{SPAN},-310")
+    assert load.sql(OUTCOMES) == [(6011, "difference", -810, 0), (6475, "difference", 500, 0)]
+
+
+def test_a_rescission_is_a_difference_and_a_product_without_input_is_not(load):
+    load.deliver(
+        reserve_prices=f"region,market,product,start,end,usd_per_mw\nN,IFM,spinning,{HOUR.format(LAST)},4",
+        iso_statement=statement(c6011=15000, c6124=4000, c1591=500, c6100=-9, c6200=-9, c7070=-9, c7891=-9),
+    )
+    assert load.sql("SELECT charge_code FROM reconciliation WHERE NOT checked ORDER BY 1") == [
+        (6200,),
+        (7070,),
+        (7891,),
+    ]
+    differences = "SELECT charge_code FROM reconciliation WHERE counts_as = 'difference' AND dispute_by IS NOT NULL"
+    assert load.sql(differences) == [(6124,), (1591,), (6100,)]
+
+
+def test_what_is_held_is_not_checked_and_is_named_on_the_invoice(load):
+    load.deliver(
+        awards=f"resource_id,market,start,end,mw\nLOAD,IFM,{DAY} 12:00,{DAY} 13:00,-5",
+        charge_rates=f"{RATES}\n6477,{SPAN},2,",
+        iso_statement=statement(c6011=15000, s6477=600),
+    )
+    assert load.sql("SELECT note FROM reconciliation WHERE NOT checked") == [
+        ("the resource is held; see findings",),
+        ("the charge is held; see findings",),
+    ]
+    assert load.sql("SELECT note FROM invoices WHERE week IS NOT NULL")[0][0].endswith(": LOAD, code 6477")
+
+
+def test_a_monthly_statement_is_compared_by_month_and_leaves_the_daily_one_alone(load, command):
+    load.deliver(
+        charge_rates=each_day(RATES, f"550,{HOUR},0.1,", days=DAYS), iso_statement=statement(day=LAST, c6011=15000)
+    )
+    monthly = "SELECT month, iso_usd, our_usd FROM invoices WHERE week IS NULL"
+    assert (load.sql(OUTCOMES), load.sql(monthly)) == ([], [(date(2026, 6, 1), None, 1560)])
+    file = write_inbox(load.folder, month=statement(day=LAST, s550=65, s4575=1500)) / "month.csv"
+    (line,) = json.loads(command("reconcile", file, "--format", "json", "--home", load.root).out)
+    assert (line["our_usd"], line["note"]) == (60, "compared by month, of whose 30 days only 2 are settled here")
+    assert load.sql("SELECT count(*) FROM compared_lines WHERE is_latest") == [(3,)]
+    assert (load.sql(monthly), load.sql(INVOICED)) == ([(date(2026, 6, 1), 1565, 1560)], [("T+9B", 15000, 30000)])
+
+    load.deliver(charge_rates=f"{RATES}\n550,{SPAN},0.2,")  # on another day of the month
+    assert load.sql(OUTCOMES) == [(550, "difference", -25, 0)]
+
+
+def test_a_monthly_code_that_comes_by_day_is_compared_by_day(load):
+    load.deliver(
+        charge_rates=each_day(RATES, f"550,{HOUR},0.1,", days=DAYS),
+        iso_statement=statement(day=LAST, c6011=15000, s550=31),
+    )
+    assert load.sql(OUTCOMES) == [(550, "difference", 1, 0)]
+    load.deliver(iso_statement=statement(s550=30))
+    assert load.sql("SELECT our_usd, by_month FROM compared_lines WHERE charge_code = 550") == [(30, False)] * 2
+
+
+def test_without_a_rate_only_the_quantity_is_checked(load):
+    rows = {
+        6774: "11,0,930,310,3",  # 10 MWh too many
+        6477: "11,0,600,-300,2",  # demand with CAISO's sign
+        6947: "11,7,-52,26,-2",  # five minutes of 25 MWh
+        6194: "11,0,20,10,2",  # half of 6% of 300 MWh is 9
+        6294: "11,0,20,10,2",  # its factor is not given
+        6985: "11,0,20,,",
+    }
+    header = "trading_day,sc_id,charge_code,hour_ending,interval,amount_usd,quantity,price"
+    load.deliver(
+        charge_rates=f"{RATES}\n6194,{SPAN},,0.5",
+        iso_statement="\n".join([header, *(f"{DAY},SC1,{code},{row}" for code, row in rows.items())]),
+    )
+    found = "SELECT charge_code, counts_as, difference_usd, our_quantity FROM compared_lines WHERE resource_id IS NULL"
+    assert sorted(load.sql(found)) == [
+        (6194, "difference", 2, 9),
+        (6294, "not_checked", 20, None),
+        (6477, "match", 0, -300),
+        (6774, "difference", 30, 300),
+        (6947, "difference", -2, 25),
+        (6985, "not_checked", 20, None),
+    ]
+    assert "310 MWh against our 300" in load.sql("SELECT detail FROM difference_causes WHERE charge_code = 6774")[0][0]
+    assert load.sql("FROM statement_lines WHERE charge_code = 6774") == []
+    load.deliver(meter=f"{METER}\nLOAD,{SPAN},-320")
+    assert load.sql("SELECT true_up_usd FROM reconciliation WHERE charge_code = 6477") == [(40,)]
+
+
+def test_a_lower_payment_for_rights_is_a_shortfall(load):
+    load.deliver(
+        crrs=f"crr_id,sc_id,source,sink,first_day,last_day,time_of_use,mw\n1,SC1,X,Y,{DAY},{LAST},on_peak,1",
+        lmps=each_day(
+            f"{PRICES},congestion_usd_per_mwh",
+            "X,IFM,{0} 00:00,{0} 24:00,9,0",
+            "Y,IFM,{0} 00:00,{0} 24:00,9,1",
+            days=DAYS,
+        ),
+        iso_statement=f"{statement(c6011=15000, s6700=-13)}\n{LAST},SC1,,6700,-17,T+9B,",
+    )
+    causes = "SELECT cause, explained_usd FROM difference_causes WHERE charge_code = 6700 ORDER BY trading_day"
+    assert load.sql(causes) == [("crr_shortfall", 3), (None, -1)]

@@ -1,0 +1,46 @@
+"""True-ups: a statement was right when it came out, and later meter data or corrected prices have moved our line."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from schemas.results.disputes import DIFFERENCE, TRUE_UP
+from transforms.disputes.statements import LINE
+
+CORRECTED = {"meter": ["resource_id"], "lmps": ["node", "market"], "reserve_prices": ["region", "market", "product"]}
+"""The tables whose corrections the ISO bills on its next statement, each with what a series of its values is of."""
+
+
+@dataclass(frozen=True)
+class Moment:
+    """When a statement came."""
+
+    published_on: date | None
+    run_id: int
+
+
+def is_later(series: list[str], than: Moment) -> pl.Expr:
+    """For rows with their `run_id` and perhaps `dated`. The first data of a series corrects nothing."""
+    run_id, dated = pl.col("run_id"), pl.col("dated")
+    by_arrival = (run_id > than.run_id) & (run_id > run_id.min().over(series))
+    by_date = dated > pl.lit(than.published_on, pl.Date)
+    later = pl.coalesce(by_date, by_arrival)
+    return later & ~later.all().over(series)
+
+
+def with_true_ups(lines: pl.DataFrame, asked: pl.Expr, then: pl.DataFrame, was_held: pl.Expr) -> pl.DataFrame:
+    """`then` are the same compared lines on our amounts of their time. Of them, the `asked` ones are looked at."""
+    key = [*LINE, "sequence"]
+    then = then.select(*key, then_usd="difference_usd", matched=pl.col("checked") & (pl.col("kind") == "matches"))
+    neither_had_it = pl.col("iso_usd").is_null() & ~was_held
+    is_true_up = asked & (pl.col("counts_as") == DIFFERENCE) & pl.coalesce("matched", neither_had_it)
+    moved_usd = pl.col("then_usd").fill_null(0) - pl.col("difference_usd")
+    return (
+        lines.join(then, on=key, how="left", nulls_equal=True, maintain_order="left")
+        .with_columns(
+            counts_as=pl.when(is_true_up).then(pl.lit(TRUE_UP)).otherwise("counts_as"),
+            true_up_usd=pl.when(is_true_up).then(moved_usd).otherwise("true_up_usd").cast(lines.schema["true_up_usd"]),
+        )
+        .select(lines.columns)
+    )
