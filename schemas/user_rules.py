@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from schemas.errors import UsageError
 
 YOURS = "yours"
-"""The mark of whatever a rule file declares."""
+"""The mark of what a rule file declares, unless the user has marked it R or U."""
 RULE_FILE = "rule file "
 """Before a file's name, where it stands among input tables as the cause of a change."""
 

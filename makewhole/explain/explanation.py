@@ -17,6 +17,7 @@ from makewhole.explain.steps import Step, Subject, every
 from makewhole.published import Published, Row
 from schemas.errors import UsageError, did_you_mean
 from schemas.tariff.texts import editions_of
+from schemas.user_rules import YOURS
 from transforms.graph.declaration import OPEN_START, RECALLED, SEEN, Declaration
 from transforms.graph.editions import holds_on
 from transforms.settling.derivation import Derived
@@ -186,7 +187,7 @@ def _cited(steps: Sequence[Step], cited: dict[str, Declaration]) -> tuple[dict[s
             step.section = rule.section or None
             rules[rule.name] = {"section": rule.section, "text": rule.paragraphs[0]}
             step.readings += [rule.name] * (rule.mark in (SEEN, RECALLED))
-        marked = [cited[name] for name in step.readings if name in cited and cited[name].mark]
+        marked = [cited[name] for name in step.readings if name in cited and cited[name].mark not in ("", YOURS)]
         known = {row["text"]: name for name, row in readings.items()}
         for each in marked:  # two declarations may rest on one doubt, which is told once
             name = known.setdefault(each.doubt, each.name)

@@ -2,63 +2,25 @@
 
 import csv
 import json
-import sys
+import shutil
+from pathlib import Path
 
-import polars as pl
 import pytest
-from polars import DataFrame, Expr
 
 import makewhole
 from tests.homes import SmallHome
-from transforms.core.exact import over_the_day, total
-from transforms.graph import R, charge, charged, determinant, grain
-from transforms.graph.checks import checked_graph
-from transforms.graph.declare import declared_in
-from transforms.settling.tariff import graph_in_force, put_in_force
 
+RULES = Path(__file__).with_name("made_up_fees.py")
 DAY, HOUR = "2016-07-12", "2016-07-12 00:00,2016-07-12 01:00"
-
-
-@determinant("Agreement 7", R)
-def large_mw(ifm_mw: Expr) -> Expr:
-    """The schedule above 20 MW.
-
-    Twenty is our guess.
-    """
-    return (ifm_mw - 20).clip(0.0)
-
-
-@charge("Agreement 7", code=9001)
-def size_fee_usd(large_mw: Expr) -> Expr:
-    """Ten cents for each large MWh."""
-    return over_the_day(large_mw * 0.1)
-
-
-@grain(key=["trading_day", "sc_id", "parcel"], columns=["mwh"])
-def parcels(meter: DataFrame) -> DataFrame:
-    """Two parcels of all metered energy."""
-    day = meter.group_by("trading_day").agg(pl.sum("mwh"))
-    return pl.concat(day.with_columns(sc_id=pl.lit("SC1"), parcel=pl.lit(each)) for each in ("north", "south"))
-
-
-@determinant(per="parcels")
-def parcel_usd_per_mwh(parcel: Expr) -> Expr:
-    """Two dollars in the north, and three in the south."""
-    return pl.when(parcel == "north").then(2.0).otherwise(3.0)
-
-
-@charge("Agreement 8", code=9002, per="parcels", terms=[charged("mwh", "parcel_usd_per_mwh")])
-def parcel_fee_usd(mwh: Expr, parcel_usd_per_mwh: Expr) -> Expr:
-    """Each parcel pays its rate."""
-    return total(mwh * parcel_usd_per_mwh)
 
 
 @pytest.fixture(scope="module")
 def fees(tmp_path_factory):
-    built_in = graph_in_force()
-    put_in_force(checked_graph([*built_in.declarations, *declared_in([sys.modules[__name__]])]))
-    yield SmallHome(tmp_path_factory.mktemp("fees")).fill()
-    put_in_force(built_in)
+    home = SmallHome(tmp_path_factory.mktemp("fees"))
+    home.root.mkdir()
+    shutil.copyfile(RULES, home.root / "fees.py")
+    (home.root / "settings.toml").write_text('rules = ["fees.py"]', encoding="utf-8")
+    return home.fill()
 
 
 @pytest.fixture
@@ -99,7 +61,7 @@ def test_a_coordinators_charge_has_its_terms_and_determinants(told, command, fee
 
 
 def test_python_gets_any_grain(fees):
-    values = makewhole.determinants(makewhole.read(fees.inbox), "parcel_fee_usd", "large_mw")
+    values = makewhole.determinants(makewhole.read(fees.inbox), "parcel_fee_usd", "large_mw", rules=[RULES])
     assert values.filter(per="lines of parcels")["parcel_fee_usd"].unique().to_list() == [250]
     assert values.filter(per="intervals")["large_mw"].max() == 30
 

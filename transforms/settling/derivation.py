@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR, PACIFIC
+from schemas.user_rules import YOURS
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, USERS_STAGE, Declaration, Kind, Term
@@ -332,7 +333,7 @@ def _declared(edition: Declaration) -> Derived:
         edition.name.removeprefix(value_node("")),
         kind_of(edition),
         section=edition.section,
-        mark=edition.mark,
+        mark="" if edition.file and edition.mark == YOURS else edition.mark,  # is_users says that
         sentence=edition.paragraphs[0],
         doubt=" ".join(edition.paragraphs[1:]),
         is_users=edition.stage == USERS_STAGE and edition.kind is not Kind.VALUE,

@@ -13,7 +13,7 @@ from transforms.graph.charges import charges_of, rests_on
 from transforms.graph.declaration import Declaration
 from transforms.graph.nodes import Graph
 
-_REPLACED = "Your {} stands in place of the built-in {}, and the amounts follow from that. See the view user_rules."
+_REPLACED = "Your rule file {} replaces the built-in {}, and the amounts follow from that. See the view user_rules."
 
 
 @step(writes=["user_rules", "findings"])

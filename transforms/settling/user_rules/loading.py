@@ -10,7 +10,7 @@ from typing import Any
 
 from schemas.tariff.values import DatedValue, built_in_names
 from schemas.user_rules import YOURS, RuleError, RuleFile, UserRules, UsersTable
-from transforms.graph.declaration import Declaration, Kind
+from transforms.graph.declaration import Declaration, Kind, R, U
 from transforms.graph.declare import collecting
 from transforms.graph.mistakes import FAILURES, in_brief, line_in
 from transforms.graph.nodes import GraphError
@@ -79,7 +79,9 @@ def declarations_of(files: Sequence[LoadedFile], built_in: set[str]) -> Iterator
     """Outside its editions a charge or a finding of the user's own is absent, and a determinant is unknown."""
     for loaded in files:
         for line, each in loaded.of_type(Declaration):
-            each = replace(each, file=loaded.file.name, line_number=line, mark=YOURS)
+            each = replace(
+                each, file=loaded.file.name, line_number=line, mark=each.mark if each.mark in (R, U) else YOURS
+            )
             if each.name not in built_in:
                 if each.name in built_in_names():
                     raise GraphError(each, "is a built-in value. Set it in tariff_values, or choose another name.")
