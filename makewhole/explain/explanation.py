@@ -12,7 +12,7 @@ from makewhole.explain.hours import Hours
 from makewhole.explain.iso import iso_lines
 from makewhole.explain.recovery import Recovery
 from makewhole.explain.repeats import told_once
-from makewhole.explain.replayed import Replay, in_reading_order
+from makewhole.explain.replayed import Replay
 from makewhole.explain.steps import Step, Subject, every
 from makewhole.published import Published, Row
 from schemas.errors import UsageError, did_you_mean
@@ -22,7 +22,7 @@ from transforms.graph.declaration import OPEN_START, RECALLED, SEEN, Declaration
 from transforms.graph.editions import holds_on
 from transforms.settling.derivation import Derived
 from transforms.settling.scope import Source
-from transforms.settling.tariff import charge_codes, graph_in_force
+from transforms.settling.tariff import graph_in_force
 
 _FINDINGS = """
     SELECT severity, code, message FROM findings WHERE trading_day = ? AND coalesce(resource_id = ?, true) ORDER BY ALL
@@ -82,8 +82,8 @@ def explain(
     replay = Replay(views, name, day)
     subject = Subject(views, name, day, every_range, replay.scope.column, clock.parse(hours))
     iso = iso_lines(subject)
-    wanted, codes = _wanted(charges, {line["charge_code"] for line in iso})
-    in_order = [each for each in in_reading_order().items() if each[0] in wanted]
+    wanted, codes = _wanted(charges, replay.codes(), {line["charge_code"] for line in iso})
+    in_order = [each for each in replay.codes().items() if each[0] in wanted]
     asked = [charge for charge, _ in in_order if charge in replay.billed or not replay.is_held]
     trees = replay.charges(asked, whole=every_range)
     steps, refusals = _steps(subject, replay, trees)
@@ -143,16 +143,16 @@ def _steps(
     return steps, refused
 
 
-def _wanted(charges: Sequence[str], iso_codes: set[int]) -> tuple[set[str], set[int]]:
+def _wanted(charges: Sequence[str], ours: dict[str, int], iso_codes: set[int]) -> tuple[set[str], set[int]]:
     """The names and the codes that are asked for. A code may be one that only the ISO has."""
     if not charges:
-        return set(charge_codes()), iso_codes
-    known = [*charge_codes(), *map(str, sorted({*charge_codes().values(), *iso_codes}))]
+        return set(ours), iso_codes
+    known = [*ours, *map(str, sorted({*ours.values(), *iso_codes}))]
     if unknown := next((each for each in charges if each not in known), None):
         hint = did_you_mean(unknown, known) or " Give a name, such as rtd_energy, or a code, such as 6470."
         raise UsageError(f"--charge {unknown}: there is no such charge.{hint}")
-    names = {name for name, code in charge_codes().items() if name in charges or str(code) in charges}
-    return names, {charge_codes().get(each) or int(each) for each in charges}
+    names = {name for name, code in ours.items() if name in charges or str(code) in charges}
+    return names, {ours.get(each) or int(each) for each in charges}
 
 
 def _narrated(subject: Subject, replay: Replay) -> tuple[dict[str, list[Step]], dict[str, list[Step]]]:

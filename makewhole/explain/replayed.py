@@ -13,13 +13,13 @@ from schemas.errors import UsageError, did_you_mean
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from store.lake.inputs import InputLake
-from transforms.graph.declaration import Kind
+from transforms.graph.declaration import BY_ROW, Kind
 from transforms.settling.catalogue import determinant_names
 from transforms.settling.derivation import Derivation, Derived
 from transforms.settling.inspection import GRID
 from transforms.settling.ledgers import ledger_evaluation
 from transforms.settling.scope import Scope, Source
-from transforms.settling.tariff import charge_codes, graph_in_force
+from transforms.settling.tariff import charges_with, graph_in_force
 
 _REGISTERED = """
     FROM resources WHERE resource_id = $1 AND coalesce(first_day <= $2, true) AND coalesce(last_day >= $2, true)
@@ -46,6 +46,17 @@ class Replay:
         """Its stored lines."""
         self.is_held = bool(views.rows(_HELD, day, name))
         self.inputs = stored_inputs(views.home, views.catalog, day, [name] if self.is_resource else None)
+        self._charges = charges_with(self.inputs.tables["charge_bases"])
+
+    def codes(self) -> dict[str, int]:
+        """Of each charge: energy, the other products, recovery, other uplift, and then the fees and penalties."""
+
+        def place(name: str, code: int) -> tuple[bool, ...]:
+            kinds = ("uplift" in name, "recovery" in name, name.startswith("rt_"), not name.endswith("_energy"))
+            return code < 6000, *kinds
+
+        codes = ((name, each.code) for name, each in self._charges.items())
+        return dict(sorted(codes, key=lambda each: place(*each)))
 
     def derivation_of(self, name: str) -> Derivation:
         return self._of_the_ledgers if self._spans_days(name) else self._of_the_day
@@ -56,9 +67,13 @@ class Replay:
     def charges(self, wanted: Collection[str], whole: bool, afresh: bool = True) -> dict[str, list[Derived]]:
         """For each of some charges that the graph declares, the trees that add up to its line."""
         found: dict[str, list[Derived]] = {}
-        for charge in (each for each in wanted if each in self._graph.charges):
-            names = (node.first.name for node in self._graph.charges[charge] if self.may_have(node.first.name))
-            trees = (self.tree(name, whole, afresh) for name in names)
+        for charge in (each for each in wanted if each in self._charges):
+            firsts = (self._graph.nodes[name].first for name in self._charges[charge].nodes if self.may_have(name))
+            # A rule that gives many lines has other values for each, so it is told again.
+            trees = (
+                self.derivation_of(each.name).tree(each.name, whole, afresh or each.code == BY_ROW, charge)
+                for each in firsts
+            )
             found[charge] = [tree for tree in trees if tree and not tree.skipped_by]
         return found
 
@@ -93,7 +108,7 @@ class Replay:
     def notes(self, charges: dict[str, list[Derived]] | None = None) -> list[str]:
         """What a user must be told about the values."""
         name, day = self.scope.name, self.scope.day
-        moved = self.moved(self.charges(self._graph.charges, whole=False) if charges is None else charges)
+        moved = self.moved(self.charges(self._charges, whole=False) if charges is None else charges)
         changed = (
             "Warning: the rules have changed since this day was settled, and these values do not give its stored "
             f"lines: {'; '.join(moved.values())}. `makewhole backfill {day}` settles it again."
@@ -141,20 +156,12 @@ class Replay:
         )
 
 
-def in_reading_order() -> dict[str, int]:
-    """Each charge's code: energy, the other products, recovery, other uplift, and then the fees and penalties."""
-
-    def place(name: str, code: int) -> tuple[bool, ...]:
-        return code < 6000, "uplift" in name, "recovery" in name, name.startswith("rt_"), not name.endswith("_energy")
-
-    return dict(sorted(charge_codes().items(), key=lambda each: place(*each)))
-
-
 def _column_of(views: Published, name: str) -> str:
     resources = views.values("SELECT resource_id FROM resources UNION SELECT resource_id FROM held")
     if name in resources:
         return "resource_id"
     coordinators = views.values("SELECT sc_id FROM resources UNION SELECT sc_id FROM statement_lines")
+    coordinators += views.values("SELECT DISTINCT sc_id FROM held_charges") if views.has("held_charges") else []
     if name in coordinators:
         return "sc_id"
     some = f" Some that there are: {', '.join(sorted(resources)[:5])}."

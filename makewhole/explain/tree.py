@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from makewhole.explain.derived import overridden, summary
-from makewhole.explain.replayed import Replay, in_reading_order
+from makewhole.explain.replayed import Replay
 from makewhole.explain.steps import INTERVAL, clock_span, later
 from makewhole.published import Published
 from makewhole.show.text import printable
@@ -38,9 +38,7 @@ def explain_tree(views: Published, name: str, day: date, at: str | None, determi
         (root,) = known_names([determinant])
         roots = list(filter(None, [replay.tree(root)]))
     else:
-        roots = [
-            tree for trees in replay.charges(in_reading_order(), whole=True, afresh=False).values() for tree in trees
-        ]
+        roots = [tree for trees in replay.charges(replay.codes(), whole=True, afresh=False).values() for tree in trees]
     if not roots:
         raise UsageError(replay.nothing_of([determinant] if determinant else []))
     sc_id = replay.scope.plant.get("sc_id") if replay.is_resource else name

@@ -183,6 +183,17 @@ def test_in_a_home_a_right_settles_its_day_and_a_held_charge_is_an_error_until_i
     assert rows(home, "SELECT charge, amount_usd FROM statement_lines") == [("crr_payment", -480)]
 
 
+def test_each_shared_cost_is_explained_by_its_own_rows(tmp_path, command):
+    rates = RATES + f"6636,{HOUR},2,,,\n9100,{HOUR},3,,,"
+    run(
+        tmp_path / "home",
+        [write_inbox(tmp_path / "in", **LOAD, charge_rates=rates, charge_bases=BASES + "9100,new_fee,metered_demand,")],
+    )
+    for code, says, other in ((6636, "100 MWh at 2.00 $/MWh", "3.00"), (9100, "120 MWh at 3.00 $/MWh", "2.00")):
+        done = command("explain", "S", "2026-07-14", "--charge", code, "--home", tmp_path / "home")
+        assert says in done.out and other not in done.out and "rules have changed" not in done.out + done.err
+
+
 def rows(home, sql):
     with duckdb.connect(home / "settlement.duckdb", read_only=True) as db:
         return db.sql(sql).fetchall()

@@ -97,18 +97,18 @@ class Derivation:
         self._grains: dict[str, _Rows] = {}
         self._told: set[str] = set()
         self._root: Declaration | None = None
-        self._is_whole = True
+        self._is_whole, self._line = True, ""
         self._words: dict[str, pl.Series] = {}
         """What the charge's own rows say, such as their market, and so which rows of other grains are meant."""
 
-    def tree(self, name: str, whole: bool = True, afresh: bool = True) -> Derived | None:
+    def tree(self, name: str, whole: bool = True, afresh: bool = True, line: str = "") -> Derived | None:
         """None if it has no row in scope. Unless `afresh`, what an earlier tree has told is only named.
 
         Unless `whole`, built-in steps, grains and determinants of intervals are closed. The user's own rules and
-        overrides that lie below those are then put directly under the root.
+        overrides that lie below those are then put directly under the root. `line` names one of a charge's lines.
         """
         self._root, self._is_whole = self._edition(name), whole
-        self._words = {}
+        self._line, self._words = line or self._root.charge, {}
         self._grains = {grain: rows for grain, rows in self._grains.items() if grain in GRID}
         self._told = set() if afresh else self._told
         root = self._node(name)
@@ -276,7 +276,7 @@ class Derivation:
         rows, key = keyed(self.evaluation, grain).with_row_index("number"), key_of(self.evaluation, grain)
         is_charged = root.is_charge and grain in self._graph.grains_of(root)
         if is_charged:
-            rows = scope.of_lines(rows, root.charge)
+            rows = scope.of_lines(rows, self._line)
         for name in self._words.keys() & key:
             rows = meant if (meant := rows.filter(pl.col(name).is_in(self._words[name].implode()))).height else rows
         rows = scope.of_grain(rows, whole_month=root.period == "month" and grain != root.per)
@@ -285,8 +285,8 @@ class Derivation:
         if is_charged:
             self._words = {each.name: each for each in rows.select(pl.col(pl.String)) if not each.name.endswith("_id")}
         scope.note(rows, key)
-        said = {scope.name, scope.day, scope.plant.get("sc_id"), root.charge, None}
-        telling = [name for name in key if name not in ("slot", "hour", "hour_start", "start", "end")]
+        said = {scope.name, scope.day, scope.plant.get("sc_id"), self._line, None}
+        telling = [name for name in key if name not in ("slot", "hour", "hour_start", "start", "end", "charge_code")]
         labels = [", ".join(str(each) for each in row if each not in said) for row in rows.select(telling).rows()]
         times = [(None, None)] * rows.height
         if "start" in rows:

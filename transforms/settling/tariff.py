@@ -59,10 +59,10 @@ def charges() -> dict[str, Charge]:
 def charges_with(charge_bases: DataFrame) -> dict[str, Charge]:
     """With the shared costs that a home's table charge_bases adds or changes."""
     known = charges()
-    by_code, rule = {each.code: each for each in known.values()}, known[SHARED_COSTS[0].name]
+    rule = known[SHARED_COSTS[0].name]
     given = (
         replace(
-            by_code.get(each.code, rule), name=each.name, code=each.code, period=each.period, code_seen=each.code_seen
+            known.get(each.name, rule), name=each.name, code=each.code, period=each.period, code_seen=each.code_seen
         )
         for each in shared_codes(charge_bases)
     )
