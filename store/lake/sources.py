@@ -36,7 +36,7 @@ def sources_of(deliveries: Sequence[Delivery]) -> dict[Place, list[Source]]:
         later_of[delivery.path] = (delivery, *later)
         if stamp := delivery.stamp:
             later = tuple(each for each in later if (each.stamp or stamp) >= stamp)
-        for part in delivery.parts:
+        for part in (each for each in delivery.parts if each.table in INPUT_TABLES):  # a user's may not be in force
             found[part.table, part.day].append(_source(delivery, part, later))
     before = _predecessors(deliveries)
     return {place: read for place, sources in found.items() if (read := _to_read(sources[::-1], before))}
