@@ -14,7 +14,7 @@ from schemas.settings.rule_files import SETTINGS_FILE as SETTINGS_FILE
 
 _ON_RULES = """\
 # Python files with rules of your own, relative to the home, as docs/your-rules.md explains. This line comes first.
-# rules = ["my_rules.py"]
+# rules = []  # Such as ["my_rules.py"]
 """
 _ON_LAYOUTS = """\
 # Describe each of your own exports in a section [layouts.NAME], as docs/layouts.md explains.

@@ -120,7 +120,8 @@ def test_commands_that_only_read_import_nothing_slow(sample_home, tmp_path, argu
     line = f"'{sys.executable}' -X importtime -m makewhole {arguments} --home '{sample_home}'"
     done = subprocess.run(line, shell=True, capture_output=True, text=True, cwd=tmp_path, check=True)
     imported = {row.rpartition("|")[2].strip() for row in done.stderr.splitlines()}
-    assert imported & {"prefect", "polars", "pandera", "typer"} == {"typer"}
+    for_the_rules = {"polars", "pandera"} if arguments.startswith("report") else set()  # it lists the marked ones
+    assert imported & {"prefect", "polars", "pandera", "typer"} == {"typer", *for_the_rules}
 
 
 def test_the_settings_template_holds_every_default(tmp_path):
