@@ -14,7 +14,7 @@ class StatementLines(Model):
     trading_day: date = common.trading_day()
     sc_id: str = common.sc_id()
     resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
-    charge: str = column("The charge; charge_bases can name more", choices=lambda: names_in_force().charges)
+    charge: str = column("The charge; charge_bases can name more", choices=lambda: list(names_in_force().charges))
     charge_code: int = column("CAISO's charge code")
     amount_usd: Money = column("In CAISO's signs: negative is paid to the scheduling coordinator")
 
