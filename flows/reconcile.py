@@ -7,7 +7,6 @@ from pathlib import Path
 
 import polars as pl
 
-from flows.comparing.near_deadlines import near_deadlines
 from flows.comparing.statements import compare_statements
 from flows.ingesting import rereading
 from flows.ingesting.intake import Seen, Staging, stored_tables
@@ -25,6 +24,7 @@ from store.catalog import RECONCILE, Catalog
 from store.home import Home
 from store.lake import comparisons
 from store.lake.inputs import InputLake, read_parts
+from store.publishing.worklist import reminders
 from store.upkeep import damage, housekeeping
 from store.views.disputes import COMPARED_LINES
 from transforms.core.fleet import in_force
@@ -88,8 +88,15 @@ def _notes_of_published(home: Home, catalog: Catalog) -> list[str]:
     return [
         *(f"Later files are held back, as this one is refused: {each}" for each in refusals_in_force(home, catalog)),
         *(f"{day}: {message}" for day, message in found.select("trading_day", "message").rows()),
-        *near_deadlines(home, catalog, InputLake(home, catalog)),
+        *_reminders_if_published(home),
     ]
+
+
+def _reminders_if_published(home: Home) -> list[str]:
+    try:
+        return reminders(home)
+    except MakewholeError as error:
+        return [f"The deadlines of disputes are not known: {error}"]
 
 
 @contextmanager
@@ -112,7 +119,7 @@ def _compare_and_publish(current: RunContext) -> list[str]:
     compare_statements(current)
     damaged = damage.told(home, catalog, housekeeping.still_damaged(home, catalog, current.lake))
     current.publish("done")
-    return [*current.summary.notes[:SHOWN], *damaged[:SHOWN], *current.summary.deadlines]
+    return [*current.summary.notes[:SHOWN], *damaged[:SHOWN], *reminders(home)]
 
 
 def _refuse_lines_of_nobody(current: RunContext, statement: pl.DataFrame, file: Path) -> None:

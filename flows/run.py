@@ -19,8 +19,11 @@ from flows.upkeep.upgrade import carry_fingerprints_over, note_earlier_code
 from schemas.errors import UsageError
 from schemas.settings.model import load_settings
 from store.home import Home
+from store.lake import comparisons
 from store.lake.staleness import mark_stale
 from store.publishing.draft import Draft, drafting
+from store.publishing.worklist import reminders
+from store.views.disputes import COMPARED_LINES
 from transforms.settling.days_to_settle import lead_in_note
 
 
@@ -147,4 +150,6 @@ def _note_lead_in(current: RunContext) -> None:
 def publish_results(current: RunContext, draft: Draft) -> str:
     """Build settlement.duckdb beside the old one, and swap it in."""
     current.publish("done" if current.summary.ok else "errors", draft)
+    if comparisons.files_of(current.catalog, COMPARED_LINES):
+        current.summary.deadlines = reminders(current.home)
     return f"Published {current.home.database}."

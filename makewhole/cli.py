@@ -13,6 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from makewhole.commands import (
     check,
+    decide,
     demo,
     determinants,
     diff,
@@ -88,6 +89,7 @@ _PANELS = {
         reconcile.reconcile,
         report.report,
     ),
+    "Act": (decide.decide,),
     "Upkeep": (upkeep.withdraw, upkeep.prune),
 }
 for _panel, _commands in _PANELS.items():

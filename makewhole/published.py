@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from store.catalog import Blob, Catalog
 
 Row = dict[str, Any]
-ONLY_COMPARED = frozenset(("iso_statement", "iso_determinants", "determinant_names", "disputes", "statement_holidays"))
+ONLY_COMPARED = frozenset(
+    ("iso_statement", "iso_determinants", "determinant_names", "disputes", "decisions", "statement_holidays")
+)
 """The input tables that change no amount."""
 _MOST_NAMED = 10
 

@@ -9,7 +9,6 @@ import polars as pl
 
 from flows.comparing.causes import find_causes
 from flows.comparing.iso_inputs import IsoInputs
-from flows.comparing.near_deadlines import near_deadlines
 from flows.comparing.our_side import OurSide
 from flows.running.context import RunContext
 from schemas.results.disputes import DIFFERENCE
@@ -54,7 +53,6 @@ def compare_statements(current: RunContext) -> None:
         current.engine.progress.begin("Comparing with the ISO's statements", len(changed))
         with current.engine.steps() as call:
             call(compare_with_the_iso, current, iso, ours, {day: fingerprints[day] for day in changed})
-    current.summary.deadlines = near_deadlines(current.home, catalog, current.lake)
 
 
 def compare_with_the_iso(

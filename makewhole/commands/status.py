@@ -22,7 +22,6 @@ _HELD = """
     SELECT trading_day, concat_ws(': ', resource_id, string_agg(DISTINCT code, ', ' ORDER BY code))
     FROM findings WHERE severity = 'error' AND trading_day IS NOT NULL GROUP BY trading_day, resource_id ORDER BY ALL
 """
-_REMINDERS = "SELECT message FROM dispute_reminders WHERE current_date BETWEEN remind_from AND dispute_by ORDER BY 1"
 _MOST_NAMED = 3
 _MOST_DAYS_UNFOLDED = 40
 
@@ -35,7 +34,7 @@ def status(
     ] = False,
     form: FormatOption = "table",
 ) -> None:
-    """Show which days are settled, held or stale, and why; and what is to be disputed soon."""
+    """Show what is open on the worklist; and which days are settled, held or stale, and why."""
     from store.code_version import changed_rules_note, earlier_code_note
 
     place = Home.existing(home)
@@ -46,6 +45,7 @@ def status(
         ]
         print_rows(["delivery", "run_id", "file", "rows", "withdrawn"], rows, form)
     else:
+        _say_worklist(place)
         days = list(_days(place, catalog))
         folds = form == "table" and len(days) > _MOST_DAYS_UNFOLDED
         print_rows(["trading_day", "state", "version", "why"], _folded(days) if folds else days, form)
@@ -55,8 +55,6 @@ def status(
         say(note)
     if not deliveries and (note := changed_rules_note(place, catalog)):
         say(note)
-    if not deliveries and any(name.startswith("difference_causes/") for name in catalog.undated):
-        _say_deadlines(place)
     for refused in catalog.refused.values():
         say(f"Refused: {refused.message}")
     if catalog.runs:
@@ -72,15 +70,16 @@ def status(
         say("A stored file is missing or damaged. `makewhole status --verify` names it, with its fix.")
 
 
-def _say_deadlines(home: Home) -> None:
-    from makewhole.published import published
+def _say_worklist(home: Home) -> None:
+    from store.publishing.worklist import pacific_today, read_worklist, reminders, standing
 
     try:
-        with published(home.root) as views:
-            for line in views.values(_REMINDERS) if views.has("dispute_reminders") else ():
-                say(line)
+        items = read_worklist(home, only_open=True)
+        say(standing(items, pacific_today()))
+        for line in reminders(home) if any(each.kind == "difference" for each in items) else ():
+            say(line)
     except MakewholeError as error:
-        say(f"The deadlines of disputes are not known: {error}")
+        say(f"The worklist is not known: {error}")
 
 
 def _days(home: Home, catalog: "Catalog") -> Iterator[tuple[object, ...]]:

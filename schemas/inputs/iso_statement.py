@@ -71,6 +71,24 @@ class Disputes(Model):
     claimed_usd: float = common.usd("What the coordinator claims", signed=True)
     filed_on: date = column("When it was filed")
     status: str = column("Where it stands", choices=("filed", "accepted", "denied", "withdrawn"), default="filed")
+    grounds: str = column("Why it was filed", optional=True)
+    filed_by: str = column("Who filed it", optional=True)
+
+
+class Decisions(Model):
+    """What people decided about differences. Of the rows that cover a line, a later one overrules an earlier."""
+
+    trading_day: date = common.trading_day()
+    last_day: date = column("For a standing rule: the last trading day that it covers", optional=True)
+    sc_id: str = column("The scheduling coordinator; empty is any", optional=True)
+    resource_id: str = column("The resource; empty is all lines of the code", optional=True)
+    charge_code: int = column("CAISO's charge code", ge=0, le=999_999)
+    decision: str = column(
+        "What was decided", choices=("accept", "reopen"), synonyms={"accepted": "accept", "reopened": "reopen"}
+    )
+    up_to_usd: float = common.usd("The largest difference accepted, regardless of sign; empty is any", optional=True)
+    note: str = column("Why", optional=True)
+    decided_by: str = column("Who decided", optional=True)
 
 
 class StatementHolidays(Model):
@@ -96,6 +114,8 @@ _IS_A_VALUE = Rule(
 _IS_A_WEEKDAY = Rule(
     "holiday", ~pl.col("business_day") | (pl.col("holiday").dt.weekday() <= 5), "a weekend day is never a business day"
 )
+_ENDS_AFTER_IT_BEGINS = Rule("last_day", pl.col("last_day") >= _DAY, "last_day must not be before trading_day")
+_DECIDED = ("trading_day", "last_day", "sc_id", "resource_id", "charge_code")
 
 ISO_STATEMENT = InputTable(
     "iso_statement", IsoStatement, Timing.DAY, (), daily=True, rows_add_up=True, rules=_STATEMENT_RULES, compared=True
@@ -113,6 +133,7 @@ TABLES = (
     ISO_DETERMINANTS,
     InputTable("determinant_names", DeterminantNames, Timing.ALWAYS, ("iso_name",), compared=True),
     InputTable("disputes", Disputes, Timing.ALWAYS, ("dispute_id",), by_id=True, compared=True),
+    InputTable("decisions", Decisions, Timing.ALWAYS, _DECIDED, rules=(_ENDS_AFTER_IT_BEGINS,), compared=True),
     InputTable(
         "statement_holidays", StatementHolidays, Timing.ALWAYS, ("holiday",), rules=(_IS_A_WEEKDAY,), compared=True
     ),

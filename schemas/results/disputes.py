@@ -138,15 +138,6 @@ class DisputeStatus(Model):
     note: str = column("Says so if no line is held that it could be about", optional=True)
 
 
-class DisputeReminders(Model):
-    """Each deadline of unexplained dollars, less the lines that have a row in disputes."""
-
-    dispute_by: date = column("The last day to dispute them")
-    remind_from: date = column("Ten business days before; from then on `status` and each run show the message")
-    unexplained_usd: Money = column("Their sum, regardless of sign")
-    message: str = column("The same in a sentence, with their trading days")
-
-
 class MonthlyCodes(Model):
     """The charge codes that come on a monthly statement, and are invoiced monthly."""
 

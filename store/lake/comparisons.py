@@ -13,11 +13,10 @@ from store.catalog import Blob, Catalog
 from store.home import Home
 from store.lake import blobs
 from store.lake.inputs import InputLake
-from store.publishing.reminders import reminders
+from store.lake.worklist import worklist_tables
 from store.views.disputes import (
     COMPARED_LINES,
     DIFFERENCE_CAUSES,
-    DISPUTE_REMINDERS,
     FILED_DISPUTES,
     MONTHLY_CODES,
     STATEMENT_CALENDAR,
@@ -92,7 +91,7 @@ def published_tables(home: Home, catalog: Catalog, lake: InputLake) -> dict[Rela
     return {
         COMPARED_LINES: lines,
         DIFFERENCE_CAUSES: causes,
-        DISPUTE_REMINDERS: reminders(causes, lake.whole("disputes"), dates),
+        **worklist_tables(catalog, lake, lines, dates),
         STATEMENT_CALENDAR: dates.calendar(days, lines.filter(period="day"))
         if has_dates
         else STATEMENT_CALENDAR.frame([]),

@@ -17,7 +17,7 @@ from store.lake import blobs, comparisons
 from store.lake.inputs import InputLake
 from store.lake.results import read_results
 from store.upkeep import damage, housekeeping
-from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES, DISPUTE_REMINDERS, MONTHLY_CODES, STATEMENT_CALENDAR
+from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES, MONTHLY_CODES, STATEMENT_CALENDAR
 from store.views.relations import Relation
 
 RUNS = Relation("runs", history.Runs)
@@ -28,7 +28,7 @@ RESOURCES = Relation("resources", INPUT_TABLES["resources"].model)
 STANDING_FINDINGS = Relation("standing_findings", Findings)
 
 ISO_AMOUNTS = Relation("iso_amounts", IsoAmounts)
-_OF_DISPUTES = (COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR, DISPUTE_REMINDERS, MONTHLY_CODES)
+_OF_DISPUTES = (COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR, MONTHLY_CODES)
 VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES, *_OF_DISPUTES)
 
 

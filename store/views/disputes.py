@@ -7,7 +7,6 @@ from store.views.relations import Relation
 COMPARED_LINES = Relation("compared_lines", disputes.ComparedLines)
 DIFFERENCE_CAUSES = Relation("difference_causes", disputes.DifferenceCauses)
 STATEMENT_CALENDAR = Relation("statement_calendar", disputes.StatementCalendar)
-DISPUTE_REMINDERS = Relation("dispute_reminders", disputes.DisputeReminders)
 MONTHLY_CODES = Relation("monthly_codes", disputes.MonthlyCodes)
 FILED_DISPUTES = Relation("filed_disputes", Disputes)
 

@@ -5,12 +5,11 @@ from datetime import date, timedelta
 import pytest
 
 from flows.comparing import statements as comparing
-from flows.comparing.near_deadlines import near_deadlines
 from flows.upkeep.removal import withdraw
 from schemas.tariff.statements import Deadlines
 from schemas.tariff.values import TariffValues
 from store.home import Home
-from store.lake.inputs import InputLake
+from store.publishing.worklist import reminders
 from store.views.disputes import COMPARED_LINES
 from tests.homes import DAYS, GAS, MASTER_FILE, METER, SmallHome, daily_tables
 from tests.support import tables, write_inbox
@@ -45,8 +44,7 @@ def recent(home_of_2022, tmp_path):
 
 def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
     def near(today):
-        place = Home.at(recent.root)
-        return near_deadlines(place, place.catalog(), InputLake(place, place.catalog()), today)
+        return reminders(Home.at(recent.root), today)
 
     assert recent.sql("SELECT statement, iso_usd, our_usd FROM invoices") == [("T+9B", None, -1800)]
     write_inbox(recent.inbox, iso_statement=statement("t+9b", "2022-03-14", c6630=-700, c4575=3))
@@ -55,8 +53,9 @@ def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
     assert recent.sql("SELECT statement, dispute_by, difference_usd FROM reconciliation WHERE checked") == [
         ("T+9B", date(2022, 4, 13), 100)
     ]
-    assert near(date(2022, 3, 29)) == near(date(2022, 4, 14)) == []
-    assert near(date(2022, 3, 30))[0].startswith("Dispute by 2022-04-13: $100.00 is unexplained")
+    assert near(date(2022, 3, 29)) == []
+    assert near(date(2022, 4, 14))[0].startswith("The deadline has passed for 1 open line, of $100.00, on 2022-04-13")
+    assert near(date(2022, 3, 30))[0].startswith("Dispute by 2022-04-13: $100.00 is open, in 1 line of 2022-03-01")
 
     recent.deliver(disputes=f"{DISPUTES}\nD1,{DAY},6630,A,100,2022-04-01,filed\nD2,{DAY},6630,,60,2022-04-01,accepted")
     assert near(date(2022, 4, 1)) == []

@@ -1,0 +1,1 @@
+"""Deciding the lines of the worklist, and telling people of them."""
