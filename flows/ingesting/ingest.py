@@ -51,7 +51,7 @@ def ingest(current: RunContext, paths: Sequence[Path], options: IngestOptions) -
     rereading.record(current, digests)
     current.forget_inputs()
     with suppress(DamagedFileError):  # the run reports it
-        summary.notes = without_those_of_loads(summary.notes, lambda: current.lake.whole("resources"))
+        summary.notes[:] = without_those_of_loads(summary.notes, lambda: current.lake.whole("resources"))
     summary.notes += overruled.notes(current, [each.delivery for each in taken])
     summary.notes += cancellations.unmatched(home, catalog.deliveries, current.run.run_id)
     summary.notes += _read_by_old_layouts(current, names, options, digests)

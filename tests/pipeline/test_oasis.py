@@ -160,14 +160,14 @@ def test_a_bad_reply_that_an_earlier_fetch_left_is_only_a_note(oasis, home):
     (home.root / "oasis/prices").mkdir(parents=True)
     (home.root / "oasis/prices/earlier.zip").write_bytes(BLANK_PRICE)
     summary = fetch(home.root, DAYS[1], DAYS[1])
-    assert (summary.ok, ["failed/earlier.zip" in note for note in summary.notes]) == (True, [True])
+    assert (summary.ok, sum("failed/earlier.zip" in note for note in summary.notes)) == (True, 1)
 
 
 def test_no_data_is_not_a_failure_and_a_mistake_is_not_retried(oasis, home):
     oasis.script += [error(1000), error(1001)]
     summary = fetch(home.root, DAYS[1], DAYS[1])
     assert len(oasis.asked) == 4
-    assert ["no data for PRC_LMP" in note for note in summary.notes] == [True]
+    assert ["PRC_LMP" in note for note in summary.notes if "no data" in note] == [True]
     assert ["PRC_RTPD_LMP" in failure and "1001" in failure for failure in summary.failed] == [True]
     assert (summary.ok, summary.ingested) == (False, 2)
 
