@@ -5,8 +5,6 @@ A docstring's first paragraph is the node's sentence. With a mark, a second para
 """
 
 import inspect
-import re
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,7 +16,6 @@ from schemas.errors import did_you_mean
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind, Listed, Term
 
 F = TypeVar("F", bound=Callable[..., Any])
-_MARK, _SECTION = re.compile(r" ?\[(R|U)\]"), re.compile(r"§\d+A?(\.\d+)*(\(\w+\))*")
 
 
 _collector: ContextVar[Callable[[object], None] | None] = ContextVar("collector", default=None)
@@ -112,7 +109,7 @@ def ledger(section: str = "", mark: str = "", **options: Unpack[StepOptions]) ->
     return _declarer(Kind.LEDGER, section, mark, options)
 
 
-def rule(section: str, mark: str = "", *, part_of: Sequence[str] = (), **options: Unpack[Options]) -> Callable[[F], F]:
+def rule(section: str, mark: str = "", *, part_of: Sequence[str], **options: Unpack[Options]) -> Callable[[F], F]:
     """A part of some steps that has a section or a reading of its own. They call it, so it can have no dates."""
     return _declarer(Kind.RULE, section, mark, {**options, "part_of": part_of})
 
@@ -164,18 +161,7 @@ def declared_in(modules: Iterable[ModuleType]) -> list[Declaration]:
         for each in vars(module).values()
         if inspect.isfunction(each) and each.__module__ == module.__name__
     )
-    return [each for function in functions for each in declarations_of(function) or _noted_rules(function)]
-
-
-def _noted_rules(function: Callable[..., Any]) -> list[Declaration]:
-    """A helper of a cost table or a ledger is a rule too, if its docstring cites a section or has [R] or [U]."""
-    text, of_module = function.__doc__ or "", sys.modules[function.__module__].__doc__ or ""
-    mark, section = _MARK.search(text), _SECTION.search(text)
-    if not (mark or section):
-        return []
-    section = section or _SECTION.search(of_module)
-    name = function.__name__.lstrip("_")
-    return [Declaration(function, Kind.RULE, section[0] if section else "", mark[1] if mark else "", name)]
+    return [each for function in functions for each in declarations_of(function)]
 
 
 def _declarer(kind: Kind, section: str, mark: str, options: Mapping[str, Any]) -> Callable[[F], F]:
