@@ -6,19 +6,20 @@ from functools import cached_property
 
 import polars as pl
 
+from schemas.inputs import INPUT_TABLES
 from schemas.inputs.iso_statement import ISO_DETERMINANTS, ISO_STATEMENT
 from schemas.results import RESULT_TABLES
 from schemas.tables.precedence import latest
 from schemas.tariff.statements import statement_name
 from store.catalog import RECONCILE, Catalog
 from store.lake import comparisons
-from store.lake.inputs import InputLake, read_part
+from store.lake.inputs import InputLake, read_part, read_sources
 from store.lake.results import read_results
 from store.publishing import records
 from transforms.core.fleet import in_force
 from transforms.core.shared_codes import shared_codes
 from transforms.disputes import names
-from transforms.disputes.statements import ISSUE, Given, Notice, standing_rows, unknown_determinants
+from transforms.disputes.statements import ISSUE, Given, Notice, rows_in_force, standing_rows, unknown_determinants
 
 
 class IsoInputs:
@@ -35,16 +36,27 @@ class IsoInputs:
 
     def statements(self, day: date) -> tuple[pl.DataFrame, list[Notice]]:
         """The rows that stand. What `reconcile` was given replaces its statements whole."""
-        files = self._as_released(day)
-        for source in self.lake.sources(ISO_STATEMENT.name, day):
-            is_whole = self.catalog.runs[source.delivery.run_id - 1].command == RECONCILE
-            files.append(Given(source.delivery.path, read_part(self.lake.home, source.part), is_whole))
+        files = [*self._as_released(day), *self._files(day, self._delivered(ISO_STATEMENT.name, day))]
         rows, notices = standing_rows(
             files, self.owners(day), self.known, lambda: self._codes_of_coordinators(day), self.monthly
         )
-        shared = [each.code for each in shared_codes(self.lake.whole("charge_bases"))]
-        is_coordinators = pl.col("charge_code").is_in(shared) & pl.col("sc_id").is_not_null()  # as we book them
+        is_coordinators = pl.col("charge_code").is_in(self.shared) & pl.col("sc_id").is_not_null()  # as we book them
         return rows.with_columns(resource_id=pl.when(~is_coordinators).then("resource_id")), notices
+
+    def statement_in_force(self, day: date, delivered: pl.DataFrame) -> pl.DataFrame:
+        """What no later file has replaced of a day's delivered rows."""
+        return rows_in_force(self._files(day, delivered), self.owners(day), self.known, self.monthly)[0]
+
+    def determinants_in_force(
+        self, day: date, delivered: pl.DataFrame, resource_ids: Collection[str] | None = None
+    ) -> pl.DataFrame:
+        """A file's later content replaces what it said of the same statement."""
+        paths = {each.delivery.number: each.delivery.path for each in self.lake.sources(ISO_DETERMINANTS.name, day)}
+        rows, delivery = delivered.with_columns(statement=statement_name()), pl.col("delivery")
+        if paths:
+            rows = rows.filter(delivery == delivery.max().over(delivery.replace_strict(paths), "statement"))
+        asked = rows if resource_ids is None else rows.filter(pl.col("resource_id").is_in(resource_ids))
+        return latest(ISO_DETERMINANTS, asked)
 
     def codes(self, day: date) -> set[int]:
         """Those that some statement of the day has had."""
@@ -71,12 +83,17 @@ class IsoInputs:
         return found
 
     @cached_property
+    def shared(self) -> list[int]:
+        return [each.code for each in shared_codes(self.lake.whole("charge_bases"))]
+
+    @cached_property
     def monthly(self) -> list[int]:
         return comparisons.monthly_codes(self.lake)
 
     def determinants(self, day: date, lines: pl.DataFrame) -> pl.DataFrame:
         """Of the resources of some compared lines, for the statements that those are of, under our names."""
-        rows = names.as_ours(self._determinants(day, lines["resource_id"].drop_nulls().to_list()), self.known)
+        delivered, asked = self._delivered(ISO_DETERMINANTS.name, day), lines["resource_id"].drop_nulls().to_list()
+        rows = names.as_ours(self.determinants_in_force(day, delivered, asked), self.known)
         compared = lines.select("resource_id", compared="statement").unique("resource_id")
         statement, of_it = pl.col("statement"), pl.col("statement") == pl.col("compared")
         rows = rows.join(compared, on="resource_id").filter(of_it.fill_null(True))
@@ -98,16 +115,20 @@ class IsoInputs:
         lines = read_results(self.lake.home, RESULT_TABLES["statement_lines"], files)
         return lines.filter(pl.col("resource_id").is_null())["charge_code"].unique().to_list()
 
-    def _determinants(self, day: date, resource_ids: Collection[str]) -> pl.DataFrame:
-        """A file's later content replaces what it said of the same statement."""
-        by_file: dict[str, pl.DataFrame] = {}
-        for source in self.lake.sources(ISO_DETERMINANTS.name, day):
-            rows = read_part(self.lake.home, source.part, source.delivery.number)
-            rows = rows.with_columns(statement=statement_name())
-            earlier = by_file.get(source.delivery.path, rows.clear())
-            earlier = earlier.join(rows.select("statement").unique(), on="statement", how="anti", nulls_equal=True)
-            by_file[source.delivery.path] = pl.concat([earlier, rows.filter(pl.col("resource_id").is_in(resource_ids))])
-        return latest(ISO_DETERMINANTS, pl.concat([ISO_DETERMINANTS.empty(), *by_file.values()]))
+    def _delivered(self, name: str, day: date) -> pl.DataFrame:
+        sources = self.lake.sources(name, day)
+        return read_sources(self.lake.home, sources) if sources else INPUT_TABLES[name].empty()
+
+    def _files(self, day: date, delivered: pl.DataFrame) -> list[Given]:
+        return [
+            Given(
+                each.path,
+                delivered.filter(delivery=each.number),
+                self.catalog.runs[each.run_id - 1].command == RECONCILE,
+                each.run_id,
+            )
+            for each in (source.delivery for source in self.lake.sources(ISO_STATEMENT.name, day))
+        ]
 
     @cached_property
     def _released(self) -> pl.DataFrame:

@@ -22,6 +22,7 @@ from transforms.disputes.comparison import compare
 from transforms.disputes.monthly import days_of_month, is_for_the_month
 from transforms.disputes.statements import ISSUE, Notice
 from transforms.disputes.true_ups import Moment, with_true_ups
+from transforms.disputes.unusual_rates import LOOK_BACK, rates_of, unusual_rates
 
 _DAYS_AT_ONCE = 31
 _CODE, _DIFFERS = pl.col("charge_code"), pl.col("counts_as") == DIFFERENCE
@@ -60,12 +61,16 @@ def compare_with_the_iso(
 ) -> None:
     """Set the ISO's lines beside ours, and look for the cause of each difference."""
     summary = current.summary
+    kept = comparisons.read(current.home, current.catalog, COMPARED_LINES, min(fingerprints) - LOOK_BACK)
+    rates = rates_of(kept.filter(~pl.col("trading_day").is_in(list(fingerprints))), iso.shared)
     for at in range(0, len(fingerprints), _DAYS_AT_ONCE):
         days = list(fingerprints)[at : at + _DAYS_AT_ONCE]
         compared = _compared(current, iso, ours, days)
         every_line = pl.concat([COMPARED_LINES.frame([]), *(each.lines for each in compared.values())])
         causes = find_causes(iso, every_line.filter("is_latest", pl.col("kind") != "matches"))
+        rates = pl.concat([rates, rates_of(every_line, iso.shared)])
         for day, (lines, notices, rests_on_month) in compared.items():
+            notices.extend(unusual_rates(rates, day))
             tables = {
                 COMPARED_LINES: lines,
                 DIFFERENCE_CAUSES: causes.filter(trading_day=day),

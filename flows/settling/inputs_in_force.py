@@ -4,11 +4,13 @@ from functools import partial
 
 import polars as pl
 
+from flows.comparing.iso_inputs import IsoInputs
 from schemas.inputs import INPUT_TABLES
 from schemas.tables import spans
 from schemas.tariff.values import TariffValues
 from store.catalog import Catalog
 from store.lake.inputs import InputLake
+from store.lake.standing_rows import InForce
 from store.publishing.inputs import PublishedInputs, Versions
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.meter_versions import deadline, errors_by_day, meter_in_force
@@ -21,7 +23,12 @@ def published_inputs(catalog: Catalog, lake: InputLake) -> PublishedInputs:
     days = days.with_columns(deadline=deadline(values)).join(not_rerun, on="trading_day", how="left")
     rests_on = {day: (last_day, sorted(names or [])) for day, last_day, names in days.rows()}
     choose = partial(_meter_that_settles, errors=errors, values=values)
-    return PublishedInputs(catalog, lake, {"meter": Versions(choose, rests_on)})
+    iso = IsoInputs(catalog, lake)
+    of_the_iso: dict[str, InForce] = {
+        "iso_statement": iso.statement_in_force,
+        "iso_determinants": iso.determinants_in_force,
+    }
+    return PublishedInputs(catalog, lake, {"meter": Versions(choose, rests_on)}, of_the_iso)
 
 
 def _meter_that_settles(meter: pl.DataFrame, errors: pl.DataFrame, values: TariffValues) -> pl.DataFrame:

@@ -45,8 +45,8 @@ FileArgument = Annotated[
     Path | None,
     typer.Argument(
         exists=True,
-        dir_okay=False,
-        help="CSV or XLSX of trading_day, resource_id, charge_code, amount_usd. Without it, the statements stored.",
+        help="CSV or XLSX of trading_day, resource_id, charge_code, amount_usd, or a folder of them. Without it, the "
+        "statements stored.",
     ),
 ]
 Tolerance = Annotated[

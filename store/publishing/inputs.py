@@ -13,7 +13,7 @@ from schemas.tables.input_table import InputTable
 from store.catalog import Catalog
 from store.lake.inputs import InputLake
 from store.lake.sources import Source
-from store.lake.standing_rows import Choice, exceptions
+from store.lake.standing_rows import Choice, InForce, exceptions
 from store.upkeep.damage import DamagedFileError
 from store.views import inputs as input_views
 from store.views.sql import exact_path, literal
@@ -35,9 +35,11 @@ class Versions:
 
 
 class PublishedInputs:
-    def __init__(self, catalog: Catalog, lake: InputLake, versions: Mapping[str, Versions]) -> None:
+    def __init__(
+        self, catalog: Catalog, lake: InputLake, versions: Mapping[str, Versions], in_force: Mapping[str, InForce]
+    ) -> None:
         self._catalog, self._lake, self._versions = catalog, lake, versions
-        self._damaged = set(catalog.damaged)
+        self._in_force, self._damaged = in_force, set(catalog.damaged)
 
     def fill(self, db: duckdb.DuckDBPyConnection) -> None:
         if not db.execute("FROM duckdb_tables() WHERE table_name = 'input_marks'").fetchall():
@@ -101,7 +103,8 @@ class PublishedInputs:
             return []
         try:
             if versions or len(sources) > 1:
-                standing, rows = exceptions(self._lake.home, table, sources, versions.choose if versions else None)
+                choose, in_force = versions.choose if versions else None, self._in_force.get(table.name)
+                standing, rows = exceptions(self._lake.home, table, sources, choose, in_force)
                 sources = [each for each in sources if each.delivery.number in standing]
                 _insert(db, "input_exceptions", rows, literal(table.name), f"DATE '{day}'")
             return [

@@ -1,12 +1,14 @@
 """True-ups, monthly codes and quantities, on a made-up load that schedules 300 MWh at $50 and takes just that."""
 
 import json
-from datetime import date
+from datetime import date, timedelta
 
+import polars as pl
 import pytest
 
 from tests.homes import METER, SmallHome, each_day
 from tests.support import write_inbox
+from transforms.disputes.unusual_rates import unusual_rates
 
 pytestmark = pytest.mark.usefixtures("searches")
 DAYS = DAY, LAST = date(2026, 6, 29), date(2026, 6, 30)
@@ -179,3 +181,34 @@ def test_a_lower_payment_for_rights_is_a_shortfall(load):
     )
     causes = "SELECT cause, explained_usd FROM difference_causes WHERE charge_code = 6700 ORDER BY trading_day"
     assert load.sql(causes) == [("crr_shortfall", 3), (None, -1)]
+
+
+def test_a_folder_is_one_statement_and_the_views_have_the_rows_in_force(load, command):
+    folder = write_inbox(
+        load.folder / "iso",
+        energy=statement(c6011=15000),
+        no_pay=statement(c6124=4000),
+        iso_determinants=f"resource_id,start,end,name,value\nLOAD,{SPAN},ifm_mw,-300",
+    )
+    rows = "SELECT charge_code, amount_usd, parse_filename(file), line FROM input_iso_statement ORDER BY 1"
+    for usd in (4000, 4000, 3000):
+        write_inbox(folder, no_pay=statement(c6124=usd))
+        assert "1 difference" in command("reconcile", folder, "--home", load.root).err
+        assert load.sql(OUTCOMES) == [(6124, "difference", usd, 0)]
+    assert load.sql(rows) == [("6011", 15000, "energy.csv", 2), ("6124", 3000, "no_pay.csv", 2)]
+    assert load.sql("SELECT count(*) FROM deliveries WHERE tables = 'iso_statement'") == [(4,)]
+    load.deliver(
+        iso_statement=f"{statement(c6124=5)}\n{DAY},SC1,LOAD,6011,7,T+70B,",
+        iso_determinants=f"resource_id,start,end,name,value\nLOAD,{DAY} 10:00,{DAY} 10:30,ifm_mw,-310",
+    )
+    assert sorted(usd for _, usd, *_ in load.sql(rows)) == [5, 7, 15000]
+    shown = "SELECT value, minute(start) FROM input_iso_determinants ORDER BY start"
+    assert load.sql(shown) == [("-310", 0), ("-300", 30)]
+
+
+@pytest.mark.parametrize(("rate", "is_far"), [(2.5, False), (-0.4, False), (12.0, True), (-9.0, True)])
+def test_a_rate_far_outside_its_last_90_days_gets_a_note(rate, is_far):
+    rates = {91: 100.0, **{days: 1 + days / 20 for days in range(1, 11)}, 0: rate}
+    rows = [(DAY - timedelta(days=days), 6774, each) for days, each in rates.items()]
+    frame = pl.DataFrame(rows, ["trading_day", "charge_code", "iso_price"], orient="row")
+    assert ["1.0500 to 1.5000" in message for _, message in unusual_rates(frame, DAY)] == [True] * is_far

@@ -29,6 +29,8 @@ class Given:
     rows: pl.DataFrame
     is_whole: bool
     """It replaces its statements whole. Otherwise it replaces just the lines that it has."""
+    run_id: int | None = None
+    """Files that came together are parts of a whole."""
 
 
 def standing_rows(
@@ -38,11 +40,24 @@ def standing_rows(
     codes_of_coordinators: Callable[[], Collection[int]] = tuple,
     monthly: Collection[int] = (),
 ) -> tuple[pl.DataFrame, list[Notice]]:
+    """What is compared of the rows in force."""
+    standing, warnings = rows_in_force(files, owners, known, monthly)
+    counted, totals = without_totals(standing.drop_nulls("charge_code"), codes_of_coordinators)
+    counted = counted.with_columns(repeats=_is_a_repeat()).drop("holds_others")
+    for (file,), rows in standing.group_by("file", maintain_order=True):
+        warnings += _unknown_names(file, rows)
+        warnings += [*_totals(file, totals.filter(file=file)), *_repeats(file, counted.filter(file=file))]
+    return counted, warnings
+
+
+def rows_in_force(
+    files: Sequence[Given], owners: pl.DataFrame, known: pl.DataFrame, monthly: Collection[int]
+) -> tuple[pl.DataFrame, list[Notice]]:
     """`files` are oldest first. Rows get their `issue`."""
     standing, warnings = pl.DataFrame(), list[Notice]()
     for order, given in enumerate(files):
         rows = with_coordinators(with_codes(given.rows, known), owners).with_columns(
-            statement=statement_name(), file=pl.lit(given.file), order=order
+            statement=statement_name(), file=pl.lit(given.file), order=order, run_id=pl.lit(given.run_id, pl.Int64)
         )
         code = pl.col("charge_code")
         rows = rows.with_columns(issue=ISSUE, monthly_code=pl.when(code.is_in(list(monthly))).then(code).otherwise(-1))
@@ -51,12 +66,7 @@ def standing_rows(
             standing, replaced = _less_replaced(standing, rows, given)
             warnings += replaced
         standing = pl.concat([standing, rows]) if order else rows
-    counted, totals = without_totals(standing.drop_nulls("charge_code"), codes_of_coordinators)
-    counted = counted.with_columns(repeats=_is_a_repeat()).drop("holds_others")
-    for (file,), rows in standing.group_by("file", maintain_order=True):
-        warnings += _unknown_names(file, rows)
-        warnings += [*_totals(file, totals.filter(file=file)), *_repeats(file, counted.filter(file=file))]
-    return counted, warnings
+    return standing, warnings
 
 
 def with_coordinators(rows: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
@@ -82,7 +92,8 @@ def _less_replaced(earlier: pl.DataFrame, later: pl.DataFrame, given: Given) -> 
     A monthly statement leaves the daily one alone.
     """
     is_alike = pl.col("monthly_code").is_in(later["monthly_code"].implode())
-    is_its_own = (pl.col("file") == given.file) | (is_alike & given.is_whole)
+    is_older = pl.col("run_id").ne(pl.lit(given.run_id, pl.Int64)).fill_null(True)
+    is_its_own = (pl.col("file") == given.file) | (is_alike & is_older & given.is_whole)
     whole = ["issue", "sc_id"] if later["names_coordinators"].any() else ["issue"]
     left = earlier.filter(is_its_own).join(later, on=whole, how="anti", nulls_equal=True)
     others = earlier.filter(~is_its_own)
