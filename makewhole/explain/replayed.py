@@ -25,8 +25,8 @@ _REGISTERED = """
     FROM resources WHERE resource_id = $1 AND coalesce(first_day <= $2, true) AND coalesce(last_day >= $2, true)
 """
 _BILLED = """
-    SELECT charge, sum(amount_usd) FROM statement_lines WHERE trading_day = ? AND coalesce(resource_id, sc_id) = ?
-    GROUP BY ALL
+    SELECT charge, sum(amount_usd), min(charge_code) FROM statement_lines
+    WHERE trading_day = ? AND coalesce(resource_id, sc_id) = ? GROUP BY ALL
 """
 _HELD = "FROM held WHERE trading_day = ? AND resource_id = ?"
 
@@ -42,7 +42,9 @@ class Replay:
         files = {delivery.number: delivery.path for delivery in views.catalog.deliveries}
         self.scope = Scope(column, name, day, moment, files, plant)
         self.version = views.catalog.days[day].versions[-1]
-        self.billed: dict[str, Decimal] = dict(views.table(_BILLED, day, name)[1])
+        lines = views.table(_BILLED, day, name)[1]
+        self._billed_codes = {charge: code for charge, _, code in lines}
+        self.billed: dict[str, Decimal] = {charge: amount_usd for charge, amount_usd, _ in lines}
         """Its stored lines."""
         self.is_held = bool(views.rows(_HELD, day, name))
         self.inputs = stored_inputs(views.home, views.catalog, day, [name] if self.is_resource else None)
@@ -55,8 +57,9 @@ class Replay:
             kinds = ("uplift" in name, "recovery" in name, name.startswith("rt_"), not name.endswith("_energy"))
             return code < 6000, *kinds
 
-        codes = ((name, each.code) for name, each in self._charges.items())
-        return dict(sorted(codes, key=lambda each: place(*each)))
+        # A stored line may be of a charge that the rules no longer have.
+        codes = {name: each.code for name, each in self._charges.items()} | self._billed_codes
+        return dict(sorted(codes.items(), key=lambda each: place(*each)))
 
     def derivation_of(self, name: str) -> Derivation:
         return self._of_the_ledgers if self._spans_days(name) else self._of_the_day
@@ -65,10 +68,11 @@ class Replay:
         return self.derivation_of(name).tree(name, whole, afresh)
 
     def charges(self, wanted: Collection[str], whole: bool, afresh: bool = True) -> dict[str, list[Derived]]:
-        """For each of some charges that the graph declares, the trees that add up to its line."""
+        """For each of some charges, the trees that add up to its line."""
         found: dict[str, list[Derived]] = {}
-        for charge in (each for each in wanted if each in self._charges):
-            firsts = (self._graph.nodes[name].first for name in self._charges[charge].nodes if self.may_have(name))
+        for charge in wanted:
+            nodes = self._charges[charge].nodes if charge in self._charges else ()
+            firsts = (self._graph.nodes[name].first for name in nodes if self.may_have(name))
             # A rule that gives many lines has other values for each, so it is told again.
             trees = (
                 self.derivation_of(each.name).tree(each.name, whole, afresh or each.code == BY_ROW, charge)
@@ -108,7 +112,7 @@ class Replay:
     def notes(self, charges: dict[str, list[Derived]] | None = None) -> list[str]:
         """What a user must be told about the values."""
         name, day = self.scope.name, self.scope.day
-        moved = self.moved(self.charges(self._charges, whole=False) if charges is None else charges)
+        moved = self.moved(self.charges(self.codes(), whole=False) if charges is None else charges)
         changed = (
             "Warning: the rules have changed since this day was settled, and these values do not give its stored "
             f"lines: {'; '.join(moved.values())}. `makewhole backfill {day}` settles it again."

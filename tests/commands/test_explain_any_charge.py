@@ -5,6 +5,7 @@ import json
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import makewhole
@@ -76,3 +77,20 @@ def test_overrides_are_shown_and_one_that_matches_nothing_is_warned_of(command, 
     assert "so 100.00 charged" in text and "gives 2.00 to 3.00 $/MWh. Note: agreed" in text
     text = command("explain", "A", DAY, "--charge", "6630", "--home", home.root).out
     assert "OVERRIDDEN" in text
+
+
+def test_a_stored_line_of_a_charge_that_is_gone_is_shown_with_a_warning(told, monkeypatch):
+    monkeypatch.setattr("makewhole.explain.replayed.charges_with", lambda _: {})
+    assert "so 3.00 charged WARNING: by today's rules size_fee is 0.00, not 3.00" in told("explain", "A", DAY)
+
+
+def test_the_packets_hours_follow_from_a_charges_terms(command, home):
+    """50 MWh bear market services at ten cents."""
+    home.deliver(
+        tariff_values=f"name,first_day,value\nmarket_services_usd_per_mwh,{DAY},0.1",
+        iso_statement=f"trading_day,resource_id,charge_code,hour_ending,amount_usd\n{DAY},A,4560,1,9",
+    )
+    command("reconcile", "--out", home.folder / "out.xlsx", "--home", home.root)
+    names, *rows = openpyxl.load_workbook(home.folder / "out.xlsx")["Hours"].values
+    (hour,) = (dict(zip(names, row, strict=True)) for row in rows)
+    assert (hour["charge_code"], hour["hour_ending"], hour["iso_usd"], hour["our_usd"]) == (4560, 1, 9, 5)

@@ -96,6 +96,7 @@ class Derivation:
         self._tables = evaluation.given["tables"]
         self._grains: dict[str, _Rows] = {}
         self._told: set[str] = set()
+        self._files_of: dict[str, list[dict[str, str]]] = {}
         self._root: Declaration | None = None
         self._is_whole, self._line = True, ""
         self._words: dict[str, pl.Series] = {}
@@ -162,10 +163,12 @@ class Derivation:
         derived.terms = [self._priced(term, edition) for term in edition.terms]
         if laid := self._laid(edition):
             sources = [name for name in sources if self._graph.nodes[name].is_column]
-        if self._is_whole:
-            derived.rows += self._files(
-                laid or [(name, self._tables[name]) for name in node.tables if name in self._tables]
-            )
+            derived.rows += self._files(laid)
+        elif self._is_whole:
+            for name in (name for name in node.tables if name in self._tables):
+                if name not in self._files_of:
+                    self._files_of[name] = self._files([(name, self._tables[name])])
+                derived.rows += self._files_of[name]
         derived.inputs += self._columns(edition)
         derived.inputs += self._inputs(sources)
         rules = (each for each in self._graph.declarations if edition.name in each.part_of)
