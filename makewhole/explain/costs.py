@@ -7,7 +7,7 @@ from math import inf
 from makewhole.explain.steps import Step, Subject, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
-from transforms.settling.derivation import Derived
+from transforms.settling.derived import Derived
 
 _COMPONENTS = {
     "fuel_usd": "fuel",

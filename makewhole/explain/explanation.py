@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from makewhole.explain.derived import charge_steps, determinant_steps
+from makewhole.explain.charges import charge_steps, determinant_steps
 from makewhole.explain.energy import dispatch_steps, energy_types
 from makewhole.explain.hours import Hours
 from makewhole.explain.iso import iso_lines
@@ -20,7 +20,7 @@ from schemas.tariff.texts import editions_of
 from schemas.user_rules import YOURS
 from transforms.graph.declaration import OPEN_START, RECALLED, SEEN, Declaration
 from transforms.graph.editions import holds_on
-from transforms.settling.derivation import Derived
+from transforms.settling.derived import Derived
 from transforms.settling.scope import Source
 from transforms.settling.tariff import graph_in_force
 

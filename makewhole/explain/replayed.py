@@ -15,7 +15,8 @@ from schemas.results import RESULT_TABLES
 from store.lake.inputs import InputLake
 from transforms.graph.declaration import BY_ROW, Kind
 from transforms.settling.catalogue import determinant_names
-from transforms.settling.derivation import Derivation, Derived
+from transforms.settling.derivation import Derivation
+from transforms.settling.derived import Derived
 from transforms.settling.inspection import GRID
 from transforms.settling.ledgers import ledger_evaluation
 from transforms.settling.scope import Scope, Source

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from makewhole.explain.derived import overridden, summary
+from makewhole.explain.charges import overridden, summary
 from makewhole.explain.replayed import Replay
 from makewhole.explain.steps import INTERVAL, clock_span, later
 from makewhole.published import Published
 from makewhole.show.text import printable
 from schemas.calendar import PACIFIC
 from schemas.errors import UsageError
-from transforms.settling.derivation import Derived
+from transforms.settling.derived import Derived
 from transforms.settling.inspection import known_names
 
 _DEEPEST_INDENT = 24
