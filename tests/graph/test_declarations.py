@@ -44,7 +44,7 @@ def amended(*functions, **old_dates):
 
 
 def from_the_manual():
-    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").split("### Amending a rule")[1]
+    text = (ROOT / "docs/writing-rules.md").read_text(encoding="utf-8").split("## Amending a rule")[1]
     names = {"determinant": determinant, "RECALLED": RECALLED, "Expr": pl.Expr, "Flag": Flag}
     names |= {"above": above, "at_least": at_least, "__name__": __name__}
     exec(re.search(r"(?s)```python\n(.*?)```", text)[1], names)

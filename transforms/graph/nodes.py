@@ -21,7 +21,7 @@ SUPPLIED = frozenset(
     {"days", "units", "values", "tables", "history", INTERVALS, RESOURCE_DAYS}
     | {"amounts", "overruled", "graph", "evaluation"}
 )
-"""Arguments that are neither nodes nor tables. docs/architecture.md says what each is."""
+"""Arguments that are neither nodes nor tables. docs/writing-rules.md says what each is."""
 LINE = ("trading_day", "sc_id", "resource_id")
 UNITS = {
     "_usd_per_hour": "$/h",
