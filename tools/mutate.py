@@ -54,8 +54,8 @@ MUTATIONS = {
     ),
     "a default energy bid may fall": (
         "rules/costs/default_bids/variable_cost.py",
-        "incremental.cum_max()",
-        "incremental.cum_min()",
+        "gmc).cum_max()",
+        "gmc).cum_min()",
     ),
     "committed capacity is eligible": (
         "rules/exceptional/dispatch_energy.py",

@@ -41,7 +41,7 @@ def charges_of(graph: Graph) -> dict[str, Charge]:
         )
     for first in (node.first for nodes in graph.charges.values() for node in nodes if node.first.code == BY_ROW):
         for each in first.listed:
-            new = Charge(each.name, each.code, first.section, each.period, tuple(first.needs), each.code_seen, ())
+            new = Charge(each.name, each.code, each.section, each.period, tuple(first.needs), each.code_seen, ())
             known = found.get(each.name, new)
             found[each.name] = replace(known, nodes=(*known.nodes, first.name))
     return dict(sorted(found.items(), key=lambda item: (item[1].code, item[0])))

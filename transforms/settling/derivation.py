@@ -70,6 +70,8 @@ class Derivation:
         self._grains = {grain: rows for grain, rows in self._grains.items() if grain in GRID}
         self._told = set() if afresh else self._told
         root = self._node(name)
+        if root and line and self._root.listed:
+            root.section = next((each.section for each in self._root.listed if each.name == line), "")
         if root and not whole and not root.skipped_by:
             below = (self._edition(each) for each in sorted(self._graph.needed_for([name]) - self._told))
             own = (each for each in below if each.stage == USERS_STAGE or each.name in self.evaluation.overruled)

@@ -62,7 +62,12 @@ def charges_with(charge_bases: DataFrame) -> dict[str, Charge]:
     rule = known[SHARED_COSTS[0].name]
     given = (
         replace(
-            known.get(each.name, rule), name=each.name, code=each.code, period=each.period, code_seen=each.code_seen
+            known.get(each.name, rule),
+            name=each.name,
+            code=each.code,
+            section=each.section,
+            period=each.period,
+            code_seen=each.code_seen,
         )
         for each in shared_codes(charge_bases)
     )

@@ -84,7 +84,7 @@ def recovery_turnover(
     return 2 * pl.sum_horizontal(term.abs().sum() for term in terms) / INTERVALS_PER_HOUR
 
 
-@charge("§11.8.5", U, code=6630)
+@charge("§11.8.2", U, code=6630)
 def ifm_bid_cost_recovery_usd(ifm_shortfall_usd: Expr, recovery_turnover: Internal) -> Expr:
     """The IFM shortfall is paid, if there is one.
 
@@ -93,7 +93,7 @@ def ifm_bid_cost_recovery_usd(ifm_shortfall_usd: Expr, recovery_turnover: Intern
     return -to_the_cent(ifm_shortfall_usd.clip(0.0), recovery_turnover)
 
 
-@charge("§11.8.5", U, code=6620)
+@charge("§11.8.3, §11.8.4", U, code=6620)
 def rt_bid_cost_recovery_usd(rt_shortfall_usd: Expr, recovery_turnover: Internal) -> Expr:
     """The RUC and RTM shortfall is paid, if there is one.
 

@@ -33,7 +33,7 @@ def held_demand(grid: Grid, held_resources: Results) -> DataFrame:
     return own.join(held_resources["held"], on=RESOURCE_DAY, how="semi")
 
 
-@grain("§11.5.4", key=INTERVAL, columns=_LEVELS, only="bears_shared_costs")
+@grain("§11", key=INTERVAL, columns=_LEVELS, only="bears_shared_costs")
 def coordinator_intervals(
     grid: Grid,
     intervals: DataFrame,
@@ -64,13 +64,13 @@ def coordinator_intervals(
     return sums.select(*INTERVAL, pl.when(pl.col("is_held").is_null()).then(pl.col(_LEVELS))).sort(INTERVAL)
 
 
-@determinant("§11.5.4", RECALLED, per=PER)
+@determinant("§11", RECALLED, per=PER)
 def metered_demand_mw(load_mw: Expr) -> Expr:
     """The metered consumption of the coordinator's loads. A battery's charging is no demand."""
     return load_mw
 
 
-@determinant("§11.5.4", SEEN, per=PER)
+@determinant("§11", SEEN, per=PER)
 def measured_demand_mw(metered_demand_mw: Expr, export_mw: Expr) -> Expr:
     """The coordinator's metered demand and its exports."""
     return metered_demand_mw + export_mw

@@ -38,7 +38,7 @@ def product_self_provided_mw(product: str, grid: Grid, reserve_awards: DataFrame
 
 
 @grain(
-    "§11.5.4",
+    "§11",
     key=[*COORDINATOR_DAY, "charge_code", "slot"],
     columns=["charge", "base", "base_mw", "factor", "self_provided_mw", "rate_usd_per_mwh"],
     only="charge_rates",
@@ -69,14 +69,14 @@ def shared_cost_intervals(
     )
 
 
-@determinant("§11.5.4", per=PER)
+@determinant("§11", per=PER)
 def shared_cost_mw(base_mw: Expr, factor: Expr, self_provided_mw: Expr) -> Expr:
     """The coordinator's base × the code's factor. An obligation is less what it self-provides, and may be negative."""
     return base_mw * factor - self_provided_mw
 
 
 @charge(
-    "§11.5.4",
+    "§11",
     RECALLED,
     per=PER,
     code=BY_ROW,
