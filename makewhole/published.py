@@ -22,6 +22,10 @@ ONLY_COMPARED = frozenset(
 )
 """The input tables that change no amount."""
 _MOST_NAMED = 10
+_LATER = """
+    CASE WHEN NOT checked THEN 'not_checked' WHEN kind = 'matches' THEN 'match' ELSE 'difference' END AS counts_as,
+    0.00 AS true_up_usd, 'day' AS period, false AS by_month, NULL::DOUBLE AS our_quantity
+"""
 
 
 class Published:
@@ -47,6 +51,17 @@ class Published:
     def has(self, view: str) -> bool:
         """A file that an earlier release published lacks the later views, until the next run."""
         return bool(self.values("FROM duckdb_views() WHERE view_name = ?", view))
+
+    def add_later_columns(self) -> None:
+        """Until the next run, an earlier release's comparisons are shown with the columns that commands now read."""
+        try:
+            names, _ = self.table("FROM stored.compared_lines LIMIT 0")
+        except duckdb.CatalogException:
+            return
+        if "counts_as" not in names:
+            database = self.values("SELECT current_database()")[0]
+            for view in ("compared_lines", "reconciliation"):
+                self.db.execute(f'CREATE TEMP VIEW {view} AS SELECT *, {_LATER} FROM "{database}".main.{view}')
 
     def require_days(self, first_day: date, last_day: date) -> None:
         days = self.values("SELECT DISTINCT trading_day FROM versions ORDER BY 1")
@@ -80,7 +95,9 @@ def published(folder: Path) -> Iterator[Published]:
     home = Home.existing(folder)
     with connect(home) as db:
         try:
-            yield Published(home, db)
+            views = Published(home, db)
+            views.add_later_columns()
+            yield views
         except (duckdb.Error, UnicodeDecodeError) as error:
             raise_any_damage(home)
             raise MakewholeError(

@@ -34,7 +34,7 @@ def iso_lines(subject: Subject) -> list[Row]:
 
     causes = own("difference_causes", "abs(explained_usd) DESC, detail")
     return [
-        {name: line.get(name) for name in _SHOWN}  # an earlier release published fewer columns
+        {name: line[name] for name in _SHOWN}
         | {
             "causes": [
                 {name: each[name] for name in ("kind", "cause", "explained_usd", "detail")}

@@ -47,7 +47,7 @@ def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
         return reminders(Home.at(recent.root), today)
 
     assert recent.sql("SELECT statement, iso_usd, our_usd FROM invoices") == [("T+9B", None, -1800)]
-    write_inbox(recent.inbox, iso_statement=statement("t+9b", "2022-03-14", c6630=-700, c4575=3))
+    write_inbox(recent.inbox, iso_statement=statement("t+9b", "2022-03-14", c6630=-700, c8830=3))
     assert recent.run().settled == []
     # 22 business days from Monday 14 March, with no holiday between
     assert recent.sql("SELECT statement, dispute_by, difference_usd FROM reconciliation WHERE checked") == [
@@ -59,7 +59,7 @@ def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
 
     recent.deliver(disputes=f"{DISPUTES}\nD1,{DAY},6630,A,100,2022-04-01,filed\nD2,{DAY},6630,,60,2022-04-01,accepted")
     assert near(date(2022, 4, 1)) == []
-    write_inbox(recent.inbox, iso_statement=statement("T+70B", "", c6630=-760, c4575=4))  # in the same file
+    write_inbox(recent.inbox, iso_statement=statement("T+70B", "", c6630=-760, c8830=4))  # in the same file
     recent.run()
     assert recent.sql("SELECT statement, difference_usd FROM reconciliation WHERE checked") == [("T+70B", 40)]
     assert recent.sql("SELECT dispute_id, recovered_usd, is_open FROM dispute_status") == [
@@ -74,9 +74,9 @@ def test_a_dispute_from_the_first_statement_to_its_invoice(recent, command):
     assert first == (date(2022, 2, 28), date(2022, 3, 23), date(2022, 3, 29), -1697, -1800, 3)
     assert second[3:] == (-59, 0, 1)  # our amounts have not changed, and the first invoice has all of them
     assert recent.sql("SELECT * EXCLUDE (month) FROM agreement") == [
-        (4575, 0, 0, 0, 0, 1, 4),
         (6011, 1, 1, 1000, 0, 0, 0),
         (6630, 1, 0, 800, 40, 0, 0),
+        (8830, 0, 0, 0, 0, 1, 4),
     ]
 
 

@@ -129,6 +129,21 @@ def test_a_monthly_statement_is_compared_by_month_and_leaves_the_daily_one_alone
     assert load.sql(OUTCOMES) == [(550, "difference", -25, 0)]
 
 
+def test_a_monthly_amount_is_trued_up_by_the_meter_of_any_day(load):
+    rates = each_day(RATES, f"550,{HOUR},0.1,", days=DAYS)
+    load.deliver(charge_rates=rates, iso_statement=statement(day=LAST.replace(day=1), s550=60, s4575=1500))
+    assert load.sql(OUTCOMES) == []
+    load.deliver(meter=f"{METER}\nLOAD,{SPAN},-320")
+    assert load.sql(OUTCOMES) == [(550, "true_up", -2, 2)]
+
+
+@pytest.mark.parametrize(("stamp", "counts_as"), [("20260720", "true_up"), ("20260702", "difference")])
+def test_the_stamp_of_a_price_file_says_whether_it_is_later(load, stamp, counts_as):
+    prices = {f"20260629_20260629_PRC_LMP_DAM_{stamp}_06_10_00_v3": f"{PRICES}\nN,IFM,{SPAN},51"}
+    load.deliver(iso_statement=statement("T+9B", "2026-07-13", c6011=15000), **prices)
+    assert load.sql("SELECT charge_code, counts_as FROM reconciliation") == [(6011, counts_as)]
+
+
 def test_a_monthly_code_that_comes_by_day_is_compared_by_day(load):
     load.deliver(
         charge_rates=each_day(RATES, f"550,{HOUR},0.1,", days=DAYS),
