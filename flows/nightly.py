@@ -1,9 +1,14 @@
 """The nightly run: whatever has arrived or gone stale since the last one, however long ago that was."""
 
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from pathlib import Path
-from zoneinfo import ZoneInfo
+
+from polars.exceptions import PanicException
+from pydantic import SecretStr
 
 from flows.fetch import fetch_and_ingest
 from flows.fetching import wanted_prices
@@ -13,10 +18,15 @@ from flows.run import ingest_files, settle_and_publish
 from flows.running.context import RunContext, writing
 from flows.running.engine import Engine
 from flows.running.summary import Summary
+from flows.worklist.digest import DUE, Digest, Reader, gather
+from flows.worklist.message import as_text, title
+from flows.worklist.sending import send
 from readers.caiso.oasis_requests import KEPT_DAYS
-from schemas.calendar import PACIFIC, days_between
-from schemas.settings.model import Settings, load_settings
+from schemas.calendar import days_between
+from schemas.errors import MakewholeError
+from schemas.settings.model import Settings, load_settings, notify_settings
 from store.home import Home
+from store.publishing.worklist import pacific_today
 
 COMMAND = "nightly"
 
@@ -26,8 +36,42 @@ def inbox_of(home: Home, settings: Settings) -> Path:
 
 
 def nightly(folder: Path, engine: Engine | None = None, today: date | None = None) -> Summary:
-    home = Home.at(folder)
-    settings = load_settings(home.root)
+    """Ends by telling people what is new, whether it succeeds or not."""
+    home, engine, today = Home.at(folder), engine or Engine(), today or pacific_today()
+    try:
+        settings = load_settings(home.root)
+        summary = _ingest_and_settle(home, settings, engine, today)
+        digest = gather(home, settings.nightly.over_usd, today, [f"{today}: {each}" for each in summary.failed])
+    except (Exception, PanicException) as error:
+        what = str(error) if isinstance(error, MakewholeError) else f"{type(error).__name__}: {error}"
+        for problem in _tell_of_failure(home, engine, today, what):
+            error.add_note(problem)
+        raise
+    summary.is_dispute_due = any(each.topic == DUE for each in digest.news)
+    summary.not_sent = _tell(home, engine, digest, settings.nightly.notify)
+    return summary
+
+
+def _tell_of_failure(home: Home, engine: Engine, today: date, what: str) -> list[str]:
+    if not home.root.is_dir():
+        return []
+    settings = notify_settings(home.root)
+    return _tell(home, engine, gather(home, settings.over_usd, today, [f"{today}: {what}"]), settings.notify)
+
+
+def _tell(home: Home, engine: Engine, digest: Digest, addresses: Sequence[SecretStr]) -> list[str]:
+    """Returns what went wrong. The event comes last, so that it can say so."""
+    _, problems = send(home, digest, addresses)
+    reader = Reader.of(home, "events")
+    if (new := reader.new_in(digest)).news or problems:
+        counts = dict(Counter(each.topic for each in new.news))
+        engine.announce("digest", title(new), {"text": as_text(new), "counts": counts, "not_sent": problems})
+    with suppress(OSError):  # the next night then repeats it
+        reader.was_told(digest)
+    return problems
+
+
+def _ingest_and_settle(home: Home, settings: Settings, engine: Engine, today: date) -> Summary:
     options = IngestOptions(settings.reading, skip_refused=True, quiet_seconds=settings.nightly.quiet_seconds)
     with writing(home, COMMAND, engine) as current:
         inbox = inbox_of(home, settings)
@@ -37,7 +81,7 @@ def nightly(folder: Path, engine: Engine | None = None, today: date | None = Non
         with current.engine.steps() as call:
             call(ingest_files, current, [inbox], options)
         if settings.nightly.fetch:
-            today, failures = today or datetime.now(ZoneInfo(PACIFIC)).date(), len(current.summary.failed)
+            failures = len(current.summary.failed)
             wanted = _wanted(current, today, settings.nightly.fetch_days)
             current.catalog.fetched_on = _last_fetch(current, today)  # so a first night that fails is made up too
             fetch_and_ingest(current, wanted, settings, replace(options, quiet_seconds=0))

@@ -17,6 +17,7 @@ from makewhole.commands import (
     demo,
     determinants,
     diff,
+    digest,
     explain,
     init,
     query,
@@ -89,7 +90,10 @@ _PANELS = {
         reconcile.reconcile,
         report.report,
     ),
-    "Act": (decide.decide,),
+    "Act": (
+        digest.digest,
+        decide.decide,
+    ),
     "Upkeep": (upkeep.withdraw, upkeep.prune),
 }
 for _panel, _commands in _PANELS.items():

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from schemas.user_rules import RuleFile, UserRules, UsersTable
 
 Outcome = Literal["running", "done", "errors", "refused", "failed", "interrupted"]
-RECONCILE = "reconcile"
+RECONCILE, DECIDE = "reconcile", "decide"
 FETCHED = "oasis/prices/"
 
 
@@ -225,7 +225,7 @@ class Catalog(BaseModel):
         reached = {
             part.day
             for each in self.unpublished_deliveries()
-            if (run := self.runs[each.run_id - 1]).outcome != "refused" and run.command != RECONCILE
+            if (run := self.runs[each.run_id - 1]).outcome != "refused" and run.command not in (RECONCILE, DECIDE)
             for part in each.parts
         }
 

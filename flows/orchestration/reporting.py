@@ -57,17 +57,19 @@ def reported(home: str, work: Callable[[], Summary], engine: PrefectEngine) -> S
             summary = caller.outcome = work()
         except MakewholeError as error:
             caller.outcome = error
-            get_run_logger().error("%s", error)
+            get_run_logger().error("%s", "\n".join([str(error), *getattr(error, "__notes__", ())]))
             _leave_artifact(artifact.fenced([str(error)]))
             return Failed(message=str(error))
         finally:
             caller.task_runs = engine.task_runs
         get_run_logger().info("%s", "\n".join(summary.lines()))
         _leave_artifact(artifact.page(Home.at(Path(home)), summary))
+    message = " ".join([summary.headline(), *summary.problems()[:1], *summary.deadlines[:1], *summary.not_sent[:1]])
     if summary.ok:
-        return Completed(message=summary.headline())
+        name = "DisputeDue" if summary.is_dispute_due else "NotSent" if summary.not_sent else "Completed"
+        return Completed(name=name, message=message)
     name = "Refused" if summary.refused else "Failed" if summary.failed else "Held" if summary.held else "Errors"
-    return Failed(name=name, message=" ".join([summary.headline(), *summary.problems()[:1]]))
+    return Failed(name=name, message=message)
 
 
 def _known_to_be_alive(home: Home) -> AbstractContextManager[None]:

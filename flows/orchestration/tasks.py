@@ -14,6 +14,7 @@ from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State
+from prefect.events import emit_event
 from prefect.runtime import flow_run
 
 from flows.running.engine import Engine, Progress, day_range
@@ -94,6 +95,10 @@ class PrefectEngine(Engine):
     def is_about(self, days: Sequence[date]) -> None:
         with suppress(httpx.HTTPError), get_client(sync_client=True) as client:  # a name must not fail a run
             client.update_flow_run(UUID(flow_run.id), name=day_range(days) if days else "no day to settle")
+
+    def announce(self, event: str, title: str, details: Mapping[str, object]) -> None:
+        resource = {"prefect.resource.id": f"makewhole.{event}.{flow_run.id}", "prefect.resource.name": title}
+        emit_event(f"makewhole.{event}", resource, payload={"title": title, **details})
 
 
 def _direct(upstream: Iterable[_Done]) -> list[_Done]:

@@ -1,7 +1,7 @@
 """How the pipeline's steps are run and shown. This one just calls them; Prefect's makes each a task."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from datetime import date
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -41,6 +41,9 @@ class Engine:
 
     def is_about(self, days: Sequence[date]) -> None:
         """Is told the days that the run settles, once those are known."""
+
+    def announce(self, event: str, title: str, details: Mapping[str, object]) -> None:
+        """Is told what others may want to react to."""
 
     def divided(self, step: Callable[..., T], items: Sequence[Any], most: int, *arguments: Any) -> Iterator[T]:
         """`step(some items, *arguments)` for all of them, in order, with at most so many to a call."""

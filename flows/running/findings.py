@@ -1,37 +1,64 @@
-"""The findings that a run reports: those of the days that it is about, and of the home as a whole."""
+"""The findings that a run reports: the errors of the days that it is about, and the warnings that it made."""
 
 from collections.abc import Sequence
 
+import duckdb
 import polars as pl
 
 from flows.running.context import RunContext
 from schemas.results import RESULT_TABLES
 from store.catalog import Version
+from store.lake import comparisons
 from store.lake.results import read_results
 from store.publishing import records
+from store.views.warnings import ONCE_EACH
 
 _SAID_OTHERWISE = ["file_refused", "day_failed"]
 
 
 def gather_findings(current: RunContext) -> None:
-    """Errors are listed. Warnings may be thousands, and are only counted."""
+    """Errors are listed for as long as they stand. Warnings are only counted, and only by the run that made them."""
     summary, versions = current.summary, _versions(current)
     errors = _findings(current, [version for version in versions if version.errors]).filter(severity="error")
     summary.errors = _as_lines(errors)
     summary.held = sum(version.held for version in versions)
-    dated = sum(blob.rows for version in versions for blob in version.files("findings"))
-    summary.warnings = dated + _findings(current, []).height - errors.height
+    summary.warnings = len(_once_each(_warnings_made(current)))
 
 
 def list_findings(current: RunContext) -> None:
     """All of them, for a run that publishes no view in which to look them up."""
     summary = current.summary
     found = _findings(current, _versions(current)).filter(~pl.col("message").is_in(summary.notes))
-    found = found.sort("severity", "trading_day", maintain_order=True)
-    summary.findings = [
-        f"{severity.capitalize()}: {line} [{code}]"
-        for severity, code, line in zip(found["severity"], found["code"], _as_lines(found), strict=True)
-    ]
+    errors = found.filter(severity="error").sort("trading_day", maintain_order=True)
+    listed = (f"Error: {line} [{code}]" for code, line in zip(errors["code"], _as_lines(errors), strict=True))
+    summary.findings = [*listed, *_once_each(found)]
+
+
+def _warnings_made(current: RunContext) -> pl.DataFrame:
+    home, catalog, summary = current.home, current.catalog, current.summary
+    days = {*summary.settled, *summary.restated}
+    files = [blob for day, v in catalog.newest_versions().items() if day in days for blob in v.files("findings")]
+    standing, code = _findings(current, []), pl.col("code")
+    of_its_files = [text for each in catalog.deliveries if each.run_id == summary.run_id for text in each.warnings]
+    compared = comparisons.read(home, catalog, comparisons.COMPARISON_FINDINGS)["code"].implode()
+    is_made = (
+        pl.when(code == "file_warning")
+        .then(pl.col("message").is_in(of_its_files))
+        .when(code.is_in(compared))
+        .then(pl.col("trading_day").is_in(summary.compared))
+        .otherwise(bool(days or summary.ingested))  # those of the ledgers
+    )
+    return pl.concat([standing.filter(is_made), read_results(home, RESULT_TABLES["findings"], files)])
+
+
+def _once_each(findings: pl.DataFrame) -> list[str]:
+    if not (findings["severity"] == "warning").any():
+        return []
+    with duckdb.connect() as db:
+        db.register("findings", findings.to_arrow())
+        subject = "nullif(concat_ws(' ', days, resource_id), '')"
+        rows = db.execute(f"SELECT concat_ws(': ', {subject}, message), code FROM ({ONCE_EACH})").fetchall()
+    return [f"Warning: {line} [{code}]" for line, code in rows]
 
 
 def _versions(current: RunContext) -> list[Version]:

@@ -29,6 +29,10 @@ class Summary:
     """The days that this run compared with the ISO's statements."""
     differences: int = 0
     deadlines: list[str] = field(default_factory=list)
+    is_dispute_due: bool = False
+    """Of a nightly run: an open line can be disputed for no more than ten business days."""
+    not_sent: list[str] = field(default_factory=list)
+    """Of a nightly run: why its digest did not reach some address."""
 
     @property
     def ok(self) -> bool:
@@ -43,7 +47,7 @@ class Summary:
         ]
 
     def shown_notes(self) -> list[str]:
-        return [*(f"Note: {note}" for note in _first(self.notes)), *self.deadlines]
+        return [*(f"Note: {note}" for note in _first(self.notes)), *self.deadlines, *self.not_sent]
 
     def lines(self) -> list[str]:
         return [self.headline(), *self.problems(), *self.shown_notes()]

@@ -19,13 +19,12 @@ from schemas.inputs import INPUT_TABLES
 from schemas.settings.model import ReadingSettings
 from schemas.tables.columns import dtypes_of
 from store import disk
-from store.catalog import Catalog
+from store.catalog import DECIDE, Catalog
 from store.code_version import code_version
 from store.home import Home
 from store.lake.inputs import InputLake
 from store.publishing.worklist import Item, pacific_today, read_worklist
 
-COMMAND = "decide"
 Row = dict[str, object]
 
 
@@ -111,17 +110,15 @@ def _published_and_locked(home: Home) -> Iterator[None]:
             raise MakewholeError("Nothing was decided, as a run is unfinished. `makewhole run` finishes it.")
         is_current = catalog.published and catalog.published.code_version == code_version()
         if catalog.unpublished_deliveries() or not (is_current and home.database.exists()):
-            with writing(home, COMMAND, rules=rules_of_last_run) as current:
+            with writing(home, DECIDE, rules=rules_of_last_run) as current:
                 current.publish("done")
         with rules_of_last_run(catalog):
             yield
 
 
 def _has_unfinished_run(catalog: Catalog) -> bool:
-    others = [each for each in catalog.deliveries if catalog.runs[each.run_id - 1].command != COMMAND]
-    catalog = catalog.model_copy(update={"deliveries": others})
     is_outdated = any(not catalog.days[day].failure for day in catalog.outdated_days())
-    return is_outdated or bool(catalog.unpublished_deliveries())
+    return is_outdated or any(catalog.runs[e.run_id - 1].command != DECIDE for e in catalog.unpublished_deliveries())
 
 
 def _refuse_changed(seen: Sequence[Item], now: dict[tuple[object, ...], Item]) -> None:
@@ -182,7 +179,7 @@ def _deliver(home: Home, table: str, rows: Sequence[Row]) -> int:
     frame = pl.DataFrame(rows, schema=dtypes_of(INPUT_TABLES[table].model))
     reading, content = read_frame(table, frame), io.BytesIO()
     frame.write_parquet(content)
-    with writing(home, COMMAND, rules=rules_of_last_run) as current:
+    with writing(home, DECIDE, rules=rules_of_last_run) as current:
         file = home.root / "decided" / f"{table}_{current.run.run_id}.parquet"
         disk.write_durably(file, content.getvalue())
         seen = Seen.now(file)

@@ -8,6 +8,7 @@ from makewhole.published import ONLY_COMPARED, Published
 from makewhole.report.marks import marked_rules
 from makewhole.show.workbook import Table
 from schemas.tariff.refusals import REFUSALS, TRIED_TO_START
+from store.views.warnings import ONCE_EACH
 
 SIGNS = (
     "Amounts have the statement's signs: negative is paid to the scheduling coordinator, and positive is charged to "
@@ -108,8 +109,11 @@ SUMMARY = {
         UNION ALL SELECT trading_day, sc_id, resource_id, violation_id, kind, sanction_usd, NULL, reason
         FROM sanctions WHERE {DAYS} ORDER BY penalty_usd DESC, 1, 4""",
     "Findings": f"""
-        SELECT severity, trading_day, resource_id, code, message FROM findings
-        WHERE coalesce({DAYS}, true) ORDER BY ALL""",
+        WITH findings AS (FROM main.findings WHERE coalesce({DAYS}, true))
+        SELECT severity, trading_day, resource_id, code, message FROM findings WHERE severity = 'error'
+        UNION ALL SELECT 'warning', first_day, resource_id, code,
+            if(day_count > 1, 'On ' || days || ': ', '') || message
+        FROM ({ONCE_EACH}) ORDER BY ALL""",
 }
 DETAIL = {
     "Statement lines": f"FROM statement_lines WHERE {DAYS} ORDER BY ALL",

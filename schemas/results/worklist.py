@@ -61,3 +61,15 @@ class MissingInputs(Model):
     kind: str = column("Which of the two", choices=("refused_file", "missing_day"))
     trading_day: date = column("The day that is missing", optional=True)
     note: str = column("What is wrong")
+
+
+class Warnings(Model):
+    """The warnings of `findings`. One that is the same on several days has one row."""
+
+    days: str = column("Its trading days, as ranges; null if it is about no one day", optional=True)
+    resource_id: str = column("The resource, if it is about one", optional=True)
+    code: str = column("A fixed name for the kind of warning")
+    message: str = column("What was found, and what to do")
+    first_day: date = column("The first of its days", optional=True)
+    last_day: date = column("The last", optional=True)
+    day_count: int = column("How many they are")

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator, model_validator
 
 from schemas.errors import UsageError
 from schemas.settings.layouts import Ambiguities, Layout
@@ -45,6 +45,15 @@ class NightlySettings(_Section):
     quiet_seconds: float = Field(
         default=60, ge=0, description="How long a file must have gone unchanged before it is read"
     )
+    notify: list[SecretStr] = Field(
+        default=[], description="Apprise addresses that get the digest; ${NAME} is taken from the environment"
+    )
+    over_usd: float = Field(default=10, ge=0, description="The digest lists new differences larger than this")
+
+    @field_validator("notify", mode="before")
+    @classmethod
+    def _may_be_just_one(cls, notify: object) -> object:
+        return [notify] if isinstance(notify, str) else notify
 
     @field_validator("inbox")
     @classmethod
@@ -110,6 +119,17 @@ def load_settings(home: Path) -> Settings:
     except (ValueError, RecursionError) as error:
         why = "its brackets are nested too deep" if isinstance(error, RecursionError) else error
         raise UsageError(f"{path} is not valid TOML: {why}. Mend it, or delete it to get the defaults.") from None
+
+
+def notify_settings(home: Path) -> NightlySettings:
+    """Whom to tell, whatever is wrong with the other settings, since a night that fails on them must be told of too."""
+    try:
+        given = tomllib.loads((home / SETTINGS_FILE).read_text(encoding="utf-8-sig"))
+        return NightlySettings(
+            **{name: given["nightly"][name] for name in {"notify", "over_usd"} & {*given["nightly"]}}
+        )
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return NightlySettings()
 
 
 def reading_settings_of(given: dict[str, object]) -> ReadingSettings:

@@ -71,6 +71,16 @@ def read_worklist(home: Home, *, only_open: bool = False) -> list[Item]:
     return [*(Item(*row) for row in rows), *(Item("refused_file", note=text) for text in refused)]
 
 
+def other_errors(home: Home) -> list[Item]:
+    """The errors among the findings that hold no resource, and so have no row of their own on the worklist."""
+    sql = """
+        SELECT trading_day, resource_id, message FROM findings ANTI JOIN held USING (trading_day, resource_id)
+        WHERE severity = 'error' AND code <> 'file_refused'
+    """
+    rows = _rows(home, sql) if home.catalog().published else []
+    return [Item("error", day, resource_id=name, note=text) for day, name, text in rows]
+
+
 def standing(items: Sequence[Item], today: date) -> str:
     """The counts, the dollars and the nearest deadline of what is open."""
     waiting = [each for each in items if each.status == "open"]

@@ -10,6 +10,7 @@ from store.views.disputes import FILED_DISPUTES
 from store.views.relations import Relation
 from store.views.sql import exact_path, literal
 from store.views.summaries import SUMMARIES
+from store.views.warnings import WARNINGS
 from store.views.worklist import WORKLIST_TABLES, WORKLIST_VIEWS
 
 STATEMENT_HISTORY = Relation("statement_history", history.StatementHistory)
@@ -28,7 +29,7 @@ DAILY = tuple(
 DETAIL = tuple(Relation(name, table.model) for name, table in RESULT_TABLES.items() if table.detail)
 
 TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS, FILED_DISPUTES, *WORKLIST_TABLES)
-VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, *SUMMARIES, *WORKLIST_VIEWS)
+VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, *SUMMARIES, *WORKLIST_VIEWS, WARNINGS)
 
 
 def over_files(detail: Relation, lake: Path, groups: Iterable[tuple[Collection[str], Iterable[str]]]) -> Relation:

@@ -148,6 +148,9 @@ def test_serve_runs_both_deployments(served):
     assert (state["type"], state["name"]) == ("FAILED", "Refused")
     assert "meter_bad.csv" in artifact and "3 days settled" in artifact
     assert served.uplifts() == [800] * 3
+    of_digests = {"event": {"name": ["makewhole.digest"]}}
+    (event,) = eventually(lambda: served.post("events/filter", filter=of_digests)["events"])
+    assert event["payload"]["counts"]["refused_file"] == 1
 
     (served.inbox / "meter_bad.csv").unlink()
     state, artifact = served.trigger(deployments["backfill"], first_day=str(DAYS[0]), last_day=str(DAYS[1]))
