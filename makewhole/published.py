@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 ONLY_COMPARED = frozenset(
     ("iso_statement", "iso_determinants", "determinant_names", "disputes", "decisions", "statement_holidays")
-)
+) | {"accounts", "shares", "iso_invoices"}
 """The input tables that change no amount."""
 _MOST_NAMED = 10
 _LATER = """

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import polars as pl
 
-from flows.ingesting import arrival
+from flows.ingesting import arrival, shares
 from flows.ingesting.intake import Staged
 from flows.running.context import RunContext
 from readers.caiso import stamp_of
@@ -34,6 +34,9 @@ def in_sequence(current: RunContext, staged: Sequence[Staged], refused: dict[str
             old.stamp = old.stamp or stamp_of([_name(old)])
     while taken := [each for each in oldest_first if each.delivery.path not in refused]:
         _number(current.home, known, [each.delivery for each in taken])
+        if faulty := shares.refusals(current.home, known, [each.delivery for each in taken]):
+            refused.update(faulty)
+            continue
         pairs = list(_disagreements(current, taken))
         close = [pair for pair in pairs if arrival.too_close(pair[0].made, pair[1].made)]
         for older, newer, found in close or pairs:

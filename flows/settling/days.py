@@ -25,6 +25,7 @@ from store.lake.inputs import InputLake
 from store.lake.results import error_counts, write_results
 from store.lake.staleness import Fingerprints
 from transforms.settling.day import Call, Inputs, named, plainly, settle_days
+from transforms.settling.estimates import with_estimates
 from transforms.settling.look_back import look_back
 from transforms.settling.tariff import rule_set_in_force
 
@@ -47,7 +48,7 @@ class Settler:
     def settle(self, days: Batch, call: Call) -> Settled:
         tables = read_tables(self._lake, days, call, (n for n, t in INPUT_TABLES.items() if not t.ledger_only))
         inputs = call(self.look_back, days, tables, *(tables[name] for name in _OF_THE_FLEET))
-        return call(self.store_results, days, settle_days(inputs, call))
+        return call(self.store_results, days, with_estimates(inputs, settle_days(inputs, call), call))
 
     def look_back(self, days: Batch, tables: Tables, *_: object) -> Inputs:
         """Find the units in force, and read what the rules need of earlier days."""

@@ -1,11 +1,13 @@
 """What a run does about damaged files. A day with a damaged result is stale, so settling it mends the file."""
 
 from flows.running.context import RunContext
+from store.lake import closes
 from store.upkeep import damage, housekeeping
 
 
 def look_for_damage(current: RunContext, *, thoroughly: bool = False) -> None:
     housekeeping.look_for_damage(current.home, current.catalog, current.lake, thoroughly=thoroughly)
+    closes.mend(current.home, current.catalog)
 
 
 def account_for_damage(current: RunContext) -> None:

@@ -27,6 +27,10 @@ from transforms.settling.tariff import graph_in_force
 _FINDINGS = """
     SELECT severity, code, message FROM findings WHERE trading_day = ? AND coalesce(resource_id = ?, true) ORDER BY ALL
 """
+_ESTIMATES = """
+    SELECT charge, charge_code, amount_usd, assumed FROM estimated_lines
+    WHERE trading_day = ? AND coalesce(resource_id, sc_id) = ? ORDER BY charge_code, charge
+"""
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,8 @@ class Explanation:
     """The hours ending to which the steps were narrowed, if any."""
     notes: list[str]
     """A warning, if today's rules do not give the stored lines."""
+    estimates: list[Row]
+    """Of what is held, each with what it assumed. They are in the accruals, and never on the statement."""
 
 
 def explain(
@@ -103,6 +109,7 @@ def explain(
     told = list(every([*(step for line in lines for step in line.steps), *refused]))
     cited = _declarations(told, replay)
     rules, readings = _cited(told, cited)
+    estimates = views.rows(_ESTIMATES, day, name) if views.has("estimated_lines") else []
     return Explanation(
         resource_id=name if replay.is_resource else None,
         sc_id=replay.scope.plant.get("sc_id") if replay.is_resource else name,
@@ -120,6 +127,7 @@ def explain(
         charges=list(charges),
         hours=sorted(subject.hours),
         notes=replay.notes(trees),
+        estimates=[each for each in estimates if not charges or each["charge"] in wanted],
     )
 
 

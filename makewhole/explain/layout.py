@@ -50,6 +50,11 @@ def _lines(told: Explanation, width: int) -> Iterator[str]:
             yield from _step(step, 1, marks, width)
     unsaid = (rule for rule in told.rules.values() if rule["text"] not in said)
     sections = {
+        "Estimated for the accruals, and not on the statement": _wrapped(
+            [f"{each['charge']} ({each['charge_code']}): {usd(each['amount_usd'])}" for each in told.estimates]
+            + [f"Assumed: {text}." for text in dict.fromkeys(each["assumed"] for each in told.estimates)],
+            width,
+        ),
         "Only on the ISO's statement": _wrapped(
             [f"{code}: {text}" for code, line in iso.items() for text in in_words(line)], width
         ),

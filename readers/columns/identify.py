@@ -33,6 +33,11 @@ _DESCRIPTIVE = (
     "factor",
     "side",
     "trade_id",
+    "account",
+    "counterparty",
+    "share",
+    "invoice_id",
+    "issued_on",
 )
 _SAYS_LITTLE = ("resource_id", "sc_id", "start", "end", "first_day", "last_day", *HOURLY)
 # A header alone shows one of these only by a column that no other table has.

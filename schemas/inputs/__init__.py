@@ -3,6 +3,7 @@
 from schemas.inputs import (
     before_market,
     bids,
+    books,
     capacity,
     conduct,
     coordinators,
@@ -35,6 +36,7 @@ _MODULES = (
     conduct,
     before_market,
     iso_statement,
+    books,
 )
 
 INPUT_TABLES: dict[str, InputTable] = {table.name: table for module in _MODULES for table in module.TABLES}

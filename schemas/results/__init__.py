@@ -1,6 +1,7 @@
 """Every result table, by name."""
 
 from schemas.results import (
+    accruals,
     before_market,
     capacity,
     conduct,
@@ -27,6 +28,7 @@ _MODULES = (
     capacity,
     conduct,
     before_market,
+    accruals,
 )
 
 RESULT_TABLES: dict[str, ResultTable] = {table.name: table for module in _MODULES for table in module.TABLES}

@@ -16,7 +16,9 @@ from store.home import Home
 from store.lake import blobs, comparisons
 from store.lake.inputs import InputLake
 from store.lake.results import read_results
+from store.publishing import books
 from store.upkeep import damage, housekeeping
+from store.views.books import BOOK_TABLES
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES, MONTHLY_CODES, STATEMENT_CALENDAR
 from store.views.relations import Relation
 
@@ -29,17 +31,22 @@ STANDING_FINDINGS = Relation("standing_findings", Findings)
 
 ISO_AMOUNTS = Relation("iso_amounts", IsoAmounts)
 _OF_DISPUTES = (COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR, MONTHLY_CODES)
-VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES, *_OF_DISPUTES)
+VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES, *_OF_DISPUTES, *BOOK_TABLES)
 
 
 def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.DataFrame]:
+    of_the_books = books.published_tables(home, catalog, lake)  # first, as it may find damage
+    of_shares = STANDING_FINDINGS.frame(books.findings(catalog, lake))
     return {
+        **of_the_books,
         RUNS: RUNS.frame([list(run.model_dump().values()) for run in catalog.runs]),
         DELIVERIES: _deliveries(catalog),
         VERSIONS: _versions(catalog),
         TARIFF_VALUES: _tariff_values(lake.values),
         RESOURCES: lake.whole("resources").sort("resource_id", "first_day"),
-        STANDING_FINDINGS: pl.concat([standing_findings(home, catalog), _damage_findings(home, catalog, lake)]),
+        STANDING_FINDINGS: pl.concat(
+            [standing_findings(home, catalog), _damage_findings(home, catalog, lake), of_shares]
+        ),
         **comparisons.published_tables(home, catalog, lake),
     }
 

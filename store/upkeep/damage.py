@@ -11,6 +11,7 @@ from store import disk
 from store.catalog import Blob, Catalog, Part
 from store.home import Home
 
+CLOSES = "closes"
 _CHECKSUM_DIGITS = 24
 
 
@@ -74,6 +75,12 @@ def _fix(home: Home, catalog: Catalog, blob: Blob, in_use: set[str]) -> str:
         return (
             "It holds the ISO's amounts. Restore it from a backup; or give it up with `makewhole prune --damaged`, "
             "and reconcile those statements again."
+        )
+    if (path := Path(blob.path)).parent.name == CLOSES:
+        month = path.stem.partition("-")[2][:7]
+        return (
+            f"It holds the close of {month}. `makewhole run --repair` writes it again from its copy in that folder. If "
+            f"both are lost, restore either from a backup, or give it up with `makewhole close {month} --reopen`."
         )
     if blob.path not in in_use:
         return (

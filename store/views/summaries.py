@@ -1,6 +1,7 @@
 """The SQL of the views that are worked out from the others."""
 
 from schemas.results import summaries
+from store.views.books import BOOK_VIEWS
 from store.views.disputes import WORKED_OUT
 from store.views.relations import Relation
 
@@ -31,4 +32,5 @@ SUMMARIES = (
     Relation("monthly_totals", summaries.MonthlyTotals, _MONTHLY_TOTALS),
     Relation("rerate_uplift", summaries.RerateUplift, _RERATE_UPLIFT),
     *WORKED_OUT,
+    *BOOK_VIEWS,
 )

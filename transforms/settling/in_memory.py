@@ -15,6 +15,7 @@ from transforms.core import outputs
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.day import Inputs, settle_days
 from transforms.settling.days_to_settle import days_of_rights, days_with_data, lead_in, lead_in_note
+from transforms.settling.estimates import with_estimates
 from transforms.settling.ledgers import FEEDS, ledger_evaluation, settle_ledgers
 from transforms.settling.look_back import look_back
 from transforms.settling.tariff import graph_in_force
@@ -23,7 +24,7 @@ from transforms.settling.tariff import graph_in_force
 def settle_together(tables: Tables) -> Results:
     """Every published table, in order, from every input table in stored form."""
     inputs = inputs_of(tables)
-    own = settle_days(inputs) if inputs else {}
+    own = with_estimates(inputs, settle_days(inputs)) if inputs else {}
     results = outputs.merge(own, settle_ledgers(tables, _history(own), inputs.days if inputs else []))
     return {
         name: results.get(name, table.empty())

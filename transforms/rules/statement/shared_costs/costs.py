@@ -30,6 +30,12 @@ def given_rates(charge_rates: DataFrame) -> DataFrame:
     return by_slot(charge_rates, "charge_code", "factor", rate_usd_per_mwh=_RATE)
 
 
+@step(only="charge_rates", writes=["rated_codes"])
+def rated_codes_view(charge_rates: DataFrame) -> Results:
+    """The shared costs that have a rate. The others are accrued at their run rate."""
+    return outputs.result("rated_codes", charge_rates.filter(_RATE.is_not_null()).select(_CODE_DAY).unique())
+
+
 @for_each(SERVICES)
 @determinant("§11.10.3", only="has_product")
 def product_self_provided_mw(product: str, grid: Grid, reserve_awards: DataFrame) -> Expr:
