@@ -13,6 +13,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from makewhole.commands import (
     check,
+    close,
     decide,
     demo,
     determinants,
@@ -94,6 +95,7 @@ _PANELS = {
         digest.digest,
         decide.decide,
     ),
+    "Book": (close.close,),
     "Upkeep": (upkeep.withdraw, upkeep.prune),
 }
 for _panel, _commands in _PANELS.items():

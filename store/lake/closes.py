@@ -51,11 +51,10 @@ def keep(home: Home, catalog: Catalog, run_id: int, month: date, rows: pl.DataFr
         catalog.undated[name] = blob.model_copy(update={"digest": _FIRST if is_first else None})
 
 
-def reopen(catalog: Catalog, month: date) -> list[str]:
-    """Returns the paths of its files, which stay in the lake as a record."""
+def reopen(catalog: Catalog, month: date) -> None:
+    """Its files stay in the lake, as a record."""
     paths = [catalog.undated.pop(name).path for name in _names(month)]
     catalog.damaged = [path for path in catalog.damaged if path not in paths]
-    return paths
 
 
 def mend(home: Home, catalog: Catalog) -> None:

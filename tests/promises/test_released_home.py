@@ -83,3 +83,9 @@ def test_a_further_day_settles_and_no_history_is_lost(old, tmp_path):
     counts = old.row_counts()
     assert [view for view, rows in old.recorded["rows"].items() if rows and not counts[view]] == []
     old.output("status", "--verify")
+
+
+def test_a_month_can_be_closed_before_any_run(old):
+    old.output("close", "2016-07", "--first")
+    assert old.query("SELECT count(*) > 0 AS has_rows FROM closes") == [{"has_rows": True}]
+    assert old.gross_usd() == old.recorded["gross_usd"]
