@@ -56,3 +56,9 @@ def test_a_gap_in_another_technology_s_forecast_is_named_if_it_earns_uplift():
         forecasts="resource_id,market,start,end,forecast_mw\nWIND,FMM,2026-03-10 14:00,2026-03-10 14:30,30",
     )
     assert "from 14:30 to 15:00" in results["findings"].filter(code="missing_forecast")["message"].item()
+
+
+@pytest.mark.parametrize(("resource_id", "usd_per_mwh"), [("TOWN", 70), ("TOWN_AT_RTD", 90), ("TOWN_DISPATCHED", 90)])
+def test_a_loads_meter_error_takes_the_price_of_its_deviation(resource_id, usd_per_mwh):
+    meter = f"resource_id,start,end,mwh,submitted_on\n{resource_id},{HOUR},-200,\n{resource_id},{HOUR},-210,2026-07-01"
+    assert amount(settled(resource_id, meter=meter), "meter_penalty") == 10 * usd_per_mwh * 30 // 100

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from tests.reference.clock import business_days_after, day_of, hour_of
 from tests.reference.inputs import Held
+from tests.reference.load_and_wind import uninstructed_market
 
 RATES = {"sc": Fraction(30, 100), "caiso": Fraction(75, 100)}
 
@@ -58,7 +59,7 @@ def read_meter(resource):
 
 
 def hourly_lmp(unit, hour):
-    prices = [unit.lmps.get(("RTD", slot)) for slot in range(hour * 12, hour * 12 + 12)]
+    prices = [unit.lmps.get((uninstructed_market(unit), slot)) for slot in range(hour * 12, hour * 12 + 12)]
     if None in prices:
         raise Held("no price for a meter error")
     return sum(prices) / 12

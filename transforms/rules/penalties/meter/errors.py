@@ -49,7 +49,9 @@ def late_meter_values(meter: DataFrame, meter_errors: DataFrame, units: DataFram
 
 
 @grain("§37.11", key=[*RESOURCE_DAY, "hour"], columns=_COLUMNS, only="late_meter_values")
-def meter_error_hours(late_meter_values: DataFrame, lmps: DataFrame) -> DataFrame:
+def meter_error_hours(
+    late_meter_values: DataFrame, lmps: DataFrame, resource_days: DataFrame, takes_lap_price: Flag
+) -> DataFrame:
     """Each hour whose meter value was changed late, or whose actual data came late even if the estimate was right."""
     hours = (
         hourly.by_hour(late_meter_values.filter(~_NOTHING_TO_COMPARE))
@@ -64,7 +66,13 @@ def meter_error_hours(late_meter_values: DataFrame, lmps: DataFrame) -> DataFram
         )
         .filter(_CHANGED | ACTUAL_ON.is_not_null(), pl.col("submitted_on").is_not_null())
     )
-    return hours.join(hourly.hourly_lmps(lmps, hours), on=["node", "hour"], how="left")
+    at_lap_price = resource_days.filter(takes_lap_price).select(*RESOURCE_DAY, market=pl.lit("LAP"))
+    hours = hours.join(at_lap_price, on=RESOURCE_DAY, how="left").with_columns(pl.col("market").fill_null("RTD"))
+    prices = pl.concat(
+        hourly.hourly_lmps(lmps, hours.filter(market=market), market).with_columns(market=pl.lit(market))
+        for market in ("RTD", "LAP")
+    )
+    return hours.join(prices, on=["node", "market", "hour"], how="left")
 
 
 @rule("§37.11", R, part_of=[_HOURS])
@@ -150,11 +158,12 @@ def meter_errors_view(meter_error_hours: DataFrame, owes_market: Flag) -> Result
 
 
 def _missing_prices(unpriced: pl.DataFrame) -> Results:
-    gaps = unpriced.group_by(*RESOURCE_DAY, "node").agg(pl.col("hour_start").min(), hours=pl.len())
+    gaps = unpriced.group_by(*RESOURCE_DAY, "node", "market").agg(pl.col("hour_start").min(), hours=pl.len())
     message = pl.format(
-        "The late meter correction cannot be priced: node {} lacks RTD prices in {} of its hours, first in the one "
-        "from {}. Add all twelve prices of each hour to lmps.",
+        "The late meter correction cannot be priced: node {} lacks {} prices in {} of its hours, first in the one "
+        "from {}. Add the prices of each whole hour to lmps.",
         "node",
+        "market",
         "hours",
         calendar.clock(pl.col("hour_start")),
     )

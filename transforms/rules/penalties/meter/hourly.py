@@ -40,8 +40,8 @@ def spread_over_hour(mwh: pl.Expr) -> pl.Expr:
 
 
 @rule("§37.11", R, part_of=["meter_error_hours"])
-def hourly_lmps(lmps: pl.DataFrame, wanted: pl.DataFrame, market: str = "RTD") -> pl.DataFrame:
-    """An hour's LMP is the mean of its prices, and for a meter error of its RTD prices."""
+def hourly_lmps(lmps: pl.DataFrame, wanted: pl.DataFrame, market: str) -> pl.DataFrame:
+    """An hour's LMP is the mean of its prices, and for a meter error of its RTD prices, or a load's LAP price."""
     # For the nodes and days wanted. An hour that lacks a price has no row.
     prices = lmps.filter(market=market).join(wanted, on=["trading_day", "node"], how="semi")
     return (
