@@ -95,6 +95,7 @@ _LOOSE = {
     "product": "service",
     "mwh": "energy value quantity",
     "mw": "quantity value",
+    "forecast_mw": "mw",
     "start_minutes": "startuptime",
     "down_minutes": "coolingtime downtime",
     "fuel_mmbtu": "startupfuel",

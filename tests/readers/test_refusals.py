@@ -106,7 +106,7 @@ def limited_columns():
         for column in table.columns.values():
             for kind, bound in column.limits.items():
                 yield table, column, bound + {"ge": -1, "gt": 0, "le": 1}[kind]
-            if column.choices:
+            if column.choices and not callable(column.listed):
                 yield table, column, "?"
 
 
@@ -117,6 +117,24 @@ def test_pandera_makes_every_declared_check():
         with pytest.raises(pandera.errors.SchemaError, match="failed validator"):
             declared.validate(pl.Series(column.name, [bad], column.dtype).to_frame())
     assert INPUT_TABLES["meter"].columns["start"].dtype == TIME
+
+
+def test_the_reader_checks_the_choices_that_depend_on_the_rules_in_force(refusal):
+    """A pandera model is fixed on import, before a user's rules add their names."""
+    texts = {
+        ("determinant_names", "determinant"): "iso_name,determinant\nTHEIRS,no_such_name",
+        ("overrides", "determinant"): f"resource_id,start,end,determinant,value\nA,{HOUR},no_such_name,1",
+        ("tariff_values", "name"): "name,first_day,value\nno_such_name,2026-01-01,1",
+    }
+    columns = ((table.name, column) for table in INPUT_TABLES.values() for column in table.columns.values())
+    assert {(name, column.name) for name, column in columns if callable(column.listed)} == texts.keys()
+    for (table, column), text in texts.items():
+        assert f"line 2, column {column}" in refusal(f"{table}.csv", text)
+
+
+def test_a_bare_mw_heading_does_for_a_forecast(read):
+    rows = read("forecasts.csv", f"Resource,Market,Start,End,MW\nA,FMM,{HOUR},42").rows
+    assert rows["forecast_mw"].to_list() == [42]
 
 
 def test_a_table_that_takes_money_away_is_never_guessed(read, refusal):
