@@ -63,6 +63,29 @@ def test_the_isos_statement_has_three_differences_and_each_its_cause(sample_home
         assert db.sql("SELECT charge_code FROM reconciliation WHERE NOT checked").fetchall() == [(8830,)]
 
 
+def test_the_load_wind_trade_right_and_shared_costs_of_the_27th(sample_home):
+    """From 17:00 energy costs $60, 85, 98, 81 and 66. Congestion adds $3 at the load and -$2 at the farm, and real
+    time $4 more. The load takes 3,996 MWh, and the farm gives 900."""
+    expected = {
+        ("PINE_LOAD", "uninstructed_energy"): 12 * (67 + 92 + 105),
+        ("QUINCE_WIND", "fmm_energy"): 40 * (83 + 68),
+        ("QUINCE_WIND", "rt_bid_cost_recovery"): 0,
+        ("QUINCE_WIND", "forecast_fee"): 900 * 0.10,
+        (None, "day_ahead_trade"): -25 * (63 + 88 + 101 + 84),
+        (None, "trade_fee"): 4,
+        (None, "crr_payment"): -30 * 16 * (3 + 2),
+        (None, "crr_services"): 30 * 16 * 0.005,
+        (None, "real_time_energy_offset"): 3996 * 0.35,
+        (None, "ifm_loss_surplus"): 3996 * -0.6,
+    }
+    with duckdb.connect(sample_home / "settlement.duckdb", read_only=True) as db:
+        lines = db.sql(
+            "SELECT resource_id, charge, amount_usd::DOUBLE FROM statement_lines WHERE trading_day = '2026-08-27'"
+        )
+        found = {(resource_id, charge): usd for resource_id, charge, usd in lines.fetchall()}
+    assert {key: found.get(key, 0) for key in expected} == pytest.approx(expected, abs=0.001)
+
+
 def test_the_sample_lacks_no_input(sample_home):
     """Its only findings are those that it is there to show."""
     with duckdb.connect(sample_home / "settlement.duckdb", read_only=True) as db:

@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 from random import Random
 
-from sample import fleet_2016, portfolio_2026
+from sample import fleet_2016, portfolio_2026, retail_2026
 from sample.iso_statement import write_iso_statement
 from sample.plans import Sample
 from sample.prices import REPORTS, Row, node_prices, oasis_rows
@@ -19,19 +19,24 @@ _ZIPPED_AT = (2016, 8, 1, 9, 0, 0)
 def write_sample(folder: Path) -> None:
     _write_inbox(fleet_2016.SAMPLE, folder)
     _write_inbox(portfolio_2026.SAMPLE, folder / "2026")
+    _write_tables(folder / "2026" / "retail", retail_2026.FIXED_TABLES, retail_2026.hourly_tables())
     write_iso_statement(folder / "2026")
 
 
 def _write_inbox(sample: Sample, folder: Path) -> None:
     random = Random(sample.clock.year)
     prices = node_prices(sample, random)
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, text in sample.fixed_tables.items():
-        _write(folder / f"{name}.csv", text.lstrip())
-    for name, rows in worked_tables(sample, prices, random).items():
-        _write(folder / f"{name}.csv", _as_csv(rows))
+    _write_tables(folder, sample.fixed_tables, worked_tables(sample, prices, random))
     for market, report in REPORTS.items():
         _write(folder / report.file_name(sample.clock), _as_csv(oasis_rows(sample.clock, market, prices)))
+
+
+def _write_tables(folder: Path, fixed: dict[str, str], worked: dict[str, list[Row]]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in fixed.items():
+        _write(folder / f"{name}.csv", text.lstrip())
+    for name, rows in worked.items():
+        _write(folder / f"{name}.csv", _as_csv(rows))
 
 
 def _as_csv(rows: list[Row]) -> str:

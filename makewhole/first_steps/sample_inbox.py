@@ -12,9 +12,10 @@ _FOLDER = "sample"
 _LATE_FILE = "meter_correction.csv"
 LATE_FILES = (_LATE_FILE, "iso_statement.csv")
 # The CRC of each file as an earlier release bundled it. An untouched copy of one gives way to today's.
-_SUPERSEDED = {"resources.csv": 0x23CD1D5C}
+_SUPERSEDED = {"resources.csv": 0x23CD1D5C, "2026/iso_statement.csv": 0x854B70F7}
 TRY_NEXT = {
     "explain JUNIPER_BATTERY 2026-08-27": "Why a battery was paid what it was",
+    "explain SC_MESA 2026-08-27": "The coordinator's own lines: a trade, a right and shared costs",
     "diff 2026-08-27": "What the late meter correction changed",
     "reconcile --out disputes.xlsx": "Where a made-up statement of the ISO's differs, why, and a packet to dispute it",
     "report 2026-08-26 2026-08-28 --out report.html": "A page to open in a browser",
@@ -39,7 +40,7 @@ def copy_into(home: Home) -> tuple[Path, list[Path]]:
     for file in filter(Path.is_file, bundled().rglob("*")):
         name = file.relative_to(bundled())
         copy = inbox / name
-        if not copy.exists() or _SUPERSEDED.get(str(name)) == zlib.crc32(copy.read_bytes()):
+        if not copy.exists() or _SUPERSEDED.get(name.as_posix()) == zlib.crc32(copy.read_bytes()):
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
     return inbox, [file for name in LATE_FILES for file in inbox.rglob(name)]

@@ -16,6 +16,7 @@ _DETERMINANT = "ifm_rerate_adder_usd_per_hour"
 _THEIR_READING = {"name": "storage_bid_cost", "first_day": DAY, "value": "as_bid"}
 _WITHOUT_A_CAUSE = {"resource_id": "LARCH_PEAKER", "charge_code": 6460, "amount_usd": Decimal("250.00")}
 _NOT_SETTLED_HERE = {"resource_id": None, "charge_code": 8830, "amount_usd": Decimal("1500.00")}
+_ON_THE_MONTHLY_STATEMENT = 701
 
 
 def write_iso_statement(folder: Path) -> None:
@@ -26,6 +27,7 @@ def write_iso_statement(folder: Path) -> None:
         "tariff_values": pl.concat([frames["tariff_values"], pl.DataFrame([_THEIR_READING])], how="diagonal"),
     }
     lines = makewhole.settle({**frames, **theirs})["statement_lines"].filter(trading_day=DAY)
+    lines = lines.filter(pl.col("charge_code") != _ON_THE_MONTHLY_STATEMENT)
     added = pl.DataFrame([_WITHOUT_A_CAUSE, _NOT_SETTLED_HERE])
     (
         pl.concat([lines.select(added.columns), added], how="vertical_relaxed")
