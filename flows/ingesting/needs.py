@@ -19,10 +19,15 @@ _KEPT = {
     "ghg_prices": ("trading_day",),
     "commitments": ("trading_day", "resource_id"),
     "meter": ("trading_day", "resource_id"),
-    "lmps": ("trading_day", "node", "market"),
+    "lmps": ("trading_day", "node", "market", "has_congestion"),
+    "forecasts": ("trading_day", "resource_id"),
+    "trades": ("trading_day", "node", "market"),
+    "crrs": ("source", "sink", "first_day", "last_day"),
+    "tariff_values": ("name", "first_day"),
     "gas_prices": ("trading_day", "fuel_region"),
 }
 _RESOURCE, _DAY = pl.col("resource_id"), pl.col("trading_day")
+_RIGHTS_RATE = "crr_services_usd_per_mwh"
 
 
 class Holdings:
@@ -30,11 +35,18 @@ class Holdings:
 
     def __init__(self) -> None:
         self._frames: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        self._days_of_rights: set[date] = set()
 
     def add(self, readings: Sequence[Reading]) -> None:
-        for name, columns in _KEPT.items():
-            if rows := [each.stored[list(columns)] for each in readings if each.table.name == name]:
+        for name in _KEPT:
+            if rows := [each.stored for each in readings if each.table.name == name]:
                 self._keep(name, pl.concat(rows))
+        # A right's term is long, so only one that touches none of the days adds a day: the first priced, or its first.
+        days, ifm = self.days(), self.of("lmps").filter(market="IFM")
+        for source, sink, first_day, last_day in self.of("crrs").rows():
+            if not any(first_day <= day <= last_day for day in days):
+                priced = ifm.filter(pl.col("node").is_in([source, sink]), _DAY.is_between(first_day, last_day))
+                self._days_of_rights.add(min(priced["trading_day"], default=first_day))
 
     def add_stored(self, lake: InputLake) -> None:
         """What a home has already, for the same days."""
@@ -45,13 +57,21 @@ class Holdings:
 
     def days(self) -> list[date]:
         settling = (self.of(name)["trading_day"] for name in _KEPT if INPUT_TABLES[name].settles)
-        return pl.concat(settling).unique().sort().to_list()
+        return sorted({*pl.concat(settling).unique(), *self._days_of_rights})
 
     def of(self, name: str) -> pl.DataFrame:
-        return pl.concat([INPUT_TABLES[name].empty().select(_KEPT[name]), *self._frames[name]]).unique()
+        return pl.concat([_kept(name, INPUT_TABLES[name].empty()), *self._frames[name]]).unique()
 
     def _keep(self, name: str, rows: pl.DataFrame) -> None:
-        self._frames[name].append(rows.select(_KEPT[name]).unique())
+        self._frames[name].append(_kept(name, rows))
+
+
+def _kept(name: str, rows: pl.DataFrame) -> pl.DataFrame:
+    if name == "lmps":
+        rows = rows.with_columns(has_congestion=pl.col("congestion_usd_per_mwh").is_not_null())
+    elif name in ("trades", "crrs"):
+        rows = rows.filter(pl.col("mw") > 0)
+    return rows.select(_KEPT[name]).unique()
 
 
 def needs(holdings: Holdings) -> dict[tuple[str, ...], list[date]]:
@@ -59,11 +79,32 @@ def needs(holdings: Holdings) -> dict[tuple[str, ...], list[date]]:
     tables = {name: holdings.of(name) for name in _KEPT}
     days: dict[tuple[str, ...], list[date]] = defaultdict(list)
     for day in holdings.days():
-        days[tuple(_lacking(tables, day))].append(day)
+        days[(*_of_resources(tables, day), *_of_trades_and_rights(tables, day))].append(day)
     return days
 
 
-def _lacking(tables: dict[str, pl.DataFrame], day: date) -> Iterator[str]:
+def without_forecasts(holdings: Holdings) -> Iterator[str]:
+    """Names the wind and solar that has a day with no forecast. Such a day settles all the same."""
+    farms = holdings.of("resources").filter(pl.col("technology").is_in(["wind", "solar"]))
+    days = holdings.of("awards").join(farms, on="resource_id", how="semi")
+    lacking = days.join(holdings.of("forecasts"), on=["trading_day", "resource_id"], how="anti")
+    return _for("forecasts", set(lacking["resource_id"]), set())
+
+
+def _of_trades_and_rights(tables: dict[str, pl.DataFrame], day: date) -> Iterator[str]:
+    trades, lmps = (tables[name].filter(trading_day=day) for name in ("trades", "lmps"))
+    for market in ("IFM", "FMM"):
+        nodes = set(trades.filter(market=market)["node"]) - set(lmps.filter(market=market)["node"])
+        yield from _for(f"trades' lmps of the {market}", nodes, set())
+    rights = tables["crrs"].filter(pl.col("first_day") <= day, pl.col("last_day") >= day)
+    nodes = {*rights["source"], *rights["sink"]} - set(lmps.filter("has_congestion", market="IFM")["node"])
+    yield from _for("rights' lmps of the IFM, with congestion_usd_per_mwh,", nodes, set())
+    rates = tables["tariff_values"].filter(pl.col("first_day").fill_null(day) <= day, name=_RIGHTS_RATE)
+    if rights.height and rates.is_empty():
+        yield f"{_RIGHTS_RATE} in tariff_values"
+
+
+def _of_resources(tables: dict[str, pl.DataFrame], day: date) -> Iterator[str]:
     awards, commitments, meter, lmps = (
         tables[name].filter(trading_day=day) for name in ("awards", "commitments", "meter", "lmps")
     )
@@ -72,12 +113,14 @@ def _lacking(tables: dict[str, pl.DataFrame], day: date) -> Iterator[str]:
     named = active | set(meter["resource_id"])
     resources = tables["resources"].filter(in_force, _RESOURCE.is_in(list(named)))
     yield from _for("resources", named - set(resources["resource_id"]), named)
-    if awards.is_empty():
+    if awards.is_empty() and named:
         yield "awards"
     yield from _for("meter", active - set(meter["resource_id"]), active)
 
     dispatched = awards.filter(pl.col("market") != "IFM", product="energy")["resource_id"]
     hourly_loads = resources.filter(~_RESOURCE.is_in(dispatched.implode()), technology="load")
+    if not awards.is_empty():  # with no schedule, all that a load takes would be a deviation
+        yield from _for("awards", set(hourly_loads["resource_id"]) - active, set())
     yield from _for("lmps of market LAP", set(hourly_loads["node"]) - set(lmps.filter(market="LAP")["node"]), set())
     for market in ("IFM", "FMM", "RTD"):
         # The meter's deviation from the last schedule is priced in the RTD, whatever the awards.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from flows.ingesting import arrival, intake
 from flows.ingesting.arrival import Made
-from flows.ingesting.needs import Holdings, needs
+from flows.ingesting.needs import Holdings, needs, without_forecasts
 from flows.running.summary import counted
 from readers.checks.conflicts import between_files
 from readers.files import read_file
@@ -23,7 +23,7 @@ from store.home import Home
 from store.lake.inputs import InputLake
 
 _MOST_STRETCHES = 4
-_MOST_EMPTY = 5  # more are as a rule the templates of `init`, and would bury the rest
+_MOST_EMPTY = 3  # more are as a rule the templates of `init`, and would bury the rest
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) 
     listed = (path for path in files if path not in unlisted)
     lines = [f"{path}: {_refused(refusals[path]) if path in refusals else _read(read[path])}" for path in listed]
     lines += [f"{len(unlisted)} files have a header and no rows, such as {min(unlisted)}."] if unlisted else []
-    return Checked(messages, [*lines, *_days(holdings)], bool(refusals))
+    return Checked(messages, [*lines, *_forecasts(holdings), *_days(holdings)], bool(refusals))
 
 
 def drafts_text(refusals: Sequence[Refusal], settings: ReadingSettings, home: Path) -> list[str]:
@@ -114,6 +114,11 @@ def _when(reading: Reading) -> str:
     if reading.table.timing not in (Timing.INTERVALS, Timing.DAY):
         return ""
     return f" ({_stretches(reading.stored['trading_day'].unique().sort().to_list())})"
+
+
+def _forecasts(holdings: Holdings) -> list[str]:
+    why = "Without them there is no forecast fee, and whether a drop was the weather is a guess."
+    return [f"For wind and solar, still needed: {what}. {why}" for what in without_forecasts(holdings)]
 
 
 def _days(holdings: Holdings) -> list[str]:

@@ -9,19 +9,19 @@ import xlsxwriter
 import transforms.settling.tariff  # noqa: F401  (it hands down the names that some columns accept)
 from schemas.inputs import INPUT_TABLES
 from schemas.tables.columns import TIME, Column
-from schemas.tables.input_table import InputTable
 
-# Enough for gas-fired generators. The other tables go into a folder of their own, to keep the first sight short.
+# The manual begins with these. Where every table is written, the others go into a folder of their own.
 CORE = (
     *("resources", "operating_points", "start_ups", "negotiated_bids", "tariff_values", "gas_prices", "ghg_prices"),
     *("lmps", "energy_bids", "min_load_bids", "start_up_bids", "commitments", "awards", "meter", "outages"),
     *("exceptional_dispatches", "capacity", "cpm_designations", "meter_errors"),
 )
-_MORE = tuple(name for name in INPUT_TABLES if name not in CORE)
+EVERY_TABLE = tuple(dict.fromkeys((*CORE, *INPUT_TABLES)))
 _INTRODUCTION = """\
 Only `resources` is always needed. To be settled, a day also needs `awards`, `meter` and `lmps`; for bid cost recovery,
 `commitments` and either bids or the master data behind proxy costs. Leave the other tables empty, or delete them.
-
+"""
+CONVENTIONS = """\
 - A span is `start`, `end`: the end is excluded, and a time without an offset is Pacific, as in `2016-07-12 14:00`.
   In their place a file may have `trading_day`, `hour_ending` and `interval`.
 - `first_day` and `last_day` are both included. An empty one is open.
@@ -43,25 +43,20 @@ def describe(column: Column) -> str:
 
 def manual(title: str) -> str:
     """Every table and column, as Markdown."""
-    return "\n".join([f"# {title}\n", _INTRODUCTION, *(_section(INPUT_TABLES[name]) for name in (*CORE, *_MORE))])
+    return "\n".join([f"# {title}\n", _INTRODUCTION, CONVENTIONS, *map(section, EVERY_TABLE)])
 
 
-def _section(table: InputTable) -> str:
+def section(table_name: str) -> str:
+    table = INPUT_TABLES[table_name]
     rows = (f"| `{name}` | {'yes' * each.required} | {describe(each)} |\n" for name, each in table.columns.items())
     return f"## {table.name}\n\n{table.description}\n\n| Column | Needed | Meaning |\n|---|---|---|\n{''.join(rows)}"
 
 
-def csv_files() -> dict[str, bytes]:
-    places = {name: f"{name}.csv" for name in CORE} | {name: f"more/{name}.csv" for name in _MORE}
-    files = {place: ",".join(INPUT_TABLES[name].columns) + "\n" for name, place in places.items()}
-    return {place: text.encode() for place, text in {"README.md": manual("This inbox"), **files}.items()}
+def header(name: str) -> bytes:
+    return (",".join(INPUT_TABLES[name].columns) + "\n").encode()
 
 
-def workbook_files() -> dict[str, bytes]:
-    return {"README.md": manual("This inbox").encode(), "inputs.xlsx": _workbook((*CORE, *_MORE))}
-
-
-def _workbook(names: Iterable[str]) -> bytes:
+def workbook(names: Iterable[str]) -> bytes:
     """Each sheet has the table's description, then each column's help, then the header."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:

@@ -10,7 +10,6 @@ import pytest
 
 import makewhole
 from flows.run import run
-from makewhole.first_steps.templates import csv_files
 from makewhole.published import published
 from makewhole.report.page import page as report_page
 from schemas.inputs.before_market import TABLES
@@ -86,8 +85,9 @@ def test_a_bad_row_is_refused_with_its_line(table, text, fix, tmp_path):
         makewhole.read(write_inbox(tmp_path, **{table: text}))
 
 
-def test_init_has_their_templates():
-    assert all(csv_files()[f"more/{table.name}.csv"].decode().strip() == ",".join(table.columns) for table in TABLES)
+def test_init_has_their_templates(command, tmp_path):
+    command("init", tmp_path, "--all")
+    assert all((tmp_path / f"more/{table.name}.csv").read_text().strip() == ",".join(table.columns) for table in TABLES)
 
 
 def test_a_run_that_has_no_need_does_not_load_the_solver():

@@ -14,7 +14,7 @@ from tests.homes import GAS, METER
 from tests.support import ROOT, write_inbox
 
 
-@pytest.mark.parametrize("options", [(), ("--xlsx",)])
+@pytest.mark.parametrize("options", [("--all",), ("--xlsx",), ("--all", "--xlsx")])
 def test_init_writes_a_template_of_every_table_and_overwrites_nothing(command, tmp_path, options):
     (tmp_path / "README.md").write_text("mine")
     assert command("init", tmp_path, *options).status == 0

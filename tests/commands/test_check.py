@@ -1,7 +1,9 @@
 """check on several files."""
 
+import pytest
+
 from tests.homes import DAYS, MASTER_FILE, METER, daily_tables, each_day
-from tests.support import write_inbox
+from tests.support import ROOT, write_inbox
 
 
 def test_a_folder_ends_with_a_line_for_each_file_and_what_is_still_needed(command, tmp_path):
@@ -38,3 +40,48 @@ def test_files_that_a_run_would_refuse_for_disagreeing(command, tmp_path):
     write_inbox(tmp_path, ghg_prices_a=text + "12", ghg_prices_b=text + "13")
     done = command("check", tmp_path / "ghg_prices_a.csv", tmp_path / "ghg_prices_b.csv")
     assert done.status == 1 and done.out.count("refused") == 2 and done.err.count("disagree about") == 1
+
+
+HOUR = "2026-03-10 14:00,2026-03-10 15:00"
+RESOURCES = "resource_id,sc_id,node,technology,pmin_mw,pmax_mw\n"
+LMPS = "node,market,start,end,usd_per_mwh,congestion_usd_per_mwh\n"
+RIGHT = "crr_id,sc_id,source,sink,first_day,last_day,time_of_use,mw\nC,SC,A,B,2026-03-01,2026-03-31,on_peak,5"
+RATE = "name,first_day,value\ncrr_services_usd_per_mwh,2026-01-01,0.01"
+
+
+def one_resource(row, mw):
+    return {
+        "resources": f"{RESOURCES}R,SC,A,{row}",
+        "awards": f"resource_id,market,start,end,mw\nR,IFM,{HOUR},{mw}",
+        "meter": f"resource_id,start,end,mwh\nR,{HOUR},{mw}",
+        "lmps": f"{LMPS}A,IFM,{HOUR},30,\nA,RTD,{HOUR},30,",
+    }
+
+
+@pytest.mark.parametrize(
+    ("tables", "said"),
+    [
+        (one_resource("load,-9,0", -5), "To settle 2026-03-10, still needed: lmps of market LAP for A."),
+        (one_resource("wind,0,9", 5), "For wind and solar, still needed: forecasts for R."),
+        (
+            {"trades": f"trade_id,sc_id,market,node,start,end,side,mw\nT,SC,FMM,HUB,{HOUR},buy,5"},
+            "To settle 2026-03-10, still needed: trades' lmps of the FMM for HUB.",
+        ),
+        (
+            {"crrs": RIGHT},
+            "To settle 2026-03-01, still needed: rights' lmps of the IFM, with congestion_usd_per_mwh, for A, B; "
+            "crr_services_usd_per_mwh in tariff_values.",
+        ),
+        (
+            {"crrs": RIGHT, "tariff_values": RATE, "lmps": f"{LMPS}A,IFM,{HOUR},30,2\nB,IFM,{HOUR},30,"},
+            "To settle 2026-03-10, still needed: rights' lmps of the IFM, with congestion_usd_per_mwh, for B.",
+        ),
+    ],
+)
+def test_what_a_load_a_wind_farm_a_trade_and_a_right_need(command, tmp_path, tables, said):
+    assert said in command("check", write_inbox(tmp_path / "inbox", **tables), "--home", tmp_path / "home").out
+
+
+def test_the_samples_load_wind_trade_and_right_need_nothing(command, tmp_path):
+    out = command("check", ROOT / "data/2026/retail", "--home", tmp_path).out
+    assert "still needed" not in out and out.endswith("2026-08-26 to 2026-08-28, every needed table is there.\n")

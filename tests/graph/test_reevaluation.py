@@ -11,7 +11,7 @@ from transforms.settling.in_memory import inputs_of
 from transforms.settling.tariff import graph_in_force
 
 WRITERS = graph_in_force().writers()
-SCENARIOS = ("later/batteries", "later/corrections-and-readings", "recovery/rival-readings")
+SCENARIOS = ("later/batteries", "later/corrections-and-readings", "later/drop-as-bid", "recovery/rival-readings")
 
 
 def results(evaluation):
