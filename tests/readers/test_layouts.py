@@ -249,7 +249,7 @@ def draft_of(read, name, content):
         ("plan.csv", "Resource,RA Capacity (MW),Start Date,End Date\nA,5,2026-07-01,2026-07-31", "capacity"),
         ("da.csv", "Date,SC ID,Resource,Product,Schedule Type,HE1,HE2\n2026-07-15,S,A,Energy,Cleared,1,2", "awards"),
         ("costs.csv", "Trade Date,Resource,Market,Start-Up Cost,Min Load Cost\n2026-07-15,A,DAM,1,2", "?"),
-        ("rights.csv", "right_id,source,sink,mw,first_day,last_day\n7,A,B,4,2026-07-01,2026-07-31", "?"),
+        ("rights.csv", "right_id,source,sink,mw,first_day,last_day\n7,A,B,4,2026-07-01,2026-07-31", "crrs"),
     ],
 )
 def test_a_draft_names_the_right_table_or_none(read, name, content, table):
