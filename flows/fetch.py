@@ -47,11 +47,10 @@ def fetch(folder: Path, first_day: date, last_day: date, engine: Engine | None =
 
 def fetch_and_ingest(current: RunContext, wanted: Wanted, settings: Settings, options: IngestOptions) -> None:
     folder, summary = current.home.oasis / "prices", current.summary
-    with current.engine.steps() as call:
-        if folder.exists():  # an interrupted fetch may have left replies, which the new ones must come after
-            summary.notes.extend(call(ingest_replies, current, [folder], options))
-        replies = call(download_prices, current, wanted, settings)
-        summary.failed.extend(call(ingest_replies, current, replies, options))
+    if folder.exists():  # an interrupted fetch may have left replies, which the new ones must come after
+        summary.notes.extend(ingest_replies(current, [folder], options))
+    replies = current.do(download_prices, wanted, settings)
+    summary.failed.extend(ingest_replies(current, replies, options))
     summary.notes = list(dict.fromkeys(summary.notes))
 
 
@@ -73,7 +72,7 @@ def ingest_replies(current: RunContext, paths: list[Path], options: IngestOption
 
 
 def download_prices(current: RunContext, wanted: Wanted, settings: Settings) -> list[Path]:
-    """Returns the replies with new prices."""
+    """Ask OASIS, trying each request again after a passing fault. Gives the replies with new prices."""
     replies = Replies(current, settings.reading)
     try:
         client = httpx.Client()

@@ -13,8 +13,8 @@ from pydantic import SecretStr
 from flows.fetch import fetch_and_ingest
 from flows.fetching import wanted_prices
 from flows.fetching.wanted_prices import Wanted
-from flows.ingesting.ingest import IngestOptions
-from flows.run import ingest_files, settle_and_publish
+from flows.ingesting.ingest import IngestOptions, ingest
+from flows.run import settle_and_publish
 from flows.running.context import RunContext, writing
 from flows.running.engine import Engine
 from flows.running.summary import Summary
@@ -78,8 +78,7 @@ def _ingest_and_settle(home: Home, settings: Settings, engine: Engine, today: da
         if inbox.resolve().is_relative_to(home.root):  # elsewhere it may be a share that is not mounted
             inbox.mkdir(parents=True, exist_ok=True)
         # The inbox comes first, since it says which nodes and days there are.
-        with current.engine.steps() as call:
-            call(ingest_files, current, [inbox], options)
+        ingest(current, [inbox], options)
         if settings.nightly.fetch:
             failures = len(current.summary.failed)
             wanted = _wanted(current, today, settings.nightly.fetch_days)

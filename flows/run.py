@@ -38,8 +38,7 @@ def run(
     home = Home.at(folder)
     options = options or IngestOptions(load_settings(home.root).reading)
     with writing(home, command, engine, lambda catalog: rules_of_settings(home, catalog, paths)) as current:
-        with current.engine.steps() as call:
-            call(ingest_files, current, paths, options)
+        ingest(current, paths, options)
         if options.repair:
             look_for_damage(current, thoroughly=True)
         settle_unless_refused(current, options.skip_refused)
@@ -78,13 +77,6 @@ def no_such_days(stored: Sequence[date], first_day: date, last_day: date) -> str
     return f"{asked}.{f' The nearest is {nearest}.' if nearest else ''} Deliver its data with `makewhole run`."
 
 
-def ingest_files(current: RunContext, paths: Sequence[Path], options: IngestOptions) -> str:
-    """Read, check and store the files that are new."""
-    ingest(current, paths, options)
-    summary = current.summary
-    return f"Files: {summary.ingested:,} ingested, {summary.unchanged:,} unchanged, {len(summary.refused):,} refused."
-
-
 def settle_unless_refused(current: RunContext, skip_refused: bool) -> None:
     if skip_refused or not is_held_back(current):
         settle_and_publish(current, despite_failures=skip_refused)
@@ -105,14 +97,12 @@ def settle_and_publish(current: RunContext, *, despite_failures: bool = False) -
             current.finish("failed")
             return
         current.engine.progress.begin("Publishing")
-        with current.engine.steps() as call:
-            call(publish_results, current, draft)
+        publish_results(current, draft)
 
 
 def settle(current: RunContext, *, despite_failures: bool) -> bool:
     """Bring every day's newest version up to date. Returns False if a day failed, and so no version was made."""
-    with current.engine.steps() as call:
-        call(find_stale_days, current)
+    current.do(find_stale_days)
     settle_stale(current)
     if not despite_failures and any(state.failure for state in current.catalog.days.values()):
         return False
@@ -147,9 +137,7 @@ def _note_lead_in(current: RunContext) -> None:
     catalog.lead_in = days
 
 
-def publish_results(current: RunContext, draft: Draft) -> str:
-    """Build settlement.duckdb beside the old one, and swap it in."""
+def publish_results(current: RunContext, draft: Draft) -> None:
     current.publish("done" if current.summary.ok else "errors", draft)
     if comparisons.files_of(current.catalog, COMPARED_LINES):
         current.summary.deadlines = reminders(current.home)
-    return f"Published {current.home.database}."

@@ -11,7 +11,7 @@ from makewhole import cli
 from readers.discovery import find_files
 from tests.homes import SmallHome
 from tests.support import ROOT
-from transforms.settling.day import plainly, settle_days
+from transforms.settling.day import settle_days
 
 gc.set_threshold(50_000)  # by default much of the time goes on scanning the fleets and the imported libraries
 
@@ -59,13 +59,13 @@ def results_by_inputs():
 def settling_once(monkeypatch, results_by_inputs):
     """For tests of the home and not of the rules: days whose every input row was settled before get those results."""
 
-    def remembered(inputs, call=plainly, only=()):
+    def remembered(inputs, only=()):
         key = repr((inputs.days, only, [(name, rows.schema, rows.rows()) for name, rows in inputs.tables.items()]))
         if key not in results_by_inputs:
-            results_by_inputs[key] = settle_days(inputs, call, only)
+            results_by_inputs[key] = settle_days(inputs, only)
         return {name: rows.clone() for name, rows in results_by_inputs[key].items()}
 
-    for module in ("flows.settling.days", "flows.history.version_states"):
+    for module in ("flows.settling.settler", "flows.history.version_states"):
         monkeypatch.setattr(f"{module}.settle_days", remembered)
 
 

@@ -52,8 +52,7 @@ def compare_statements(current: RunContext) -> None:
     fingerprints = _fingerprints(current, days, ours.products)
     if changed := [day for day in days if not any(comparisons.is_current(catalog, day, e) for e in fingerprints[day])]:
         current.engine.progress.begin("Comparing with the ISO's statements", len(changed))
-        with current.engine.steps() as call:
-            call(compare_with_the_iso, current, iso, ours, {day: fingerprints[day] for day in changed})
+        current.do(compare_with_the_iso, iso, ours, {day: fingerprints[day] for day in changed})
 
 
 def compare_with_the_iso(

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +11,8 @@ from flows.ingesting import cancellations, intake, overruled, ranking, rereading
 from flows.ingesting.intake import Seen, Staged, Staging
 from flows.ingesting.rereading import Digests
 from flows.running.context import RunContext
+from flows.running.engine import Unit
+from flows.running.summary import counted
 from readers.layouts.choosing import digest
 from readers.reading import Refusal
 from schemas.settings.model import ReadingSettings
@@ -35,13 +36,26 @@ class IngestOptions:
 
 
 def ingest(current: RunContext, paths: Sequence[Path], options: IngestOptions) -> None:
-    home, catalog, summary = current.home, current.catalog, current.summary
-    files = intake.files_of(home, paths)
-    names = {home.name_of(path) for path in files}
+    files, digests = intake.files_of(current.home, paths), rereading.digests_of(current)
     refused: dict[str, str] = {}
-    digests = rereading.digests_of(current)
-    to_read = _to_read(current, files, options, refused, digests)
-    staged = list(_stage_new(current, to_read, options, refused, digests))
+    to_read = current.do(find_new_files, files, options, refused, digests)
+    read = _read(current, to_read, options.reading)
+    current.do(record_deliveries, files, to_read, read, options, refused, digests)
+
+
+def record_deliveries(
+    current: RunContext,
+    files: Sequence[Path],
+    to_read: dict[Seen, "_ToRead"],
+    read: Sequence[Staged | Refusal],
+    options: IngestOptions,
+    refused: dict[str, str],
+    digests: Digests,
+) -> str:
+    """Put the files that were read in their order, and commit them."""
+    home, catalog, summary = current.home, current.catalog, current.summary
+    names = {home.name_of(path) for path in files}
+    staged = list(_new(current, to_read, read, refused, digests))
     taken = ranking.in_sequence(current, staged, refused)
     for delivery, layouts in ((each.delivery, each.layouts) for each in taken):
         summary.notes += delivery.warnings + _emptied(delivery, catalog.deliveries)
@@ -70,6 +84,7 @@ def ingest(current: RunContext, paths: Sequence[Path], options: IngestOptions) -
     current.commit(days=())
     if refused or any(each.outdated for each in to_read.values()):
         housekeeping.sweep_run(home, catalog, current.run.run_id)
+    return f"Files: {summary.ingested:,} ingested, {summary.unchanged:,} unchanged, {len(summary.refused):,} refused."
 
 
 class _ToRead(NamedTuple):
@@ -81,13 +96,16 @@ class _ToRead(NamedTuple):
     """The delivery that the file is already, if its layouts have changed since."""
 
 
-def _stage_new(
-    current: RunContext, to_read: dict[Seen, _ToRead], options: IngestOptions, refused: dict[str, str], digests: Digests
+def _new(
+    current: RunContext,
+    to_read: dict[Seen, _ToRead],
+    read: Sequence[Staged | Refusal],
+    refused: dict[str, str],
+    digests: Digests,
 ) -> Iterator[Staged]:
     """Files that are deliveries already are dealt with here, and so come before every new one."""
     again: dict[int, Delivery] = {}
-    current.engine.progress.begin("Reading files", sum(seen.size for seen in to_read))
-    for seen, staged in zip(to_read, _staged(current, to_read, options.reading), strict=True):
+    for seen, staged in zip(to_read, read, strict=True):
         if isinstance(staged, Refusal):
             refused[current.home.name_of(seen.path)] = str(staged)
         elif old := to_read[seen].outdated:
@@ -104,22 +122,37 @@ def _stage_new(
             current.summary.notes.append(f"{seen.path} was stored again.")
         else:
             yield staged
-        current.engine.progress.advance(seen.size)
     if again:
         rereading.supersede(current, again, digests)
 
 
-def _staged(current: RunContext, to_read: dict[Seen, _ToRead], settings: ReadingSettings) -> Iterator[Staged | Refusal]:
+def _read(current: RunContext, to_read: dict[Seen, _ToRead], settings: ReadingSettings) -> list[Staged | Refusal]:
     engine, run_id = current.engine, current.run.run_id
+    engine.progress.begin("Reading files", sum(seen.size for seen in to_read))
     files = [Staging(current.home, seen, each.sha256, run_id, each.place) for seen, each in to_read.items()]
-    if not engine.workers:
-        return intake.stage_each(files, settings)
-    files = [replace(each, seen=replace(each.seen, path=each.seen.path.absolute())) for each in files]
-    most = math.ceil(len(files) / (engine.workers * _SHARES_PER_WORKER)) or 1
-    return chain.from_iterable(engine.divided(intake.stage_all, files, most, settings))
+    most = intake.FILES_AT_A_TIME
+    if engine.workers:
+        files = [replace(each, seen=replace(each.seen, path=each.seen.path.absolute())) for each in files]
+        most = min(most, math.ceil(len(files) / (engine.workers * _SHARES_PER_WORKER)))
+    groups, read = intake.in_groups(files, most), []
+    with engine.side_by_side([_reading(group, settings) for group in groups]) as waits:
+        for group, wait in zip(groups, waits, strict=True):
+            read += wait()
+            engine.progress.advance(sum(each.seen.size for each in group))
+    return read
 
 
-def _to_read(
+def _reading(group: Sequence[Staging], settings: ReadingSettings) -> Unit[list[Staged | Refusal]]:
+    more = f" and {counted(len(group) - 1, 'more file')}" if group[1:] else ""
+    memory = max(sum(each.seen.size for each in group) / (2 * intake.GROUP_BYTES), Unit.memory)
+    return Unit(intake.read_files, (group, settings), group[0].seen.path.name + more, memory, failures=_refusals)
+
+
+def _refusals(read: Sequence[Staged | Refusal]) -> list[str]:
+    return [str(each) for each in read if isinstance(each, Refusal)]
+
+
+def find_new_files(
     current: RunContext, files: Sequence[Path], options: IngestOptions, refused: dict[str, str], digests: Digests
 ) -> dict[Seen, _ToRead]:
     """Size and times show most files to be unchanged. Only the others are hashed."""

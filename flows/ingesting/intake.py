@@ -28,7 +28,8 @@ from store.lake.inputs import write_parts
 
 T = TypeVar("T")
 _MOST_AT_ONCE = 4
-_FILES_AT_A_TIME = 1_000
+FILES_AT_A_TIME = 1_000
+GROUP_BYTES = 200_000_000
 _SMALL_BYTES = 100_000_000
 _COPYING = "it is still being written. Run again when the copy has finished."
 
@@ -137,20 +138,28 @@ class Staging:
         )
 
 
-def stage_each(files: Sequence[Staging], settings: ReadingSettings) -> Iterator[Staged | Refusal]:
+def in_groups(files: Sequence[Staging], most_files: int) -> list[list[Staging]]:
+    """In order. A file that is larger than a group is one by itself."""
+    groups: list[list[Staging]] = []
+    size = 0
+    for each in files:
+        if not groups or len(groups[-1]) >= most_files or size + each.seen.size > GROUP_BYTES:
+            groups.append([])
+            size = 0
+        groups[-1].append(each)
+        size += each.seen.size
+    return groups
+
+
+def read_files(files: Sequence[Staging], settings: ReadingSettings) -> list[Staged | Refusal]:
+    """Read and check a group of files, and store their rows. Nothing is committed."""
     of = {each.seen: each for each in files}
-    for at in range(0, len(files), _FILES_AT_A_TIME):
-        some = files[at : at + _FILES_AT_A_TIME]
-        staged: dict[Seen, Staged | Refusal] = {}
-        for found in read_together([each.seen.path for each in some], settings):
-            staged |= _staged_together(some, found, settings)
-        alone = side_by_side(lambda seen: of[seen].alone(settings), [e.seen for e in some if e.seen not in staged])
-        yield from (staged.get(each.seen) or next(alone) for each in some)
-
-
-def stage_all(files: Sequence[Staging], settings: ReadingSettings) -> list[Staged | Refusal]:
-    """On a worker."""
-    return list(stage_each(files, settings))
+    staged: dict[Seen, Staged | Refusal] = {}
+    for found in read_together([seen.path for seen in of], settings):
+        staged |= _staged_together(files, found, settings)
+    alone = [seen for seen in of if seen not in staged]
+    staged.update(zip(alone, side_by_side(lambda seen: of[seen].alone(settings), alone), strict=True))
+    return [staged[seen] for seen in of]
 
 
 def _staged_together(files: Sequence[Staging], found: Read, settings: ReadingSettings) -> dict[Seen, Staged | Refusal]:

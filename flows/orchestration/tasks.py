@@ -1,96 +1,128 @@
-"""The engine that makes each step of the pipeline a Prefect task, and joins the tasks into one graph."""
+"""The engine that runs each unit of work as a Prefect task."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import partial
 from typing import Any, TypeVar
 from uuid import UUID
 
 import httpx
 import polars as pl
-from prefect import Task, get_run_logger
+from prefect import Task, allow_failure, get_run_logger
 from prefect.cache_policies import NO_CACHE
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import State
 from prefect.events import emit_event
+from prefect.futures import PrefectFuture
 from prefect.runtime import flow_run
+from prefect.utilities.annotations import quote
 
-from flows.running.engine import Engine, Progress, day_range
+from flows.running.cluster import Cluster
+from flows.running.engine import RETRY_SECONDS, Engine, Progress, Unit, day_range, may_pass
 from flows.running.summary import counted
 from store.catalog import SettledDay
-from transforms.settling.day import Call, Inputs
 
 T = TypeVar("T")
+_UNITS_PER_WORKER = 2  # so that the next one is there when a worker is done
 
 
-class _Job:
-    """A step with its arguments, opaque to Prefect, which would otherwise search, hash and keep large frames."""
+class _FailedInPartError(Exception):
+    """Fails the task, and keeps what the unit did give."""
 
-    def __init__(self, work: Callable[[], Any]) -> None:
-        self.work: Callable[[], Any] | None = work
-        self.result: Any = None
-
-
-def _do(job: _Job, name: str) -> None:
-    assert job.work, name
-    job.result = job.work()
-    get_run_logger().info("%s", described(job.result))
+    def __init__(self, failures: Sequence[str], result: Any = None) -> None:
+        super().__init__("\n".join(failures))
+        self.result = result
 
 
-@cache
-def _task(name: str, description: str | None) -> Task[..., None]:
+class _Result:
+    """Is emptied when it is read, as Prefect keeps what a task returns until the flow ends."""
+
+    def __init__(self, value: Any) -> None:
+        self._value = [value]
+
+    def take(self) -> Any:
+        return self._value.pop()
+
+
+def _work(unit: Unit[Any], cluster: Cluster | None) -> _Result:
+    try:
+        result = cluster.start(_called, [unit])[0]() if cluster else _called(unit)
+    except pl.exceptions.PanicException as error:  # it is no Exception, and would pass for a crash of the process
+        raise RuntimeError(str(error)) from None
+    if failures := unit.failures and unit.failures(result):
+        raise _FailedInPartError(failures, result)
+    get_run_logger().info("%s", described(result))
+    return _Result(result)
+
+
+def _called(unit: Unit[T]) -> T:
+    return unit.step(*unit.arguments)
+
+
+def _task(unit: Unit[Any]) -> Task[..., Any]:
+    name = unit.step.__name__.strip("_").replace("_", " ")
     return Task(
-        _do, name=name, description=description, task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False
+        _work,
+        name=name,
+        description=unit.step.__doc__,
+        task_run_name=lambda: f"{name} {unit.label}".strip(),
+        retries=len(RETRY_SECONDS) * unit.repeatable,
+        retry_delay_seconds=RETRY_SECONDS,
+        retry_condition_fn=lambda task, task_run, state: may_pass(state.data),
+        cache_policy=NO_CACHE,
+        persist_result=False,
     )
 
 
-@dataclass(frozen=True, eq=False)
-class _Done:
-    state: State[Any]
-    after: frozenset["_Done"]
-    """All that it follows within its group, directly or not."""
+def _result(state: State[Any]) -> Any:
+    try:
+        return state.result().take()
+    except _FailedInPartError as failed:
+        return failed.result
 
 
 class PrefectEngine(Engine):
     def __init__(self, progress: Progress | None = None) -> None:
         super().__init__(progress)
         self.task_runs = 0
-        self._ends: list[_Done] = []
-        """The tasks that nothing follows yet."""
-        self._fork: list[_Done] = []
-        """What the groups that stand side by side all follow."""
+        self._before: list[State[Any]] = []
+        """What the next task waits for. Whether the run goes on after a failure is the pipeline's to say."""
+
+    def run(self, unit: Unit[T]) -> T:
+        self.task_runs += 1
+        # Unless it is quoted, Prefect searches and copies all that a task is given.
+        state = _task(unit)(quote(unit), None, wait_for=[allow_failure(self._before)], return_state=True)
+        self._before = [state]
+        result: T = _result(state)
+        return result
 
     @contextmanager
-    def steps(self, label: str = "", *, beside: bool = False) -> Iterator[Call]:
-        made_by: dict[int, tuple[object, _Done]] = {}  # holding the result keeps its id from being used again
-        first = self._fork if beside else list(self._ends)
+    def side_by_side(self, units: Sequence[Unit[T]], *, here: bool = False) -> Iterator[list[Callable[[], T]]]:
+        cluster, waiting = None if here else self.cluster, deque(units)
+        started: list[PrefectFuture[Any]] = []
 
-        def call(step: Callable[..., T], /, *arguments: Any) -> T:
-            """A step follows those whose results it is given. One that is given none follows the groups before."""
-            upstream = _direct(made_by[id(each)][1] for each in arguments if id(each) in made_by) or first
-            name, job = step.__name__.replace("_", " "), _Job(lambda: step(*arguments))
-            task, states = _task(name, step.__doc__), [each.state for each in upstream]
-            self.task_runs += 1
-            try:
-                state = task(job, f"{name} {label}".strip(), wait_for=states, return_state=True)
-                state.result()
-                result: T = job.result
-            finally:
-                job.work = job.result = None
-            done = _Done(state, frozenset(() if upstream is first else upstream).union(*(e.after for e in upstream)))
-            self._ends = [*(each for each in self._ends if each not in upstream), done]
-            if result is not None:
-                made_by[id(result)] = (result, done)
-            return result
+        def has_room(first: int) -> bool:
+            together = units[first : len(started) + 1]
+            if cluster:
+                return len(together) <= cluster.workers * _UNITS_PER_WORKER
+            return len(together) == 1 or sum(each.memory for each in together) <= 1
+
+        def wait(place: int) -> Any:
+            while waiting and has_room(place):
+                unit, before = waiting.popleft(), [allow_failure(self._before)]
+                started.append(_task(unit).submit(quote(unit), quote(cluster), wait_for=before))
+            started[place].wait()
+            return _result(started[place].state)
 
         try:
-            yield call
+            yield [partial(wait, place) for place in range(len(units))]
         finally:
-            made_by.clear()
-            if not beside:
-                self._fork = list(self._ends)
+            for future in started:  # none may go on writing after the run has let go of the home
+                future.wait()
+            self.task_runs += len(started)
+            self._before = [future.state for future in started] or self._before
 
     def is_about(self, days: Sequence[date]) -> None:
         with suppress(httpx.HTTPError), get_client(sync_client=True) as client:  # a name must not fail a run
@@ -101,28 +133,15 @@ class PrefectEngine(Engine):
         emit_event(f"makewhole.{event}", resource, payload={"title": title, **details})
 
 
-def _direct(upstream: Iterable[_Done]) -> list[_Done]:
-    """Each once, and none that another of them follows already."""
-    each_once = list(dict.fromkeys(upstream))
-    return [done for done in each_once if not any(done in other.after for other in each_once)]
-
-
 def described(result: object) -> str:
-    """What a step gave, for its log."""
+    """What a unit gave, for its log."""
     match result:
         case str():
             return result
-        case pl.DataFrame():
-            return f"{counted(result.height, 'row') or 'No rows'}."
-        case Inputs():
-            earlier = {name: rows for name, rows in result.tables.items() if name.endswith("_history")}
-            return f"{counted(result.units.height, 'unit-day') or 'No units'} in force. {described(earlier)}"
         case Mapping() if result and all(isinstance(each, SettledDay) for each in result.values()):
             files = sum(len(work.files) for work in result.values())
             return f"{counted(len(result), 'day')} settled, in {counted(files, 'file') or 'no files'}."
-        case Mapping():
+        case Mapping() if all(isinstance(each, pl.DataFrame) for each in result.values()):
             tables = [f"{name}: {counted(rows.height, 'row')}" for name, rows in result.items() if rows.height]
             return f"{'; '.join(tables) or 'No rows'}."
-        case list():
-            return "\n".join(map(str, result)) or "Nothing to report."
     return "Done."

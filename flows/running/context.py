@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
 from functools import cached_property, partial
+from typing import Any, TypeVar
 
-from flows.running.engine import Engine
+from flows.running.engine import Engine, Unit
 from flows.running.home_rules import InForce, rules_of_settings
 from flows.running.summary import Summary
 from flows.settling.inputs_in_force import published_inputs
@@ -24,6 +25,8 @@ from store.upkeep import housekeeping
 from store.upkeep.damage import DamagedFileError
 from transforms.settling.days_to_settle import LEAD_IN_READS, DaysByTable, days_of_rights, days_with_data, lead_in
 from transforms.settling.tariff import rule_set_in_force
+
+T = TypeVar("T")
 
 
 class FullDiskError(MakewholeError):
@@ -86,6 +89,12 @@ class RunContext:
     def _days_by_table(self) -> DaysByTable:
         return {name: self.lake.days_of(name) for name, table in INPUT_TABLES.items() if table.partitioned}
 
+    def do(self, step: Callable[..., T], *arguments: Any) -> T:
+        """`step(self, *arguments)` as a unit that changes the run's record. It has failed if it adds a failure."""
+        summary, before = self.summary, len(self.summary.failed)
+        unit = Unit(step, (self, *arguments), repeatable=False, failures=lambda _: summary.failed[before:])
+        return self.engine.run(unit)
+
     def record_rules(self) -> None:
         in_force, catalog = rule_set_in_force(), self.catalog
         catalog.rules, catalog.users_tables = in_force.rules.digest, dict(in_force.tables)
@@ -115,9 +124,14 @@ class RunContext:
         self._count()
         self.commit()
         self.run.outcome, self.run.finished_at = outcome, datetime.now(UTC)
+        self.engine.run(Unit(self._publish_results, (begun,)))
+        self.summary.published = True
+
+    def _publish_results(self, begun: Draft | None) -> str:
+        """Build settlement.duckdb beside the old one, and swap it in."""
         inputs = published_inputs(self.catalog, self.lake)
         publish(self.home, self.catalog, self.lake, inputs, self.engine.divided, begun)
-        self.summary.published = True
+        return f"Published {self.home.database}."
 
     def _count(self) -> None:
         self.run.files, self.run.days = self.summary.ingested, len(self.summary.settled)

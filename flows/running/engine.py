@@ -1,16 +1,21 @@
-"""How the pipeline's steps are run and shown. This one just calls them; Prefect's makes each a task."""
+"""How the pipeline's units of work are run. This engine calls them in order; Prefect's makes each a task."""
 
+import errno
 import math
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Any, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 if TYPE_CHECKING:
     from flows.running.cluster import Cluster
-    from transforms.settling.day import Call
 
 T = TypeVar("T")
+RETRY_SECONDS = [1.0, 5.0]
+_PASSING = {errno.EIO, errno.ESTALE, errno.EAGAIN, errno.EBUSY, errno.ETIMEDOUT, errno.ECONNRESET, errno.EHOSTUNREACH}
 
 
 class Progress:
@@ -19,6 +24,38 @@ class Progress:
     def begin(self, what: str, total: int | None = None) -> None: ...
 
     def advance(self, done: int = 1) -> None: ...
+
+
+@dataclass(frozen=True)
+class Unit(Generic[T]):
+    """A function with its inputs. Its name and docstring are what Prefect shows."""
+
+    step: Callable[..., T]
+    arguments: tuple[Any, ...]
+    label: str = ""
+    """Tells it from others of the same step."""
+    memory: float = 0.25
+    """The part of a process's memory that it takes. Units run side by side while theirs add up to at most one."""
+    repeatable: bool = True
+    """It only reads, or writes files that nothing names yet, and so can be tried again."""
+    failures: Callable[[T], Sequence[str]] | None = None
+    """What its result says went wrong. The run goes on, and the unit shows as failed."""
+
+
+def may_pass(error: BaseException) -> bool:
+    """A fault of a disk or a network share. A full disk, a missing file or a mistake would only come again."""
+    return isinstance(error, OSError) and error.errno in _PASSING
+
+
+def with_retries(unit: Unit[T]) -> T:
+    for seconds in RETRY_SECONDS if unit.repeatable else ():
+        try:
+            return unit.step(*unit.arguments)
+        except OSError as error:
+            if not may_pass(error):
+                raise
+        time.sleep(seconds)
+    return unit.step(*unit.arguments)
 
 
 class Engine:
@@ -31,13 +68,17 @@ class Engine:
         """How many other processes share the work."""
         return self.cluster.workers if self.cluster else 0
 
-    @contextmanager
-    def steps(self, label: str = "", *, beside: bool = False) -> Iterator["Call"]:
-        """A way to call a group of steps that hand their results to each other.
+    def run(self, unit: Unit[T]) -> T:
+        """In this process, after all that came before."""
+        return with_retries(unit)
 
-        A group follows those before it, unless it stands `beside` its like, as one batch of days does.
-        """
-        yield lambda step, /, *arguments: step(*arguments)
+    @contextmanager
+    def side_by_side(self, units: Sequence[Unit[T]], *, here: bool = False) -> Iterator[list[Callable[[], T]]]:
+        """Independent units, on the workers unless `here`. Each of what it gives waits for one result: ask in order."""
+        if self.cluster and not here:
+            yield self.cluster.start(with_retries, units)
+        else:
+            yield [partial(with_retries, unit) for unit in units]
 
     def is_about(self, days: Sequence[date]) -> None:
         """Is told the days that the run settles, once those are known."""
@@ -46,7 +87,7 @@ class Engine:
         """Is told what others may want to react to."""
 
     def divided(self, step: Callable[..., T], items: Sequence[Any], most: int, *arguments: Any) -> Iterator[T]:
-        """`step(some items, *arguments)` for all of them, in order, with at most so many to a call."""
+        """Within a unit: `step(some items, *arguments)` for all of them, in order, with at most so many to a call."""
         size = min(most, math.ceil(len(items) / self.workers) or 1) if self.workers else most
         shares = [items[at : at + size] for at in range(0, len(items), size)]
         if self.cluster:

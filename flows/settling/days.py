@@ -2,98 +2,22 @@
 
 import logging
 import math
-import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from functools import partial
-from pathlib import Path
 
 import polars as pl
 
-from flows.history.replay import with_history
-from flows.running.cluster import Cluster, ClusterLostError
+from flows.running.cluster import ClusterLostError
 from flows.running.context import RunContext
-from flows.running.engine import day_range
+from flows.running.engine import Unit, day_range
+from flows.settling.settler import Batch, Settled, Settler
 from schemas.errors import MakewholeError
-from schemas.inputs import INPUT_TABLES
-from schemas.tables.input_table import Tables
-from schemas.tables.result_table import Results
-from store.catalog import Catalog, Day, SettledDay
-from store.code_version import code_version
-from store.home import Home
-from store.lake.inputs import InputLake
-from store.lake.results import error_counts, write_results
-from store.lake.staleness import Fingerprints
-from transforms.settling.day import Call, Inputs, named, plainly, settle_days
-from transforms.settling.estimates import with_estimates
-from transforms.settling.look_back import look_back
-from transforms.settling.tariff import rule_set_in_force
+from store.catalog import SettledDay
 
-# Small days share the fixed cost of a batch. The bounds keep its memory that of one large day.
+# Small days share the fixed cost of a batch. The bounds keep its memory to half of what a process may take.
 BATCH_ROWS = 1_500_000
 BATCH_DAYS = 62
 _ROWS_PER_RESOURCE_DAY = 600  # what a resource costs on the grid, however few rows it was given in
-_OF_THE_FLEET = ("resources", "configurations", "ramp_rates", "tariff_values", "overrides")
-
-Batch = list[date]
-Settled = dict[date, SettledDay]
-
-
-class Settler:
-    """Settles batches of days against one catalog, and writes their files. It commits nothing."""
-
-    def __init__(self, catalog: Catalog, lake: InputLake, fingerprints: Fingerprints, run_id: int) -> None:
-        self._catalog, self._lake, self._fingerprints, self._run_id = catalog, lake, fingerprints, run_id
-
-    def settle(self, days: Batch, call: Call) -> Settled:
-        tables = read_tables(self._lake, days, call, (n for n, t in INPUT_TABLES.items() if not t.ledger_only))
-        inputs = call(self.look_back, days, tables, *(tables[name] for name in _OF_THE_FLEET))
-        return call(self.store_results, days, with_estimates(inputs, settle_days(inputs, call), call))
-
-    def look_back(self, days: Batch, tables: Tables, *_: object) -> Inputs:
-        """Find the units in force, and read what the rules need of earlier days."""
-        inputs = with_history(self._lake, Inputs.of(tables, days))
-        self._look_back = {name: back.days for name, back in look_back(inputs).items()}
-        return inputs
-
-    def store_results(self, days: Batch, results: Results) -> Settled:
-        """Write the files that have changed."""
-        before = {day: work.files for day in days if (work := self._catalog.days[day].work)}
-        written = write_results(self._lake.home, f"run{self._run_id}-day", results, before)
-        errors = error_counts(results)
-        return {
-            day: SettledDay(
-                files=written.get(day, {}),
-                errors=errors.get(day, 0),
-                look_back=self._look_back,
-                fingerprint=self._fingerprints.of(day, self._look_back),
-                deliveries=self._fingerprints.deliveries(day, self._look_back),
-                code_version=code_version(),
-                rules=rule_set_in_force().rules.digest,
-            )
-            for day in days
-        }
-
-
-def read_tables(lake: InputLake, days: Sequence[date], call: Call, shown: Iterable[str]) -> Tables:
-    """Every input table. Reading one of those `shown` is a step of its own, if it has been delivered."""
-
-    def read(name: str) -> pl.DataFrame:
-        return lake.on_days(name, days) if INPUT_TABLES[name].partitioned else lake.whole(name)
-
-    delivered = {name for name in shown if any(lake.sources(name, day) for day in (None, *days))}
-    return {
-        name: call(named(read, name, table.description), name) if name in delivered else read(name)
-        for name, table in INPUT_TABLES.items()
-    }
-
-
-def settle_on_worker(job: tuple[Batch, dict[date, Day]], root: Path, deliveries: bytes, run_id: int) -> Settled:
-    """In another process. The job carries the catalog, since a network disk may still show an older one."""
-    days, states = job
-    catalog = Catalog.model_validate_json(zlib.decompress(deliveries)).model_copy(update={"days": states})
-    lake = InputLake(Home.existing(root), catalog)
-    return Settler(catalog, lake, Fingerprints(lake), run_id).settle(days, plainly)
 
 
 def settle_stale(current: RunContext) -> None:
@@ -101,30 +25,34 @@ def settle_stale(current: RunContext) -> None:
     stale = sorted(day for day, state in current.catalog.days.items() if state.stale)
     for state in (current.catalog.days[day] for day in stale if day not in with_data):
         state.work, state.stale = None, []
-    batches = _batches(current, [day for day in stale if day in with_data])
+    sizes = _sizes(current, [day for day in stale if day in with_data])
     current.engine.is_about(stale)
-    current.engine.progress.begin("Settling days", sum(map(len, batches)))
+    current.engine.progress.begin("Settling days", len(sizes))
+    settler = Settler(current.catalog, current.lake, current.fingerprints, current.run.run_id)
+    batches = _batches(sizes, current.engine.workers)
     while batches:
-        one_by_one = []
-        for days, outcome in _outcomes(current, batches):
-            if isinstance(outcome, OSError | ClusterLostError):  # a full disk is no fault of the day
-                raise outcome
-            if isinstance(outcome, Exception) and len(days) > 1:
-                one_by_one += [[day] for day in days]
-            else:
-                _record(current, days, outcome)
+        units, one_by_one = [_unit(current, settler, days, sizes) for days in batches], []
+        with current.engine.side_by_side(units) as waits:
+            for days, wait in zip(batches, waits, strict=True):
+                outcome = _outcome(current, days, wait)
+                if isinstance(outcome, Exception) and len(days) > 1:
+                    one_by_one += [[day] for day in days]
+                else:
+                    _record(current, days, outcome)
         batches = one_by_one
     current.summary.settled.sort()
 
 
-def _batches(current: RunContext, days: Sequence[date]) -> list[Batch]:
-    lake, workers = current.lake, current.engine.workers
-    most_days = min(BATCH_DAYS, math.ceil(len(days) / workers)) if workers else BATCH_DAYS
-    least_rows = lake.whole("resources")["resource_id"].n_unique() * _ROWS_PER_RESOURCE_DAY
+def _sizes(current: RunContext, days: Sequence[date]) -> dict[date, int]:
+    least_rows = current.lake.whole("resources")["resource_id"].n_unique() * _ROWS_PER_RESOURCE_DAY
+    return {day: max(current.lake.rows_on(day), least_rows) for day in days}
+
+
+def _batches(sizes: Mapping[date, int], workers: int) -> list[Batch]:
+    most_days = min(BATCH_DAYS, math.ceil(len(sizes) / workers)) if workers else BATCH_DAYS
     batches: list[Batch] = []
     rows = 0
-    for day in days:
-        size = max(lake.rows_on(day), least_rows)
+    for day, size in sizes.items():
         if not batches or rows + size > BATCH_ROWS or len(batches[-1]) >= most_days:
             batches.append([])
             rows = 0
@@ -133,31 +61,23 @@ def _batches(current: RunContext, days: Sequence[date]) -> list[Batch]:
     return batches
 
 
-def _outcomes(current: RunContext, batches: Sequence[Batch]) -> Iterator[tuple[Batch, Settled | Exception]]:
-    engine, run_id = current.engine, current.run.run_id
-    settler = Settler(current.catalog, current.lake, current.fingerprints, run_id)
-    waits = _on_workers(current, engine.cluster, batches) if engine.cluster else []
-    for at, days in enumerate(batches):
-        outcome: Settled | Exception
-        try:
-            with engine.steps(day_range(days), beside=True) as call:
-                outcome = call(named(waits[at], "settle on a worker")) if waits else settler.settle(days, call)
-        except (Exception, pl.exceptions.PanicException) as error:
-            logging.getLogger(__name__).debug("%s failed", day_range(days), exc_info=True)
-            outcome = error.with_traceback(None) if isinstance(error, Exception) else RuntimeError(str(error))
-        yield days, outcome
+def _unit(current: RunContext, settler: Settler, days: Batch, sizes: Mapping[date, int]) -> Unit[Settled]:
+    before = {day: work.files for day in days if (work := current.catalog.days[day].work)}
+    memory = max(sum(sizes[day] for day in days) / (2 * BATCH_ROWS), Unit.memory)
+    return Unit(settler.settle, (days, before), day_range(days), memory)
 
 
-def _on_workers(current: RunContext, cluster: Cluster, batches: Sequence[Batch]) -> list[Callable[[], Settled]]:
-    catalog = current.catalog
-    deliveries = zlib.compress(catalog.model_dump_json(include={"deliveries"}, exclude_defaults=True).encode(), 1)
-    jobs = [(days, {day: Day(work=catalog.days[day].work) for day in days}) for days in batches]
-    waits = cluster.start(settle_on_worker, jobs, current.home.root, deliveries, current.run.run_id)
-    return [partial(_checked, current, wait) for wait in waits]
+def _outcome(current: RunContext, days: Batch, wait: Callable[[], Settled]) -> Settled | Exception:
+    try:
+        return _checked(current, wait()) if current.engine.cluster else wait()
+    except (OSError, ClusterLostError):  # a full disk is no fault of the day
+        raise
+    except (Exception, pl.exceptions.PanicException) as error:
+        logging.getLogger(__name__).debug("%s failed", day_range(days), exc_info=True)
+        return error.with_traceback(None) if isinstance(error, Exception) else RuntimeError(str(error))
 
 
-def _checked(current: RunContext, wait: Callable[[], Settled]) -> Settled:
-    settled = wait()
+def _checked(current: RunContext, settled: Settled) -> Settled:
     for day, work in settled.items():
         is_current = work.fingerprint == current.fingerprints.of(day, work.look_back)
         if not (is_current and all((current.home.lake / blob.path).exists() for blob in work.files.values())):

@@ -29,11 +29,13 @@ class Draft:
         self.path, self._home = disk.draft_of(home.database), home
         self._published = published and published.model_copy(deep=True)
         self.db = duckdb.connect()
+        self._is_used = False
         self._begun = pool.submit(self._begin)
 
     def ready(self, published: Published | None) -> dict[date, int]:
         """The version of each day that it holds. `db` then has it open, in a transaction."""
-        if published != self._published:  # the run has found since that the last file will not do
+        was_used, self._is_used = self._is_used, True  # by an attempt that failed
+        if was_used or published != self._published:  # or the run has found since that the last file will not do
             self.discard()
             self._published, self.db = published, duckdb.connect()
             return self._begin()

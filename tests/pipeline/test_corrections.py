@@ -1,5 +1,6 @@
 """No correction is lost, and no old value comes back. See tests/homes.py for the figures."""
 
+import pickle
 import shutil
 from contextlib import contextmanager
 
@@ -11,7 +12,7 @@ from flows.dry_run import dry_run
 from flows.ingesting.ingest import IngestOptions
 from flows.running.cluster import ClusterLostError
 from flows.running.engine import Engine
-from flows.settling import days as settle
+from flows.settling.settler import Settler
 from flows.upkeep.removal import withdraw
 from schemas.settings.model import ReadingSettings, load_settings
 from store.home import Home
@@ -226,7 +227,7 @@ class LaggingCluster:
     def start(self, step, items, *arguments):
         with self.monkeypatch.context() as patch:
             patch.setattr(Home, "catalog", lambda _: self.old)
-            return [lambda done=step(item, *arguments): done for item in items]  # noqa: B008
+            return [lambda done=step(pickle.loads(pickle.dumps(item)), *arguments): done for item in items]  # noqa: B008
 
 
 def run_on_worker(home, monkeypatch):
@@ -241,7 +242,7 @@ def test_a_worker_that_sees_an_old_catalog_settles_the_new_inputs(home, monkeypa
 
 def test_a_result_of_other_inputs_is_not_taken(home, monkeypatch):
     old = Home.at(home.root).catalog().days
-    monkeypatch.setattr(settle.Settler, "settle", lambda _, days, __: {day: old[day].work for day in days})
+    monkeypatch.setattr(Settler, "work_of", lambda _, days, *__: {day: old[day].work for day in days})
     with pytest.raises(ClusterLostError, match="does not see the home"):
         run_on_worker(home, monkeypatch)
     assert Home.at(home.root).catalog().outdated_days() == [DAYS[1]]

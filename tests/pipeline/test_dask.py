@@ -22,8 +22,9 @@ def test_the_work_divides_and_outlives_a_worker_but_not_all(settled_small_home, 
 
     def and_kill_a_worker_in_mid_day(self, step, items, *arguments):
         waits = start(self, step, items, *arguments)
-        shares[step.__name__] = len(items)
-        if step.__name__ == "settle_on_worker":
+        name = getattr(items[0], "step", step).__name__ if items else None
+        shares.update({name: len(items)} if items else {})
+        if name == "settle":
             while not all(client.processing().values()):
                 time.sleep(0.01)
             workers.pop().kill()
@@ -34,7 +35,7 @@ def test_the_work_divides_and_outlives_a_worker_but_not_all(settled_small_home, 
         options = ("--home", home.root, "--scheduler", client.scheduler.address)
         done = command("run", ".", "--skip-refused", *options)
         assert (done.status, "gas_prices_bad.csv, line 2" in done.err, "3 days settled" in done.err) == (1, True, True)
-        assert shares == {"stage_all": 9, "settle_on_worker": 2, "rows_of_days": 2}
+        assert shares == {"read_files": 9, "settle": 2, "rows_of_days": 2}
         for view in ("statement_lines", "bcr_intervals"):
             assert home.sql(f"FROM {view} ORDER BY ALL") == settled_small_home.sql(f"FROM {view} ORDER BY ALL") != []
 

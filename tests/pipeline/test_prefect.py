@@ -75,9 +75,10 @@ def test_the_demo_on_a_temporary_server(process, tmp_path):
         return {each for direct in follows[name] for each in (direct, *before(direct))}
 
     assert all(len(upstream) == len(set(upstream)) for upstream in follows.values())
-    assert [name for name, upstream in follows.items() if not upstream] == ["ingest files"]
+    assert [name for name, upstream in follows.items() if not upstream] == ["find new files"]
     assert before("publish results") == follows.keys() - {"publish results"}
-    assert {f"meter {days}", f"energy bids {days}", f"costs {days}"} <= before(f"bcr {days}")
+    assert follows["settle ledger capacity"] == follows["settle ledger penalties"] == ["read for the ledgers"]
+    assert f"settle {days}" in before("settle ledger capacity")
 
 
 def test_a_configured_server_that_is_down_is_named(process, home):

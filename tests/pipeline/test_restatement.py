@@ -6,6 +6,7 @@ import pytest
 
 from flows.run import backfill
 from flows.settling import days as settle
+from flows.settling import settler
 from schemas.errors import UsageError
 from tests.homes import DAYS, GAS, MASTER_FILE, METER, RESOURCES, SmallHome, daily_tables
 from tests.support import SAMPLE_OF_2016, write_inbox
@@ -78,14 +79,14 @@ def test_results_do_not_depend_on_how_days_are_batched(tmp_path, monkeypatch):
 
 
 def failing_on(monkeypatch, day, error):
-    settle_days = settle.settle_days
+    settle_days = settler.settle_days
 
-    def or_fail(inputs, call):
+    def or_fail(inputs):
         if day in inputs.days:
             raise error
-        return settle_days(inputs, call)
+        return settle_days(inputs)
 
-    monkeypatch.setattr(settle, "settle_days", or_fail)
+    monkeypatch.setattr(settler, "settle_days", or_fail)
 
 
 def test_one_failing_day_does_not_lose_the_others(home, monkeypatch):

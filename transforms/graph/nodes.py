@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple
 
 import polars as pl
 
@@ -13,7 +12,7 @@ from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tariff.values import WORD_VALUES, TariffValues, declared_values
 from schemas.user_rules import RuleError
-from transforms.graph.declaration import BY_ROW, INTERVALS, RESOURCE_DAYS, USERS_STAGE, Declaration, Kind
+from transforms.graph.declaration import BY_ROW, INTERVALS, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.declare import lines_of
 from transforms.graph.editions import with_replacements
 
@@ -84,17 +83,6 @@ class Node:
         return [name for name in dict.fromkeys(names) if is_table(name) and name not in self.sources]
 
 
-class Stage(NamedTuple):
-    """The nodes of one package that are wanted."""
-
-    name: str
-    nodes: list[str]
-    follows: list[str]
-    """The stages that it directly depends on."""
-    tables: list[str]
-    """The input tables that it rests on."""
-
-
 class Graph:
     def __init__(self, declarations: Iterable[Declaration]) -> None:
         self.declarations = with_replacements(list(declarations))
@@ -104,7 +92,6 @@ class Graph:
                 self._editions.setdefault(each.name, []).append(each)
         self._arguments: dict[Declaration, list[str]] = {}
         self._columns: dict[Declaration, dict[str, str]] = {}
-        self._stages: dict[tuple[str, ...], list[Stage]] = {}
         self.expressions: dict[Declaration, pl.Expr] = {}
         """Of the determinants and findings that take only columns: building one costs as much as working it out."""
         self.nodes = {name: Node(each, self._sources(each)) for name, each in self._editions.items()}
@@ -162,26 +149,6 @@ class Graph:
         wanted = set(tables or RESULT_TABLES)
         writing = (name for name, node in self.nodes.items() if not wanted.isdisjoint(node.first.writes))
         return [name for name in writing if self.spans_days(self.nodes[name].first) == ledgers]
-
-    def stages(self, names: Sequence[str]) -> list[Stage]:
-        """The stages of some nodes, in an order that works."""
-        if tuple(names) not in self._stages:
-            self._stages[tuple(names)] = list(self._in_stages(names))
-        return self._stages[tuple(names)]
-
-    def _in_stages(self, names: Sequence[str]) -> Iterator[Stage]:
-        own: dict[str, list[str]] = {}
-        for name in names:
-            own.setdefault(self.nodes[name].first.stage, []).append(name)
-        needed = {stage: [self.nodes[name] for name in self.needed_for(each)] for stage, each in own.items()}
-        # A user's rules may stand anywhere among the others, so no stage is said to follow them.
-        earlier = own.keys() - {USERS_STAGE}
-        follows = {stage: {node.first.stage for node in needed[stage]} & earlier - {stage} for stage in own}
-        for stage in TopologicalSorter({stage: sorted(each) for stage, each in follows.items()}).static_order():
-            direct = follows[stage].difference(*(follows[each] for each in follows[stage]))
-            read = {table for node in needed[stage] for table in node.tables}
-            read = {table if table in INPUT_TABLES else table.removesuffix("_history") for table in read}
-            yield Stage(stage, own[stage], sorted(direct), sorted(read))
 
     def sources_of(self, edition: Declaration) -> dict[str, str]:
         """For each name that one edition needs, the node that gives it."""

@@ -17,7 +17,7 @@ from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import SLOT
 from transforms.core.positions import by_slot
 from transforms.graph.declaration import INTERVALS
-from transforms.settling.day import Call, Inputs, plainly, settle_days
+from transforms.settling.day import Inputs, settle_days
 from transforms.settling.narrowing import of_resources
 
 _STAND_INS = {
@@ -28,12 +28,12 @@ _CHARGE = ["trading_day", "sc_id", "charge", "charge_code"]
 _DAY, _RESOURCE = pl.col("trading_day"), pl.col("resource_id")
 
 
-def with_estimates(inputs: Inputs, results: Results, call: Call = plainly) -> Results:
+def with_estimates(inputs: Inputs, results: Results) -> Results:
     """Add `estimated_lines` to some days' own results. With nothing held, nothing is worked out."""
     if results["held"].is_empty() and _table(results, "held_charges").is_empty():
         return results
     gaps = _table(results, "findings").filter(pl.col("code").is_in(list(_STAND_INS)), severity="error")
-    return results | call(estimate_what_is_held, inputs, results, gaps) if gaps.height else results
+    return results | estimate_what_is_held(inputs, results, gaps) if gaps.height else results
 
 
 def estimate_what_is_held(inputs: Inputs, results: Results, gaps: pl.DataFrame) -> Results:

@@ -5,6 +5,7 @@ The ledgers are small, and are worked out afresh over all history, so a day that
 
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
@@ -12,17 +13,42 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.graph.evaluation import Evaluation
-from transforms.settling.day import Call, by_stage, named, plainly
 from transforms.settling.tariff import graph_in_force
 
 FEEDS = tuple(name for name, table in RESULT_TABLES.items() if table.feeds_ledgers)
 
 
-def settle_ledgers(tables: Tables, history: Tables, days: Sequence[date], call: Call = plainly) -> Results:
+class Ledger(NamedTuple):
+    """What one package of rules works out across days. None needs another's results."""
+
+    name: str
+    writers: list[str]
+    charges: list[str]
+
+
+def ledgers() -> list[Ledger]:
+    """Each makes the statement lines of its own charges. Charges that add to one line stay together."""
+    graph, found = graph_in_force(), dict[str, Ledger]()
+    writers = [graph.nodes[name].first for name in graph.writers(ledgers=True)]
+    of_amounts = [each.name for each in writers if "amounts" in each.arguments]
+    for each in (each for each in writers if each.name not in of_amounts):
+        found.setdefault(each.stage, Ledger(each.stage, [], [])).writers.append(each.name)
+    for nodes in graph.charges.values():
+        if own := [node.first for node in nodes if graph.spans_days(node.first)]:
+            found.setdefault(own[0].stage, Ledger(own[0].stage, [], [])).charges.extend(each.name for each in own)
+    return [each._replace(writers=each.writers + of_amounts) if each.charges else each for each in found.values()]
+
+
+def settle_ledger(ledger: Ledger, tables: Tables, history: Tables, days: Sequence[date]) -> Results:
+    """Work out what spans days, over all history."""
+    evaluation = ledger_evaluation(tables, history, days, ledger.writers)
+    evaluation.given = {**evaluation.given, "charges": ledger.charges}
+    return outputs.merge(*map(evaluation.results, ledger.writers))
+
+
+def settle_ledgers(tables: Tables, history: Tables, days: Sequence[date]) -> Results:
     """`tables` holds those that are not stored by day, and `demand`; `history` the `FEEDS` of all settled `days`."""
-    wanted = graph_in_force().writers(ledgers=True)
-    done = by_stage(ledger_evaluation(tables, history, days, wanted), wanted, call, history)
-    return call(named(outputs.merge, "gather", "Put the ledgers' results together."), *done)
+    return outputs.merge(*(settle_ledger(each, tables, history, days) for each in ledgers()))
 
 
 def ledger_evaluation(
