@@ -42,7 +42,7 @@ class Unit(Generic[T]):
     """What its result says went wrong. The run goes on, and the unit shows as failed."""
 
 
-def may_pass(error: BaseException) -> bool:
+def may_pass(error: object) -> bool:
     """A fault of a disk or a network share. A full disk, a missing file or a mistake would only come again."""
     return isinstance(error, OSError) and error.errno in _PASSING
 

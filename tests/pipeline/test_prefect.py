@@ -1,6 +1,7 @@
 """End to end through Prefect: its temporary server, and a served one."""
 
 import contextlib
+import errno
 import functools
 import json
 import os
@@ -20,6 +21,7 @@ import yaml
 from filelock import FileLock
 
 from flows.orchestration.server import _QUICK_TO_RECORD
+from flows.running.engine import Unit
 from tests.homes import DAYS, MASTER_FILE, SmallHome, daily_tables
 from tests.support import ROOT, write_inbox
 
@@ -153,10 +155,48 @@ def test_serve_runs_both_deployments(served):
     (event,) = eventually(lambda: served.post("events/filter", filter=of_digests)["events"])
     assert event["payload"]["counts"]["refused_file"] == 1
 
+    (failed,) = eventually(lambda: served.post("task_runs/filter", task_runs={"state": {"type": {"any_": ["FAILED"]}}}))
+    assert failed["name"].startswith("read files") and "meter_bad.csv" in failed["state"]["message"]
     (served.inbox / "meter_bad.csv").unlink()
     state, artifact = served.trigger(deployments["backfill"], first_day=str(DAYS[0]), last_day=str(DAYS[1]))
     assert state["type"] == "COMPLETED"
     assert "2 days settled" in artifact
+
+
+def test_tasks_run_side_by_side_are_tried_again_and_show_their_failures(served, home, monkeypatch):
+    from prefect import flow
+    from prefect.settings import PREFECT_API_AUTH_STRING, temporary_settings
+
+    from flows.fetch import fetch
+    from flows.orchestration import reporting, session, tasks
+
+    monkeypatch.setattr(tasks, "RETRY_SECONDS", [0, 0])
+    both, faults = threading.Barrier(2, timeout=60), [errno.ENOSPC, errno.ESTALE]
+    (home.root / "settings.toml").write_text(
+        f'[oasis]\nurl = "http://127.0.0.1:{free_port()}/"\npause_seconds = 0\nattempts = 1\n'
+    )
+
+    def meet():
+        return both.wait()
+
+    def write():
+        raise OSError(faults.pop(), "made up")
+
+    @flow
+    def made_up_units():
+        engine = tasks.PrefectEngine()
+        with engine.side_by_side([Unit(meet, ()), Unit(meet, ())]) as waits:
+            assert {wait() for wait in waits} == {0, 1}
+        with pytest.raises(OSError, match=f"Errno {errno.ENOSPC}"):
+            engine.run(Unit(write, ()))
+        return reporting.reported(str(home.root), lambda: fetch(home.root, DAYS[0], DAYS[0], engine), engine)
+
+    with temporary_settings({PREFECT_API_AUTH_STRING: LOGIN}), session.using(served.api_url, is_own=False):
+        assert reporting.call_flow(made_up_units, reporting.progress(), temporary=True).failed
+    runs = served.post("task_runs/filter", flows={"name": {"any_": ["made-up-units"]}})
+    ends = {each["name"]: (each["state_type"], each["run_count"]) for each in runs}
+    assert ends["write"] == ("FAILED", 2)
+    assert (ends["download prices"], ends["publish results"]) == (("FAILED", 1), ("COMPLETED", 1))
 
 
 def test_serve_answers_only_its_own_pages_and_only_with_the_password(served):
