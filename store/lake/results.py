@@ -1,7 +1,9 @@
 """The lake's results: a file for each table and day, written only if it differs from the one before."""
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from store.lake import blobs
 from store.lake.inputs import by_day
 
 _NOISE = 1e-7  # well below the six decimals that are published
+_AT_ONCE = 4  # a small file spends most of its time waiting for the disk
 
 Dated = dict[date | None, Blobs]
 
@@ -22,34 +25,36 @@ Dated = dict[date | None, Blobs]
 def write_results(home: Home, stem: str, results: Results, before: Mapping[Any, Blobs]) -> Dated:
     """Each day's files. One whose rows are unchanged keeps its path, and is mended in place if it is damaged."""
     written: Dated = {}
-    for name in sorted(results, key=lambda name: RESULT_TABLES[name].detail):
-        table, rows = RESULT_TABLES[name], results[name]
-        if rows.is_empty():
-            continue
-        rows = rows.sort(table.order, maintain_order=True) if table.order else rows
-        digests = {} if table.detail else _digests(rows)
-        for day, piece in by_day(rows).items():
-            files, earlier = written.setdefault(day, {}), before.get(day, {})
-            path = f"results/{name}/{f'trading_day={day}' if day else 'undated'}/{stem}.parquet"
-            if name in earlier and not blobs.is_intact(home, earlier[name]):
-                same = (
-                    _daily_paths(files) == _daily_paths(earlier)
-                    if table.detail
-                    else earlier[name].digest == digests[day]
-                )
-                is_borrowed = Path(earlier[name].path).is_absolute()  # by a dry run, which must not write to it
-                files[name] = blobs.write(home, earlier[name].path if same and not is_borrowed else path, piece)
-            elif name in earlier and _is_unchanged(home, earlier[name], piece, digests.get(day)):
-                files[name] = earlier[name].model_copy()
-            else:
-                files[name] = blobs.write(home, path, piece)
-            files[name].digest = digests.get(day)
+
+    def write(table: ResultTable, digests: Mapping[date | None, str], day: date | None, piece: pl.DataFrame) -> Blob:
+        earlier, digest = before.get(day, {}), digests.get(day)
+        path = f"results/{table.name}/{f'trading_day={day}' if day else 'undated'}/{stem}.parquet"
+        if (old := earlier.get(table.name)) and not blobs.is_intact(home, old):
+            same = _daily_paths(written.get(day, {})) == _daily_paths(earlier) if table.detail else old.digest == digest
+            is_borrowed = Path(old.path).is_absolute()  # by a dry run, which must not write to it
+            path = old.path if same and not is_borrowed else path
+        elif old and _is_unchanged(home, old, piece, digest):
+            return old.model_copy(update={"digest": digest})
+        return blobs.write(home, path, piece).model_copy(update={"digest": digest})
+
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        for name in sorted(results, key=lambda name: RESULT_TABLES[name].detail):
+            table, rows = RESULT_TABLES[name], results[name]
+            if rows.is_empty():
+                continue
+            rows = rows.sort(table.order, maintain_order=True) if table.order else rows
+            pieces, of_table = by_day(rows), partial(write, table, {} if table.detail else _digests(rows))
+            files = list((pool.map if len(pieces) > 1 else map)(of_table, pieces, pieces.values()))
+            for day, blob in zip(pieces, files, strict=True):
+                written.setdefault(day, {})[name] = blob
     return written
 
 
 def read_results(home: Home, table: ResultTable, files: Iterable[Blob]) -> pl.DataFrame:
     """In today's columns: one that was added after a file was written is null there."""
-    pieces = (rows.cast({pl.Enum: pl.String}) for rows in blobs.read_many(home, files))
+    pieces = [rows.cast({pl.Enum: pl.String}) for rows in blobs.read_many(home, files)]
+    if not pieces:
+        return table.empty()
     return pl.concat([table.empty(), *pieces], how="diagonal_relaxed", rechunk=True).select(list(table.columns))
 
 

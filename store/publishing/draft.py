@@ -15,11 +15,8 @@ from store import disk
 from store.catalog import Catalog, Published
 from store.code_version import code_version
 from store.home import Home
+from store.publishing import blank
 from store.upkeep import damage
-from store.views import listing
-from store.views.sql import literal
-
-_OLDEST_READER = "v1.0.0"  # analysts' tools lag
 
 
 class Draft:
@@ -67,14 +64,10 @@ class Draft:
         copied = self._published if self._published and self._is_as_left(self._published) else None
         if copied:
             shutil.copyfile(self._home.database, self.path)
-        self.db.execute(f"ATTACH {literal(str(self.path))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}')")
-        self.db.execute("USE settlement; BEGIN")
-        if copied:
-            return copied.versions
-        tables = (statement for table in listing.TABLES for statement in table.table_statements())
-        shown = (statement for view in listing.VIEWS for statement in view.view_statements())
-        self.db.execute(";\n".join(["CREATE SCHEMA stored", *tables, *shown]))
-        return {}
+        else:
+            blank.write_blank(self.path)
+        blank.attach(self.db, self.path)
+        return copied.versions if copied else {}
 
     def _is_as_left(self, published: Published) -> bool:
         is_current = published.code_version == code_version() and published.whole and published.checksum is not None

@@ -42,12 +42,14 @@ class PublishedInputs:
         self._in_force, self._damaged = in_force, set(catalog.damaged)
 
     def fill(self, db: duckdb.DuckDBPyConnection) -> None:
-        if not db.execute("FROM duckdb_tables() WHERE table_name = 'input_marks'").fetchall():
-            db.execute(";".join(input_views.bookkeeping_statements()))
         # The mark of no day is that of the whole table, so that one without news costs one comparison.
         whole = dict(db.execute("SELECT input, mark FROM stored.input_marks WHERE trading_day IS NULL").fetchall())
+        now = dict(whole)
         for table in (*input_views.VIEWED, *(each for each in INPUT_TABLES.values() if each.is_users)):
             days = self._lake.days_of(table.name) if table.partitioned else [None]
+            is_blank = not table.is_users and table.name not in whole
+            if is_blank and not any(self._lake.sources(table.name, day) for day in days):
+                continue
             marks: Marks = {day: self._mark(table, day) for day in days}
             folder = exact_path(self._lake.home.lake) * table.partitioned
             shape, mark = _hash(folder, table.stored_dtypes), _hash(*marks.values())
@@ -58,8 +60,10 @@ class PublishedInputs:
                 self._fill_by_day(db, table, marks, folder, reshaped=shape != was_shape)
             else:
                 self._fill_whole(db, table)
-            db.execute("DELETE FROM stored.input_marks WHERE input = ? AND trading_day IS NULL", [table.name])
-            db.execute("INSERT INTO stored.input_marks VALUES (?, NULL, ?)", [table.name, f"{shape} {mark}"])
+            now[table.name] = f"{shape} {mark}"
+        if now != whole:
+            db.execute("DELETE FROM stored.input_marks WHERE trading_day IS NULL")
+            _insert(db, "input_marks", pl.DataFrame({"input": list(now), "day": None, "mark": list(now.values())}))
 
     def _mark(self, table: InputTable, day: date | None) -> str:
         sources = [
@@ -73,7 +77,10 @@ class PublishedInputs:
         return _hash(sources, versions.rests_on.get(day) if versions and day else None)
 
     def _fill_whole(self, db: duckdb.DuckDBPyConnection, table: InputTable) -> None:
-        db.execute(";".join([*input_views.table_statements(table), *input_views.view_statements(table)]))
+        if table.is_users:  # its columns may have changed
+            db.execute(";".join([*input_views.table_statements(table), *input_views.view_statements(table)]))
+        else:
+            db.execute(f"DELETE FROM stored.{input_views.name_of(table)}")
         if self._are_sound(self._lake.sources(table.name)):
             _insert(db, input_views.name_of(table), self._lake.whole(table.name))
 

@@ -1,0 +1,41 @@
+"""A settlement.duckdb with every table, view and comment, and no rows."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+
+from store.views import inputs, listing
+from store.views.sql import literal
+
+_OLDEST_READER = "v1.0.0"  # analysts' tools lag
+_made: list[bytes] = []
+
+
+def attach(db: duckdb.DuckDBPyConnection, path: Path) -> None:
+    """Open a file to write it, and begin a transaction."""
+    db.execute(f"ATTACH {literal(str(path))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}'); USE settlement; BEGIN")
+
+
+def write_blank(path: Path) -> None:
+    """Each of some two thousand comments is a statement, so a process that fills several homes makes the file once."""
+    if _made:
+        path.write_bytes(_made[0])
+        return
+    with duckdb.connect(config={"threads": 1}) as db:  # these statements take less time than handing them over
+        db.execute("PRAGMA disable_optimizer")
+        attach(db, path)
+        db.execute(";\n".join([*_statements(), "COMMIT", "CHECKPOINT"]))
+    _made.append(path.read_bytes())
+
+
+def _statements() -> Iterator[str]:
+    yield "CREATE SCHEMA stored"
+    for table in listing.TABLES:
+        yield from table.table_statements()
+    for view in listing.VIEWS:
+        yield from view.view_statements()
+    yield from inputs.bookkeeping_statements()
+    for each in inputs.VIEWED:
+        yield from () if each.partitioned else inputs.table_statements(each)
+        yield from inputs.view_statements(each)
