@@ -6,15 +6,15 @@ from datetime import date
 
 import polars as pl
 
+from flows.comparing.batches import batches, inputs_of, iso_side, lines_of
 from flows.comparing.iso_inputs import IsoInputs
-from flows.history.replay import stored_inputs
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from store.home import Home
 from store.lake.inputs import InputLake
-from store.views.disputes import COMPARED_LINES
-from transforms.core.fleet import RESOURCE_DAY
-from transforms.disputes.comparison import UNKNOWN_RESOURCE
+from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
+from transforms.disputes.causes import why_not_settled_again
 from transforms.disputes.evidence import intervals_and_hours
+from transforms.disputes.inquiry import Inquiry
 from transforms.disputes.what_if import readings_of
 from transforms.settling.tariff import charge_codes, graph_in_force
 
@@ -30,28 +30,37 @@ class PacketEvidence:
     """Resource-days beyond the largest, which have no intervals."""
 
 
-def packet_evidence(home: Home, compared_lines: Sequence[Sequence[object]]) -> PacketEvidence:
-    """For rows of compared_lines, largest first."""
+def packet_evidence(
+    home: Home, compared_lines: Sequence[Sequence[object]], causes: Sequence[Sequence[object]]
+) -> PacketEvidence:
+    """For rows of compared_lines, largest first, and their rows of difference_causes."""
     catalog = home.catalog()
-    shown_versions = catalog.published_versions()
+    versions = {day: version for day, version in catalog.published_versions().items() if version.own}
     iso, lines = IsoInputs(catalog, InputLake(home, catalog)), COMPARED_LINES.frame(compared_lines)
-    of_resources = lines.filter(pl.col("resource_id").is_not_null(), pl.col("note").ne_missing(UNKNOWN_RESOURCE))
-    resource_days = of_resources.select(RESOURCE_DAY).unique(maintain_order=True)
-    intervals, hours = [pl.DataFrame()], [pl.DataFrame()]
-    shown = of_resources.join(resource_days.head(MOST_RESOURCE_DAYS), on=RESOURCE_DAY, how="semi")
-    for (day,), of_day in shown.sort("trading_day").group_by("trading_day", maintain_order=True):
-        if day in shown_versions and shown_versions[day].own:
-            inputs = stored_inputs(home, catalog, day, set(of_day["resource_id"]), shown_versions[day].number)
-            found = intervals_and_hours(inputs, of_day, iso.determinants(day, of_day), iso.statements(day)[0])
-            intervals.append(found[0])
-            hours.append(found[1])
+    every = [Inquiry(line) for line in lines.iter_rows(named=True)]
+    every = [each for each in every if each.day in versions and not why_not_settled_again(each)]
+    resource_days = list(dict.fromkeys(each.trial() for each in every))
+    shown = set(resource_days[:MOST_RESOURCE_DAYS])
+    earlier = (day for day, version in versions.items() if version.number != catalog.days[day].versions[-1].number)
+    found = [
+        intervals_and_hours(
+            inputs_of(iso, batch, versions[batch[0].day].number),
+            lines_of(batch),
+            DIFFERENCE_CAUSES.frame(causes),
+            *iso_side(iso, batch),
+        )
+        for batch in batches(
+            iso, [each for each in every if each.trial() in shown], {*earlier, *catalog.outdated_days()}
+        )
+    ]
+    intervals, hours = (pl.concat([pl.DataFrame(), *(each[at] for each in found)], how="diagonal") for at in (0, 1))
     values = iso.lake.values
     by_code = lines.group_by("charge_code").agg(pl.col("trading_day").unique()).sort("charge_code").rows()
     return PacketEvidence(
-        pl.concat(intervals, how="diagonal"),
-        pl.concat(hours, how="diagonal"),
+        intervals.select(column for column in intervals if column.count()),
+        hours,
         [row for code, days in by_code for row in _readings(code, days, values)],
-        max(resource_days.height - MOST_RESOURCE_DAYS, 0),
+        max(len(resource_days) - MOST_RESOURCE_DAYS, 0),
     )
 
 

@@ -66,7 +66,7 @@ def compare_with_the_iso(
         days = list(fingerprints)[at : at + _DAYS_AT_ONCE]
         compared = _compared(current, iso, ours, days)
         every_line = pl.concat([COMPARED_LINES.frame([]), *(each.lines for each in compared.values())])
-        causes = find_causes(iso, every_line.filter("is_latest", pl.col("kind") != "matches"))
+        causes = find_causes(iso, every_line.filter("is_latest"))
         rates = pl.concat([rates, rates_of(every_line, iso.shared)])
         for day, (lines, notices, rests_on_month) in compared.items():
             notices.extend(unusual_rates(rates, day))

@@ -14,7 +14,7 @@ _TOTALS = """
     GROUP BY ALL ORDER BY charge_code, charge
 """
 _CAUSES = """
-    SELECT resource_id, charge_code, explained_usd AS difference_usd, kind, cause FROM difference_causes
+    SELECT resource_id, charge_code, explained_usd AS difference_usd, kind, matter FROM difference_causes
     ORDER BY abs(explained_usd) DESC
 """
 

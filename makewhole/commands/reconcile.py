@@ -1,5 +1,6 @@
 """makewhole reconcile"""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,18 +18,24 @@ from makewhole.commands.common import (
     warn_if_stale,
 )
 from makewhole.show.rows import Format, print_rows
-from schemas.errors import UsageError
+from schemas.errors import UsageError, did_you_mean
 from store.home import Home
 
 if TYPE_CHECKING:
-    from makewhole.packet.sheets import Choice
+    from makewhole.packet.choice import Choice
 
 _OF_A_LINE = "trading_day, sc_id, resource_id, charge_code, charge, kind, our_usd, iso_usd, difference_usd, note"
 _FOR_PROGRAMS = f"""
-    SELECT {_OF_A_LINE}, statement, dispute_by, causes, unexplained_usd, checked, counts_as
+    SELECT {_OF_A_LINE}, statement, dispute_by, causes, unexplained_usd, checked, counts_as, matter, why
     FROM lines WHERE kind <> 'matches'
 """
-_FOR_READERS = f"SELECT {_OF_A_LINE}, dispute_by, causes, unexplained_usd FROM lines WHERE differs"
+_FOR_READERS = f"SELECT {_OF_A_LINE}, dispute_by, matter, unexplained_usd FROM lines WHERE differs"
+_NAMES = """
+    SELECT resource_id FROM resources UNION SELECT coalesce(resource_id, sc_id, '') FROM compared_lines
+    UNION SELECT sc_id FROM resources
+"""
+_STATUSES = ("open", "disputed", "accepted")
+_MOST_MATTERS = 20
 _TOTALS = "SELECT count(*), coalesce(sum(abs(unexplained_usd)), 0) FROM lines WHERE differs"
 _TOO_LATE = "SELECT count(*), max(dispute_by) FROM lines WHERE differs AND dispute_by < current_date"
 _TRUE_UPS = "SELECT count(*), sum(true_up_usd) FROM lines WHERE counts_as = 'true_up'"
@@ -61,6 +68,18 @@ Codes = Annotated[
 Days = Annotated[
     list[date] | None, typer.Option(parser=parse_day, metavar="DAY", help="Only this trading day; may be repeated.")
 ]
+Resources = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="Only this resource, or this coordinator's own lines; may be repeated."),
+]
+Statuses = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="WORD",
+        help="Only differences that are open, disputed or accepted; may be repeated. Without it, a packet has all but "
+        "the accepted.",
+    ),
+]
 
 
 def reconcile(
@@ -69,6 +88,8 @@ def reconcile(
     tolerance_percent: Percent = None,
     code: Codes = None,
     day: Days = None,
+    resource: Resources = None,
+    status: Statuses = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write a dispute packet as .xlsx, or its first sheet as .csv.")
     ] = None,
@@ -81,13 +102,16 @@ def reconcile(
     """Compare the ISO's statement with ours, and say why lines differ. Exits with 1 if any do."""
     from flows.reconcile import compare_stored, store_statement
     from flows.running.home_rules import rules_of_last_run
-    from makewhole.packet.sheets import Choice, write_dispute_sheet
+    from makewhole.packet.choice import Choice, lines_with_status
+    from makewhole.packet.sheets import write_dispute_sheet
     from makewhole.published import published
 
     if out and output_file(out, ".xlsx", ".csv").resolve() == (file and file.resolve()):
         raise UsageError(f"--out would overwrite {file}. Name another file.")
     if not file and (tolerance, tolerance_percent) != (None, None):
         raise UsageError("A tolerance is stored with a statement, so give the statement's file too.")
+    if unknown := next((each for each in status or () if each not in _STATUSES), None):
+        raise UsageError(f"--status {unknown}: give one of {', '.join(_STATUSES)}.")
     place, settings = Home.existing(home), reading.reading_settings(home, date_order, decimal_mark, encoding=encoding)
     with rules_of_last_run(place.catalog()):
         if file:
@@ -98,9 +122,18 @@ def reconcile(
         raise UsageError(f"--day {missing[0]}: {file or 'the home'} has no statement of that day.")
     days = sorted({*(day or days)})
     with published(home) as views, rules_of_last_run(views.catalog):
-        choice = Choice(views, days, code or [])
+        known = views.values(_NAMES)
+        if unknown := next((each for each in resource or () if each not in known), None):
+            raise UsageError(f"--resource {unknown}: there is no such resource.{did_you_mean(unknown, known)}")
+        choice = Choice(views, days, code or [], resource or [], lines_with_status(views, status) if status else None)
         if out:
-            write_dispute_sheet(choice, out)
+            accepted = [] if status else lines_with_status(views, ["accepted"])
+            write_dispute_sheet(replace(choice, without=accepted), out)
+            if count := len(replace(choice, only=accepted).table("FROM lines")[1]) if accepted else 0:
+                notes = [
+                    *notes,
+                    f"the packet leaves out accepted differences, {count:,} in all. --status chooses others.",
+                ]
         needs_a_look = _show(choice, form, notes, out)
     if needs_a_look:
         raise typer.Exit(1)
@@ -109,12 +142,18 @@ def reconcile(
 def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) -> bool:
     """Whether anything differs, or a day or all of it could not be compared."""
     from flows.running.summary import counted
-    from makewhole.packet.sheets import LARGEST_FIRST
+    from makewhole.packet.choice import LARGEST_FIRST
+    from makewhole.packet.matters import matters_of
     from transforms.disputes.comparison import NO_DAY
 
     names, rows = choice.table(f"{_FOR_READERS if form == 'table' else _FOR_PROGRAMS} {LARGEST_FIRST}")
     if rows or form != "table":
         print_rows(names, rows, form)
+    matters = matters_of(choice) if form == "table" else []
+    for matter in matters[:_MOST_MATTERS]:
+        say(f"{matter.trading_day}, {matter.matter} ({matter.difference_usd:,.2f}). {matter.cause}")
+    if matters[_MOST_MATTERS:]:
+        say(f"The view difference_causes has these and {counted(len(matters) - _MOST_MATTERS, 'smaller matter')}.")
     for note in notes:
         say(f"Note: {note}")
     warn_if_stale(choice.views.home, choice.days[0], choice.days[-1])
@@ -136,7 +175,7 @@ def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) ->
     [(count, unexplained_usd)] = choice.table(_TOTALS)[1]
     found = f"{counted(count, 'difference')}, kept in the view reconciliation; ${unexplained_usd:,.2f} is unexplained"
     wrote = f" Wrote {out}." if out else ""
-    if not seen and not choice.codes:
+    if not seen and not (choice.codes or choice.resources or choice.only is not None):
         say(f"No line could be compared.{wrote}")
         return True
     say(f"{counted(len(choice.days), 'day')} compared: {found if count else 'no difference'}.{wrote}")

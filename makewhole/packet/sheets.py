@@ -1,12 +1,13 @@
 """The packet of a dispute: the lines that differ, why, until when, and the figures and rules on which ours rest."""
 
 import io
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from makewhole.packet.choice import LARGEST_FIRST, Choice, LineKey
+from makewhole.packet.matters import Matter, matters_of
 from makewhole.published import Published
 from makewhole.show.rows import write_csv
 from transforms.settling.tariff import charge_codes, charges
@@ -14,29 +15,12 @@ from transforms.settling.tariff import charge_codes, charges
 if TYPE_CHECKING:
     from makewhole.show.workbook import Table
 
-_IS_CHOSEN = "list_contains($1::DATE[], trading_day) AND (len($2::INT[]) = 0 OR list_contains($2::INT[], charge_code))"
-_CHOSEN = f"""
-    WITH latest AS (FROM compared_lines WHERE is_latest AND {_IS_CHOSEN}),
-    causes AS (FROM difference_causes WHERE {_IS_CHOSEN}),
-    by_line AS (
-        SELECT trading_day, sc_id, resource_id, charge_code,
-            string_agg(cause, ', ' ORDER BY abs(explained_usd) DESC, cause) AS causes,
-            coalesce(sum(explained_usd) FILTER (kind = 'unexplained'), 0) AS unexplained_usd
-        FROM causes GROUP BY ALL
-    ), lines AS (
-        SELECT latest.*, causes, unexplained_usd, counts_as = 'difference' AS differs
-        FROM latest LEFT JOIN by_line AS c ON (c.trading_day, c.sc_id, c.resource_id, c.charge_code)
-            IS NOT DISTINCT FROM (latest.trading_day, latest.sc_id, latest.resource_id, latest.charge_code)
-    )
-"""
-LARGEST_FIRST = "ORDER BY abs(difference_usd) DESC, trading_day, sc_id, resource_id, charge_code"
-
 _IFM_RECOVERY, _RT_RECOVERY = charge_codes()["ifm_bid_cost_recovery"], charge_codes()["rt_bid_cost_recovery"]
 _DISPUTES = f"""
     SELECT r.trading_day, r.sc_id, r.resource_id, r.charge_code, r.charge, kind, iso_usd, our_usd, difference_usd,
         CASE WHEN difference_usd > 0 THEN 'the ISO' ELSE 'the coordinator' END AS owed_by, note,
         b.cost_usd AS our_cost_usd, b.revenue_usd AS our_revenue_usd, e.mwh AS our_mwh, version AS our_version,
-        NULL AS tariff_section, statement, dispute_by, causes, unexplained_usd, iso_quantity, iso_price
+        NULL AS tariff_section, statement, dispute_by, causes, unexplained_usd, iso_quantity, iso_price, matter, why
     FROM lines AS r
     LEFT JOIN bcr_daily AS b ON (b.trading_day, b.resource_id) = (r.trading_day, r.resource_id)
         AND b.market = CASE r.charge_code WHEN {_IFM_RECOVERY} THEN 'IFM' WHEN {_RT_RECOVERY} THEN 'RT' END
@@ -58,7 +42,7 @@ _SUMMARY = """
 """
 _CAUSES = """
     SELECT trading_day, sc_id, resource_id, charge_code, kind, cause, explained_usd, our_value, iso_value,
-        section, detail
+        section, detail, hours, matter
     FROM causes WHERE cause IS DISTINCT FROM 'true_up'
     ORDER BY trading_day, sc_id, resource_id, charge_code, kind = 'unexplained', abs(explained_usd) DESC
 """
@@ -66,7 +50,9 @@ _NOT_CHECKED = f"""
     SELECT trading_day, sc_id, resource_id, charge_code, statement, iso_usd, note
     FROM lines WHERE NOT checked AND kind <> 'matches' {LARGEST_FIRST}
 """
-_TO_DERIVE = f"SELECT trading_day, coalesce(resource_id, sc_id), charge_code FROM lines WHERE differs {LARGEST_FIRST}"
+_TO_DERIVE = (
+    f"SELECT trading_day, coalesce(resource_id, sc_id), charge_code, our_usd FROM lines WHERE differs {LARGEST_FIRST}"
+)
 _MADE_BY = """
     SELECT 'A shadow settlement by makewhole ' || code_version || ', run ' || run_id || ', written on ' || current_date
     FROM runs ORDER BY run_id DESC LIMIT 1
@@ -75,41 +61,37 @@ _STALE = "stale: inputs have changed since our amounts were settled"
 _ABOUT = {
     "Signs": "Amounts are as on CAISO's statement: negative is paid. A difference is the ISO's amount less ours.",
     "Disputes": "Each line that differs. owed_by says who would owe the difference if our amount is right.",
+    "Matters": "The lines that have one cause. text is a paragraph for CAISO's dispute form.",
     "Summary": "Totals and deadlines. Check a deadline against CAISO's payments calendar before relying on it.",
     "Causes": "Leads that reproduce the ISO's figure. They do not show who is right. They add up to the difference.",
     "Derivation": "How our amount came about. Under a line's first row, a payment, a cost or a revenue is positive.",
-    "Intervals": "Our determinants in each five minutes, with the ISO's beside them as iso_NAME where it gave them.",
-    "Hours": "Both sides' amounts in each hour, for the lines that the ISO gave by hour or interval.",
+    "Intervals": "Our determinants in the intervals at issue, with any of the ISO's beside them as iso_NAME.",
+    "Hours": "The ISO's rows that differ, each with our quantity, price and amount in the same span.",
     "Readings": "The rival readings of each code, and the readings that Derivation names. R marks our reading of the "
     "tariff; any other mark, a text that we lack.",
     "Not checked": "The ISO's lines with which we have nothing to compare. Nothing is claimed on them.",
 }
 
 
-@dataclass(frozen=True)
-class Choice:
-    """Some days' compared lines; with no codes, those of every code."""
-
-    views: Published
-    days: Sequence[date]
-    codes: Sequence[int]
-
-    def table(self, select: str) -> tuple[list[str], list[tuple[Any, ...]]]:
-        """`select` may read `lines`, which have their `causes` and say whether each `differs`."""
-        return self.views.table(_CHOSEN + select, list(self.days), list(self.codes))
+def packet(views: Published, lines: Iterable[LineKey]) -> bytes:
+    """The workbook for some lines, whatever their status."""
+    return _workbook(Choice.of_lines(views, lines))
 
 
 def write_dispute_sheet(choice: Choice, out: Path) -> None:
     """CSV holds the first sheet alone."""
-    names, rows = _disputes(choice)
     if out.suffix.lower() == ".xlsx":
-        from makewhole.show.workbook import workbook
-
-        out.write_bytes(workbook({"Disputes": (names, rows), **_other_sheets(choice)}))
+        out.write_bytes(_workbook(choice))
     else:
         text = io.StringIO()
-        write_csv(text, names, rows, for_spreadsheet=True)
+        write_csv(text, *_disputes(choice), for_spreadsheet=True)
         out.write_text(text.getvalue(), encoding="utf-8-sig")  # the mark tells Excel the encoding
+
+
+def _workbook(choice: Choice) -> bytes:
+    from makewhole.show.workbook import workbook
+
+    return workbook({"Disputes": _disputes(choice), **_other_sheets(choice)})
 
 
 def _disputes(choice: Choice) -> "Table":
@@ -133,10 +115,11 @@ def _other_sheets(choice: Choice) -> dict[str, "Table"]:
     from makewhole.packet.derivation import MOST_DERIVED, STEP_COLUMNS, derivation
 
     differing = choice.table(f"FROM latest WHERE counts_as = 'difference' {LARGEST_FIRST}")[1]
-    evidence = packet_evidence(choice.views.home, differing)
+    evidence = packet_evidence(choice.views.home, differing, choice.table("FROM causes")[1])
     derived = derivation(choice.views, choice.table(_TO_DERIVE)[1])
     named = [(*key, section, mark, None, None, text) for key, (section, mark, text) in derived.readings.items()]
     sheets: dict[str, Table] = {
+        "Matters": (Matter._fields, matters_of(choice)),
         "Summary": choice.table(_SUMMARY),
         "Causes": choice.table(_CAUSES),
         "Derivation": (STEP_COLUMNS, derived.steps),
@@ -151,11 +134,17 @@ def _other_sheets(choice: Choice) -> dict[str, "Table"]:
         about.insert(0, ("Stale", f"{stale}: {_STALE}. Finish with `makewhole run`, and write the packet again."))
     if choice.codes:
         about.append(("Codes", f"Only these charge codes are included: {', '.join(map(str, choice.codes))}."))
+    if choice.resources:
+        about.append(("Resources", f"Only the lines of these are included: {', '.join(choice.resources)}."))
+    if choice.only is not None:
+        about.append(("Lines", "Only some chosen lines are included, and Summary counts no others."))
+    elif choice.without:
+        about.append(("Lines", "Differences that were accepted are left out."))
     if evidence.left_out:
         text = f"Intervals and hours are of the {MOST_RESOURCE_DAYS} largest resource-days, and not of the other"
         about.append(("Left out", f"{text} {evidence.left_out:,}."))
     if derived.left_out:
         text = f"Derivation is of the {MOST_DERIVED} largest resource-days, and not of the other {derived.left_out:,}."
-        about.append(("Left out", f"{text} The options --code and --day narrow the packet."))
+        about.append(("Left out", f"{text} The options --code, --day and --resource narrow the packet."))
     about.append(("Made by", choice.views.values(_MADE_BY)[0]))
     return {**sheets, "About": (("subject", "what_it_means"), about)}

@@ -46,7 +46,7 @@ _SERIES = f"""
 _DIFFERING = f"""
     SELECT resource_id, list(DISTINCT {{
         'first': {_PLACE.format("first_interval")}, 'last': {_PLACE.format("last_interval")},
-        'intervals': intervals, 'cause': cause
+        'intervals': intervals, 'cause': coalesce(matter, cause)
     }}) FROM difference_causes WHERE trading_day = $1 AND first_interval IS NOT NULL GROUP BY ALL
 """
 _CLOCK = """

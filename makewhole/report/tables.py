@@ -72,7 +72,7 @@ SUMMARY = {
     "Reconciliation": f"""
         SELECT trading_day, coalesce(resource_id, sc_id) AS resource_id, charge_code, statement, our_usd, iso_usd,
             difference_usd, dispute_by, (
-                SELECT string_agg(coalesce(cause, 'unexplained'), ', ' ORDER BY abs(explained_usd) DESC, cause)
+                SELECT string_agg(coalesce(matter, cause, 'unexplained'), '; ' ORDER BY abs(explained_usd) DESC, cause)
                 FROM difference_causes AS c WHERE (c.trading_day, c.charge_code) = (r.trading_day, r.charge_code)
                     AND coalesce(c.resource_id, c.sc_id) = coalesce(r.resource_id, r.sc_id)
             ) AS leads

@@ -81,9 +81,11 @@ class DifferenceCauses(Model):
     charge_code: int = column("CAISO's charge code")
     statement: str = _statement()
     dispute_by: date = _dispute_by()
-    kind: str = column("How it was found", choices=("determinant", "reading", "quantity", "pattern", "unexplained"))
+    kind: str = column(
+        "How it was found", choices=("determinant", "price", "quantity", "reading", "pattern", "unexplained")
+    )
     cause: str = column("The name of the determinant, the tariff value or the pattern", optional=True)
-    first_interval: Time = column("Start of the first interval in which the determinant differs", optional=True)
+    first_interval: Time = column("Start of the first interval in which the two sides differ", optional=True)
     last_interval: Time = column("Start of the last", optional=True)
     intervals: int = column("In how many intervals it differs", optional=True)
     our_value: str = column("Our value or reading; a range if it varies", optional=True)
@@ -91,6 +93,10 @@ class DifferenceCauses(Model):
     explained_usd: Money = column("The part of the difference, in the sign of difference_usd")
     section: str = column("The tariff section of the determinant or reading", optional=True)
     detail: str = column("The same in a sentence")
+    hours: str = column(
+        "The intervals as hours ending, such as HE9-10; the long day's repeated hour is 25", optional=True
+    )
+    matter: str = column("What it is about, in a few words. A day's rows of one matter have one cause", optional=True)
 
 
 class Agreement(Model):

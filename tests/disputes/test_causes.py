@@ -126,4 +126,4 @@ def test_of_a_code_that_the_statement_lacks_a_lead_must_take_the_whole_line_away
 
 def test_a_value_that_cannot_be_tried_is_named(causes):
     [(kind, detail)] = causes("UNPRICED", "kind, detail")
-    assert kind == "unexplained" and "metered_mw differs, but with it the day lacks an input" in detail
+    assert kind == "unexplained" and "meter value differs, but with it the day lacks an input" in detail

@@ -1,6 +1,7 @@
 """A made-up ISO settles a random fleet with one thing wrong for each resource, and that thing must be found."""
 
 from collections import defaultdict
+from itertools import cycle
 from random import Random
 
 import polars as pl
@@ -22,6 +23,24 @@ PLANTED = {
     "ifm_min_load_bid_usd_per_hour": (9_000, 20_000),
 }
 DOWNSTREAM = "rt_revenue_usd_per_hour"
+# Each has its kind, and the terms that it moves, which are true causes too where the lines cannot tell more.
+IN_TERMS = {
+    "ifm_mw": ("quantity", ()),
+    "fmm_mw": ("quantity", ("fmm_step_mw",)),
+    "rtd_mw": ("quantity", ("rtd_paid_mw", "uninstructed_mw")),
+    "metered_mw": ("quantity", ("uninstructed_mw",)),
+    "ifm_usd_per_mwh": ("price", ()),
+    "fmm_usd_per_mwh": ("price", ()),
+    "rtd_usd_per_mwh": ("price", ("uninstructed_usd_per_mwh",)),
+}
+ENERGY = {
+    6011: ("ifm_mw", "ifm_usd_per_mwh", "day_ahead_energy_usd_per_hour"),
+    6460: ("fmm_step_mw", "fmm_usd_per_mwh", "fmm_energy_usd_per_hour"),
+    6470: ("rtd_paid_mw", "rtd_usd_per_mwh", "rtd_energy_usd_per_hour"),
+    6475: ("uninstructed_mw", "uninstructed_usd_per_mwh", "uninstructed_energy_usd_per_hour"),
+}
+START = pl.col("interval_start").dt.convert_time_zone("UTC")
+SPAN = {"start": START, "end": START + pl.duration(minutes=5)}
 LINE = ["trading_day", "resource_id", "charge_code"]
 
 
@@ -33,9 +52,7 @@ def lines_of(frames):
 
 def wrong_values(rng, resources):
     day = days_of(SEED)[1]
-    rows = [
-        (resource, name, rng.uniform(*PLANTED[name])) for resource in resources for name in rng.sample([*PLANTED], 1)
-    ]
+    rows = [(resource, name, rng.uniform(*PLANTED[name])) for resource, name in zip(resources, cycle(PLANTED))]
     frame = pl.DataFrame(rows, ["resource_id", "determinant", "value"], orient="row")
     return frame.with_columns(
         pl.col("value").round(2).cast(pl.String), start=pl.lit(f"{day} 00:00"), end=pl.lit(f"{day} 24:00")
@@ -64,25 +81,85 @@ def found(tmp_path_factory):
     planted = dict(overrides.select("resource_id", "determinant").rows()) | dict.fromkeys(moved, reading)
 
     is_by_value = pl.col("resource_id").is_in(overrides["resource_id"].implode())
-    start = pl.col("interval_start").dt.convert_time_zone("UTC")
     follows = makewhole.determinants(wrong, DOWNSTREAM).filter(is_by_value, pl.col(DOWNSTREAM).is_not_null())
-    home = SmallHome(tmp_path_factory.mktemp("planted"))
-    home.inbox.mkdir()
     files = {
         **frames,
         "iso_statement": pl.concat([by_value.filter(is_by_value), by_reading.filter(~is_by_value)]),
         "iso_determinants": overrides.rename({"determinant": "name"}),
-        "iso_determinants_2": follows.select(
-            "resource_id", start=start, end=start + pl.duration(minutes=5), name=pl.lit(DOWNSTREAM), value=DOWNSTREAM
-        ),
+        "iso_determinants_2": follows.select("resource_id", **SPAN, name=pl.lit(DOWNSTREAM), value=DOWNSTREAM),
     }
+    return planted, *causes_in(tmp_path_factory.mktemp("planted"), files)
+
+
+def causes_in(folder, files):
+    home = SmallHome(folder)
+    home.inbox.mkdir()
     for name, rows in files.items():
         rows.write_csv(home.inbox / f"{name}.csv", datetime_format="%F %R%:z", float_scientific=False)
     assert not home.run().refused
     causes = defaultdict(set)
-    for resource, kind, cause in home.sql("SELECT resource_id, kind, cause FROM difference_causes"):
+    for resource, kind, cause in home.sql("SELECT coalesce(resource_id, sc_id), kind, cause FROM difference_causes"):
         causes[resource].add((kind, cause))
-    return planted, causes, home
+    return causes, home
+
+
+def wrong_hours(rng, frames):
+    """For each resource, one level or price is off in one hour in which it runs."""
+    values = makewhole.determinants(frames, *IN_TERMS).filter(pl.col("trading_day") == days_of(SEED)[1])
+    values = values.with_columns(hour=START.dt.truncate("1h"))
+    names, pieces = cycle(IN_TERMS), []
+    for _, own in values.filter(pl.col("rtd_mw") > 10).sort("resource_id").group_by("resource_id", maintain_order=True):
+        name, hour = next(names), rng.choice(own["hour"].unique().sort().to_list())
+        value = (pl.col(name) + rng.choice((-1, 1)) * round(rng.uniform(3, 9), 2)).round(6).cast(pl.String)
+        pieces.append(own.filter(hour=hour).select("resource_id", **SPAN, determinant=pl.lit(name), value=value))
+    return pl.concat(pieces).drop_nulls()
+
+
+def itemised(rng, frames, lines):
+    """Energy by interval, with the quantity in a sign of the ISO's choosing, and the other lines as totals."""
+    values = makewhole.determinants(frames, *(name for names in ENERGY.values() for name in names))
+    values = values.join(lines, on=LINE[:2], how="semi")
+    rows = [
+        values.filter(pl.col(paid).abs() > 1e-6).select(
+            *LINE[:2],
+            **SPAN,
+            charge_code=code,
+            quantity=(rng.choice((pl.col(mw), -pl.col(mw), pl.col(mw).abs())) / 12).round(6),
+            price=pl.col(price).round(5),
+            amount_usd=(-pl.col(paid) / 12).round(5),
+        )
+        for code, (mw, price, paid) in ENERGY.items()
+    ]
+    totals = lines.filter(~pl.col("charge_code").is_in(list(ENERGY))).cast({"amount_usd": pl.Float64})
+    return pl.concat([*rows, totals], how="diagonal_relaxed")
+
+
+@pytest.fixture(scope="module")
+def found_in_terms(tmp_path_factory):
+    rng, frames = Random(SEED), compare.frames(mixed_fleet(SEED, size=20))
+    overrides = wrong_hours(rng, frames)
+    as_text = pl.col("start", "end").dt.strftime("%F %R%:z")
+    _, held = lines_of({**frames, "overrides": overrides.with_columns(as_text)})
+    overrides = overrides.filter(~pl.col("resource_id").is_in(held)).with_columns(as_text)
+    wrong = {**frames, "overrides": overrides}
+    files = {**frames, "iso_statement": itemised(rng, wrong, lines_of(wrong)[0].drop_nulls("resource_id"))}
+    return dict(overrides["resource_id", "determinant"].rows()), *causes_in(tmp_path_factory.mktemp("terms"), files)
+
+
+def test_a_planted_price_or_quantity_is_found_and_no_lead_is_false(found_in_terms):
+    planted, causes, home = found_in_terms
+    false_leads, named = {}, set()
+    for resource, own in causes.items():
+        kind, terms = IN_TERMS[planted[resource]]
+        true = {(kind, name) for name in (planted[resource], *terms)} | {("pattern", "rounding"), ("unexplained", None)}
+        false_leads |= {resource: (planted[resource], own - true)} if own - true else {}
+        named |= {planted[resource]} & {cause for _, cause in own}
+    assert not false_leads
+    assert len(named) >= 6
+    [(lines, unexplained)] = home.sql(
+        f"SELECT count(DISTINCT ({', '.join(LINE)})), count(*) FILTER (kind = 'unexplained') FROM difference_causes"
+    )
+    assert lines >= 20 and unexplained <= lines / 10
 
 
 def test_what_was_planted_is_found_and_nothing_else(found):
@@ -93,8 +170,9 @@ def test_what_was_planted_is_found_and_nothing_else(found):
     assert len({cause for each in causes.values() for cause in each}) >= 4
 
 
-def test_the_causes_of_a_line_add_up_to_its_difference(found):
-    line = ", ".join(LINE)
-    assert found[2].sql(f"SELECT {line}, sum(explained_usd) FROM difference_causes GROUP BY ALL ORDER BY ALL") == (
-        found[2].sql(f"SELECT {line}, difference_usd FROM reconciliation WHERE checked ORDER BY ALL")
+@pytest.mark.parametrize("fixture", ["found", "found_in_terms"])
+def test_the_causes_of_a_line_add_up_to_its_difference(request, fixture):
+    line, home = ", ".join(LINE), request.getfixturevalue(fixture)[2]
+    assert home.sql(f"SELECT {line}, sum(explained_usd) FROM difference_causes GROUP BY ALL ORDER BY ALL") == (
+        home.sql(f"SELECT {line}, difference_usd FROM reconciliation WHERE checked ORDER BY ALL")
     )

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from schemas import calendar
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
-from transforms.disputes.inquiry import Inquiry, Row
+from transforms.disputes import words
+from transforms.disputes.inquiry import Inquiry, Row, when
 from transforms.disputes.what_if import VALUES, Outcome, Trial, depends_on, needed_for, settle_trials, trials_frame
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS
 from transforms.settling.day import Inputs
@@ -95,15 +95,9 @@ def _summed_up(differing: pl.DataFrame) -> pl.DataFrame:
     return (
         differing.group_by(*RESOURCE_DAY, "determinant")
         .agg(
-            first_interval=calendar.start_of(pl.col("slot").min()),
-            last_interval=calendar.start_of(pl.col("slot").max()),
-            intervals=pl.len(),
+            slots="slot",
             ours=pl.struct(low=_OURS.min(), high=_OURS.max()),
             theirs=pl.struct(low=_THEIRS.min(), high=_THEIRS.max()),
-        )
-        .with_columns(
-            since=calendar.clock(pl.col("first_interval")),
-            until=calendar.clock(pl.col("last_interval") + pl.duration(minutes=5)).replace("00:00", "24:00"),
         )
         .sort(*RESOURCE_DAY, "determinant")
     )
@@ -129,28 +123,31 @@ def _record(inquiry: Inquiry, firsts: Sequence[Row], outcome: Outcome) -> None:
     if together is None:
         if names:
             lacks = "the day lacks an input, such as a price, and cannot be settled again"
-            inquiry.remarks.append(f"The ISO's {' and '.join(names)} differs, but with it {lacks}.")
+            inquiry.remarks.append(f"The ISO's {words.in_words(' + '.join(names))} differs, but with it {lacks}.")
         return
     for row in firsts:
         alone = outcome.of(inquiry.trial(row["determinant"]), inquiry.code) if firsts[1:] else together
         _add(inquiry, row, 0 if alone is None else alone - before)
-    detail = "Together these move the line by this much more than they do one by one."
+    detail = f"The ISO's {words.in_words(' + '.join(names))} move the line further together than one by one."
     inquiry.add("determinant", " + ".join(names), together - inquiry.so_far, detail)
 
 
 def _add(inquiry: Inquiry, row: Row, moved: int) -> None:
-    name, count = row["determinant"], row["intervals"]
+    name = row["determinant"]
     ours, theirs = (_shown(name, **row[side]) for side in ("ours", "theirs"))
+    said = (
+        shown if shown == "none" or overridable()[name] == "true or false" else words.with_unit(name, **row[side])
+        for side, shown in (("theirs", theirs), ("ours", ours))
+    )
     inquiry.add(
         "determinant",
         name,
         moved,
-        f"The ISO has {name} {theirs} where we have {ours}, in {count} interval{'s' * (count != 1)} between "
-        f"{row['since']} and {row['until']}. Settling with its values moves our line by this much.",
-        **{each: row[each] for each in ("first_interval", "last_interval", "intervals")},
+        f"For the {words.in_words(name)}, the ISO has {' against our '.join(said)} in {words.hours(row['slots'])}.",
         our_value=ours,
         iso_value=theirs,
         section=graph_in_force().nodes[name].first.section or None,
+        **when(row["slots"]),
     )
 
 

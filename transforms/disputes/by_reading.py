@@ -9,6 +9,7 @@ import polars as pl
 
 from schemas.tariff.values import RIVAL_READINGS, DatedValue
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.disputes import words
 from transforms.disputes.inquiry import Inquiry
 from transforms.disputes.what_if import readings_of, settle_readings, trials_frame
 from transforms.settling.day import Inputs
@@ -26,7 +27,7 @@ def try_readings(inputs: Inputs, inquiries: Sequence[Inquiry], placed: pl.DataFr
     """For each line, the readings that move it."""
     needs = {code: readings_of(code) for code in {each.code for each in inquiries}}
     asked: dict[tuple[str, str], dict[Inquiry, DatedValue]] = defaultdict(dict)
-    for name, word in ((name, word) for name, words in RIVAL_READINGS.items() for word in words):
+    for name, word in ((name, word) for name, rivals in RIVAL_READINGS.items() for word in rivals):
         for inquiry in (each for each in inquiries if name in needs[each.code]):
             if (ours := inputs.values.on(name, inquiry.day)) and ours.value != word:
                 asked[name, word][inquiry] = ours
@@ -53,15 +54,12 @@ def take_those_that_reproduce(inquiry: Inquiry, rivals: Sequence[Rival]) -> None
             return
 
 
-def take_the_nearest(inquiry: Inquiry, rivals: Sequence[Rival]) -> None:
-    """A reading that brings the line nearer is a weak lead, and is said to be."""
-    nearest = min(rivals, key=lambda each: abs(inquiry.left - each.moved), default=None)
-    if nearest and abs(inquiry.left - nearest.moved) < abs(inquiry.left):
-        _add(inquiry, nearest, "It may be chance, but that comes nearer to")
-
-
-def _add(inquiry: Inquiry, rival: Rival, how_near: str) -> None:
-    detail = f"We read {rival.name} as {rival.ours}, and it can be read as {rival.word}. {how_near} the ISO's figure."
+def _add(inquiry: Inquiry, rival: Rival, gives: str) -> None:
+    ours, theirs = (f"'{words.in_words(each)}'" for each in (rival.ours, rival.word))
+    detail = (
+        f"We read the rule on {words.in_words(rival.name)} ({rival.section}) as {ours}, and it can be read as "
+        f"{theirs}. {gives} the ISO's figure."
+    )
     inquiry.add(
         "reading", rival.name, rival.moved, detail, our_value=rival.ours, iso_value=rival.word, section=rival.section
     )

@@ -1,24 +1,29 @@
-"""Why lines differ: by determinant, then by reading, then by pattern. What is left is unexplained."""
+"""Why lines differ: by determinant, by quantity and price, by reading, then by pattern. The rest is unexplained."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
 
 from schemas.results.disputes import TRUE_UP
 from schemas.tables.input_table import Tables
-from transforms.disputes import by_pattern, by_reading
+from transforms.core.fleet import RESOURCE_DAY
+from transforms.disputes import by_cost, by_pattern, by_reading, by_terms, gaps
 from transforms.disputes.by_determinant import by_interval, try_determinants
 from transforms.disputes.comparison import UNKNOWN_RESOURCE
-from transforms.disputes.inquiry import Inquiry, cents
-from transforms.disputes.what_if import DISPATCH_CODE, Outcome, settle_trials
+from transforms.disputes.inquiry import Inquiry, Row, cents
+from transforms.disputes.spans import spans_of
+from transforms.disputes.terms import editions_with_terms
+from transforms.disputes.what_if import DISPATCH_CODE, Outcome, Trial, settle_trials, trials_frame
+from transforms.graph.charges import rests_on
 from transforms.settling.day import Inputs
-from transforms.settling.tariff import charge_codes
+from transforms.settling.tariff import charge_codes, graph_in_force
 
 NOT_AGAIN = "It could not be settled again, so no determinant or reading was tried"
 _FEW = 10
+_MOST_COPIES = 1_000  # of resource-days, for one coordinator and day
 _OFTEN_NOTHING = (charge_codes()["ifm_bid_cost_recovery"], charge_codes()["rt_bid_cost_recovery"], DISPATCH_CODE)
 
 
@@ -29,6 +34,8 @@ class Evidence:
     inputs: Inputs
     determinants: pl.DataFrame
     """The ISO's, under our names and in our units."""
+    rows: pl.DataFrame
+    """Those of the statement that are behind the lines."""
     around: Callable[[], Tables]
 
 
@@ -39,6 +46,8 @@ class Ledger:
     unlike: pl.DataFrame
     """The compared lines that do not match."""
     earlier: Callable[[Inquiry], Mapping[int, int]]
+    revealed: list[tuple[Row, pl.DataFrame]] = field(default_factory=list)
+    """Each cause that is a value of a resource's, with the `VALUES` that stood in place of ours."""
 
 
 def take_what_the_comparison_found(inquiry: Inquiry) -> None:
@@ -52,15 +61,21 @@ def take_what_the_comparison_found(inquiry: Inquiry) -> None:
     elif line["our_quantity"] is not None:
         theirs, ours = (f"{line[name]:,.3f}".rstrip("0").rstrip(".") for name in ("iso_quantity", "our_quantity"))
         detail = (
-            f"{theirs} MWh against our {ours}, valued span by span at the ISO's price. Only the quantity was checked."
+            f"The ISO has {theirs} MWh against our {ours}, valued span by span at its price. Only the quantity was "
+            "checked."
         )
-        inquiry.add("quantity", "shared_cost_mw", inquiry.left, detail, our_value=ours, iso_value=theirs)
+        matter = f"{inquiry.party}: quantity of code {inquiry.code}"
+        inquiry.add("quantity", "shared_cost_mw", inquiry.left, detail, our_value=ours, iso_value=theirs, matter=matter)
 
 
 def why_not_settled_again(inquiry: Inquiry) -> str | None:
     if inquiry.line["note"] == UNKNOWN_RESOURCE:
         return "The resource is not in resources."
-    return None if inquiry.line["resource_id"] else f"{NOT_AGAIN}: it is the coordinator's, and no resource's."
+    if inquiry.line["by_month"]:
+        return f"{NOT_AGAIN}: it is of a whole month."
+    if not (inquiry.line["resource_id"] or editions_with_terms(inquiry.code)):
+        return f"{NOT_AGAIN}: it rests on other days or on the whole market."
+    return None
 
 
 def likely_not_exported(inquiries: Sequence[Inquiry], has_determinants: Callable[[date], bool]) -> set[Inquiry]:
@@ -77,24 +92,101 @@ def likely_not_exported(inquiries: Sequence[Inquiry], has_determinants: Callable
 def doubt_the_export(inquiry: Inquiry) -> None:
     """Of a code that the statement lacks, a lead counts only if it takes the whole line away."""
     if inquiry.is_open and not inquiry.line["has_code"]:
-        inquiry.causes, inquiry.explained = [], 0
+        inquiry.causes, inquiry.explained, inquiry.advice = [], 0, []
         inquiry.remarks = ["The statement has no line of this code at all. Check that all of it was exported."]
 
 
+def say_what_would_tell_more(inquiry: Inquiry) -> None:
+    line = inquiry.line
+    if not inquiry.is_open or inquiry.remarks:
+        return
+    if not editions_with_terms(inquiry.code):
+        inquiry.advice.append("The ISO's determinants of it, in iso_determinants, would tell more.")
+    elif line["iso_usd"] is not None and line["iso_quantity"] is None and line["iso_price"] is None:
+        inquiry.advice.append(f"To tell more, export code {inquiry.code} by interval, with its quantity and price.")
+
+
 def settle_again(inquiries: Sequence[Inquiry], evidence: Evidence, ledger: Ledger) -> None:
+    """For lines of resources."""
     inputs, theirs = evidence.inputs, by_interval(evidence.determinants)
-    shown = {*by_pattern.SHIFTED, *theirs["determinant"].unique()}
-    baseline = settle_trials(inputs, dict.fromkeys(each.trial() for each in inquiries), shown=sorted(shown))
+    codes = set(evidence.rows["charge_code"].unique())
+    shown = {*by_pattern.SHIFTED, *by_cost.MIN_LOAD_COSTS, *by_terms.shown_for(codes), *theirs["determinant"].unique()}
+    trials = dict.fromkeys(each.trial() for each in inquiries)
+    state = baseline = settle_trials(inputs, trials, shown=sorted(shown), codes=codes)
     faithful = [each for each in inquiries if _is_reproduced(each, baseline)]
     placed = try_determinants(inputs, faithful, theirs, baseline)
-    rivals = by_reading.try_readings(inputs, _open(faithful), placed)
-    for inquiry, moving in rivals.items():
+    if placed.height and _open(faithful):
+        state = settle_trials(inputs, trials, placed.with_columns(label=pl.lit("")), baseline.shown, codes)
+    if _open(faithful):
+        _try_slips_of_itemised_lines(faithful, ledger)
+        spans, silent = spans_of(evidence.rows, state.terms), _silent(faithful, ledger)
+        placed = by_terms.try_terms(inputs, faithful, spans, state, placed, silent)
+    ledger.revealed.extend(_revealed(faithful, placed))
+    for inquiry, moving in by_reading.try_readings(inputs, _open(faithful), placed).items():
         by_reading.take_those_that_reproduce(inquiry, moving)
     try_patterns(inquiries, ledger)
+    by_cost.try_costs(faithful, state)
     if untouched := [each for each in _open(faithful) if not each.causes]:
         by_pattern.try_shifts(inputs, untouched, baseline, evidence.around())
-    for inquiry in _open(faithful):
-        by_reading.take_the_nearest(inquiry, rivals.get(inquiry, []))
+
+
+def settle_coordinators_again(inquiries: Sequence[Inquiry], evidence: Evidence, ledger: Ledger) -> None:
+    """What their resources' lines revealed is put in, one value after another. Then their own rows are looked at."""
+    steps = {each.trial(): _bearing_on(each.trial(), inquiries, evidence.inputs, ledger) for each in inquiries}
+    trials = [trial._replace(label=str(at or "")) for trial, own in steps.items() for at in range(len(own) + 1)]
+    changes = [
+        values.with_columns(label=pl.lit(str(at)))
+        for own in steps.values()
+        for at in range(1, len(own) + 1)
+        for _, values in own[:at]
+    ]
+    codes, every = set(evidence.rows["charge_code"].unique()), pl.concat(changes) if changes else None
+    outcome = settle_trials(evidence.inputs, trials, every, codes=codes, of_coordinators=True)
+    faithful = [each for each in inquiries if _is_reproduced(each, outcome)]
+    _try_slips_of_itemised_lines(faithful, ledger)
+    for inquiry in faithful:
+        for at, (cause, _) in enumerate(steps[inquiry.trial()], 1):
+            if inquiry.is_open:
+                moved = (outcome.of(inquiry.trial(str(at)), inquiry.code) or 0) - inquiry.so_far
+                inquiry.add(moved=moved, **cause)
+    last = trials_frame([trial._replace(label=str(len(own) or "")) for trial, own in steps.items()])
+    terms = outcome.terms.join(last, on=last.columns, how="semi")
+    gaps.take(gaps.of_open_lines(faithful, spans_of(evidence.rows, terms), terms))
+
+
+def _bearing_on(
+    trial: Trial, inquiries: Sequence[Inquiry], inputs: Inputs, ledger: Ledger
+) -> list[tuple[Row, pl.DataFrame]]:
+    nodes = (edition.name for each in inquiries if each.trial() == trial for edition in editions_with_terms(each.code))
+    needed = rests_on(graph_in_force(), nodes)
+    owned = set(inputs.units.filter(trading_day=trial.trading_day, sc_id=trial.resource_id).select(RESOURCE_DAY).rows())
+    found = [each for each in ledger.revealed if each[0]["cause"] in needed and each[1][RESOURCE_DAY].row(0) in owned]
+    return found[: max(_MOST_COPIES // max(len(owned), 1), 1)]
+
+
+def _revealed(inquiries: Sequence[Inquiry], placed: pl.DataFrame) -> list[tuple[Row, pl.DataFrame]]:
+    causes = {(each.day, each.party, row["cause"]): row for each in inquiries for row in each.causes}
+    found = placed.partition_by(*RESOURCE_DAY, "determinant", as_dict=True)
+    return [
+        ({name: value for name, value in row.items() if name != "explained_usd"} | {"is_carried": True}, found[key])
+        for key, row in causes.items()
+        if key in found
+    ]
+
+
+def _silent(inquiries: Sequence[Inquiry], ledger: Ledger) -> set[tuple[Trial, int]]:
+    """The lines that differ for another reason: they are not checked, not exported, or cannot be settled again."""
+    unlike = {(Trial(day, name), code) for day, name, code in ledger.unlike.select(*RESOURCE_DAY, "charge_code").rows()}
+    return unlike - {(each.trial(), each.code) for each in inquiries if each.line["has_code"]}
+
+
+def _try_slips_of_itemised_lines(inquiries: Sequence[Inquiry], ledger: Ledger) -> None:
+    """An earlier version or another unit shows as another quantity too, and says more."""
+    given = {each.trial() for each in inquiries if (each.line["iso_quantity"], each.line["iso_price"]) != (None, None)}
+    for inquiry in (each for each in _open(inquiries) if each.trial() in given):
+        by_pattern.try_versions(inquiry, ledger.earlier(inquiry))
+        if inquiry.is_open:
+            by_pattern.try_arithmetic(inquiry)
 
 
 def try_patterns(inquiries: Sequence[Inquiry], ledger: Ledger) -> None:

@@ -1,8 +1,8 @@
 """A line that differs, and the leads that have been found for it. Amounts are whole cents."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import UTC, date
 from decimal import Decimal
 from typing import Any
 
@@ -10,10 +10,12 @@ import polars as pl
 
 from schemas.results.disputes import DifferenceCauses
 from schemas.tables.columns import dtypes_of
+from transforms.disputes import words
 from transforms.disputes.comparison import REPEATED
 from transforms.disputes.what_if import Trial
 
 Row = dict[str, Any]
+_PRINTING_CENTS = 5  # what a value that is printed to a few decimals can leave
 
 
 @dataclass(eq=False)
@@ -23,12 +25,21 @@ class Inquiry:
     causes: list[Row] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     """What could not be tried."""
+    advice: list[str] = field(default_factory=list)
+    """What can be known of an unexplained rest, and what would tell more."""
+    slots: Sequence[int] = ()
+    """Where that rest lies, if the ISO's rows show it."""
     explained: int = 0
 
     @property
     def day(self) -> date:
         day: date = self.line["trading_day"]
         return day
+
+    @property
+    def party(self) -> str:
+        """The resource or, for a line of none, the coordinator."""
+        return str(self.line["resource_id"] or self.line["sc_id"])
 
     @property
     def code(self) -> int:
@@ -61,20 +72,49 @@ class Inquiry:
         return abs(self.theirs - amount) <= (allowed if self.theirs or self.causes else 0)
 
     def trial(self, label: str = "") -> Trial:
-        return Trial(self.day, self.line["resource_id"], label)
+        return Trial(self.day, self.party, label)
 
     def add(self, kind: str, cause: str | None, moved: int, detail: str, **more: object) -> None:
-        if moved:
-            self.explained += moved
-            self.causes.append({"kind": kind, "cause": cause, "explained_usd": usd(moved), "detail": detail, **more})
+        """In `more`, `is_carried` says that it was another line that revealed the cause."""
+        if not moved:
+            return
+        self.explained += moved
+        goes_with = self.causes[-1]["matter"] if self.causes and cause == "rounding" else None
+        matter = goes_with or f"{self.party}: {words.in_words(cause or kind)}"
+        row = {"kind": kind, "cause": cause, "explained_usd": usd(moved), "detail": detail, "matter": matter}
+        self.causes.append(row | more)
+
+    def doubt_what_was_carried(self) -> None:
+        """What another line revealed is no cause of this one, unless it helps to give the ISO's figure."""
+        carried = [each for each in self.causes if each.get("is_carried")]
+        if not (carried and self.is_open):
+            return
+        if abs(self.left) <= _PRINTING_CENTS:
+            self.add("pattern", "rounding", self.left, "The ISO's figures are printed to a few decimals.")
+        elif self.line["iso_quantity"] is None and self.line["iso_price"] is None and not self.slots:
+            moved = sum(cents(each["explained_usd"]) for each in carried)
+            self.causes, self.explained = [each for each in self.causes if each not in carried], self.explained - moved
+            names = " and ".join(dict.fromkeys(words.in_words(each["cause"]) for each in carried))
+            self.advice.append(
+                f"The ISO's {names} would move it by {words.dollars(moved / 100)}, and not to its figure."
+            )
 
     def close(self) -> None:
         if not self.is_open:
             self.add("pattern", "rounding", self.left, "What is left is within the tolerance.")
         found = "Nothing that was tried reproduces the rest." if self.causes else "Nothing tried reproduces it."
-        twice = " Rows of it repeat in the statement. Check that they were not given twice."
-        detail = (" ".join(self.remarks) or found) + twice * (self.line["note"] == REPEATED)
-        self.add("unexplained", None, self.left, detail)
+        where = [f"The amounts differ in {words.hours(self.slots)}."] if self.slots else []
+        twice = ["Rows of it repeat in the statement. Check that they were not given twice."]
+        sentences = [*(self.remarks or [found]), *where, *twice * (self.line["note"] == REPEATED), *self.advice]
+        self.add("unexplained", None, self.left, " ".join(sentences), **when(self.slots))
+
+
+def when(slots: Sequence[int]) -> Row:
+    """The columns of a cause that say in which intervals it lies."""
+    if not slots:
+        return {}
+    first, last = (words.start_of(slot).astimezone(UTC) for slot in (min(slots), max(slots)))
+    return {"first_interval": first, "last_interval": last, "intervals": len(slots), "hours": words.hours(slots)}
 
 
 def as_causes(inquiries: Iterable[Inquiry]) -> pl.DataFrame:

@@ -1,7 +1,8 @@
 """Settling resources again with other values. An evaluation has a fixed cost, so trials go together, as copies."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
 from typing import NamedTuple
@@ -10,9 +11,12 @@ import polars as pl
 
 from schemas import calendar
 from schemas.inputs import INPUT_TABLES
+from schemas.results import RESULT_TABLES
+from schemas.tables.input_table import Timing
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.disputes.terms import names_behind, terms_of
 from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Graph, value_node
@@ -28,6 +32,10 @@ VALUES = pl.Schema(
 DISPATCH_CODE = charge_codes()["exceptional_dispatch_uplift"]
 _MARK = "\x1f"  # no name of the user's has a control character
 _EVENT_IDS = ("outage_id", "dispatch_id", "designation_id", "violation_id")
+_COSTS = {
+    "start": ("commitment_periods", "period_start", "start_up_cost_usd"),
+    "transition": ("transitions", "transition_start", "transition_cost_usd"),
+}
 
 
 class Trial(NamedTuple):
@@ -38,13 +46,29 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    cents: dict[tuple[Trial, int], int]
+    cents: dict[Trial, dict[int, int]]
+    """By charge code."""
     held: set[Trial]
     values: pl.DataFrame
-    """`label`, the day, resource and slot, and a column for each determinant that was asked for."""
+    """`label`, the day, resource and slot, and a column for each determinant that is `shown`."""
+    terms: pl.DataFrame
+    """`TERMS` of the `codes`, with `label`."""
+    costs: pl.DataFrame
+    """The `kind`, `market`, `slot` and `usd` of each start and transition that earns its cost."""
+    shown: Collection[str]
+    codes: Collection[int]
 
     def of(self, trial: Trial, charge_code: int) -> int | None:
-        return None if trial in self.held else self.cents.get((trial, charge_code), 0)
+        return None if trial in self.held else self.cents.get(trial, {}).get(charge_code, 0)
+
+    def with_those_of(self, other: "Outcome", trials: Collection[Trial]) -> "Outcome":
+        """With the values and terms of some of another's trials, in place of those of their resources and days."""
+        chosen = trials_frame(trials)
+        values, terms = (
+            pl.concat([own.join(chosen, RESOURCE_DAY, how="anti"), new.join(chosen, chosen.columns, how="semi")])
+            for own, new in ((self.values, other.values), (self.terms, other.terms))
+        )
+        return replace(self, values=values, terms=terms)
 
 
 def trials_frame(trials: Collection[Trial]) -> pl.DataFrame:
@@ -53,11 +77,20 @@ def trials_frame(trials: Collection[Trial]) -> pl.DataFrame:
 
 
 def settle_trials(
-    inputs: Inputs, trials: Collection[Trial], changes: pl.DataFrame | None = None, shown: Collection[str] = ()
+    inputs: Inputs,
+    trials: Collection[Trial],
+    changes: pl.DataFrame | None = None,
+    shown: Collection[str] = (),
+    codes: Collection[int] = (),
+    *,
+    of_coordinators: bool = False,
 ) -> Outcome:
-    """`changes` are `VALUES` with a `label`, and stand in place of ours in the trials of that label."""
-    copied = _copies(inputs, trials_frame(trials), changes)
-    return _outcome(copied.evaluation([*_writers(), *shown]), shown)
+    """`changes` are `VALUES` with a `label`, and stand in place of ours in the trials of that label.
+
+    A trial `of_coordinators` names one in place of a resource, and settles all that it has.
+    """
+    copied = _copies(inputs, trials_frame(trials), changes, of_coordinators=of_coordinators)
+    return _outcome(copied.evaluation([*_writers(), *shown, *names_behind(codes)]), shown, codes)
 
 
 def settle_readings(
@@ -72,23 +105,39 @@ def settle_readings(
         yield _outcome(Reevaluation(ours, TariffValues(pl.concat([given, chosen], how="diagonal")), name))
 
 
-def _outcome(evaluation: Evaluation, shown: Collection[str] = ()) -> Outcome:
+def _outcome(evaluation: Evaluation, shown: Collection[str] = (), codes: Collection[int] = ()) -> Outcome:
     values = evaluation.grid.named(evaluation.rows(INTERVALS, {name: name for name in shown}))
+    values = values.select(*RESOURCE_DAY, "slot", *shown)
+    terms = terms_of(evaluation, codes)
     results = without_amounts_of_held(*map(evaluation.results, _writers()))
-    amounts = [results["statement_lines"].select(*RESOURCE_DAY, "charge_code", cents_of(pl.col("amount_usd")))]
+    party = pl.coalesce("resource_id", "sc_id")
+    amounts = [results["statement_lines"].select("trading_day", party, "charge_code", cents_of(pl.col("amount_usd")))]
     if "dispatch_energy" in results:  # the ledger gives the same, as long as its cap is not reached
         uplift = results["dispatch_energy"].group_by(RESOURCE_DAY).agg(-to_cents(total(pl.col("uncapped_uplift_usd"))))
         amounts.append(uplift.select(*RESOURCE_DAY, charge_code=DISPATCH_CODE, amount_usd="uncapped_uplift_usd"))
     lines = pl.concat(amounts, how="vertical_relaxed").drop_nulls().group_by(*RESOURCE_DAY, "charge_code").sum()
+    cents: dict[Trial, dict[int, int]] = defaultdict(dict)
+    for day, name, code, amount, label in _as_originals(lines).rows():
+        cents[Trial(day, name, label)][code] = amount
+    costs = pl.concat(
+        results.get(table, RESULT_TABLES[table].empty()).select(
+            *RESOURCE_DAY, "market", kind=pl.lit(kind), slot=calendar.slot_of(pl.col(start)), usd=usd
+        )
+        for kind, (table, start, usd) in _COSTS.items()
+    )
     return Outcome(
-        {(_trial(day, copy), code): cents for day, copy, code, cents in lines.rows()},
-        {_trial(*row) for row in results["held"].select(RESOURCE_DAY).rows()},
-        _as_originals(values).select("label", *RESOURCE_DAY, "slot", *shown) if shown else pl.DataFrame(),
+        dict(cents),
+        {Trial(*row) for row in _as_originals(results["held"].select(RESOURCE_DAY)).rows()},
+        _as_originals(values if shown else values.clear()),
+        _as_originals(terms),
+        _as_originals(costs.filter(pl.col("usd") > 0)),
+        shown,
+        codes,
     )
 
 
 def _writers() -> list[str]:
-    return graph_in_force().writers("statement_lines", "held", "dispatch_energy")
+    return graph_in_force().writers("statement_lines", "held", "dispatch_energy", "commitment_periods", "transitions")
 
 
 @cache
@@ -112,16 +161,28 @@ def readings_of(charge_code: int) -> list[str]:
     return [name for name in RIVAL_READINGS if value_node(name) in depends_on(charge_code)]
 
 
-def _copies(inputs: Inputs, trials: pl.DataFrame, changes: pl.DataFrame | None) -> Inputs:
+def _copies(
+    inputs: Inputs, trials: pl.DataFrame, changes: pl.DataFrame | None, *, of_coordinators: bool = False
+) -> Inputs:
+    coordinators = trials.select("label", sc_id="resource_id").unique(maintain_order=True)
+    if of_coordinators:  # they stay among the trials, as an override names a coordinator as it does a resource
+        owned = inputs.units.select(*RESOURCE_DAY, "sc_id").unique()
+        theirs = trials.rename({"resource_id": "sc_id"}).join(owned, on=["trading_day", "sc_id"])
+        trials = pl.concat([trials, theirs.select(trials.columns)]).unique().sort(pl.all())
     labels = trials.select("resource_id", "label").unique(maintain_order=True)
+    marked = ("resource_id", *_EVENT_IDS, *["sc_id"] * of_coordinators)
 
-    def copied(rows: pl.DataFrame) -> pl.DataFrame:
-        if "resource_id" not in rows or rows.is_empty():
+    def copied(name: str, rows: pl.DataFrame) -> pl.DataFrame:
+        if name == "demand":  # the whole market's uplift cannot be shared among copies
+            return rows.clear()
+        if rows.is_empty() or not ("resource_id" in rows or (of_coordinators and "sc_id" in rows)):
             return rows
-        each = labels.join(rows, on="resource_id", maintain_order="left_right")
-        return each.with_columns(_marked(name) for name in ("resource_id", *_EVENT_IDS) if name in rows)[rows.columns]
+        is_of_a_day = name in INPUT_TABLES and INPUT_TABLES[name].timing is Timing.INTERVALS
+        keys = coordinators if "resource_id" not in rows else trials if is_of_a_day else labels
+        each = keys.join(rows, on=keys.drop("label").columns, maintain_order="left_right")
+        return each.with_columns(_marked(column) for column in marked if column in rows)[rows.columns]
 
-    tables = {name: copied(rows) for name, rows in inputs.tables.items()}
+    tables = {name: copied(name, rows) for name, rows in inputs.tables.items()}
     if changes is not None and changes.height:
         tables["overrides"] = pl.concat([tables["overrides"], _as_overrides(changes)], how="diagonal")
     return Inputs.of(tables, inputs.days)
@@ -143,11 +204,7 @@ def _marked(name: str) -> pl.Expr:
     return pl.col(name) + _MARK + pl.col("label")
 
 
-def _trial(day: date, copy: str) -> Trial:
-    resource_id, _, label = copy.partition(_MARK)
-    return Trial(day, resource_id, label)
-
-
 def _as_originals(rows: pl.DataFrame) -> pl.DataFrame:
-    parts = pl.col("resource_id").str.split_exact(_MARK, 1).struct
-    return rows.with_columns(resource_id=parts[0], label=parts[1])
+    name = pl.col("resource_id").cast(pl.String)
+    parts = name.str.split_exact(_MARK, 1).struct
+    return rows.filter(name.str.contains(_MARK, literal=True)).with_columns(resource_id=parts[0], label=parts[1])

@@ -1,0 +1,67 @@
+"""Lines that differ, in batches that can be settled again together, and what each batch needs."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+
+import polars as pl
+
+from flows.comparing.iso_inputs import IsoInputs
+from flows.history.replay import inputs_from, stored_inputs
+from store.views.disputes import COMPARED_LINES
+from transforms.disputes.inquiry import Inquiry
+from transforms.disputes.spans import rows_of
+from transforms.settling.day import Inputs
+
+# Each is settled several times over, so a batch is about as large as one day of a whole market.
+_RESOURCE_DAYS_AT_ONCE = 400
+_ROWS_AT_ONCE = 1_500_000
+
+
+def batches(iso: IsoInputs, inquiries: Sequence[Inquiry], alone: Collection[date]) -> Iterator[list[Inquiry]]:
+    """Small days go together, and a large one in parts. The days that go `alone` rest on earlier inputs.
+
+    The resources' lines come first, and the coordinators' own after them.
+    """
+    for of_resources in (True, False):
+        by_day: dict[date, dict[str, list[Inquiry]]] = defaultdict(lambda: defaultdict(list))
+        for inquiry in (each for each in inquiries if bool(each.line["resource_id"]) == of_resources):
+            by_day[inquiry.day][inquiry.party].append(inquiry)
+        groups: list[list[date]] = []
+        for day in sorted(by_day):
+            days = [*groups[-1], day] if groups else []
+            size = len({name for each in days for name in by_day[each]}) * len(days)
+            is_small = size <= _RESOURCE_DAYS_AT_ONCE and sum(map(iso.lake.rows_on, days)) <= _ROWS_AT_ONCE
+            if days and is_small and not any(each in alone for each in days):
+                groups[-1] = days
+            else:
+                groups.append([day])
+        for days in groups:
+            each = [lines for day in days for lines in by_day[day].values()]
+            for at in range(0, len(each), _RESOURCE_DAYS_AT_ONCE):
+                yield [inquiry for lines in each[at : at + _RESOURCE_DAYS_AT_ONCE] for inquiry in lines]
+
+
+def days_of(batch: Sequence[Inquiry]) -> list[date]:
+    return sorted({each.day for each in batch})
+
+
+def lines_of(batch: Sequence[Inquiry]) -> pl.DataFrame:
+    return COMPARED_LINES.frame([tuple(each.line.values()) for each in batch])
+
+
+def inputs_of(iso: IsoInputs, batch: Sequence[Inquiry], version: int | None = None) -> Inputs:
+    """`version` is that of a day that goes alone. A coordinator's own lines need all the day's inputs."""
+    days, resource_ids = days_of(batch), {each.party for each in batch} if batch[0].line["resource_id"] else None
+    if days[1:]:
+        return inputs_from(iso.lake, days, resource_ids)
+    return stored_inputs(iso.lake.home, iso.catalog, days[0], resource_ids, version)
+
+
+def iso_side(iso: IsoInputs, batch: Sequence[Inquiry]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The ISO's determinants, and the rows of its statement that are behind the lines."""
+    lines = lines_of(batch)
+    return (
+        pl.concat(iso.determinants(day, lines.filter(trading_day=day)) for day in days_of(batch)),
+        pl.concat(rows_of(iso.statements(day)[0], lines) for day in days_of(batch)),
+    )
