@@ -92,7 +92,7 @@ def decide(
             table = "disputes" if isinstance(decision, Dispute) else "decisions"
             rows = _disputes(home, lines, decision) if isinstance(decision, Dispute) else _decisions(lines, decision)
         names = ("grounds", "filed_by") if table == "disputes" else ("note", "decided_by")
-        signed = {name: text for name, text in zip(names, (note, decided_by), strict=True) if text}
+        signed = {name: " ".join(text.split()) for name, text in zip(names, (note, decided_by), strict=True) if text}
         number = _deliver(home, table, [row | signed for row in rows])
         after = (each for each in read_worklist(home) if each.key in before)
         return Decided(number, [each for each in after if each.status != before[each.key].status])

@@ -65,8 +65,8 @@ def decide(
         chosen = [
             each
             for each in lines
-            if each.resource_id in (resource or [each.resource_id])
-            and each.charge_code in (code or [each.charge_code])
+            if (not resource or each.resource_id in resource)
+            and (not code or each.charge_code in code)
             and sc in (None, each.sc_id)
             and (up_to is None or float(each.size_usd) <= up_to)
         ]

@@ -44,8 +44,10 @@ def digest(
         raise typer.Exit(bool(problems))
     reader = Reader.of(place, "command")
     new = whole if everything else reader.new_in(whole)
-    written = {"text": message.as_text, "html": message.as_html, "json": lambda d: as_json(message.as_values(d)) + "\n"}
-    sys.stdout.write(written[form](new))
+    if form == "json":
+        sys.stdout.write(as_json(message.as_values(new)) + "\n")
+    else:
+        sys.stdout.write(message.as_html(new) if form == "html" else message.as_text(new))
     sys.stdout.flush()
     try:
         if not everything:

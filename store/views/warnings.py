@@ -3,15 +3,18 @@
 from schemas.results.worklist import Warnings
 from store.views.relations import Relation
 
-# That of the later tariff names each day's rules and resources, and says the same all the same.
+# The warning later_tariff differs from day to day only in the rules and resources that it names.
 ONCE_EACH = """
-    WITH said AS (
-        SELECT DISTINCT trading_day, resource_id, code, if(
-            code = 'later_tariff' AND count(DISTINCT message) OVER (PARTITION BY code) > 1,
+    WITH warned AS (
+        SELECT *, code = 'later_tariff' AND count(DISTINCT message) OVER (PARTITION BY code) > 1 AS is_summed_up
+        FROM findings WHERE severity = 'warning'
+    ), said AS (
+        SELECT DISTINCT trading_day, if(is_summed_up, NULL, resource_id) AS resource_id, code, if(
+            is_summed_up,
             'Amounts rest on the tariff as we hold it, which ends in 2016, and on later rules that were only seen in a '
             || 'guide or recalled. The view findings names them for each day. To end this warning, set '
             || 'later_tariff_warning to 0 in tariff_values.', message
-        ) AS message FROM findings WHERE severity = 'warning'
+        ) AS message FROM warned
     ), numbered AS (
         SELECT *, trading_day - (row_number() OVER (PARTITION BY resource_id, code, message ORDER BY trading_day))::INT
             AS stretch FROM said

@@ -25,9 +25,11 @@ def line(home, code):
 
 def test_a_line_is_open_until_decided_and_again_once_it_grows(differing, command):
     assert "$307.00 is open, in 2 lines" in reminders(Home.at(differing.root), date(2022, 4, 13))[0]
-    done = command("decide", "accept", DAY, "--up-to", 10, "--note", "=1+1", "--by", "desk", "--home", differing.root)
+    done = command(
+        "decide", "accept", DAY, "--up-to", 10, "--note", "=1+1\nsmall", "--by", "desk", "--home", differing.root
+    )
     assert (done.status, statuses(differing)) == (0, {6011: "accepted", 6630: "open"})
-    assert differing.sql("SELECT note, decided_by FROM worklist WHERE status = 'accepted'") == [("=1+1", "desk")]
+    assert differing.sql("SELECT note, decided_by FROM worklist WHERE status = 'accepted'") == [("=1+1 small", "desk")]
     done = command("decide", "dispute", DAY, "--id", "D1", "--filed-on", "2022-04-01", "--home", differing.root)
     assert differing.sql("SELECT dispute_id, charge_code, claimed_usd FROM dispute_status") == [("D1", 6630, 300)]
     assert reminders(Home.at(differing.root)) == []

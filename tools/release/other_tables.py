@@ -57,5 +57,6 @@ OTHER_TABLES = {
     "import_requests": "year,lse_id,intertie,step,mw\n2017,LSE_CITY,NORTH_TIE,9,30\n",
     "determinant_names": "iso_name,determinant\nMadeUpMeteredMW,metered_mw\n",
     "disputes": "dispute_id,trading_day,charge_code,claimed_usd,filed_on\nD-1,2026-08-27,6011,120,2026-09-15\n",
+    "decisions": "trading_day,charge_code,decision,up_to_usd\n2026-08-27,6475,accept,1\n",
     "statement_holidays": "holiday\n2026-09-25\n",
 }
