@@ -15,10 +15,10 @@ from flows.running.context import explained_disk_errors, writing
 from flows.running.home_rules import rules_of_last_run
 from schemas.errors import MakewholeError
 from store.catalog import Catalog
-from store.code_version import code_version
 from store.home import Home
 from store.lake import closes
 from store.publishing.database import connect
+from store.publishing.draft import is_as_left
 from store.upkeep import damage
 from store.views.books import CLOSES
 
@@ -113,8 +113,8 @@ def _refuse_if_behind(home: Home, catalog: Catalog) -> None:
 def _publish_if_needed(home: Home, catalog: Catalog) -> None:
     """As after an upgrade, or a close that was stopped."""
     shown = catalog.published
-    is_current = shown and (shown.code_version, shown.checksum) == (code_version(), damage.checksum_of(home.database))
-    if not (shown and is_current) or any(run.command.startswith("close") for run in catalog.runs[shown.run_id :]):
+    since = catalog.runs[shown.run_id :] if shown else []
+    if not shown or not is_as_left(home, shown) or any(run.command.startswith("close") for run in since):
         with _recorded(home, "close"):
             pass
 

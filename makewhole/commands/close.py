@@ -1,6 +1,7 @@
 """makewhole close"""
 
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -59,7 +60,7 @@ def close(
 def _tell(closed: "Closed") -> None:
     month, parts = f"{closed.month:%Y-%m}", ", ".join(f"{basis} {usd(each)}" for basis, each in closed.by_basis.items())
     say(f"Closed {month}." if closed.is_new else f"{month} was closed already, and nothing changed.")
-    total = sum(closed.by_basis.values())
+    total = sum(closed.by_basis.values(), Decimal())
     say(f"It books {usd(abs(total))} {'paid' if total < 0 else 'charged'}{f' ({parts})' * bool(parts)}.")
     for earlier, amount in closed.adjustments.items():
         say(f"Prior-period adjustment of {earlier:%Y-%m}: {usd(abs(amount))} {'paid' if amount < 0 else 'charged'}.")

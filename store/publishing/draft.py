@@ -61,17 +61,13 @@ class Draft:
 
     def _begin(self) -> dict[date, int]:
         self._delete()
-        copied = self._published if self._published and self._is_as_left(self._published) else None
+        copied = self._published if self._published and is_as_left(self._home, self._published) else None
         if copied:
             shutil.copyfile(self._home.database, self.path)
         else:
             blank.write_blank(self.path)
         blank.attach(self.db, self.path)
         return copied.versions if copied else {}
-
-    def _is_as_left(self, published: Published) -> bool:
-        is_current = published.code_version == code_version() and published.whole and published.checksum is not None
-        return is_current and damage.checksum_of(self._home.database) == published.checksum
 
     def _delete(self) -> None:
         for path in (self.path, _log_of(self.path)):
@@ -86,6 +82,12 @@ def drafting(home: Home, catalog: Catalog) -> Iterator[Draft]:
             yield draft
         finally:
             draft.discard()
+
+
+def is_as_left(home: Home, published: Published) -> bool:
+    """Whether this code published settlement.duckdb, whole, and nothing has changed it since."""
+    is_current = published.code_version == code_version() and published.whole and published.checksum is not None
+    return is_current and damage.checksum_of(home.database) == published.checksum
 
 
 def _log_of(database: Path) -> Path:
