@@ -1,10 +1,11 @@
-"""The series behind the chart of a resource's day."""
+"""The days of resources that the report charts."""
 
 from collections.abc import Sequence
 from datetime import date
 
 from makewhole.published import Published
 from makewhole.report.tables import is_compared
+from makewhole.show.day_chart import SERIES, clock_of, day_charts
 
 MOST_CHARTED_DAYS = 300  # keeps the page quick to open, whatever the size of the fleet
 
@@ -20,56 +21,16 @@ _DISPUTED = """
     UNION ALL SELECT trading_day, resource_id, 0, false, abs(difference_usd)
     FROM reconciliation WHERE counts_as = 'difference'
 """
-_PLACE = "(epoch({}) - epoch($1::TIMESTAMPTZ)) / 300"
-_COLUMNS = {
-    "at": _PLACE.format("interval_start"),
-    "schedule": "round(ifm_mw, 2)",
-    "dispatch": "round(rtd_mw, 2)",
-    "meter": "round(metered_mw, 2)",
-    "pmin": "pmin_mw",
-    "rerated": "CASE WHEN rt_min_load_mw > pmin_mw AND rt_config_id IS NOT DISTINCT FROM ifm_config_id "
-    "THEN rt_min_load_mw END",
-    "cost": "round(cost, 3)::DOUBLE",
-    "revenue": "round(revenue, 3)::DOUBLE",
-    **{f"{market}_price": f"round({market}_usd_per_mwh, 2)::DOUBLE" for market in ("ifm", "fmm", "rtd")},
-}
-_SERIES = f"""
-    WITH money AS (
-        SELECT resource_id, interval_start, sum(cost_usd) AS cost, sum(revenue_usd) AS revenue
-        FROM bcr_intervals WHERE trading_day = $1 AND list_contains($2, resource_id) GROUP BY ALL
-    ), intervals AS (
-        FROM (FROM levels WHERE trading_day = $1 AND list_contains($2, resource_id))
-        FULL JOIN money USING (resource_id, interval_start)
-    )
-    SELECT resource_id, list([{", ".join(_COLUMNS.values())}] ORDER BY interval_start) FROM intervals GROUP BY ALL
-"""
-_DIFFERING = f"""
-    SELECT resource_id, list(DISTINCT {{
-        'first': {_PLACE.format("first_interval")}, 'last': {_PLACE.format("last_interval")},
-        'intervals': intervals, 'cause': coalesce(matter, cause)
-    }}) FROM difference_causes WHERE trading_day = $1 AND first_interval IS NOT NULL GROUP BY ALL
-"""
-_CLOCK = """
-    SELECT strftime(moment, '%H:%M') FROM (
-        SELECT to_timestamp(epoch($1::TIMESTAMPTZ) + 300 * range) AS moment FROM range(300)
-    ) WHERE moment < ($1 + 1)::TIMESTAMPTZ ORDER BY moment
-"""
 
 
 def charts(views: Published, first_day: date, last_day: date, resources: Sequence[str]) -> dict[str, object]:
-    compared = is_compared(views)
-    every = views.table(_CHARTED.format(_DISPUTED * compared), first_day, last_day, [*resources, ""])[1]
-    charted, series, differing, clocks = every[:MOST_CHARTED_DAYS], {}, {}, {}
-    for day in {day for day, _ in charted}:
-        series[day] = dict(views.table(_SERIES, day, [name for each, name in charted if each == day])[1])
-        differing[day] = dict(views.table(_DIFFERING, day)[1]) if compared else {}
-        clocks[str(day)] = views.values(_CLOCK, day)
+    every = views.table(_CHARTED.format(_DISPUTED * is_compared(views)), first_day, last_day, [*resources, ""])[1]
+    charted = every[:MOST_CHARTED_DAYS]
+    names = {day: [name for each, name in charted if each == day] for day in {day for day, _ in charted}}
+    found = {(day, each["resource"]): each for day in names for each in day_charts(views, day, names[day])}
     return {
         "resource_days": len(every),
-        "series": list(_COLUMNS),
-        "clocks": clocks,
-        "charts": [
-            {"day": day, "resource": name, "rows": series[day].get(name, []), "differing": differing[day].get(name, [])}
-            for day, name in charted
-        ],
+        "series": SERIES,
+        "clocks": {str(day): clock_of(views, day) for day in names},
+        "charts": [found[each] for each in charted],
     }

@@ -7,14 +7,13 @@ from dataclasses import asdict
 from datetime import date, datetime
 from decimal import Decimal
 from importlib.resources import files
-from importlib.util import find_spec
-from pathlib import Path
 
 from makewhole.published import Published
 from makewhole.report import headlines
 from makewhole.report.charts import charts
 from makewhole.report.net_benefits import net_benefits_figures
 from makewhole.report.tables import SIGNS, SUMMARY, tables
+from makewhole.show.asset_files import SHARED, plotly_script
 from makewhole.show.text import readable, usd
 from transforms.settling.catalogue import MARKS
 
@@ -45,11 +44,11 @@ def page(views: Published, first_day: date, last_day: date, resources: Sequence[
         **charts(views, *days, resources),
     }
     parts = {
-        "style": _asset("page.css"),
-        "plotly": _plotly(),
+        "style": _shared("style.css") + _asset("page.css"),
+        "plotly": plotly_script().read_text(encoding="utf-8"),
         # With < escaped, no text of the user's can close the script element.
         "data": json.dumps(data, default=_plain, separators=(",", ":")).replace("<", "\\u003c"),
-        "script": "".join(map(_asset, ("tables.js", "charts.js", "page.js"))),
+        "script": _shared("charts.js") + "".join(map(_asset, ("tables.js", "charts.js", "page.js"))),
     }
     return re.sub(r"/\*\{(\w+)\}\*/", lambda slot: parts[slot[1]], _asset("page.html"))
 
@@ -64,8 +63,5 @@ def _asset(name: str) -> str:
     return files("makewhole.report").joinpath(name).read_text(encoding="utf-8")
 
 
-def _plotly() -> str:
-    """Only the script is needed, so the Python package is found and not imported."""
-    package = find_spec("plotly")
-    assert package and package.origin
-    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+def _shared(name: str) -> str:
+    return (SHARED / name).read_text(encoding="utf-8")

@@ -1,7 +1,6 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const PAGE_ROWS = 15;
 const PHONE_ROWS = 5;
-const PHONE_WIDTH = 600;
 const COLUMN_WIDTH = 110;
 const dollars = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 
