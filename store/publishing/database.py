@@ -5,6 +5,7 @@ import re
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from tempfile import gettempdir
+from threading import get_ident
 
 import duckdb
 
@@ -25,11 +26,12 @@ def connect(home: Home) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
             f"Nothing is published: there is no {home.database}. `makewhole run` publishes what is stored."
         )
     try:
-        db = duckdb.connect(home.database, read_only=True, config={"autoinstall_known_extensions": False})
+        # Opened by its path, a file that a run has replaced is still served while this process has it open elsewhere.
+        db = duckdb.connect(config={"autoinstall_known_extensions": False})
+        db.execute(f"ATTACH {literal(str(home.database))} AS settlement (TYPE duckdb, READ_ONLY); USE settlement")
         db.execute("SET TimeZone = 'America/Los_Angeles'")
-        db.execute(
-            f"SET temp_directory = {literal(str(Path(gettempdir(), f'makewhole-{os.getpid()}')))}"
-        )  # not the home
+        scratch = Path(gettempdir(), f"makewhole-{os.getpid()}-{get_ident()}")  # not the home
+        db.execute(f"SET temp_directory = {literal(str(scratch))}")
         _follow_moved_home(db, home)
     except (duckdb.Error, UnicodeDecodeError) as error:
         raise MakewholeError(

@@ -11,6 +11,8 @@ import pytest
 
 from schemas.errors import MakewholeError
 from store import disk
+from store.home import Home
+from store.publishing.database import connect
 from tests.homes import GAS
 from tests.support import ROOT, write_inbox
 
@@ -86,3 +88,11 @@ def test_the_mode_and_group_that_were_chosen_stay(home, mode):
     correct_gas(home)
     assert home.run().published
     assert [(stat.S_IMODE(file.stat().st_mode), file.stat().st_gid) for file in files] == [(mode, group)] * 2
+
+
+def test_a_new_reader_sees_the_new_results_while_an_earlier_one_is_still_open(home):
+    with connect(Home.at(home.root)) as earlier:
+        correct_gas(home)
+        home.run()
+        with connect(Home.at(home.root)) as later:
+            assert (earlier.sql(UPLIFT).fetchall(), later.sql(UPLIFT).fetchall()) == (BEFORE, AFTER)
