@@ -131,6 +131,7 @@ def _joined(lake: Path, head: _Head) -> Catalog | None:
         catalog.from_copy = True
     with _no_collection():
         old = Catalog.model_validate_json(content)
+        gc.freeze()  # it has no cycles, and would be searched again each time that it survived
     runs: dict[int, Run] = {each.run_id: each for each in (*old.runs, *head.runs)}
     deliveries: dict[int, Delivery] = {each.number: each for each in (*old.deliveries, *head.deliveries)}
     catalog.runs, catalog.deliveries = list(runs.values()), list(deliveries.values())

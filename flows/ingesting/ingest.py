@@ -209,10 +209,9 @@ def _same_as_before(current: RunContext, seen: Seen, sha256: str, newest: dict[s
 def _read_by_old_layouts(current: RunContext, given: set[str], options: IngestOptions, digests: Digests) -> list[str]:
     """Only the files that a run is given are read again."""
     newest = {each.path: each for each in current.catalog.deliveries if each.path not in given}
-    paths = {current.home.root / name: digests.get(each.number) for name, each in newest.items() if not each.withdrawn}
-    old = [
-        path for path, was in paths.items() if was and path.exists() and was != digest(path, options.reading.layouts)
-    ]
+    read = ((name, digests.get(each.number)) for name, each in newest.items() if not each.withdrawn)
+    paths = {current.home.root / name: was for name, was in read if was}
+    old = [path for path, was in paths.items() if path.exists() and was != digest(path, options.reading.layouts)]
     more = f" and {len(old) - 1:,} more" if old[1:] else ""
     return [f"The layout of {old[0]}{more} has changed since. To read by the new one, give it to a run."] if old else []
 

@@ -58,7 +58,7 @@ class RunContext:
 
     @cached_property
     def lake(self) -> InputLake:
-        return InputLake(self.home, self.catalog)
+        return InputLake(self.home, self.catalog, has_lock=True)
 
     @cached_property
     def fingerprints(self) -> Fingerprints:

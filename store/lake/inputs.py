@@ -17,7 +17,7 @@ from schemas.tables.repeats import as_first_said
 from schemas.tariff.values import TariffValues
 from store.catalog import Catalog, Part
 from store.home import Home
-from store.lake import blobs, in_place
+from store.lake import blobs, cache, in_place
 from store.lake.sources import Source, same_place, sources_of, withdrawn_days
 
 _MOST_CHUNKS = 8  # beyond that, copying them into one costs less than working on each
@@ -64,7 +64,8 @@ def by_day(rows: pl.DataFrame) -> dict[date | None, pl.DataFrame]:
 class InputLake:
     """The inputs as a catalog has them. Make a new one after the deliveries change."""
 
-    def __init__(self, home: Home, catalog: Catalog, with_lines: bool = False) -> None:
+    def __init__(self, home: Home, catalog: Catalog, with_lines: bool = False, *, has_lock: bool = False) -> None:
+        self._catalog, self._has_lock = catalog, has_lock
         self.home, self._unread = home, () if with_lines else ("member", "line")
         self._sources = sources_of(catalog.deliveries)
         self._whole: dict[str, pl.DataFrame] = {}
@@ -108,9 +109,19 @@ class InputLake:
         """A table that is not stored by day."""
         if name not in self._whole:
             table, sources = INPUT_TABLES[name], self.sources(name)
-            rows = standing(self.home, table, sources, read_sources(self.home, sources)) if sources else table.empty()
+            rows = standing(self.home, table, sources, self._combined(table, sources)) if sources else table.empty()
             self._whole[name] = rows.rechunk()
         return self._whole[name]
+
+    def _combined(self, table: InputTable, sources: Sequence[Source]) -> pl.DataFrame:
+        """Gas prices, say, come in a file each day."""
+        if table.is_users:  # its columns follow from a rule file, which the marks do not tell of
+            return read_sources(self.home, sources)
+        damaged = set(self._catalog.damaged)
+        marks = [(each.delivery.number, each.part.checksum, each.part.path in damaged) for each in sources]
+        return cache.combined(
+            self.home, table.name, marks, lambda at: read_sources(self.home, sources[at:]), renew=self._has_lock
+        )
 
     def on_days(self, name: str, days: Iterable[date]) -> pl.DataFrame:
         """A table that is stored by day."""

@@ -40,10 +40,11 @@ def is_intact(home: Home, blob: Blob) -> bool:
 
 def among(home: Home, catalog: Catalog, files: Iterable[Blob], *, thoroughly: bool = False) -> list[Blob]:
     """Unless `thoroughly`, a file is read only if it was touched since the last check, or was damaged then."""
-    known, lake = set(catalog.damaged), str(home.lake)
+    known, lake = set(catalog.damaged), f"{home.lake}{os.sep}"
 
     def is_sound(blob: Blob) -> bool:
-        path = os.path.join(lake, blob.path)  # noqa: PTH118 (a Path costs more than the call)
+        is_relative = blob.path.startswith(("inputs/", "results/"))  # and a Path costs more than the check
+        path = lake + blob.path if is_relative else str(home.lake / blob.path)
         try:
             stat = os.stat(path)  # noqa: PTH116
         except OSError:

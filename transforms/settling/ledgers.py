@@ -39,6 +39,21 @@ def ledgers() -> list[Ledger]:
     return [each._replace(writers=each.writers + of_amounts) if each.charges else each for each in found.values()]
 
 
+def steady_writers(ledger: Ledger) -> tuple[list[str], set[str]]:
+    """Those that one more settled day does not change by itself, and the inputs and `FEEDS` that they rest on."""
+    graph, steady, reads = graph_in_force(), [], set[str]()
+    for name in ledger.writers:
+        writer = graph.nodes[name]
+        needed = graph.needed_for(ledger.charges if "amounts" in writer.first.arguments else [name])
+        editions = [each for node in {name, *needed} for each in graph.nodes[node].editions]
+        names = {name for each in editions for name in (*each.arguments, *each.reads, each.only or "")}
+        # What a user's rule does with its arguments is not known.
+        if names.isdisjoint(("days", "evaluation", "overruled")) and not any(each.file for each in editions):
+            steady.append(name)
+            reads |= names | {"tariff_values", "overrides"}
+    return steady, reads
+
+
 def settle_ledger(ledger: Ledger, tables: Tables, history: Tables, days: Sequence[date]) -> Results:
     """Work out what spans days, over all history."""
     evaluation = ledger_evaluation(tables, history, days, ledger.writers)
