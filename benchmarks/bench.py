@@ -15,15 +15,15 @@ GIB = 2**20  # in the KiB that Linux reports
 QUIET_SECONDS = 2  # a run waits for files younger than this
 
 
-def timed(*command, **environment):
+def timed(*command, status=0, **environment):
     """Seconds and peak GiB."""
     began = time.perf_counter()
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(
             [sys.executable, *map(str, command)], env=os.environ | environment, stdout=output, stderr=output
         )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
+        _, ended, usage = os.wait4(process.pid, 0)
+        if os.waitstatus_to_exitcode(ended) != status:
             output.seek(0)
             sys.exit(f"{command} failed:\n{output.read().decode()}")
     return time.perf_counter() - began, usage.ru_maxrss / GIB

@@ -6,10 +6,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import growth, start_up, whole_market
+from benchmarks import growth, own_files, start_up, whole_market
 from benchmarks.bench import HERE, Bench
 
 PARTS = (
+    *(own_files.aggregator, own_files.memory),
     *(start_up.start, start_up.prefect),
     *(whole_market.day, whole_market.exact, whole_market.tenfold, whole_market.month),
     *(growth.files, growth.history, growth.dask),
