@@ -236,7 +236,9 @@ class Evaluation:
     def _amounts(self, node: Node) -> pl.DataFrame:
         """Of the charges that a node gathers: each line's `usd`, unless it is zero."""
         firsts = (self.graph.nodes[source].first for source in node.sources.values())
-        charges = [each for each in firsts if each.is_charge and self._grain(each.per).keys.height]
+        own = self.given.get("charges")  # where the work is divided, the others have their lines elsewhere
+        charges = [each for each in firsts if each.is_charge and (own is None or each.name in own)]
+        charges = [each for each in charges if self._grain(each.per).keys.height]
         charges = [each for each in charges if self._may_have_amounts(each.name)]
         by_grain = {
             grain: [each for each in charges if each.per == grain] for grain in dict.fromkeys(e.per for e in charges)
