@@ -22,10 +22,14 @@ ONLY_COMPARED = frozenset(
 ) | {"accounts", "shares", "iso_invoices"}
 """The input tables that change no amount."""
 _MOST_NAMED = 10
-_LATER = """
+_COUNTS_AS = """
     CASE WHEN NOT checked THEN 'not_checked' WHEN kind = 'matches' THEN 'match' ELSE 'difference' END AS counts_as,
     0.00 AS true_up_usd, 'day' AS period, false AS by_month, NULL::DOUBLE AS our_quantity
 """
+_LATER = (
+    ("counts_as", _COUNTS_AS, ("compared_lines", "reconciliation")),
+    ("matter", "NULL::TEXT AS hours, cause AS matter", ("difference_causes",)),
+)
 
 
 class Published:
@@ -54,14 +58,14 @@ class Published:
 
     def add_later_columns(self) -> None:
         """Until the next run, an earlier release's comparisons are shown with the columns that commands now read."""
-        try:
-            names, _ = self.table("FROM stored.compared_lines LIMIT 0")
-        except duckdb.CatalogException:
-            return
-        if "counts_as" not in names:
-            database = self.values("SELECT current_database()")[0]
-            for view in ("compared_lines", "reconciliation"):
-                self.db.execute(f'CREATE TEMP VIEW {view} AS SELECT *, {_LATER} FROM "{database}".main.{view}')
+        for column, later, views in _LATER:
+            try:
+                names, _ = self.table(f"FROM stored.{views[0]} LIMIT 0")
+            except duckdb.CatalogException:
+                continue
+            for view in () if column in names else views:
+                database = self.values("SELECT current_database()")[0]
+                self.db.execute(f'CREATE TEMP VIEW {view} AS SELECT *, {later} FROM "{database}".main.{view}')
 
     def require_days(self, first_day: date, last_day: date) -> None:
         days = self.values("SELECT DISTINCT trading_day FROM versions ORDER BY 1")
