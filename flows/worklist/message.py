@@ -2,14 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date
 from html import escape
 from itertools import groupby
 from textwrap import shorten
 
-from flows.running.engine import day_range
 from flows.worklist.digest import DUE, ERROR, FAILURE, PASSED, Digest, News
-from schemas.words import how_many
+from schemas.words import day_ranges, how_many
 
 _MOST_LINES = 15
 _LONGEST_LINE = 500
@@ -95,12 +93,7 @@ def _by_days(news: list[News]) -> Iterator[str]:
 
     for (subject, note), group in groupby(sorted(news, key=alike), alike):
         days = sorted({each.item.trading_day for each in group if each.item.trading_day})
-        yield ": ".join(filter(None, [f"{_stretches(days)} {subject}".strip(), note]))
-
-
-def _stretches(days: list[date]) -> str:
-    runs = groupby(enumerate(days), lambda each: each[1].toordinal() - each[0])
-    return ", ".join(day_range([day for _, day in run]) for _, run in runs)
+        yield ": ".join(filter(None, [f"{day_ranges(days)} {subject}".strip(), note]))
 
 
 def _one_line(text: str) -> str:

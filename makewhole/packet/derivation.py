@@ -47,7 +47,7 @@ def derivation(views: Published, lines: Iterable[tuple[date, str | None, int, De
             told = explain(views, name, day, charges=codes[day, name])
         except UsageError:  # only the ISO knows the name
             continue
-        for code, depth, step in _steps(told):
+        for code, depth, step in steps_of(told):
             about = step.hours, step.section, ", ".join(step.readings) or None
             amount_usd = step.amount_usd and round(step.amount_usd, 2)
             found.steps.append((day, name, code, "    " * depth + step.text, amount_usd, *about))
@@ -67,7 +67,8 @@ def _has_users_rules(charge_code: int) -> bool:
     return any(each.file for name in depends_on(charge_code) for each in graph_in_force().nodes[name].editions)
 
 
-def _steps(told: Explanation) -> Iterator[tuple[int | None, int, Step]]:
+def steps_of(told: Explanation) -> Iterator[tuple[int | None, int, Step]]:
+    """Each with its charge code, which a refused cost has not, and its depth."""
     for line in told.lines:
         head = Step(f"{line.charge}, as on our statement", line.amount_usd, steps=line.steps)
         yield from ((line.charge_code, *each) for each in _nested([head]))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from makewhole.published import Published
-from makewhole.report.tables import is_compared
+from makewhole.report.comparison import is_compared
 from makewhole.show.day_chart import SERIES, clock_of, day_charts
 
 MOST_CHARTED_DAYS = 300  # keeps the page quick to open, whatever the size of the fleet

@@ -13,6 +13,7 @@ from makewhole.report import headlines
 from makewhole.report.charts import charts
 from makewhole.report.net_benefits import net_benefits_figures
 from makewhole.report.tables import SIGNS, SUMMARY, tables
+from makewhole.report.workings import workings
 from makewhole.show.asset_files import SHARED, plotly_script
 from makewhole.show.text import readable, usd
 from transforms.settling.catalogue import MARKS
@@ -28,14 +29,21 @@ _MADE_BY = """
 def page(views: Published, first_day: date, last_day: date, resources: Sequence[str]) -> str:
     days = first_day, last_day
     found = tables(views, SUMMARY, *days)
+    del found["Causes"]  # each line has its own
+    figures = {
+        "standing": headlines.standing(views, found, *days),
+        "gaps": [headlines.gaps(views, found, *days)],
+        "refused": [headlines.refused_costs(found)],
+        "totals": headlines.totals(views, *days),
+    }
     data = {
         "title": f"Settlement of {first_day}" + f" to {last_day}" * (last_day > first_day),
         "made_by": views.values(_MADE_BY)[0],
         "signs": SIGNS,
         "marks": MARKS,
         "cautions": headlines.cautions(views, *days),
-        "attention": list(map(asdict, headlines.attention(views, found, *days))),
-        "totals": list(map(asdict, headlines.totals(views, *days))),
+        "figures": {place: list(map(asdict, each)) for place, each in figures.items()},
+        "workings": workings(views, headlines.records(found["Reconciliation"])),
         "tables": {
             title: {"names": names, "rows": rows[:MOST_ROWS], "count": len(rows)}
             for title, (names, rows) in found.items()

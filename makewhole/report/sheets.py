@@ -12,7 +12,12 @@ from transforms.settling.catalogue import MARKS
 def sheets(views: Published, first_day: date, last_day: date) -> bytes:
     days = first_day, last_day
     found = tables(views, SUMMARY | DETAIL, *days)
-    figures = [*headlines.attention(views, found, *days), *headlines.totals(views, *days)]
+    figures = [
+        *headlines.standing(views, found, *days),
+        headlines.gaps(views, found, *days),
+        headlines.refused_costs(found),
+        *headlines.totals(views, *days),
+    ]
     about = [
         ("Days", f"{first_day} to {last_day}", "A shadow settlement, not CAISO's statement. Times are Pacific."),
         ("Signs", None, SIGNS),

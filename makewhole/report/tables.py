@@ -5,24 +5,27 @@ from datetime import date
 from decimal import Decimal
 
 from makewhole.published import ONLY_COMPARED, Published
+from makewhole.report.comparison import DAYS, comparison
 from makewhole.report.marks import marked_rules
 from makewhole.show.workbook import Table
 from schemas.tariff.refusals import REFUSALS, TRIED_TO_START
+from store.publishing.worklist import pacific_today
 from store.views.warnings import ONCE_EACH
 
 SIGNS = (
     "Amounts have the statement's signs: negative is paid to the scheduling coordinator, and positive is charged to "
     "it. Costs, revenues and caps are what amounts are worked out from, and have no such sign."
 )
-DAYS = "trading_day BETWEEN $1 AND $2"
-IS_ENERGY = "charge LIKE '%energy'"
-IS_RECOVERY = "charge LIKE '%bid_cost_recovery'"
-_TOTALS = f"""
-    sum(amount_usd) AS amount_usd, coalesce(sum(amount_usd) FILTER ({IS_ENERGY}), 0) AS energy_amount_usd,
-    coalesce(sum(amount_usd) FILTER ({IS_RECOVERY}), 0) AS recovery_amount_usd,
-    coalesce(sum(amount_usd) FILTER (NOT ({IS_ENERGY} OR {IS_RECOVERY})), 0) AS other_amount_usd
-    FROM statement_lines WHERE {DAYS}
-"""
+_NAMED = {
+    "energy": ("Energy", "charge LIKE '%energy'"),
+    "recovery": ("Bid cost recovery", "charge LIKE '%bid_cost_recovery'"),
+    "trades": ("Trades and rights", "charge IN ('day_ahead_trade', 'real_time_trade', 'crr_payment')"),
+    "penalty": ("Penalties and sanctions", "charge IN ('meter_penalty', 'sanction')"),
+}
+GROUPS = _NAMED | {"other": ("All other charges", f"NOT ({' OR '.join(which for _, which in _NAMED.values())})")}
+"""Each line is in one of them: by column, its name and its lines."""
+_PARTS = (f"coalesce(sum(amount_usd) FILTER ({which}), 0) AS {name}_usd" for name, (_, which) in GROUPS.items())
+_TOTALS = f"sum(amount_usd) AS amount_usd, {', '.join(_PARTS)} FROM statement_lines WHERE {DAYS}"
 # A start or a move that another market or period was paid for has cost nothing.
 _REFUSED = f"""
     SELECT trading_day, resource_id, market, cost, round(sum(usd), 2) AS refused_cost_usd, reason FROM (
@@ -60,37 +63,18 @@ _CHANGES = f"""
     WHERE before_usd <> after_usd ORDER BY moved.run_id DESC, abs(change_usd) DESC, 1, 3, 4, 5
 """
 SUMMARY = {
-    "Unexplained": f"""
-        SELECT trading_day, coalesce(resource_id, sc_id) AS resource_id, charge_code, explained_usd AS unexplained_usd,
-            dispute_by
-        FROM difference_causes WHERE {DAYS} AND kind = 'unexplained'
-        ORDER BY dispute_by < current_date NULLS FIRST, dispute_by, abs(explained_usd) DESC, 1, 2, 3""",
     "Holds and errors": f"""
         SELECT trading_day, resource_id, message FROM findings
         WHERE coalesce({DAYS}, true) AND severity = 'error' ORDER BY ALL""",
     "Refused costs": _REFUSED,
-    "Reconciliation": f"""
-        SELECT trading_day, coalesce(resource_id, sc_id) AS resource_id, charge_code, statement, our_usd, iso_usd,
-            difference_usd, dispute_by, (
-                SELECT string_agg(coalesce(matter, cause, 'unexplained'), '; ' ORDER BY abs(explained_usd) DESC, cause)
-                FROM difference_causes AS c WHERE (c.trading_day, c.charge_code) = (r.trading_day, r.charge_code)
-                    AND coalesce(c.resource_id, c.sc_id) = coalesce(r.resource_id, r.sc_id)
-            ) AS leads
-        FROM reconciliation AS r WHERE {DAYS} AND counts_as = 'difference'
-        ORDER BY abs(difference_usd) DESC, 1, 2, 3""",
-    "Causes": f"""
-        SELECT trading_day, coalesce(resource_id, sc_id) AS resource_id, charge_code, kind, explained_usd, detail
-        FROM difference_causes WHERE {DAYS} AND kind <> 'unexplained' ORDER BY abs(explained_usd) DESC, 1, 2, 3""",
-    "Not checked": f"""
-        SELECT charge_code, note, count(*) AS lines, sum(iso_usd) AS iso_usd
-        FROM reconciliation WHERE {DAYS} AND NOT checked GROUP BY ALL ORDER BY ALL""",
     "By charge": f"""
         SELECT charge, charge_code, sum(amount_usd) AS amount_usd FROM statement_lines WHERE {DAYS}
         GROUP BY ALL ORDER BY charge_code, charge""",
     "By coordinator": f"SELECT sc_id, {_TOTALS} GROUP BY ALL ORDER BY amount_usd, sc_id",
     "By resource": f"""
-        SELECT resource_id, sc_id, {_TOTALS} AND resource_id IS NOT NULL
-        GROUP BY ALL ORDER BY recovery_amount_usd, 1""",
+        SELECT coalesce(resource_id, '(the coordinator''s own)') AS resource_id, sc_id, {_TOTALS}
+        GROUP BY statement_lines.resource_id, sc_id
+        ORDER BY statement_lines.resource_id IS NOT NULL, recovery_usd, 1, 2""",
     "Changes": _CHANGES,
     "Uplift": f"""
         SELECT trading_day, resource_id, market, cost_usd, revenue_usd, uplift_usd AS shortfall_usd, rerate_cost_usd,
@@ -124,11 +108,15 @@ DETAIL = {
 
 
 def tables(views: Published, queries: dict[str, str], first_day: date, last_day: date) -> dict[str, Table]:
-    absent = () if is_compared(views) else ("Unexplained", "Reconciliation", "Causes", "Not checked")
-    found: dict[str, Table] = {
-        title: (["trading_day"], []) if title in absent else views.table(sql, first_day, last_day)
-        for title, sql in queries.items()
-    }
+    found = comparison(views, first_day, last_day, pacific_today())
+    found |= {title: views.table(sql, first_day, last_day) for title, sql in queries.items()}
+    names, rows = found["Holds and errors"]
+    # From the catalog, since a run that refuses a file may publish nothing.
+    refused = dict.fromkeys(f"Refused: {each.message}" for each in views.catalog.refused.values())
+    found["Holds and errors"] = (
+        names,
+        [*((None, None, text) for text in refused), *rows, *_failed(views, first_day, last_day)],
+    )
     names, rows = found["Refused costs"]
     found["Refused costs"] = names, [(*row[:-1], REFUSALS.get(str(row[-1]), row[-1])) for row in rows]
     (names, rows), lost = found["Changes"], without_lines(views, first_day, last_day)
@@ -137,8 +125,9 @@ def tables(views: Published, queries: dict[str, str], first_day: date, last_day:
     return {**found, "Day by charge code": by_day, "Marked rules": marks}
 
 
-def is_compared(views: Published) -> bool:
-    return views.has("difference_causes")
+def _failed(views: Published, first_day: date, last_day: date) -> list[tuple[object, ...]]:
+    days = sorted(day for day, state in views.catalog.days.items() if state.failure and first_day <= day <= last_day)
+    return [(day, None, views.catalog.days[day].failure) for day in days]
 
 
 def without_lines(views: Published, first_day: date, last_day: date) -> set[tuple[date, int]]:
