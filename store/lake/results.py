@@ -58,6 +58,22 @@ def read_results(home: Home, table: ResultTable, files: Iterable[Blob]) -> pl.Da
     return pl.concat([table.empty(), *pieces], how="diagonal_relaxed", rechunk=True).select(list(table.columns))
 
 
+def unchanged_apart(results: Results, before: Mapping[Any, Blobs]) -> tuple[Dated, Results]:
+    """The files whose digests show them to be unchanged, which are not opened; and the rest of the rows."""
+    kept: Dated = {}
+    rest = dict(results)
+    for name, rows in results.items():
+        digests = _digests(rows) if rows.height and not RESULT_TABLES[name].detail else {}
+        earlier = {day: blob for day in digests if (blob := before.get(day, {}).get(name))}
+        if days := [day for day, blob in earlier.items() if blob.digest == digests[day]]:
+            rest[name] = rows.filter(
+                ~pl.col("trading_day").is_in(pl.Series(days, dtype=pl.Date).implode(), nulls_equal=True)
+            )
+        for day in days:
+            kept.setdefault(day, {})[name] = earlier[day]
+    return kept, rest
+
+
 def error_counts(results: Results) -> dict[date | None, int]:
     findings = results.get("findings", RESULT_TABLES["findings"].empty())
     return dict(findings.filter(severity="error").group_by("trading_day").len().rows())

@@ -7,13 +7,16 @@ from schemas.tariff.values import TariffValues
 from store.catalog import Blobs, Catalog, Day, SettledDay, Version
 from store.code_version import code_version
 from store.home import Home
-from store.lake.results import error_counts, write_results
+from store.lake.results import error_counts, unchanged_apart, write_results
 
 
 def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, values: TariffValues) -> list[date]:
     """Bring every day's newest version up to date, and return the days whose newest is not yet published."""
     before: dict[date | None, Blobs] = {day: version.ledger for day, version in catalog.newest_versions().items()}
-    booked = write_results(home, f"run{run_id}-ledger", ledgers, {**before, None: catalog.undated})
+    before[None] = catalog.undated
+    booked, rest = ({}, ledgers) if catalog.damaged else unchanged_apart(ledgers, before)
+    for of_day, files in write_results(home, f"run{run_id}-ledger", rest, before).items():
+        booked.setdefault(of_day, {}).update(files)
     errors = error_counts(ledgers)
     catalog.undated.pop("findings", None)
     catalog.undated.update(booked.get(None, {}))
@@ -44,7 +47,7 @@ def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, va
 def _holds(version: Version, own: Blobs, ledger: Blobs) -> bool:
     """The quick test that spares most of history the rest."""
     return all(
-        [vars(blob) for blob in was.values()] == [vars(blob) for blob in now.values()]
+        {name: vars(blob) for name, blob in was.items()} == {name: vars(blob) for name, blob in now.items()}
         for was, now in ((version.own, own), (version.ledger, ledger))
     )
 
