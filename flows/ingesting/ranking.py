@@ -98,7 +98,9 @@ def _disagreements(current: RunContext, taken: Sequence[Staged]) -> Iterator[tup
     """Once for each pair of files, and only in what they say anew. Few parts are in memory at once."""
     home, new = current.home, {each.delivery.number: each for each in taken}
     told = set()
-    deliveries = [*current.catalog.deliveries, *(each.delivery for each in taken)] if len(taken) > 1 else []
+    places = [(part.table, part.day) for each in taken for part in each.delivery.parts]
+    may_disagree = len(set(places)) < len(places)
+    deliveries = [*current.catalog.deliveries, *(each.delivery for each in taken)] if may_disagree else []
     for (name, _), sources in sources_of(deliveries).items():
         table, own = INPUT_TABLES[name], [each for each in sources if each.delivery.number in new]
         if len({each.part.checksum for each in own}) < 2:
