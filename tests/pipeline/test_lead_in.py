@@ -52,6 +52,12 @@ def on(day, submitted_on=""):
     return f"A,{day} 00:00,{day} 24:00,1200,{submitted_on}"
 
 
+def test_a_trade_on_another_day_leaves_the_lead_in_alone():
+    trade = "trade_id,sc_id,market,node,start,end,side,mw\nT,S,IFM,N,{0} 10:00,{0} 11:00,sell,1"
+    assert settled_days(on(EVE), trades=trade.format("2016-07-01")) == {date(2016, 7, 1)}
+    assert settled_days(on(EVE), trades=trade.format(EVE)) == {EVE}
+
+
 def test_in_memory_too_and_across_a_gap(caplog):
     assert settled_days(f"{on(EVE, '2016-07-15')}\n{on('2016-07-06')}") == set()
     assert [message[:58] for message in caplog.messages] == [

@@ -43,11 +43,11 @@ def days_of_rights(crrs: pl.DataFrame, days: Collection[date], lmps_on: Callable
 
 def lead_in(days_of: DaysByTable, tables: Tables, meter_on: Callable[[date], pl.DataFrame]) -> list[date]:
     """The days whose meter data is only looked back to. `tables` holds those of `LEAD_IN_READS`."""
-    in_market = days_with_data({name: days for name, days in days_of.items() if name != "meter"})
+    in_market = days_with_data({name: days for name, days in days_of.items() if name not in ("meter", "trades")})
     earlier = sorted(_leading_up_to(min(in_market), days_of["meter"])) if in_market else []
     if not earlier:
         return []
-    wanted = _with_other_facts(earlier, days_of, tables)
+    wanted = {*_with_other_facts(earlier, days_of, tables), *days_of["trades"]}
     values = TariffValues(tables["tariff_values"])
     return [day for day in earlier if day not in wanted and not has_late_values(meter_on(day), values)]
 
