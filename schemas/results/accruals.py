@@ -52,6 +52,7 @@ class RatedCodes(Model):
 
     trading_day: date = common.trading_day()
     charge_code: int = _charge_code()
+    usd_per_mwh: float = column("The mean over the time that has a rate")
 
 
 class Accruals(Model):
@@ -144,5 +145,5 @@ class ResourceMonths(Model):
 
 TABLES = (
     ResultTable("estimated_lines", EstimatedLines, ("sc_id", "resource_id", "charge"), kept_when_held=True),
-    ResultTable("rated_codes", RatedCodes, ("charge_code",)),
+    ResultTable("rated_codes", RatedCodes, ("charge_code",), feeds_ledgers=True),
 )

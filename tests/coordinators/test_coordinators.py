@@ -110,7 +110,7 @@ def test_a_held_load_holds_the_shared_costs_that_have_a_rate():
     results = settled(**LOAD | {"meter": f"resource_id,start,end,mwh\nL,{HALF},-60"}, charge_rates=rates)
     assert (lines(results), held(results)) == ({}, [6477])
     assert "The shared costs of S are held, since they rest on L" in said(results, "shared_costs_held")
-    assert "unknown_amount" not in errors(results)
+    assert {"unknown_amount", "rate_gap"}.isdisjoint(results["findings"]["code"])
     assert results["shared_cost_bases"]["mwh"].is_null().all()
 
 
@@ -142,6 +142,17 @@ def test_a_rate_stands_before_the_allocation_for_its_code_and_span():
     assert of_s() == 125
     assert of_s(charge_rates=RATES + f"6637,{HOUR},2,,,") == 240
     assert of_s(charge_rates=RATES + f"6637,{HALF},2,,,") == 120 + 62.5
+
+
+def test_a_given_rate_far_outside_its_last_90_days_is_used_with_a_warning():
+    days = "2026-07-08 00:00,2026-07-15 00:00"
+    rates = RATES + f"6477,2026-07-08 00:00,2026-07-14 00:00,2,,,\n6477,{DAY},200,,,\n6774,{days},3,,,"
+    lmps = LMPS + f"N,LAP,{days},50,"
+    meter = f"resource_id,start,end,mwh\nL,{days},-700"
+    results = settled(resources=LOAD["resources"], meter=meter, lmps=lmps, charge_rates=rates)
+    assert results["statement_lines"].filter(trading_day=date(2026, 7, 14), charge_code=6477)["amount_usd"][0] == 20000
+    says = "6477 in charge_rates, 200 $/MWh on average, is far outside that of the 90 days before: 2 to 2."
+    assert says in said(results, "unusual_given_rate")
 
 
 def test_a_moved_code_keeps_its_period_and_a_new_one_is_listed():
@@ -192,6 +203,16 @@ def test_each_shared_cost_is_explained_by_its_own_rows(tmp_path, command):
     for code, says, other in ((6636, "100 MWh at 2.00 $/MWh", "3.00"), (9100, "120 MWh at 3.00 $/MWh", "2.00")):
         done = command("explain", "S", "2026-07-14", "--charge", code, "--home", tmp_path / "home")
         assert says in done.out and other not in done.out and "rules have changed" not in done.out + done.err
+    assert "charge_rates.csv, line 3" in " ".join(done.out.split())
+
+
+def test_the_sources_of_trades_and_rights_include_their_prices(tmp_path, command):
+    lmps = LMPS + f"A,IFM,{DAY},40,1\nB,IFM,{DAY},45,4\nH,IFM,{DAY},45,4\nELSE,IFM,{DAY},45,4"
+    inbox = write_inbox(tmp_path / "in", crrs=RIGHT, lmps=lmps, trades=TRADES + f"1,S,IFM,H,{HOUR},buy,10")
+    run(tmp_path / "home", [inbox])
+    assert "lmps.csv, lines 2-4" in " ".join(
+        command("explain", "S", "2026-07-14", "--home", tmp_path / "home").out.split()
+    )
 
 
 def rows(home, sql):

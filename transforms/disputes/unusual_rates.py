@@ -1,16 +1,14 @@
-"""Rates of shared costs cannot be checked, but one that is far outside its recent range deserves a look."""
+"""Notes on the prices at which the ISO bills shared costs."""
 
 from collections.abc import Collection, Iterator
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
+from transforms.core.usual_range import LOOK_BACK, far_outside
 from transforms.disputes.statements import Notice
 
-LOOK_BACK = timedelta(days=90)
-_FEWEST_DAYS = 5
-_RANGES_APART = 3
-_DAY, _RATE, _LOW, _HIGH = pl.col("trading_day"), pl.col("iso_price"), pl.col("low"), pl.col("high")
+_DAY, _RATE = pl.col("trading_day"), pl.col("iso_price")
 
 
 def rates_of(compared_lines: pl.DataFrame, shared_codes: Collection[int]) -> pl.DataFrame:
@@ -20,16 +18,8 @@ def rates_of(compared_lines: pl.DataFrame, shared_codes: Collection[int]) -> pl.
 
 
 def unusual_rates(rates: pl.DataFrame, day: date) -> Iterator[Notice]:
-    """Far is three times the range's width, and no less than its largest rate, so that a steady fee may change."""
-    before = rates.filter(_DAY.is_between(day - LOOK_BACK, day, closed="left"))
-    ranges = before.group_by("charge_code").agg(low=_RATE.min(), high=_RATE.max(), days=pl.len())
-    margin = pl.max_horizontal(_RANGES_APART * (_HIGH - _LOW), _LOW.abs(), _HIGH.abs())
-    far = (
-        rates.filter(trading_day=day)
-        .join(ranges, on="charge_code")
-        .filter(pl.col("days") >= _FEWEST_DAYS, ~_RATE.is_between(_LOW - margin, _HIGH + margin))
-    )
-    for code, rate, low, high in far.sort("charge_code").select("charge_code", _RATE, _LOW, _HIGH).rows():
+    far = far_outside(rates.filter(_DAY.is_between(day - LOOK_BACK, day)), _RATE).filter(trading_day=day)
+    for code, rate, low, high in far.sort("charge_code").select("charge_code", _RATE, "low", "high").rows():
         yield (
             "unusual_rate",
             f"The ISO's rate of {code}, {rate:,.4f} $/MWh, is far outside that of the {LOOK_BACK.days} days before: "

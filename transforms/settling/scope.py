@@ -40,6 +40,7 @@ class Scope:
     """A resource's row of the master file."""
     _met: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     """The events and nodes that its rows have named so far."""
+    _codes: set[int] = field(default_factory=set)
 
     def of_grain(self, rows: pl.DataFrame, whole_month: bool = False) -> pl.DataFrame:
         """Rows that name nobody are the whole market's, and so are kept."""
@@ -58,8 +59,12 @@ class Scope:
 
     def note(self, rows: pl.DataFrame, key: Sequence[str]) -> None:
         for name in key:
-            if (name.endswith("_id") and name not in (*_SUBJECTS, "config_id")) or name == "node":
+            if name.endswith("_id") and name not in (*_SUBJECTS, "config_id"):
                 self._met[name].update(rows[name].drop_nulls().cast(pl.String))
+        for name in ("node", "source", "sink") if self.column == "sc_id" else {"node"}.intersection(key):
+            self._met["node"].update(rows.get_column(name, default=pl.Series([])).drop_nulls().cast(pl.String))
+        if "charge_code" in key:
+            self._codes.update(rows["charge_code"])
 
     def sources(self, tables: Iterable[tuple[str, pl.DataFrame]]) -> list[Source]:
         """The files and lines of some tables' rows."""
@@ -95,6 +100,8 @@ class Scope:
             return rows
         if table == "overrides":  # which name a coordinator as they do a resource
             return rows.filter(resource_id=self.name)
+        if table in ("charge_rates", "charge_bases"):
+            return rows.filter(pl.col("charge_code").is_in(list(self._codes)))
         own = self._about(rows, _PLACES)
         return rows.clear() if own is None or (table, self.column) == ("resources", "sc_id") else own
 
@@ -110,7 +117,7 @@ class Scope:
         if "start" in rows and (self.moment or "trading_day" not in rows):
             return self._is_now()
         if "trading_day" in rows:
-            return day == _DAY
+            return _DAY.eq(day)
         if "published_on" in rows:
             return pl.col("published_on").is_between(eve - timedelta(days=1), eve)
         since = day.replace(day=1) if table.startswith("cpm_") else day  # a month's capacity is booked on its last day

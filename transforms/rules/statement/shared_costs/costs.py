@@ -4,6 +4,7 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from schemas import calendar
+from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.products import SERVICES
 from schemas.tariff.shared_costs import SHARED_COSTS
@@ -13,7 +14,8 @@ from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import SLOT, Grid
 from transforms.core.positions import COORDINATOR_DAY, by_slot, day_total
 from transforms.core.shared_codes import shared_codes
-from transforms.graph import BY_ROW, RECALLED, Flag, charge, charged, determinant, grain, step, warning
+from transforms.core.usual_range import LOOK_BACK, far_outside
+from transforms.graph import BY_ROW, RECALLED, Flag, charge, charged, determinant, grain, ledger, step, warning
 from transforms.rules.products.awards import self_provided_mw
 from transforms.rules.products.families import for_each
 from transforms.rules.statement.shared_costs.bases import INTERVAL
@@ -31,9 +33,24 @@ def given_rates(charge_rates: DataFrame) -> DataFrame:
 
 
 @step(only="charge_rates", writes=["rated_codes"])
-def rated_codes_view(charge_rates: DataFrame) -> Results:
+def rated_codes_view(given_rates: DataFrame) -> Results:
     """The shared costs that have a rate. The others are accrued at their run rate."""
-    return outputs.result("rated_codes", charge_rates.filter(_RATE.is_not_null()).select(_CODE_DAY).unique())
+    rates = given_rates.drop_nulls("rate_usd_per_mwh").group_by(_CODE_DAY)
+    return outputs.result("rated_codes", rates.agg(usd_per_mwh=total(pl.col("rate_usd_per_mwh")) / pl.len()))
+
+
+@ledger(reads=["rated_codes"], writes=["findings"])
+def unusual_given_rates(history: Tables) -> Results:
+    """A warning where a day's mean rate in charge_rates is far outside those of the 90 days before."""
+    if history["rated_codes"].is_empty():
+        return {}
+    message = pl.format(
+        f"The rate of {{}} in charge_rates, {{}} $/MWh on average, is far outside that of the {LOOK_BACK.days} days "
+        "before: {} to {}. It is used as given, so check it.",
+        "charge_code",
+        *(outputs.figure(pl.col(name)) for name in ("usd_per_mwh", "low", "high")),
+    )
+    return outputs.warning(far_outside(history["rated_codes"], pl.col("usd_per_mwh")), "unusual_given_rate", message)
 
 
 @for_each(SERVICES)
@@ -99,12 +116,15 @@ def shared_cost_usd(shared_cost_mw: Expr, rate_usd_per_mwh: Expr) -> Expr:
 
 
 @warning(per=PER)
-def rate_gap(charge_code: Expr, rate_usd_per_mwh: Expr, given_rates: DataFrame, demand: DataFrame) -> Flag:
+def rate_gap(
+    charge_code: Expr, base_mw: Expr, rate_usd_per_mwh: Expr, given_rates: DataFrame, demand: DataFrame
+) -> Flag:
     """charge_rates has no rate of {charge_code} {when}, where {sc_id} bears that cost, so its {charge} leaves that time
     out. Add the rate, with 0 if there was no cost."""
     rated = given_rates.drop_nulls("rate_usd_per_mwh").select(_CODE_DAY).unique()
     is_allocated = charge_code.is_in(_UPLIFT_CODES) & pl.col("trading_day").is_in(demand["trading_day"].implode())
-    return rate_usd_per_mwh.is_null() & pl.struct(_CODE_DAY).is_in(rated.to_struct().implode()) & ~is_allocated
+    is_unrated = rate_usd_per_mwh.is_null() & base_mw.is_not_null()  # a held base may be zero then
+    return is_unrated & pl.struct(_CODE_DAY).is_in(rated.to_struct().implode()) & ~is_allocated
 
 
 @step(only="charge_rates", writes=["findings"])
