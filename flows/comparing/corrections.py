@@ -15,6 +15,7 @@ from schemas.tables.result_table import Results
 from store.catalog import Catalog
 from store.lake.inputs import InputLake, read_parts
 from store.upkeep import damage
+from transforms.core.fleet import in_force
 from transforms.disputes.true_ups import CORRECTED, Moment, is_later
 from transforms.settling.day import Inputs
 
@@ -25,21 +26,21 @@ def settled_as_at(
     """The `wanted` results of a day that has a version; None if it had no correction since."""
     version = catalog.days[day].versions[-1]
     found = {name: _before(catalog, lake, name, day, moment, version.run_id) for name in CORRECTED}
-    earlier = {name: rows for name, rows in found.items() if rows is not None}
+    earlier = {name: each for name, each in found.items() if each is not None}
     if not earlier:
         return None
     state = state_of(lake.home, catalog, day, version, None, ledgers="statement_lines" in version.ledger)
     tables = dict(state.tables)
-    for name, rows in earlier.items():
-        others = tables[name].join(rows, on=CORRECTED[name], how="anti")
+    for name, (corrections, rows) in earlier.items():
+        others = tables[name].join(corrections, on=CORRECTED[name], how="anti")
         tables[name] = pl.concat([others, rows.select(others.columns)])
     return state.with_tables(with_history(lake, Inputs.of(tables, [day])).tables).results(wanted)
 
 
 def _before(
     catalog: Catalog, lake: InputLake, name: str, day: date, moment: Moment, last_run_id: int
-) -> pl.DataFrame | None:
-    """What stood of the series that have been corrected. A file that was changed in place still gives its old rows."""
+) -> tuple[pl.DataFrame, pl.DataFrame] | None:
+    """The corrections, and what stood of their series. A file that was changed in place still gives its old rows."""
     came = [
         (delivery, part)
         for delivery in catalog.deliveries
@@ -59,8 +60,16 @@ def _before(
     later = rows.with_columns(
         run_id=number.replace_strict({each.number: each.run_id for each in deliveries}),
         dated=pl.coalesce("submitted_on", dated) if name == "meter" else dated,
-    ).select(is_later(CORRECTED[name], moment))
+        is_optional=_settles_without_meter(lake, day) if name == "meter" else False,
+    ).select(is_later(CORRECTED[name], moment, had_version=catalog.days[day].versions[0].run_id <= moment.run_id))
     if not (is_corrected := later.to_series()).any():
         return None
-    timely = rows.filter(~is_corrected).join(rows.filter(is_corrected), on=CORRECTED[name], how="semi")
-    return latest(INPUT_TABLES[name], timely, stamps, [each.number for each in deliveries if each.is_fetched])
+    corrections, fetched = rows.filter(is_corrected), [each.number for each in deliveries if each.is_fetched]
+    timely = rows.filter(~is_corrected).join(corrections, on=CORRECTED[name], how="semi")
+    return corrections, latest(INPUT_TABLES[name], timely, stamps, fetched)
+
+
+def _settles_without_meter(lake: InputLake, day: date) -> pl.Expr:
+    """An import is taken to have delivered its dispatch."""
+    imports = in_force(lake.whole("resources"), [day]).filter(technology="import")
+    return pl.col("resource_id").is_in(imports["resource_id"].implode())

@@ -26,6 +26,7 @@ from transforms.settling.tariff import charges_with
 
 _LINES, _HELD, _HELD_CHARGES = _OF_A_DAY = "statement_lines", "held", "held_charges"
 _OF_QUANTITIES = "shared_cost_bases", "shared_costs"
+_POSITIONS = {"trades", "virtual_awards"}
 
 
 class OurSide:
@@ -40,8 +41,7 @@ class OurSide:
         """`codes` are those that the ISO has."""
         lines, held, held_charges = (self._read(name, [day], moment) for name in _OF_A_DAY)
         lacking = self._lacking(day)
-        unrated = [each for each in shared_codes(self._bases) if each.code in lacking and each.code in codes]
-        quantities = our_quantities(unrated, *(self._read(n, [day] * bool(unrated), moment) for n in _OF_QUANTITIES))
+        quantities = self._quantities([day], lacking.keys() & codes, moment)
         registered = in_force(self._lake.whole("resources"), [day])["resource_id"]
         known = [each.code for each in self._charges.values()]
         return OurDay(
@@ -58,24 +58,38 @@ class OurSide:
             ours,
             is_settled=days[-1] in settled,
             lines=lines.filter(pl.col("charge_code").is_in(codes), ~ours.is_held()),
+            quantities=self.quantities_of_month(day, codes, moment),
             days_of_month=(len(settled), len(days)),
         )
 
     def lines_of_month(self, day: date) -> pl.DataFrame:
         return self._read(_LINES, days_of_month(day), None)
 
+    def quantities_of_month(self, day: date, codes: Collection[int], moment: Moment | None = None) -> pl.DataFrame:
+        """Of those codes that have no row in charge_rates all month."""
+        days = days_of_month(day)
+        given = {code for each in days for code in self._lake.distinct("charge_rates", "charge_code", each)}
+        return self._quantities(days, {*codes} - given, moment)
+
+    def _quantities(self, days: Sequence[date], codes: Collection[int], moment: Moment | None) -> pl.DataFrame:
+        shared = [each for each in shared_codes(self._bases) if each.code in codes]
+        return our_quantities(shared, *(self._read(name, days if shared else [], moment) for name in _OF_QUANTITIES))
+
     @cached_property
     def products(self) -> list[str]:
-        """Those that the home has a price of on some day. Movement has ramping's prices, so it needs an award too."""
+        """Those that the home has a price of on some day. Movement has ramping's prices, so it needs an award too.
+
+        Trades and virtual awards count as products: once a home has any, having none on a day is its position.
+        """
         found = self._lake.distinct("reserve_prices", "product")
         has_movement = found.intersection(FLEXIBLE_RAMP) and MOVEMENT in self._lake.distinct("awards", "product")
-        return sorted(found | ({MOVEMENT} if has_movement else set()))
+        return sorted({*found, *[MOVEMENT] * bool(has_movement), *filter(self._lake.days_of, _POSITIONS)})
 
     def _lacking(self, day: date) -> dict[int, str]:
         lake = self._lake
         priced = lake.distinct("reserve_prices", "product", day)
         priced |= {MOVEMENT} if priced.intersection(FLEXIBLE_RAMP) else set()
-        unpriced = {*self.products} - priced
+        unpriced = {*self.products} - priced - _POSITIONS
         left_out = unpriced & lake.distinct("awards", "product", day) if unpriced else set()
 
         def is_given(need: str) -> bool:

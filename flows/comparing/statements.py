@@ -18,11 +18,12 @@ from store.lake.comparisons import COMPARISON_FINDINGS
 from store.publishing import records
 from store.upkeep.damage import DamagedFileError
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
+from transforms.core.usual_range import LOOK_BACK
 from transforms.disputes.comparison import compare
 from transforms.disputes.monthly import days_of_month, is_for_the_month
 from transforms.disputes.statements import ISSUE, Notice
 from transforms.disputes.true_ups import Moment, with_true_ups
-from transforms.disputes.unusual_rates import LOOK_BACK, rates_of, unusual_rates
+from transforms.disputes.unusual_rates import rates_of, unusual_rates
 
 _DAYS_AT_ONCE = 31
 _CODE, _DIFFERS = pl.col("charge_code"), pl.col("counts_as") == DIFFERENCE
@@ -101,8 +102,10 @@ def _compared_day(iso: IsoInputs, ours: OurSide, day: date, deadlines: Deadlines
     others = [each for each in days_of_month(day) if each != day]
     monthly = set(rows["charge_code"].unique()).intersection(iso.monthly)
     once = [code for code in monthly if not any(code in iso.codes(each) for each in others)]
-    month = ours.lines_of_month(day) if once else pl.DataFrame()
-    whole = [code for code in once if is_for_the_month(day, code, rows, month, iso.monthly)]
+    whole = []
+    if once:
+        own_lines, quantities = ours.lines_of_month(day), ours.quantities_of_month(day, once)
+        whole = [code for code in once if is_for_the_month(day, code, rows, own_lines, quantities, iso.monthly)]
     parts = {False: rows.filter(~_CODE.is_in(whole)), True: rows.filter(_CODE.is_in(whole))}
     lines = (_beside_ours(iso, ours, day, part, deadlines, by_month=key) for key, part in parts.items() if part.height)
     return _Compared(

@@ -1,13 +1,16 @@
 """True-ups, monthly codes and quantities, on a made-up load that schedules 300 MWh at $50 and takes just that."""
 
 import json
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import polars as pl
 import pytest
 
+from schemas.inputs.iso_statement import ISO_STATEMENT
 from tests.homes import METER, SmallHome, each_day
 from tests.support import write_inbox
+from transforms.disputes.quantities import quantity_gaps
 from transforms.disputes.unusual_rates import unusual_rates
 
 pytestmark = pytest.mark.usefixtures("searches")
@@ -183,7 +186,71 @@ def test_without_a_rate_only_the_quantity_is_checked(load):
     assert load.sql("SELECT true_up_usd FROM reconciliation WHERE charge_code = 6477") == [(40,)]
 
 
-def test_a_lower_payment_for_rights_is_a_shortfall(load):
+def gap(day, code, our_mwh, theirs):
+    """`our_mwh` is by the day's hours in turn; `theirs` has hour_ending, quantity and price."""
+    midnight = int(datetime.fromisoformat(day).replace(tzinfo=ZoneInfo("America/Los_Angeles")).timestamp()) // 300
+    ours = [("S", code, midnight + 12 * hour, float(mwh)) for hour, mwh in enumerate(our_mwh)]
+    line = {"trading_day": date.fromisoformat(day), "sc_id": "S", "charge_code": code}
+    rows = [line | {"hour_ending": hour, "quantity": q, "price": p, "amount_usd": q * p} for hour, q, p in theirs]
+    rows = pl.DataFrame(rows, {**ISO_STATEMENT.stored_dtypes, "charge_code": pl.Int64}).with_columns(issue=pl.lit(""))
+    ours = pl.DataFrame(ours, ["sc_id", "charge_code", "slot", "mwh"], orient="row").cast({"slot": pl.Int32})
+    return quantity_gaps(rows, ours, by_month=False)["gap"].item() / 100
+
+
+@pytest.mark.parametrize(
+    ("day", "hours"),
+    [
+        ("2026-03-08", [*range(1, 24)]),
+        ("2026-03-08", [1, 2, *range(4, 25)]),
+        ("2026-11-01", [*range(1, 26)]),
+        ("2026-11-01", [1, 2, 25, *range(3, 25)]),
+    ],
+)
+def test_quantities_are_checked_however_the_hours_of_a_clock_change_are_numbered(day, hours):
+    ours = [100 + 10 * at for at in range(len(hours))]
+    theirs = [(hour, mwh + (hour == 12), hour) for hour, mwh in zip(hours, ours, strict=True)]
+    assert gap(day, 6477, ours, theirs) == 12  # 1 MWh too many, at $12
+
+
+@pytest.mark.parametrize(("ours", "theirs", "usd"), [(-2.6, 5.4, 40), (5.4, -2.6, -40), (-2.6, -2.6, 0)])
+def test_self_provision_that_one_side_lacks_may_turn_an_obligations_sign(ours, theirs, usd):
+    assert gap("2026-07-14", 6194, [ours], [(1, theirs, 5)]) == usd  # 8 MW at $5
+
+
+@pytest.mark.parametrize("beside", ["", f"\n{LAST},SC1,LOAD,6011,15000,,"])
+def test_a_months_quantity_is_checked_against_the_months_base(load, beside):
+    header = "trading_day,sc_id,resource_id,charge_code,amount_usd,quantity,price"
+    load.deliver(iso_statement=f"{header}\n{LAST},SC1,,550,61,610,0.1{beside}")
+    found = "SELECT by_month, our_quantity, difference_usd, note LIKE '%quantity%only 2 are%' FROM reconciliation"
+    assert load.sql(found) == [(True, 600, 1, True)]
+
+
+def test_the_monthly_fee_is_no_difference_before_the_months_last_day_is_settled(load):
+    day = date(2026, 7, 1)
+    load.deliver(meter=f"{METER}\nLOAD,{HOUR.format(day)},0", iso_statement=statement(day=day, s4575=1500, s9999=1))
+    assert load.sql(OUTCOMES) == [(4575, "not_checked", 1500, 0), (9999, "not_checked", 1, 0)]
+
+
+def test_once_a_home_has_trades_a_day_without_any_is_its_position(load):
+    load.deliver(iso_statement=statement(c6011=15000, s6301=500))
+    assert load.sql(OUTCOMES) == [(6301, "not_checked", 500, 0)]
+    load.deliver(trades=f"trade_id,sc_id,market,node,start,end,side,mw\n1,SC1,IFM,N,{HOUR.format(LAST)},sell,10")
+    assert load.sql(OUTCOMES) == [(6301, "difference", 500, 0)]
+
+
+def test_an_imports_first_tag_is_a_true_up(load):
+    load.deliver(
+        resources="resource_id,sc_id,node,technology,pmin_mw,pmax_mw\nTIE,SC1,N,import,0,100",
+        awards=f"resource_id,market,start,end,mw\nTIE,IFM,{SPAN},80",
+        lmps=f"{PRICES}\nN,RTD,{SPAN},60",
+        iso_statement=f"{statement(c6011=15000)}\n{DAY},SC1,TIE,6011,-4000,T+9B,",
+    )
+    load.deliver(meter=f"{METER}\nTIE,{SPAN},50")
+    assert load.sql(OUTCOMES) == [(6470, "true_up", -1800, 1800)]
+
+
+@pytest.mark.parametrize(("paid", "short"), [(-13, 3), (0, 16)])
+def test_a_lower_payment_for_rights_is_a_shortfall(load, paid, short):
     load.deliver(
         crrs=f"crr_id,sc_id,source,sink,first_day,last_day,time_of_use,mw\n1,SC1,X,Y,{DAY},{LAST},on_peak,1",
         lmps=each_day(
@@ -192,10 +259,10 @@ def test_a_lower_payment_for_rights_is_a_shortfall(load):
             "Y,IFM,{0} 00:00,{0} 24:00,9,1",
             days=DAYS,
         ),
-        iso_statement=f"{statement(c6011=15000, s6700=-13)}\n{LAST},SC1,,6700,-17,T+9B,",
+        iso_statement=f"{statement(c6011=15000, s6700=paid)}\n{LAST},SC1,,6700,-17,T+9B,",
     )
     causes = "SELECT cause, explained_usd FROM difference_causes WHERE charge_code = 6700 ORDER BY trading_day"
-    assert load.sql(causes) == [("crr_shortfall", 3), (None, -1)]
+    assert load.sql(causes) == [("crr_shortfall", short), (None, -1)]
 
 
 def test_a_folder_is_one_statement_and_the_views_have_the_rows_in_force(load, command):

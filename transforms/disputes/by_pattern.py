@@ -45,7 +45,8 @@ def try_versions(inquiry: Inquiry, earlier: Mapping[int, int]) -> None:
 
 def try_crr_shortfall(inquiry: Inquiry) -> None:
     """It reproduces nothing, as the cut cannot be worked out, so it is tried last."""
-    if inquiry.line["charge"] == "crr_payment" and inquiry.theirs and inquiry.ours < 0 < inquiry.left:
+    line = inquiry.line
+    if line["charge"] == "crr_payment" and line["iso_usd"] is not None and inquiry.ours < 0 < inquiry.left:
         detail = (
             "The ISO pays less than the rights' notional value. Since 2019 it cuts payments by constraint, from data "
             "that we cannot have, so this may be that cut."

@@ -69,7 +69,9 @@ def compare(rows: pl.DataFrame, ours: OurDay, deadlines: Deadlines, monthly: Col
         .filter(_RESOURCE.is_not_null() | pl.col("has_rows"))
         .join(theirs, on=["issue", *LINE], how="left", nulls_equal=True)
         .join(own, on=LINE, how="left", nulls_equal=True)
-        .join(quantity_gaps(rows, ours.quantities), on=["issue", *LINE], how="left", nulls_equal=True)
+        .join(
+            quantity_gaps(rows, ours.quantities, by_month=by_month), on=["issue", *LINE], how="left", nulls_equal=True
+        )
         .with_columns(pl.when(_OURS.is_null()).then("our_quantity").alias("our_quantity"))
         .with_columns(pl.coalesce(_OURS, _ISO - pl.col("gap")), pl.col("tolerance_usd").fill_null(_rounding_usd(ours)))
         .with_columns(change=_ISO.fill_null(0) - before.fill_null(0), difference=_ISO.fill_null(0) - _OURS.fill_null(0))
@@ -79,7 +81,8 @@ def compare(rows: pl.DataFrame, ours: OurDay, deadlines: Deadlines, monthly: Col
     unchecked = _why_not_checked(ours)
     is_unknown = _OURS.is_null() & ~_RESOURCE.is_in(ours.registered.implode())
     remark = pl.when(is_unknown).then(pl.lit(UNKNOWN_RESOURCE)).when("repeats").then(pl.lit(REPEATED))
-    how = pl.when(pl.col("our_quantity").is_not_null()).then(pl.lit(ONLY_QUANTITY)).otherwise(pl.lit(_of_month(ours)))
+    by_quantity = "; ".join(filter(None, [ONLY_QUANTITY, _of_month(ours)]))
+    how = pl.when(pl.col("our_quantity").is_not_null()).then(pl.lit(by_quantity)).otherwise(pl.lit(_of_month(ours)))
     if_checked = pl.when(_kind() == "matches").then(pl.lit(MATCH)).otherwise(pl.lit(DIFFERENCE))
     return paired.with_columns(
         trading_day=pl.lit(ours.day),

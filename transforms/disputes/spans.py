@@ -15,6 +15,7 @@ _HOUR, _INTERVAL = (pl.col(name).replace(0, None) for name in ("hour_ending", "i
 _FIRST, _END = (calendar.slot_of(calendar.pacific_time(calendar.days_after(pl.col("trading_day"), n))) for n in (0, 1))
 _DAY_HOURS = (_END - _FIRST) // INTERVALS_PER_HOUR
 _NOISE = 1e-9
+CLOCKS_CHANGE = _DAY_HOURS != 24
 AMOUNTS_DIFFER = (_ISO_USD - _USD).abs() > HALF_A_CENT
 
 
@@ -41,7 +42,7 @@ def spans_of(rows: pl.DataFrame, terms: pl.DataFrame) -> pl.DataFrame:
     ours = terms.group_by(PARTY_LINE).agg(of_the_day=_SLOT.has_nulls())
     rows = rows.filter(~pl.col("repeats").any().over(PARTY_LINE)).join(ours, on=PARTY_LINE)
     in_quarters = (_INTERVAL.max() <= 4).over(PARTY_LINE)
-    clocks_change = (_DAY_HOURS != 24) & (_HOUR.count() > 0).over(PARTY_LINE)
+    clocks_change = CLOCKS_CHANGE & (_HOUR.count() > 0).over(PARTY_LINE)
     readings = [
         _placed(fitting, slots, by_clock=by_clock)
         for slots, may_be in ((3, in_quarters), (1, pl.lit(True)))
@@ -182,11 +183,15 @@ def _printing_error(value: pl.Expr) -> pl.Expr:
     return pl.coalesce(*(pl.when(fit).then(0.5 / 10**places) for places, fit in fits), 0.5e-6) + _NOISE
 
 
-def _placed(rows: pl.DataFrame, slots_per_interval: int, *, by_clock: bool) -> pl.DataFrame:
+def first_slot_of_hour(*, by_clock: bool) -> pl.Expr:
+    """Of a row's hour_ending. By the clock, the short day has no hour 3, and the long day's third hour is 25."""
     on_long_day = pl.when(_HOUR == 25).then(3).when(_HOUR > 2).then(_HOUR + 1).otherwise(_HOUR)
     clock_hour = pl.when(_DAY_HOURS == 25).then(on_long_day).otherwise(_HOUR - (_HOUR > 2).cast(pl.Int64))
-    hour = clock_hour if by_clock else _HOUR
-    numbered = _FIRST + (hour - 1) * INTERVALS_PER_HOUR + (_INTERVAL.fill_null(1) - 1) * slots_per_interval
+    return _FIRST + ((clock_hour if by_clock else _HOUR) - 1) * INTERVALS_PER_HOUR
+
+
+def _placed(rows: pl.DataFrame, slots_per_interval: int, *, by_clock: bool) -> pl.DataFrame:
+    numbered = first_slot_of_hour(by_clock=by_clock) + (_INTERVAL.fill_null(1) - 1) * slots_per_interval
     length = pl.when(_INTERVAL.is_null()).then(INTERVALS_PER_HOUR).otherwise(slots_per_interval)
     start, end, has_span = calendar.slot_of(pl.col("start")), calendar.slot_of(pl.col("end")), ~pl.col("of_the_day")
     lo = pl.coalesce(pl.when(has_span).then(pl.coalesce(start, numbered)), _FIRST)

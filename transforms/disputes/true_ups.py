@@ -20,13 +20,16 @@ class Moment:
     run_id: int
 
 
-def is_later(series: list[str], than: Moment) -> pl.Expr:
-    """For rows with their `run_id` and perhaps `dated`. The first data of a series corrects nothing."""
-    run_id, dated = pl.col("run_id"), pl.col("dated")
-    by_arrival = (run_id > than.run_id) & (run_id > run_id.min().over(series))
+def is_later(series: list[str], than: Moment, *, had_version: bool) -> pl.Expr:
+    """For rows with their `run_id` and perhaps `dated`.
+
+    The first data of a series corrects nothing, unless it `is_optional`: we had amounts without it, as for a tag.
+    """
+    run_id, dated, is_optional = pl.col("run_id"), pl.col("dated"), pl.col("is_optional")
+    by_arrival = (run_id > than.run_id) & ((run_id > run_id.min().over(series)) | (is_optional & had_version))
     by_date = dated > pl.lit(than.published_on, pl.Date)
     later = pl.coalesce(by_date, by_arrival)
-    return later & ~later.all().over(series)
+    return later & (is_optional | ~later.all().over(series))
 
 
 def with_true_ups(lines: pl.DataFrame, asked: pl.Expr, then: pl.DataFrame, was_held: pl.Expr) -> pl.DataFrame:
