@@ -31,12 +31,17 @@ def run_ledgers(current: RunContext) -> None:
     current.engine.progress.begin("Running the ledgers")
     engine, days = current.engine, [day for day, state in current.catalog.days.items() if state.work]
     tables, history = engine.run(Unit(read_for_the_ledgers, (current, days)))
+    every = ledgers()
     units = [
         Unit(settle_what_changed, (each, tables, history, days, current.home), each.name.replace("_", " "))
-        for each in ledgers()
+        for each in every
+        if not each.reads_lines
     ]
     with engine.side_by_side(units, here=True) as waits:
         results = outputs.merge(*(wait() for wait in waits))
+    for each in (each for each in every if each.reads_lines):
+        unit = Unit(settle_ledger, (each, tables, history, days, results), each.name)
+        results = outputs.merge(results, engine.run(unit))
     current.do(store_versions, results)
 
 

@@ -86,4 +86,8 @@ class InputTable(Table):
         return pl.Schema({**dtypes_of(self.model), **day, **origin})
 
     def empty(self) -> pl.DataFrame:
+        return self._no_rows.clone()
+
+    @cached_property
+    def _no_rows(self) -> pl.DataFrame:
         return pl.DataFrame(schema=self.stored_dtypes)

@@ -57,7 +57,7 @@ def forget(catalog: Catalog, day: date) -> None:
 
 def read(home: Home, catalog: Catalog, table: Relation, since: date = date.min) -> pl.DataFrame:
     files = (blob for day, blob in sorted(files_of(catalog, table).items()) if day >= since)
-    pieces = (blobs.read(home, blob) for blob in files if blob.path not in catalog.damaged)
+    pieces = blobs.read_many(home, (blob for blob in files if blob.path not in catalog.damaged))
     rows = pl.concat([table.frame([]), *pieces], how="diagonal_relaxed")
     return _in_todays_columns(rows) if table is COMPARED_LINES and rows["counts_as"].has_nulls() else rows
 

@@ -98,12 +98,23 @@ class InputLake:
     def distinct(self, name: str, column: str, day: date | None = None) -> set[str]:
         """The words in a column of a table that is stored by day, on one day or on all. Only that column is read."""
         sources = (each for one in ([day] if day else self.days_of(name)) for each in self.sources(name, one))
-        found: set[str] = set()
-        for source in (each for each in sources if each.in_force):
-            # The column may be newer than the file, and a damaged file is reported by what needs it whole.
-            with suppress(OSError, pl.exceptions.PolarsError), (self.home.lake / source.part.path).open("rb") as file:
-                found.update(pl.read_parquet(file, columns=[column])[column].unique().drop_nulls())
-        return found
+        parts, damaged = [each.part for each in sources if each.in_force], set(self._catalog.damaged)
+
+        def words(some: Sequence[Part]) -> set[str]:
+            found: set[str] = set()
+            for part in some:
+                # The column may be newer than the file, and a damaged file is reported by what needs it whole.
+                with suppress(OSError, pl.exceptions.PolarsError), (self.home.lake / part.path).open("rb") as file:
+                    found.update(pl.read_parquet(file, columns=[column])[column].unique().drop_nulls())
+            return found
+
+        def read_from(at: int) -> pl.DataFrame:
+            return pl.Series(column, list(words(parts[at:])), INPUT_TABLES[name].columns[column].dtype).to_frame()
+
+        if day:
+            return words(parts)
+        marks = [(part.checksum, part.path in damaged) for part in parts]
+        return set(cache.combined(self.home, f"{name} {column}", marks, read_from, renew=self._has_lock)[column])
 
     def whole(self, name: str) -> pl.DataFrame:
         """A table that is not stored by day."""

@@ -69,7 +69,8 @@ class PublishedInputs:
         sources = [
             (
                 (each.delivery.number, each.part.path, each.part.path in self._damaged),
-                ([n.number for n in each.later], each.in_force, each.follows, each.delivery.stamp),
+                ([n.number for n in each.later], each.in_force, each.follows),
+                each.delivery.stamp and each.delivery.stamp.timestamp(),  # its zone prints otherwise once it is stored
             )
             for each in self._lake.sources(table.name, day)
         ]

@@ -1,6 +1,6 @@
 """A made-up ISO settles a random fleet with one thing wrong for each resource, and that thing must be found."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from itertools import cycle
 from random import Random
 
@@ -15,13 +15,14 @@ from tests.homes import SmallHome
 
 SEED = 1  # its second day has 25 hours
 PLANTED = {
-    "metered_mw": (5, 60),
-    "rtd_usd_per_mwh": (20, 90),
     "ifm_usd_per_mwh": (1, 15),
+    "rtd_usd_per_mwh": (20, 90),
+    "metered_mw": (5, 60),
     "adjustment_factor": (0.1, 0.9),
     "performance_metric": (0.1, 0.9),
     "ifm_min_load_bid_usd_per_hour": (9_000, 20_000),
 }
+READING = "revenue_below_minimum_load"
 DOWNSTREAM = "rt_revenue_usd_per_hour"
 # Each has its kind, and the terms that it moves, which are true causes too where the lines cannot tell more.
 IN_TERMS = {
@@ -59,13 +60,10 @@ def wrong_values(rng, resources):
     )
 
 
-def a_reading_that_matters(rng, frames, ours):
-    for name in rng.sample([*RIVAL_READINGS], len(RIVAL_READINGS)):
-        row = pl.DataFrame({"name": name, "first_day": "2014-05-01", "value": RIVAL_READINGS[name][1]})
-        theirs, _ = lines_of({**frames, "tariff_values": pl.concat([frames["tariff_values"], row])})
-        if moved := set(theirs.join(ours, on=[*LINE, "amount_usd"], how="anti")["resource_id"]):
-            return name, theirs, moved
-    raise AssertionError("no reading moves a line of this fleet")
+def with_the_rival_reading(frames, ours):
+    row = pl.DataFrame({"name": READING, "first_day": "2014-05-01", "value": RIVAL_READINGS[READING][1]})
+    theirs, _ = lines_of({**frames, "tariff_values": pl.concat([frames["tariff_values"], row])})
+    return theirs, set(theirs.join(ours, on=[*LINE, "amount_usd"], how="anti")["resource_id"])
 
 
 @pytest.fixture(scope="module")
@@ -73,12 +71,13 @@ def found(tmp_path_factory):
     """What was planted for each resource, and the causes that were found for its lines."""
     rng, frames = Random(SEED), compare.frames(mixed_fleet(SEED, size=20))
     ours, _ = lines_of(frames)
-    reading, by_reading, moved = a_reading_that_matters(rng, frames, ours)
-    overrides = wrong_values(rng, sorted({*ours["resource_id"]} - moved))
+    by_reading, moved = with_the_rival_reading(frames, ours)
+    scheduled = ours.filter(trading_day=days_of(SEED)[1], charge_code=6011)["resource_id"]
+    overrides = wrong_values(rng, sorted({*scheduled} - moved))
     wrong = {**frames, "overrides": overrides}
     by_value, held = lines_of(wrong)
     overrides = overrides.filter(~pl.col("resource_id").is_in(held))
-    planted = dict(overrides.select("resource_id", "determinant").rows()) | dict.fromkeys(moved, reading)
+    planted = dict(overrides.select("resource_id", "determinant").rows()) | dict.fromkeys(moved, READING)
 
     is_by_value = pl.col("resource_id").is_in(overrides["resource_id"].implode())
     follows = makewhole.determinants(wrong, DOWNSTREAM).filter(is_by_value, pl.col(DOWNSTREAM).is_not_null())
@@ -105,13 +104,18 @@ def causes_in(folder, files):
 
 def wrong_hours(rng, frames):
     """For each resource, one level or price is off in one hour in which it runs."""
-    values = makewhole.determinants(frames, *IN_TERMS).filter(pl.col("trading_day") == days_of(SEED)[1])
-    values = values.with_columns(hour=START.dt.truncate("1h"))
-    names, pieces = cycle(IN_TERMS), []
-    for _, own in values.filter(pl.col("rtd_mw") > 10).sort("resource_id").group_by("resource_id", maintain_order=True):
-        name, hour = next(names), rng.choice(own["hour"].unique().sort().to_list())
-        value = (pl.col(name) + rng.choice((-1, 1)) * round(rng.uniform(3, 9), 2)).round(6).cast(pl.String)
-        pieces.append(own.filter(hour=hour).select("resource_id", **SPAN, determinant=pl.lit(name), value=value))
+    priced = {price: mw for mw, price, _ in ENERGY.values()}
+    values = makewhole.determinants(frames, *{*IN_TERMS, *priced.values()}).with_columns(hour=START.dt.truncate("1h"))
+    values = values.filter(trading_day=days_of(SEED)[1]).sort("resource_id", "interval_start")
+    names, pieces = deque(IN_TERMS), []
+    for _, own in values.group_by("resource_id", maintain_order=True):
+        name = names[0]
+        running = own.filter(pl.col("rtd_mw").abs() > 10, pl.col(priced.get(name, "rtd_mw")).abs() > 1)
+        if running.height:
+            names.rotate(-1)
+            value = (pl.col(name) + rng.choice((-1, 1)) * round(rng.uniform(3, 9), 2)).round(6).cast(pl.String)
+            hour = own.filter(hour=rng.choice(running["hour"].to_list()))
+            pieces.append(hour.select("resource_id", **SPAN, determinant=pl.lit(name), value=value))
     return pl.concat(pieces).drop_nulls()
 
 

@@ -48,6 +48,8 @@ def test_a_correction_and_damage_reach_a_table_in_the_cache(home, monkeypatch):
     place = Home.at(home.root)
     assert (place.lake / "cache" / "gas_prices.zip").exists()
     catalog = place.catalog()
+    for has_lock in (True, False):
+        assert InputLake(place, catalog, has_lock=has_lock).distinct("lmps", "market") == {"IFM", "RTD"}
     catalog.damaged = [catalog.deliveries[-1].parts[0].path]
     (place.lake / catalog.damaged[0]).unlink()
     with pytest.raises(DamagedFileError):
@@ -68,3 +70,11 @@ def test_a_ledger_is_worked_out_again_only_if_its_inputs_change(home, monkeypatc
     assert (worked.count("sanctions_view"), earlier.restated) == (2, [date(2016, 2, 1), DAYS[-1]])
     shutil.rmtree(home.root / "lake" / "cache")
     assert (home.run().restated, worked.count("sanctions_view")) == ([], 3)
+
+
+def test_a_day_of_prices_with_a_stamp_is_not_read_again_to_publish_another(home, monkeypatch):
+    prices = f"node,market,start,end,usd_per_mwh\nN,IFM,{DAYS[0]} 00:00,{DAYS[0]} 01:00,22"
+    home.deliver(**{"lmps_20160711_20160711_PRC_LMP_DAM_20360712_09_00_00_v1": prices})
+    assert Home.at(home.root).catalog().deliveries[-1].stamp
+    monkeypatch.setattr("store.publishing.inputs.exceptions", lambda *_: pytest.fail("The day was read again."))
+    assert home.run().ok

@@ -18,6 +18,9 @@ class Reevaluation(Evaluation):
     def __init__(self, before: Evaluation, values: TariffValues, changed_value: str) -> None:
         super().__init__(before.graph, {**before.given, "values": values}, (), keep=True)
         self._before, self._changed_value = before, value_node(changed_value)
+        self._callers = {
+            name for each in self.graph.declarations if changed_value in each.reads for name in each.part_of
+        }
         self._moved: set[str] = set()
 
     def work_out(self, name: str) -> None:
@@ -34,9 +37,10 @@ class Reevaluation(Evaluation):
     def _may_move(self, node: Node) -> bool:
         if node.first.kind is Kind.VALUE:
             return node.first.name == self._changed_value
-        if self._changed_value in node.sources.values():
+        if self._changed_value in node.sources.values() or node.first.name in self._callers:
             return True
-        if any({"values", "overruled"} & {*edition.arguments} for edition in node.editions):
+        # A built-in node declares the values that it looks up. A user's may not.
+        if any("overruled" in each.arguments or (each.file and "values" in each.arguments) for each in node.editions):
             return True
         # A source that was not needed then is not needed now, unless another has moved.
         for source in (each for each in node.sources.values() if each in self._before.done):

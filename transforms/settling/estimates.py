@@ -59,10 +59,19 @@ def estimate_what_is_held(inputs: Inputs, results: Results, gaps: pl.DataFrame) 
     )
     assumed = pl.col("code").replace_strict(_STAND_INS).unique().sort().str.join("; ").alias("assumed")
     estimated = (
-        of_held.join(gaps.group_by(RESOURCE_DAY).agg(assumed), on=RESOURCE_DAY),
+        of_held.join(_with_sellers_of_reserves(gaps, narrowed).group_by(RESOURCE_DAY).agg(assumed), on=RESOURCE_DAY),
         of_coordinators.join(gaps.group_by("trading_day").agg(assumed), on="trading_day"),
     )
     return outputs.result("estimated_lines", pl.concat(estimated, how="diagonal"))
+
+
+def _with_sellers_of_reserves(gaps: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
+    """Reserve prices are a region's, so their stand-ins also reach a resource that lacks only its meter data."""
+    awards = inputs.tables["awards"].filter(pl.col("product") != "energy", market="FMM")
+    sellers = pl.concat(rows.select(RESOURCE_DAY) for rows in (awards, inputs.tables["mileage"]))
+    days = gaps.filter(code="missing_price").select("trading_day", "code").unique()
+    reached = sellers.join(gaps, on=RESOURCE_DAY, how="semi").unique().join(days, on="trading_day")
+    return pl.concat([gaps.select(reached.columns), reached])
 
 
 def _table(results: Results, name: str) -> pl.DataFrame:

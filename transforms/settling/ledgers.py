@@ -19,11 +19,13 @@ FEEDS = tuple(name for name, table in RESULT_TABLES.items() if table.feeds_ledge
 
 
 class Ledger(NamedTuple):
-    """What one package of rules works out across days. None needs another's results."""
+    """What one package of rules works out across days."""
 
     name: str
     writers: list[str]
     charges: list[str]
+    reads_lines: bool = False
+    """It needs the statement lines of the others, which need nothing of each other."""
 
 
 def ledgers() -> list[Ledger]:
@@ -32,7 +34,9 @@ def ledgers() -> list[Ledger]:
     writers = [graph.nodes[name].first for name in graph.writers(ledgers=True)]
     of_amounts = [each.name for each in writers if "amounts" in each.arguments]
     for each in (each for each in writers if each.name not in of_amounts):
-        found.setdefault(each.stage, Ledger(each.stage, [], [])).writers.append(each.name)
+        reads_lines = not graph.needed_for([each.name]).isdisjoint(of_amounts)
+        name = "on the lines" if reads_lines else each.stage
+        found.setdefault(name, Ledger(name, [], [], reads_lines)).writers.append(each.name)
     for nodes in graph.charges.values():
         if own := [node.first for node in nodes if graph.spans_days(node.first)]:
             found.setdefault(own[0].stage, Ledger(own[0].stage, [], [])).charges.extend(each.name for each in own)
@@ -54,16 +58,25 @@ def steady_writers(ledger: Ledger) -> tuple[list[str], set[str]]:
     return steady, reads
 
 
-def settle_ledger(ledger: Ledger, tables: Tables, history: Tables, days: Sequence[date]) -> Results:
-    """Work out what spans days, over all history."""
+def settle_ledger(
+    ledger: Ledger, tables: Tables, history: Tables, days: Sequence[date], others: Results | None = None
+) -> Results:
+    """Work out what spans days, over all history. One that `reads_lines` is given the results of the `others`."""
     evaluation = ledger_evaluation(tables, history, days, ledger.writers)
     evaluation.given = {**evaluation.given, "charges": ledger.charges}
+    if ledger.reads_lines:
+        evaluation.done["lines_of_the_ledgers"] = {
+            "statement_lines": RESULT_TABLES["statement_lines"].empty(),
+            **(others or {}),
+        }
     return outputs.merge(*map(evaluation.results, ledger.writers))
 
 
 def settle_ledgers(tables: Tables, history: Tables, days: Sequence[date]) -> Results:
     """`tables` holds those that are not stored by day, and `demand`; `history` the `FEEDS` of all settled `days`."""
-    return outputs.merge(*(settle_ledger(each, tables, history, days) for each in ledgers()))
+    every = ledgers()
+    first = outputs.merge(*(settle_ledger(each, tables, history, days) for each in every if not each.reads_lines))
+    return outputs.merge(first, *(settle_ledger(e, tables, history, days, first) for e in every if e.reads_lines))
 
 
 def ledger_evaluation(

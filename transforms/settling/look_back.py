@@ -20,7 +20,7 @@ class LookBack:
     needed: pl.Expr | None = None
 
     def only_needed(self, rows: pl.DataFrame) -> pl.DataFrame:
-        return rows if self.needed is None else rows.filter(self.needed)
+        return rows if self.needed is None or rows.is_empty() else rows.filter(self.needed)
 
 
 def look_back(inputs: Inputs) -> dict[str, LookBack]:
