@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import growth, own_files, start_up, whole_market
+from benchmarks import growth, own_files, start_up, whole_market, workbench
 from benchmarks.bench import HERE, Bench
 
 PARTS = (
@@ -14,6 +14,7 @@ PARTS = (
     *(start_up.start, start_up.prefect),
     *(whole_market.day, whole_market.exact, whole_market.tenfold, whole_market.month),
     *(growth.files, growth.history, growth.dask),
+    workbench.workbench,
 )
 
 

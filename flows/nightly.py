@@ -13,6 +13,7 @@ from pydantic import SecretStr
 from flows.fetch import fetch_and_ingest
 from flows.fetching import wanted_prices
 from flows.fetching.wanted_prices import Wanted
+from flows.ingesting.inbox import inbox_of
 from flows.ingesting.ingest import IngestOptions, ingest
 from flows.run import settle_and_publish
 from flows.running.context import RunContext, writing
@@ -29,10 +30,6 @@ from store.home import Home
 from store.publishing.worklist import pacific_today
 
 COMMAND = "nightly"
-
-
-def inbox_of(home: Home, settings: Settings) -> Path:
-    return home.root / Path(settings.nightly.inbox).expanduser()
 
 
 def nightly(folder: Path, engine: Engine | None = None, today: date | None = None) -> Summary:

@@ -8,6 +8,7 @@ from makewhole.published import Published
 from makewhole.show.rows import write_csv
 from makewhole.show.workbook import Table, workbook
 from schemas.errors import MakewholeError
+from store.lake import closes
 
 _UNMAPPED = "SELECT DISTINCT charge_code FROM journal WHERE month = ? AND is_unmapped ORDER BY 1"
 _BY_ACCOUNT = """
@@ -34,6 +35,15 @@ def journal(views: Published, month: date) -> Table:
     return views.table("SELECT * EXCLUDE (is_unmapped) FROM journal WHERE month = ?", month)
 
 
+def by_account(views: Published, month: date) -> Table:
+    return views.table(_BY_ACCOUNT, month)
+
+
+def closed_months(views: Published) -> list[date]:
+    """A close that books nothing is one too."""
+    return [each.month for each in closes.of(views.catalog)]
+
+
 def journal_csv(views: Published, month: date) -> bytes:
     text = io.StringIO()
     write_csv(text, *journal(views, month), for_spreadsheet=True)
@@ -41,7 +51,7 @@ def journal_csv(views: Published, month: date) -> bytes:
 
 
 def journal_workbook(views: Published, month: date) -> bytes:
-    return workbook({"Journal": journal(views, month), "By account": views.table(_BY_ACCOUNT, month)})
+    return workbook({"Journal": journal(views, month), "By account": by_account(views, month)})
 
 
 def unmapped_codes(views: Published, month: date) -> list[int]:

@@ -27,6 +27,7 @@ from makewhole.commands import (
     running,
     serve,
     status,
+    ui,
     upkeep,
 )
 from makewhole.commands.common import say
@@ -83,6 +84,7 @@ _PANELS = {
     "Start": (demo.demo, init.init, check.check),
     "Settle": (running.run, running.backfill, running.fetch, serve.serve),
     "Look": (
+        ui.ui,
         status.status,
         query.query,
         explain.explain,

@@ -56,7 +56,7 @@ def decide(
                 "A standing rule needs LAST_DAY, one --code, at most one --resource, and to accept, --up-to."
             )
         rule = deciding.StandingRule(first, last, code[0], resource[0] if resource else None, sc, up_to)
-        decided = deciding.decide(home, what, rule, note, by or _login())
+        decided = deciding.decide(home, what, rule, note, by or login())
     else:
         lines = [each for each in deciding.differences(home) if each.trading_day and first <= each.trading_day <= last]
         there_are = {each.resource_id for each in lines if each.resource_id}
@@ -77,7 +77,7 @@ def decide(
         if not fitting:
             found = ", ".join(f"{each.subject} is {each.status}" for each in chosen[:3]) or "no difference fits"
             raise UsageError(f"There is nothing to {decision}: {found}. The view worklist has the lines.")
-        decided = deciding.decide(home, what, fitting, note, by or _login())
+        decided = deciding.decide(home, what, fitting, note, by or login())
     if decided.changed:
         print_rows(_SHOWN, [[getattr(each, name) for name in _SHOWN] for each in decided.changed])
     undo = f"To take it back: makewhole withdraw {decided.delivery}"
@@ -85,7 +85,7 @@ def decide(
     say(where_it_stands(read_worklist(place, only_open=True), pacific_today()))
 
 
-def _login() -> str | None:
+def login() -> str | None:
     with suppress(OSError, KeyError):
         return getpass.getuser()
     return None

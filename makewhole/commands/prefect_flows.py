@@ -1,7 +1,7 @@
 """Running a pipeline for a command: as a Prefect flow if there is a server, else the same steps in this process."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,6 +9,7 @@ import typer
 from store.home import Home
 
 if TYPE_CHECKING:
+    from flows.running.engine import Progress
     from flows.running.summary import Summary
 
 PrefectOption = Annotated[
@@ -17,14 +18,17 @@ PrefectOption = Annotated[
 
 
 @contextmanager
-def prefect_flows(home: Home, forced: bool = False) -> Iterator[Callable[..., "Summary"]]:
+def prefect_flows(
+    home: Home, forced: bool = False, shown_by: "Progress | None" = None
+) -> Iterator[Callable[..., "Summary"]]:
     """A way to run flows by name. The lock comes first, so that two commands never start two servers."""
     from flows.orchestration.finding import has_server
     from flows.running.engine import Engine
     from flows.running.imports import import_quickly
     from makewhole.show.progress import shown_progress
 
-    with shown_progress() as progress, home.locked(lambda: progress.begin("Waiting for another run in this home")):
+    showing = nullcontext(shown_by) if shown_by else shown_progress()
+    with showing as progress, home.locked(lambda: progress.begin("Waiting for another run in this home")):
         if not (has_server(home) or forced):
             pipelines = import_quickly("flows.pipelines")
             yield lambda name, **given: getattr(pipelines, name)(Engine(progress), str(home.root), **given)

@@ -12,7 +12,7 @@ from makewhole.first_steps import sample_inbox
 from makewhole.show.rows import print_rows
 from store.home import Home
 
-_QUIET_SECONDS = 2  # a copy in progress writes more often than this
+QUIET_SECONDS = 2  # a copy in progress writes more often than this
 
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler whose workers share the home and the files.")
@@ -63,7 +63,7 @@ def run(
     with prefect_flows(place, prefect) as call:
         from flows.ingesting.ingest import IngestOptions
 
-        options = IngestOptions(settings, skip_refused, _QUIET_SECONDS, repair)
+        options = IngestOptions(settings, skip_refused, QUIET_SECONDS, repair)
         summary = call("run", paths=list(map(str, paths or [])), options=options, scheduler=scheduler)
     close_with(summary, published_in=home)
 

@@ -30,15 +30,18 @@ class Tree:
     determinants: list[Derived]
 
 
-def explain_tree(views: Published, name: str, day: date, at: str | None, determinant: str | None) -> Tree:
-    """From one determinant, or else from each charge."""
+def explain_tree(
+    views: Published, name: str, day: date, at: str | None, determinant: str | None, code: int | None = None
+) -> Tree:
+    """From one determinant, or else from each charge, or each of one code."""
     moment = _moment(day, at) if at else None
     replay = Replay(views, name, day, moment and moment.astimezone(UTC))
     if determinant:
         (root,) = known_names([determinant])
         roots = list(filter(None, [replay.tree(root)]))
     else:
-        roots = [tree for trees in replay.charges(replay.codes(), whole=True, afresh=False).values() for tree in trees]
+        wanted = [charge for charge, own in replay.codes().items() if code in (None, own)]
+        roots = [tree for trees in replay.charges(wanted, whole=True, afresh=False).values() for tree in trees]
     if not roots:
         raise UsageError(replay.nothing_of([determinant] if determinant else []))
     sc_id = replay.scope.plant.get("sc_id") if replay.is_resource else name
