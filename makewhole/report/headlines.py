@@ -76,6 +76,11 @@ def refused_costs(found: dict[str, Table]) -> Figure:
     return Figure("Refused costs", dollars(amount), "Costs that were kept out of bid cost recovery.")
 
 
+def supplemental(found: dict[str, Table]) -> Figure:
+    amount = -_sum(records(found["Supplemental revenues"]), "accrued_usd")
+    return Figure("Supplemental revenues", dollars(amount), "paid, as part of the net" if amount else "none")
+
+
 def totals(views: Published, first_day: date, last_day: date) -> list[Figure]:
     """The first is the sum of the others."""
     groups = {"Net of all lines": "true", **dict(GROUPS.values())}

@@ -34,6 +34,7 @@ def page(views: Published, first_day: date, last_day: date, resources: Sequence[
         "standing": headlines.standing(views, found, *days),
         "gaps": [headlines.gaps(views, found, *days)],
         "refused": [headlines.refused_costs(found)],
+        "supplemental": [headlines.supplemental(found)],
         "totals": headlines.totals(views, *days),
     }
     data = {

@@ -17,6 +17,7 @@ def sheets(views: Published, first_day: date, last_day: date) -> bytes:
         headlines.gaps(views, found, *days),
         headlines.refused_costs(found),
         *headlines.totals(views, *days),
+        headlines.supplemental(found),
     ]
     about = [
         ("Days", f"{first_day} to {last_day}", "A shadow settlement, not CAISO's statement. Times are Pacific."),
