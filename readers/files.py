@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 import polars as pl
 
 from readers import caiso, limits, tables
+from readers.batches import read_in_batches
 from readers.caiso.xml import read_markup
 from readers.checks.conflicts import within_file
 from readers.columns.header import Wanted
@@ -164,7 +165,8 @@ def read_file(
         limits.check_size("it", size := path.stat().st_size, limits.FILE_BYTES)
         with path.open("rb") as file:
             oversize.refuse_if_past_a_limit(file, size)
-        found = list(reader.read(path.read_bytes(), Place.of(path)))
+        in_batches = None if table else read_in_batches(path, reader.settings)
+        found = [in_batches] if in_batches else list(reader.read(path.read_bytes(), Place.of(path)))
         if reader.refusals or (reader.passed_over and not found):
             raise Refusal.of_all([*reader.refusals, *([] if found else reader.passed_over)])
         if not found:
@@ -191,10 +193,12 @@ def _together(readings: Sequence[Reading], path: Path) -> Reading:
     warnings = tuple(f"{path}, {note}" for note in notes)
     ignored = [each.ignored for each in readings]
     try:
-        rows = within_file(table, rows, [each for each in ignored if each is not None])
+        once = within_file(table, rows, [each for each in ignored if each is not None])
     except Refusal as refusal:
         member = refusal.problems[0].member
         own = next((each for each in readings if each.rows.height and each.rows["member"][0] == member), readings[0])
         refusal = refusal.with_draft(own.draft) if own.draft and "layout" in str(refusal) else refusal
         raise (refusal.taken_for(own.taken) if own.taken else refusal) from None
-    return Reading(table, rows, warnings, max(filter(None, (each.stamp for each in readings)), default=None))
+    stamp = max(filter(None, (each.stamp for each in readings)), default=None)
+    stored = readings[0].known_stored if once is rows and len(readings) == 1 else None
+    return Reading(table, once, warnings, stamp, known_stored=stored)

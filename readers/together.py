@@ -36,7 +36,7 @@ from schemas.tables.input_table import InputTable
 _SMALL_BYTES = 4_000_000  # of a file, unpacked
 _MOST_BYTES = 16_000_000  # of a sheet
 _MOST_WAITING_BYTES = 4 * _MOST_BYTES
-_PRINTABLE = bytes(range(32, 127)) + b"\n"
+PRINTABLE = bytes(range(32, 127)) + b"\n"
 _QUOTED_CELL = re.compile(rb'"(?<![^,\n]")[^"\n]*"(?=[,\n])')
 
 Read = dict[Path, list[Reading]]
@@ -78,7 +78,7 @@ def _plain_file(path: Path, settings: ReadingSettings) -> _File | None:
     with suppress(OSError, Refusal):
         content, place = _content(path)
         content = content.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").rstrip(b"\n") + b"\n"
-        if content.translate(None, _PRINTABLE) or is_markup(content):
+        if content.translate(None, PRINTABLE) or is_markup(content):
             return None
         bare = _QUOTED_CELL.sub(b"", content) if b'"' in content else content
         commas = bare.count(b",", 0, bare.index(b"\n"))

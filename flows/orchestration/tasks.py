@@ -48,17 +48,13 @@ class _Result:
 
 def _work(unit: Unit[Any], cluster: Cluster | None) -> _Result:
     try:
-        result = cluster.start(_called, [unit])[0]() if cluster else _called(unit)
+        result = cluster.start(Unit.once, [unit])[0]() if cluster else unit.once()
     except pl.exceptions.PanicException as error:  # it is no Exception, and would pass for a crash of the process
         raise RuntimeError(str(error)) from None
     if failures := unit.failures and unit.failures(result):
         raise _FailedInPartError(failures, result)
     get_run_logger().info("%s", described(result))
     return _Result(result)
-
-
-def _called(unit: Unit[T]) -> T:
-    return unit.step(*unit.arguments)
 
 
 def _task(unit: Unit[Any]) -> Task[..., Any]:

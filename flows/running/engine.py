@@ -41,6 +41,9 @@ class Unit(Generic[T]):
     failures: Callable[[T], Sequence[str]] | None = None
     """What its result says went wrong. The run goes on, and the unit shows as failed."""
 
+    def once(self) -> T:
+        return self.step(*self.arguments)
+
 
 def may_pass(error: object) -> bool:
     """A fault of a disk or a network share. A full disk, a missing file or a mistake would only come again."""
@@ -50,12 +53,12 @@ def may_pass(error: object) -> bool:
 def with_retries(unit: Unit[T]) -> T:
     for seconds in RETRY_SECONDS if unit.repeatable else ():
         try:
-            return unit.step(*unit.arguments)
+            return unit.once()
         except OSError as error:
             if not may_pass(error):
                 raise
         time.sleep(seconds)
-    return unit.step(*unit.arguments)
+    return unit.once()
 
 
 class Engine:

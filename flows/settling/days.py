@@ -4,19 +4,26 @@ import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from functools import partial
+from typing import TypeVar
 
 import polars as pl
 
 from flows.running.cluster import ClusterLostError
 from flows.running.context import RunContext
 from flows.running.engine import Unit, day_range
+from flows.settling import large_day
 from flows.settling.settler import Batch, Settled, Settler
 from schemas.errors import MakewholeError
 from store.catalog import SettledDay
+from transforms.settling.division import can_divide
+from transforms.settling.tariff import graph_in_force
 
+T = TypeVar("T")
 # Small days share the fixed cost of a batch. The bounds keep its memory to half of what a process may take.
 BATCH_ROWS = 1_500_000
 BATCH_DAYS = 62
+SHARE_ROWS = 2 * BATCH_ROWS  # a larger day is divided; alike on every engine, so that its files are the same
 _ROWS_PER_RESOURCE_DAY = 600  # what a resource costs on the grid, however few rows it was given in
 
 
@@ -29,7 +36,8 @@ def settle_stale(current: RunContext) -> None:
     current.engine.is_about(stale)
     current.engine.progress.begin("Settling days", len(sizes))
     settler = Settler(current.catalog, current.lake, current.fingerprints, current.run.run_id)
-    batches = _batches(sizes, current.engine.workers)
+    large = [day for day, size in sizes.items() if size > SHARE_ROWS and can_divide(graph_in_force())]
+    batches = _batches({day: size for day, size in sizes.items() if day not in large}, current.engine.workers)
     while batches:
         units, one_by_one = [_unit(current, settler, days, sizes) for days in batches], []
         with current.engine.side_by_side(units) as waits:
@@ -40,6 +48,8 @@ def settle_stale(current: RunContext) -> None:
                 else:
                     _record(current, days, outcome)
         batches = one_by_one
+    for day in large:
+        _record(current, [day], _outcome(current, [day], partial(_in_shares, current, settler, day, sizes[day])))
     current.summary.settled.sort()
 
 
@@ -65,6 +75,23 @@ def _unit(current: RunContext, settler: Settler, days: Batch, sizes: Mapping[dat
     before = {day: work.files for day in days if (work := current.catalog.days[day].work)}
     memory = max(sum(sizes[day] for day in days) / (2 * BATCH_ROWS), Unit.memory)
     return Unit(settler.settle, (days, before), day_range(days), memory)
+
+
+def _in_shares(current: RunContext, settler: Settler, day: date, size: int) -> Settled:
+    def results(*units: Unit[T]) -> list[T]:
+        with current.engine.side_by_side(units) as waits:
+            return [wait() for wait in waits]
+
+    (divided,) = results(Unit(large_day.divide, (settler, day, math.ceil(size / SHARE_ROWS)), str(day)))
+    count, work = len(divided.shares), current.catalog.days[day].work
+    if count < 2:
+        return results(_unit(current, settler, [day], {day: size}))[0]
+    try:
+        labels = enumerate(f"{at + 1} of {count} of {day}" for at in range(count))
+        shares = results(*(Unit(large_day.settle_share, (settler, divided, at), label, 1.0) for at, label in labels))
+        return results(Unit(large_day.join_shares, (settler, divided, shares, work.files if work else {}), str(day)))[0]
+    finally:
+        large_day.forget(settler, day)
 
 
 def _outcome(current: RunContext, days: Batch, wait: Callable[[], Settled]) -> Settled | Exception:

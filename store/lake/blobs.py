@@ -12,19 +12,29 @@ from store.home import Home
 from store.upkeep import damage
 from store.upkeep.damage import is_intact
 
-__all__ = ["is_intact", "read", "read_many", "write"]
+__all__ = ["is_intact", "read", "read_many", "scan", "write"]
 
 
-def write(home: Home, path: str, rows: pl.DataFrame) -> Blob:
+def write(home: Home, path: str, rows: pl.DataFrame | pl.LazyFrame) -> Blob:
+    """Rows that are lazy are never all in memory."""
     buffer = io.BytesIO()
-    rows.write_parquet(buffer, compression="lz4")
+    if isinstance(rows, pl.DataFrame):
+        rows.write_parquet(buffer, compression="lz4")
+        count = rows.height
+    else:
+        rows.sink_parquet(buffer, compression="lz4")
+        count = pl.scan_parquet(buffer.getvalue()).select(pl.len()).collect().item()
     content = buffer.getbuffer()
     disk.write_durably(home.lake / path, content)
-    return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=rows.height)
+    return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=count)
 
 
 def read(home: Home, blob: Blob) -> pl.DataFrame:
     return pl.read_parquet(_checked(home, blob))
+
+
+def scan(home: Home, blob: Blob) -> pl.LazyFrame:
+    return pl.scan_parquet(_checked(home, blob))
 
 
 def read_many(home: Home, files: Iterable[Blob]) -> list[pl.DataFrame]:

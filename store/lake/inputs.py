@@ -1,10 +1,12 @@
 """The lake's inputs: writing a delivery's parts, and reading back the rows that stand."""
 
+import copy
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import cached_property
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -21,6 +23,8 @@ from store.lake import blobs, cache, in_place
 from store.lake.sources import Source, same_place, sources_of, withdrawn_days
 
 _MOST_CHUNKS = 8  # beyond that, copying them into one costs less than working on each
+_MANY_ROWS = 100_000
+_SMALL_PARTS_AT_ONCE = 200
 
 
 def write_parts(home: Home, stem: str, stored: Mapping[str, pl.DataFrame]) -> list[Part]:
@@ -38,7 +42,9 @@ def read_part(home: Home, part: Part, delivery: int = 0) -> pl.DataFrame:
     return read_parts(home, [part], [delivery])
 
 
-def read_parts(home: Home, parts: Sequence[Part], deliveries: Sequence[int]) -> pl.DataFrame:
+def read_parts(
+    home: Home, parts: Sequence[Part], deliveries: Sequence[int], where: pl.Expr | None = None
+) -> pl.DataFrame:
     """Of one table, in order. A column that was added to the table after a part was written gets its default."""
     table = INPUT_TABLES[parts[0].table]
     numbers = pl.lit(deliveries[0], pl.UInt32)
@@ -50,8 +56,12 @@ def read_parts(home: Home, parts: Sequence[Part], deliveries: Sequence[int]) -> 
         added = {name: pl.lit(each.default, each.dtype) for name, each in table.columns.items() if name not in rows}
         return rows.with_columns(**added)[[name for name in table.stored_dtypes if name != "delivery"]]
 
-    rows = pl.concat(map(completed, blobs.read_many(home, parts)), rechunk=len(parts) > _MOST_CHUNKS)
-    return rows.with_columns(delivery=numbers)[table.stored_dtypes.names()]
+    if where is not None and len(parts) == 1:
+        rows, where = completed(blobs.scan(home, parts[0]).filter(where).collect()), None
+    else:
+        rows = pl.concat(map(completed, blobs.read_many(home, parts)), rechunk=len(parts) > _MOST_CHUNKS)
+    rows = rows.with_columns(delivery=numbers)[table.stored_dtypes.names()]
+    return rows if where is None else rows.filter(where)
 
 
 def by_day(rows: pl.DataFrame) -> dict[date | None, pl.DataFrame]:
@@ -69,6 +79,13 @@ class InputLake:
         self.home, self._unread = home, () if with_lines else ("member", "line")
         self._sources = sources_of(catalog.deliveries)
         self._whole: dict[str, pl.DataFrame] = {}
+        self._rows_of: Callable[[str], pl.Expr | None] = lambda _: None
+
+    def narrowed(self, rows_of: Callable[[str], pl.Expr | None]) -> "InputLake":
+        """With only some rows of the tables that are stored by day. They must be picked by a column of the key."""
+        lake = copy.copy(self)
+        lake._rows_of = rows_of
+        return lake
 
     @cached_property
     def _days(self) -> dict[str, list[date]]:
@@ -162,18 +179,28 @@ class InputLake:
     def _as_delivered(self, sources: Sequence[Source]) -> pl.DataFrame:
         arrivals = {each.delivery.number: each.delivery.arrived_at.astimezone(ZoneInfo(PACIFIC)) for each in sources}
         arrived_on = pl.col("delivery").replace_strict({number: at.date() for number, at in arrivals.items()})
-        return read_sources(self.home, sources).with_columns(arrived_on=arrived_on)
+        return read_sources(self.home, sources, self._rows_of("meter")).with_columns(arrived_on=arrived_on)
 
     def _of_day(self, table: InputTable, sources: Sequence[Source]) -> pl.DataFrame:
-        rows = read_sources(self.home, sources)
+        rows = read_sources(self.home, sources, self._rows_of(table.name))
         # No rule reads a row's origin, and a column of one value takes no memory.
         unused = [name for name in rows.columns if name in self._unread or rows[name].null_count() == rows.height]
         rows = rows.with_columns(pl.lit(None, rows.schema[name]).alias(name) for name in unused)
         return standing(self.home, table, sources, rows)
 
 
-def read_sources(home: Home, sources: Sequence[Source]) -> pl.DataFrame:
-    return read_parts(home, [each.part for each in sources], [each.delivery.number for each in sources])
+def read_sources(home: Home, sources: Sequence[Source], where: pl.Expr | None = None) -> pl.DataFrame:
+    def read(some: Sequence[Source]) -> pl.DataFrame:
+        return read_parts(home, [each.part for each in some], [each.delivery.number for each in some], where)
+
+    def group(at: int) -> int:
+        return -1 - at if sources[at].part.rows > _MANY_ROWS else at // _SMALL_PARTS_AT_ONCE
+
+    if where is None:
+        return read(sources)
+    return pl.concat(
+        (read([sources[at] for at in own]) for _, own in groupby(range(len(sources)), group)), rechunk=True
+    )
 
 
 def standing(home: Home, table: InputTable, sources: Sequence[Source], delivered: pl.DataFrame) -> pl.DataFrame:
@@ -188,7 +215,8 @@ def contenders(home: Home, table: InputTable, sources: Sequence[Source], deliver
     rows = delivered
     if any(source.later or not source.in_force for source in sources):
         pieces = delivered.partition_by("delivery", as_dict=True)
-        kept = (_not_withdrawn(home, table, each, pieces[(each.delivery.number,)]) for each in sources if each.in_force)
+        own = ((each, pieces.get((each.delivery.number,), delivered.clear())) for each in sources if each.in_force)
+        kept = (_not_withdrawn(home, table, *each) for each in own)
         rows = pl.concat(kept, rechunk=len(sources) > _MOST_CHUNKS)
     follows = {each.delivery.number: each.follows for each in sources if each.follows}
     return as_first_said(table, rows, delivered, follows) if follows else rows

@@ -1,6 +1,6 @@
 """The lake's results: a file for each table and day, written only if it differs from the one before."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from functools import partial
@@ -11,6 +11,7 @@ import polars as pl
 
 from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results, ResultTable
+from store import disk
 from store.catalog import Blob, Blobs
 from store.home import Home
 from store.lake import blobs
@@ -28,11 +29,10 @@ def write_results(home: Home, stem: str, results: Results, before: Mapping[Any, 
 
     def write(table: ResultTable, digests: Mapping[date | None, str], day: date | None, piece: pl.DataFrame) -> Blob:
         earlier, digest = before.get(day, {}), digests.get(day)
-        path = f"results/{table.name}/{f'trading_day={day}' if day else 'undated'}/{stem}.parquet"
+        path = _path(table.name, day, stem)
         if (old := earlier.get(table.name)) and not blobs.is_intact(home, old):
             same = _daily_paths(written.get(day, {})) == _daily_paths(earlier) if table.detail else old.digest == digest
-            is_borrowed = Path(old.path).is_absolute()  # by a dry run, which must not write to it
-            path = old.path if same and not is_borrowed else path
+            path = _mended(old, path) if same else path
         elif old and _is_unchanged(home, old, piece, digest):
             return old.model_copy(update={"digest": digest})
         return blobs.write(home, path, piece).model_copy(update={"digest": digest})
@@ -48,6 +48,54 @@ def write_results(home: Home, stem: str, results: Results, before: Mapping[Any, 
             for day, blob in zip(pieces, files, strict=True):
                 written.setdefault(day, {})[name] = blob
     return written
+
+
+def write_detail(
+    home: Home,
+    stem: str,
+    day: date,
+    name: str,
+    pieces: Sequence[Blob | pl.DataFrame],
+    without: Collection[str],
+    files: Blobs,
+    earlier: Blobs,
+) -> None:
+    """Add to a day's other `files` the interval detail that is too large to hold, `without` some resources' rows."""
+    scans = (blobs.scan(home, each) if isinstance(each, Blob) else each.lazy() for each in pieces)
+    rows = pl.concat(each.cast({pl.Enum: pl.String}) for each in scans)
+    if without and "resource_id" in RESULT_TABLES[name].columns:
+        rows = rows.filter(~pl.col("resource_id").is_in(list(without)).fill_null(False))
+    old, path = earlier.get(name), _path(name, day, stem)
+    is_intact = old is not None and blobs.is_intact(home, old)
+    if old and not is_intact and _daily_paths(files) == _daily_paths(earlier):
+        path = _mended(old, path)
+    new = files[name] = blobs.write(home, path, rows)
+    if not new.rows:
+        del files[name]
+    elif old and is_intact and _have_same_rows(home, old, new):
+        files[name] = old.model_copy()
+    else:
+        return
+    if not old or path != old.path:
+        disk.delete(home.lake / path)
+
+
+def _path(name: str, day: date | None, stem: str) -> str:
+    return f"results/{name}/{f'trading_day={day}' if day else 'undated'}/{stem}.parquet"
+
+
+def _mended(damaged: Blob, otherwise: str) -> str:
+    """A file that a dry run has borrowed must not be written to."""
+    return otherwise if Path(damaged.path).is_absolute() else damaged.path
+
+
+def _have_same_rows(home: Home, old: Blob, new: Blob) -> bool:
+    """A column at a time."""
+    if old.checksum == new.checksum or old.rows != new.rows:
+        return old.checksum == new.checksum
+    both = [blobs.scan(home, each) for each in (old, new)]
+    names, others = (each.collect_schema().names() for each in both)
+    return names == others and all(_is_same(*(e.select(name).collect().to_series() for e in both)) for name in names)
 
 
 def read_results(home: Home, table: ResultTable, files: Iterable[Blob]) -> pl.DataFrame:

@@ -6,6 +6,7 @@ import pytest
 
 from flows.running import cluster
 from flows.running.cluster import Cluster
+from flows.settling import days
 from tests.homes import DAYS, GAS, MASTER_FILE, SmallHome, daily_tables
 from tests.support import write_inbox
 
@@ -33,6 +34,15 @@ def test_the_work_divides_and_outlives_a_worker_but_not_all(settled_small_home, 
     monkeypatch.setattr(Cluster, "start", and_kill_a_worker_in_mid_day)
     with dask_hosts(2, tmp_path) as (client, workers):
         options = ("--home", home.root, "--scheduler", client.scheduler.address)
+        with monkeypatch.context() as patch:
+            patch.setattr(days, "SHARE_ROWS", 1)
+            large = SmallHome(tmp_path / "large")
+            resources = MASTER_FILE["resources"] + "\nB,SC1,N,combustion_turbine,50,100,R,0,,"
+            write_inbox(large.inbox, **MASTER_FILE | {"resources": resources}, **daily_tables(DAYS[:1]))
+            assert command("run", large.inbox, "--home", large.root, *options[2:]).status == 0
+        assert (shares["settle_share"], large.uplifts()) == (2, [800])
+        shares.clear()
+
         done = command("run", ".", "--skip-refused", *options)
         assert (done.status, "gas_prices_bad.csv, line 2" in done.err, "3 days settled" in done.err) == (1, True, True)
         assert shares == {"read_files": 9, "settle": 2, "rows_of_days": 2}

@@ -199,6 +199,19 @@ def test_tasks_run_side_by_side_are_tried_again_and_show_their_failures(served, 
     assert (ends["download prices"], ends["publish results"]) == (("FAILED", 1), ("COMPLETED", 1))
 
 
+def test_tasks_hand_their_units_to_dask(served, home, process):
+    pytest.importorskip("distributed")
+    from benchmarks.dask_hosts import dask_hosts
+
+    environment = os.environ | {"PREFECT_API_URL": served.api_url, "PREFECT_API_AUTH_STRING": LOGIN}
+    files = write_inbox(
+        home.folder / "more", operating_points="resource_id,mw,avg_btu_per_kwh\nA,50,12000\nA,100,12000"
+    )
+    with dask_hosts(1, home.folder) as (client, _):
+        done = process("run", files, "--home", home.root, "--scheduler", client.scheduler.address, env=environment)
+    assert (done.status, home.uplifts()) == (0, [1100] * 3)
+
+
 def test_serve_answers_only_its_own_pages_and_only_with_the_password(served):
     def get(path, **headers):
         return httpx.get(f"{served.api_url}/{path}", headers=headers, trust_env=False, timeout=60)

@@ -114,6 +114,8 @@ class Declaration:
     """More columns for the grains that it takes, each with the determinant that fills it."""
     gathers: Callable[["Declaration"], bool] | None = None
     """Picks the other nodes that it takes, as keyword arguments."""
+    whole_day: bool = False
+    """It looks across plants, though its grain does not say so. A large day's shares cannot each work it out."""
     part_of: Sequence[str] = ()
     """The nodes that call a rule."""
 

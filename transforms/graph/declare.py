@@ -31,6 +31,7 @@ class Options(TypedDict, total=False):
     only: str
     reads: Sequence[str]
     gathers: Callable[[Declaration], bool]
+    whole_day: bool
 
 
 class ColumnOptions(Options, total=False):

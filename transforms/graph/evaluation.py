@@ -30,7 +30,7 @@ class Evaluation:
         """`given` has the tables, days and values, and units or history. Ask only for `wanted` nodes, unless `keep`."""
         self.graph, self.given, self._keep = graph, given, keep
         named = (graph.nodes.get(name) for name in given["tables"]["overrides"]["determinant"].unique())
-        firsts = (node.first for node in named if node)
+        firsts = (node.first for node in named if node and node.first.name not in given.get("elsewhere", ()))
         self._overridden = {each.name for each in firsts if graph.spans_days(each) == ("history" in given)}
         wanted = [*wanted, *self._overridden]
         needed = graph.needed_for(wanted)
@@ -236,8 +236,8 @@ class Evaluation:
     def _amounts(self, node: Node) -> pl.DataFrame:
         """Of the charges that a node gathers: each line's `usd`, unless it is zero."""
         firsts = (self.graph.nodes[source].first for source in node.sources.values())
-        own = self.given.get("charges")  # where the work is divided, the others have their lines elsewhere
-        charges = [each for each in firsts if each.is_charge and (own is None or each.name in own)]
+        own, elsewhere = self.given.get("charges"), self.given.get("elsewhere", ())  # of work that is divided
+        charges = [e for e in firsts if e.is_charge and e.name not in elsewhere and (own is None or e.name in own)]
         charges = [each for each in charges if self._grain(each.per).keys.height]
         charges = [each for each in charges if self._may_have_amounts(each.name)]
         by_grain = {

@@ -30,10 +30,15 @@ _DAY, _RESOURCE = pl.col("trading_day"), pl.col("resource_id")
 
 def with_estimates(inputs: Inputs, results: Results) -> Results:
     """Add `estimated_lines` to some days' own results. With nothing held, nothing is worked out."""
-    if results["held"].is_empty() and _table(results, "held_charges").is_empty():
-        return results
-    gaps = _table(results, "findings").filter(pl.col("code").is_in(list(_STAND_INS)), severity="error")
+    gaps = gaps_of(results)
     return results | estimate_what_is_held(inputs, results, gaps) if gaps.height else results
+
+
+def gaps_of(results: Results) -> pl.DataFrame:
+    """The errors that a stand-in may release."""
+    if results["held"].is_empty() and _table(results, "held_charges").is_empty():
+        return RESULT_TABLES["findings"].empty()
+    return _table(results, "findings").filter(pl.col("code").is_in(list(_STAND_INS)), severity="error")
 
 
 def estimate_what_is_held(inputs: Inputs, results: Results, gaps: pl.DataFrame) -> Results:

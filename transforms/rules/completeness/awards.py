@@ -24,7 +24,7 @@ def has_ifm_awards(ifm_award_mw: Expr) -> Internal:
     return ifm_award_mw.count() > 0
 
 
-@daily()
+@daily(whole_day=True)
 def day_has_ifm_awards(has_ifm_awards: Internal) -> Internal:
     """Some resource has an IFM energy award on the day."""
     return has_ifm_awards.any().over("trading_day")
@@ -70,7 +70,7 @@ def unscheduled_days(history: Tables, days: Sequence[date]) -> Results:
     return outputs.warning(rows.filter("runs", beside), "no_day_ahead_award", message) if scheduled else {}
 
 
-@daily()
+@daily(whole_day=True)
 def lacks_rt_awards(has_ifm_awards: Internal, has_rt_awards: Internal, is_load: Flag) -> Internal:
     """It is no load, and has IFM awards and no real-time ones, on a day on which other resources have."""
     return has_ifm_awards & ~has_rt_awards & ~is_load & has_rt_awards.any().over("trading_day")
@@ -84,13 +84,18 @@ def no_real_time_award(metered_mw: Expr, ifm_mw: Expr, tolerance_band_mw: Expr) 
     return above((metered_mw - ifm_mw).abs(), tolerance_band_mw)
 
 
-@step(writes=["findings"])
-def no_real_time_awards(grid: Grid, awards: DataFrame) -> Results:
+@step()
+def real_time_days(awards: DataFrame) -> DataFrame:
+    """The days on which awards has an FMM or RTD row."""
+    return awards.select("trading_day", "market").filter(pl.col("market") != "IFM")[["trading_day"]].unique()
+
+
+@step(writes=["findings"], whole_day=True)
+def no_real_time_awards(grid: Grid, real_time_days: DataFrame) -> Results:
     """A warning for a day on which no resource has any, unless all are loads."""
-    real_time_days = awards.select("trading_day", "market").filter(pl.col("market") != "IFM")["trading_day"].unique()
     days = grid.resource_days.select(pl.col("trading_day").filter(pl.col("technology") != "load").unique())
     return outputs.warning(
-        days.filter(~pl.col("trading_day").is_in(real_time_days.implode())),
+        days.filter(~pl.col("trading_day").is_in(real_time_days["trading_day"].implode())),
         "no_real_time_awards",
         "The day has no FMM or RTD awards, so real-time dispatch is taken to equal the day-ahead schedule.",
     )

@@ -48,7 +48,7 @@ def with_default_designation(rows: pl.DataFrame, tables: Tables, values: TariffV
     return rows.with_columns(in_order["competitive"])
 
 
-@step("§39.7.3", reads=PATH_INPUTS, writes=["default_path_designations", "findings"])
+@step("§39.7.3", reads=PATH_INPUTS, writes=["default_path_designations", "findings"], whole_day=True)
 def path_results(tables: Tables, days: Sequence[date], values: TariffValues) -> Results:
     """Both markets' default designations on the days, for the constraints that are listed or were lately tested."""
     if not _has_tests(tables) and tables["transmission_constraints"].is_empty():

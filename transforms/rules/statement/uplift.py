@@ -80,6 +80,7 @@ def ruc_capacity_mw(
         "committed_mwh": "committed_supply_mw",
         "ruc_mwh": "ruc_capacity_mw",
     },
+    whole_day=True,
 )
 def hourly_supply(grid: Grid, intervals: DataFrame) -> DataFrame:
     """Self-scheduled supply, ISO-committed supply and RUC capacity, by coordinator and hour."""

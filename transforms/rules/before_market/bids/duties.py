@@ -8,7 +8,8 @@ from schemas.tables.input_table import Tables
 from schemas.tariff.products import UPWARD_RESERVES
 from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
-from transforms.graph import rule
+from transforms.core.grid import begins_run_of
+from transforms.graph import rule, step
 from transforms.rules.before_market.bids.hours import HOUR_END, HOUR_START, hourly
 from transforms.rules.capacity.obligations import with_obligations
 from transforms.rules.costs.lookups import in_each_market
@@ -23,13 +24,25 @@ _IN_REAL_TIME = pl.col("market") == "RTM"
 _CURVE = ("from_mw", "to_mw", "usd_per_mwh")
 
 
-def doubtful_hours(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
+@step(whole_day=True)
+def days_with_bids(energy_bids: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """The days for which some generating unit has an energy bid."""
+    bidders = energy_bids.select(RESOURCE_DAY).filter(begins_run_of(*RESOURCE_DAY))
+    return _of(bidders, _plants(units))[["trading_day"]].unique()
+
+
+def _plants(units: pl.DataFrame) -> pl.DataFrame:
+    return units.filter(pl.col("config_id").is_null(), ~pl.col("technology").is_in(SIGNED_TECHNOLOGIES))
+
+
+def doubtful_hours(tables: Tables, units: pl.DataFrame, days_with_bids: pl.DataFrame) -> pl.DataFrame:
     """The hours whose bids may leave something out, with their `DUTIES`, committed configurations and `segments`."""
-    plants = units.filter(pl.col("config_id").is_null(), ~pl.col("technology").is_in(SIGNED_TECHNOLOGIES))
+    plants = _plants(units)
     bids = hourly(_of(tables["energy_bids"].select(*UNIT_DAY, "market", "start", "end", *_CURVE), plants))
     curves = bids.group_by(MARKET_HOUR).agg(low=_FROM_MW.min(), top=_TO_MW.max(), width=(_TO_MW - _FROM_MW).sum())
     awards = _of(tables["awards"].filter((pl.col("market") == "IFM") | (pl.col("self_schedule_mw") > 0)), plants)
-    parts = (must_offer_hours(tables, plants), _awarded(awards, curves), _self_scheduled(tables, awards, units), curves)
+    awarded = _awarded(awards, days_with_bids)
+    parts = (must_offer_hours(tables, plants), awarded, _self_scheduled(tables, awards, units), curves)
     hours = (
         pl.concat(parts, how="diagonal")
         .group_by(MARKET_HOUR)
@@ -89,9 +102,9 @@ def _is_out(start: pl.Expr, end: pl.Expr) -> pl.Expr:
     return (pl.col("out_from") < end) & (pl.col("out_until") > start).fill_null(True)
 
 
-def _awarded(awards: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:
+def _awarded(awards: pl.DataFrame, days_with_bids: pl.DataFrame) -> pl.DataFrame:
     """Day-ahead awards. On a day for which no bid at all is given, the bids are taken as not delivered."""
-    given = awards.filter(_MW > 0, market="IFM").join(curves, on="trading_day", how="semi")
+    given = awards.filter(_MW > 0, market="IFM").join(days_with_bids, on="trading_day", how="semi")
 
     def of(product: str) -> pl.Expr:
         return pl.when(product=product).then(_MW).max().fill_null(0.0)

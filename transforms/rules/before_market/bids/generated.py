@@ -32,15 +32,21 @@ _COVERS = {
 
 
 @step("§30.7.3, §30.5.1(p)", R, reads=READS, writes=["generated_bids", "findings"], shows=_PRICE)
-def generated_bids(tables: Tables, units: pl.DataFrame, cost_segments: pl.DataFrame, bid_findings: Results) -> Results:
+def generated_bids(
+    tables: Tables,
+    units: pl.DataFrame,
+    cost_segments: pl.DataFrame,
+    bid_findings: Results,
+    days_with_bids: pl.DataFrame,
+) -> Results:
     """What CAISO would insert into a unit's bids, or extend them by.
 
     The default RA configuration is the lowest that can meet the obligation, and RUC capacity lies above the reserves.
     Day-ahead, a RUC award stands for the MW of the RUC bid.
     """
-    if all(tables[name].is_empty() for name in ("energy_bids", "capacity", "cpm_designations")):
+    if all(rows.is_empty() for rows in (days_with_bids, tables["capacity"], tables["cpm_designations"])):
         return {}
-    alike = doubtful_hours(tables, units).group_by(_ALIKE).agg("hour").with_row_index("at")
+    alike = doubtful_hours(tables, units, days_with_bids).group_by(_ALIKE).agg("hour").with_row_index("at")
     segments = _inserted(alike, units)
     if segments.is_empty():
         return {}
