@@ -96,7 +96,7 @@ def join_shares(settler: Settler, divided: Divided, shares: Sequence[SettledShar
 
     spanning = division.settle_what_spans(Inputs.of(_OnDemand(settler.lake, day), [day]), divided.facts, handed)
     place = {name: at for at, name in enumerate(graph_in_force().writers())}
-    pieces = {piece for each in (*(share.pieces for share in shares), spanning) for piece in each if piece[1]}
+    pieces = {piece for piece in set(spanning).union(*(each.pieces for each in shares)) if piece[1] != division.VALUE}
     daily: list[Results] = []
     detail: dict[str, list[Blob | pl.DataFrame]] = defaultdict(list)
     for piece in sorted(pieces, key=lambda piece: (place[piece[0]], piece[1])):

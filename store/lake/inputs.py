@@ -43,7 +43,7 @@ def read_part(home: Home, part: Part, delivery: int = 0) -> pl.DataFrame:
 
 
 def read_parts(
-    home: Home, parts: Sequence[Part], deliveries: Sequence[int], where: pl.Expr | None = None
+    home: Home, parts: Sequence[Part], deliveries: Sequence[int], *, where: pl.Expr | None = None
 ) -> pl.DataFrame:
     """Of one table, in order. A column that was added to the table after a part was written gets its default."""
     table = INPUT_TABLES[parts[0].table]
@@ -191,7 +191,7 @@ class InputLake:
 
 def read_sources(home: Home, sources: Sequence[Source], where: pl.Expr | None = None) -> pl.DataFrame:
     def read(some: Sequence[Source]) -> pl.DataFrame:
-        return read_parts(home, [each.part for each in some], [each.delivery.number for each in some], where)
+        return read_parts(home, [each.part for each in some], [each.delivery.number for each in some], where=where)
 
     def group(at: int) -> int:
         return -1 - at if sources[at].part.rows > _MANY_ROWS else at // _SMALL_PARTS_AT_ONCE

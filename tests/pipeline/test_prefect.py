@@ -79,8 +79,9 @@ def test_the_demo_on_a_temporary_server(process, tmp_path):
     assert all(len(upstream) == len(set(upstream)) for upstream in follows.values())
     assert [name for name, upstream in follows.items() if not upstream] == ["find new files"]
     assert before("publish results") == follows.keys() - {"publish results"}
-    assert follows["settle ledger capacity"] == follows["settle ledger penalties"] == ["read for the ledgers"]
-    assert f"settle {days}" in before("settle ledger capacity")
+    for ledger in ("capacity", "penalties"):
+        assert follows[f"settle what changed {ledger}"] == ["read for the ledgers"]
+    assert f"settle {days}" in before("settle what changed capacity")
 
 
 def test_a_configured_server_that_is_down_is_named(process, home):
