@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import date
 from time import monotonic
 
+from flows.comparing.iso_inputs import IsoInputs
 from flows.comparing.packet_evidence import packet_evidence
 from flows.running.home_rules import rules_of_day
 from makewhole.explain.explanation import Explanation, explain
@@ -12,6 +13,7 @@ from makewhole.packet.derivation import steps_of
 from makewhole.published import Published, Row
 from schemas.errors import MakewholeError
 from schemas.words import how_many
+from store.lake.inputs import InputLake
 
 MOST_LINES, MOST_ROWS, MOST_SECONDS = 30, 200, 5
 
@@ -50,7 +52,9 @@ def _of_day(views: Published, day: date, name: str, codes: list[int]) -> dict[in
     with rules_of_day(views.catalog, day):
         told = explain(views, name, day, charges=list(map(str, codes)))
         lines, causes = (views.table(sql, day, name, codes)[1] for sql in (_COMPARED, _CAUSES))
-        every_hour = packet_evidence(views.home, lines, causes).hours.to_dicts()
+        every_hour = (
+            packet_evidence(views.home, lines, causes).hours.to_dicts() if _has_detail(views, day, codes) else []
+        )
     found = {}
     for code in codes:
         steps = [_step(told, depth, step) for of, depth, step in steps_of(told) if of in (code, None)]
@@ -63,6 +67,13 @@ def _of_day(views: Published, day: date, name: str, codes: list[int]) -> dict[in
             "note": " ".join(notes + ["We have no such line to derive."] * (not steps)),
         }
     return found
+
+
+def _has_detail(views: Published, day: date, codes: list[int]) -> bool:
+    """Whether the ISO gave more than daily dollars. If not, settling again to set hours beside them is spared."""
+    rows = IsoInputs(views.catalog, InputLake(views.home, views.catalog)).statements(day)[0]
+    rows = rows.filter(rows["charge_code"].is_in(codes))
+    return any(rows[column].count() for column in ("start", "hour_ending", "quantity", "price"))
 
 
 def _step(told: Explanation, depth: int, step: Step) -> Row:
