@@ -1,10 +1,15 @@
-"""One resource's day in memory, after the imports. Prints the seconds of the first `settle`, and of a later one."""
+"""One resource's day in memory, after the imports.
+
+Prints the seconds of the first `settle`, of a later one, and of the day's rules alone.
+"""
 
 import time
 from statistics import median
 
 from benchmarks.aggregator import portfolio
-from makewhole import settle
+from makewhole.api import _stored, settle
+from transforms.settling.day import settle_days
+from transforms.settling.in_memory import inputs_of
 
 UNIT = "CREEK_PEAKER"
 
@@ -15,13 +20,15 @@ def of_the_unit(rows):
     return rows.filter(node=f"{UNIT}_N1") if "node" in rows else rows
 
 
-def seconds(frames):
+def seconds(work, given):
     began = time.perf_counter()
-    assert settle(frames)["statement_lines"].height
+    assert work(given)["statement_lines"].height
     return time.perf_counter() - began
 
 
 if __name__ == "__main__":
     tables = portfolio.master_file() | portfolio.trading_day(portfolio.FIRST_DAY)
     own = {name: of_the_unit(rows) for name, rows in tables.items() if of_the_unit(rows).height}
-    print(seconds(own), median(seconds(own) for _ in range(5)))
+    first, again = seconds(settle, own), median(seconds(settle, own) for _ in range(5))
+    inputs = inputs_of(_stored(own))
+    print(first, again, median(seconds(settle_days, inputs) for _ in range(5)))

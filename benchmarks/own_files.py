@@ -46,5 +46,6 @@ def memory(_):
         done = subprocess.run([sys.executable, "-m", "benchmarks.in_memory"], capture_output=True, check=True)
         return map(float, done.stdout.split())
 
-    first, later = medians(round_, 5)
+    first, later, rules = medians(round_, 5)
     show("One resource's day in memory, after the imports: first, and again", f"{first:.2f} s and {later:.2f} s")
+    show("Its rules alone, without validating the frames and without the ledgers", f"{rules:.2f} s")
