@@ -33,7 +33,10 @@ def line_amounts(
     `compared` is the line's row of compared_lines, if it has one.
     """
     party, ours = resource_id or sc_id, TERMS.to_frame()
-    if day in catalog.days and catalog.days[day].work and editions_with_terms(code):
+    lines = COMPARED_LINES.frame(compared)
+    # What is held, or lacks its rate, must not show amounts that were never billed.
+    unknown = lines.filter(~pl.col("checked") & pl.col("our_usd").is_null() | pl.col("our_quantity").is_not_null())
+    if unknown.is_empty() and day in catalog.days and catalog.days[day].work and editions_with_terms(code):
         inputs = stored_inputs(home, catalog, day, [resource_id] if resource_id else None)
         ours = terms_of(inputs.evaluation(names_behind([code])), [code]).filter(resource_id=party)
     is_timed = bool(ours.height) and not ours["slot"].has_nulls()
@@ -42,7 +45,7 @@ def line_amounts(
     theirs = pl.DataFrame({"is_daily": [True]})
     if compared:
         statement = IsoInputs(catalog, InputLake(home, catalog)).statements(day)[0]
-        theirs = spans.spans_of(spans.rows_of(statement, COMPARED_LINES.frame(compared)), terms)
+        theirs = spans.spans_of(spans.rows_of(statement, lines), terms)
     if theirs["is_daily"].all():
         rows = _ours_alone(terms)
     else:

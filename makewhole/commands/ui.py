@@ -1,5 +1,6 @@
 """makewhole ui"""
 
+import signal
 import time
 from contextlib import suppress
 from typing import Annotated
@@ -31,6 +32,7 @@ def ui(
     """Open the workbench in a browser: the worklist, statements down to their inputs, files and the month's end."""
     import webbrowser
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     server = import_quickly("makewhole.workbench.server")
     with suppress(KeyboardInterrupt), server.serving(home, port, read_only, public_url) as addresses:
         say(f"The workbench of {home} is at this address. Whoever has its token can use it. Ctrl-C stops it.")

@@ -14,6 +14,7 @@ LATE_FILES = (_LATE_FILE, "iso_statement.csv")
 # The CRC of each file as an earlier release bundled it. An untouched copy of one gives way to today's.
 _SUPERSEDED = {"resources.csv": 0x23CD1D5C, "2026/iso_statement.csv": 0x854B70F7}
 TRY_NEXT = {
+    "ui": "All of it in your browser, from the lines that differ down to their inputs",
     "explain JUNIPER_BATTERY 2026-08-27": "Why a battery was paid what it was",
     "explain SC_MESA 2026-08-27": "The coordinator's own lines: a trade, a right and shared costs",
     "diff 2026-08-27": "What the late meter correction changed",

@@ -23,7 +23,9 @@ SIGNS = (
     "Dollars have the statement's signs: negative is paid to the coordinator. "
     "A difference is the ISO's amount less ours, so a positive one is against the coordinator."
 )
-_INITIALS = frozenset(("ifm", "fmm", "rt", "rtd", "rtm", "ruc", "cpm", "crr", "gmc", "bcr", "da", "as", "ra", "iso"))
+_INITIALS = frozenset(
+    ("ifm", "fmm", "rt", "rtd", "rtm", "ruc", "cpm", "crr", "gmc", "bcr", "da", "as", "ra", "iso", "ferc")
+)
 _PATIENCE_SECONDS = 10
 
 

@@ -1,5 +1,6 @@
 """The tables of a line's page that go through its day."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
 from math import fsum
@@ -44,7 +45,7 @@ def by_hour_and_interval(
         "hours": grid("hours", "hours", of_hours, _with_rest(by_hour, *line), 26),
         "intervals": grid("intervals", "intervals", of_intervals, _with_rest(by_interval, *line), 12),
         "differ": _bands([span for span in spans if _differs(span)]),
-        "lacking": "Ours is an amount of the whole day." * (not has_ours)
+        "lacking": ("We have no amount." if our_usd is None else "Ours is an amount of the whole day.") * (not has_ours)
         + "The ISO gave only the day's amount." * (not has_theirs and iso_usd is not None),
     }
 
@@ -65,7 +66,7 @@ def _bands(spans: list[Span]) -> list[dict[str, int]]:
     return bands
 
 
-def _row(spans: list[Span], place: list[object], figures: list[object]) -> Row:
+def _row(spans: list[Span], place: Sequence[object], figures: list[object]) -> Row:
     ours, theirs = (
         None if spans[0][name] is None else Decimal(usd(fsum(each[name] or 0 for each in spans)).replace(",", ""))
         for name in ("usd", "iso_usd")
@@ -82,7 +83,7 @@ def _with_rest(rows: list[Row], our_usd: Decimal | None, iso_usd: Decimal | None
     ours, theirs = rest(2, our_usd), rest(3, iso_usd)
     if not (ours or theirs):
         return rows
-    is_rounding = max(abs(ours or 0), abs(theirs or 0)) <= (len(rows) + 2) * HALF_A_CENT
+    is_rounding = max(abs(float(ours or 0)), abs(float(theirs or 0))) <= (len(rows) + 2) * HALF_A_CENT
     apart = None if ours is None or theirs is None else theirs - ours
     cells = ["Rounding" if is_rounding else "Of the whole day", None, ours, theirs, apart]
     return [*rows, Row([*cells, *[None] * (len(rows[0].cells) - len(cells))])]

@@ -4,10 +4,10 @@ import { jQuery } from "./datatables.js";
 const DataTable = jQuery.fn.dataTable;
 const [CELLS, MARK, CHOICE] = [0, 1, 2];
 const DOLLARS = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
-const NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 4 });
+const NUMBER = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const FORMATS = { usd: DOLLARS, total: DOLLARS, number: NUMBER, count: NUMBER };
 const valueOf = (cell) => (Array.isArray(cell) ? cell[0] : cell);
-const shown = (value, kind) => (value === null ? "" : FORMATS[kind]?.format(value + 0) ?? value);
+const shown = (value, format) => (value === null ? "" : format?.format(value + 0) ?? value);
 
 // So that hour 9 comes before hour 10, and UNIT_2 before UNIT_11.
 const inWordOrder = new Intl.Collator("en", { numeric: true }).compare;
@@ -27,9 +27,17 @@ export function keepInAddress(name, value) {
   if (address.href !== location.href) history.replaceState(null, "", address);
 }
 
+// As many decimals as any figure of the column has, so that they line up.
+function formatOf(kind, values) {
+  if (kind !== "number") return FORMATS[kind];
+  const decimals = [0, 1, 2, 3].find((places) => values.every((value) => Number(value.toFixed(places)) === value)) ?? 4;
+  return new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
 function columnOf([title, kind], at, rows) {
+  const values = rows.map((row) => valueOf(row[CELLS][at])).filter((value) => value !== null), format = formatOf(kind, values);
   return {
-    visible: !at || rows.some((row) => row[CELLS][at] !== null),
+    visible: !at || values.length > 0,
     createdCell: (cell, value) => { cell.dataset.name = value === null ? "" : title; },
     data: (row) => row[CELLS][at],
     type: FORMATS[kind] ? "num" : "words",
@@ -37,9 +45,9 @@ function columnOf([title, kind], at, rows) {
     orderSequence: FORMATS[kind] ? ["desc", "asc", ""] : ["asc", "desc", ""],
     render(cell, purpose) {
       const value = valueOf(cell) ?? null;
-      if (purpose === "filter") return `${shown(value, kind)} ${FORMATS[kind] && value !== null ? value.toFixed(2) : ""}`;
+      if (purpose === "filter") return `${shown(value, format)} ${FORMATS[kind] && value !== null ? value.toFixed(2) : ""}`;
       if (purpose !== "display") return value ?? "";
-      return element(Array.isArray(cell) ? "a" : "span", Array.isArray(cell) ? { href: cell[1] } : {}, shown(value, kind));
+      return element(Array.isArray(cell) ? "a" : "span", Array.isArray(cell) ? { href: cell[1] } : {}, shown(value, format));
     },
   };
 }
@@ -81,7 +89,7 @@ function save({ title, columns }, rows) {
 function totalOf(rows, kind, at) {
   const values = rows.map((row) => valueOf(row[CELLS][at])).filter((value) => value !== null);
   if (!["total", "count"].includes(kind) || !values.length) return "";
-  return shown(values.reduce((cents, value) => cents + Math.round(value * 100), 0) / 100, kind);
+  return shown(values.reduce((cents, value) => cents + Math.round(value * 100), 0) / 100, FORMATS[kind]);
 }
 
 export function drawGrid(place) {
@@ -92,7 +100,8 @@ export function drawGrid(place) {
   const first = ticks ? 1 : 0;
   const heads = grid.columns.map(([title]) => element("th", { scope: "col" }, title.replace(", $", ",\u00a0$")));
   const sums = grid.columns.map(() => element("th"));
-  place.classList.toggle("wordy", grid.columns.filter(([, kind]) => kind === "prose").length > 1 && grid.columns.length > 6);
+  const texts = grid.columns.filter(([, kind]) => !FORMATS[kind]);
+  place.classList.toggle("wordy", texts.length > 2 && texts.some(([, kind]) => kind === "prose"));
   const table = element("table", { ariaLabel: grid.title }, element("thead", {}, element("tr", {}, ...(ticks ? [element("th", {}, ticks.all)] : []), ...heads)));
   if (grid.columns.some(([, kind]) => kind === "total")) table.append(element("tfoot", {}, element("tr", {}, ...(ticks ? [element("th")] : []), ...sums)));
   place.append(table);

@@ -15,6 +15,7 @@ async function fill(part) {
   }
   all(".grid", part).forEach(drawGrid);
   if (part.querySelector("#differing-spans")) drawChart();
+  if (location.hash === "#derivation") document.getElementById("derivation").scrollIntoView(); // it has moved
   part.dataset.filled = "yes";
 }
 
@@ -22,14 +23,15 @@ function reveal(node) {
   for (let each = node; each; each = each.parentElement.closest("details")) each.open = true;
 }
 
-async function watchNews() {
+function watchNews() {
   const banner = document.getElementById("news");
   banner.querySelector("a").onclick = (event) => { event.preventDefault(); location.reload(); };
-  for (;;) {
-    await pause(NEWS_EVERY_MS);
+  const look = async () => {
     const reply = document.hidden ? null : await ask(document.body.dataset.news);
     if (reply?.news) Object.assign(banner, { hidden: false }).firstElementChild.textContent = reply.news;
-  }
+  };
+  addEventListener("pageshow", look); // Back shows a page as it was
+  setInterval(look, NEWS_EVERY_MS);
 }
 
 async function follow(place) {
@@ -81,8 +83,16 @@ document.addEventListener("click", ({ target }) => {
   const node = target.closest("a[href^='#node-']");
   if (node) reveal(document.getElementById(decodeURIComponent(node.hash.slice(1))));
 });
+const busy = document.getElementById("busy");
+addEventListener("pageshow", () => { busy.hidden = true; });
+document.addEventListener("submit", (event) => {
+  if (event.submitter?.matches("[data-download]") || event.target.closest("#derivation")) return;
+  if (!busy.hidden && event.target.method === "post") event.preventDefault(); // a double click decides once
+  busy.hidden = false;
+});
 all("[data-progress]").forEach(follow);
 all("#upload").forEach(sendWhenChosen);
 watchNews();
+document.getElementById("result")?.scrollIntoView({ block: "nearest" });
 document.body.dataset.drawn = "yes";
-addEventListener("load", drawChart);
+for (const event of ["load", "resize"]) addEventListener(event, drawChart);

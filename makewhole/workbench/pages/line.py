@@ -43,6 +43,12 @@ _VERSIONS = f"""
     FROM versions LEFT JOIN amounts USING (version) LEFT JOIN runs USING (run_id) LEFT JOIN files USING (run_id)
     WHERE trading_day = $1 ORDER BY version
 """
+_BY_MONTH = f"""
+    SELECT max(given) FROM (
+        SELECT * REPLACE ($1::DATE AS trading_day), trading_day AS given FROM compared_lines
+        WHERE by_month AND is_latest AND last_day(trading_day) = last_day($1::DATE)
+    ) WHERE {_IS_IT}
+"""
 _FINDINGS = "SELECT message FROM findings WHERE trading_day = ? AND resource_id = ? ORDER BY severity, message"
 
 
@@ -97,6 +103,7 @@ def show() -> str:
             name=asking.CodeNames(views)(line.code),
             our_usd=latest["our_usd"] if latest else our_usd,
             iso=latest,
+            of_month_at=not latest and views.values(_BY_MONTH, *line.key)[0],
             item=item,
             seen=item and as_seen(item),
             decided=item and decided_in_words(item),

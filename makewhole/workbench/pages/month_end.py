@@ -91,7 +91,7 @@ def show() -> str:
 
 
 def _accrued(views: Published, name: str, title: str, key: str, named: Any) -> dict[str, Any]:
-    columns: dict[str, Kind] = {title: "prose", "In all, $": "total"}
+    columns: dict[str, Kind] = {title: "text" if named is str else "prose", "In all, $": "total"}
     columns |= {f"{basis}, $": "total" for basis, _ in BASES.values()}
     rows = views.table(f"SELECT {key}, sum(amount_usd), {_BY_BASIS} FROM accrued GROUP BY 1 ORDER BY 1")[1]
     return grid(name, f"accruals by {title.lower()}", columns, ([named(each), *rest] for each, *rest in rows), 15)

@@ -14,7 +14,7 @@ from makewhole.workbench import asking
 from makewhole.workbench.asking import CodeNames, with_arguments
 from makewhole.workbench.grids import Kind, Link, Row, grid
 from schemas.calendar import days_between
-from schemas.errors import MakewholeError, UsageError
+from schemas.errors import MakewholeError, UsageError, did_you_mean
 from schemas.words import day_ranges, how_many
 
 pages = Blueprint("statement", __name__)
@@ -101,6 +101,9 @@ def show() -> str:
         asked, names = Asked(month, first, last, asking.code_of("code"), asking.text_of("resource")), CodeNames(views)
         views.db.execute(f"CREATE TEMP TABLE lines AS {_LINES}", astuple(asked))
         [total], held = views.rows(_TOTAL), views.table(_HELD, first, last, asked.whose)[1]
+        parties = views.values("SELECT resource_id FROM resources UNION SELECT sc_id FROM resources ORDER BY 1")
+        if asked.whose and asked.whose not in parties and not total["lines"]:
+            raise UsageError(f"There is no resource or coordinator {asked.whose}.{did_you_mean(asked.whose, parties)}")
         if not total["compared"] and not asking.text_of("amount"):
             amount = "ours"
         days = [each for each in days_between(first, last) if known[0] <= each <= known[-1]]
@@ -113,7 +116,7 @@ def show() -> str:
             amount=amount,
             code_name=asked.code is not None and names(asked.code),
             months=sorted({each.replace(day=1) for each in known} | {month}, reverse=True),
-            parties=views.values("SELECT resource_id FROM resources UNION SELECT sc_id FROM resources ORDER BY 1"),
+            parties=parties,
             total=total,
             cautions=asking.cautions(views, first, last),
             unsettled=day_ranges({*days} - {*views.values("SELECT trading_day FROM versions")}),
@@ -195,5 +198,5 @@ def _lines(views: Published, names: CodeNames) -> dict[str, Any]:
         for day, sc_id, resource_id, code, *amounts, counts_as, note in views.table(sql)[1]
     )
     columns: dict[str, Kind] = {"Charge code": "prose", "Whose": "text", "Day": "day", "Ours, $": "total"}
-    columns |= {"The ISO's, $": "total", "Difference, $": "total", "It": "text", "Note": "prose"}
+    columns |= {"The ISO's, $": "total", "Difference, $": "total", "Result": "text", "Note": "prose"}
     return grid("lines", "statement lines", columns, rows, 25)

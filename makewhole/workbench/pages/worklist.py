@@ -73,7 +73,7 @@ def show() -> str:
 
 
 def _sum(lines: Sequence[Item]) -> tuple[Decimal, str, int]:
-    return sum((each.difference_usd or 0 for each in lines), Decimal(0)), how_many(len(lines), "line"), len(lines)
+    return Decimal(sum(each.difference_usd or 0 for each in lines)), how_many(len(lines), "line"), len(lines)
 
 
 def _urgency(item: Item, today: date) -> tuple[int, date]:
