@@ -11,7 +11,9 @@ import pytest
 
 from makewhole.workbench import asking
 from store.home import Home
-from tests.homes import METER
+from tests.homes import METER, SmallHome
+from tests.support import write_inbox
+from tests.user_rules import examples
 from tests.workbench.conftest import HOSTILE, LINE, client_of, grids_of, rows_of, text_of
 from tests.workbench.test_guards import files_under
 
@@ -208,3 +210,17 @@ def test_files_are_checked_and_then_run(own_home):
     client.post("/files-run")
     assert "1 file ingested" in text_of(finished()) and own_home.uplifts() == [800, 600, 800]
     assert "No file in the inbox is waiting" in text_of(client.get("/files"))
+
+
+def test_a_users_own_rule_is_named_derived_and_tried(tmp_path):
+    home = SmallHome(tmp_path)
+    home.root.mkdir()
+    (home.root / "my_rules.py").write_text(examples.FEE + examples.DEVIATION, encoding="utf-8")
+    (home.root / "settings.toml").write_text(examples.SETTINGS, encoding="utf-8")
+    write_inbox(home.inbox, **examples.INPUTS, intertie_schedules=examples.SCHEDULES)
+    assert home.run().ok
+    client, line = client_of(home.root), "?day=2026-07-15&code=6456&resource=TIE"
+    assert all(client.get(page).status_code == 200 for page in ("/", "/statement", "/files", "/line-amounts" + line))
+    assert "your rule" in text_of(client.get("/line-derivation" + line))
+    moved = rows_of(client.get("/what-if" + line + "&name=deviation_mw&value=0"), "moved")
+    assert [row[3:5] for row in moved] == [[examples.DEVIATION_USD, 0]]
