@@ -32,13 +32,16 @@ def named_in(*units: str) -> list[str]:
 _MAX_USD = 100_000_000  # for one resource's hour or day
 _RANGES = {
     "ratio": (0, 1),
-    "count": (0, 1_000_000),
+    "%": (0, 100),
+    **dict.fromkeys(("count", "days", "minutes", "Btu/kWh", "MMBtu"), (0, 1_000_000)),
+    "weight": (0, _MAX_USD),
     "MW": (-MAX_MW, MAX_MW),
     "MW/min": (0.001, MAX_MW),
     "MWh": (0, 25 * MAX_MW),
-    **dict.fromkeys(("$/MWh", "$/MW-h"), (-MAX_USD_PER_MWH, MAX_USD_PER_MWH)),
+    **dict.fromkeys(("$/MWh", "$/MW-h", "$/MMBtu", "$/tonne", "$/kW-month"), (-MAX_USD_PER_MWH, MAX_USD_PER_MWH)),
     **dict.fromkeys(("$", "$/h"), (-_MAX_USD, _MAX_USD)),
 }
+_OWN_RANGES = {"availability_factor": (0, 2)}  # Appendix F pays a bonus for high availability
 _NAME, _EMPTY = pl.col("determinant"), pl.col("value").is_null()
 _PLAIN = pl.col("value").cast(pl.Float64, strict=False)
 _IS_NEVER_NEGATIVE = _NAME.str.contains(r"^mileage_.*_mw$|_rescinded_mw$|_band_mw$") & ~_NAME.str.contains("movement")
@@ -50,9 +53,10 @@ def _rules() -> Iterator[Rule]:
     yield Rule("value", _EMPTY | ~is_flag | AS_GIVEN.is_in([0.0, 1.0]).fill_null(False), "give true or false")
     yield Rule("value", _EMPTY | is_flag | _PLAIN.is_finite().fill_null(False), "give a plain number, such as 0.95")
     yield Rule("value", ~_IS_NEVER_NEGATIVE | (_PLAIN >= 0), "this determinant cannot be negative. Check the sign")
-    for unit, (low, high) in _RANGES.items():
+    ranges = [(unit, set(named_in(unit)) - _OWN_RANGES.keys(), limits) for unit, limits in _RANGES.items()]
+    for unit, names, (low, high) in (*ranges, *(("ratio", {name}, limits) for name, limits in _OWN_RANGES.items())):
         fix = f"it must be from {low:,} to {high:,} ({unit}). Check the unit and the sign"
-        yield Rule("value", ~_NAME.is_in(named_in(unit)) | _PLAIN.is_between(low, high), fix)
+        yield Rule("value", ~_NAME.is_in(sorted(names)) | _PLAIN.is_between(low, high), fix)
 
 
 def is_usable() -> pl.Expr:
