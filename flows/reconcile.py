@@ -64,9 +64,8 @@ def store_statement(
     read = [_read(home, path, settings, given, is_named=path == file) for path in paths]
     files = [each for each in read if each.stored]
     if not (days := sorted({day for each in files for day in each.days(ISO_STATEMENT.name)})):
-        raise MakewholeError(
-            f"{file} has no amounts. Give rows of trading_day, resource_id, charge_code and amount_usd."
-        )
+        text = f"{file} has no amounts. Give rows of trading_day, resource_id, charge_code and amount_usd."
+        raise MakewholeError("\n".join([*_each_once(files), text]))  # they may say why all its rows were left out
     warnings = [f"{each.path} is no table of the ISO's. Give it to `run`." for each in read if not each.stored]
     warnings += _each_once(files)
     if only_read and _is_published(home, catalog := home.catalog()) and not _to_deliver(home, catalog, files):
