@@ -6,7 +6,10 @@ import sys
 import time
 from statistics import median
 
+from benchmarks.aggregator import portfolio
 from benchmarks.bench import QUIET_SECONDS, medians, show, timed
+from benchmarks.close import close
+from benchmarks.workbench import pages
 
 IMPORTS = "import duckdb, pandera.polars, polars"
 DIFFERS = 1  # the status with which `reconcile` says so
@@ -39,6 +42,8 @@ def aggregator(bench):
     show("All three", f"{whole:.1f} s, {whole / imports:.0f} × the imports; {gib:.2f} GiB")
     show("`check` of the inbox", f"{check:.1f} s, {check / run:.2f} × its `run`")
     show("One more day, with its statement", f"{next_day:.1f} s")
+    show("Closing its first month, with the journal", f"{close(home, f'{portfolio.FIRST_DAY:%Y-%m}')[0]:.1f} s")
+    pages(home)
 
 
 def memory(_):
