@@ -65,9 +65,10 @@ def store_statement(
     files = [each for each in read if each.stored]
     if not (days := sorted({day for each in files for day in each.days(ISO_STATEMENT.name)})):
         text = f"{file} has no amounts. Give rows of trading_day, resource_id, charge_code and amount_usd."
-        raise MakewholeError("\n".join([*_each_once(files), text]))  # they may say why all its rows were left out
-    warnings = [f"{each.path} is no table of the ISO's. Give it to `run`." for each in read if not each.stored]
-    warnings += _each_once(files)
+        raise MakewholeError("\n".join([*_each_once(read), text]))  # they may say why all its rows were left out
+    others = (each for each in read if not each.stored and not each.warnings)
+    warnings = [f"{each.path} is no table of the ISO's. Give it to `run`." for each in others]
+    warnings += _each_once(read)
     if only_read and _is_published(home, catalog := home.catalog()) and not _to_deliver(home, catalog, files):
         return days, [*warnings, *_notes_of_published(home, catalog)]
     with _unless_held_back(home) as current:
