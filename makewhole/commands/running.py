@@ -20,7 +20,9 @@ SchedulerOption = Annotated[
 
 
 def run(
-    paths: Annotated[list[Path] | None, typer.Argument(metavar="[PATH]...", help="Files or folders.")] = None,
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="[PATH]...", help="Files or folders; else none is read.")
+    ] = None,
     home: HomeOption = DEFAULT_HOME,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Store nothing; show the findings, and the lines that would change.")
@@ -51,6 +53,8 @@ def run(
         )
     if warning := sample_inbox.mixing_warning(place, paths or []):
         say(warning)
+    if not paths and not repair and (inbox := home / "inbox").is_dir():
+        say(f"No path was given, so no input file is read. To read the inbox: makewhole run {inbox}")
     if dry_run:
         from flows.dry_run import dry_run as price
         from flows.ingesting.ingest import IngestOptions

@@ -134,3 +134,11 @@ def test_the_settings_template_holds_every_default(tmp_path):
     (tmp_path / "settings.toml").write_text("[nightly]\ntime = '25:00'")
     with pytest.raises(makewhole.MakewholeError, match=r"nightly\.time"):
         load_settings(tmp_path)
+
+
+def test_a_run_with_no_path_says_that_it_leaves_the_inbox_unread(command, tmp_path):
+    inbox = tmp_path / "inbox"
+    inbox.mkdir()
+    (inbox / "gas_prices.csv").write_text("trading_day,fuel_region,usd_per_mmbtu\n2026-07-15,NORTH,3\n")
+    assert "No path was given" not in command("run", inbox, "--home", tmp_path).err
+    assert f"makewhole run {inbox}" in command("run", "--home", tmp_path).err
