@@ -5,7 +5,9 @@ from fractions import Fraction
 import pytest
 
 from tests.exact.fleets import FLEETS, TESTED, expected
+from tests.exact.fleets.coordinators import DAYS, coordinator_fleet
 from tests.exact.fleets.later import later_fleet
+from tests.exact.fleets.load_and_wind import load_and_wind_fleet
 from tests.exact.fleets.products import product_fleet
 from tests.exact.watched import watched_reference
 from tests.reference.clock import day_of, midpoint, slots_of_day
@@ -21,12 +23,18 @@ def days():
 
 
 def test_the_fleets_run_every_statement_of_the_reference(tmp_path):
-    settle, never_run = watched_reference(tmp_path)
+    copy, never_run = watched_reference(tmp_path)
     assert len(never_run) > 500
-    for make, seed in [(product_fleet, 0), (later_fleet, 0), *((FLEETS[kind], seed) for kind, seed in BY_SEED)]:
+    rows = coordinator_fleet(0)
+    market = copy.inputs.Market(rows)
+    copy.coordinators.shared_costs(rows, copy.settle(rows).days.values())
+    copy.coordinators.trade_charges(market, rows["trades"])
+    copy.coordinators.right_charges(market, rows, DAYS)
+    others = [(product_fleet, 0), (later_fleet, 0), (load_and_wind_fleet, 1), (load_and_wind_fleet, 2)]
+    for make, seed in [*others, *((FLEETS[kind], seed) for kind, seed in BY_SEED)]:
         if never_run:
-            settle(make(seed)).energy()
-    assert sorted(never_run) == []
+            copy.settle(make(seed)).energy()
+    assert not never_run, " ".join(sorted(never_run))
 
 
 def ramps_across_midnight(i):

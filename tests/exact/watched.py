@@ -26,7 +26,7 @@ def watch(tree, file):
 
 
 def watched_reference(folder):
-    """Gives the copy's `settle`, and the places of the rules' statements that it has not yet run."""
+    """Gives the copy, and the places of the rules' statements that it has not yet run."""
     (folder / COPY).mkdir()
     places = set()
     for path in Path(reference.__file__).parent.glob("*.py"):
@@ -40,4 +40,4 @@ def watched_reference(folder):
     finally:
         sys.path.remove(str(folder))
     copy.never_run |= places
-    return copy.settle, copy.never_run
+    return copy, copy.never_run

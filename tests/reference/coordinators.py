@@ -51,8 +51,7 @@ def is_on_peak(slot):
 
 
 def right_charges(market, tables, days):
-    if not (rights := tables.get("crrs")):
-        return Counter()
+    rights = tables["crrs"]
     priced = (row for row in tables["lmps"] if row["market"] == "IFM" and row.get("congestion_usd_per_mwh"))
     congestion = {
         (row["node"], slot): number(row, "congestion_usd_per_mwh") for row in priced for slot in slots_of_span(row)
