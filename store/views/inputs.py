@@ -9,13 +9,15 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from schemas.inputs import bids, events, iso_statement, market_results, overrides, prices
+from schemas.inputs import bids, coordinators, events, iso_statement, market_results, overrides, prices
 from schemas.tables.columns import Column
 from schemas.tables.input_table import InputTable
 from store.views.sql import literal
 
 VIEWED = tuple(
-    table for module in (market_results, bids, prices, events, overrides, iso_statement) for table in module.TABLES
+    table
+    for module in (market_results, bids, prices, coordinators, events, overrides, iso_statement)
+    for table in module.TABLES
 )
 _OF_A_DAY = {"input": ("VARCHAR", "The input table"), "trading_day": ("DATE", "The day; null for the whole table")}
 _OF_A_FILE = {**_OF_A_DAY, "delivery": ("BIGINT", "The delivery")}
