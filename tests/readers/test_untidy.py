@@ -37,6 +37,8 @@ def in_force(cards):
 def comparable(name, rows):
     if name == "meter":
         return rows.with_columns(pl.col("quality").fill_null("actual"))  # which is what empty means
+    if name == "lmps":
+        return rows.drop("congestion_usd_per_mwh")  # the twins do not have it
     return in_force(rows) if name == "outages" else rows
 
 
