@@ -27,6 +27,8 @@ def cell(random, column, at):
     day = date(2016, 4, 1) + timedelta(days=20 * at + 3 * (column.name in ("end", "last_day")))
     if column.name == "value":
         return str(random.randrange(100))
+    if column.name == "charge":
+        return f"fee_{at}"
     if column.choices:
         return random.choice(column.choices)
     if column.dtype == pl.Boolean:
@@ -52,7 +54,7 @@ def as_read(table, rows):
 def valid_rows(random, table):
     """Random rows, kept if the table's own rules allow them."""
     rows = []
-    while len(rows) < 4:
+    for _ in range(100):
         drawn = [
             {
                 name: cell(random, each, len(rows)) if each.required or random.random() < 0.4 else None
@@ -71,7 +73,9 @@ def valid_rows(random, table):
             )
         )
         rows += [frame.filter(allowed.to_series()).head(1)] * allowed.to_series().any()
-    return pl.concat(rows)
+        if len(rows) == 4:
+            return pl.concat(rows)
+    pytest.fail(f"`cell` draws no rows that the rules of {table.name} allow")
 
 
 def as_text(random, rows):
