@@ -54,7 +54,7 @@ def as_read(table, rows):
 def valid_rows(random, table):
     """Random rows, kept if the table's own rules allow them."""
     rows = []
-    for _ in range(100):
+    for _ in range(5_000):  # some rules allow few of the rows drawn
         drawn = [
             {
                 name: cell(random, each, len(rows)) if each.required or random.random() < 0.4 else None
