@@ -120,10 +120,10 @@ def settle(current: RunContext, *, despite_failures: bool) -> bool:
 def find_stale_days(current: RunContext) -> str:
     """Find the days that are new, or whose inputs have changed."""
     look_for_damage(current)
-    rehashed = carry_fingerprints_over(current)
-    marked = mark_stale(current.catalog, current.days_to_settle, current.fingerprints)
+    carry_fingerprints_over(current)
+    mark_stale(current.catalog, current.days_to_settle, current.fingerprints)
     _note_lead_in(current)
-    current.commit(days={*rehashed, *marked})
+    current.commit()
     reasons = Counter(reason for state in current.catalog.days.values() for reason in state.stale)
     return "; ".join(f"{counted(days, 'day')}: {reason}" for reason, days in reasons.items()) or "No day is stale."
 

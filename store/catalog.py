@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from msgspec import Struct
 
 from schemas.user_rules import RuleFile, UserRules, UsersTable
 
@@ -12,7 +12,11 @@ RECONCILE, DECIDE = "reconcile", "decide"
 FETCHED = "oasis/prices/"
 
 
-class Blob(BaseModel):
+class _Record(Struct, omit_defaults=True, gc=False):
+    """Three years have some fifty thousand, which every command reads. None refers to itself, so none needs `gc`."""
+
+
+class Blob(_Record):
     """One Parquet file."""
 
     path: str
@@ -28,14 +32,14 @@ Blobs = dict[str, Blob]
 """By table name."""
 
 
-class Part(Blob):
+class Part(Blob, kw_only=True):
     """A delivery's rows of one table and, if the table is stored by day, of one day."""
 
     table: str
     day: date | None = None
 
 
-class Delivery(BaseModel):
+class Delivery(_Record):
     """A file as it was when it was ingested. A higher number is later; `precedence` says which rows stand."""
 
     number: int
@@ -64,13 +68,13 @@ class Delivery(BaseModel):
         return self.fetched or self.path.startswith(FETCHED)
 
 
-class RefusedFile(BaseModel):
+class RefusedFile(_Record):
     message: str
     skipped: bool
     """The run went on without it."""
 
 
-class SettledDay(BaseModel):
+class SettledDay(_Record):
     """A day's own results, before the ledgers, and what they were made from."""
 
     files: Blobs
@@ -85,7 +89,7 @@ class SettledDay(BaseModel):
     """It lacks something that today's ledgers read, so an upgrade could not leave it alone."""
 
 
-class Version(BaseModel):
+class Version(_Record):
     number: int
     run_id: int
     own: Blobs
@@ -114,7 +118,7 @@ class Version(BaseModel):
         return self.own["held"].rows if "held" in self.own else 0
 
 
-class Day(BaseModel):
+class Day(_Record):
     work: SettledDay | None = None
     stale: list[str] = []
     """What has changed since the day was last settled."""
@@ -123,7 +127,7 @@ class Day(BaseModel):
     versions: list[Version] = []
 
 
-class Run(BaseModel):
+class Run(_Record, kw_only=True):
     run_id: int
     command: str
     started_at: datetime
@@ -136,7 +140,7 @@ class Run(BaseModel):
     message: str | None = None
 
 
-class Published(BaseModel):
+class Published(_Record):
     """What settlement.duckdb holds. If the file is still as it was left, only the days that changed are replaced."""
 
     size: int
@@ -149,7 +153,7 @@ class Published(BaseModel):
     """False if statement history was left out, because its file was damaged."""
 
 
-class Catalog(BaseModel):
+class Catalog(_Record):
     runs: list[Run] = []
     deliveries: list[Delivery] = []
     refused: dict[str, RefusedFile] = {}
@@ -173,9 +177,9 @@ class Catalog(BaseModel):
     """The set of the last run."""
     users_tables: dict[str, UsersTable] = {}
     """As they were last declared."""
-    from_copy: bool = Field(default=False, exclude=True)
+    from_copy: bool = False
     """It was read from the spare copy."""
-    base_read_with: object = Field(default=None, exclude=True, repr=False)
+    base_read_with: object = None
     """For store/catalog_files.py, to tell what has changed since."""
 
     def user_rules(self, digest: str | None = None) -> UserRules:

@@ -2,10 +2,9 @@
 
 import json
 import sys
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -133,16 +132,13 @@ class Home:
 
         return catalog_files.damaged(self.lake)
 
-    def commit(self, catalog: "Catalog", *, days: Collection[date] | None = None, deliveries: bool = True) -> None:
-        """The one step at which new files become part of the lake.
-
-        A caller that knows which `days` it has changed, or that it has changed no delivery, spares the search.
-        """
+    def commit(self, catalog: "Catalog") -> None:
+        """The one step at which new files become part of the lake."""
         from store import catalog_files
 
         if self._format() != FORMAT:  # format 1 is a catalog with no base, so only its readers must be kept out
             self._write_format()
-        catalog_files.write(self.lake, catalog, days, deliveries)
+        catalog_files.write(self.lake, catalog)
 
     def _create(self) -> None:
         if self._format_file.exists():

@@ -5,6 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 import polars as pl
+from msgspec import structs
 
 from flows.fetching import wanted_prices
 from flows.fetching.wanted_prices import Coverage
@@ -65,7 +66,7 @@ class Replies:
         """Without the user's own prices, which may be withdrawn one day."""
         catalog = self._current.catalog
         deliveries = [each for each in catalog.deliveries if each.is_fetched]
-        return InputLake(self._current.home, catalog.model_copy(update={"deliveries": deliveries}))
+        return InputLake(self._current.home, structs.replace(catalog, deliveries=deliveries))
 
     def _was_fetched(self, table: InputTable, rows: pl.DataFrame) -> bool:
         lake = self._fetched

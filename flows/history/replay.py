@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 
 import polars as pl
+from msgspec.structs import replace
 
 from schemas.errors import UsageError
 from store.catalog import Catalog, Delivery
@@ -48,9 +49,9 @@ def with_history(lake: InputLake, inputs: Inputs, resource_ids: Collection[str] 
 def _as_they_stood(deliveries: Sequence[Delivery], listed: set[int], run_id: int) -> list[Delivery]:
     """A delivery that the version does not list has no rows for its day, but may have withdrawn some."""
     return [
-        each.model_copy(
-            update={"withdrawn": False} if each.number in listed else {"parts": [p for p in each.parts if not p.day]}
-        )
+        replace(each, withdrawn=False)
+        if each.number in listed
+        else replace(each, parts=[p for p in each.parts if not p.day])
         for each in deliveries
         if each.number in listed or each.run_id <= run_id
     ]

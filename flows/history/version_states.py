@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 import polars as pl
+from msgspec import structs
 
 from flows.history.replay import stored_inputs
 from schemas.inputs import INPUT_TABLES
@@ -85,8 +86,8 @@ def state_of(
     home: Home, catalog: Catalog, day: date, version: Version, resource_ids: Collection[str] | None, *, ledgers: bool
 ) -> State:
     withdrawn = withdrawn_at(catalog, version.run_id)
-    then = [each.model_copy(update={"withdrawn": each.number in withdrawn}) for each in catalog.deliveries]
-    as_it_was = catalog.model_copy(update={"deliveries": [each for each in then if each.run_id <= version.run_id]})
+    then = [structs.replace(each, withdrawn=each.number in withdrawn) for each in catalog.deliveries]
+    as_it_was = structs.replace(catalog, deliveries=[each for each in then if each.run_id <= version.run_id])
     tables = stored_inputs(home, as_it_was, day, resource_ids, version.number).tables
     other_days = _other_days(home, as_it_was, day, version.run_id, tables) if ledgers else None
     return State(day, tables, other_days, catalog.user_rules(version.rules))

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from msgspec import structs
+
 from flows.ingesting import cancellations, intake, overruled, ranking, rereading
 from flows.ingesting.intake import Seen, Staged, Staging
 from flows.ingesting.rereading import Digests
@@ -81,7 +83,7 @@ def record_deliveries(
     summary.notes += [f"{name} was refused earlier, and the amounts are without it." for name in earlier]
     given = {each.path: each for each in catalog.deliveries if each.path in names}
     current.asked_about.update(part.day for each in given.values() for part in each.parts if part.day)
-    current.commit(days=())
+    current.commit()
     if refused or any(each.outdated for each in to_read.values()):
         housekeeping.sweep_run(home, catalog, current.run.run_id)
     return f"Files: {summary.ingested:,} ingested, {summary.unchanged:,} unchanged, {len(summary.refused):,} refused."
@@ -115,7 +117,7 @@ def _new(
                 old.warnings = staged.delivery.warnings
                 current.summary.unchanged += 1
             else:
-                again[old.number] = staged.delivery.model_copy(update={"stamp": staged.made.stamp})
+                again[old.number] = structs.replace(staged.delivery, stamp=staged.made.stamp)
                 current.summary.ingested += 1
         elif damaged := to_read[seen].damaged:
             damaged.parts = staged.delivery.parts

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from copy import deepcopy
 from datetime import date
 
 import polars as pl
+from msgspec.structs import replace
 
 from flows.ingesting import overruled
 from flows.running.context import RunContext
@@ -53,12 +55,12 @@ def supersede(current: RunContext, readings: Mapping[int, Delivery], digests: Di
     renumbered: dict[int | None, int] = {}
     for old in _as_ranked(current, readings):
         if old.number in readings:
-            new = readings[old.number].model_copy(update={"arrived_at": old.arrived_at})
+            new = replace(readings[old.number], arrived_at=old.arrived_at)
             why = "was read again, as its layout has changed"
         elif old.path in paths and (not old.withdrawn or old is newest[old.path]):
-            new, why = old.model_copy(deep=True), "keeps its place after the file's earlier content"
+            new, why = deepcopy(old), "keeps its place after the file's earlier content"
         elif not old.withdrawn and any(_disagrees(current, p, entered[p.table, p.day]) for p in old.parts):
-            new, why = old.model_copy(deep=True), "came later and disagrees, so it still stands"
+            new, why = deepcopy(old), "came later and disagrees, so it still stands"
         else:
             continue
         new.number, old.withdrawn = len(deliveries) + 1, True

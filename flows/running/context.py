@@ -1,7 +1,7 @@
 """One run that writes to a home: it holds the lock, and is recorded however it ends."""
 
 import itertools
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, date, datetime
 from functools import cached_property, partial
@@ -51,7 +51,7 @@ class RunContext:
         self.places = itertools.count()
         """Numbers the files that this run stores."""
         self.catalog.runs.append(self.run)
-        self.commit(days=None if home.pruning.exists() else (), deliveries=False)
+        self.commit()
         home.pruning.unlink(missing_ok=True)
         if self.catalog.from_copy:
             self.summary.notes.append("A file of the catalog was missing or damaged, and was made again from its copy.")
@@ -111,8 +111,8 @@ class RunContext:
         earlier = refusals_in_force(self.home, self.catalog, but_run=self.run.run_id)
         self.summary.refused = list(dict.fromkeys([*self.summary.refused, *earlier]))
 
-    def commit(self, *, days: Collection[date] | None = None, deliveries: bool = True) -> None:
-        self.home.commit(self.catalog, days=days, deliveries=deliveries)
+    def commit(self) -> None:
+        self.home.commit(self.catalog)
 
     def finish(self, outcome: Outcome) -> None:
         self._count()

@@ -124,7 +124,7 @@ def _record(current: RunContext, days: Batch, outcome: Mapping[date, SettledDay]
         else:
             state.work, state.stale, state.failure, state.backfill_asked = outcome[day], [], None, False
             current.summary.settled.append(day)
-    current.commit(days=days, deliveries=False)
+    current.commit()
     current.engine.progress.advance(len(days))
 
 

@@ -6,6 +6,8 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+from msgspec import json
+
 from flows.history.replay import with_history
 from schemas.inputs import INPUT_TABLES
 from store.catalog import Blobs, Catalog, SettledDay
@@ -35,11 +37,11 @@ class Settler:
 
     @cached_property
     def _deliveries(self) -> bytes:
-        return zlib.compress(self._catalog.model_dump_json(include={"deliveries"}, exclude_defaults=True).encode(), 1)
+        return zlib.compress(json.encode(Catalog(deliveries=self._catalog.deliveries)), 1)
 
     @cached_property
     def lake(self) -> InputLake:
-        return InputLake(Home.existing(self._root), Catalog.model_validate_json(zlib.decompress(self._deliveries)))
+        return InputLake(Home.existing(self._root), json.decode(zlib.decompress(self._deliveries), type=Catalog))
 
     @cached_property
     def fingerprints(self) -> Fingerprints:

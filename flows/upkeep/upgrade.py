@@ -1,7 +1,8 @@
 """What a run does after an upgrade. History keeps its amounts until a change or a backfill reaches it."""
 
 from contextlib import suppress
-from datetime import date
+
+from msgspec.structs import replace
 
 from flows.running.context import RunContext
 from schemas.results import RESULT_TABLES
@@ -18,11 +19,11 @@ from transforms.settling.ledgers import FEEDS
 _SETTLING_COMMANDS = ("run", "demo", "nightly", "backfill", "fetch", "withdraw")
 
 
-def carry_fingerprints_over(current: RunContext) -> list[date]:
+def carry_fingerprints_over(current: RunContext) -> None:
     """Other code hashes the same inputs differently. So each day that was up to date is hashed again, as it stood."""
     catalog = current.catalog
     if catalog.fingerprinted_by == fingerprint_maker():
-        return []
+        return
     if up_to_date := {day: state.work for day, state in catalog.days.items() if state.work and not state.stale}:
         fingerprints = Fingerprints(_inputs_when_last_compared(current))
         for day, work in up_to_date.items():
@@ -31,7 +32,6 @@ def carry_fingerprints_over(current: RunContext) -> list[date]:
             work.fingerprint = inputs | {k: v for k, v in work.fingerprint.items() if k.startswith(RULE_FILE)}
             work.outdated = not _serves_the_ledgers(current.home, work)
     catalog.fingerprinted_by = fingerprint_maker()
-    return list(up_to_date)
 
 
 def note_earlier_code(current: RunContext) -> None:
@@ -45,7 +45,7 @@ def _inputs_when_last_compared(current: RunContext) -> InputLake:
     """Without this run's changes, or the files of a run that died before it had marked the days that they reach."""
     last = _last_settling_run(current.catalog, "done", "errors", "refused")
     deliveries = [
-        each.model_copy(update={"withdrawn": each.number in current.withdrawn_at_start})
+        replace(each, withdrawn=each.number in current.withdrawn_at_start)
         for each in current.catalog.deliveries
         if last and each.run_id <= last.run_id
     ]

@@ -9,6 +9,7 @@ from datetime import date
 from pathlib import PurePath
 
 import polars as pl
+from msgspec.structs import replace
 
 from store import disk
 from store.catalog import Blob, Catalog
@@ -48,7 +49,7 @@ def keep(home: Home, catalog: Catalog, run_id: int, month: date, rows: pl.DataFr
     """It stands once the catalog is committed."""
     for name in _names(month):
         blob = blobs.write(home, f"{damage.CLOSES}/run{run_id}-{PurePath(name).name}.parquet", rows)
-        catalog.undated[name] = blob.model_copy(update={"digest": _FIRST if is_first else None})
+        catalog.undated[name] = replace(blob, digest=_FIRST if is_first else None)
 
 
 def reopen(catalog: Catalog, month: date) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 
 import polars as pl
+from msgspec.structs import replace
 
 from schemas.names_in_force import names_in_force
 from schemas.results.disputes import DIFFERENCE, MATCH, NOT_CHECKED
@@ -47,7 +48,7 @@ def keep(
     for table, rows in tables.items():
         if rows.height or table is COMPARED_LINES:
             blob = blobs.write(home, f"results/{table.name}/undated/run{run_id}-{day}.parquet", rows)
-            catalog.undated[f"{table.name}/{day}"] = blob.model_copy(update={"digest": fingerprint})
+            catalog.undated[f"{table.name}/{day}"] = replace(blob, digest=fingerprint)
 
 
 def forget(catalog: Catalog, day: date) -> None:

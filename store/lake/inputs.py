@@ -10,6 +10,7 @@ from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import polars as pl
+from msgspec.structs import asdict
 
 from schemas.calendar import PACIFIC
 from schemas.inputs import INPUT_TABLES
@@ -34,7 +35,7 @@ def write_parts(home: Home, stem: str, stored: Mapping[str, pl.DataFrame]) -> li
         for day, piece in by_day(rows).items() if INPUT_TABLES[name].partitioned else [(None, rows)]:
             folder = f"inputs/{name}/trading_day={day}" if day else f"inputs/{name}"
             blob = blobs.write(home, f"{folder}/{stem}.parquet", piece.drop("delivery"))
-            parts.append(Part(table=name, day=day, **blob.model_dump()))
+            parts.append(Part(table=name, day=day, **asdict(blob)))
     return parts
 
 

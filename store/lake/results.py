@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
+from msgspec.structs import replace
 
 from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results, ResultTable
@@ -34,8 +35,8 @@ def write_results(home: Home, stem: str, results: Results, before: Mapping[Any, 
             same = _daily_paths(written.get(day, {})) == _daily_paths(earlier) if table.detail else old.digest == digest
             path = _mended(old, path) if same else path
         elif old and _is_unchanged(home, old, piece, digest):
-            return old.model_copy(update={"digest": digest})
-        return blobs.write(home, path, piece).model_copy(update={"digest": digest})
+            return replace(old, digest=digest)
+        return replace(blobs.write(home, path, piece), digest=digest)
 
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         for name in sorted(results, key=lambda name: RESULT_TABLES[name].detail):
@@ -73,7 +74,7 @@ def write_detail(
     if not new.rows:
         del files[name]
     elif old and is_intact and _have_same_rows(home, old, new):
-        files[name] = old.model_copy()
+        files[name] = old
     else:
         return
     if not old or path != old.path:

@@ -114,22 +114,18 @@ def fingerprint_maker() -> str:
     return f"{code_version()} with polars {pl.__version__}"
 
 
-def mark_stale(catalog: Catalog, with_data: Collection[date], fingerprints: Fingerprints) -> list[date]:
-    """Record, for each day, what has changed since it was settled. Returns the days whose record may have changed."""
+def mark_stale(catalog: Catalog, with_data: Collection[date], fingerprints: Fingerprints) -> None:
+    """Record, for each day, what has changed since it was settled."""
     catalog.days.update((day, Day()) for day in with_data if day not in catalog.days)
-    damaged, marked = set(catalog.damaged), []
+    damaged = set(catalog.damaged)
     for day, state in list(catalog.days.items()):
-        was_marked = state.stale or state.failure or state.backfill_asked
         state.stale = _reasons(day, state, day in with_data, fingerprints)
         if damaged and state.work and any(blob.path in damaged for blob in state.work.files.values()):
             state.stale.append(DAMAGE)
-        if was_marked or state.stale:
-            marked.append(day)
-        if was_marked and not state.stale:
+        if not state.stale:
             state.failure, state.backfill_asked = None, False
         if not (state.stale or state.work or state.versions):
             del catalog.days[day]
-    return marked
 
 
 def _reasons(day: date, state: Day, has_data: bool, fingerprints: Fingerprints) -> list[str]:

@@ -24,32 +24,25 @@ def add_versions(home: Home, catalog: Catalog, run_id: int, ledgers: Results, va
     for day in sorted({*catalog.days, *filter(None, booked)}):
         state = catalog.days.setdefault(day, Day())
         work = state.work
-        if state.versions and _holds(state.versions[-1], work.files if work else {}, booked.get(day, {})):
+        own, ledger = work.files if work else {}, booked.get(day, {})
+        if state.versions and (state.versions[-1].own, state.versions[-1].ledger) == (own, ledger):
             continue
         version = Version(
             number=len(state.versions) + 1,
             run_id=run_id,
-            own=dict(work.files) if work else {},
-            ledger=booked.get(day, {}),
+            own=dict(own),
+            ledger=ledger,
             errors=(work.errors if work else 0) + errors.get(day, 0),
             deliveries=work.deliveries if work else [],
             tariff_values=values.given_on(day),
             rules=work.rules if work and state.stale else catalog.rules,
-            code_version=_made_by(work, booked.get(day, {})),
+            code_version=_made_by(work, ledger),
         )
         _note_mended_files(state, version)
         if _paths(version) != (_paths(state.versions[-1]) if state.versions else set()):
             state.versions.append(version)
             changed.append(day)
     return sorted({*changed, *catalog.unpublished_days()})
-
-
-def _holds(version: Version, own: Blobs, ledger: Blobs) -> bool:
-    """The quick test that spares most of history the rest."""
-    return all(
-        {name: vars(blob) for name, blob in was.items()} == {name: vars(blob) for name, blob in now.items()}
-        for was, now in ((version.own, own), (version.ledger, ledger))
-    )
 
 
 def _made_by(work: SettledDay | None, ledger: Blobs) -> str:

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from copy import deepcopy
 from datetime import date
 from pathlib import Path
 
@@ -24,7 +25,7 @@ class Draft:
 
     def __init__(self, home: Home, published: Published | None, pool: ThreadPoolExecutor) -> None:
         self.path, self._home = disk.draft_of(home.database), home
-        self._published = published and published.model_copy(deep=True)
+        self._published = deepcopy(published)
         self.db = duckdb.connect()
         self._is_used = False
         self._begun = pool.submit(self._begin)

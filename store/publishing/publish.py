@@ -69,7 +69,7 @@ def publish(
         checksum=damage.checksum_of(home.database),
         whole=not any(Path(path).parts[1] == "statement_lines" for path in catalog.damaged),
     )
-    home.commit(catalog, days=(), deliveries=False)
+    home.commit(catalog)
 
 
 def _fix(error: Exception) -> str:

@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 
 import polars as pl
+from msgspec.structs import astuple
 
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES, history
@@ -39,7 +40,7 @@ def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.
     of_shares = STANDING_FINDINGS.frame(books.findings(catalog, lake))
     return {
         **of_the_books,
-        RUNS: RUNS.frame([list(run.model_dump().values()) for run in catalog.runs]),
+        RUNS: RUNS.frame([astuple(run) for run in catalog.runs]),
         DELIVERIES: _deliveries(catalog),
         VERSIONS: _versions(catalog),
         TARIFF_VALUES: _tariff_values(lake.values),

@@ -3,6 +3,7 @@
 import json
 from datetime import date, timedelta
 
+import msgspec
 import polars as pl
 import pytest
 
@@ -26,9 +27,13 @@ def place(home):
     catalog = place.catalog()
     catalog.days |= dict.fromkeys(LONG_AGO, catalog.days[DAYS[0]])
     for name in catalog_files.HEADS:
-        (place.lake / name).write_text(catalog.model_dump_json(exclude_defaults=True))
+        (place.lake / name).write_bytes(msgspec.json.encode(catalog))
     (home.root / "format.json").write_text('{"format": 1}')
     return place
+
+
+def content(catalog):
+    return msgspec.to_builtins(msgspec.structs.replace(catalog, from_copy=False, base_read_with=None))
 
 
 def bases(place):
@@ -37,9 +42,9 @@ def bases(place):
 
 def test_format_1_is_migrated_whole_and_then_a_commit_is_small(place, monkeypatch):
     before = place.catalog()
-    place.commit(place.catalog(), days=(), deliveries=False)
+    place.commit(place.catalog())
     assert json.loads((place.root / "format.json").read_text()) == {"format": FORMAT}
-    assert place.catalog().model_dump() == before.model_dump()
+    assert content(place.catalog()) == content(before)
 
     written, write = [], disk.write_durably
     monkeypatch.setattr(disk, "write_durably", lambda path, content: (written.append(content), write(path, content)))
@@ -51,8 +56,8 @@ def test_format_1_is_migrated_whole_and_then_a_commit_is_small(place, monkeypatc
     del catalog.days[LONG_AGO[5]]
     place.commit(catalog)
     assert sum(map(len, written)) < bases(place)[0].stat().st_size / 50
-    place.commit(place.catalog(), days=(), deliveries=False)  # what differed from the base still does
-    assert place.catalog().model_dump() == catalog.model_dump()
+    place.commit(place.catalog())  # what differed from the base still does
+    assert content(place.catalog()) == content(catalog)
 
 
 def test_many_changes_make_a_new_base_and_the_old_one_goes(place):
@@ -60,9 +65,9 @@ def test_many_changes_make_a_new_base_and_the_old_one_goes(place):
     old = bases(place)
     for day in LONG_AGO:
         catalog.days[day].backfill_asked = True
-    place.commit(catalog, days=LONG_AGO, deliveries=False)
+    place.commit(catalog)
     assert (len(bases(place)), {*old} & {*bases(place)}) == (2, set())
-    assert place.catalog().model_dump() == catalog.model_dump()
+    assert content(place.catalog()) == content(catalog)
 
 
 @pytest.mark.parametrize("which", [0, 1])
@@ -70,8 +75,8 @@ def test_a_damaged_base_is_named_and_its_twin_stands_in(place, which):
     place.commit(catalog := place.catalog())
     paths = bases(place)
     paths[which].write_bytes(paths[which].read_bytes().replace(b'"rows":2', b'"rows":3'))
-    assert (place.damaged_catalogs(), place.catalog().model_dump()) == ([paths[which]], catalog.model_dump())
-    place.commit(place.catalog(), days=(), deliveries=False)
+    assert (place.damaged_catalogs(), content(place.catalog())) == ([paths[which]], content(catalog))
+    place.commit(place.catalog())
     assert place.damaged_catalogs() == []
     for path in paths:
         path.unlink()
@@ -84,9 +89,9 @@ def test_a_run_with_a_base_commits_all_that_it_changed(home, monkeypatch):
     monkeypatch.setattr(catalog_files, "_BASE_TO_CHANGES", 1)
     commit = Home.commit
 
-    def checked(place, catalog, **hints):
-        commit(place, catalog, **hints)
-        assert place.catalog().model_dump() == catalog.model_dump()
+    def checked(place, catalog):
+        commit(place, catalog)
+        assert content(place.catalog()) == content(catalog)
 
     monkeypatch.setattr(Home, "commit", checked)
     assert home.deliver(gas_prices=f"{GAS}\nR,{DAYS[1]},4").ok

@@ -1,6 +1,7 @@
 """An upgrade leaves history alone and says so, and still misses no change of the inputs."""
 
 import pytest
+from msgspec.structs import replace
 
 from flows.ingesting.ingest import IngestOptions, ingest
 from flows.run import backfill
@@ -30,7 +31,7 @@ def as_earlier_code_left_it(home, without=()):
         for table, column in without:
             if old := state.work.files.get(table):
                 new = blobs.write(place, old.path, blobs.read(place, old).drop(column))
-                state.work.files[table] = state.versions[-1].own[table] = new.model_copy(update={"digest": old.digest})
+                state.work.files[table] = state.versions[-1].own[table] = replace(new, digest=old.digest)
     place.commit(catalog)
 
 
