@@ -19,6 +19,7 @@ class Names:
     rule_files_on: Callable[[date], Mapping[str, str]]
     """The user's rule files that bear on a day, each with a hash of the parts that do."""
     monthly_codes: frozenset[int]
+    declared_by_user: frozenset[str]
 
 
 _handed_down: list[Names] = []

@@ -1,5 +1,6 @@
 """The user's own values in place of determinants."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import polars as pl
@@ -30,10 +31,11 @@ def named_in(*units: str) -> list[str]:
 
 
 _MAX_USD = 100_000_000  # for one resource's hour or day
-_RANGES = {
+_MAX_COUNT = 1_000_000
+_RANGES: dict[str, tuple[float, float]] = {
     "ratio": (0, 1),
     "%": (0, 100),
-    **dict.fromkeys(("count", "days", "minutes", "Btu/kWh", "MMBtu"), (0, 1_000_000)),
+    **dict.fromkeys(("count", "days", "minutes", "Btu/kWh", "MMBtu"), (0, _MAX_COUNT)),
     "weight": (0, _MAX_USD),
     "MW": (-MAX_MW, MAX_MW),
     "MW/min": (0.001, MAX_MW),
@@ -52,11 +54,23 @@ def _rules() -> Iterator[Rule]:
     is_flag = _NAME.is_in(named_in("true or false"))
     yield Rule("value", _EMPTY | ~is_flag | AS_GIVEN.is_in([0.0, 1.0]).fill_null(False), "give true or false")
     yield Rule("value", _EMPTY | is_flag | _PLAIN.is_finite().fill_null(False), "give a plain number, such as 0.95")
-    yield Rule("value", ~_IS_NEVER_NEGATIVE | (_PLAIN >= 0), "this determinant cannot be negative. Check the sign")
-    ranges = [(unit, set(named_in(unit)) - _OWN_RANGES.keys(), limits) for unit, limits in _RANGES.items()]
-    for unit, names, (low, high) in (*ranges, *(("ratio", {name}, limits) for name, limits in _OWN_RANGES.items())):
+    may_be_negative = ~_IS_NEVER_NEGATIVE | _NAME.is_in(sorted(names_in_force().declared_by_user))
+    yield Rule("value", may_be_negative | (_PLAIN >= 0), "this determinant cannot be negative. Check the sign")
+    by_range = defaultdict(list)
+    for name, unit in names_in_force().overridable.items():
+        if unit in _RANGES:
+            by_range[unit, _range_of(name, unit)].append(name)
+    for (unit, (low, high)), names in by_range.items():
         fix = f"it must be from {low:,} to {high:,} ({unit}). Check the unit and the sign"
-        yield Rule("value", ~_NAME.is_in(sorted(names)) | _PLAIN.is_between(low, high), fix)
+        yield Rule("value", ~_NAME.is_in(names) | _PLAIN.is_between(low, high), fix)
+
+
+def _range_of(name: str, unit: str) -> tuple[float, float]:
+    """Of a user's determinant only the unit is known: it may have either sign, and a ratio may be a multiple."""
+    if name not in names_in_force().declared_by_user:
+        return _OWN_RANGES.get(name, _RANGES[unit])
+    most = _MAX_COUNT if unit in ("ratio", "%") else _RANGES[unit][1]
+    return -most, most
 
 
 def is_usable() -> pl.Expr:

@@ -59,6 +59,34 @@ def test_an_idle_resource_is_overridden_and_says_so(settle):
     assert results["findings"].filter(code="overridden")["resource_id"].to_list() == ["TIE"]
 
 
+RATIO = f'''{IMPORTS}
+@daily()
+def NAME() -> Expr:
+    """What the fee is multiplied by."""
+    return pl.lit(1.0)
+
+@charge("Agreement 7", code=9001)
+def fee_usd(ifm_mw: Expr, NAME: Expr) -> Expr:
+    """A dollar for each MWh, times that."""
+    return over_the_day(ifm_mw * NAME)
+'''
+OVERRIDE = "resource_id,start,end,determinant,value\nUNIT,2026-07-15 00:00,2026-07-16 00:00,{},{}"
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("peak_factor", 2.5), ("peak_percent", 250), ("net_mwh", -3), ("dead_band_mw", -3)]
+)
+def test_an_override_of_a_users_determinant_is_not_held_to_the_ranges_of_ours(settle, name, value):
+    results = settle(RATIO.replace("NAME", name), overrides=OVERRIDE.format(name, value))
+    assert lines(results, 9001) == {(14, "UNIT"): 100, (15, "UNIT"): 100 * value}
+
+
+@pytest.mark.parametrize(("name", "value"), [("adjustment_factor", 2.5), ("peak_factor", 1e30)])
+def test_an_impossible_override_is_still_refused_beside_a_users_rules(settle, name, value):
+    with pytest.raises(makewhole.MakewholeError, match="it must be from"):
+        settle(RATIO.replace("NAME", "peak_factor"), overrides=OVERRIDE.format(name, value))
+
+
 def test_a_replacement_holds_on_its_days_with_a_warning(settle):
     results = settle(REPLACEMENT)
     assert lines(results, 6011) == {(14, "UNIT"): -3000, (15, "UNIT"): -2000}

@@ -132,7 +132,9 @@ def _rule_set(wanted: UserRules) -> RuleSet:
     shown = tuple(each.name for each in firsts if each.kind is Kind.DETERMINANT and each.gives != "internal")
     codes = {name: each.code for name, each in charges_of(graph).items()}
     monthly = frozenset(each.code for each in charges_of(graph).values() if each.period == "month")
-    names = Names(codes, shown, overridable_in(graph), RuleHashes(files).on, monthly)
+    names = Names(
+        codes, shown, overridable_in(graph), RuleHashes(files).on, monthly, frozenset(each.name for each in own)
+    )
     return RuleSet(wanted, graph, tables, values, names)
 
 
