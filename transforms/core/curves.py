@@ -6,8 +6,16 @@ from dataclasses import dataclass
 import polars as pl
 
 from transforms.core.exact import MARGIN, above
+from transforms.core.grid import begins_run_of
 
 FROM_MW, TO_MW = pl.col("from_mw"), pl.col("to_mw")
+_START, _END, _LO, _HI, _WIDTH = (pl.col(name) for name in ("start", "end", "lo", "hi", "width"))
+# `clip` is several times slower. A curve with no such segment has null bounds, and so no width.
+_OVERLAP = pl.max_horizontal(pl.when(TO_MW > _HI).then(_HI).otherwise(TO_MW) - pl.max_horizontal(FROM_MW, _LO), 0.0)
+_WITH_SEGMENT = (
+    pl.col("usd_per_hour") + pl.when(_WIDTH > MARGIN).then(_WIDTH * pl.col("usd_per_mwh")).otherwise(0.0),
+    pl.col("covered_mw") + _WIDTH,
+)
 
 
 @dataclass(frozen=True)
@@ -26,36 +34,24 @@ class Curves:
         by_step = sorted(places.partition_by("step", as_dict=True).items())
         nowhere = pl.repeat(None, count, dtype=pl.UInt32, eager=True)
         sources = (nowhere.clone().scatter(step["curve"], step["position"]) for _, step in by_step)
-        return cls(tuple(values.select(pl.all().gather(source)) for source in sources))
+        return cls(tuple(values[source] for source in sources))
 
-    def area(self, rows: pl.DataFrame, curve: pl.Expr, from_mw: pl.Expr, to_mw: pl.Expr) -> pl.DataFrame:
-        """For each row, `usd_per_hour` under its curve between two levels and the `covered_mw`; zero unless they rise.
+    def area(self, rows: pl.DataFrame, curve: pl.Expr, start: pl.Expr, end: pl.Expr) -> pl.DataFrame:
+        """Each row's `mw` from one level to another, their `usd_per_hour` and `covered_mw`; negative if they fall.
 
-        The area is null where a segment that it needs has no price.
+        The area is null where a segment that it needs has no price. Neighbours that are alike are worked out once.
         """
-        ranges = rows.select(curve=curve, lo=from_mw, hi=to_mw).with_row_index("at")
-        ranges = ranges.filter(above(pl.col("hi"), pl.col("lo")), pl.col("curve").is_not_null())
-        zeros = pl.zeros(rows.height, eager=True)
-        if ranges.is_empty() or not self.steps:
-            return pl.DataFrame({"usd_per_hour": zeros, "covered_mw": zeros})
-        ranges = ranges.with_columns(usd_per_hour=0.0, covered_mw=0.0)
-        lo, hi, width = pl.col("lo"), pl.col("hi"), pl.col("width")
+        levels = rows.with_columns(curve=curve, start=start, end=end)["curve", "start", "end"]
+        begins = levels.select(begins_run_of(*levels.columns)).to_series()
+        ranges = levels.filter(begins).with_columns(
+            lo=pl.min_horizontal(_START, _END), hi=pl.max_horizontal(_START, _END), usd_per_hour=0.0, covered_mw=0.0
+        )
         for step in self.steps:
-            segment_from, segment_to, price = self._segment(step, pl.col("curve"))
-            overlap = (segment_to.clip(upper_bound=hi) - segment_from.clip(lo)).clip(0.0).fill_null(0.0)
-            ranges = ranges.with_columns(width=overlap).with_columns(
-                pl.col("usd_per_hour") + pl.when(width > MARGIN).then(width * price).otherwise(0.0),
-                pl.col("covered_mw") + width,
+            ranges = (
+                ranges.with_columns(*step[ranges["curve"]]).with_columns(width=_OVERLAP).with_columns(_WITH_SEGMENT)
             )
-        names = ("usd_per_hour", "covered_mw")
-        return pl.DataFrame({name: zeros.clone().scatter(ranges["at"], ranges[name]) for name in names})
-
-    def signed_area(self, rows: pl.DataFrame, curve: pl.Expr, start: pl.Expr, end: pl.Expr) -> pl.DataFrame:
-        """The `mw` from one level to another, their `usd_per_hour` and their `covered_mw`; negative if they fall."""
-        levels = rows.with_columns(curve=curve, start=start, end=end)
-        area = self.area(levels, pl.col("curve"), pl.min_horizontal("start", "end"), pl.max_horizontal("start", "end"))
-        mw = levels["end"] - levels["start"]
-        return area.select(pl.all() * mw.sign(), mw=mw)
+        areas = pl.when(above(_HI, _LO)).then(pl.col("usd_per_hour", "covered_mw")).otherwise(0.0)
+        return ranges.select(areas * (_END - _START).sign(), mw=_END - _START)[begins.cum_sum() - 1]
 
     def price_at(self, curve: pl.Expr, mw: pl.Expr) -> pl.Expr:
         segments = (self._segment(step, curve) for step in self.steps)
@@ -97,7 +93,7 @@ def slices(
     return (
         points.with_columns(slice_mw=next_bound - bound, middle_mw=(next_bound + bound) / 2)
         .filter(pl.col("slice_mw") > MARGIN)
-        .with_columns(signed_mw=pl.col("slice_mw") * (pl.col("end") - pl.col("start")).sign())
+        .with_columns(signed_mw=pl.col("slice_mw") * (_END - _START).sign())
         .with_columns(each.price_at(curve, pl.col("middle_mw")).alias(name) for name, (each, curve) in curves.items())
         .drop("range", "bound")
     )

@@ -13,6 +13,7 @@ import polars as pl
 from schemas import calendar
 from schemas.tables.result_table import Results
 from transforms.core import outputs
+from transforms.core.exact import total
 from transforms.core.fleet import RESOURCE_DAY
 
 ROW, SLOT, RESOURCE_DAY_NUMBER = pl.col("row"), pl.col("slot"), pl.col("resource_day")
@@ -134,6 +135,16 @@ class Grid:
         source = source.scatter(placed["row"], pl.int_range(placed.height, dtype=pl.UInt32, eager=True))
         return pl.lit(placed[column].gather(source))
 
+    def among(self, placed: pl.DataFrame) -> pl.Expr:
+        """Whether an interval is the `row` of any of some rows."""
+        return self.align(placed, "row").is_not_null()
+
+    def summed(self, placed: pl.DataFrame, amount: pl.Expr) -> pl.Expr:
+        """An amount's total over the rows that have an interval's `row`."""
+        if placed.is_empty():
+            return pl.lit(0.0)
+        return self.align(placed.group_by("row").agg(sum=total(amount)), "sum").fill_null(0.0)
+
     def lay(self, spans: pl.DataFrame, column: str, on: Sequence[str] = RESOURCE_DAY, **where: object) -> pl.Expr:
         """A column of spans that do not overlap, as a grid column."""
         if spans[column].null_count() == spans.height:
@@ -145,7 +156,7 @@ class Grid:
         """Whether any of some spans covers an interval."""
         if spans.is_empty() or (chosen := _slots(spans.lazy().filter(*where), *RESOURCE_DAY)).is_empty():
             return pl.lit(False)
-        return self.align(self.place(chosen), "row").is_not_null()
+        return self.among(self.place(chosen))
 
     @staticmethod
     def at(placed: pl.DataFrame, intervals: pl.DataFrame) -> pl.DataFrame:

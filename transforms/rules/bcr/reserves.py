@@ -5,7 +5,7 @@ from polars import DataFrame, Expr
 
 from schemas.tables.result_table import Results
 from schemas.tariff.products import BID, OF_RUC, SERVICES
-from transforms.core.exact import above, total
+from transforms.core.exact import above
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
 from transforms.graph import Flag, Internal, R, U, determinant, hold, step
@@ -48,10 +48,6 @@ def paid_reserves(grid: Grid, counted_reserves: DataFrame, reserve_bids: DataFra
     return counted_reserves.filter(~pl.col("left_out")).join(grid.place(bids), on=_KEY, how="left")
 
 
-def _summed(grid: Grid, paid: DataFrame, amount: Expr) -> Expr:
-    return grid.align(paid.group_by("row").agg(sum=total(amount)), "sum").fill_null(0.0)
-
-
 @determinant()
 def ifm_reserves_count(has_products: Internal, ifm_eligible: Flag) -> Internal:
     """The resource sells something besides energy, and gets IFM recovery."""
@@ -70,13 +66,13 @@ def ifm_reserve_cost_usd_per_hour(grid: Grid, paid_reserves: DataFrame) -> Expr:
 
     A reserve award adds MW × bid to cost and MW × price to revenue. With no bid it is costed at its price.
     """
-    return _summed(grid, paid_reserves.filter(_IN_IFM), _COST)
+    return grid.summed(paid_reserves.filter(_IN_IFM), _COST)
 
 
 @determinant("§11.8.2.2", only="ifm_reserves_count")
 def ifm_reserve_revenue_usd_per_hour(grid: Grid, paid_reserves: DataFrame) -> Expr:
     """IFM awards of ancillary services and imbalance reserves, at their prices."""
-    return _summed(grid, paid_reserves.filter(_IN_IFM), _REVENUE)
+    return grid.summed(paid_reserves.filter(_IN_IFM), _REVENUE)
 
 
 @determinant("§11.8.4.1", U, only="rt_reserves_count")
@@ -85,7 +81,7 @@ def rt_reserve_cost_usd_per_hour(grid: Grid, paid_reserves: DataFrame) -> Expr:
 
     A reserve award adds MW × bid to cost and MW × price to revenue. With no bid it is costed at its price.
     """
-    return _summed(grid, paid_reserves.filter(~_IN_IFM), _COST)
+    return grid.summed(paid_reserves.filter(~_IN_IFM), _COST)
 
 
 @determinant("§11.8.4.2.1(b)", only="rt_reserves_count")
@@ -99,13 +95,13 @@ def rt_reserve_revenue_usd_per_hour(
     """Real-time ancillary services, RUC availability and reliability capacity at their prices, and flexible ramping."""
     uncertainty = flexible_ramp_up_revenue_usd_per_hour + flexible_ramp_down_revenue_usd_per_hour
     ramping = uncertainty + forecasted_movement_revenue_usd_per_hour
-    return _summed(grid, paid_reserves.filter(~_IN_IFM), _REVENUE) + ramping
+    return grid.summed(paid_reserves.filter(~_IN_IFM), _REVENUE) + ramping
 
 
 @determinant("§11.8.3.1", only="rt_reserves_count")
 def ruc_reserve_shortfall_usd_per_hour(grid: Grid, paid_reserves: DataFrame) -> Expr:
     """RUC availability and reliability capacity at their bids, less the same at their prices."""
-    return _summed(grid, paid_reserves.filter(_IS_RUC), _COST - _REVENUE)
+    return grid.summed(paid_reserves.filter(_IS_RUC), _COST - _REVENUE)
 
 
 @hold(code="missing_price", only="has_products")
@@ -121,5 +117,5 @@ def uplift_without_reserve_price(
     lacking = grid.named(counted_reserves.filter(_PRICE.is_null(), _PRODUCT.is_in([*SERVICES, "ruc"])))
     if unpriced:  # a gap holds the resource already
         lacking = lacking.join(unpriced["findings"].filter(severity="error"), on=RESOURCE_DAY, how="anti")
-    ifm, rt = (grid.align(lacking.filter(in_ifm=each).unique("row"), "row").is_not_null() for each in (True, False))
+    ifm, rt = (grid.among(lacking.filter(in_ifm=each)) for each in (True, False))
     return (ifm & (ifm_bid_cost_recovery_usd < 0)) | (rt & (rt_bid_cost_recovery_usd < 0))

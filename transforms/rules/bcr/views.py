@@ -43,6 +43,9 @@ _IN_BOTH = {
     name: name for name in ("is_on", "decommitted", "moved_lower", "performance_metric", "persistent_deviation")
 }
 _DOLLARS = [name for name in BY_MARKET if name.endswith("_usd")]
+_PER_INTERVAL, _UPLIFT_USD = pl.col(_DOLLARS) / INTERVALS_PER_HOUR, money(to_cents(-pl.col("line_usd")))
+_HAS_AMOUNT = pl.any_horizontal(pl.col(*COSTS, *REVENUES).ne_missing(0))
+_IS_REFUSED = pl.col("refusal_reason").is_not_null() & (pl.col("bid_mw") != 0)
 
 
 @step(writes=["bcr_intervals", "bcr_daily"], shows=_IN_BOTH | {column: ifm for column, (ifm, _) in BY_MARKET.items()})
@@ -50,8 +53,7 @@ def ifm_recovery_view(
     grid: Grid, intervals: DataFrame, ifm_is_shown: Internal, adjustment_factor: Expr, ifm_bid_cost_recovery_usd: Expr
 ) -> Results:
     """The IFM's costs, revenues and uplift."""
-    rows = intervals.with_columns(market=pl.lit("IFM", RECOVERY_MARKET), on_mitigated_ramp=False)
-    return _views(grid, rows, ifm_is_shown, ifm_bid_cost_recovery_usd)
+    return _views(grid, intervals.with_columns(on_mitigated_ramp=False), "IFM", ifm_is_shown, ifm_bid_cost_recovery_usd)
 
 
 @step(writes=["bcr_intervals", "bcr_daily"], shows=_IN_BOTH | {column: rt for column, (_, rt) in BY_MARKET.items()})
@@ -59,25 +61,23 @@ def rt_recovery_view(
     grid: Grid, intervals: DataFrame, rt_is_shown: Internal, on_mitigated_ramp: Flag, rt_bid_cost_recovery_usd: Expr
 ) -> Results:
     """The costs, revenues and uplift of RUC and the RTM."""
-    rows = intervals.with_columns(market=pl.lit("RT", RECOVERY_MARKET), adjustment_factor=pl.lit(None, pl.Float64))
-    return _views(grid, rows, rt_is_shown, rt_bid_cost_recovery_usd)
+    rows = intervals.with_columns(adjustment_factor=pl.lit(None, pl.Float64))
+    return _views(grid, rows, "RT", rt_is_shown, rt_bid_cost_recovery_usd)
 
 
-def _views(grid: Grid, rows: DataFrame, is_shown: Expr, line_usd: Expr) -> Results:
-    has_amount = pl.any_horizontal((pl.col(name) != 0).fill_null(True) for name in (*COSTS, *REVENUES))
-    rows = rows.filter(is_shown | has_amount | (pl.col("refusal_reason").is_not_null() & (pl.col("bid_mw") != 0)))
-    has_any = rows.select((pl.col(_DOLLARS) != 0).any()).row(
-        0, named=True
-    )  # an exact sum is too expensive to make of zeros
-    daily = rows.group_by("resource_day", "market", maintain_order=True).agg(
-        *(over_the_day(pl.col(name)) if has_any[name] else pl.lit(0.0).alias(name) for name in _DOLLARS),
-        bid_mwh=over_the_day(pl.col("bid_mw")),
-        uplift_usd=money(to_cents(-line_usd.first())),
+def _views(grid: Grid, rows: DataFrame, market: str, is_shown: Expr, line_usd: Expr) -> Results:
+    rows, named = rows.filter(is_shown | _HAS_AMOUNT | _IS_REFUSED), pl.lit(market, RECOVERY_MARKET)
+    zeros = [name for name in _DOLLARS if not (rows[name] != 0).any()]  # an exact sum is too expensive to make of zeros
+    sums = over_the_day(pl.col("bid_mw", *(name for name in _DOLLARS if name not in zeros)))
+    daily = (
+        rows.group_by("resource_day", maintain_order=True)
+        .agg(sums, line_usd=line_usd.first())
+        .with_columns(market=named, bid_mwh="bid_mw", uplift_usd=_UPLIFT_USD, **dict.fromkeys(zeros, 0.0))
     )
-    return outputs.merge(
-        outputs.result("bcr_daily", grid.named(daily, "sc_id")),
-        outputs.result("bcr_intervals", grid.identified(rows.with_columns(pl.col(_DOLLARS) / INTERVALS_PER_HOUR))),
-    )
+    return {
+        **outputs.result("bcr_daily", grid.named(daily, "sc_id")),
+        **outputs.result("bcr_intervals", grid.identified(rows.with_columns(_PER_INTERVAL, market=named))),
+    }
 
 
 def _for_each_column(function: F) -> F:

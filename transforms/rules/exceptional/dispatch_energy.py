@@ -123,45 +123,41 @@ def dispatch_slices(
     )
 
 
-def _summed(grid: Grid, dispatch_slices: DataFrame, each: Expr) -> Expr:
-    return grid.align(dispatch_slices.group_by("row").agg(sum=total(each)), "sum").fill_null(0.0)
-
-
 @determinant("§39.10", only="under_dispatch")
 def dispatch_delivered_mw(grid: Grid, dispatch_slices: DataFrame) -> Expr:
     """The signed exceptional energy that the meter shows."""
-    return _summed(grid, dispatch_slices, _MW)
+    return grid.summed(dispatch_slices, _MW)
 
 
 @determinant("§39.10.3", only="under_dispatch")
 def dispatch_eligible_mw(grid: Grid, dispatch_slices: DataFrame) -> Expr:
     """The delivered exceptional energy that is eligible for supplemental revenues."""
-    return _summed(grid, dispatch_slices, _MW.filter(_ELIGIBLE))
+    return grid.summed(dispatch_slices, _MW.filter(_ELIGIBLE))
 
 
 @determinant("§39.10.4", only="under_dispatch")
 def capped_uplift_usd_per_hour(grid: Grid, dispatch_slices: DataFrame) -> Expr:
     """What exceptional energy is paid above the LMP once the cap is reached."""
-    return _summed(grid, dispatch_slices, _MW * (pl.col("capped") - _LMP))
+    return grid.summed(dispatch_slices, _MW * (pl.col("capped") - _LMP))
 
 
 @determinant("§39.10.4", only="under_dispatch")
 def uncapped_uplift_usd_per_hour(grid: Grid, dispatch_slices: DataFrame) -> Expr:
     """What exceptional energy is paid above the LMP while the cap is not reached."""
-    return _summed(grid, dispatch_slices, _MW * (pl.col("uncapped") - _LMP))
+    return grid.summed(dispatch_slices, _MW * (pl.col("uncapped") - _LMP))
 
 
 @determinant("§39.10.5", only="under_dispatch")
 def supplemental_usd_per_hour(grid: Grid, dispatch_slices: DataFrame) -> Expr:
     """Supplemental revenue before the cap: eligible MW × the higher of bid and LMP, less the default energy bid."""
-    return _summed(grid, dispatch_slices, (_MW * (pl.max_horizontal(_BID, _LMP) - _DEB).clip(0.0)).filter(_ELIGIBLE))
+    return grid.summed(dispatch_slices, (_MW * (pl.max_horizontal(_BID, _LMP) - _DEB).clip(0.0)).filter(_ELIGIBLE))
 
 
 @hold(code="missing_default_energy_bid", only="under_dispatch")
 def unpriced_dispatch(grid: Grid, dispatch_slices: DataFrame) -> Flag:
     """Its exceptional dispatch {when} is priced on MW that its default energy bid does not cover. Give operating_points
     with their gas and GHG prices, or negotiated_bids, for those MW; if they are above PMax, correct pmax_mw too."""
-    return grid.align(dispatch_slices.filter(pl.col("capped").is_null(), _LMP.is_not_null()), "row").is_not_null()
+    return grid.among(dispatch_slices.filter(pl.col("capped").is_null(), _LMP.is_not_null()))
 
 
 _PER_INTERVAL = {

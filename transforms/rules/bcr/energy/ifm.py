@@ -28,7 +28,7 @@ def ifm_bid_area(
     intervals: DataFrame, ifm_bids: Bids, ifm_bid_curve: Internal, ifm_mw: Expr, ifm_bid_mw: Expr
 ) -> DataFrame:
     """The integral of the IFM bid over the scheduled MW that have a bid cost."""
-    return ifm_bids.curves.signed_area(intervals, ifm_bid_curve, ifm_mw - ifm_bid_mw, ifm_mw)
+    return ifm_bids.curves.area(intervals, ifm_bid_curve, ifm_mw - ifm_bid_mw, ifm_mw)
 
 
 @determinant("§11.8.2.1.5", R)

@@ -30,7 +30,7 @@ def _optimal(
         .then(limited(to_mw, up_from_mw, ceiling_mw))
         .otherwise(limited(to_mw, floor_mw, down_from_mw))
     )
-    return bids.curves.signed_area(intervals, pl.when(to_mw > ifm_mw).then(curves[0]).otherwise(curves[1]), start, end)
+    return bids.curves.area(intervals, pl.when(to_mw > ifm_mw).then(curves[0]).otherwise(curves[1]), start, end)
 
 
 @step("§11.8.4.1.5")

@@ -66,4 +66,4 @@ def missing_storage_default_bid(grid: Grid, storage_slices: DataFrame) -> Flag:
     """It has no RTM default energy bid for its energy {when}, so prices alone limit its bid, and its real-time uplift
     may be too low. Add CAISO's to iso_default_energy_bids, or give storage_mwh and round_trip_efficiency in
     resources and the whole day's IFM prices in lmps."""
-    return grid.align(storage_slices.filter(_BID.is_not_null(), _DEB.is_null()).unique("row"), "row").is_not_null()
+    return grid.among(storage_slices.filter(_BID.is_not_null(), _DEB.is_null()))

@@ -25,8 +25,8 @@ def rtm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Int
 
 
 def _area(default_bids: Curves, intervals: DataFrame, curve: Expr, from_mw: Expr, to_mw: Expr) -> Expr:
-    """Empty where the curve does not cover the MW."""
-    area = default_bids.area(intervals, curve, from_mw, to_mw)
+    """Zero unless the levels rise, and empty where the curve does not cover the MW."""
+    area = default_bids.area(intervals, curve, from_mw, pl.max_horizontal(from_mw, to_mw))
     return pl.when(at_least(pl.lit(area["covered_mw"]), to_mw - from_mw)).then(area["usd_per_hour"])
 
 
