@@ -1,4 +1,4 @@
-"""Pictures of results, as Plotly figures. See docs/rules/net-benefits.md."""
+"""Pictures of results, as Plotly figures. See docs/rules/before-the-market.md."""
 
 from collections.abc import Mapping
 from datetime import date

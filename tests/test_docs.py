@@ -6,14 +6,21 @@ import duckdb
 import pytest
 
 from tests.support import ROOT
+from tools import findings_page
 from tools.make_docs import pages
 from tools.mutate import MUTATIONS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PACKAGES = ("flows", "makewhole", "readers", "schemas", "store", "transforms")
 
 
 def blocks(page, language):
     return re.findall(rf"(?s)```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def test_the_reference_pages_are_current():
@@ -24,8 +31,25 @@ def test_the_reference_pages_are_current():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text(encoding="utf-8"))
+    targets = [(page.parent / path if path else page, heading) for path, heading in links]
+    assert [path for path, _ in targets if not path.exists()] == []
+    assert [(path.name, heading) for path, heading in targets if heading and heading not in anchors(path)] == []
+
+
+def test_the_pages_that_the_source_names_exist():
+    sources = (path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
+    named = {name for path in sources for name in re.findall(r"docs/[\w/-]+\.md", path.read_text(encoding="utf-8"))}
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_a_finding_is_listed_under_its_kind_and_by_the_code_that_users_see():
+    text = findings_page.page()
+    holds, warnings = text.split("\n## Holds")[1].split("\n## Other")[0].split("\n## Warnings")
+    assert "| `missing_price` |  | No IFM price at NODE WHEN," in holds
+    assert "`no_tag`" in warnings
+    assert "`missing_ifm_price`" not in text
 
 
 def test_there_are_ten_questions():

@@ -11,7 +11,7 @@ PAGE = """\
 These are the charges that are settled. A statement's other codes are not, and `reconcile` lists them as such.
 
 - **Code** says whether the number was seen in a document of CAISO's.
-- **Rule** says what the formula rests on: the tariff's `text`, `our reading` of it, a text that we do not hold
+- **Rule** says what the formula rests on: the tariff's `text`, `our reading` of it, a text that we lack
   (`unconfirmed`), or a later rule that was `seen` in a guide or notice or is only `recalled`. A `plain` one is
   quantity × price, without its text. A charge's parts have marks of their own, in [Determinants](determinants.md).
 

@@ -7,7 +7,7 @@ from schemas.settings.model import settings_template
 from schemas.tables.columns import columns_of, description_of
 from schemas.tariff.values import built_in_values
 from store.views import listing as views
-from tools import charge_codes, rule_pages
+from tools import charge_codes, findings_page, rule_pages
 
 FOLDER = Path(__file__).parent.parent / "docs" / "reference"
 NOTICE = "<!-- Written by `make docs`. Change the declarations, not this page. -->\n\n"
@@ -69,6 +69,7 @@ def pages():
         "determinants.md": rule_pages.determinants_page(),
         "sections.md": rule_pages.sections_page(),
         "charge-codes.md": charge_codes.page(),
+        "findings.md": findings_page.page(),
         "settings.md": f"{SETTINGS}```toml\n{settings_template()}```\n",
     }
     return {FOLDER / name: NOTICE + text for name, text in texts.items()}

@@ -13,7 +13,7 @@ from transforms.settling.tariff import graph_in_force
 DETERMINANTS = """\
 # Determinants
 
-The named quantities behind the amounts. [Determinants and overrides](../determinants.md) says how to see and replace
+The named quantities behind the amounts. [Explaining an amount](../analysis.md#determinants) says how to see and replace
 them, and [Sections and readings](sections.md) what each mark is about. A quantity is for a resource and five-minute
 interval unless it is marked *daily*, or *per* one of the [grains](#grains). One marked * cannot be overridden: it is a
 word, or no resource's or coordinator's amount depends on it.
@@ -26,9 +26,9 @@ Where each tariff section is built, and where a real statement may differ. Modul
 | Mark | Means |
 |---|---|
 | R | Our reading, where the text is silent or ambiguous, or where its letter would defeat its purpose |
-| U | From a section whose text we do not hold |
-| seen | A rule from after 2016, which some CAISO document or another party's account confirms |
-| recalled | A rule from after 2016, which no document at hand confirms |
+| U | From a section whose text we lack |
+| seen | A rule from outside the texts that we have, which some CAISO document or another party's account confirms |
+| recalled | A rule from outside the texts that we have, which no document at hand confirms |
 """
 _MOST_BOXES = 16
 SHOWN = set(determinant_names())

@@ -1,4 +1,4 @@
-"""Each page's worked example, through a home; and the templates."""
+"""The manual's worked examples, through a home; and the templates."""
 
 import re
 import subprocess
@@ -19,7 +19,8 @@ PAGES = ("solicitations", "import-capability", "net-benefits", "generated-bids",
 
 
 def text_of(page):
-    return (ROOT / f"docs/rules/{page}.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/rules/before-the-market.md").read_text(encoding="utf-8")
+    return text.split(f"\n## {page.replace('-', ' ').capitalize()}\n")[1].split("\n## ")[0]
 
 
 def inputs_of(page):
