@@ -34,7 +34,7 @@ def validated(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hour
     problems.refuse_if_any()
     warn_of_placeholders(table, rows, problems)
     rows = problems.kept(rows).select(*table.columns, member=pl.lit(None, pl.String), line=LINE)
-    table.model.validate(rows)
+    table.validate(rows)
     return Reading(table, rows, tuple(problems.warnings))
 
 

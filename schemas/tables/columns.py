@@ -1,6 +1,7 @@
 """How a column is declared. Validation, templates, SQL comments and docs all follow from the one declaration."""
 
 import inspect
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -65,6 +66,17 @@ class Column:
     def required(self) -> bool:
         return not self.nullable and self.default is None
 
+    def admits(self, values: pl.Series) -> bool:
+        """Whether pandera's checks of the column would pass: the type, the nulls, the choices and the limits."""
+        if values.dtype != self.dtype or (values.has_nulls() and not self.nullable):
+            return False
+        if self.listed and not callable(self.listed) and not {*values.unique().to_list()} <= {*self.listed, None}:
+            return False
+        if self.dtype.is_float() and not values.is_not_nan().all():
+            return False
+        ends = [values.min(), values.max()] if self.limits and values.count() else []
+        return all(getattr(operator, kind)(end, bound) for kind, bound in self.limits.items() for end in ends)
+
 
 def plain_column(name: str, dtype: pl.DataType, *choices: str, optional: bool = False) -> Column:
     """A column of a file that is not one of a table."""
@@ -97,6 +109,11 @@ class Table:
     @property
     def description(self) -> str:
         return description_of(self.model)
+
+    def validate(self, rows: pl.DataFrame) -> None:
+        """Against the model. Pandera runs a query for each column and check, so it is only asked to name a fault."""
+        if not all(name in rows and column.admits(rows[name]) for name, column in self.columns.items()):
+            self.model.validate(rows)
 
 
 def dtypes_of(model: type[Model]) -> pl.Schema:
