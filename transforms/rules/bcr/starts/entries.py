@@ -14,7 +14,7 @@ from transforms.rules.levels.commitments import COMMITMENT_MARKETS, IS_COMMITMEN
 _UNIT, _MW, _BAND_MW = pl.col("unit"), pl.col("mw"), pl.col("tolerance_band_mw")
 
 
-@step("§11.8.2.1.7.1", R)
+@step("§11.8.2.1.7.1", R, only="multi_stage_commitments")
 def real_entries(
     grid: Grid,
     intervals: DataFrame,

@@ -85,22 +85,19 @@ def on_runs(
     )
     days = grid.named(margins.filter(is_committed), "first_slot")
     has_data = meter_reading_mw.is_not_null() | (metered_mw != 0)
-    states = intervals.select(
-        "resource_day",
-        lo=SLOT,
-        hi=SLOT + 1,
-        state=_state(metered_mode == "generating", at_start_up_level, is_running),
-        known=has_data,
-    )
-    today = _joined(states.filter("known").drop("known"), "resource_day").join(days, on="resource_day", how="semi")
-    stretches = pl.concat([_days_before(days, earlier_meter, tables, values), today]).sort("resource_day", "lo")
+    state = _state(metered_mode == "generating", at_start_up_level, is_running)
+    states = intervals.select("resource_day", lo=SLOT, hi=SLOT + 1, state=pl.when(has_data).then(state))
+    stretches = _joined(states, "resource_day").drop_nulls().join(days, "resource_day", "semi", maintain_order="left")
+    if earlier_meter.height:
+        stretches = pl.concat([_days_before(days, earlier_meter, tables, values), stretches]).sort("resource_day", "lo")
     after_gap = begins_run_of("resource_day") | (_HI.shift() != _LO)
     reached_at, hovered_to = pl.col("reached_at"), pl.col("began_at") + HOVER_MINUTES // MINUTES_PER_INTERVAL
     return (
         stretches.with_columns(after_gap=after_gap, spell=(after_gap | (_STATE.shift() == _OFF)).cum_sum())
         .filter(_STATE != _OFF)
-        .group_by("spell", "resource_day")
+        .group_by("spell", maintain_order=True)
         .agg(
+            pl.first("resource_day"),
             began_at=_LO.min(),
             reached_at=_LO.filter(_STATE == _ON).min(),
             off_at=_HI.max(),
@@ -115,16 +112,8 @@ def on_runs(
 
 
 def _state(generating: Expr, reached: Expr, running: Expr) -> Expr:
-    return (
-        pl.when(~generating)
-        .then(_OFF)
-        .when(reached)
-        .then(_ON)
-        .when(running)
-        .then(_BETWEEN)
-        .otherwise(_OFF)
-        .cast(pl.Int8)
-    )
+    off, between, on = (pl.lit(each, pl.Int8) for each in (_OFF, _BETWEEN, _ON))
+    return pl.when(~generating).then(off).when(reached).then(on).when(running).then(between).otherwise(off)
 
 
 def _days_before(days: DataFrame, meter: DataFrame, tables: Tables, values: TariffValues) -> DataFrame:

@@ -3,12 +3,15 @@
 import polars as pl
 from polars import DataFrame, Expr
 
+from schemas.calendar import slot_of
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.core.grid import SLOT, Grid, begins_run_of, previous, with_slots
+from transforms.core.grid import SLOT, Grid, begins_run_of, previous
 from transforms.graph import Flag, Internal, Word, step
 from transforms.rules.levels.commitments import IS_COMMITMENT
 
-_LO, _HI = pl.col("lo"), pl.col("hi")
+_LO, _HI, _COMMITTED_BY = pl.col("lo"), pl.col("hi"), pl.col("committed_by")
+_PIECE = (begins_run_of("unit", "committed_by", "own_unit", "testing") | (SLOT.diff() != 1)).cum_sum().set_sorted()
+_PERIOD = (begins_run_of("market", "resource_day") | (_HI.shift() != _LO)).cum_sum()
 
 
 @step("§11.8.1")
@@ -35,34 +38,32 @@ def configuration_commitments(
         ("RUC", ruc_commitment, ifm_own_unit, [ruc_committed_unit, ifm_committed_unit]),
         ("RTM", rtm_commitment, rt_own_unit, [rtm_committed_unit, ruc_committed_unit, ifm_committed_unit]),
     )
-    committed_by = pl.col("committed_by")
-    terms_change = begins_run_of("unit", "committed_by", "own_unit", "testing") | (SLOT.diff() != 1)
-    return pl.concat(
-        intervals.select(
-            *("resource_day", SLOT, is_battery, testing, metered_mw, tolerance_band_mw, start_up_margin_mw),
-            barred=~recovers_commitment_costs,
-            committed_by=commitment,
-            unit=seen[0],
-            own_unit=own_unit,
-            planned_from_unit=previous(pl.coalesce(seen)),
-            in_ifm=ifm_commitment.is_not_null(),
+    pieces = pl.concat(
+        intervals.lazy()
+        .with_columns(
+            committed_by=commitment, unit=seen[0], own_unit=own_unit, planned_from_unit=previous(pl.coalesce(seen))
         )
-        .filter(pl.col("unit").is_not_null(), ~is_battery)
-        .group_by(piece=terms_change.cum_sum().set_sorted(), maintain_order=True)
+        .filter(seen[0].is_not_null() & ~is_battery)
+        .group_by(piece=_PIECE, maintain_order=True)
         .agg(
-            pl.col("resource_day", "unit", "own_unit", "planned_from_unit", "committed_by", "barred").first(),
-            *(each.first() for each in (tolerance_band_mw, start_up_margin_mw)),
-            pl.col("in_ifm").any(),
-            testing.first(),
-            self_committed=(committed_by == "self").any(),
-            rmr=(committed_by == "rmr").any(),
-            lo=SLOT.min(),
-            hi=SLOT.max() + 1,
+            pl.first("resource_day", "unit", "own_unit", "planned_from_unit", "committed_by"),
+            *(each.first() for each in (testing, tolerance_band_mw, start_up_margin_mw)),
+            barred=~recovers_commitment_costs.first(),
+            in_ifm=ifm_commitment.is_not_null().any(),
+            lo=SLOT.first(),
+            hi=SLOT.last() + 1,
             highest_mw=metered_mw.max(),
             market=pl.lit(market),
         )
         for market, commitment, own_unit, seen in markets
     )
+    return pieces.collect(engine="in-memory").with_columns(period=_PERIOD)
+
+
+@step("§11.8.1", only="is_multi_stage")
+def multi_stage_commitments(grid: Grid, configuration_commitments: DataFrame) -> DataFrame:
+    """The commitments of multi-stage units, cut wherever their terms change."""
+    return configuration_commitments.filter(grid.of_plant("multi_stage"))
 
 
 @step("§11.8.1")
@@ -70,31 +71,33 @@ def market_periods(
     grid: Grid, configuration_commitments: DataFrame, commitments: DataFrame, commitments_history: DataFrame
 ) -> DataFrame:
     """Each commitment period, whether it follows on one of the day before, and whether the ISO terminated its start."""
-    periods = configuration_commitments.group_by(
-        period=(begins_run_of("market", "resource_day") | (_HI.shift() != _LO)).cum_sum(), maintain_order=True
-    ).agg(
-        pl.col("market", "resource_day", "unit", "own_unit", "lo", "tolerance_band_mw", "start_up_margin_mw").first(),
-        pl.col("barred", "testing", "in_ifm", "self_committed", "rmr").any(),
-        pl.col("hi", "highest_mw").max(),
-        units=pl.col("unit"),
-        terms=pl.struct("hi", "own_unit"),
-        highest_mws=pl.col("highest_mw"),
+    periods = configuration_commitments.group_by("period", maintain_order=True).agg(
+        pl.first("market", "resource_day", "unit", "lo", "tolerance_band_mw", "start_up_margin_mw"),
+        pl.any("barred", "testing", "in_ifm"),
+        pl.max("hi", "highest_mw"),
+        self_committed=(_COMMITTED_BY == "self").any(),
+        rmr=(_COMMITTED_BY == "rmr").any(),
     )
-    periods = grid.named(periods, "sc_id", "first_slot", "multi_stage")
-    earlier = with_slots(commitments_history.filter(IS_COMMITMENT))
-    until = earlier.group_by("resource_id", first_slot=_HI).agg(
-        terminated_before=pl.col("terminated_after_minutes").is_not_null().any()
-    )
-    terminated = (
-        with_slots(commitments.drop_nulls("terminated_after_minutes"))
-        .select(*RESOURCE_DAY, "market", "terminated_after_minutes", at=_LO)
-        .join(periods.select(*RESOURCE_DAY, "market", "period", "lo", "hi"), on=[*RESOURCE_DAY, "market"])
-        .filter(pl.col("at").is_between(_LO, _HI, closed="left"))
-        .group_by("period")
-        .agg(pl.col("terminated_after_minutes").max())
+    until = (
+        commitments_history.filter(IS_COMMITMENT)
+        .group_by("resource_id", first_slot=slot_of(pl.col("end")))
+        .agg(terminated_before=pl.col("terminated_after_minutes").is_not_null().any())
     )
     return (
-        periods.join(until, on=["resource_id", "first_slot"], how="left", maintain_order="left")
-        .join(terminated, on="period", how="left", maintain_order="left")
+        _with_termination(grid.named(periods, "sc_id", "first_slot", "multi_stage"), commitments)
+        .join(until, on=["resource_id", "first_slot"], how="left", maintain_order="left")
         .with_columns(follows_on=pl.col("terminated_before").is_not_null() & pl.col("first_slot").eq(_LO))
     )
+
+
+def _with_termination(periods: DataFrame, commitments: DataFrame) -> DataFrame:
+    if not commitments["terminated_after_minutes"].count():
+        return periods.with_columns(terminated_after_minutes=pl.lit(None, pl.Float64))
+    terminated = (
+        commitments.select(*RESOURCE_DAY, "market", "terminated_after_minutes", at=slot_of(pl.col("start")))
+        .join(periods, on=[*RESOURCE_DAY, "market"])
+        .filter(pl.col("at").is_between(_LO, _HI, closed="left"))
+        .group_by("period")
+        .agg(pl.max("terminated_after_minutes"))
+    )
+    return periods.join(terminated, on="period", how="left", maintain_order="left")

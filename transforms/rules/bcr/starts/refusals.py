@@ -10,6 +10,9 @@ from transforms.core.grid import Grid
 QUALIFIED = pl.col("refusal").is_null()
 # RUC runs on the day-ahead bids and proxy costs.
 COST_MARKET = pl.when(pl.col("market") == "RTM").then("market").otherwise(pl.lit("IFM"))
+# A cost that is earned is spread evenly over its span.
+USD_PER_HOUR = pl.when(QUALIFIED).then(pl.col("usd") * INTERVALS_PER_HOUR / (pl.col("hi") - pl.col("lo")))
+EARNED_USD, REFUSED_USD = pl.when(QUALIFIED).then("usd").otherwise(0.0), pl.when(QUALIFIED).then(0.0).otherwise("usd")
 
 
 def first_refusal(**reasons: Expr) -> Expr:
@@ -18,6 +21,5 @@ def first_refusal(**reasons: Expr) -> Expr:
 
 
 def spread(grid: Grid, costs: DataFrame, market: str) -> Expr:
-    """Each `usd` that a market has earned, evenly over its span, in $/h."""
-    rate = pl.col("usd") * INTERVALS_PER_HOUR / (pl.col("hi") - pl.col("lo"))
-    return grid.lay(costs.filter(QUALIFIED, market=market).with_columns(rate=rate), "rate").fill_null(0.0)
+    """What a market has earned of some costs, in each interval."""
+    return grid.lay(costs, "usd_per_hour", market=market).fill_null(0.0) if costs.height else pl.lit(0.0)

@@ -9,7 +9,15 @@ from transforms.core import outputs
 from transforms.core.exact import at_least
 from transforms.core.grid import Grid, begins_run_of
 from transforms.graph import R, determinant, rule, step
-from transforms.rules.bcr.starts.refusals import COST_MARKET, QUALIFIED, first_refusal, spread
+from transforms.rules.bcr.starts.refusals import (
+    COST_MARKET,
+    EARNED_USD,
+    QUALIFIED,
+    REFUSED_USD,
+    USD_PER_HOUR,
+    first_refusal,
+    spread,
+)
 from transforms.rules.costs.reference import ReferenceCosts
 
 _LO, _HI, _COMMITTED_BY = pl.col("lo"), pl.col("hi"), pl.col("committed_by")
@@ -21,19 +29,18 @@ _NOT_BY_ISO = {
 }
 
 
-@step("§11.8.2.1.7.1", R, reads=["transition_bids"])
+@step("§11.8.2.1.7.1", R, reads=["transition_bids"], only="multi_stage_commitments")
 def moves(
-    grid: Grid, configuration_commitments: DataFrame, real_entries: DataFrame, reference_costs: ReferenceCosts
+    grid: Grid, multi_stage_commitments: DataFrame, real_entries: DataFrame, reference_costs: ReferenceCosts
 ) -> DataFrame:
     """Each move to a higher configuration, and its cost. One that a market only planned is listed, and refused.
 
     Each real entry into a configuration is paid once, to the earliest market that committed that configuration while
     the unit was in it, which is from when the meter reached it.
     """
-    commitments = configuration_commitments.filter(grid.of_plant("multi_stage")).rename({"unit": "to_unit"})
-    commitment = (begins_run_of("market", "to_unit") | (_HI.shift() != _LO)).cum_sum()
-    commitments = commitments.with_columns(commitment=commitment).with_columns(
-        pl.col("hi", "highest_mw").max().over("commitment").name.prefix("whole_")
+    commitment = (begins_run_of("market", "unit") | (_HI.shift() != _LO)).cum_sum()
+    commitments = multi_stage_commitments.with_columns(commitment=commitment, to_unit="unit").with_columns(
+        pl.max("hi", "highest_mw").over("commitment").name.prefix("whole_")
     )
     during = (
         commitments.join(grid.named(real_entries, "first_slot"), on=["resource_day", "to_unit"], suffix="_of_entry")
@@ -58,7 +65,9 @@ def moves(
         .with_columns(from_unit="planned_from_unit", refusal=first_refusal(**unmade))
     )
     listed = pl.concat([made.select(planned.columns), planned]).with_columns(cost_market=COST_MARKET)
-    return grid.named(with_transition_costs(grid, listed, reference_costs), "sc_id")
+    return with_transition_costs(grid, grid.named(listed, "sc_id"), reference_costs).with_columns(
+        usd_per_hour=USD_PER_HOUR
+    )
 
 
 @determinant("§11.8.2.1.7", only="ifm_eligible")
@@ -101,15 +110,15 @@ def with_transition_costs(grid: Grid, moves: DataFrame, costs: ReferenceCosts) -
     )
 
 
-@step(writes=["transitions", "findings"], only="is_multi_stage")
+@step(writes=["transitions", "findings"], only="moves")
 def moves_view(grid: Grid, moves: DataFrame) -> Results:
     """Each move between configurations, and what it lacks."""
     shown = moves.with_columns(
         from_config_id=grid.of_unit("config_id", "from_unit"),
         to_config_id=grid.of_unit("config_id", "to_unit"),
         transition_start=calendar.start_of(_LO),
-        transition_cost_usd=pl.when(QUALIFIED).then("usd").otherwise(0.0),
-        refused_usd=pl.when(QUALIFIED).then(0.0).otherwise("usd"),
+        transition_cost_usd=EARNED_USD,
+        refused_usd=REFUSED_USD,
         refusal_reason="refusal",
     )
     earned = shown.filter(QUALIFIED)
