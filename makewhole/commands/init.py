@@ -1,6 +1,7 @@
 """makewhole init"""
 
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -39,7 +40,8 @@ def init(
 
     from makewhole.first_steps.new_inbox import files_to_add
 
-    new = files_to_add(folder, chosen, table or [], every_table, xlsx)
+    with _tables_of(home, table or []):
+        new = files_to_add(folder, chosen, table or [], every_table, xlsx)
     for path, content in new.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
@@ -47,6 +49,18 @@ def init(
     wrote = f"Wrote {how_many(len(new), 'file')} in {folder}." if new else f"{folder} has those files already."
     say(f"{wrote} Read {guides}." if guides else wrote)
     say(f"Fill in what you have, then: makewhole check {for_shell(folder)}")
+
+
+def _tables_of(home: Path, names: list[str]) -> AbstractContextManager[None]:
+    """The rules are slow to load, and are needed only for a table that the user may have declared."""
+    from schemas.inputs import INPUT_TABLES
+
+    if all(name in INPUT_TABLES for name in names):
+        return nullcontext()
+    from flows.running.home_rules import rules_of_settings
+    from store.home import Home
+
+    return rules_of_settings(Home.at(home))
 
 
 def _ask() -> list[str]:

@@ -124,7 +124,9 @@ def _forecasts(holdings: Holdings) -> list[str]:
 def _days(holdings: Holdings) -> list[str]:
     lacking = needs(holdings)
     if not lacking:
-        return ["There is no day to settle yet: a day needs awards, meter and lmps, and its resources in resources."]
+        return [
+            "These files have no day to settle: a day needs awards, meter and lmps, and its resources in resources."
+        ]
     return [
         f"To settle {_stretches(days)}, still needed: {'; '.join(what)}."
         if what

@@ -5,7 +5,7 @@ import re
 from tests.support import ROOT
 
 _PAGE = (ROOT / "docs" / "your-rules.md").read_text(encoding="utf-8")
-FEE, DEVIATION, REPLACEMENT = re.findall(r"(?s)```python\n(.*?)```", _PAGE)
+FEE, DEVIATION, TOLL, REPLACEMENT = re.findall(r"(?s)```python\n(.*?)```", _PAGE)
 (SETTINGS,) = re.findall(r"(?s)```toml\n(.*?)```", _PAGE)
 (SCHEDULES,) = re.findall(r"(?s)```csv\n(.*?)```", _PAGE)
 IMPORTS = "import polars as pl\nfrom makewhole.rules import *\n"

@@ -33,6 +33,12 @@ def amounts(home):
     return [usd for (usd,) in home.sql(sql)]
 
 
+def test_init_writes_the_template_of_a_users_table(own, tmp_path):
+    assert own.do("init", tmp_path / "new", "--table", "intertie_schedules").status == 0
+    assert (tmp_path / "new/intertie_schedules.csv").read_text().strip() == SCHEDULES.splitlines()[0]
+    assert "The final tag" in (tmp_path / "new/guide_table_intertie_schedules.md").read_text("utf-8")
+
+
 def test_from_a_file_to_a_reconciled_line(own):
     assert amounts(own) == [10, DEVIATION_USD, 12]
     assert own.sql("SELECT tagged_mw, line FROM input_intertie_schedules") == [(70, 2)]

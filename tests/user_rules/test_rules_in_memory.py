@@ -6,7 +6,7 @@ import pytest
 import makewhole
 from schemas.inputs import INPUT_TABLES
 from tests.support import frame, write_inbox
-from tests.user_rules.examples import DEVIATION, DEVIATION_USD, FEE, IMPORTS, INPUTS, REPLACEMENT, SCHEDULES
+from tests.user_rules.examples import DEVIATION, DEVIATION_USD, FEE, IMPORTS, INPUTS, REPLACEMENT, SCHEDULES, TOLL
 
 
 @pytest.fixture
@@ -57,6 +57,21 @@ def test_an_idle_resource_is_overridden_and_says_so(settle):
     results = settle(DEVIATION, intertie_schedules=SCHEDULES, overrides=override)
     assert lines(results, 6456) == {(15, "TIE"): DEVIATION_USD - 375}
     assert results["findings"].filter(code="overridden")["resource_id"].to_list() == ["TIE"]
+
+
+CONTRACT = "resource_id,first_day,last_day,firm_mw\nUNIT,2026-07-15,,30"
+
+
+def test_a_charge_falls_only_where_its_flag_is_true(settle):
+    results = settle(TOLL, line_contracts=CONTRACT)
+    assert lines(results, 9100) == {(15, "UNIT"): 80}  # 20 MW for two hours, at $2
+    assert results["held"].is_empty()
+
+
+def test_a_charge_that_lacks_a_value_holds_its_resource_and_says_so_once(settle):
+    results = settle(TOLL.replace(', only="has_line_contract"', ""), line_contracts=CONTRACT)
+    errors = results["findings"].filter(severity="error")
+    assert [(day.day, code) for day, code in errors["trading_day", "code"].rows()] == [(14, "unknown_amount")]
 
 
 RATIO = f'''{IMPORTS}

@@ -36,7 +36,8 @@ def without_amounts_of_held(*stages: Results) -> Results:
     if "findings" in results:  # the last guard speaks only where no more telling error does
         is_guard = pl.col("code") == "unknown_amount"
         has_cause = ((pl.col("severity") == "error") & ~is_guard).any().over(RESOURCE_DAY)
-        results["findings"] = results["findings"].filter(~(is_guard & has_cause))
+        is_repeat = ~pl.struct(*RESOURCE_DAY, "message").is_first_distinct()
+        results["findings"] = results["findings"].filter(~(is_guard & (has_cause | is_repeat)))
     if held.is_empty():
         return results
     kept = {
