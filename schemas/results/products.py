@@ -10,7 +10,8 @@ from schemas.tables.result_table import ResultTable
 class ProductCharges(Model):
     """The parts of each charge for reserves, mileage, ramping, virtual awards and grid management.
 
-    A row is a span of one quantity and price. A charge's rows add up to its statement line, but for rounding.
+    A row is a span of one quantity and price. A charge's rows add up to its statement line, but for rounding. Where
+    a rule or an override of yours gives the line, the part `your_rule_or_override` has the difference from the others.
     """
 
     trading_day: date = common.trading_day()
@@ -22,7 +23,7 @@ class ProductCharges(Model):
     start: Time = column("Start of the span")
     end: Time = column("End of the span, which is excluded")
     quantity: float = column("The total over the span")
-    unit: str = column("The quantity's unit", choices=("MW-h", "MWh", "MW of mileage", "segments"))
+    unit: str = column("The quantity's unit", choices=("MW-h", "MWh", "MW of mileage", "segments", "days"))
     price: float = column("Dollars for each unit; null if it was not given", optional=True)
     paid_usd: float = column(
         "Before rounding; positive is paid to the coordinator, and null is left out for want of a price", optional=True

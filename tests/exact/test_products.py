@@ -26,6 +26,7 @@ def test_holds_lines_and_shortfalls_agree(both):
 
 def test_the_view_adds_up_to_the_lines_and_has_every_charge(both):
     results, _ = both
+    assert results["product_charges"].filter(part="your_rule_or_override").is_empty()
     parts = results["product_charges"].group_by("trading_day", "resource_id", "charge").agg(-pl.col("paid_usd").sum())
     lines = {key: float(usd) for key, usd in compare.lines(results["statement_lines"]).items()}
     sums = {tuple(key): usd for *key, usd in parts.rows()}

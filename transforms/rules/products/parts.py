@@ -11,7 +11,7 @@ from schemas.tables.result_table import Results
 from schemas.tariff.products import FLEXIBLE_RAMP, MARKETS, MILEAGE, MOVEMENT, PRICED, SERVICES
 from transforms.core import outputs
 from transforms.core.exact import is_zero
-from transforms.core.grid import Grid
+from transforms.core.grid import Grid, ever
 from transforms.graph import step
 from transforms.graph.declaration import RESOURCE_DAYS
 from transforms.graph.declare import declared_in
@@ -19,6 +19,16 @@ from transforms.rules.products import day_ahead, mileage, ramping, services
 from transforms.rules.products.prices import LocalPrices
 
 _MW, _PRICE = pl.col("mw"), pl.col("price")
+_NO_INTERVALS = DataFrame(
+    schema={
+        "row": pl.UInt32,
+        "resource_day": pl.UInt32,
+        "slot": pl.Int32,
+        "mw": float,
+        "price": float,
+        "left_out": bool,
+    }
+)
 
 
 class Part(NamedTuple):
@@ -47,20 +57,19 @@ def columns_of(parts: Iterable[Part]) -> dict[str, str]:
     return {name: name for part in parts for name in (part.quantity, part.price)}
 
 
-_PARTS = parts_of(RESOURCE_DAYS, services, day_ahead, ramping, mileage)
+PARTS = parts_of(RESOURCE_DAYS, services, day_ahead, ramping, mileage)
 
 
-@step(shows=columns_of(_PARTS))
+@step(shows=columns_of(PARTS))
 def product_parts(intervals: DataFrame) -> dict[Part, DataFrame]:
     """For each term of a product's charge, the intervals in which it has a quantity: mw and price.
 
     `left_out` marks those of a resource's day that lacks one of the part's prices.
     """
-    parts = {}
-    for part in _PARTS:
+    parts = dict.fromkeys(PARTS, _NO_INTERVALS)
+    for part in (part for part in PARTS if (intervals[part.quantity] != 0).any()):
         rows = intervals.select("row", "resource_day", "slot", mw=part.quantity, price=part.price).filter(~is_zero(_MW))
-        unpriced = rows["resource_day"].filter(rows["price"].is_null()).unique()
-        parts[part] = rows.with_columns(left_out=pl.col("resource_day").is_in(unpriced.implode()))
+        parts[part] = rows.with_columns(left_out=ever(_PRICE.is_null()))
     return parts
 
 
