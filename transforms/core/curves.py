@@ -10,12 +10,14 @@ from transforms.core.grid import begins_run_of
 
 FROM_MW, TO_MW = pl.col("from_mw"), pl.col("to_mw")
 _START, _END, _LO, _HI, _WIDTH = (pl.col(name) for name in ("start", "end", "lo", "hi", "width"))
+_RANGE = {"lo": pl.min_horizontal(_START, _END), "hi": pl.max_horizontal(_START, _END)}
 # `clip` is several times slower. A curve with no such segment has null bounds, and so no width.
 _OVERLAP = pl.max_horizontal(pl.when(TO_MW > _HI).then(_HI).otherwise(TO_MW) - pl.max_horizontal(FROM_MW, _LO), 0.0)
 _WITH_SEGMENT = (
     pl.col("usd_per_hour") + pl.when(_WIDTH > MARGIN).then(_WIDTH * pl.col("usd_per_mwh")).otherwise(0.0),
     pl.col("covered_mw") + _WIDTH,
 )
+_UNSIGNED = pl.when(above(_HI, _LO)).then(pl.col("usd_per_hour", "covered_mw")).otherwise(0.0)
 
 
 @dataclass(frozen=True)
@@ -27,14 +29,14 @@ class Curves:
     @classmethod
     def of(cls, segments: pl.DataFrame, count: int) -> "Curves":
         """From rows of curve, from_mw, to_mw and usd_per_mwh, sorted by curve and MW."""
-        position = pl.int_range(pl.len(), dtype=pl.UInt32)
-        first_of_curve = pl.when(pl.col("curve").ne_missing(pl.col("curve").shift())).then(position).forward_fill()
-        places = segments.select("curve", position=position, step=position - first_of_curve)
-        values = segments.select("from_mw", "to_mw", "usd_per_mwh")
-        by_step = sorted(places.partition_by("step", as_dict=True).items())
-        nowhere = pl.repeat(None, count, dtype=pl.UInt32, eager=True)
-        sources = (nowhere.clone().scatter(step["curve"], step["position"]) for _, step in by_step)
-        return cls(tuple(values[source] for source in sources))
+        edges = segments["curve"].search_sorted(pl.int_range(count + 1, dtype=pl.UInt32, eager=True))
+        first, counts = edges[:-1], edges[1:] - edges[:-1]
+        values = segments["from_mw", "to_mw", "usd_per_mwh"]
+        places = (
+            pl.when(counts > step).then(first + step).alias(str(step))
+            for step in range(max(counts.unique(), default=0))
+        )
+        return cls(tuple(values[place] for place in pl.select(places)))
 
     def area(self, rows: pl.DataFrame, curve: pl.Expr, start: pl.Expr, end: pl.Expr) -> pl.DataFrame:
         """Each row's `mw` from one level to another, their `usd_per_hour` and `covered_mw`; negative if they fall.
@@ -43,15 +45,13 @@ class Curves:
         """
         levels = rows.with_columns(curve=curve, start=start, end=end)["curve", "start", "end"]
         begins = levels.select(begins_run_of(*levels.columns)).to_series()
-        ranges = levels.filter(begins).with_columns(
-            lo=pl.min_horizontal(_START, _END), hi=pl.max_horizontal(_START, _END), usd_per_hour=0.0, covered_mw=0.0
-        )
+        ranges = levels.filter(begins).lazy().with_columns(**_RANGE, usd_per_hour=0.0, covered_mw=0.0)
         for step in self.steps:
-            ranges = (
-                ranges.with_columns(*step[ranges["curve"]]).with_columns(width=_OVERLAP).with_columns(_WITH_SEGMENT)
-            )
-        areas = pl.when(above(_HI, _LO)).then(pl.col("usd_per_hour", "covered_mw")).otherwise(0.0)
-        return ranges.select(areas * (_END - _START).sign(), mw=_END - _START)[begins.cum_sum() - 1]
+            ranges = ranges.with_columns(self._segment(step, pl.col("curve"))).with_columns(width=_OVERLAP)
+            ranges = ranges.with_columns(_WITH_SEGMENT)
+        return ranges.select(_UNSIGNED * (_END - _START).sign(), mw=_END - _START).collect(engine="in-memory")[
+            begins.cum_sum() - 1
+        ]
 
     def price_at(self, curve: pl.Expr, mw: pl.Expr) -> pl.Expr:
         segments = (self._segment(step, curve) for step in self.steps)

@@ -23,7 +23,7 @@ def recovers_commitment_costs(grid: Grid, technology: Word) -> Flag:
 
 def _ineligible(grid: Grid, awards: DataFrame, markets: list[str], is_non_participating_load: Flag) -> Word:
     block = grid.covered_by(
-        awards, pl.col("hourly_block"), pl.col("product") == "energy", pl.col("market").is_in(markets)
+        awards.filter("hourly_block"), pl.col("product") == "energy", pl.col("market").is_in(markets)
     )
     load = pl.when(is_non_participating_load).then(pl.lit("non_participating_load", REFUSAL))
     return load.when(block).then(pl.lit("hourly_block", REFUSAL))

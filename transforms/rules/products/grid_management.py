@@ -9,9 +9,9 @@ from transforms.core.exact import over_the_day, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
 from transforms.graph import RECALLED, Internal, charge, charged, daily, determinant, grain, rule
-from transforms.rules.products.awards import level
 
 _LO, _HI, _QUANTITY = pl.col("lo"), pl.col("hi"), pl.col("quantity")
+_ON_THE_HOUR = (_LO % INTERVALS_PER_HOUR == 0) & (_HI % INTERVALS_PER_HOUR == 0)
 
 
 @daily()
@@ -35,13 +35,12 @@ def pays_segment_fee(bid_segment_fee_usd: Expr) -> Internal:
 @determinant("§11.22", only="has_reserve_awards")
 def awarded_capacity_mw(grid: Grid, reserve_awards: DataFrame) -> Expr:
     """The IFM's awards of all capacity products, self-provision included, and what the FMM adds to them."""
-    awarded = set(reserve_awards["product"].unique())
-
-    def highest(product: str) -> Expr:
-        markets = ("IFM", "FMM") if product in SERVICES else ("IFM",)
-        return pl.max_horizontal(level(grid, reserve_awards, market=each, product=product) for each in markets)
-
-    return pl.sum_horizontal(pl.lit(0.0), *(highest(product) for product in BID if product in awarded))
+    market, product = pl.col("market"), pl.col("product")
+    counted = reserve_awards.filter(
+        ((market == "IFM") & product.is_in(BID)) | ((market == "FMM") & product.is_in(SERVICES))
+    )
+    placed = grid.place(with_slots(counted)[*RESOURCE_DAY, "lo", "hi", "product", "mw"])
+    return grid.summed(placed.group_by("row", "product").agg(pl.max("mw")), pl.col("mw"))
 
 
 @determinant("§11.22", only="pays_market_services")
@@ -72,20 +71,21 @@ def system_operations_mwh(system_operations_mw: Expr) -> Expr:
 def segments_bid(energy_bids: DataFrame) -> DataFrame:
     """A resource's energy bid segments are counted for each hour, market and configuration."""
     curve = [*RESOURCE_DAY, "market", "config_id"]
-    bids = with_slots(energy_bids.select(*curve, "start", "end"))
-    on_the_hour = (_LO % INTERVALS_PER_HOUR == 0) & (_HI % INTERVALS_PER_HOUR == 0)
-    whole = bids.filter(on_the_hour).select(*RESOURCE_DAY, quantity=(_HI - _LO) // INTERVALS_PER_HOUR)
-    # Where several curves share an hour, it has one bid: the one with the most segments.
-    parted = (
-        bids.filter(~on_the_hour)
-        .group_by(*curve, _LO, _HI)
-        .len("quantity")
-        .with_columns(hour=pl.int_ranges(_LO // INTERVALS_PER_HOUR, (_HI - 1) // INTERVALS_PER_HOUR + 1))
-        .explode("hour")
-        .group_by(*curve, "hour")
-        .agg(_QUANTITY.max())
-    )
-    counts = pl.concat([whole, parted.select(whole.columns)], how="vertical_relaxed")
+    bids = with_slots(energy_bids[*curve, "start", "end"])
+    counts = bids.filter(_ON_THE_HOUR).select(*RESOURCE_DAY, quantity=(_HI - _LO) // INTERVALS_PER_HOUR)
+    if (
+        counts.height < bids.height
+    ):  # where several curves share an hour, it has one bid: the one with the most segments
+        parted = (
+            bids.filter(~_ON_THE_HOUR)
+            .group_by(*curve, _LO, _HI)
+            .len("quantity")
+            .with_columns(hour=pl.int_ranges(_LO // INTERVALS_PER_HOUR, (_HI - 1) // INTERVALS_PER_HOUR + 1))
+            .explode("hour")
+            .group_by(*curve, "hour")
+            .agg(_QUANTITY.max())
+        )
+        counts = pl.concat([counts, parted[counts.columns]], how="vertical_relaxed")
     return counts.group_by(RESOURCE_DAY).agg(bid_segment_count=_QUANTITY.sum().cast(pl.Float64))
 
 

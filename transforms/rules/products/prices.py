@@ -13,41 +13,24 @@ from transforms.graph import R, determinant, step
 from transforms.rules.products.families import for_each
 
 NO_PRICE = pl.lit(None, pl.Float64)
-_PLACE = ["resource_day", "region"]
+_PLACE = ["trading_day", "region", "market", "product"]
 
 
 @dataclass(frozen=True)
 class LocalPrices:
-    places: DataFrame
-    """For each resource's day and product, its node and its regions."""
+    needed: DataFrame
+    """For each price that a resource has at some time of the day, the `places` that it is the sum of, one a row."""
     spans: DataFrame
 
-    def given(self, market: str, product: str) -> DataFrame:
-        """The spans of one price, once for each resource that they apply to."""
-        spans = self.spans.filter(market=market, product=product).drop("market", "product")
-        return spans.join(self.places.filter(product=product), on=["trading_day", "region"])
-
-    def needed(self, given: DataFrame, product: str) -> DataFrame:
-        """The places that have the price at some time of the day; for an ancillary service, every region too."""
-        regions = self.places.filter(~pl.col("is_node") & (product in SERVICES), product=product)
-        return pl.concat(rows.select(_PLACE) for rows in (given, regions)).unique()
-
-    def laid(self, grid: Grid, market: str, product: str) -> Expr:
-        given = self.given(market, product)
-        needed = self.needed(given, product).group_by("resource_day").len("places")
-        sums = (
-            grid.place(given.join(needed, on="resource_day").select(*RESOURCE_DAY, "lo", "hi", "places", "usd_per_mw"))
-            .group_by("row")
-            .agg(pl.col("places").first(), found=pl.len(), price=total(pl.col("usd_per_mw")))
-        )
-        return grid.align(sums.filter(pl.col("found") == pl.col("places")), "price")
+    def given(self, grid: Grid, market: str, product: str, *columns: str) -> DataFrame:
+        """One price, once for each interval and place."""
+        spans = self.needed.filter(market=market, product=product).join(self.spans, on=_PLACE)
+        return grid.place(spans[*RESOURCE_DAY, "lo", "hi", *columns])
 
     def lacking(self, grid: Grid, rows: DataFrame, market: str, product: str) -> DataFrame:
         """Add to intervals the first `region` that lacks the price, which is null if no place has it all day."""
-        given = self.given(market, product)
-        needed = self.needed(given, product).join(given, on="resource_day", how="semi")
-        has_it = grid.place(given.select(*RESOURCE_DAY, "lo", "hi", "region"))
-        gaps = rows.join(needed, on="resource_day").join(has_it, on=["row", "region"], how="anti")
+        needed = rows.join(self.needed.filter(market=market, product=product), on="resource_day")
+        gaps = needed.join(self.given(grid, market, product, "region"), on=["row", "region"], how="anti")
         return rows.join(gaps.group_by("row").agg(pl.col("region").min()), on="row", how="left")
 
 
@@ -60,11 +43,18 @@ def local_prices(grid: Grid, products_sold: DataFrame, reserve_prices: DataFrame
         .join(_with_those_of_movement(products_sold), on=RESOURCE_DAY)
         .explode("region")
         .filter(pl.col("region") != "")
-        .select(*RESOURCE_DAY, *_PLACE, "product", is_node=pl.col("region") == pl.col("node"))
         .unique()
     )
-    spans = with_slots(reserve_prices.filter(pl.col("region").is_in(places["region"].unique().implode())))
-    return LocalPrices(places, spans.select("trading_day", "region", "market", "product", "lo", "hi", "usd_per_mw"))
+    spans = with_slots(reserve_prices.filter(pl.col("region").is_in(places["region"].implode())))
+    price, is_given = ["resource_day", "market", "product"], pl.col("is_given").fill_null(False)
+    is_needed = is_given | (pl.col("product").is_in(SERVICES) & (pl.col("region") != pl.col("node")))
+    needed = (
+        places.join(spans["market"].unique().to_frame(), how="cross")
+        .join(spans[_PLACE].unique().with_columns(is_given=True), on=_PLACE, how="left")
+        .filter(is_needed & is_given.any().over(price))
+        .with_columns(places=pl.len().over(price))
+    )
+    return LocalPrices(needed, spans[*_PLACE, "lo", "hi", "usd_per_mw"])
 
 
 def _with_those_of_movement(sold: DataFrame) -> DataFrame:
@@ -79,7 +69,9 @@ def market_product_usd_per_mw(market: str, product: str, grid: Grid, local_price
 
     An ancillary service needs a price in every region. Otherwise a place counts if it has the price on that day.
     """
-    return local_prices.laid(grid, market, product)
+    given = local_prices.given(grid, market, product, "places", "usd_per_mw")
+    price = pl.when(pl.len() == pl.first("places")).then(total(pl.col("usd_per_mw")))
+    return grid.align(given.group_by("row").agg(price=price), "price")
 
 
 def at_prices(*terms: tuple[Expr, Expr]) -> Expr:

@@ -114,8 +114,9 @@ def self_scheduled_pmin_mw(grid: Grid, own_unit: Internal) -> Expr:
 
 def less_own(cost: Expr, market: str, grid: Grid, reference_costs: ReferenceCosts, own_unit: Internal) -> Expr:
     """Of two self-scheduled configurations with one range, the more expensive counts."""
-    usd = reference_costs.min_load_usd_per_hour(market, pl.col("unit"))
-    costs = grid.units.select("rank", usd=usd)
+    if not grid.units["multi_stage"].any():
+        return cost
+    costs = grid.units.select("rank", usd=reference_costs.min_load_usd_per_hour(market, pl.col("unit")))
     highest = costs.select(pl.when(~pl.col("usd").has_nulls()).then(pl.max("usd")).over("rank")).to_series()
     return pl.when(own_unit.is_null()).then(cost).otherwise((cost - pl.lit(highest).gather(own_unit)).clip(0.0))
 
