@@ -54,7 +54,9 @@ class Costs:
             return Step(f"{what} is the registered cost", section="§30.4.1.2")
         if cost["basis"] == "bid":
             over = cost["limit_usd"] is not None and cost["cost_usd"] > round(cost["limit_usd"], 2)
-            readings = ["bid_findings"] * over + ["cost_that_settles"] * (cost["bid_market"] != cost["market"])
+            readings = ["commitment_bid_findings"] * over + ["cost_that_settles"] * (
+                cost["bid_market"] != cost["market"]
+            )
             limit = f", above its limit of {usd(cost['limit_usd'])}" if over else ""
             return Step(f"{what} is the {cost['bid_market']} bid{limit}", section="§30.4.1.1", readings=readings)
         proxy = next(each for each in self._proxies if all(each[name] == cost[name] for name in _SAME_COST))

@@ -25,7 +25,7 @@ def settle(*bids, ra=0, awards=(), points=POINTS, use_limited="", **more):
         "capacity": csv("resource_id,kind,first_day,last_day,mw", [f"U,ra,2016-07-01,2016-07-31,{ra}"] * bool(ra)),
         **more,
     }
-    return of_day("generated_bids", "bid_findings", **texts)
+    return of_day("generated_bids", "bids_short_of_ra", "gaps_between_bids", **texts)
 
 
 def generated(results, market):

@@ -6,6 +6,7 @@ from schemas.results import RESULT_TABLES
 from tests.support import tables
 from transforms.core import outputs
 from transforms.settling.day import Inputs
+from transforms.settling.tariff import graph_in_force
 
 DAY = date(2018, 3, 20)
 
@@ -16,7 +17,8 @@ def costed(**texts):
     own = {name: rows.filter(trading_day=DAY) for name, rows in given.items() if name in ("commitments", "awards")}
     histories = {f"{name}_history": given[name] for name in ("commitments", "awards", "lmps")}
     inputs = Inputs.of(given | own | histories, [DAY])
-    wanted = ("reference_costs", "election_findings", "bid_findings")
+    graph = graph_in_force()
+    wanted = [name for name in graph.writers() if graph.nodes[name].first.stage == "costs" and name != "price_indices"]
     return outputs.merge(
         {"findings": RESULT_TABLES["findings"].empty()}, *map(inputs.evaluation(wanted).results, wanted)
     )

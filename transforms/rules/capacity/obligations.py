@@ -12,6 +12,8 @@ _KIND, _MW = pl.col("kind"), pl.col("mw")
 
 def with_obligations(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     """Add ra_mw, rmr_mw, accepted cpm_mw, declined_mw and whether it `offered` into a solicitation, for each day."""
+    if tables["capacity"].is_empty() and tables["cpm_designations"].is_empty():
+        return rows.with_columns(ra_mw=0.0, rmr_mw=0.0, offered=False, cpm_mw=0.0, declined_mw=0.0)
     days = rows["trading_day"].unique().to_list()
     accepted, flexible = pl.col("status") == "accepted", _KIND == "flexible"
     capacity = in_force(tables["capacity"], days).group_by(RESOURCE_DAY)

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 import polars as pl
 
 from schemas.inputs.common import BID_MARKETS
-from transforms.core.fleet import UNIT_DAY, in_force
+from schemas.results import RESULT_TABLES
+from schemas.tables.result_table import Results
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, in_force
+from transforms.core.outputs import result
 
 UNIT, MARKET, KIND, DAY = pl.col("unit"), pl.col("market"), pl.col("kind"), pl.col("trading_day")
 IS_GAS_FIRED = pl.col("fuel_region").is_not_null()
+BID_MARKET = pl.when(market="IFM").then(MARKET).otherwise(pl.lit("RTM"))  # of an award or a commitment
 UNIT_MARKET = [*UNIT_DAY, "market"]
 PROJECTED = "projected"  # in place of a market: the month's projected prices, which limit registered costs
 PLANT = pl.when(pl.col("config_id").is_null()).then(UNIT).forward_fill()  # of each row of `units`
@@ -24,16 +28,23 @@ def in_each_market(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def on_days_of(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """Dated rows, once for each of the units' days on which they hold."""
+    """Dated rows, once for each of the units' days on which they hold. Rows of a day stay as they are."""
+    if "trading_day" in rows:
+        return rows
     if rows.is_empty():
         return rows.with_columns(trading_day=pl.lit(None, pl.Date))
-    return in_force(rows, units["trading_day"].unique().to_list())
+    days = units["trading_day"].unique()
+    return in_force(rows, days.to_list()) if "first_day" in rows else rows.join(days.to_frame(), how="cross")
+
+
+def of_registered(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """Daily or dated rows of the units' resources. A file of public bids also names resources that are others'."""
+    return on_days_of(rows, units).join(units, on=RESOURCE_DAY, how="semi")
 
 
 def of_units(rows: pl.DataFrame, units: pl.DataFrame, *columns: str) -> pl.DataFrame:
     """Daily or dated rows of registered units, with `unit` and the named columns of the unit."""
-    daily = rows if "trading_day" in rows else on_days_of(rows, units)
-    known = units.select("unit", *UNIT_DAY, *columns)
+    daily, known = on_days_of(rows, units), units["unit", *UNIT_DAY, *columns]
     if daily.is_empty():
         return daily.with_columns(pl.lit(None, known.schema[name]).alias(name) for name in ("unit", *columns))
     return daily.join(known, on=UNIT_DAY, nulls_equal=True)
@@ -63,5 +74,7 @@ def at_step(rows: pl.DataFrame, steps: pl.DataFrame, by: Sequence[str]) -> pl.Da
     return latest(rows, from_zero.drop("down_minutes"), "down_minutes", "_from", by).drop("_from")
 
 
-def with_missing_columns(rows: pl.DataFrame, schema: pl.Schema) -> pl.DataFrame:
-    return rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in schema.items() if name not in rows)
+def view(name: str, rows: pl.DataFrame) -> Results:
+    """A result table in which the columns that the rows lack are null."""
+    lacking = RESULT_TABLES[name].empty().drop(rows.columns, strict=False)
+    return result(name, pl.concat([lacking, rows], how="diagonal"))

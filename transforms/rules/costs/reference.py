@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import polars as pl
 from polars import DataFrame
 
-from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
-from transforms.core.outputs import merge, result
+from transforms.core.fleet import UNIT_DAY
+from transforms.core.outputs import merge
 from transforms.graph import R, step
 from transforms.rules.costs.commitment.proxy import COST
 from transforms.rules.costs.default_bids.curves import DefaultBids
-from transforms.rules.costs.lookups import KIND, MARKET, PROJECTED, named, unit_column, with_missing_columns
+from transforms.rules.costs.lookups import KIND, MARKET, PROJECTED, named, unit_column, view
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,9 @@ def reference_costs(
     curves = default_bids.segments.sort("unit", "market", "period", "from_mw")
     costs = cost_that_settles.sort(*COST, "down_minutes")
     views = (
-        _view("default_energy_bids", curves, units),
-        _cost_view("proxy_costs", proxies.filter(MARKET != PROJECTED), units),
-        _cost_view("commitment_costs", costs.rename({"usd": "cost_usd"}), units),
+        view("default_energy_bids", named(curves, units)),
+        view("proxy_costs", _described(proxies.filter(MARKET != PROJECTED), units)),
+        view("commitment_costs", _described(costs.rename({"usd": "cost_usd"}), units)),
     )
     why = ("basis", "caveat", "adder_of_2022")
     return ReferenceCosts(
@@ -79,13 +79,9 @@ def reference_costs(
     )
 
 
-def _cost_view(name: str, costs: DataFrame, units: DataFrame) -> Results:
-    described = costs.with_columns(
+def _described(costs: DataFrame, units: DataFrame) -> DataFrame:
+    return costs.with_columns(
+        *(unit_column(units, name) for name in UNIT_DAY),
         to_config_id=pl.when(KIND == "transition").then(unit_column(units, "config_id", pl.col("to_unit"))),
         down_minutes=pl.when(KIND == "start_up").then("down_minutes"),
     )
-    return _view(name, described, units)
-
-
-def _view(name: str, rows: DataFrame, units: DataFrame) -> Results:
-    return result(name, with_missing_columns(named(rows, units), RESULT_TABLES[name].empty().schema))

@@ -15,7 +15,7 @@ from transforms.rules.before_market.bids.generated import READS
 from transforms.rules.costs.indices.price_indices import price_indices
 
 _OF_INDICES = declarations_of(price_indices)[0].reads
-_READS = (*READS, *_OF_INDICES, "resources", "configurations", "ramp_rates")
+_READS = (*READS, *_OF_INDICES, "resources", "operating_points", "configurations", "ramp_rates")
 
 
 def days_ahead(tables: Tables, with_bids: Collection[date], settled: Collection[date]) -> list[date]:
@@ -28,12 +28,14 @@ def days_ahead(tables: Tables, with_bids: Collection[date], settled: Collection[
 def generated_bids_ahead(tables: Tables, days: Collection[date], evaluation: Evaluation) -> Results:
     """What CAISO would insert on a day that is not settled, if a registered resource has bid for it."""
     bids = tables["energy_bids"]
-    unsettled = bids.filter(pl.col("trading_day").is_in(days_ahead(tables, bids["trading_day"].unique(), days)))
+    if not (with_bids := days_ahead(tables, bids["trading_day"].unique(), days)):
+        return {}
+    unsettled = bids.filter(pl.col("trading_day").is_in(with_bids))
     ahead = unsettled.join(tables["resources"], on="resource_id", how="semi")["trading_day"].unique().to_list()
     if not ahead:
         return {}
     given = {name: evaluation.given[name] for name in ("tables", "values")}
     given |= {"days": ahead, "units": units_in_force(tables, ahead)}
     of_days = Evaluation(evaluation.graph, given, ["generated_bids"])
-    of_days.done["bid_findings"] = {}  # bids are validated once their day is settled
+    of_days.done |= {"bids_short_of_ra": {}, "gaps_between_bids": {}}  # bids are validated once their day is settled
     return of_days.results("generated_bids")

@@ -1,92 +1,99 @@
 """What each generating unit must bid in each hour and market, beside what it did bid."""
 
+from collections.abc import Iterator
+from functools import cache
+
 import polars as pl
+from polars import DataFrame
 
 from schemas.calendar import days_after, pacific_time
 from schemas.inputs.master_file import SIGNED_TECHNOLOGIES
 from schemas.tables.input_table import Tables
 from schemas.tariff.products import UPWARD_RESERVES
+from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.grid import begins_run_of
+from transforms.core.hours import HOUR_END, HOUR_START, MARKET_HOUR, RESOURCE_HOUR, hourly
 from transforms.graph import rule, step
-from transforms.rules.before_market.bids.hours import HOUR_END, HOUR_START, hourly
 from transforms.rules.capacity.obligations import with_obligations
-from transforms.rules.costs.lookups import in_each_market
+from transforms.rules.costs.lookups import BID_MARKET, in_each_market, of_registered
 from transforms.rules.products.day_ahead import ruc_from_mw
 
-RESOURCE_HOUR = [*RESOURCE_DAY, "hour"]
-MARKET_HOUR = [*RESOURCE_HOUR, "market"]
 DUTIES = ("must_offer_mw", "schedule_mw", "reserve_top_mw", "ruc_top_mw", "self_mw")
-_AMOUNTS = ("must_offer_mw", "schedule_mw", "reserve_mw", "upward_mw", "ruc_mw", "self_mw")
-_DAY, _MW, _FROM_MW, _TO_MW = pl.col("trading_day"), pl.col("mw"), pl.col("from_mw"), pl.col("to_mw")
-_IN_REAL_TIME = pl.col("market") == "RTM"
-_CURVE = ("from_mw", "to_mw", "usd_per_mwh")
+_SPAN, _CURVE = [*RESOURCE_DAY, "start", "end"], ("from_mw", "to_mw", "usd_per_mwh")
+_PRODUCTS = ("energy", "ruc", *UPWARD_RESERVES)
+_DAY, _MW, _SELF_MW = pl.col("trading_day"), pl.col("mw"), pl.col("self_mw")
+_NO_HOURS = DataFrame(
+    schema=dict.fromkeys((*_PRODUCTS, "must_offer_mw", "self_mw", "ifm_pmin_mw", "day_ahead_pmin_mw"), pl.Float64)
+    | dict.fromkeys(("ifm_config_id", "ruc_config_id"), pl.String)
+)
+_GENERATES = pl.col("config_id").is_null() & ~pl.col("technology").is_in(SIGNED_TECHNOLOGIES)
 
 
 @step(whole_day=True)
-def days_with_bids(energy_bids: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+def days_with_bids(energy_bids: DataFrame, units: DataFrame) -> DataFrame:
     """The days for which some generating unit has an energy bid."""
-    bidders = energy_bids.select(RESOURCE_DAY).filter(begins_run_of(*RESOURCE_DAY))
-    return _of(bidders, _plants(units))[["trading_day"]].unique()
+    bidders = energy_bids[RESOURCE_DAY].filter(begins_run_of(*RESOURCE_DAY))
+    return of_registered(bidders, units.filter(_GENERATES))[["trading_day"]].unique()
 
 
-def _plants(units: pl.DataFrame) -> pl.DataFrame:
-    return units.filter(pl.col("config_id").is_null(), ~pl.col("technology").is_in(SIGNED_TECHNOLOGIES))
-
-
-def doubtful_hours(tables: Tables, units: pl.DataFrame, days_with_bids: pl.DataFrame) -> pl.DataFrame:
+def doubtful_hours(tables: Tables, units: DataFrame, days_with_bids: DataFrame) -> DataFrame:
     """The hours whose bids may leave something out, with their `DUTIES`, committed configurations and `segments`."""
-    plants = _plants(units)
-    bids = hourly(_of(tables["energy_bids"].select(*UNIT_DAY, "market", "start", "end", *_CURVE), plants))
-    curves = bids.group_by(MARKET_HOUR).agg(low=_FROM_MW.min(), top=_TO_MW.max(), width=(_TO_MW - _FROM_MW).sum())
-    awards = _of(tables["awards"].filter((pl.col("market") == "IFM") | (pl.col("self_schedule_mw") > 0)), plants)
-    awarded = _awarded(awards, days_with_bids)
-    parts = (must_offer_hours(tables, plants), awarded, _self_scheduled(tables, awards, units), curves)
-    hours = (
-        pl.concat(parts, how="diagonal")
-        .group_by(MARKET_HOUR)
-        .max()
-        .with_columns(pl.col(_AMOUNTS).fill_null(0.0))
-        .join(plants.select(*RESOURCE_DAY, "pmin_mw", "multi_stage"), on=RESOURCE_DAY)
+    plants, bids = units.filter(_GENERATES), tables["energy_bids"]
+    levels = (
+        *_awarded(tables["awards"], days_with_bids),
+        *_self_scheduled(tables["awards"]),
+        *_committed(tables["commitments"], units),
+        *must_offer_hours(tables, plants),
     )
-    hours = _stacked(hours.join(_committed(tables, hours, units), on=RESOURCE_HOUR, how="left"))
-    hours = hours.filter(_may_fall_short()).select(*MARKET_HOUR, *DUTIES, "ifm_config_id", "ruc_config_id")
-    segments = bids.join(hours, on=MARKET_HOUR, how="semi").sort("config_id", *_CURVE)
+    spans = pl.concat([bids[*_SPAN, "market", "from_mw", "to_mw"], *levels], how="diagonal")
+    highest = (pl.max(name) for name in _NO_HOURS.columns if name in spans)
+    hours = (
+        hourly(spans)
+        .group_by(MARKET_HOUR)
+        .agg(*highest, low=FROM_MW.min(), top=TO_MW.max(), width=(TO_MW - FROM_MW).sum())
+        .join(plants[*RESOURCE_DAY, "pmin_mw", "multi_stage"], on=RESOURCE_DAY)
+    )
+    hours = pl.concat([_NO_HOURS, hours], how="diagonal").with_columns(_duties()).filter(_may_fall_short())
+    if hours.is_empty():
+        return hours
+    hours = hours[*MARKET_HOUR, *DUTIES, "ifm_config_id", "ruc_config_id"]
+    segments = hourly(of_registered(bids, hours)).join(hours, on=MARKET_HOUR, how="semi").sort("config_id", *_CURVE)
     listed = segments.group_by(MARKET_HOUR).agg(segments=pl.struct("config_id", *_CURVE))
     return hours.join(listed, on=MARKET_HOUR, how="left")
 
 
-def _of(rows: pl.DataFrame, plants: pl.DataFrame) -> pl.DataFrame:
-    return rows.join(plants, on=RESOURCE_DAY, how="semi")
-
-
-def _stacked(hours: pl.DataFrame) -> pl.DataFrame:
-    """The levels that its awards reach, stacked as for RUC's pay; zero where it has no such award."""
-    schedule_mw, reserve_mw, ruc_mw = pl.col("schedule_mw"), pl.col("reserve_mw"), pl.col("ruc_mw")
-    reserve_top_mw = ruc_from_mw(schedule_mw, pl.coalesce("ifm_pmin_mw", "pmin_mw"), reserve_mw)
-    ruc_top_mw = ruc_from_mw(schedule_mw, pl.coalesce("day_ahead_pmin_mw", "pmin_mw"), pl.col("upward_mw")) + ruc_mw
-    return hours.with_columns(
-        reserve_top_mw=pl.when(reserve_mw > 0).then(reserve_top_mw).otherwise(0.0),
-        ruc_top_mw=pl.when(ruc_mw > 0).then(ruc_top_mw).otherwise(0.0),
-    )
+@cache
+def _duties() -> list[pl.Expr]:
+    """The levels that awards reach are stacked as for RUC's pay, and are zero where there is no such award."""
+    mw = {name: pl.col(name).fill_null(0.0) for name in _PRODUCTS}
+    reserve_mw, upward_mw = mw["spinning"] + mw["non_spinning"], pl.sum_horizontal(UPWARD_RESERVES)
+    reserve_top_mw = ruc_from_mw(mw["energy"], pl.coalesce("ifm_pmin_mw", "pmin_mw"), reserve_mw)
+    ruc_top_mw = ruc_from_mw(mw["energy"], pl.coalesce("day_ahead_pmin_mw", "pmin_mw"), upward_mw) + mw["ruc"]
+    is_due = (pl.col("market") == "RTM") | (mw["ruc"] > 0)  # day-ahead only a RUC bid needs covering
+    return [
+        pl.col("must_offer_mw", "self_mw").fill_null(0.0),
+        pl.when(is_due).then(mw["energy"]).otherwise(0.0).alias("schedule_mw"),
+        pl.when(is_due, reserve_mw > 0).then(reserve_top_mw).otherwise(0.0).alias("reserve_top_mw"),
+        pl.when(mw["ruc"] > 0).then(ruc_top_mw).otherwise(0.0).alias("ruc_top_mw"),
+    ]
 
 
 def _may_fall_short() -> pl.Expr:
     """Only a sieve, so that the hours of a whole market that are in order cost little."""
-    self_mw, low = pl.col("self_mw"), pl.col("low")
+    low, top = pl.col("low"), pl.col("top")
     due_mw = pl.max_horizontal("must_offer_mw", "schedule_mw", "reserve_top_mw", "ruc_top_mw")
-    has_gap = above(low, pl.when(self_mw > 0).then(self_mw).otherwise("pmin_mw")) | below(
-        pl.col("width"), pl.col("top") - low
-    )
-    is_short = above(due_mw, pl.max_horizontal("top", self_mw))
-    return is_short | has_gap | (pl.col("multi_stage") & low.is_not_null())
+    has_gap = above(low, pl.when(_SELF_MW > 0).then(_SELF_MW).otherwise("pmin_mw")) | below(pl.col("width"), top - low)
+    return above(due_mw, pl.max_horizontal(top, _SELF_MW)) | has_gap | (pl.col("multi_stage") & low.is_not_null())
 
 
 @rule("§43A.5.1, §30.7.3.1", part_of=["generated_bids"])
-def must_offer_hours(tables: Tables, plants: pl.DataFrame) -> pl.DataFrame:
+def must_offer_hours(tables: Tables, plants: DataFrame) -> Iterator[DataFrame]:
     """A unit must offer its RA and CPM capacity, as far as outages leave it, unless it is use-limited."""
-    days = with_obligations(plants.filter(~pl.col("use_limited").fill_null(False)).select(RESOURCE_DAY), tables)
+    if tables["capacity"].is_empty() and tables["cpm_designations"].is_empty():
+        return
+    days = with_obligations(plants.filter(~pl.col("use_limited").fill_null(False))[RESOURCE_DAY], tables)
     owed_mw = pl.col("ra_mw") + pl.col("cpm_mw")
     whole_day = {"start": pacific_time(_DAY), "end": pacific_time(days_after(_DAY, 1))}
     days = days.filter(owed_mw > 0).select(*RESOURCE_DAY, must_offer_mw=owed_mw, **whole_day)
@@ -95,47 +102,36 @@ def must_offer_hours(tables: Tables, plants: pl.DataFrame) -> pl.DataFrame:
     of_day = days.join(cards, on="resource_id").filter(_is_out(pl.col("start"), pl.col("end")))
     derates = hourly(of_day).filter(_is_out(HOUR_START, HOUR_END)).group_by(RESOURCE_HOUR).agg(pl.col("pmax_mw").min())
     hours = hourly(days).join(derates, on=RESOURCE_HOUR, how="left")
-    return in_each_market(hours.select(*RESOURCE_HOUR, pl.min_horizontal("must_offer_mw", "pmax_mw")))
+    left_mw = pl.min_horizontal("must_offer_mw", "pmax_mw")
+    yield in_each_market(hours.select(*RESOURCE_DAY, left_mw, start=HOUR_START, end=HOUR_END))
 
 
 def _is_out(start: pl.Expr, end: pl.Expr) -> pl.Expr:
     return (pl.col("out_from") < end) & (pl.col("out_until") > start).fill_null(True)
 
 
-def _awarded(awards: pl.DataFrame, days_with_bids: pl.DataFrame) -> pl.DataFrame:
-    """Day-ahead awards. On a day for which no bid at all is given, the bids are taken as not delivered."""
-    given = awards.filter(_MW > 0, market="IFM").join(days_with_bids, on="trading_day", how="semi")
-
-    def of(product: str) -> pl.Expr:
-        return pl.when(product=product).then(_MW).max().fill_null(0.0)
-
-    by_hour = hourly(given.select(*RESOURCE_DAY, "start", "end", "product", _MW)).group_by(RESOURCE_HOUR)
-    hours = by_hour.agg(
-        schedule_mw=of("energy"),
-        reserve_mw=of("spinning") + of("non_spinning"),
-        upward_mw=pl.sum_horizontal(of(product).alias(product) for product in UPWARD_RESERVES),
-        ruc_mw=of("ruc"),
-    )
-    # Day-ahead only a RUC bid needs covering.
-    return in_each_market(hours).filter(_IN_REAL_TIME | (pl.col("ruc_mw") > 0))
+def _awarded(awards: DataFrame, days_with_bids: DataFrame) -> Iterator[DataFrame]:
+    """Day-ahead awards, each under its product's name. A day with no bid at all is taken as not delivered."""
+    given = awards.filter(_MW > 0, _DAY.is_in(days_with_bids["trading_day"].implode()), market="IFM")
+    for (product,), rows in given.partition_by("product", as_dict=True).items():
+        if product in _PRODUCTS:
+            yield in_each_market(rows[*_SPAN, "mw"].rename({"mw": product}))
 
 
-def _self_scheduled(tables: Tables, awards: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """By the market to which it was submitted. A self-committed configuration is self-scheduled at its PMin."""
-    market = pl.when(market="IFM").then("market").otherwise(pl.lit("RTM"))
-    spans = (pl.col(*RESOURCE_DAY, "start", "end"), market)
-    scheduled = awards.filter(pl.col("self_schedule_mw") > 0, product="energy")
-    own = tables["commitments"].filter(committed_by="self").join(units.select(*UNIT_DAY, "pmin_mw"), on=UNIT_DAY)
-    levels = [scheduled.select(*spans, self_mw="self_schedule_mw"), own.select(*spans, self_mw="pmin_mw")]
-    return hourly(pl.concat(levels))
+def _self_scheduled(awards: DataFrame) -> Iterator[DataFrame]:
+    """By the market to which it was submitted."""
+    if awards["self_schedule_mw"].count():
+        scheduled = awards.filter(pl.col("self_schedule_mw") > 0, product="energy")
+        yield scheduled.select(*_SPAN, BID_MARKET, self_mw="self_schedule_mw")
 
 
-def _committed(tables: Tables, hours: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """The configurations that the IFM and RUC committed, and their PMin."""
-    stands = pl.col("config_id").is_not_null() & pl.col("committed_by").is_in(["iso", "self", "rmr"])
-    committed = _of(tables["commitments"].filter(stands, ~_IN_REAL_TIME), hours)
-    committed = hourly(committed.join(units.select(*UNIT_DAY, "pmin_mw"), on=UNIT_DAY, how="left"))
-    by_market = {f"{name.lower()}_config_id": pl.when(market=name).then("config_id").max() for name in ("IFM", "RUC")}
-    return committed.group_by(RESOURCE_HOUR).agg(
-        **by_market, ifm_pmin_mw=pl.when(market="IFM").then("pmin_mw").max(), day_ahead_pmin_mw=pl.max("pmin_mw")
-    )
+def _committed(commitments: DataFrame, units: DataFrame) -> Iterator[DataFrame]:
+    """The configurations that the IFM and RUC committed, and their PMin. One's own is self-scheduled at its PMin."""
+    if not commitments["config_id"].count():
+        return
+    rows = commitments.drop_nulls("config_id").join(units[*UNIT_DAY, "pmin_mw"], on=UNIT_DAY, how="left")
+    yield rows.filter(committed_by="self").select(*_SPAN, BID_MARKET, self_mw="pmin_mw")
+    day_ahead = rows.filter(pl.col("committed_by").is_in(["iso", "self", "rmr"]), pl.col("market") != "RTM")
+    by_market = {f"{name.lower()}_config_id": pl.when(market=name).then("config_id") for name in ("IFM", "RUC")}
+    pmin_mw = {"ifm_pmin_mw": pl.when(market="IFM").then("pmin_mw"), "day_ahead_pmin_mw": pl.col("pmin_mw")}
+    yield in_each_market(day_ahead.select(*_SPAN, **by_market, **pmin_mw))

@@ -6,14 +6,14 @@ from schemas.calendar import clock
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.hours import HOUR_END, HOUR_START
 from transforms.core.outputs import figure, merge, result, warning
 from transforms.graph import R, step
 from transforms.rules.before_market.bids.duties import DUTIES, doubtful_hours
-from transforms.rules.before_market.bids.hours import HOUR_END, HOUR_START
 from transforms.rules.before_market.bids.insertions import Hour, Segment, Unit, insertions
 from transforms.rules.before_market.bids.proxy_prices import at_proxy_cost, never_falling
 
-READS = ("energy_bids", "awards", "commitments", "capacity", "cpm_designations", "outages", "operating_points")
+READS = ("energy_bids", "awards", "commitments", "capacity", "cpm_designations", "outages")
 _SEGMENT = pl.Schema(
     {"config_id": pl.String, "from_mw": pl.Float64, "to_mw": pl.Float64, "usd_per_mwh": pl.Float64}
     | dict.fromkeys(("basis", "reason", "section"), pl.String)
@@ -36,7 +36,8 @@ def generated_bids(
     tables: Tables,
     units: pl.DataFrame,
     cost_segments: pl.DataFrame,
-    bid_findings: Results,
+    bids_short_of_ra: Results,
+    gaps_between_bids: Results,
     days_with_bids: pl.DataFrame,
 ) -> Results:
     """What CAISO would insert into a unit's bids, or extend them by.
@@ -46,7 +47,9 @@ def generated_bids(
     """
     if all(rows.is_empty() for rows in (days_with_bids, tables["capacity"], tables["cpm_designations"])):
         return {}
-    alike = doubtful_hours(tables, units, days_with_bids).group_by(_ALIKE).agg("hour").with_row_index("at")
+    if (hours := doubtful_hours(tables, units, days_with_bids)).is_empty():
+        return {}
+    alike = hours.group_by(_ALIKE).agg("hour").with_row_index("at")
     segments = _inserted(alike, units)
     if segments.is_empty():
         return {}
@@ -54,7 +57,8 @@ def generated_bids(
         priced = at_proxy_cost(unpriced, cost_segments, units)
         segments = never_falling(pl.concat([segments.filter(~_AT_PROXY_COST), priced]), alike)
     segments = _in_spans(segments.join(alike.select("at", "hour"), on="at").drop("at").explode("hour"))
-    return merge(result("generated_bids", segments), _findings(_unsaid(segments, bid_findings), tables, units))
+    unsaid = _unsaid(segments, merge(bids_short_of_ra, gaps_between_bids))
+    return merge(result("generated_bids", segments), _findings(unsaid, tables, units))
 
 
 def _inserted(alike: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:

@@ -7,8 +7,8 @@ from schemas.tables.result_table import Results
 from transforms.core.exact import above, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import NODE_DAY
+from transforms.core.hours import HOUR_START, hourly
 from transforms.core.outputs import result
-from transforms.rules.before_market.bids.hours import HOUR_START, hourly
 
 _GROUP_DAY = ["trading_day", "node_group"]
 _SPAN, _MW = [*RESOURCE_DAY, "start", "end"], pl.col("mw")

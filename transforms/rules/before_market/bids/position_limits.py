@@ -7,8 +7,8 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import above, total
 from transforms.core.grid import NODE_DAY
+from transforms.core.hours import HOUR_START
 from transforms.core.outputs import figure, merge, result, warning
-from transforms.rules.before_market.bids.hours import HOUR_START
 
 _BID_MW, _LIMIT_MW = pl.col("bid_mw"), pl.col("position_limit_mw")
 _AT_INTERTIE = pl.col("kind") == "intertie"

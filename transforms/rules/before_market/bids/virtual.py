@@ -7,9 +7,9 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import above, below
 from transforms.core.fleet import in_force
+from transforms.core.hours import hourly
 from transforms.core.outputs import dollars, figure, merge, warning
 from transforms.graph import R, ledger
-from transforms.rules.before_market.bids.hours import hourly
 from transforms.rules.before_market.bids.locations import locations, on_closed_interties, without_limit
 from transforms.rules.before_market.bids.nodal_limits import nodal_limit_ranking, physical_bids
 from transforms.rules.before_market.bids.position_limits import position_limit_breaches

@@ -22,7 +22,9 @@ def reference_days(net_benefits_months: pl.DataFrame) -> list[date]:
     return [day for of_month in days.to_series() for day in of_month]
 
 
-@ledger("§30.6.3.1", U, writes=["net_benefits_thresholds", "net_benefits_curves", "findings"])
+@ledger(
+    "§30.6.3.1", U, only="net_benefits_months", writes=["net_benefits_thresholds", "net_benefits_curves", "findings"]
+)
 def net_benefits(net_benefits_months: pl.DataFrame, energy_bids: pl.DataFrame, resources: pl.DataFrame) -> Results:
     """The price above which dispatching demand response saves buyers more than it costs them.
 

@@ -1,1 +1,1 @@
-"""The checks behind `validation.bid_findings`, one module for each thing that is checked."""
+"""Bid validation (§30.5, §30.7, §39.6.1). A bid is what the market used, so a fault in it is only a warning."""

@@ -1,149 +1,152 @@
 """Limits and shape of commitment cost bids (§30.4.1.1.5, §30.7.8 to §30.7.10) and of registered costs (§39.6.1.6)."""
 
 import polars as pl
+from polars import DataFrame, Expr
 
 from schemas.tables.result_table import Results
-from schemas.tariff.values import TariffValues
 from transforms.core.exact import above, at_most, below
 from transforms.core.fleet import UNIT_DAY
-from transforms.core.outputs import dollars, figure, merge
-from transforms.rules.costs.checks.faults import OF_CONFIGURATION, Fault, faults_in
+from transforms.core.outputs import figure, merge
+from transforms.graph import R, step
+from transforms.rules.costs.checks.faults import OF_CONFIGURATION, warn_of_worst
 from transforms.rules.costs.commitment.bids import is_over
 from transforms.rules.costs.commitment.proxy import COST
 from transforms.rules.costs.lookups import DAY, KIND, UNIT, at_step
 
 USD, LIMIT_USD, DOWN_MINUTES = pl.col("usd"), pl.col("limit_usd"), pl.col("down_minutes")
-START_MINUTES, REGISTERED_USD = pl.col("start_minutes"), pl.col("registered_usd")
-_KIND_IN_WORDS = KIND.replace({"start_up": "start-up", "min_load": "minimum load"})
-_WHICH = pl.concat_str(
-    OF_CONFIGURATION,
-    pl.format(" to {}", "to_config_id"),
-    pl.when(DOWN_MINUTES > 0).then(pl.format(" after {} minutes off", figure(DOWN_MINUTES))),
-    ignore_nulls=True,
+_START_MINUTES, _REGISTERED_USD = pl.col("start_minutes"), pl.col("registered_usd")
+_IN_WORDS = {
+    "cost_usd": USD,
+    "cost": KIND.replace({"start_up": "start-up", "min_load": "minimum load"}),
+    "which": pl.concat_str(
+        OF_CONFIGURATION,
+        pl.format(" to {to_config_id}"),
+        pl.when(DOWN_MINUTES > 0).then(pl.format(" after {} minutes off", figure(DOWN_MINUTES))),
+        ignore_nulls=True,
+    ),
+}
+_BID_SECTION = KIND.replace({"start_up": "§30.7.9(c)", "min_load": "§30.7.10.1", "transition": "§30.4.1.1.5"})
+
+
+def warn_of_cost(costs: DataFrame, code: str, message: str, size: Expr, **shown: Expr) -> Results:
+    """Once for each kind of cost, and for bids each market. The message may have the phrases of `_IN_WORDS`."""
+    by = [name for name in ("market", "kind") if name in costs]
+    return warn_of_worst(costs, code, message, size, by, **_IN_WORDS, **shown)
+
+
+def _over_limit(costs: DataFrame, code: str, subject: str, share: Expr, proxy: str, section: Expr) -> Results:
+    message = (
+        subject + " is {cost_usd}, which is {excess_usd} over its limit of {limit_usd}, {percent}% of the {proxy} cost "
+        "({section}). It settles as given."
+    )
+    shown = {"excess_usd": USD - LIMIT_USD, "percent": share * 100, "proxy": pl.lit(proxy), "section": section}
+    return warn_of_cost(costs.filter(is_over(USD, LIMIT_USD)), code, message, USD - LIMIT_USD, **shown)
+
+
+@step(
+    "§30.7.9(c), §30.7.10.1",
+    R,
+    only="commitment_bids",
+    writes=["findings"],
+    shows={"limit_usd": "commitment_bid_limit_usd"},
 )
-_BID = pl.format("The {} {} bid{}", "market", _KIND_IN_WORDS, _WHICH)
-REGISTERED_COST = pl.format("The registered {} cost{}", _KIND_IN_WORDS, _WHICH)
-_SECTION = KIND.replace({"start_up": "§30.7.9(c)", "min_load": "§30.7.10.1", "transition": "§30.4.1.1.5"})
-
-
-def commitment_findings(
-    bids: pl.DataFrame, registered: pl.DataFrame, proxies: pl.DataFrame, values: TariffValues
+def commitment_bid_findings(
+    commitment_bids: DataFrame, standing_registered: DataFrame, commitment_bid_cap_share: Expr
 ) -> Results:
+    """A commitment cost bid lies between zero and its limit, or equals the registered cost if there is one.
+
+    A bid above its limit is what the market used, and settles as given.
+    """
+    bids, bid, found = commitment_bids, "The {market} {cost} bid{which}", {}
+    if not standing_registered.is_empty():
+        bids = at_step(bids, standing_registered.select(*COST, DOWN_MINUTES, registered_usd=USD), COST)
+        gap_usd = (USD - _REGISTERED_USD).abs()
+        differs = (
+            " is {cost_usd}, but must equal the registered cost of {registered_usd} (§30.7.9(c), §30.7.10.1), which "
+            "settles instead."
+        )
+        found = warn_of_cost(bids.filter(above(gap_usd, 0.0)), "commitment_bid_not_registered", bid + differs, gap_usd)
+        bids = bids.filter(_REGISTERED_USD.is_null())
+    negative = bid + " is {cost_usd}, but must not be negative ({section}). It settles as given."
     return merge(
-        _bid_amounts(bids, registered, values),
-        _start_up_curves(bids, registered, proxies, values),
-        _registered_amounts(registered, values),
+        found,
+        _over_limit(bids, "commitment_bid_above_limit", bid, commitment_bid_cap_share, "proxy", _BID_SECTION),
+        warn_of_cost(bids.filter(below(USD, 0.0)), "commitment_bid_negative", negative, -USD, section=_BID_SECTION),
     )
 
 
-def _over_limit(code: str, subject: pl.Expr, share: pl.Expr, of_what: str, section: pl.Expr) -> Fault:
-    message = pl.format(
-        f"{{}} is {{}}, which is {{}} over its limit of {{}}, {{}}% of {of_what} ({{}}). It settles as given.",
-        *(subject, dollars(USD), dollars(USD - LIMIT_USD), dollars(LIMIT_USD), figure(share * 100), section),
+@step("§39.6.1.6, §39.6.1.7", only="standing_registered", writes=["findings"])
+def registered_limit_findings(standing_registered: DataFrame, registered_cost_cap_share: Expr) -> Results:
+    """A warning where a registered cost is above its limit, is lowered to it, or has no limit that is known."""
+    costs, subject = standing_registered.filter(market="IFM"), "The registered {cost} cost{which}"
+    section = pl.when(kind="transition").then(pl.lit("§39.6.1.7")).otherwise(pl.lit("§39.6.1.6"))
+    lowered = (
+        " of {lowered_from_usd} was fixed through {fixed_through}, and is now lowered to its limit of {cost_usd} "
+        "(§30.4.1.2(a), {section}). If it was registered anew since, give that value its own row in registered_costs."
     )
-    return Fault(code, is_over(USD, LIMIT_USD), message, USD - LIMIT_USD)
-
-
-def _bid_amounts(bids: pl.DataFrame, registered: pl.DataFrame, values: TariffValues) -> Results:
-    if bids.is_empty():
-        return {}
-    share = values.number("commitment_bid_cap_share")
-    negative = pl.format("{} is {}, but must not be negative ({}). It settles as given.", _BID, dollars(USD), _SECTION)
-    faults = [
-        _over_limit("commitment_bid_above_limit", _BID, share, "the proxy cost", _SECTION),
-        Fault("commitment_bid_negative", below(USD, 0.0), negative, -USD),
-    ]
-    if registered.is_empty():
-        return faults_in(bids, faults, ("market", "kind"))
-    bids = at_step(bids, registered.select(*COST, DOWN_MINUTES, registered_usd=USD), COST)
-    overwritten = pl.format(
-        "{} is {}, but must equal the registered cost of {} (§30.7.9(c), §30.7.10.1), which settles instead.",
-        *(_BID, dollars(USD), dollars(REGISTERED_USD)),
+    unchecked = (
+        " of {cost_usd} settles as given, but CAISO lowers one that is above its limit (§30.4.1.2(a)), and that is not "
+        "known. It needs all the data of a proxy cost, and the gas_futures and GHG prices of the month before "
+        "({section})."
     )
-    gap_usd = (USD - REGISTERED_USD).abs()
-    differs = Fault("commitment_bid_not_registered", above(gap_usd, 0.0), overwritten, gap_usd)
+    costs, cut_usd = costs.with_columns(section=section), pl.col("lowered_from_usd") - USD
+    without_limit = costs.filter(pl.col("fixed_through") < DAY, LIMIT_USD.is_null(), above(USD, 0))
     return merge(
-        faults_in(bids.filter(REGISTERED_USD.is_null()), faults, ("market", "kind")),
-        faults_in(bids, [differs], ("market", "kind")),
+        _over_limit(
+            costs, "registered_cost_above_limit", subject, registered_cost_cap_share, "projected proxy", section
+        ),
+        warn_of_cost(costs.drop_nulls("lowered_from_usd"), "registered_cost_lowered", subject + lowered, cut_usd),
+        warn_of_cost(without_limit, "registered_cost_limit_unknown", subject + unchecked, USD),
     )
 
 
-def _registered_amounts(registered: pl.DataFrame, values: TariffValues) -> Results:
-    if registered.is_empty():
-        return {}
-    section = pl.when(KIND == "transition").then(pl.lit("§39.6.1.7")).otherwise(pl.lit("§39.6.1.6"))
-    share = values.number("registered_cost_cap_share")
-    fault = _over_limit("registered_cost_above_limit", REGISTERED_COST, share, "the projected proxy cost", section)
-    from_usd = pl.col("lowered_from_usd")
-    lowered = pl.format(
-        "{} of {} was fixed through {}, and is now lowered to its limit of {} (§30.4.1.2(a), {}). If it was "
-        "registered anew since, give that value its own row in registered_costs.",
-        *(REGISTERED_COST, dollars(from_usd), "fixed_through", dollars(USD), section),
-    )
-    unchecked = pl.format(
-        "{} of {} settles as given, but CAISO lowers one that is above its limit (§30.4.1.2(a)), and that is not "
-        "known. It needs all the data of a proxy cost, and the gas_futures and GHG prices of the month before ({}).",
-        *(REGISTERED_COST, dollars(USD), section),
-    )
-    limit_is_unknown = (pl.col("fixed_through") < DAY) & LIMIT_USD.is_null() & above(USD, 0)
-    faults = [
-        fault,
-        Fault("registered_cost_lowered", from_usd.is_not_null(), lowered, from_usd - USD),
-        Fault("registered_cost_limit_unknown", limit_is_unknown, unchecked, USD),
-    ]
-    return faults_in(registered.filter(market="IFM"), faults, ("kind",))
-
-
-def _start_up_curves(
-    bids: pl.DataFrame, registered: pl.DataFrame, proxies: pl.DataFrame, values: TariffValues
+@step("§30.7.8, §30.7.9", only="start_up_bids", writes=["findings"])
+def start_up_bid_findings(
+    commitment_bids: DataFrame, standing_registered: DataFrame, start_up_proxies: DataFrame, start_up_max_segments: Expr
 ) -> Results:
-    if bids.is_empty() or (bids := bids.filter(kind="start_up")).is_empty():
-        return {}
+    """A start-up bid has the registered down times, from zero, and its cost and its start-up time rise with them."""
     continues = (UNIT.shift() == UNIT) & (pl.col("market").shift() == pl.col("market"))
     curve = ["unit", "market"]
     steps = (
-        bids.sort(*curve, DOWN_MINUTES)
+        commitment_bids.filter(kind="start_up")
+        .sort(*curve, DOWN_MINUTES)
         .with_columns(
             previous_usd=pl.when(continues).then(USD.shift()),
-            previous_minutes=pl.when(continues).then(START_MINUTES.shift()),
+            previous_minutes=pl.when(continues).then(_START_MINUTES.shift()),
             steps=pl.len().over(curve),
         )
-        .join(_registered_steps(registered, proxies), on=UNIT_DAY, how="left", nulls_equal=True)
+        .join(_registered_steps(standing_registered, start_up_proxies), on=UNIT_DAY, how="left", nulls_equal=True)
+        .with_columns(fault=_curve_fault(start_up_max_segments))
     )
-    why = _curve_fault(values)
-    message = pl.format("The {} start-up bid{} {}. It settles as given.", "market", OF_CONFIGURATION, why)
-    return faults_in(steps, [Fault("start_up_bid_shape", why.is_not_null(), message)])
+    message = "The {market} start-up bid{of_configuration} {fault}. It settles as given."
+    return warn_of_worst(steps.drop_nulls("fault"), "start_up_bid_shape", message)
 
 
-def _registered_steps(registered: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
+def _registered_steps(registered: DataFrame, proxies: DataFrame) -> DataFrame:
     """The down times in the master file: those of a registered cost, else those of `start_ups`."""
-    step = (*UNIT_DAY, "down_minutes")
-    steps = proxies.filter(START_MINUTES.is_not_null(), market="IFM").select(step)
+    key = (*UNIT_DAY, "down_minutes")
+    steps = proxies.filter(_START_MINUTES.is_not_null(), market="IFM")[key]
     if not registered.is_empty():
-        elected = registered.filter(kind="start_up", market="IFM", is_own_step=True).select(step)
+        elected = registered.filter(kind="start_up", market="IFM", is_own_step=True)[key]
         steps = pl.concat([elected, steps.join(elected, on=UNIT_DAY, how="anti", nulls_equal=True)])
     return steps.group_by(UNIT_DAY).agg(registered_steps=DOWN_MINUTES)
 
 
-def _curve_fault(values: TariffValues) -> pl.Expr:
+def _curve_fault(most: Expr) -> Expr:
     """The first rule of §30.7.8 and §30.7.9 that a step breaks."""
-    steps, registered_steps = pl.col("steps"), pl.col("registered_steps")
-    most, registered_minutes = values.whole("start_up_max_segments"), pl.col("registered_minutes")
-    too_slow = pl.format(
-        "has a start-up time of {} minutes, and the registered one is {} (§30.7.8(c))",
-        *(figure(START_MINUTES), figure(registered_minutes)),
-    )
+    steps, registered_steps, registered_minutes = map(pl.col, ("steps", "registered_steps", "registered_minutes"))
+    too_slow = "has a start-up time of {} minutes, and the registered one is {} (§30.7.8(c))"
     return (
         pl.when(pl.col("previous_usd").is_null() & (DOWN_MINUTES > 0))
         .then(pl.lit("does not begin at a down time of zero (§30.7.9(a))"))
         .when(pl.col("previous_usd").is_null() & (steps > most))
-        .then(pl.format("has {} steps, and the most is {} (§30.7.9)", steps, most))
+        .then(pl.format("has {steps} steps, and the most is {} (§30.7.9)", figure(most)))
         .when((steps != registered_steps.list.len()) | ~registered_steps.list.contains(DOWN_MINUTES))
         .then(pl.lit("has other down times than the registered ones (§30.7.9(b))"))
         .when(at_most(USD, pl.col("previous_usd")))
         .then(pl.lit("has a cost that does not rise with down time (§30.7.9(d))"))
-        .when(above(START_MINUTES, registered_minutes))
-        .then(too_slow)
-        .when(at_most(START_MINUTES, pl.col("previous_minutes")))
+        .when(above(_START_MINUTES, registered_minutes))
+        .then(pl.format(too_slow, figure(_START_MINUTES), figure(registered_minutes)))
+        .when(at_most(_START_MINUTES, pl.col("previous_minutes")))
         .then(pl.lit("has a start-up time that does not rise with down time (§30.7.8(d))"))
     )

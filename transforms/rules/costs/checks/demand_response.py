@@ -2,54 +2,46 @@
 
 import polars as pl
 
-from schemas.calendar import clock
 from schemas.tables.result_table import Results
-from schemas.tariff.values import TariffValues
 from transforms.core.exact import below
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.core.outputs import dollars, merge
+from transforms.core.outputs import merge
 from transforms.graph import step
-from transforms.rules.costs.checks.faults import Fault, faults_in
-from transforms.rules.costs.lookups import on_days_of
+from transforms.rules.costs.checks.faults import warn_of_worst
+from transforms.rules.costs.lookups import of_registered
 
-_PRICE, _FROM = pl.col("usd_per_mwh"), clock(pl.col("start"))
-_FLOOR = ("reliability_demand_response_floor_share", "energy_bid_cap_usd_per_mwh")
+_PRICE = pl.col("usd_per_mwh")
 
 
-@step("§30.6.2", only="reliability_demand_response", reads=_FLOOR, writes=["findings"])
+@step("§30.6.2", only="reliability_demand_response", writes=["findings"])
 def demand_response_findings(
     reliability_demand_response: pl.DataFrame,
     energy_bids: pl.DataFrame,
     reserve_bids: pl.DataFrame,
     units: pl.DataFrame,
-    values: TariffValues,
+    reliability_demand_response_floor_share: pl.Expr,
+    energy_bid_cap_usd_per_mwh: pl.Expr,
 ) -> Results:
     """Reliability demand response bids only energy, in real time near the cap, and if discrete in one segment."""
-    listed = on_days_of(reliability_demand_response, units).select(*RESOURCE_DAY, "dispatch_option")
-    listed = listed.join(units, on=RESOURCE_DAY, how="semi")
+    listed = of_registered(reliability_demand_response, units)[*RESOURCE_DAY, "dispatch_option"]
     bids = energy_bids.filter(market="RTM").join(listed, on=RESOURCE_DAY)
-    floor = values.number("reliability_demand_response_floor_share") * values.number("energy_bid_cap_usd_per_mwh")
-    cheap = pl.format(
-        "Its RTM energy bid from {} is {}/MWh, but reliability demand response must bid at least {} (§30.6.2.1.2). "
-        "It settles as given.",
-        *(_FROM, dollars(_PRICE), dollars(floor)),
-    )
-    stepped = pl.format(
-        "Its RTM energy bid from {} has {} segments, but under the discrete option it may have one (§30.6.2.1.2.2). "
-        "It settles as given.",
-        *(_FROM, "segments"),
-    )
-    reserve = pl.format(
-        "It has a {} bid from {}, but reliability demand response may bid only energy (§30.6.2). It settles as given.",
-        *("product", _FROM),
-    )
+    floor = reliability_demand_response_floor_share * energy_bid_cap_usd_per_mwh
+    too_low = bids.filter(below(_PRICE, floor)).with_columns(price_usd=_PRICE, floor_usd=floor)
     curves = bids.filter(dispatch_option="discrete").group_by(*RESOURCE_DAY, "start").agg(segments=pl.len())
+    cheap = (
+        "Its RTM energy bid from {start_time} is {price_usd}/MWh, but reliability demand response must bid at least "
+        "{floor_usd} (§30.6.2.1.2). It settles as given."
+    )
+    stepped = (
+        "Its RTM energy bid from {start_time} has {segments} segments, but under the discrete option it may have one "
+        "(§30.6.2.1.2.2). It settles as given."
+    )
+    reserve = (
+        "It has a {product} bid from {start_time}, but reliability demand response may bid only energy (§30.6.2). It "
+        "settles as given."
+    )
     return merge(
-        faults_in(bids, [Fault("demand_response_bid_too_low", below(_PRICE, floor), cheap, -_PRICE)], ()),
-        faults_in(curves, [Fault("demand_response_bid_in_segments", pl.col("segments") > 1, stepped)], ()),
-        faults_in(
-            reserve_bids.join(listed, on=RESOURCE_DAY),
-            [Fault("demand_response_reserve_bid", pl.lit(True), reserve)],
-            (),
-        ),
+        warn_of_worst(too_low, "demand_response_bid_too_low", cheap, -_PRICE, by=()),
+        warn_of_worst(curves.filter(pl.col("segments") > 1), "demand_response_bid_in_segments", stepped, by=()),
+        warn_of_worst(reserve_bids.join(listed, on=RESOURCE_DAY), "demand_response_reserve_bid", reserve, by=()),
     )

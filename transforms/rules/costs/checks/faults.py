@@ -1,44 +1,36 @@
 """Turning rows that fail a check into few warnings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import polars as pl
+from polars import DataFrame, Expr
 
+from schemas.calendar import clock
 from schemas.tables.result_table import Results
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.core.outputs import merge, warning
+from transforms.core.hours import HOUR_START
+from transforms.core.outputs import filled, warning
 
-OF_CONFIGURATION = pl.format(" of configuration {}", "config_id").fill_null("")
-
-
-@dataclass(frozen=True)
-class Fault:
-    code: str
-    found: pl.Expr
-    """True for a row that has the fault. It reads only its own row."""
-    message: pl.Expr
-    size: pl.Expr = field(default_factory=lambda: pl.lit(0.0))
-    """Of like faults, the largest is the one reported."""
+EARLIEST = -pl.col("hour")
+OF_CONFIGURATION = pl.format(" of configuration {config_id}").fill_null("")
+_PHRASES = {"of_configuration": OF_CONFIGURATION, "start_time": clock(pl.col("start")), "hour_time": clock(HOUR_START)}
 
 
-def faults_in(rows: pl.DataFrame, faults: Sequence[Fault], by: Sequence[str] = ("market",)) -> Results:
-    """One warning for each fault, day, resource and value of `by`, with a count of the others like it."""
-    faulty = rows.filter(pl.any_horizontal(fault.found for fault in faults))
-    if faulty.is_empty():
-        return {}
-    return merge(*(_folded(faulty.filter(fault.found), fault, [*RESOURCE_DAY, *by]) for fault in faults))
+def warn_of_worst(
+    rows: DataFrame, code: str, message: str, size: Expr = pl.lit(0), by: Sequence[str] = ("market",), **shown: Expr
+) -> Results:
+    """One warning for each day, resource and value of `by`: that of the largest `size`, with a count of the others.
 
-
-def _folded(rows: pl.DataFrame, fault: Fault, key: list[str]) -> Results:
+    The message is `filled` from the rows' columns, those in `shown`, and `_PHRASES`.
+    """
     if rows.is_empty():
         return {}
+    key = [*RESOURCE_DAY, *by]
     worst = (
-        rows.with_columns(_size=fault.size, _others=pl.len().over(key) - 1)
+        rows.with_columns(_size=size, _others=pl.len().over(key) - 1)
         .filter(pl.col("_size") == pl.col("_size").max().over(key))
-        .with_columns(_message=fault.message)
-        .sort("_message")
-        .unique(key, keep="first", maintain_order=True)
+        .with_columns(**shown, **{name: phrase for name, phrase in _PHRASES.items() if name in message})
     )
-    others = pl.when(pl.col("_others") > 0).then(pl.format(" The day has {} more like it.", "_others"))
-    return warning(worst, fault.code, pl.col("_message") + others.fill_null(""))
+    worst = worst.with_columns(_message=filled(message, worst.schema)).sort("_message")
+    others = pl.when(pl.col("_others") > 0).then(pl.format(" The day has {_others} more like it.")).fill_null("")
+    return warning(worst.unique(key, keep="first", maintain_order=True), code, pl.col("_message") + others)

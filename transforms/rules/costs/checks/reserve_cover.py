@@ -4,11 +4,10 @@ import polars as pl
 
 from schemas.tables.result_table import Results
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.core.grid import with_slots
+from transforms.core.hours import MARKET_HOUR, hourly
 from transforms.graph import R, step
-from transforms.rules.costs.checks.faults import Fault, faults_in
-from transforms.rules.costs.checks.self_schedules import AT_HOUR, EARLIEST, MARKET_HOUR
-from transforms.rules.penalties.meter.hourly import by_hour
+from transforms.rules.costs.checks.faults import EARLIEST, warn_of_worst
+from transforms.rules.costs.lookups import of_registered
 
 _BIDDER = [*RESOURCE_DAY, "market"]
 
@@ -22,13 +21,11 @@ def reserve_cover_findings(reserve_bids: pl.DataFrame, energy_bids: pl.DataFrame
     needy = reserve_bids.filter(pl.col("product").is_in(["spinning", "non_spinning"]), market="RTM")
     if needy.is_empty():
         return {}
-    needy = needy.join(units, on=RESOURCE_DAY, how="semi")
+    needy = of_registered(needy, units)
     spans = energy_bids.join(needy, on=_BIDDER, how="semi").select(*_BIDDER, "start", "end").unique()
-    hours = by_hour(with_slots(needy.join(spans, on=_BIDDER, how="semi")))
-    uncovered = hours.join(by_hour(with_slots(spans)), on=MARKET_HOUR, how="anti")
-    message = pl.format(
-        "Its RTM {} bid for the hour from {} has no energy bid beside it, so CAISO would erase it (§30.7.6.1). It "
-        "settles as given.",
-        *("product", AT_HOUR),
+    uncovered = hourly(needy.join(spans, on=_BIDDER, how="semi")).join(hourly(spans), on=MARKET_HOUR, how="anti")
+    message = (
+        "Its RTM {product} bid for the hour from {hour_time} has no energy bid beside it, so CAISO would erase it "
+        "(§30.7.6.1). It settles as given."
     )
-    return faults_in(uncovered, [Fault("reserve_bid_without_energy_bid", pl.lit(True), message, EARLIEST)])
+    return warn_of_worst(uncovered, "reserve_bid_without_energy_bid", message, EARLIEST)

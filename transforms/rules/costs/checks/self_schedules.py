@@ -4,72 +4,60 @@ An award names no configuration. That of a self-schedule is known from a `self` 
 """
 
 import polars as pl
+from polars import DataFrame
 
-from schemas.calendar import INTERVALS_PER_HOUR, clock, start_of
-from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from transforms.core.exact import above, at_least, below
-from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
-from transforms.core.grid import with_slots
-from transforms.core.outputs import figure, merge
-from transforms.graph import R, rule
-from transforms.rules.costs.checks.faults import Fault, faults_in
-from transforms.rules.costs.lookups import MARKET
-from transforms.rules.penalties.meter.hourly import by_hour
+from transforms.core.fleet import UNIT_DAY
+from transforms.core.hours import MARKET_HOUR, RESOURCE_HOUR, hourly
+from transforms.core.outputs import figure
+from transforms.graph import R, step
+from transforms.rules.costs.checks.faults import EARLIEST, warn_of_worst
+from transforms.rules.costs.lookups import BID_MARKET, MARKET, of_registered
 
-RESOURCE_HOUR = [*RESOURCE_DAY, "hour"]
-MARKET_HOUR = [*RESOURCE_HOUR, "market"]
-AT_HOUR = clock(start_of(pl.col("hour") * INTERVALS_PER_HOUR))
-EARLIEST = -pl.col("hour")
 _CONFIG, _SELF_MW, _PRODUCT = pl.col("config_id"), pl.col("self_schedule_mw"), pl.col("product")
 
 
-def hours_of(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+def hours_of(rows: DataFrame, units: DataFrame) -> DataFrame:
     """The spans of multi-stage units, once for each trading hour that they touch."""
-    return by_hour(with_slots(rows.join(units.filter("multi_stage"), on=RESOURCE_DAY, how="semi")))
+    return hourly(of_registered(rows, units.filter("multi_stage")))
 
 
-def committed_hours(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
-    """Commitments in a registered configuration, with its range. The others hold their resource."""
-    commitments = tables["commitments"].filter(pl.col("committed_by").is_in(["iso", "self", "rmr"]))
-    return hours_of(commitments, units).join(units.select(*UNIT_DAY, "pmin_mw", "pmax_mw"), on=UNIT_DAY)
+@step(only="configurations")
+def committed_hours(commitments: DataFrame, units: DataFrame) -> DataFrame:
+    """The hours of each commitment in a registered configuration, with its range."""
+    standing = commitments.filter(pl.col("committed_by").is_in(["iso", "self", "rmr"]))
+    return hourly(standing.join(units[*UNIT_DAY, "pmin_mw", "pmax_mw"], on=UNIT_DAY))
 
 
-def self_scheduled_hours(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
-    """Energy awards with a self-schedule, by the market to which it was submitted."""
-    awards = tables["awards"].filter(_SELF_MW > 0, product="energy")
-    bid_market = pl.when(MARKET == "IFM").then(MARKET).otherwise(pl.lit("RTM"))
-    return hours_of(awards, units).select(*RESOURCE_HOUR, "mw", _SELF_MW, market=bid_market)
+@step(only="configurations")
+def self_scheduled_hours(awards: DataFrame, units: DataFrame) -> DataFrame:
+    """The hours of each self-schedule of a multi-stage unit, by the market to which it was submitted."""
+    scheduled = awards.filter(_SELF_MW > 0, product="energy")
+    return hours_of(scheduled, units).select(*RESOURCE_HOUR, "mw", _SELF_MW, market=BID_MARKET)
 
 
-def self_schedule_findings(
-    tables: Tables, units: pl.DataFrame, committed: pl.DataFrame, scheduled: pl.DataFrame
-) -> Results:
-    own = committed.filter(committed_by="self")
-    return merge(_in_several(own), _in_another(required_configuration(tables, units, committed), own, scheduled))
-
-
-def _in_several(own: pl.DataFrame) -> Results:
-    hours = own.group_by(MARKET_HOUR).agg(_CONFIG.unique().sort())
-    message = pl.format(
-        "In the hour from {} it is self-committed in the {} in {}, but an hour's self-schedules must be in one "
-        "configuration (§30.5.1(k)). They settle as given.",
-        *(AT_HOUR, MARKET, _CONFIG.list.join(" and ")),
+@step("§30.5.1(k)", only="committed_hours", writes=["findings"])
+def self_schedules_in_several(committed_hours: DataFrame) -> Results:
+    """The self-schedules of a multi-stage unit's hour must be in one configuration."""
+    hours = committed_hours.filter(committed_by="self").group_by(MARKET_HOUR).agg(_CONFIG.unique().sort())
+    several = hours.filter(_CONFIG.list.len() > 1).with_columns(names=_CONFIG.list.join(" and "))
+    message = (
+        "In the hour from {hour_time} it is self-committed in the {market} in {names}, but an hour's self-schedules "
+        "must be in one configuration (§30.5.1(k)). They settle as given."
     )
-    return faults_in(
-        hours, [Fault("self_schedule_in_several_configurations", _CONFIG.list.len() > 1, message, EARLIEST)]
-    )
+    return warn_of_worst(several, "self_schedule_in_several_configurations", message, EARLIEST)
 
 
-@rule("§30.5.1(m), (n), (o)", R, part_of=["bid_findings"])
-def required_configuration(tables: Tables, units: pl.DataFrame, committed: pl.DataFrame) -> pl.DataFrame:
+@step("§30.5.1(m), (n), (o)", R, only="committed_hours")
+def required_configuration(awards: DataFrame, units: DataFrame, committed_hours: DataFrame) -> DataFrame:
     """A real-time self-schedule must be in the configuration that RUC committed, or else in the IFM's."""
-    reserves = tables["awards"].filter(~_PRODUCT.is_in(["energy", "ruc"]), pl.col("mw") > 0, market="IFM")
+    reserves = awards.filter(~_PRODUCT.is_in(["energy", "ruc"]), pl.col("mw") > 0, market="IFM")
     reserved = hours_of(reserves, units).select(*RESOURCE_HOUR, reserved=True).unique()
     by_ruc = MARKET == "RUC"
     section = pl.when(by_ruc).then(pl.lit("(n)")).when("reserved").then(pl.lit("(m), (o)")).otherwise(pl.lit("(o)"))
     return (
-        committed.filter((MARKET == "IFM") | (by_ruc & (pl.col("committed_by") != "self")))
+        committed_hours.filter((MARKET == "IFM") | (by_ruc & (pl.col("committed_by") != "self")))
         .filter(by_ruc == by_ruc.any().over(RESOURCE_HOUR))
         .join(reserved, on=RESOURCE_HOUR, how="left")
         .group_by(RESOURCE_HOUR)
@@ -83,9 +71,15 @@ def required_configuration(tables: Tables, units: pl.DataFrame, committed: pl.Da
     )
 
 
-def _in_another(required: pl.DataFrame, own: pl.DataFrame, scheduled: pl.DataFrame) -> Results:
-    named = own.filter(market="RTM").select(*RESOURCE_HOUR, _CONFIG).join(required, on=RESOURCE_HOUR)
-    by_mw = scheduled.filter(market="RTM").join(named, on=RESOURCE_HOUR, how="anti").join(required, on=RESOURCE_HOUR)
+@step("§30.5.1(m), (n), (o)", only="committed_hours", writes=["findings"])
+def self_schedules_elsewhere(
+    required_configuration: DataFrame, committed_hours: DataFrame, self_scheduled_hours: DataFrame
+) -> Results:
+    """A warning where a multi-stage unit is self-scheduled in real time outside the configuration that it must keep."""
+    own = committed_hours.filter(committed_by="self", market="RTM")[*RESOURCE_HOUR, "config_id"]
+    named = own.join(required_configuration, on=RESOURCE_HOUR)
+    unnamed = self_scheduled_hours.filter(market="RTM").join(named, on=RESOURCE_HOUR, how="anti")
+    by_mw = unnamed.join(required_configuration, on=RESOURCE_HOUR)
     # An award below PMin is a ramp, and says nothing of the configuration that was self-scheduled.
     too_low = below(_SELF_MW, pl.col("pmin_mw")) & at_least(pl.col("mw"), pl.col("pmin_mw"))
     elsewhere = [
@@ -95,10 +89,10 @@ def _in_another(required: pl.DataFrame, own: pl.DataFrame, scheduled: pl.DataFra
         ),
     ]
     hours = pl.concat(elsewhere, how="diagonal").sort("given").unique(RESOURCE_HOUR, keep="first")
-    message = pl.format(
-        "In the hour from {} it is self-scheduled {} in real time, but must be in {}, which the {} committed "
-        "(§30.5.1{}). It settles as given, so its cost and its revenue may be for different MW. Check commitments "
-        "and awards.",
-        *(AT_HOUR, "given", pl.col("required").list.join(" or "), "required_by", "section"),
+    message = (
+        "In the hour from {hour_time} it is self-scheduled {given} in real time, but must be in {names}, which the "
+        "{required_by} committed (§30.5.1{section}). It settles as given, so its cost and its revenue may be for "
+        "different MW. Check commitments and awards."
     )
-    return faults_in(hours, [Fault("self_schedule_in_other_configuration", pl.lit(True), message, EARLIEST)], ())
+    names = pl.col("required").list.join(" or ")
+    return warn_of_worst(hours, "self_schedule_in_other_configuration", message, EARLIEST, by=(), names=names)

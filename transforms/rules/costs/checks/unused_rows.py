@@ -9,36 +9,29 @@ from schemas.tables.spans import covered_days
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.names import suggestion
 from transforms.core.outputs import merge, warning
-from transforms.graph import rule
+from transforms.graph import step
 from transforms.rules.costs.commitment.bids import of_costs
-from transforms.rules.costs.lookups import on_days_of
+from transforms.rules.costs.lookups import of_registered, on_days_of
 
 _COMMITMENT_COSTS = ("min_load_bids", "start_up_bids", "registered_costs")
 _CURVES = (
     *("operating_points", "start_ups", "negotiated_bids", "deb_curves", "iso_default_energy_bids"),
     *("ramp_rates", "ramp_rate_bids"),
 )
-_OTHERS = ("transition_bids", "deb_options", "mitigation_history", "capacity", "reserve_bids", "pump_bids", "no_pay")
-BY_RESOURCE = (
+_BY_RESOURCE = (
     *_COMMITMENT_COSTS,
     *_CURVES,
-    *_OTHERS,
-    "instructed_energy",
-    "forecasts",
-    "shut_down_flags",
-    "storage_limits",
-    "energy_bids",
-    "outages",
-    "transition_matrix",
+    *("energy_bids", "transition_bids", "reserve_bids", "pump_bids", "deb_options", "mitigation_history", "capacity"),
+    *("no_pay", "instructed_energy", "forecasts", "shut_down_flags", "storage_limits", "outages", "transition_matrix"),
 )
 _RESOURCE, _CONFIG = pl.col("resource_id"), pl.col("config_id")
 
 
-@rule("§30.4.1.1.3", part_of=["bid_findings"])
+@step("§30.4.1.1.3", reads=[*_BY_RESOURCE, "resources"], writes=["findings"])
 def unused_row_findings(tables: Tables, units: pl.DataFrame) -> Results:
     """A warning for rows that name no known resource or configuration, or a multi-stage unit as a whole."""
     return merge(
-        *(_unknown_resources(name, tables, units) for name in BY_RESOURCE),
+        *(_unknown_resources(name, tables, units) for name in _BY_RESOURCE),
         _unknown_configurations(tables, units),
         _without_configuration(tables, units),
         _unknown_transitions(tables, units),
@@ -56,24 +49,13 @@ def _of_the_users_own(name: str, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(~_RESOURCE.str.contains(r"^\d+$")) if name == "energy_bids" else rows
 
 
-def _on_days(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    if "trading_day" in rows:
-        return rows
-    return on_days_of(rows, units) if "first_day" in rows else rows.join(units[["trading_day"]].unique(), how="cross")
-
-
-def _daily(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """Rows of the resources that are registered on their day."""
-    return _on_days(rows, units).join(units, on=RESOURCE_DAY, how="semi")
-
-
 def _unknown_resources(name: str, tables: Tables, units: pl.DataFrame) -> Results:
     """One warning for each day and table, however many names it has."""
     rows, known = tables[name], tables["resources"]["resource_id"]
-    if rows.is_empty() or set(rows["resource_id"].unique()) <= set(known):
+    if rows.is_empty() or rows["resource_id"].is_in(known.implode()).all():
         return {}
     days = (
-        _on_days(_of_the_users_own(name, rows.filter(~_RESOURCE.is_in(known.implode()))), units)
+        on_days_of(_of_the_users_own(name, rows.filter(~_RESOURCE.is_in(known.implode()))), units)
         .group_by("trading_day")
         .agg(first=_RESOURCE.min(), others=_RESOURCE.n_unique() - 1)
     )
@@ -88,7 +70,7 @@ def _unknown_resources(name: str, tables: Tables, units: pl.DataFrame) -> Result
 
 def _unknown_configurations(tables: Tables, units: pl.DataFrame) -> Results:
     mentions = [
-        _daily(tables[name].drop_nulls("config_id"), units).select(*UNIT_DAY, table=pl.lit(name)).unique()
+        of_registered(tables[name].drop_nulls("config_id"), units).select(*UNIT_DAY, table=pl.lit(name)).unique()
         for name in (*_COMMITMENT_COSTS, *_CURVES, "energy_bids")
         if tables[name]["config_id"].count()
     ]
@@ -107,7 +89,7 @@ def _without_configuration(tables: Tables, units: pl.DataFrame) -> Results:
         return {}
     multi_stage = units.filter("multi_stage")
     mentions = [
-        _daily(tables[name].filter(_CONFIG.is_null()), multi_stage).select(*RESOURCE_DAY, table=pl.lit(name))
+        of_registered(tables[name].filter(_CONFIG.is_null()), multi_stage).select(*RESOURCE_DAY, table=pl.lit(name))
         for name in _COMMITMENT_COSTS
         if tables[name]["config_id"].has_nulls()
     ]
@@ -130,7 +112,9 @@ def _adders_of_the_plant(units: pl.DataFrame) -> Results:
 def _unknown_transitions(tables: Tables, units: pl.DataFrame) -> Results:
     pair = [*UNIT_DAY, "to_config_id"]
     given = [tables["transition_bids"].rename({"from_config_id": "config_id"}), tables["registered_costs"]]
-    mentions = [_daily(rows.drop_nulls("to_config_id"), units).select(pair) for rows in given if not rows.is_empty()]
+    mentions = [
+        of_registered(rows.drop_nulls("to_config_id"), units).select(pair) for rows in given if not rows.is_empty()
+    ]
     if not mentions:
         return {}
     transitions = pl.concat(mentions)

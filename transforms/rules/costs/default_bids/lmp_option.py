@@ -18,7 +18,7 @@ from transforms.rules.costs.default_bids.options import (
     rank,
     with_plant_curves,
 )
-from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW, average_curves
+from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW, average_curves, unit_points
 from transforms.rules.costs.lookups import DAY, MARKET, on_days_of
 
 LMP, MW = pl.col("usd_per_mwh"), pl.col("mw")
@@ -29,7 +29,7 @@ def history_needs(tables: Tables, units: pl.DataFrame, values: TariffValues) -> 
     """The resources whose earlier awards and prices a day needs. Reads only tables that are not partitioned."""
     if not may_matter(tables):
         return units.clear()[[*RESOURCE_DAY, "node"]].with_columns(days_back=pl.lit(None, pl.Int32))
-    points = average_curves(tables["operating_points"], units)
+    points = average_curves(unit_points(tables["operating_points"], units))
     with_points = points.drop_nulls("to_mw").select("unit", method=pl.lit("variable_cost"))
     curves = with_plant_curves(pl.concat([with_points, given_curves(tables, units).select("unit", "method")]), units)
     reaching = units_reaching(tables, elections(tables, units, curves), curves, values)

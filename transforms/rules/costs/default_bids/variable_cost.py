@@ -10,9 +10,6 @@ from transforms.rules.costs.lookups import IS_GAS_FIRED, MARKET, PROJECTED, UNIT
 BTU_PER_KWH_IN_MMBTU_PER_MWH = 1000
 FROM_MW, TO_MW = pl.col("from_mw"), pl.col("to_mw")
 AVERAGE, NEXT_AVERAGE = pl.col("average"), pl.col("next_average")
-AVERAGE_OF_ITS_FUEL = (
-    pl.when(IS_GAS_FIRED).then(pl.col("avg_btu_per_kwh") / BTU_PER_KWH_IN_MMBTU_PER_MWH).otherwise("avg_usd_per_mwh")
-)
 _SEGMENT = "cost_segments"
 _RATES = same_names(
     *("gas_usd_per_mmbtu", "deb_gas_usd_per_mmbtu", "carbon_usd_per_mmbtu"),
@@ -21,12 +18,19 @@ _RATES = same_names(
 
 
 @step("§39.7.1.1.1")
-def average_curves(operating_points: DataFrame, units: DataFrame) -> DataFrame:
-    """Each operating point and the next, with their average fuel: MMBtu a MWh if gas-fired, and otherwise dollars."""
+def unit_points(operating_points: DataFrame, units: DataFrame) -> DataFrame:
+    """Each unit's operating points, with their average fuel: MMBtu a MWh if gas-fired, and otherwise dollars."""
+    heat_rate = pl.col("avg_btu_per_kwh") / BTU_PER_KWH_IN_MMBTU_PER_MWH
+    average = pl.when(IS_GAS_FIRED).then(heat_rate).otherwise("avg_usd_per_mwh")
+    return of_units(operating_points, units, "fuel_region", "pmin_mw").with_columns(from_mw="mw", average=average)
+
+
+@step("§39.7.1.1.1")
+def average_curves(unit_points: DataFrame) -> DataFrame:
+    """Each of a unit's operating points that has its average fuel, with the next such point."""
     has_next = UNIT.shift(-1) == UNIT
     return (
-        of_units(operating_points, units, "fuel_region", "pmin_mw")
-        .select("unit", "pmin_mw", from_mw="mw", average=AVERAGE_OF_ITS_FUEL)
+        unit_points["unit", "pmin_mw", "from_mw", "average"]
         .drop_nulls("average")
         .sort("unit", "from_mw")
         .with_columns(

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
@@ -13,7 +12,7 @@ from transforms.core.outputs import merge, warning
 from transforms.graph import step
 from transforms.rules.costs.indices.gas import gas_indices, projected_gas, regions_in_use
 from transforms.rules.costs.indices.ghg import daily_series, ghg_indices, projected_ghg
-from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, on_days_of, with_missing_columns
+from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, on_days_of, view
 
 BUYS_ALLOWANCES = IS_GAS_FIRED & (pl.col("ghg_tonnes_per_mmbtu") > 0)
 SOURCE_DAY = pl.col("source_day")
@@ -40,7 +39,8 @@ def price_indices(tables: Tables, units: pl.DataFrame, values: TariffValues) -> 
     regions, series = regions_in_use(tables, units), daily_series(tables, values)
     gas, ghg = gas_indices(tables, regions, values), ghg_indices(series, _days_with_allowances(units))
     kinds = {"gas": gas, "ghg": ghg, **_projections(tables, units, series, values)}
-    prices = pl.concat(_as_view(rows, kind) for kind, rows in kinds.items())
+    of_kinds = (rows.with_columns(kind=pl.lit(kind)) for kind, rows in kinds.items())
+    prices = view("price_indices", pl.concat(of_kinds, how="diagonal"))["price_indices"]
     findings = merge(_fallbacks(gas, ghg), _missing_transport(prices), _carbon_counted_twice(tables, units))
     return PriceIndices(prices, regions, {"price_indices": prices, **findings})
 
@@ -60,11 +60,6 @@ def _projections(
         "projected_gas": projected_gas(tables["gas_futures"], regions_in_use(tables, electing), values),
         "projected_ghg": projected_ghg(series, _days_with_allowances(electing), values),
     }
-
-
-def _as_view(rows: pl.DataFrame, kind: str) -> pl.DataFrame:
-    view = RESULT_TABLES["price_indices"]
-    return view.conform(with_missing_columns(rows.with_columns(kind=pl.lit(kind)), view.empty().schema))
 
 
 def _fallbacks(gas: pl.DataFrame, ghg: pl.DataFrame) -> Results:
@@ -94,10 +89,10 @@ def _missing_transport(prices: pl.DataFrame) -> Results:
 
 def _carbon_counted_twice(tables: Tables, units: pl.DataFrame) -> Results:
     """Of twin fuel regions, the one without the suffix has the cost of carbon in its gas price."""
-    known = pl.concat(tables[name]["fuel_region"].unique() for name in ("gas_prices", "fuel_regions", "resources"))
-    with_twin = known.filter(known.str.ends_with(_GHG_TWIN)).str.strip_suffix(_GHG_TWIN)
-    if with_twin.is_empty():
+    known = pl.concat(tables[name]["fuel_region"] for name in ("gas_prices", "fuel_regions", "resources"))
+    if not (is_twin := known.str.ends_with(_GHG_TWIN)).any():
         return {}
+    with_twin = known.filter(is_twin).str.strip_suffix(_GHG_TWIN)
     message = pl.format(
         "It has an emission rate, but the gas price of {} already includes carbon, which is so counted twice. "
         f"A unit that buys its own allowances belongs in {{}}{_GHG_TWIN}.",

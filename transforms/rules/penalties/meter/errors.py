@@ -8,6 +8,7 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import exact, outputs
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.hours import by_hour
 from transforms.core.meter_versions import ACTUAL_ON, compared, deadline, errors_by_day, with_late_values
 from transforms.graph import Flag, R, Word, determinant, grain, rule, step
 from transforms.rules.penalties.enforcement import PROCEDURE
@@ -54,7 +55,7 @@ def meter_error_hours(
 ) -> DataFrame:
     """Each hour whose meter value was changed late, or whose actual data came late even if the estimate was right."""
     hours = (
-        hourly.by_hour(late_meter_values.filter(~_NOTHING_TO_COMPARE))
+        by_hour(late_meter_values.filter(~_NOTHING_TO_COMPARE))
         .group_by(*RESOURCE_DAY, "sc_id", "node", "error_id", "found_by", "rerun", "metered_mwh", "deadline", "hour")
         .agg(hourly.spread_over_hour(pl.col("stood_mwh", "newest_mwh")), pl.col("submitted_on", "actual_on").max())
         .with_columns(pl.coalesce("submitted_on", ACTUAL_ON), slot=pl.col("hour") * calendar.INTERVALS_PER_HOUR)

@@ -7,6 +7,7 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import exact, outputs
 from transforms.core.fleet import RESOURCE_DAY, covers
+from transforms.core.hours import by_hour
 from transforms.core.meter_versions import changed_without_date, deadline
 from transforms.graph import Word, ledger, step
 from transforms.rules.penalties.enforcement import ERROR_DAYS, unknown_resources
@@ -23,7 +24,7 @@ def undated_changes(meter: pl.DataFrame, redelivered_meter: pl.DataFrame, values
         change_mwh=pl.col("mwh") - pl.col("earlier_mwh")
     )
     days = (
-        hourly.by_hour(stretches.filter(~exact.is_zero(change_mwh)))
+        by_hour(stretches.filter(~exact.is_zero(change_mwh)))
         .group_by(*RESOURCE_DAY, "hour")
         .agg(hourly.spread_over_hour(change_mwh), pl.col("delivery").min())
         .filter(~exact.is_zero(change_mwh))

@@ -1,8 +1,4 @@
-"""Five-minute spans gathered into trading hours.
-
-An `hour` numbers the hours from the Unix epoch. Pacific time is a whole number of hours from UTC, so these are the
-trading hours of any day, whether it has 23, 24 or 25.
-"""
+"""The energy and the price of a trading hour."""
 
 import polars as pl
 
@@ -11,27 +7,15 @@ from schemas.inputs import INPUT_TABLES
 from schemas.tables import spans
 from schemas.tables.spans import HI, LO
 from transforms.core import exact
+from transforms.core.hours import by_hour
 from transforms.graph import R, rule
 
-_HOUR = pl.col("hour")
 _FINER = 2.0**20  # a power of two, so that scaling by it is exact
 
 
 def fine_total(value: pl.Expr) -> pl.Expr:
     """`exact.total` with six more decimals, for a quantity whose last digits a price will magnify."""
     return exact.total(value * _FINER) / _FINER
-
-
-def by_hour(rows: pl.DataFrame) -> pl.DataFrame:
-    """Rows with `lo` and `hi`, once for each `hour` that they touch, with the `intervals` that they have in it."""
-    first_slot = _HOUR * INTERVALS_PER_HOUR
-    return (
-        rows.with_columns(hour=pl.int_ranges(LO // INTERVALS_PER_HOUR, (HI - 1) // INTERVALS_PER_HOUR + 1))
-        .explode("hour")
-        .with_columns(
-            intervals=pl.min_horizontal(HI, first_slot + INTERVALS_PER_HOUR) - pl.max_horizontal(LO, first_slot)
-        )
-    )
 
 
 def spread_over_hour(mwh: pl.Expr) -> pl.Expr:

@@ -44,10 +44,9 @@ def late_data_penalty_usd(
 @step("§37.5.2", reads=LATENESS_VALUES, writes=["findings"])
 def standing_estimates(meter: pl.DataFrame, units: pl.DataFrame, values: TariffValues) -> Results:
     """A warning where an estimate has no actual value after it, since the penalty for that is not yet known."""
-    estimated = meter.filter(IS_ESTIMATE).select(RESOURCE_DAY).unique()
-    if estimated.is_empty():
+    if (estimates := meter.filter(IS_ESTIMATE)).is_empty():
         return {}
-    estimated = estimated.filter(is_penalized(values)).join(units, on=RESOURCE_DAY, how="semi")
+    estimated = estimates[RESOURCE_DAY].unique().filter(is_penalized(values)).join(units, on=RESOURCE_DAY, how="semi")
     message = pl.format(
         "Its meter data is an estimate, and is settled as it stands. Actual data is due by {}; after that it draws a "
         "penalty (§37.11), which is booked once you add it to meter with its submitted_on.",
