@@ -65,7 +65,7 @@ def among_files(table: InputTable, rows: pl.DataFrame) -> list[Disagreement]:
     """The same, of rows that say in `file` the place of theirs."""
     ranged = spans.with_ranges(table, rows)
     key, file = list(table.key), pl.col("file")
-    group = pl.struct(key).hash() if key else pl.repeat(0, pl.len())
+    group = spans.hash_of(key)
     ranged = ranged.filter(file.min().over(group) != file.max().over(group))
     if table.by_id:
         key += ["segment"] * ("segment" in table.columns)

@@ -17,10 +17,11 @@ _HELD_TO_THE_BID_CAPS = ("energy_bids", "reserve_bids")  # by checks of their ow
 
 
 def warn_of_placeholders(table: InputTable, rows: pl.DataFrame, problems: Problems) -> None:
-    for name, price, bound in _prices(table):
-        if not rows.select((price.abs() > min(_OF_FUELS.values())).any()).item():
+    for name, prices in _prices(table, rows):
+        if not (prices.abs() > min(_OF_FUELS.values())).any():
             continue  # as nearly always, and cheaper than finding each row's day
-        beyond = rows.select(pl.when(price.abs() > bound).then(bound)).to_series()
+        bound = _bound(table, name)
+        beyond = rows.select(pl.when(pl.lit(prices).abs() > bound).then(bound)).to_series()
         if beyond.count():
             problems.warn(
                 name,
@@ -30,18 +31,19 @@ def warn_of_placeholders(table: InputTable, rows: pl.DataFrame, problems: Proble
             )
 
 
-def _prices(table: InputTable) -> Iterator[tuple[str, pl.Expr, pl.Expr]]:
-    """Each column of prices, its value and its bound."""
+def _prices(table: InputTable, rows: pl.DataFrame) -> Iterator[tuple[str, pl.Series]]:
     if table.name == "overrides":
-        yield "value", pl.when(pl.col("determinant").is_in(named_in("$/MWh", "$/MW-h"))).then(AS_GIVEN), _bound(table)
+        is_a_price = pl.col("determinant").is_in(named_in("$/MWh", "$/MW-h"))
+        yield "value", rows.select(pl.when(is_a_price).then(AS_GIVEN)).to_series()
     for name in () if table.name in _HELD_TO_THE_BID_CAPS else table.columns:
-        if name.endswith(("usd_per_mwh", "usd_per_mw")):
-            yield name, pl.col(name), _bound(table)
-        yield from ((name, pl.col(name), pl.lit(bound)) for unit, bound in _OF_FUELS.items() if name.endswith(unit))
+        if name.endswith(("usd_per_mwh", "usd_per_mw", *_OF_FUELS)) and rows[name].count():
+            yield name, rows[name]
 
 
-def _bound(table: InputTable) -> pl.Expr:
-    """By the cap of the row's day; the highest, for a row that has no one day."""
+def _bound(table: InputTable, name: str) -> pl.Expr:
+    """But for fuels, by the cap of the row's day; the highest, for a row that has no one day."""
+    if of_fuel := next((bound for unit, bound in _OF_FUELS.items() if name.endswith(unit)), None):
+        return pl.lit(of_fuel)
     highest = pl.lit(max(float(each.value) for each in built_in_values() if each.name == _CAP))
     if "trading_day" in table.columns:
         day = pl.col("trading_day")

@@ -1,6 +1,7 @@
 """What typed rows must satisfy: each column's limits, sound spans, and the table's own rules."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import polars as pl
 
@@ -14,33 +15,34 @@ _START, _END = pl.col("start"), pl.col("end")
 _BOUNDS = {"ge": ("at least", pl.Expr.ge), "gt": ("more than", pl.Expr.gt), "le": ("at most", pl.Expr.le)}
 _MICROSECONDS = _END.dt.epoch("us") - _START.dt.epoch("us")
 _DAY_MICROSECONDS = 86_400_000_000
+_ALL_DAYS = (_MICROSECONDS // _DAY_MICROSECONDS).clip(0, limits.SPAN_DAYS).sum()
 _TOO_LONG = f"a span may last {limits.SPAN_DAYS:,} days at most. Check the year"
 
 
 def check_rows(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hour: bool) -> None:
-    rules = [*_limits(table), *_span_rules(table), *table.rules, *table.rules_by_name()]
-    broken = rows.select((~rule.holds).any().alias(str(at)) for at, rule in enumerate(rules)).row(0) if rules else ()
-    found = [
-        (rule, rows.with_columns(broken=~rule.holds)["broken"])
-        for rule, is_broken in zip(rules, broken, strict=True)
-        if is_broken
-    ]
-    for rule, where in [(rule, problems.in_sound_rows(where)) for rule, where in found]:
+    rules = [*_limits(table, rows), *_rules_of(table), *table.rules_by_name()]
+    holds = rows.with_columns(rule.holds.alias(f"#{at}") for at, rule in enumerate(rules))
+    for rule, where in [(rule, problems.in_sound_rows(~holds[f"#{at}"])) for at, rule in enumerate(rules)]:
         problems.add(
             "trading_day" if by_hour and rule.column in ("start", "end") else rule.column, where, f"{rule.fix}."
         )
     if table.timing is Timing.INTERVALS and rows.height:
-        days = rows.select((_MICROSECONDS // _DAY_MICROSECONDS).clip(0, limits.SPAN_DAYS).sum()).item()
-        limits.check_count("days in all its spans", days, limits.ALL_SPANS_DAYS)
+        limits.check_count("days in all its spans", rows.select(_ALL_DAYS).item(), limits.ALL_SPANS_DAYS)
 
 
-def _limits(table: InputTable) -> Iterator[Rule]:
+def _limits(table: InputTable, rows: pl.DataFrame) -> Iterator[Rule]:
+    """Of the columns that are beyond one."""
     for name, column in table.columns.items():
-        for kind, bound in column.limits.items():
+        for kind, bound in () if column.is_within_limits(rows[name]) else column.limits.items():
             words, holds = _BOUNDS[kind]
             yield Rule(
                 name, holds(pl.col(name), bound), f"it must be {words} {bound:,.0f}. Check the unit and the sign"
             )
+
+
+@cache
+def _rules_of(table: InputTable) -> list[Rule]:
+    return [*_span_rules(table), *table.rules]
 
 
 def _span_rules(table: InputTable) -> Iterator[Rule]:

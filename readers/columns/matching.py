@@ -79,7 +79,7 @@ def _may_be(name: str, source: str, fit: Fit, table: InputTable, sheet: Sheet) -
 
 
 def _holds_no_number(cells: pl.Series) -> bool:
-    texts = Distinct.of(cells.head(100)).texts.drop_nulls()
+    texts = Distinct(cells.head(100)).words
     return len(texts) > 0 and not any(numbers.readings(text.partition(" ")[0]) for text in texts)
 
 

@@ -51,10 +51,9 @@ def read_delimited(content: bytes, encoding_assumed: bool, wanted: Wanted) -> Sh
         return NO_SHEET
     line_count = content.count(b"\n") + (not content.endswith(b"\n"))
     _check_extent(header, line_count)
-    left_out = (
-        (line_count - header.last_line) * len(header.names) - content.count(header.separator.encode()) - line_count
-    )
-    limits.check_count("cells missing from short or blank rows", left_out, limits.MISSING_CELLS)
+    if (wanted_cells := (line_count - header.last_line) * len(header.names)) > limits.MISSING_CELLS:
+        left_out = wanted_cells - content.count(header.separator.encode()) - line_count
+        limits.check_count("cells missing from short or blank rows", left_out, limits.MISSING_CELLS)
     cells, lines = _regular(content, header, line_count) or _irregular(content, header)
     _refuse_shifted(cells, lines, header)
     return Sheet.of(
@@ -154,11 +153,17 @@ def _regular(content: bytes, header: _Header, line_count: int) -> tuple[pl.DataF
     schema = {str(at): pl.String for at in range(len(header.names))}
     if line_count == header.last_line:
         return pl.DataFrame(schema=schema), lines_from(0, 0)
-    if b'"' in content and _has_stray_quotes(content, header.separator):
+    quote = '"' if b'"' in content else None  # looking out for none is much faster
+    if quote and _has_stray_quotes(content, header.separator):
         return None
     try:
         cells = pl.read_csv(
-            content, has_header=False, skip_lines=header.last_line, separator=header.separator, schema=schema
+            content,
+            has_header=False,
+            skip_lines=header.last_line,
+            separator=header.separator,
+            quote_char=quote,
+            schema=schema,
         )
     except pl.exceptions.PolarsError:
         return None

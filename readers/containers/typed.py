@@ -12,7 +12,7 @@ def sheet_of(frame: pl.DataFrame) -> Sheet:
     limits.check_count("columns", frame.width, limits.COLUMNS)
     if not frame.width:
         raise Refusal("it has no columns. Export it again.")
-    return Sheet.of(frame.columns, pl.DataFrame([_readable(column) for column in frame]), lines_from(1, frame.height))
+    return Sheet.of(frame.columns, pl.DataFrame(list(map(_readable, frame))), lines_from(1, frame.height))
 
 
 def _readable(column: pl.Series) -> pl.Series:

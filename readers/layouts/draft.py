@@ -70,7 +70,7 @@ def _times(guesses: Guesses, sheet: Sheet) -> list[str]:
     lines = []
     if guesses.has_length:
         source = (guesses.sources.get("start") or guesses.sources["end"])[0]
-        texts = Distinct.of(sheet.cells[source]).texts.drop_nulls()
+        texts = Distinct(sheet.cells[source]).words
         clocks = pl.Series([each["mdy"][0] for each in map(dates.readings, texts) if "mdy" in each], dtype=pl.Datetime)
         step = clocks.unique().sort().diff().dt.total_minutes().min()
         lines.append(f"interval_minutes = {step if step in (5, 15, 30, 60) else 60!s}  # a guess")

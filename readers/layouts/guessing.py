@@ -223,7 +223,7 @@ def _add_products(guesses: Guesses, sheet: Sheet) -> None:
 @lru_cache(maxsize=1_000)
 def words_in(sheet: Sheet, name: str) -> list[str]:
     """Some of a column's values. Every table asks for them."""
-    return Distinct.of(sheet.cells[name]).texts.drop_nulls().unique().sort().head(MOST_WORDS).to_list()
+    return Distinct(sheet.cells[name]).words[:MOST_WORDS]
 
 
 def _could_be(column: Column, words: list[str]) -> bool:

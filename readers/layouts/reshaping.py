@@ -80,7 +80,7 @@ def translated(cells: Sheet, layout: Layout) -> Sheet:
     """A value that the layout does not list stays as it is. `""` stands for an empty cell, on either side."""
     columns = []
     for name in filter(cells.has, layout.values):
-        given = Distinct.of(cells.cells[name])
+        given = Distinct(cells.cells[name])
         meanings = {patterns.tidy(word).casefold(): meant for word, meant in layout.values[name].items()}
         texts = [meanings.get(patterns.tidy(text or "").casefold(), text) for text in given.trimmed]
         values = given.spread(texts, pl.String)
@@ -109,7 +109,7 @@ def _is_ignored(label: str, listed: Sequence[str]) -> bool:
 
 
 def _among(cells: pl.Series, words: Sequence[str]) -> pl.Series:
-    given = Distinct.of(cells)
+    given = Distinct(cells)
     marks = given.spread([patterns.fits_any(text or "", words) for text in given.trimmed], pl.Boolean)
     return marks.fill_null(patterns.fits_any("", words))
 

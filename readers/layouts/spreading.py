@@ -60,8 +60,7 @@ def _rows_of(
     headings = {name: sheet.labels[source] if source else spread[name] for name, source in chosen.items()}
     for key in group.keys() - {NUMBERED}:
         values[key], headings[key] = pl.lit(group[key]), sheet.labels[own[0]]
-    given = (Distinct.of(sheet.cells[source]) for source in own)
-    has_a_value = pl.any_horizontal(pl.lit(each.spread(each.texts).is_not_null()) for each in given)
+    has_a_value = ~pl.all_horizontal(Distinct(sheet.cells[source]).where_empty() for source in own)
     return sheet.cells.filter(has_a_value).with_columns(
         *(values[name].cast(pl.String).alias(OURS + name) for name in sorted(values)),
         *(pl.lit(headings[name]).alias(HEADING + OURS + name) for name in sorted(values)),

@@ -62,7 +62,7 @@ def _by_flag(
 ) -> pl.Series | None:
     """A flag says either that daylight saving is in force, or that this is the repeated hour. Other rows show which."""
     texts = cells.cells[FLAG].cast(pl.String).str.strip_chars().str.to_lowercase().replace(_FLAG_WORDS)
-    flag = words.truths(FLAG, Distinct.of(texts), problems).fill_null(False)
+    flag = Distinct(texts).read(FLAG, problems, words.truth, pl.Boolean).fill_null(False)
     heading = plain_name(cells.labels[FLAG])
     of_repeats = not ("dst" in heading or "daylight" in heading)
     in_force, marks_repeat = not (plain & (flag != daylight)).any() and not of_repeats, not (plain & flag).any()

@@ -25,10 +25,11 @@ def refuse_those_with_a_meaning(table: InputTable, sheet: Sheet, found: Match, u
     for source in unused:
         if sheet.cells[source].dtype != pl.String:
             continue
-        words = Distinct.of(sheet.cells[source].gather_every(sheet.cells.height // _SAMPLE + 1)).texts.drop_nulls()
-        if 0 < len(words) <= _MOST_WORDS and (name := next(_could_be(table, sheet, found, words.to_list()), None)):
+        cells = Distinct(sheet.cells[source].gather_every(sheet.cells.height // _SAMPLE + 1))
+        words = Distinct(cells.values.head(10 * _MOST_WORDS)).words
+        if 0 < len(words) <= _MOST_WORDS and (name := next(_could_be(table, sheet, found, words), None)):
             fix = f"its values look like those of {name}. Rename it so; or in a layout, map it or list it under ignore."
-            problems.append(Problem(fix, sheet.header_line, sheet.labels[source], words.sort()[0]))
+            problems.append(Problem(fix, sheet.header_line, sheet.labels[source], words[0]))
     if problems:
         raise Refusal(problems)
 

@@ -57,14 +57,14 @@ def _fitting(unit: Unit, names: list[str], table: InputTable) -> dict[str, Conve
 def _by_column(
     table: InputTable, rows: pl.DataFrame, cells: Sheet, names: list[str], problems: Problems
 ) -> tuple[pl.DataFrame, set[str]]:
-    given, decided, converts = Distinct.of(cells.cells[UNIT]), set[str](), False
-    texts = given.texts.drop_nulls().unique(maintain_order=True)
-    units = {text: unit_of(_CAISO_UNITS.get(text.lower(), text) if table.spread else text) for text in texts.head(100)}
+    given, decided, converts = Distinct(cells.cells[UNIT]), set[str](), False
+    texts = given.words[:100]
+    units = {text: unit_of(_CAISO_UNITS.get(text.lower(), text) if table.spread else text) for text in texts}
     known = [text for text, unit in units.items() if unit and (unit.size == 1 or _fitting(unit, names, table))]
     fix = f"{', '.join(names)} cannot be given in this unit. Map it in a layout, or drop such rows there."
-    problems.add(UNIT, given.where(~given.texts.is_in(known)), fix)
+    problems.add(UNIT, given.where_text(lambda text: text not in known), fix)
     for text in known:
-        where, unit = given.where(given.texts == text), units[text]
+        where, unit = given.where_text(text.__eq__), units[text]
         fitting = _fitting(unit, names, table) if unit else {}
         if not fitting:
             problems.warn(UNIT, where, f"this is no unit of {', '.join(names)}, and is ignored.")
@@ -75,9 +75,7 @@ def _by_column(
                 rows = rows.with_columns(pl.when(where).then(_converted(name, how)).otherwise(name).alias(name))
                 problems.warn(UNIT, where, f"{cells.labels[name]} is converted from this unit.")
     if converts:
-        problems.add(
-            UNIT, given.spread(given.texts).is_null(), "it is empty, while other rows name a unit. Fill it in."
-        )
+        problems.add(UNIT, given.where_empty(), "it is empty, while other rows name a unit. Fill it in.")
     return rows, decided
 
 

@@ -57,7 +57,7 @@ def zones_said(cells: Sheet, found: Match) -> Iterator[tuple[str, Zone]]:
     """Each zone that the file names, with who names it. "Local" is the writer's, wherever that is."""
     said = [(f"the heading {cells.labels[name]}", found.fits[name].zone) for name in found.sources]
     if cells.has(TIME_ZONE):
-        texts = Distinct.of(cells.cells[TIME_ZONE]).texts.drop_nulls().sort().head(_MOST_ZONES)
+        texts = Distinct(cells.cells[TIME_ZONE]).words[:_MOST_ZONES]
         said += [(f"{text} in column {cells.labels[TIME_ZONE]}", zone_of(text)) for text in texts]
     said += [(f"{each.text} on line {each.line}", each.zone) for each in titles.zones_in(cells) if not each.of_one_time]
     return ((who, zone) for who, zone in said if zone and "local" not in who.lower())
@@ -73,17 +73,15 @@ def _agrees(given: Zone, said: Zone) -> bool:
 def _by_column(cells: Sheet, problems: Problems) -> Zoning | None:
     if not cells.has(TIME_ZONE):
         return None
-    given = Distinct.of(cells.cells[TIME_ZONE])
-    texts = given.texts.drop_nulls().unique(maintain_order=True).head(_MOST_ZONES)
-    known = {text: zone for text in texts if (zone := zone_of(text))}
+    given = Distinct(cells.cells[TIME_ZONE])
+    known = {text: zone for text in given.words[:_MOST_ZONES] if (zone := zone_of(text))}
     fix = "this is no time zone. Give one such as Pacific, UTC, -08:00 or America/Denver."
-    problems.add(TIME_ZONE, given.where(~given.texts.is_in(list(known))), fix)
+    problems.add(TIME_ZONE, given.where_text(lambda text: text not in known), fix)
     if set(known.values()) == set(_OFFSETS):  # a row that spans the clock change has only its start's offset
         known = {text: _OFFSETS[zone] or zone for text, zone in known.items()}
     if any(zone.prevailing != PACIFIC for zone in known.values()):
-        empty = given.spread(given.texts).is_null()
-        problems.add(TIME_ZONE, empty, "it is empty, while other rows name a zone. Fill it in.")
-    zones = [(zone, given.where(given.texts == text)) for text, zone in known.items()]
+        problems.add(TIME_ZONE, given.where_empty(), "it is empty, while other rows name a zone. Fill it in.")
+    zones = [(zone, given.where_text(text.__eq__)) for text, zone in known.items()]
     return Zoning(zones, f"column {cells.labels[TIME_ZONE]}") if zones else None
 
 

@@ -87,8 +87,8 @@ class Sheet:
         """Files are read as one only if `said`, of their cells or `rows`, has the same values in each."""
         if self.joined:
             found = (self.cells if rows is None else rows).select(FILE, said=said).drop_nulls().unique()
-            values = dict(found.group_by("#file").agg(pl.col("said").hash().sort()).iter_rows())
-            self.joined.require_same(lambda file: tuple(values.get(file, ())))
+            values = found.rows_by_key("#file")
+            self.joined.require_same(lambda file: frozenset(values.get(file, ())))
 
     def keep_apart(self, where: pl.Expr | pl.Series | bool = True, rows: pl.DataFrame | None = None) -> None:
         """A file that has such a row is read alone."""
@@ -119,9 +119,11 @@ class Sheet:
     def of(cls, header: Sequence[str], cells: pl.DataFrame, lines: pl.Series, **known: object) -> "Sheet":
         names, given = [plain_name(label) for label in header], names_of(header)
         labels = dict(given)
-        rows = pl.DataFrame({**{name: cells.to_series(at) for at, (name, _) in enumerate(given)}, LINE: lines})
+        rows = pl.DataFrame(
+            {**{name: cells.to_series(at) for at, (name, _) in enumerate(given)}, LINE: lines.cast(pl.UInt32)}
+        )
         own = {name: header[at].strip() for at, (name, _) in enumerate(given) if name == names[at]}
-        rows = _without_filler(rows.with_columns(pl.col(LINE).cast(pl.UInt32)), own or labels)
+        rows = _without_filler(rows, own or labels)
         empty = [name for name in labels if name not in own and is_blank(rows[name])]
         labels = {name: label for name, label in labels.items() if name not in empty}
         repeated = tuple(name for name in own if names.count(name) > 1)
@@ -160,9 +162,9 @@ def _without_filler(rows: pl.DataFrame, labels: Mapping[str, str]) -> pl.DataFra
     """Drop blank rows, and the header where it is repeated because files were joined."""
     texts = [name for name in labels if rows.schema[name] == pl.String]
     if texts:
-        first = pl.col(texts[0])
+        first = rows[texts[0]]
         # Testing one column first keeps a clean file fast. Blanks sort before any printable text.
-        if not rows.select((first.is_null() | (first < "!") | first.str.ends_with(labels[texts[0]])).any()).item():
+        if not (first.has_nulls() or (first < "!").any() or first.str.ends_with(labels[texts[0]]).any()):
             return rows
     text = {name: pl.col(name).str.strip_chars(_BLANKS).fill_null("") for name in texts}
     blank = pl.all_horizontal(True, *(text[name] == "" if name in text else pl.col(name).is_null() for name in labels))

@@ -112,8 +112,8 @@ def _refuse_merged_amounts(table: InputTable, cells: Sheet) -> None:
 
 def _with_plain_values(rows: pl.DataFrame, sheet: Sheet, problems: Problems, settings: ReadingSettings) -> pl.DataFrame:
     """A column that holds both numbers and words."""
-    cells = Distinct.of(sheet.cells["value"])
-    is_no_value = cells.where(cells.texts.is_null() & cells.trimmed.is_not_null())
+    cells = Distinct(sheet.cells["value"])
+    is_no_value = cells.where([text != trimmed for text, trimmed in zip(cells.texts, cells.trimmed, strict=True)])
     problems.add("value", is_no_value, "this is no value. Give one; only an empty cell takes an override back.")
     is_word = rows["value"].str.contains("^[A-Za-z_ ]+$").fill_null(False)
     given = {"value": rows["value"].set(is_word, None)}

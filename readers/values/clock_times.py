@@ -23,19 +23,20 @@ def with_dates(sheet: Sheet, problems: Problems, date_order: str | None, ends_th
     for name in filter(sheet.has, ("start", "end")):
         sheet.require_alike(pl.col(name).str.strip_chars().str.contains(_CLOCK))
     names = [name for name in ("start_date", "end_date", "trading_day") if sheet.has(name)]
-    given = {name: Distinct.of(sheet.cells[name]) for name in names}
+    given = {name: Distinct(sheet.cells[name]) for name in names}
     written = dates.written_times(given, problems, date_order, sheet.days_from_1904)
     days = {name: moments.days(plain_column(name, pl.Date()), given[name], written[name], problems) for name in names}
     joined = {}
     for name in (name for name in ("start", "end") if sheet.has(name) and has_clock_times(sheet.cells[name])):
-        cells = Distinct.of(sheet.cells[name])
-        is_clock = cells.spread(cells.texts.str.contains(_CLOCK))
+        cells = Distinct(sheet.cells[name])
+        texts = pl.Series(cells.texts, dtype=pl.String)
+        is_clock = cells.spread(texts.str.contains(_CLOCK))
         source = next((each for each in (f"{name}_date", "trading_day", "start_date") if each in days), None)
         if source is None:
             problems.add(name, is_clock, _NO_DATE)
             continue
         problems.add(source, is_clock & days[source].is_null(), "it is empty. Fill it in.")
-        clocks = cells.texts.str.replace(r"^(\d\d)(\d\d)\b", "$1:$2")
+        clocks = texts.str.replace(r"^(\d\d)(\d\d)\b", "$1:$2")
         parts = pl.DataFrame({"day": days[source], "clock": cells.spread(clocks), "cell": sheet.cells[name]})
         day = pl.col("day")
         if name == "end" and ends_the_day:

@@ -52,7 +52,7 @@ def typed_cells(
         name: sheet.cells[name] for name, each in given.items() if each.dtype.is_numeric() and name not in _COUNTS
     }
     values = numbers.numbers(of_numbers, problems, sheet.separator, settings.decimal_mark) if of_numbers else {}
-    distinct = {name: Distinct.of(sheet.cells[name]) for name in given if name not in values}
+    distinct = {name: Distinct(sheet.cells[name]) for name in given if name not in values}
     of_times = {name: cells for name, cells in distinct.items() if given[name].dtype.is_temporal()}
     written = dates.written_times(of_times, problems, settings.date_order, sheet.days_from_1904)
     times = {}
@@ -70,24 +70,21 @@ def typed_cells(
             problems.add(
                 name, values[name].is_null(), "it is empty. Fill it in; or remove the row, if it is a total or a note."
             )
-
-    rows = pl.DataFrame({**values, LINE: sheet.cells[LINE]})
-    rows = rows.with_columns(
-        pl.col(name).fill_null(column.default) if name in given else pl.lit(column.default, column.dtype).alias(name)
-        for name, column in columns.items()
-        if name not in given or column.default is not None
-    )
+        if column.default is not None and values[name].has_nulls():
+            values[name] = values[name].fill_null(column.default)
+    absent = {name: pl.lit(column.default, column.dtype) for name, column in columns.items() if name not in given}
+    rows = pl.DataFrame({**values, LINE: sheet.cells[LINE]}).with_columns(**absent)
     return rows, times
 
 
 def _word(column: Column, cells: Distinct, problems: Problems, sheet: Sheet) -> pl.Series:
     if column.name in _COUNTS:
-        return hours.counts(column.name, cells, problems)
+        return cells.read(column.name, problems, hours.count, pl.Int64)
     if column.dtype == pl.Boolean:
-        return words.truths(column.name, cells, problems)
+        return cells.read(column.name, problems, words.truth, pl.Boolean)
     if column.choices:
         return words.keywords(column, cells, problems)
-    return words.identifiers(column, cells, problems, sheet.encoding_assumed)
+    return words.identifiers(column.name, cells, problems, sheet.encoding_assumed)
 
 
 def _whole(name: str, values: pl.Series, problems: Problems) -> pl.Series:

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 import polars as pl
 
@@ -33,11 +34,22 @@ _FORMS = tuple(
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,](\d+))?", re.ASCII)  # a spreadsheet's days, 1982 to 2119
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _TO_1904 = datetime(1904, 1, 1) - _SERIAL_ZERO
-_ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:[0-5]\d(\.0+)?)?(Z|[-+]00:00|-0[78]:00)?$"
+_ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:00(\.0+)?)?(Z|[-+]00:00|-0[78]:00)?$"
+_TEXT = pl.col("text")
+_OF_ISO = {
+    "clock": pl.when(_TEXT.str.contains(_ISO))
+    .then(_TEXT.str.head(16).str.replace("T", " ", literal=True))
+    .str.to_datetime("%F %R", time_unit="us", strict=False, cache=False),
+    "offset": pl.when(_TEXT.str.ends_with("Z"))
+    .then(0)
+    .when(_TEXT.str.slice(-6, 2).is_in(["-0", "+0"]))
+    .then(_TEXT.str.slice(-6, 3).cast(pl.Int32, strict=False) * 60),
+}
 _ORDERS = {"mdy": "month first", "dmy": "day first"}
 _SETTING = "--date-order mdy or dmy (the setting reading.date_order)"
 
 
+@lru_cache(maxsize=20_000)
 def readings(text: str, from_1904: bool = False) -> dict[str, Written]:
     """A text's meaning under each order of day and month in which it has one."""
     text = " ".join(unicodedata.normalize("NFKC", text[:100]).lower().split())
@@ -58,25 +70,25 @@ def written_times(
     columns: Mapping[str, Distinct], problems: Problems, order: str | None, from_1904: bool
 ) -> dict[str, pl.DataFrame]:
     """For each column, a `WRITTEN` row for each of its distinct values."""
-    quick = {name: _iso(cells.texts) for name, cells in columns.items()}
+    quick = {name: _at_once(cells.values) for name, cells in columns.items()}
+    left = {
+        name: each["clock"].is_null().arg_true() if each["clock"].has_nulls() else () for name, each in quick.items()
+    }
     found = {
-        name: {
-            at: readings(cells.texts[at], from_1904)
-            for at in (quick[name]["clock"].is_null() & cells.texts.is_not_null()).arg_true()
-        }
+        name: {at: readings(text, from_1904) for at in left[name] if (text := cells.texts[at])}
         for name, cells in columns.items()
     }
     order = order or _order(columns, found, problems)
     for name, cells in columns.items():
         if not found[name]:
             continue
-        wrong_order = _marks(cells, [at for at, each in found[name].items() if each and order not in each])
+        wrong_order = _marks(cells, {at for at, each in found[name].items() if each and order not in each})
         problems.add(
             name,
             wrong_order,
             f"the dates are read {_ORDERS[order]}, and this one is not. Use one order, or YYYY-MM-DD.",
         )
-        unreadable = _marks(cells, [at for at, each in found[name].items() if not each])
+        unreadable = _marks(cells, {at for at, each in found[name].items() if not each})
         problems.add(
             name, unreadable, "this is not a date or time that exists. Write it as 2016-07-12 or 2016-07-12 14:05."
         )
@@ -87,34 +99,34 @@ def written_times(
     return quick
 
 
-def _iso(texts: pl.Series) -> pl.DataFrame:
-    with_seconds = pl.col("text").str.replace(r"\.0+", "").str.replace(r"^(.{16})($|[-+Z])", "${1}:00${2}")
-    text = pl.when(pl.col("text").str.contains(_ISO)).then(with_seconds)
-    offsets = {"Z": 0, "+00:00": 0, "-00:00": 0, "-07:00": -420, "-08:00": -480}
-    return pl.DataFrame({"text": texts}).select(
-        clock=text.str.head(19).str.replace("T", " ").str.to_datetime("%F %T", time_unit="us", strict=False),
-        offset=text.str.slice(19).replace_strict(offsets, default=None, return_dtype=pl.Int32),
-    )
+def _at_once(values: pl.Series) -> pl.DataFrame:
+    """Times that are typed, and whole minutes in ISO's form. The others have no clock yet."""
+    if not values.dtype.is_temporal():
+        return values.cast(pl.String).to_frame("text").select(**_OF_ISO)
+    is_zoned = getattr(values.dtype, "time_zone", None)
+    clock = (values.dt.replace_time_zone(None) if is_zoned else values).cast(WRITTEN["clock"])
+    offset = (clock - values.cast(WRITTEN["clock"])).dt.total_minutes() if is_zoned else values.clear(len(values))
+    return pl.DataFrame({"clock": clock, "offset": offset.cast(pl.Int32)})
 
 
 def _order(
     columns: Mapping[str, Distinct], found: Mapping[str, dict[int, dict[str, Written]]], problems: Problems
 ) -> str:
-    for name, cells in columns.items() if problems.sheet.joined else ():
-        orders = [found[name].get(at, {}) for at in range(len(cells.values))]
-        problems.sheet.require_alike(cells.spread([min(e) if len(e) == 1 else None for e in orders], pl.String))
     shown = [order for of_column in found.values() for each in of_column.values() if len(each) == 1 for order in each]
     if shown:
+        for name, cells in columns.items() if problems.sheet.joined else ():
+            orders = [found[name].get(at, {}) for at in range(len(cells.values))]
+            problems.sheet.require_alike(cells.spread([min(e) if len(e) == 1 else None for e in orders], pl.String))
         return max(_ORDERS, key=shown.count)
     for name, cells in columns.items():
-        if doubtful := [at for at, each in found[name].items() if len(set(each.values())) > 1]:
+        if doubtful := {at for at, each in found[name].items() if len(set(each.values())) > 1}:
             fix = f"no date in the file shows whether the day or the month comes first. Say which with {_SETTING}."
             problems.add(name, _marks(cells, doubtful), fix)
     return "mdy"
 
 
-def _marks(cells: Distinct, places: list[int]) -> pl.Series:
-    return cells.where(pl.int_range(len(cells.values), eager=True).is_in(places))
+def _marks(cells: Distinct, places: Collection[int]) -> pl.Series:
+    return cells.where([at in places for at in range(len(cells.values))])
 
 
 def _from_serial(text: str, decimals: int) -> datetime:

@@ -7,7 +7,7 @@ import polars as pl
 
 from readers.checks.problems import Problems
 from readers.sheets.sheet import FILE
-from readers.values.distinct import Distinct
+from readers.values.distinct import UnreadableError
 from readers.values.moments import on_the_clock
 from schemas import calendar
 from schemas.settings import zones
@@ -23,12 +23,11 @@ _SHORT, _LONG = _HOURS == 23, _HOURS == 25
 _SETTING = "Say which with --hour-ending oasis or sequential (the setting reading.hour_ending), or give start and end."
 
 
-def counts(name: str, cells: Distinct, problems: Problems) -> pl.Series:
-    """Hours or intervals, written as 1, 01 or HE01."""
-    found = [text and _COUNT.fullmatch(text) for text in cells.texts]
-    values = pl.Series([int(each[1]) if each else None for each in found], dtype=pl.Int64)
-    problems.add(name, cells.where(values.is_null() & cells.texts.is_not_null()), "give a whole number, such as 7.")
-    return cells.spread(values)
+def count(text: str) -> int:
+    """An hour or an interval, written as 1, 01 or HE01."""
+    if not (found := _COUNT.fullmatch(text)):
+        raise UnreadableError("give a whole number, such as 7.")
+    return int(found[1])
 
 
 def with_days(rows: pl.DataFrame, zone: Zone = zones.PACIFIC) -> pl.DataFrame:

@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import partial
 
 import polars as pl
 
 from readers.checks.problems import Problems
 from readers.sheets.sheet import FILE
-from readers.values.distinct import Distinct
+from readers.values.distinct import Distinct, UnreadableError
 
 _SETTING = "--decimal-mark point or comma (the setting reading.decimal_mark)"
 _WRITTEN = re.compile(
@@ -22,6 +23,9 @@ _FORMS = {
 _ACCOUNTING_ZERO = re.compile(r"\$\s*[-–—]|[-–—]\s*\$")
 _DASH = "a dash is how Excel's Accounting format shows zero, but may also mean no value. Write 0, or leave it empty."
 _OTHER = {"point": "comma", "comma": "point"}
+
+_Readings = Mapping[str, dict[str, float]]
+"""Of each text of a column."""
 
 
 def readings(text: str) -> dict[str, float]:
@@ -47,21 +51,21 @@ def numbers(
     columns: Mapping[str, pl.Series], problems: Problems, separator: str | None, mark: str | None
 ) -> dict[str, pl.Series]:
     """The number columns of a sheet. `separator` is None where plain numbers were typed, and so are beyond doubt."""
-    plain = pl.DataFrame(columns).select(pl.all().cast(pl.Float64, strict=False)).to_dict()
+    plain = {name: cells.cast(pl.Float64, strict=False).alias(name) for name, cells in columns.items()}
     is_plain = all(plain[name].null_count() == cells.null_count() for name, cells in columns.items())
     if not is_plain and problems.sheet.joined:  # such numbers may show a file's decimal mark
         is_odd = pl.any_horizontal(pl.lit(plain[name].is_null() & each.is_not_null()) for name, each in columns.items())
         problems.sheet.require_alike(pl.when(is_odd).then(0 if mark else FILE))
     if not is_plain or (separator and (mark == "comma" or (separator == ";" and not mark))):
         written = {
-            name: Distinct.of(cells if separator else cells.set(plain[name].is_not_null(), None))
+            name: Distinct(cells if separator else cells.set(plain[name].is_not_null(), None))
             for name, cells in columns.items()
             if cells.dtype == pl.String
         }
-        found = {name: [readings(text) if text else {} for text in cells.texts] for name, cells in written.items()}
+        found = {name: {text: readings(text) for text in cells.words} for name, cells in written.items()}
         mark = mark or _decimal_mark(written, found, problems, separator)
         for name, cells in written.items():
-            values = _values(name, cells, found[name], mark, problems)
+            values = cells.read(name, problems, partial(_value, found[name], mark), pl.Float64)
             plain[name] = values if separator else values.fill_null(plain[name])
     for name, values in plain.items():
         if columns[name].dtype.is_temporal():
@@ -70,38 +74,32 @@ def numbers(
     return plain
 
 
-def _values(name: str, cells: Distinct, found: list[dict[str, float]], mark: str, problems: Problems) -> pl.Series:
-    other_mark = [bool(each) and mark not in each for each in found]
-    fix = f"this has a decimal {_OTHER[mark]}, where the file's decimal mark is a {mark}. Use one mark throughout."
-    problems.add(name, cells.where(other_mark), fix)
-    problems.add(name, cells.where(cells.texts.is_in(["-", "–", "—"])), _DASH)
-    no_number = pl.Series([not each for each in found], dtype=pl.Boolean) & cells.texts.is_not_null()
-    problems.add(name, cells.where(no_number), "this is not a number. Give one without a unit, such as 1250.5.")
-    return cells.spread([each.get(mark) for each in found], pl.Float64)
+def _value(found: _Readings, mark: str, text: str) -> float:
+    if mark in found[text]:
+        return found[text][mark]
+    if found[text]:
+        fix = f"this has a decimal {_OTHER[mark]}, where the file's decimal mark is a {mark}. Use one mark throughout."
+        raise UnreadableError(fix)
+    is_dash = text in ("-", "–", "—")
+    raise UnreadableError(_DASH if is_dash else "this is not a number. Give one without a unit, such as 1250.5.")
 
 
 def _decimal_mark(
-    written: Mapping[str, Distinct],
-    found: Mapping[str, list[dict[str, float]]],
-    problems: Problems,
-    separator: str | None,
+    written: Mapping[str, Distinct], found: Mapping[str, _Readings], problems: Problems, separator: str | None
 ) -> str:
     """The mark that the sheet's own numbers show. If they show none, and it matters, the user must say."""
-    shown = [mark for of_column in found.values() for each in of_column if len(each) == 1 for mark in each]
+    shown = [mark for of_column in found.values() for each in of_column.values() if len(each) == 1 for mark in each]
     if shown:
         return max(_FORMS, key=shown.count)
     for name, cells in written.items():
-        doubtful = pl.Series([len(set(each.values())) > 1 for each in found[name]], dtype=pl.Boolean)
-        texts = cells.texts.filter(doubtful)
-        has_comma = texts.str.contains(",", literal=True)
-        if texts.is_empty() or texts.str.contains(r"[$(]").any() or (separator != ";" and not has_comma.any()):
+        texts = {text for text, each in found[name].items() if len(set(each.values())) > 1}
+        signs, doubtful = set("".join(texts)), cells.where_text(texts.__contains__)
+        if signs & {"$", "("} or (separator != ";" and "," not in signs):
             continue
         # A program that writes decimal commas separates cells by something else, as a rule.
         if separator == ",":
-            problems.warn(
-                name, cells.where(doubtful), f"the comma is read as marking thousands. If not, use {_SETTING}."
-            )
+            problems.warn(name, doubtful, f"the comma is read as marking thousands. If not, use {_SETTING}.")
         else:
             fix = f"the file does not show whether this marks thousands or a fraction. Say which with {_SETTING}."
-            problems.add(name, cells.where(doubtful), fix)
+            problems.add(name, doubtful, fix)
     return "point"

@@ -8,6 +8,7 @@ import polars as pl
 
 from schemas.calendar import trading_day_of
 from schemas.tables.columns import TIME
+from schemas.tables.spans import hash_of
 
 HOUR = 3_600_000_000  # microseconds
 
@@ -24,8 +25,7 @@ class _Span(NamedTuple):
 def by_row_order(rows: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:
     """`start` and `end` of rows that also have `start_twice` and `end_twice`, which are cleared where this decides."""
     start = pl.col("start")
-    group = pl.struct(series).hash() if series else pl.repeat(0, pl.len())
-    marked = rows.with_row_index("row").with_columns(group=group)
+    marked = rows.with_row_index("row").with_columns(group=hash_of(series))
     within_the_hour = pl.col("start_twice").first() & pl.col("start_twice").last()
     marked = marked.with_columns(newest_first=((start.first() > start.last()) & ~within_the_hour).over("group"))
     night = trading_day_of(pl.when("start_twice").then(start).otherwise("end"))
@@ -53,8 +53,7 @@ def by_row_order(rows: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:
 def by_occurrence(rows: pl.DataFrame, name: str, series: Sequence[str]) -> pl.DataFrame:
     """For rows with only a start or only an end: of a time that a series has twice, the earlier row is first."""
     time, twice = pl.col(name), pl.col(f"{name}_twice")
-    group = pl.struct(series).hash() if series else pl.repeat(0, pl.len())
-    marked = rows.with_columns(group=group).with_columns(
+    marked = rows.with_columns(group=hash_of(series)).with_columns(
         paired=twice & (pl.len().over("group", name) == 2),
         is_later=time.is_first_distinct().over("group") == (time.first() > time.last()).over("group"),
     )

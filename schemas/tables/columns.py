@@ -72,8 +72,9 @@ class Column:
             return False
         if self.listed and not callable(self.listed) and not {*values.unique().to_list()} <= {*self.listed, None}:
             return False
-        if self.dtype.is_float() and not values.is_not_nan().all():
-            return False
+        return self.is_within_limits(values) and not (self.dtype.is_float() and values.is_nan().any())
+
+    def is_within_limits(self, values: pl.Series) -> bool:
         ends = [values.min(), values.max()] if self.limits and values.count() else []
         return all(getattr(operator, kind)(end, bound) for kind, bound in self.limits.items() for end in ends)
 

@@ -26,7 +26,7 @@ def latest(
         return curtailments.standing(rows) if table.name == "outages" else rows
     if table.name == "storage_limits":
         return _standing_limits(table, rows)
-    key = pl.struct(table.key).hash() if table.key else pl.repeat(0, pl.len())
+    key = spans.hash_of(table.key)
     shared = rows.select(_DELIVERY.min().over(key) != _DELIVERY.max().over(key)).to_series()
     if not shared.any():
         return rows

@@ -41,7 +41,7 @@ def as_first_said(
     is a repeat until the file says otherwise, so one that is changed and changed back is new.
     """
     subject = [name for name in table.key if name != "submitted_on"]  # versions of a meter value are rivals too
-    of = pl.struct(subject).hash() if subject else pl.repeat(0, pl.len())
+    of = spans.hash_of(subject)
     has_rivals = in_force.select(_DELIVERY.min().over(of) != _DELIVERY.max().over(of)).to_series()
     rivals = in_force.filter(has_rivals)
     if rivals.is_empty():

@@ -1,6 +1,7 @@
 """What the pipeline must know about a result table besides its columns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
@@ -27,6 +28,10 @@ class ResultTable(Table):
     published: bool = True
 
     def empty(self) -> pl.DataFrame:
+        return self._no_rows.clone()
+
+    @cached_property
+    def _no_rows(self) -> pl.DataFrame:
         return pl.DataFrame(schema=dtypes_of(self.model))
 
     def conform(self, rows: pl.DataFrame) -> pl.DataFrame:

@@ -4,6 +4,9 @@ The unit of a range depends on the table's timing: slots, seconds or days.
 """
 
 from collections.abc import Sequence
+from datetime import timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -14,6 +17,10 @@ from schemas.tables.input_table import InputTable, Timing
 
 LO, HI = pl.col("lo"), pl.col("hi")
 OPEN = 2**40  # stands for the missing end, and negated for the missing start, of an open range
+_GROUP = pl.col("group")
+_BEGINS_A_RUN = _GROUP.ne_missing(_GROUP.shift())
+_CLASHES = ~_BEGINS_A_RUN & (HI.shift() > LO)
+_IS_IN_ORDER = _GROUP.filter(_BEGINS_A_RUN).is_unique().all() & ~_CLASHES.any()
 
 
 class TooTangledError(MakewholeError):
@@ -25,7 +32,12 @@ def with_ranges(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     for name, each in table.empty_means_each.items():
         listed = pl.when(pl.col(name).is_null()).then(pl.lit(list(each))).otherwise(pl.concat_list(name))
         rows = rows.with_columns(listed.alias(name)).explode(name)
-    match table.timing:
+    return rows.with_columns(_range(table.timing))
+
+
+@cache
+def _range(timing: Timing) -> list[pl.Expr]:
+    match timing:
         case Timing.INTERVALS:
             lo, hi = calendar.slot_of(pl.col("start")), calendar.slot_of(pl.col("end"))
         case Timing.MINUTES:
@@ -36,7 +48,7 @@ def with_ranges(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
             lo, hi = pl.col("first_day").cast(pl.Int32), pl.col("last_day").cast(pl.Int32) + 1
         case Timing.ALWAYS:
             lo = hi = pl.lit(None)
-    return rows.with_columns(lo=lo.cast(pl.Int64).fill_null(-OPEN), hi=hi.cast(pl.Int64).fill_null(OPEN))
+    return [lo.cast(pl.Int64).fill_null(-OPEN).alias("lo"), hi.cast(pl.Int64).fill_null(OPEN).alias("hi")]
 
 
 def without_ranges(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
@@ -52,20 +64,21 @@ def without_ranges(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.drop("lo", "hi")
 
 
+def hash_of(key: Sequence[str]) -> pl.Expr:
+    """One number for the rows of each key, which may have no column."""
+    return pl.struct(key).hash() if key else pl.repeat(0, pl.len())
+
+
 def overlapping(rows: pl.DataFrame, key: Sequence[str]) -> pl.Series:
     """Mark the rows of every key in which two ranges overlap.
 
     Keys are compared by hash. A collision can only mark a key too many, which `cut` then leaves as it is.
     """
-    group = pl.struct(key).hash() if key else pl.repeat(0, pl.len())
-    ranges = rows.select("lo", "hi", group=group)
-    same_group = pl.col("group") == pl.col("group").shift()
-    clashes = same_group & (HI.shift() > LO)
+    ranges = rows.select("lo", "hi", group=hash_of(key))
     # Most files list each key's rows together and in order, which shows that they are clean without a sort.
-    in_runs = same_group.not_().sum() + 1 == pl.col("group").n_unique()
-    if ranges.select(in_runs & clashes.any().not_()).item():
+    if ranges.select(_IS_IN_ORDER).item():
         return pl.repeat(False, rows.height, eager=True)
-    return ranges["group"].is_in(ranges.sort("group", "lo").filter(clashes)["group"].implode())
+    return ranges["group"].is_in(ranges.sort("group", "lo").filter(_CLASHES)["group"].implode())
 
 
 def cut(rows: pl.DataFrame, key: Sequence[str], spread: Sequence[str] = ()) -> pl.DataFrame:
@@ -89,9 +102,13 @@ def split_at_midnight(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     """Cut the spans of an interval table so that each lies in one day, and add that `trading_day`."""
     if rows.is_empty():
         return rows.with_columns(trading_day=pl.lit(None, pl.Date))
+    earliest, latest = rows.select(pl.col("start").min(), pl.col("end").max()).row(0)
+    moments = (earliest, latest - timedelta(microseconds=1))
+    first_day, last_day = (each.astimezone(ZoneInfo(calendar.PACIFIC)).date() for each in moments)
+    if first_day == last_day and not table.empty_means_each:
+        return rows.with_columns(trading_day=first_day)
     # Looking a few midnights up is much faster than converting every row to Pacific time.
-    first_day, last_day = calendar.trading_day_of(pl.col("start").min()), calendar.trading_day_of(pl.col("end").max())
-    days = rows.select(day=pl.date_range(first_day, calendar.days_after(last_day, 1)))
+    days = pl.DataFrame({"day": calendar.days_between(first_day, last_day + timedelta(days=1))})
     midnights = pl.lit(days.select(calendar.slot_of(calendar.pacific_time(pl.col("day"))).cast(pl.Int64)).to_series())
     rows = with_ranges(table, rows).with_columns(
         at=midnights.search_sorted(LO, side="right") - 1, after=midnights.search_sorted(HI, side="left")
@@ -110,7 +127,7 @@ def stored_form(table: InputTable, rows: pl.DataFrame, delivery: int = 0) -> pl.
         rows = split_at_midnight(table, rows)
     elif table.empty_means_each:
         rows = with_ranges(table, rows)
-    return rows.with_columns(delivery=pl.lit(delivery, pl.UInt32)).select(table.stored_dtypes.names())
+    return rows.with_columns(delivery=pl.lit(delivery, pl.UInt32))[table.stored_dtypes.names()]
 
 
 def covered_days(table: InputTable) -> tuple[pl.Expr, pl.Expr]:
