@@ -61,8 +61,7 @@ def cpm_late_filings(cpm_orders: pl.DataFrame) -> Results:
     """A warning where an order of FERC's falls within a designation's term and is not used."""
     refused = cpm_orders.filter(~pl.col("justified"), _APPROVED_ON <= DAY)
     message = pl.format(
-        "Designation {} does not get the price that FERC approved on {}: the owner had made no cost filing by {} "
-        "(§43A.4.1.1.1). If it had, add that filing's order to cpm_approved_prices.",
-        *("designation_id", _APPROVED_ON, _DUE_ON),
+        "Designation {designation_id} does not get the price that FERC approved on {approved_on}: the owner had made "
+        "no cost filing by {due_on} (§43A.4.1.1.1). If it had, add that filing's order to cpm_approved_prices."
     )
     return warning(first_of_each(refused), "cpm_filing_late", message)

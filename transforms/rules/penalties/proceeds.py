@@ -157,7 +157,7 @@ def _derivation() -> pl.Expr:
         pl.format(
             "The account holds {}: {} settled here, {} of other penalties, {} of interest.", trust, own, other, interest
         ),
-        pl.when(pl.col("penalized") != "").then(pl.format("Penalized, so not eligible: {}.", "penalized")),
+        pl.when(pl.col("penalized") != "").then(pl.format("Penalized, so not eligible: {penalized}.")),
         pl.when(_ELIGIBLE == 0)
         .then(pl.lit("No eligible GMC."))
         .when(_TRUST > _ALL_ELIGIBLE)
@@ -171,10 +171,9 @@ def _derivation() -> pl.Expr:
 def _undistributed(years: DataFrame) -> Results:
     excess = to_cents(_TRUST) - to_cents(pl.col("payment_usd")).sum().over("year")
     message = pl.format(
-        "{} of the penalty proceeds of {} is not distributed: it exceeds the eligible GMC in gmc_payments (§37.9.4). "
-        "Check that the table lists every coordinator.",
+        "{} of the penalty proceeds of {year} is not distributed: it exceeds the eligible GMC in gmc_payments "
+        "(§37.9.4). Check that the table lists every coordinator.",
         dollars(excess / 100),
-        "year",
     )
     return outputs.warning(years.filter(excess > 0), "penalty_proceeds_excess", message)
 
@@ -183,9 +182,8 @@ def _unlisted_participants(assessments: pl.DataFrame, payers: pl.DataFrame) -> R
     """A penalized participant under another name, or within its coordinator's row, would wrongly stay eligible."""
     unlisted = assessments.join(payers, on=_PARTICIPANT_YEAR, how="anti").join(payers, on="year", how="semi")
     message = pl.format(
-        "{} was penalized in {} but has no row in gmc_payments, so no GMC is set aside as ineligible for it.{}",
-        "participant_id",
-        "year",
+        "{participant_id} was penalized in {year} but has no row in gmc_payments, so no GMC is set aside as "
+        "ineligible for it.{}",
         names.suggestion(unlisted["participant_id"], payers["participant_id"]),
     )
     return outputs.warning(unlisted, "penalized_participant_unlisted", message)
@@ -194,7 +192,7 @@ def _unlisted_participants(assessments: pl.DataFrame, payers: pl.DataFrame) -> R
 def _held_days(accounts: pl.DataFrame, held: pl.DataFrame) -> Results:
     years = accounts.join(held.select(held_day=pl.col("trading_day").min()), how="cross")
     message = pl.format(
-        "The penalty proceeds of {} leave out any meter penalty of a held day; the first is {}.", "year", "held_day"
+        "The penalty proceeds of {year} leave out any meter penalty of a held day; the first is {held_day}."
     )
     in_doubt = years.filter(pl.col("held_day").dt.year() <= pl.col("year"))
     return outputs.warning(in_doubt, "penalty_proceeds_depend_on_held_day", message)

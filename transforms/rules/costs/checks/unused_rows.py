@@ -63,7 +63,7 @@ def _unknown_resources(name: str, tables: Tables, units: pl.DataFrame) -> Result
         f"{name} names resource {{}}, which is not in resources, so those rows are not used.{{}}{{}}",
         "first",
         suggestion(days["first"], known),
-        pl.when(pl.col("others") > 0).then(pl.format(" It names {} more like it.", "others")).fill_null(""),
+        pl.when(pl.col("others") > 0).then(pl.format(" It names {others} more like it.")).fill_null(""),
     )
     return warning(days, "rows_of_unknown_resource", message)
 
@@ -77,8 +77,8 @@ def _unknown_configurations(tables: Tables, units: pl.DataFrame) -> Results:
     if not mentions:
         return {}
     message = pl.format(
-        "{} names configuration {}, which is not in configurations for this day, so those rows are not used.",
-        *("table", "config_id"),
+        "{table} names configuration {config_id}, which is not in configurations for this day, so those rows are not "
+        "used."
     )
     return warning(pl.concat(mentions).join(units, on=UNIT_DAY, how="anti"), "unknown_cost_configuration", message)
 
@@ -93,7 +93,7 @@ def _without_configuration(tables: Tables, units: pl.DataFrame) -> Results:
         for name in _COMMITMENT_COSTS
         if tables[name]["config_id"].has_nulls()
     ]
-    message = pl.format("It is a multi-stage unit, so its rows of {} that have no config_id are not used.", "table")
+    message = pl.format("It is a multi-stage unit, so its rows of {table} that have no config_id are not used.")
     return warning(pl.concat(mentions), "cost_without_configuration", message) if mentions else {}
 
 
@@ -119,8 +119,7 @@ def _unknown_transitions(tables: Tables, units: pl.DataFrame) -> Results:
         return {}
     transitions = pl.concat(mentions)
     message = pl.format(
-        "A cost is given for the transition from {} to {}, which is not from a lower to a higher configuration of "
-        "this resource, so it is not used (§30.4.1.1.5).",
-        *("config_id", "to_config_id"),
+        "A cost is given for the transition from {config_id} to {to_config_id}, which is not from a lower to a higher "
+        "configuration of this resource, so it is not used (§30.4.1.1.5)."
     )
     return warning(transitions.join(of_costs(transitions, units), on=pair, how="anti"), "unknown_transition", message)

@@ -147,7 +147,7 @@ def election_findings(
 
 def _below_proxy(rows: pl.DataFrame) -> Results:
     furthest = rows.sort(USD - PROXY_USD, "unit", "down_minutes").unique(_ELECTION_KEY, keep="first")
-    gap = pl.format("The proxy {} cost of {} is above the registered {}", "election", dollars(PROXY_USD), dollars(USD))
+    gap = pl.format("The proxy {election} cost of {} is above the registered {}", dollars(PROXY_USD), dollars(USD))
     switched = pl.format("{} under the alternative gas price, so proxy costs apply on this day (§30.4.1.2(b)).", gap)
     may_switch = pl.format(
         "{}, so the coordinator may switch to proxy costs (§30.4.1.2(a)). If it did, give switched_on in "
@@ -179,7 +179,6 @@ def _left_out(standing: pl.DataFrame, proxies: pl.DataFrame, pairs: pl.DataFrame
     )
     message = pl.format(
         "It elects registered costs, which then apply to every configuration (§30.4.1.2(a)), but registered_costs has "
-        "no {} row for {}. The bid or proxy cost is used there.",
-        *("kind", "config_id"),
+        "no {kind} row for {config_id}. The bid or proxy cost is used there."
     )
     return warning(unregistered, "registered_cost_missing", message)

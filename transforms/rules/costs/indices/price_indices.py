@@ -64,12 +64,12 @@ def _projections(
 
 def _fallbacks(gas: pl.DataFrame, ghg: pl.DataFrame) -> Results:
     old_gas = pl.format(
-        "Fuel region {} has no {} gas index for this day, so the most recent one is used, that of {}.",
-        *("fuel_region", "market", SOURCE_DAY),
+        "Fuel region {fuel_region} has no {market} gas index for this day, so the most recent one is used, that of "
+        "{source_day}."
     )
     old_ghg = pl.format(
-        "The {} uses the greenhouse gas index of {}, and there is none, so the most recent one is used, that of {}.",
-        *("market", "due_day", SOURCE_DAY),
+        "The {market} uses the greenhouse gas index of {due_day}, and there is none, so the most recent one is used, "
+        "that of {source_day}."
     )
     return merge(
         warning(gas.filter(SOURCE_DAY < DAY), "gas_index_fallback", old_gas),
@@ -80,9 +80,8 @@ def _fallbacks(gas: pl.DataFrame, ghg: pl.DataFrame) -> Results:
 def _missing_transport(prices: pl.DataFrame) -> Results:
     undelivered = pl.col("commodity_usd_per_mmbtu").is_not_null() & pl.col("transport_usd_per_mmbtu").is_null()
     message = pl.format(
-        "Fuel region {} is priced at its hub, with transport taken as zero; give transport_usd_per_mmbtu in "
-        "fuel_regions.",
-        "fuel_region",
+        "Fuel region {fuel_region} is priced at its hub, with transport taken as zero; give transport_usd_per_mmbtu in "
+        "fuel_regions."
     )
     return warning(prices.filter(undelivered), "gas_transport_missing", message)
 

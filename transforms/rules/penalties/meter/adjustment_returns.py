@@ -69,9 +69,8 @@ def adjustment_returns_view(adjustment_returns: DataFrame, returned_adjustment_u
 def missing_ufe_shares(adjusted_days: DataFrame) -> Results:
     """A market adjustment is not returned while a day of its error has no shares."""
     message = pl.format(
-        "The market adjustment of meter error {} is not returned: ufe_shares has no share for {} with {}.",
-        "error_id",
-        "trading_day",
+        "The market adjustment of meter error {error_id} is not returned: ufe_shares has no share for {trading_day} "
+        "with {}.",
         pl.coalesce(pl.format("service_area {}", "service_area"), pl.lit("an empty service_area")),
     )
     gaps = adjusted_days.filter(_SHARE.is_null()).group_by(_ERROR).agg(pl.col("trading_day").min())

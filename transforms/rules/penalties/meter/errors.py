@@ -80,7 +80,7 @@ def meter_error_hours(
 def undeclared_errors() -> list[Expr]:
     """Late changes that no meter_errors row covers are one error for each resource and submission date, found by the
     coordinator and re-run."""
-    error_id = pl.coalesce("error_id", pl.format("{}@{}", "resource_id", "submitted_on"))
+    error_id = pl.coalesce("error_id", pl.format("{resource_id}@{submitted_on}"))
     return [error_id, pl.col("found_by").fill_null("sc"), pl.col("rerun").fill_null(True)]
 
 
@@ -161,11 +161,8 @@ def meter_errors_view(meter_error_hours: DataFrame, owes_market: Flag) -> Result
 def _missing_prices(unpriced: pl.DataFrame) -> Results:
     gaps = unpriced.group_by(*RESOURCE_DAY, "node", "market").agg(pl.col("hour_start").min(), hours=pl.len())
     message = pl.format(
-        "The late meter correction cannot be priced: node {} lacks {} prices in {} of its hours, first in the one "
-        "from {}. Add the prices of each whole hour to lmps.",
-        "node",
-        "market",
-        "hours",
+        "The late meter correction cannot be priced: node {node} lacks {market} prices in {hours} of its hours, first "
+        "in the one from {}. Add the prices of each whole hour to lmps.",
         calendar.clock(pl.col("hour_start")),
     )
     return outputs.error(gaps, "meter_penalty_price_missing", message)
@@ -179,13 +176,11 @@ def overlapping_meter_errors(meter_errors: DataFrame, late_meter_values: DataFra
     days = covering.group_by(RESOURCE_DAY).agg(
         ids=ids.str.join(" and "), first_id=ids.first(), rows=pl.len(), agree=pl.struct(_TERMS).n_unique() == 1
     )
-    disagree = "meter_errors {} cover this day and disagree. Correct their days, or give one the status cancelled."
-    shared = "meter_errors {} cover this day. Its change is counted once, under {}."
+    disagree = "meter_errors {ids} cover this day and disagree. Correct their days, or give one the status cancelled."
+    shared = "meter_errors {ids} cover this day. Its change is counted once, under {first_id}."
     return outputs.merge(
-        outputs.error(days.filter(~pl.col("agree")), "meter_errors_disagree", pl.format(disagree, "ids")),
-        outputs.warning(
-            days.filter("agree", pl.col("rows") > 1), "meter_errors_overlap", pl.format(shared, "ids", "first_id")
-        ),
+        outputs.error(days.filter(~pl.col("agree")), "meter_errors_disagree", pl.format(disagree)),
+        outputs.warning(days.filter("agree", pl.col("rows") > 1), "meter_errors_overlap", pl.format(shared)),
     )
 
 
@@ -198,9 +193,8 @@ def late_without_earlier(
     final_deadline = final_meter_deadline(pl.col("trading_day"), meter_final_business_days)
     late_usd = late_data_penalty_usd(ACTUAL_ON, final_deadline, meter_late_usd, meter_very_late_usd)
     message = pl.format(
-        "Meter data was sent after the deadline of {}, and no earlier value is known, so it draws no penalty here. "
-        "Add the earlier version to meter or, if none was sent, a row to meter_errors.{}",
-        "deadline",
+        "Meter data was sent after the deadline of {deadline}, and no earlier value is known, so it draws no penalty "
+        "here. Add the earlier version to meter or, if none was sent, a row to meter_errors.{}",
         pl.format(" If no actual data came before, the penalty is {}.", outputs.dollars(late_usd)).fill_null(""),
     )
     return outputs.warning(days, "meter_late_without_earlier", message)

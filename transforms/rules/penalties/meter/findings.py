@@ -32,13 +32,11 @@ def undated_changes(meter: pl.DataFrame, redelivered_meter: pl.DataFrame, values
         .agg(exact.total(change_mwh.abs()), pl.col("delivery").min())
     )
     message = pl.format(
-        "Delivery {} changed the meter data of {} by {} MWh after the deadline of {}, with no submitted_on. It counts "
-        "as timely, so no penalty is priced (§37.5.2.1). Withdraw it and any that repeats it, and give those rows of "
-        "meter again with their submitted_on. If CAISO never had the earlier values, withdraw those instead.",
-        "delivery",
-        "resource_id",
-        outputs.figure(change_mwh),
-        deadline(values),
+        "Delivery {delivery} changed the meter data of {resource_id} by {} MWh after the deadline of {}, with no "
+        "submitted_on. It counts as timely, so no penalty is priced (§37.5.2.1). Withdraw it and any that repeats it, "
+        "and give those rows of meter again with their submitted_on. If CAISO never had the earlier values, withdraw "
+        "those instead.",
+        *(outputs.figure(change_mwh), deadline(values)),
     )
     return outputs.warning(days, "meter_changed_without_date", message)
 
@@ -53,14 +51,11 @@ def idle_meter_errors(meter_errors: pl.DataFrame, resources: pl.DataFrame, histo
     with_change = rows.join(days, on="resource_id").filter(covers(pl.col("day")))
     idle = rows.filter(known).join(with_change, on=["error_id", "first_day"], how="anti")
     message = pl.format(
-        "Meter error {} costs nothing so far: no value from {} to {} was changed after its deadline. "
-        "Give the corrected values in meter, with their submitted_on.",
-        "error_id",
-        "first_day",
-        "last_day",
+        "Meter error {error_id} costs nothing so far: no value from {first_day} to {last_day} was changed after its "
+        "deadline. Give the corrected values in meter, with their submitted_on."
     )
     return outputs.merge(
-        unknown_resources(rows.filter(~known), pl.format("Meter error {}", "error_id"), resources),
+        unknown_resources(rows.filter(~known), pl.format("Meter error {error_id}"), resources),
         outputs.warning(idle, "meter_error_without_change", message),
     )
 
@@ -74,9 +69,8 @@ def default_penalty_method(
     by_default = (values.word("meter_penalty_method") == "percentage") & ~values.is_given("meter_penalty_method")
     errors = priced.filter(by_default).group_by("error_id", "resource_id")
     message = pl.format(
-        "Meter error {} is priced by the 2008 text of §37.11, which CAISO has since replaced. "
-        "Set meter_penalty_method in tariff_values to percentage, per_day or lesser_of.",
-        "error_id",
+        "Meter error {error_id} is priced by the 2008 text of §37.11, which CAISO has since replaced. Set "
+        "meter_penalty_method in tariff_values to percentage, per_day or lesser_of."
     )
     return outputs.warning(errors.agg(pl.col("trading_day").min()), "meter_penalty_method_not_set", message)
 
@@ -99,10 +93,8 @@ def threshold_in_doubt(
     doubts = pl.concat(days.select("error_id", held_day="trading_day") for days in (in_declared, in_submission))
     errors = spared.group_by("error_id", "resource_id").agg(pl.col("trading_day").min())
     message = pl.format(
-        "Meter error {} is below the threshold on the days that settled, but {} is held and may be part of it. "
-        "If that day is over the threshold, every day is penalized.",
-        "error_id",
-        "held_day",
+        "Meter error {error_id} is below the threshold on the days that settled, but {held_day} is held and may be "
+        "part of it. If that day is over the threshold, every day is penalized."
     )
     first_doubts = doubts.group_by("error_id").agg(pl.col("held_day").min())
     return outputs.warning(errors.join(first_doubts, on="error_id"), "meter_threshold_depends_on_held_day", message)

@@ -58,7 +58,7 @@ def sanctions_view(placed_violations: pl.DataFrame) -> Results:
         reason=_reason(),
     )
     unused = rows.filter(pl.col("ferc_usd").is_not_null(), ~enforcement.is_liable(OUTCOME))
-    message = pl.format("Violation {} draws no sanction, so its ferc_usd is not charged. {}", "violation_id", "reason")
+    message = pl.format("Violation {violation_id} draws no sanction, so its ferc_usd is not charged. {reason}")
     return outputs.merge(
         outputs.result("sanctions", rows),
         outputs.warning(unused, "ferc_amount_not_charged", message),
@@ -79,7 +79,7 @@ def _assumed_order(rows: pl.DataFrame) -> Results:
         )
     )
     message = pl.format(
-        "Violations {} are taken in that order, which decides their steps. Give each its occurred_at.", "listed"
+        "Violations {listed} are taken in that order, which decides their steps. Give each its occurred_at."
     )
     assumed = days.filter("unlike", ~pl.col("timed"), pl.col("steps") > 1)
     return outputs.warning(assumed, "violation_order_assumed", message)
@@ -87,15 +87,15 @@ def _assumed_order(rows: pl.DataFrame) -> Results:
 
 def _reason() -> pl.Expr:
     set_by_ferc = pl.format("FERC set it at {} (§37.9.1).", dollars(pl.col("ferc_usd")))
-    in_time = "No day to charge: due on {}, received on {}, with {} excused."
-    in_review = "The time to respond is tolled: FERC has been reviewing the duty since {} (§37.6.4)."
+    in_time = "No day to charge: due on {due_on}, received on {received_on}, with {} excused."
+    in_review = "The time to respond is tolled: FERC has been reviewing the duty since {review_sought_on} (§37.6.4)."
     return enforcement.reason(
         sentences(_step(), _days(), _energy(), _enhancement(), *_daily_limit(), set_by_ferc),
         time_barred=pl.col("missed"),
         no_instruction=pl.lit("No penalty without a separate, non-automated dispatch instruction (§37.2.5)."),
-        under_review=pl.format(in_review, "review_sought_on"),
-        on_time=pl.format(in_time, "due_on", "received_on", pl.col("excused_days").fill_null(0)),
-        same_day=pl.format("A unit's failures of one day are a single violation, counted as {}.", "counted_id"),
+        under_review=pl.format(in_review),
+        on_time=pl.format(in_time, pl.col("excused_days").fill_null(0)),
+        same_day=pl.format("A unit's failures of one day are a single violation, counted as {counted_id}."),
         first_in_month=pl.lit("The unit's first failure of the month is not a violation."),
         warning_letter=pl.lit("The unit's first violation of the month draws a warning letter."),
     )
@@ -105,13 +105,7 @@ def _step() -> pl.Expr:
     amount = dollars(_STEP_USD) + pl.when(_KIND.is_in(PER_DAY_KINDS)).then(pl.lit(" a day")).otherwise(pl.lit(""))
     counted = pl.when(kind="late_outage_report").then(pl.lit("financial penalties")).otherwise(pl.lit("violations"))
     climbed = pl.format(
-        "Step {}, {}: earlier {} of this kind for {} after {}: {}.",
-        "step",
-        amount,
-        counted,
-        "counted_for",
-        "opens_after",
-        "earlier",
+        "Step {step}, {}: earlier {} of this kind for {counted_for} after {opens_after}: {earlier}.", amount, counted
     )
     return (
         pl.when("small_intermittent")
@@ -125,8 +119,8 @@ def _step() -> pl.Expr:
 
 
 def _days() -> pl.Expr:
-    excused = pl.format(", {} excused{}", "excused_days", (" for " + EXCUSE_IN_WORDS).fill_null("")).fill_null("")
-    return pl.format("Days late: {} (due {}, received {}{}).", "days_late", "due_on", "received_on", excused)
+    excused = pl.format(", {excused_days} excused{}", (" for " + EXCUSE_IN_WORDS).fill_null("")).fill_null("")
+    return pl.format("Days late: {days_late} (due {due_on}, received {received_on}{}).", excused)
 
 
 def _energy() -> pl.Expr:
