@@ -15,7 +15,6 @@ IS_GAS_FIRED = pl.col("fuel_region").is_not_null()
 BID_MARKET = pl.when(market="IFM").then(MARKET).otherwise(pl.lit("RTM"))  # of an award or a commitment
 UNIT_MARKET = [*UNIT_DAY, "market"]
 PROJECTED = "projected"  # in place of a market: the month's projected prices, which limit registered costs
-PLANT = pl.when(pl.col("config_id").is_null()).then(UNIT).forward_fill()  # of each row of `units`
 
 
 def same_names(*determinants: str) -> dict[str, str]:
@@ -60,6 +59,16 @@ def named(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(unit_column(units, name) for name in UNIT_DAY)
 
 
+def with_plant_curves(curves: pl.DataFrame, units: pl.DataFrame, kind: pl.Expr = pl.lit(0)) -> pl.DataFrame:
+    """A configuration that has no curve of its own takes those of its plant, for each `kind` apart."""
+    if not units["multi_stage"].any():
+        return curves
+    heirs = units.select(heir=UNIT, unit=pl.when(pl.col("config_id").is_null()).then(UNIT).forward_fill())
+    curves = curves.with_columns(_kind=kind)
+    inherited = curves.join(heirs, on="unit").with_columns(unit="heir").join(curves, on=["unit", "_kind"], how="anti")
+    return pl.concat([curves, inherited.drop("heir")]).drop("_kind")
+
+
 def latest(rows: pl.DataFrame, series: pl.DataFrame, on: str, series_on: str, by: Sequence[str] = ()) -> pl.DataFrame:
     """Join each row to the last of a series that is at or before it."""
     return rows.sort(on).join_asof(
@@ -74,7 +83,7 @@ def at_step(rows: pl.DataFrame, steps: pl.DataFrame, by: Sequence[str]) -> pl.Da
     return latest(rows, from_zero.drop("down_minutes"), "down_minutes", "_from", by).drop("_from")
 
 
-def view(name: str, rows: pl.DataFrame) -> Results:
+def result_with_nulls(name: str, rows: pl.DataFrame) -> Results:
     """A result table in which the columns that the rows lack are null."""
     lacking = RESULT_TABLES[name].empty().drop(rows.columns, strict=False)
     return result(name, pl.concat([lacking, rows], how="diagonal"))

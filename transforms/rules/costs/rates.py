@@ -13,7 +13,6 @@ from transforms.core import outputs
 from transforms.core.exact import priced
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, day_frame
 from transforms.graph import Flag, determinant, grain, ledger
-from transforms.rules.costs.indices.price_indices import PriceIndices
 from transforms.rules.costs.lookups import IS_GAS_FIRED, MARKET, PROJECTED, UNIT_MARKET, in_each_market, on_days_of
 
 _GMC_RATES = ("market_services_usd_per_mwh", "system_operations_usd_per_mwh", "bid_segment_fee_usd")
@@ -26,7 +25,7 @@ _INDICES = ("usd_per_mmbtu", "deb_usd_per_mmbtu", "usd_per_tonne")
     key=UNIT_MARKET,
     columns=[*_OF_UNIT, *_INDICES, "gas_fired", "own_vom_usd_per_mwh", "has_own_maintenance"],
 )
-def unit_markets(units: DataFrame, price_indices: PriceIndices, registered_costs: DataFrame) -> DataFrame:
+def unit_markets(units: DataFrame, price_indices: Results, registered_costs: DataFrame) -> DataFrame:
     """Each unit in each market, with its price indices. One that has registered costs is also at projected prices."""
     gives_adder = pl.coalesce("maintenance_usd_per_hour", "maintenance_usd_per_start").is_not_null()
     # A multi-stage unit's adders are those of its configurations.
@@ -41,7 +40,8 @@ def unit_markets(units: DataFrame, price_indices: PriceIndices, registered_costs
     if not registered_costs.is_empty():
         electing = own.join(on_days_of(registered_costs, units), on=RESOURCE_DAY, how="semi")
         rows = pl.concat([rows, electing.with_columns(market=pl.lit(PROJECTED))])
-    prices, day_market = price_indices.prices.with_columns(MARKET.fill_null(PROJECTED)), ["trading_day", "market"]
+    prices = price_indices["price_indices"].with_columns(MARKET.fill_null(PROJECTED))
+    day_market = ["trading_day", "market"]
     gas = prices[*day_market, "fuel_region", "usd_per_mmbtu", "deb_usd_per_mmbtu"]
     ghg = prices.filter(~IS_GAS_FIRED)[*day_market, "usd_per_tonne"]
     return rows.join(gas, on=[*day_market, "fuel_region"], how="left").join(ghg, on=day_market, how="left")
@@ -69,12 +69,6 @@ def carbon_usd_per_mmbtu(gas_fired: Flag, ghg_tonnes_per_mmbtu: Expr, usd_per_to
 def gmc_usd_per_mwh(market_services_usd_per_mwh: Expr, system_operations_usd_per_mwh: Expr) -> Expr:
     """The grid management charge in a reference cost is the market services rate plus the system operations rate."""
     return market_services_usd_per_mwh + system_operations_usd_per_mwh
-
-
-@determinant("§30.4.1.1, §39.7.1.1", per="unit_markets")
-def segment_fee_usd(bid_segment_fee_usd: Expr) -> Expr:
-    """The bid segment fee in a reference cost."""
-    return bid_segment_fee_usd
 
 
 @ledger("§30.4.1.1", reads=["operating_points", "start_ups", *_GMC_RATES], writes=["findings"])

@@ -11,7 +11,7 @@ from transforms.core.outputs import merge
 from transforms.graph import R, step
 from transforms.rules.costs.commitment.proxy import COST
 from transforms.rules.costs.default_bids.curves import DefaultBids
-from transforms.rules.costs.lookups import KIND, MARKET, PROJECTED, named, unit_column, view
+from transforms.rules.costs.lookups import KIND, MARKET, PROJECTED, named, result_with_nulls, unit_column
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,9 @@ def reference_costs(
     curves = default_bids.segments.sort("unit", "market", "period", "from_mw")
     costs = cost_that_settles.sort(*COST, "down_minutes")
     views = (
-        view("default_energy_bids", named(curves, units)),
-        view("proxy_costs", _described(proxies.filter(MARKET != PROJECTED), units)),
-        view("commitment_costs", _described(costs.rename({"usd": "cost_usd"}), units)),
+        result_with_nulls("default_energy_bids", named(curves, units)),
+        result_with_nulls("proxy_costs", _described(proxies.filter(MARKET != PROJECTED), units)),
+        result_with_nulls("commitment_costs", _described(costs.rename({"usd": "cost_usd"}), units)),
     )
     why = ("basis", "caveat", "adder_of_2022")
     return ReferenceCosts(

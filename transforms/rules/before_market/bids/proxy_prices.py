@@ -2,30 +2,26 @@
 
 import polars as pl
 
+from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.exact import above, below
-from transforms.core.fleet import UNIT_DAY
 from transforms.graph import R, rule
-from transforms.rules.costs.default_bids.options import with_plant_curves
-from transforms.rules.costs.lookups import named
-
-_CURVE = [*UNIT_DAY, "market"]
-_FROM_MW, _TO_MW = pl.col("from_mw"), pl.col("to_mw")
+from transforms.rules.costs.lookups import UNIT_MARKET, named, with_plant_curves
 
 
 def at_proxy_cost(segments: pl.DataFrame, cost_segments: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     """The segments, cut where the cost changes. MW that the operating points do not reach have no price."""
-    curves = cost_segments.select(
-        "unit", "market", "usd_per_mwh", low=_FROM_MW, high=_TO_MW, method=pl.lit("generated")
+    curves = cost_segments.select("unit", "market", "usd_per_mwh", low=FROM_MW, high=TO_MW)
+    costs = named(with_plant_curves(curves, units), units).select(*UNIT_MARKET, "low", "high", "usd_per_mwh")
+    wanted = segments.select(UNIT_MARKET).unique().join(costs, on=UNIT_MARKET, how="left", nulls_equal=True)
+    ends = wanted.group_by(UNIT_MARKET).agg(
+        low=pl.col("low").min().fill_null(0.0), high=pl.col("high").max().fill_null(0.0)
     )
-    costs = named(with_plant_curves(curves, units), units).select(*_CURVE, "low", "high", "usd_per_mwh")
-    wanted = segments.select(_CURVE).unique().join(costs, on=_CURVE, how="left", nulls_equal=True)
-    ends = wanted.group_by(_CURVE).agg(low=pl.col("low").min().fill_null(0.0), high=pl.col("high").max().fill_null(0.0))
     beyond = [ends.with_columns(low=-float("inf"), high="low"), ends.with_columns(low="high", high=float("inf"))]
     return (
         segments.drop("usd_per_mwh")
-        .join(pl.concat([costs, *beyond], how="diagonal"), on=_CURVE, nulls_equal=True)
-        .with_columns(from_mw=pl.max_horizontal(_FROM_MW, "low"), to_mw=pl.min_horizontal(_TO_MW, "high"))
-        .filter(above(_TO_MW, _FROM_MW))
+        .join(pl.concat([costs, *beyond], how="diagonal"), on=UNIT_MARKET, nulls_equal=True)
+        .with_columns(from_mw=pl.max_horizontal(FROM_MW, "low"), to_mw=pl.min_horizontal(TO_MW, "high"))
+        .filter(above(TO_MW, FROM_MW))
         .select(segments.columns)
     )
 

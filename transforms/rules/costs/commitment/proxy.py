@@ -18,19 +18,17 @@ PROXY_USD = pl.col("proxy_usd")
 _START, _MIN_LOAD, _SECTION = "proxy_start_ups", "proxy_min_loads", "§30.4.1.1.1(a), §30.4.1.1.2(a)"
 
 
-def _fuel_usd(fuel: Expr, gas_fired: Expr, gas_usd_per_mmbtu: Expr) -> Expr:
+@determinant(_SECTION, per=_START, name="start_up_fuel_usd")
+@determinant(_SECTION, per=_MIN_LOAD, name="min_load_fuel_usd")
+def fuel_usd(fuel: Expr, gas_fired: Expr, gas_usd_per_mmbtu: Expr) -> Expr:
+    """The gas for a start or an hour at PMin, at the gas price index, or the given fuel cost of a unit without gas."""
     return priced(fuel.fill_null(0.0), pl.when(gas_fired).then(gas_usd_per_mmbtu).otherwise(1.0))
 
 
-@determinant(_SECTION, per=_START)
-def start_up_fuel_usd(fuel: Expr, gas_fired: Expr, gas_usd_per_mmbtu: Expr) -> Expr:
-    """A start's gas at the gas price index, or the given fuel cost of a unit that burns none."""
-    return _fuel_usd(fuel, gas_fired, gas_usd_per_mmbtu)
-
-
-@determinant(_SECTION, per=_START)
-def start_up_ghg_usd(fuel: Expr, carbon_usd_per_mmbtu: Expr) -> Expr:
-    """The greenhouse gas allowances for a start's gas."""
+@determinant(_SECTION, per=_START, name="start_up_ghg_usd")
+@determinant(_SECTION, per=_MIN_LOAD, name="min_load_ghg_usd")
+def ghg_usd(fuel: Expr, carbon_usd_per_mmbtu: Expr) -> Expr:
+    """The greenhouse gas allowances for the gas of a start or of an hour at PMin."""
     return priced(fuel.fill_null(0.0), carbon_usd_per_mmbtu)
 
 
@@ -78,27 +76,15 @@ def start_up_caveat(fuel: Expr, gas_fired: Expr, technology: Expr, aux_mwh: Expr
 
 
 @determinant(_SECTION, per=_MIN_LOAD)
-def min_load_fuel_usd(fuel: Expr, gas_fired: Expr, gas_usd_per_mmbtu: Expr) -> Expr:
-    """An hour's gas at PMin, at the gas price index, or the given fuel cost of a unit that burns none."""
-    return _fuel_usd(fuel, gas_fired, gas_usd_per_mmbtu)
-
-
-@determinant(_SECTION, per=_MIN_LOAD)
-def min_load_ghg_usd(fuel: Expr, carbon_usd_per_mmbtu: Expr) -> Expr:
-    """The greenhouse gas allowances for an hour's gas at PMin."""
-    return priced(fuel.fill_null(0.0), carbon_usd_per_mmbtu)
-
-
-@determinant(_SECTION, per=_MIN_LOAD)
 def min_load_vom_usd(vom_usd_per_mwh: Expr, pmin_mw: Expr) -> Expr:
     """Operation and maintenance for an hour at PMin."""
     return vom_usd_per_mwh * pmin_mw
 
 
 @determinant(_SECTION, per=_MIN_LOAD)
-def min_load_gmc_usd(gmc_usd_per_mwh: Expr, pmin_mw: Expr, technology: Expr, segment_fee_usd: Expr) -> Expr:
+def min_load_gmc_usd(gmc_usd_per_mwh: Expr, pmin_mw: Expr, technology: Expr, bid_segment_fee_usd: Expr) -> Expr:
     """The grid management charge for an hour at PMin, and one bid segment fee if the unit has a minimum load."""
-    return gmc_usd_per_mwh * pmin_mw + segment_fee_usd * (~technology.is_in(SIGNED_TECHNOLOGIES) | (pmin_mw > 0))
+    return gmc_usd_per_mwh * pmin_mw + bid_segment_fee_usd * (~technology.is_in(SIGNED_TECHNOLOGIES) | (pmin_mw > 0))
 
 
 @determinant("§30.4.1.1.4", per=_MIN_LOAD)

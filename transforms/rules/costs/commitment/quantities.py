@@ -5,10 +5,11 @@
 
 import polars as pl
 
+from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.exact import above, at_most, below
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.graph import R, grain
-from transforms.rules.costs.default_bids.variable_cost import AVERAGE, FROM_MW, NEXT_AVERAGE, TO_MW
+from transforms.rules.costs.default_bids.variable_cost import AVERAGE, NEXT_AVERAGE
 from transforms.rules.costs.lookups import IS_GAS_FIRED, UNIT, UNIT_MARKET, at_step, of_units, same_names, unit_column
 
 MINUTES_PER_HOUR = 60
@@ -17,9 +18,7 @@ _RANK, _CHAIN, _LENDER = pl.col("rank"), pl.col("chain"), pl.col("lender")
 _OF_BOTH = ("fuel", "own_maintenance_usd", "gas_fired", "technology")
 _RATES = ("gas_usd_per_mmbtu", "carbon_usd_per_mmbtu", "gmc_usd_per_mwh")
 _OF_STARTS = same_names(*_RATES, "default_start_maintenance_usd", "start_adder_is_of_2022")
-_OF_MIN_LOADS = same_names(
-    *_RATES, "segment_fee_usd", "vom_usd_per_mwh", "default_maintenance_usd_per_hour", "min_load_adder_is_of_2022"
-)
+_OF_MIN_LOADS = same_names(*_RATES, "vom_usd_per_mwh", "default_maintenance_usd_per_hour", "min_load_adder_is_of_2022")
 
 
 @grain(

@@ -12,7 +12,7 @@ from transforms.core.outputs import dollars, merge, warning
 from transforms.graph import Flag, R, determinant, grain, step
 from transforms.rules.costs.commitment.bids import COST_STEP, is_over, of_costs, with_whole_proxy
 from transforms.rules.costs.commitment.proxy import COST, PROXY_USD
-from transforms.rules.costs.indices.price_indices import PriceIndices
+from transforms.rules.costs.indices.gas import regions_in_use
 from transforms.rules.costs.lookups import KIND, PROJECTED, at_step, in_each_market, named, same_names, unit_column
 
 USD = pl.col("usd")
@@ -42,7 +42,7 @@ def registered_steps(
     registered_costs: pl.DataFrame,
     units: pl.DataFrame,
     proxies: pl.DataFrame,
-    price_indices: PriceIndices,
+    fuel_regions: pl.DataFrame,
     values: TariffValues,
 ) -> pl.DataFrame:
     """Each registered cost, at its own down times and at the proxy's, with the day's proxy and the projected one."""
@@ -52,7 +52,7 @@ def registered_steps(
     steps = pl.concat([rows[key], proxies[key].join(rows, on=COST, how="semi")]).unique()
     steps = at_step(steps, rows, COST).join(rows.select(*key, is_own_step=True), on=key, how="left")
     steps = with_whole_proxy(steps, in_each_market(proxies.filter(market=PROJECTED)))
-    triggered = price_indices.regions["trading_day", "fuel_region", "alternative_gas_price"]
+    triggered = regions_in_use(fuel_regions, units)["trading_day", "fuel_region", "alternative_gas_price"]
     return (
         at_step(steps, proxies[*key, "proxy_usd"], COST)
         .with_columns(unit_column(units, "fuel_region"), start_minutes="registered_minutes")

@@ -6,13 +6,13 @@ from polars import Expr
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
+from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.exact import above, at_least, below, total
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
 from transforms.core.outputs import figure, merge, warning
 from transforms.graph import Flag, R, Word, determinant, grain, step
 from transforms.rules.capacity.rescission import designations_in_force
 from transforms.rules.costs.default_bids.options import is_chosen
-from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW
 from transforms.rules.costs.lookups import DAY, KIND, on_days_of
 
 ADDER, CONTRACTED_MW = pl.col("bid_adder_usd_per_mwh"), pl.col("contracted_mw")

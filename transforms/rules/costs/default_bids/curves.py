@@ -7,14 +7,14 @@ import polars as pl
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
+from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import merge, warning
 from transforms.graph import rule, step
 from transforms.rules.costs.default_bids import iso_bids
 from transforms.rules.costs.default_bids.lmp_option import is_suspended, lmp_curves, may_matter, units_reaching
-from transforms.rules.costs.default_bids.options import METHOD, elections, given_curves, rank, with_plant_curves
-from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW
-from transforms.rules.costs.lookups import MARKET, in_each_market, named, unit_column
+from transforms.rules.costs.default_bids.options import IS_RMR, METHOD, elections, given_curves, rank
+from transforms.rules.costs.lookups import MARKET, in_each_market, named, unit_column, with_plant_curves
 
 RANK, PRICE = pl.col("rank"), pl.col("usd_per_mwh")
 _UNIT_MARKET = ["unit", "market"]
@@ -42,7 +42,7 @@ def option_curves(
     own = [variable_cost_curves, storage_default_bid]
     if any(tables[name].height for name in _GIVEN):
         own.append(in_each_market(given_curves(tables, units)))
-    return with_plant_curves(pl.concat(own, how="diagonal").drop("trading_day", strict=False), units)
+    return with_plant_curves(pl.concat(own, how="diagonal").drop("trading_day", strict=False), units, IS_RMR)
 
 
 @step("§39.7.1", reads=_READS)
@@ -66,7 +66,8 @@ def default_bids(
     # Which option we could not build no longer matters where CAISO's curves stand in both markets.
     settled = named(iso.filter(MARKET.n_unique().over("unit") > 1), units)
     findings = {name: rows.join(settled, on=RESOURCE_DAY, how="anti") for name, rows in findings.items()}
-    return DefaultBids(iso_bids.before_ours(iso, ours), merge(findings, iso_bids.differences(iso, ours, units)))
+    segments = pl.concat([ours.join(iso, on=_UNIT_MARKET, how="anti"), iso], how="diagonal")
+    return DefaultBids(segments, merge(findings, iso_bids.differences(iso, ours, units)))
 
 
 def _by_rank(
@@ -76,7 +77,7 @@ def _by_rank(
     if not may_matter(tables) and options["method"].n_unique() <= 1:
         return options, {}
     elected = elections(tables, units, options)
-    ranked = options.filter(METHOD != "rmr").with_columns(rank=rank(METHOD, elected))
+    ranked = options.filter(~IS_RMR).with_columns(rank=rank(METHOD, elected))
     layers = [options.filter(method="rmr").with_columns(rank=_RMR_LAYER)]
     if may_matter(tables) and not (reaching := units_reaching(tables, elected, options, values)).is_empty():
         layers.append(lmp_curves(tables, reaching, points, values).with_columns(rank=_LMP_LAYER))

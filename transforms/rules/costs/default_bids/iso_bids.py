@@ -6,7 +6,7 @@ from schemas.tables.result_table import Results
 from transforms.core.exact import above
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import dollars, figure, warning
-from transforms.rules.costs.lookups import PLANT, UNIT, named, of_units
+from transforms.rules.costs.lookups import MARKET, named, of_units, with_plant_curves
 
 _UNIT_MARKET = ["unit", "market"]
 _CENT = 0.01
@@ -15,13 +15,7 @@ _CENT = 0.01
 def iso_curves(published: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     """A configuration that has none in a market takes its plant's."""
     curves = of_units(published, units).select(*_UNIT_MARKET, "from_mw", "to_mw", "usd_per_mwh")
-    heirs = units.select(heir=UNIT, unit=PLANT)
-    inherited = curves.join(heirs, on="unit").with_columns(unit="heir").join(curves, on=_UNIT_MARKET, how="anti")
-    return pl.concat([curves, inherited.drop("heir")]).with_columns(method=pl.lit("iso"), period=pl.lit("all"))
-
-
-def before_ours(iso: pl.DataFrame, ours: pl.DataFrame) -> pl.DataFrame:
-    return pl.concat([ours.join(iso, on=_UNIT_MARKET, how="anti"), iso], how="diagonal")
+    return with_plant_curves(curves, units, MARKET).with_columns(method=pl.lit("iso"), period=pl.lit("all"))
 
 
 def differences(iso: pl.DataFrame, ours: pl.DataFrame, units: pl.DataFrame) -> Results:

@@ -2,24 +2,19 @@
 
 import polars as pl
 
-from schemas.calendar import INTERVALS_PER_HOUR, days_after, is_on_peak, slot_of, start_of
+from schemas.calendar import INTERVALS_PER_HOUR, days_after, is_on_peak, start_of
 from schemas.inputs import INPUT_TABLES
 from schemas.tables.input_table import Tables
 from schemas.tables.spans import covered_days
 from schemas.tariff.values import TariffValues
+from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.exact import above, at_least, total
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.positions import by_slot
 from transforms.graph import R, rule
-from transforms.rules.costs.default_bids.options import (
-    METHOD,
-    elections,
-    given_curves,
-    is_chosen,
-    rank,
-    with_plant_curves,
-)
-from transforms.rules.costs.default_bids.variable_cost import FROM_MW, TO_MW, average_curves, unit_points
-from transforms.rules.costs.lookups import DAY, MARKET, on_days_of
+from transforms.rules.costs.default_bids.options import IS_RMR, METHOD, elections, given_curves, is_chosen, rank
+from transforms.rules.costs.default_bids.variable_cost import average_curves, unit_points
+from transforms.rules.costs.lookups import DAY, MARKET, on_days_of, with_plant_curves
 
 LMP, MW = pl.col("usd_per_mwh"), pl.col("mw")
 _SEGMENT = ("unit", "market", "period", "from_mw", "to_mw")
@@ -31,7 +26,7 @@ def history_needs(tables: Tables, units: pl.DataFrame, values: TariffValues) -> 
         return units.clear()[[*RESOURCE_DAY, "node"]].with_columns(days_back=pl.lit(None, pl.Int32))
     points = average_curves(unit_points(tables["operating_points"], units))
     with_points = points.drop_nulls("to_mw").select("unit", method=pl.lit("variable_cost"))
-    curves = with_plant_curves(pl.concat([with_points, given_curves(tables, units).select("unit", "method")]), units)
+    curves = with_plant_curves(pl.concat([with_points, given_curves(tables, units)["unit", "method"]]), units, IS_RMR)
     reaching = units_reaching(tables, elections(tables, units, curves), curves, values)
     return reaching.select(*RESOURCE_DAY, "node", "days_back").unique().sort(RESOURCE_DAY)
 
@@ -117,9 +112,9 @@ def _priced_dispatch(tables: Tables, reaching: pl.DataFrame) -> pl.DataFrame:
     """Each interval's IFM level at the IFM price, and its real-time level at the RTD price."""
     resources = reaching.select("resource_id", "node").unique()
     awards = tables.get("awards_history", INPUT_TABLES["awards"].empty()).filter(product="energy")
-    awards = _by_slot(awards.join(resources, on="resource_id", how="semi"), "resource_id", "mw", "trading_day")
+    awards = by_slot(awards.join(resources, on="resource_id", how="semi"), "market", "resource_id", "mw")
     lmps = tables.get("lmps_history", INPUT_TABLES["lmps"].empty()).filter(MARKET != "FMM")
-    lmps = _by_slot(lmps.join(resources, on="node", how="semi"), "node", "usd_per_mwh")
+    lmps = by_slot(lmps.join(resources, on="node", how="semi"), "market", "node", "usd_per_mwh").drop("trading_day")
     # A run that has no award leaves the level of the run before it.
     run = MARKET.replace_strict({"IFM": 0, "FMM": 1, "RTD": 2}, return_dtype=pl.Int8)
     real_time = awards.sort(run).unique(["resource_id", "slot"], keep="last").with_columns(market=pl.lit("RTD"))
@@ -134,8 +129,3 @@ def _priced_dispatch(tables: Tables, reaching: pl.DataFrame) -> pl.DataFrame:
             period=pl.when(is_on_peak(start_of(pl.col("slot")))).then(pl.lit("on_peak")).otherwise(pl.lit("off_peak")),
         )
     )
-
-
-def _by_slot(spans: pl.DataFrame, *columns: str) -> pl.DataFrame:
-    slots = pl.int_ranges(slot_of(pl.col("start")), slot_of(pl.col("end")), dtype=pl.Int32)
-    return spans.select("market", *columns, slot=slots).explode("slot")

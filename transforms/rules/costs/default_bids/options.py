@@ -4,9 +4,10 @@ import polars as pl
 
 from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.rules.costs.lookups import PLANT, UNIT, of_units, on_days_of, unit_column
+from transforms.rules.costs.lookups import UNIT, of_units, on_days_of, unit_column
 
 METHOD = pl.col("method")
+IS_RMR = METHOD == "rmr"
 CHOICES = ("first_choice", "second_choice", "third_choice")
 _DEFAULT_ORDER = ("storage", "variable_cost", "negotiated", "lmp", "temporary")
 _RMR_DEFAULT_ORDER = ("storage", "variable_cost", "lmp", "negotiated", "temporary")  # §39.7.1.6
@@ -17,20 +18,6 @@ def given_curves(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
     segment = ("unit", "from_mw", "to_mw", "usd_per_mwh")
     negotiated = of_units(tables["negotiated_bids"], units).select(*segment, method=pl.lit("negotiated"))
     return pl.concat([negotiated, of_units(tables["deb_curves"], units).select(*segment, method="kind")])
-
-
-def with_plant_curves(curves: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """A configuration that has no curve of its own takes those of its plant. RMR curves are a matter apart."""
-    if not units["multi_stage"].any():
-        return curves
-    configurations = units.select(heir=UNIT, unit=PLANT)
-    curves = curves.with_columns(is_rmr=METHOD == "rmr")
-    inherited = (
-        curves.join(configurations.filter(pl.col("heir") != UNIT), on="unit")
-        .with_columns(unit="heir")
-        .join(curves, on=["unit", "is_rmr"], how="anti")
-    )
-    return pl.concat([curves, inherited.drop("heir")]).drop("is_rmr")
 
 
 def elections(tables: Tables, units: pl.DataFrame, curves: pl.DataFrame) -> pl.DataFrame:

@@ -7,6 +7,7 @@ from schemas import calendar
 from schemas.tables.result_table import Results
 from transforms.core.exact import MARGIN, total
 from transforms.core.fleet import UNIT_DAY
+from transforms.core.hours import HOUR_START
 from transforms.core.outputs import warning
 from transforms.graph import RECALLED, determinant, grain, step
 from transforms.rules.costs.lookups import DAY, MARKET, PROJECTED, UNIT_MARKET, same_names
@@ -35,8 +36,8 @@ def storage_prices(storage_units: pl.DataFrame, lmps: pl.DataFrame) -> pl.DataFr
         .when(_LMP.count().over("unit") < _HOURS_IN_DAY)
         .then(pl.format("the whole day's IFM prices at {} in lmps", "node"))
     )
-    prices = storage_units.join(_prices_of_days(lmps, storage_units), on=["trading_day", "node"], how="left")
-    return prices.with_columns(lack=lack)
+    prices = hourly_lmps(lmps, storage_units, "IFM").with_columns(trading_day=calendar.trading_day_of(HOUR_START))
+    return storage_units.join(prices, on=["trading_day", "node"], how="left").with_columns(lack=lack)
 
 
 @step("§39.7.1", only="storage_units")
@@ -98,13 +99,6 @@ def storage_default_bid(priced_batteries: pl.DataFrame) -> pl.DataFrame:
     vom, is_given = pl.col("vom_usd_per_mwh"), pl.col("own_vom_usd_per_mwh").is_not_null()
     parts = ("usd_per_mwh", "charging_usd_per_mwh", "opportunity_usd_per_mwh", pl.when(is_given | (vom != 0)).then(vom))
     return priced_batteries.select("unit", "market", *parts, from_mw=_PMIN_MW, to_mw=_PMAX_MW, method=pl.lit("storage"))
-
-
-def _prices_of_days(lmps: pl.DataFrame, batteries: pl.DataFrame) -> pl.DataFrame:
-    start = calendar.start_of(_HOUR * calendar.INTERVALS_PER_HOUR)
-    return hourly_lmps(lmps, batteries, "IFM").with_columns(
-        trading_day=start.dt.convert_time_zone(calendar.PACIFIC).dt.date()
-    )
 
 
 def _runs(prices: pl.DataFrame, hours: pl.Expr) -> pl.DataFrame:

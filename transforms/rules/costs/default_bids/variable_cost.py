@@ -3,17 +3,17 @@
 import polars as pl
 from polars import DataFrame, Expr
 
+from transforms.core.curves import FROM_MW
 from transforms.core.exact import at_most, below, priced
 from transforms.graph import Flag, R, determinant, grain, step
 from transforms.rules.costs.lookups import IS_GAS_FIRED, MARKET, PROJECTED, UNIT, UNIT_MARKET, of_units, same_names
 
 BTU_PER_KWH_IN_MMBTU_PER_MWH = 1000
-FROM_MW, TO_MW = pl.col("from_mw"), pl.col("to_mw")
 AVERAGE, NEXT_AVERAGE = pl.col("average"), pl.col("next_average")
 _SEGMENT = "cost_segments"
 _RATES = same_names(
     *("gas_usd_per_mmbtu", "deb_gas_usd_per_mmbtu", "carbon_usd_per_mmbtu"),
-    *("gmc_usd_per_mwh", "segment_fee_usd", "vom_usd_per_mwh", "vom_is_of_2022"),
+    *("gmc_usd_per_mwh", "vom_usd_per_mwh", "vom_is_of_2022"),
 )
 
 
@@ -94,9 +94,9 @@ def other_fuel_usd_per_mwh(
 
 
 @determinant("§39.7.1.1.1", per=_SEGMENT)
-def segment_gmc_usd_per_mwh(gmc_usd_per_mwh: Expr, segment_fee_usd: Expr, from_mw: Expr, to_mw: Expr) -> Expr:
+def segment_gmc_usd_per_mwh(gmc_usd_per_mwh: Expr, bid_segment_fee_usd: Expr, from_mw: Expr, to_mw: Expr) -> Expr:
     """The grid management charge, with the bid segment fee spread over the segment's MW."""
-    return gmc_usd_per_mwh + segment_fee_usd / (to_mw - from_mw)
+    return gmc_usd_per_mwh + bid_segment_fee_usd / (to_mw - from_mw)
 
 
 @determinant("§39.7.1.1", per=_SEGMENT)

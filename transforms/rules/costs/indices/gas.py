@@ -12,9 +12,9 @@ PRICE, COMMODITY = pl.col("usd_per_mmbtu"), pl.col("commodity_usd_per_mmbtu")
 TRANSPORT = pl.col("transport_usd_per_mmbtu").fill_null(0.0)
 
 
-def regions_in_use(tables: Tables, units: pl.DataFrame) -> pl.DataFrame:
+def regions_in_use(fuel_regions: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     """Each day's fuel regions, with what `fuel_regions` says of them."""
-    described = on_days_of(tables["fuel_regions"], units).select(
+    described = on_days_of(fuel_regions, units).select(
         "trading_day", "fuel_region", "hub", "transport_usd_per_mmbtu", "socal", "alternative_gas_price"
     )
     return (

@@ -1,7 +1,5 @@
 """The gas and greenhouse gas indices that the units need, with their view and their warnings."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from schemas.tables.input_table import Tables
@@ -12,7 +10,7 @@ from transforms.core.outputs import merge, warning
 from transforms.graph import step
 from transforms.rules.costs.indices.gas import gas_indices, projected_gas, regions_in_use
 from transforms.rules.costs.indices.ghg import daily_series, ghg_indices, projected_ghg
-from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, on_days_of, view
+from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, on_days_of, result_with_nulls
 
 BUYS_ALLOWANCES = IS_GAS_FIRED & (pl.col("ghg_tonnes_per_mmbtu") > 0)
 SOURCE_DAY = pl.col("source_day")
@@ -24,25 +22,16 @@ _READS = (
 )
 
 
-@dataclass(frozen=True)
-class PriceIndices:
-    prices: pl.DataFrame
-    """The rows of the `price_indices` view. A price is null where there is no index at all."""
-    regions: pl.DataFrame
-    """Each day's fuel regions, as `fuel_regions` describes them."""
-    results: Results
-
-
 @step("§39.7.1.1.1.3, .4, §39.6.1.6", reads=_READS, writes=["price_indices", "findings"])
-def price_indices(tables: Tables, units: pl.DataFrame, values: TariffValues) -> PriceIndices:
-    """The index of each day, market and fuel region that some unit has."""
-    regions, series = regions_in_use(tables, units), daily_series(tables, values)
+def price_indices(tables: Tables, units: pl.DataFrame, values: TariffValues) -> Results:
+    """The index of each day, market and fuel region that some unit has. A price is null where there is none at all."""
+    regions, series = regions_in_use(tables["fuel_regions"], units), daily_series(tables, values)
     gas, ghg = gas_indices(tables, regions, values), ghg_indices(series, _days_with_allowances(units))
     kinds = {"gas": gas, "ghg": ghg, **_projections(tables, units, series, values)}
     of_kinds = (rows.with_columns(kind=pl.lit(kind)) for kind, rows in kinds.items())
-    prices = view("price_indices", pl.concat(of_kinds, how="diagonal"))["price_indices"]
-    findings = merge(_fallbacks(gas, ghg), _missing_transport(prices), _carbon_counted_twice(tables, units))
-    return PriceIndices(prices, regions, {"price_indices": prices, **findings})
+    prices = result_with_nulls("price_indices", pl.concat(of_kinds, how="diagonal"))
+    no_transport = _missing_transport(prices["price_indices"])
+    return merge(prices, _fallbacks(gas, ghg), no_transport, _carbon_counted_twice(tables, units))
 
 
 def _days_with_allowances(units: pl.DataFrame) -> pl.DataFrame:
@@ -57,7 +46,7 @@ def _projections(
         return {}
     electing = units.join(on_days_of(tables["registered_costs"], units), on=RESOURCE_DAY, how="semi")
     return {
-        "projected_gas": projected_gas(tables["gas_futures"], regions_in_use(tables, electing), values),
+        "projected_gas": projected_gas(tables["gas_futures"], regions_in_use(tables["fuel_regions"], electing), values),
         "projected_ghg": projected_ghg(series, _days_with_allowances(electing), values),
     }
 
