@@ -1,6 +1,8 @@
 """The command line. Exit status: 0 done; 1 something was refused, held or found to differ; 2 wrong usage."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import signal
@@ -144,6 +146,9 @@ def _is_closed_pipe(error: OSError) -> bool:
 def main() -> None:
     for name, value in POLARS_MEMORY.items():
         os.environ.setdefault(name, value)
+    # Imports make many lasting objects. Searching those for garbage again and again is slow, and at the end needless.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # whatever the locale, a name or a § must not stop the output
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 
 import httpx
 
 from flows.orchestration.finding import configured_api_url, served_api_url
 from flows.orchestration.server import Server
 from flows.running.engine import Progress
-from flows.running.imports import import_quickly
 from schemas.errors import MakewholeError
 from store.home import Home
 
@@ -58,7 +58,7 @@ def prefect_session(home: Home, progress: Progress) -> Iterator[bool]:
             api_url = server.api_url
         else:
             progress.begin("Connecting to Prefect")
-        import_quickly("flows.orchestration.definitions")
+        import_module("flows.orchestration.definitions")  # while the server starts
         if server:
             server.wait_until_ready()
         stack.enter_context(using(api_url, is_own=not configured))

@@ -11,6 +11,7 @@ from store.catalog import Version
 from store.lake import comparisons
 from store.lake.results import read_results
 from store.publishing import records
+from store.publishing.inserting import Stream
 from store.views.warnings import ONCE_EACH
 
 _SAID_OTHERWISE = ["file_refused", "day_failed"]
@@ -55,7 +56,7 @@ def _once_each(findings: pl.DataFrame) -> list[str]:
     if not (findings["severity"] == "warning").any():
         return []
     with duckdb.connect() as db:
-        db.register("findings", findings.to_arrow())
+        db.register("findings", Stream(findings))
         subject = "nullif(concat_ws(' ', days, resource_id), '')"
         rows = db.execute(f"SELECT concat_ws(': ', {subject}, message), code FROM ({ONCE_EACH})").fetchall()
     return [f"Warning: {line} [{code}]" for line, code in rows]

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.running.imports import import_quickly
 from makewhole.commands import reading_options as reading
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, say
 from schemas.errors import UsageError
@@ -33,7 +32,6 @@ def check(
     encoding: reading.Encoding = None,
 ) -> None:
     """Validate files. Of one, print its rows as CSV; of several, say what is still needed. Nothing is stored."""
-    import_quickly("makewhole.first_steps.checking")
     from flows.running.home_rules import rules_of_settings
     from store.home import Home
 

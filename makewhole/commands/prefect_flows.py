@@ -24,13 +24,16 @@ def prefect_flows(
     """A way to run flows by name. The lock comes first, so that two commands never start two servers."""
     from flows.orchestration.finding import has_server
     from flows.running.engine import Engine
-    from flows.running.imports import import_quickly
     from makewhole.show.progress import shown_progress
+    from store.publishing import blank
 
     showing = nullcontext(shown_by) if shown_by else shown_progress()
     with showing as progress, home.locked(lambda: progress.begin("Waiting for another run in this home")):
         if not (has_server(home) or forced):
-            pipelines = import_quickly("flows.pipelines")
+            if not home.database.exists():
+                blank.make_ahead()
+            from flows import pipelines
+
             yield lambda name, **given: getattr(pipelines, name)(Engine(progress), str(home.root), **given)
             return
 

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from flows.running.imports import import_quickly
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, say
 
 PortOption = Annotated[
@@ -32,8 +31,9 @@ def ui(
     """Open the workbench in a browser: the worklist, statements down to their inputs, files and the month's end."""
     import webbrowser
 
+    from makewhole.workbench import server
+
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    server = import_quickly("makewhole.workbench.server")
     with suppress(KeyboardInterrupt), server.serving(home, port, read_only, public_url) as addresses:
         say(f"The workbench of {home} is at this address. Whoever has its token can use it. Ctrl-C stops it.")
         typer.echo("\n".join(addresses))

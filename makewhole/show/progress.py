@@ -4,17 +4,18 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-from rich import progress as bars
-from rich.console import Console
+from typing import TYPE_CHECKING
 
 from flows.running.engine import Progress
+
+if TYPE_CHECKING:
+    import rich.progress
 
 _LINE_EVERY_SECONDS = 5
 
 
 class _Bar(Progress):
-    def __init__(self, live: bars.Progress) -> None:
+    def __init__(self, live: "rich.progress.Progress") -> None:
         self._live = live
 
     def begin(self, what: str, total: int | None = None) -> None:
@@ -45,6 +46,10 @@ def shown_progress() -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield _Lines()
         return
+
+    from rich import progress as bars
+    from rich.console import Console
+
     columns = (
         bars.SpinnerColumn(),
         bars.TextColumn("{task.description}", markup=False),

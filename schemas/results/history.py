@@ -71,3 +71,31 @@ class TariffValuesInForce(Model):
     section: str = column("The tariff section")
     source: str = column("tariff; R (our reading); U (unconfirmed); or user")
     description: str = column("What it is")
+
+
+class _OfAnInputsDay(Model):
+    input: str = column("The input table")
+    trading_day: date = column("The day; null for the whole table", optional=True)
+
+
+class InputMarks(_OfAnInputsDay):
+    """What the views of the inputs were made from, so that a run publishes only what has changed."""
+
+    mark: str = column("A hash of what was published")
+
+
+class InputFiles(_OfAnInputsDay):
+    """The files that the views of the inputs read in place."""
+
+    delivery: int = column("The delivery")
+    path: str = column("The file in the lake")
+    lacks: str = column("The columns that were added after it was stored")
+
+
+class InputExceptions(_OfAnInputsDay):
+    """The rows of those files that later ones replaced or cut."""
+
+    delivery: int = column("The delivery")
+    file_row: int = column("The row in the lake's file, from 0")
+    start: Time = column("Start of a piece that is left; null if none is", optional=True)
+    end: Time = column("End of that piece", optional=True)

@@ -1,7 +1,10 @@
 """A settlement.duckdb with every table, view and comment, and no rows."""
 
+import threading
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 
@@ -10,6 +13,7 @@ from store.views.sql import literal
 
 _OLDEST_READER = "v1.0.0"  # analysts' tools lag
 _made: list[bytes] = []
+_making = threading.Lock()
 
 
 def attach(db: duckdb.DuckDBPyConnection, path: Path) -> None:
@@ -18,15 +22,27 @@ def attach(db: duckdb.DuckDBPyConnection, path: Path) -> None:
 
 
 def write_blank(path: Path) -> None:
-    """Each of some two thousand comments is a statement, so a process that fills several homes makes the file once."""
-    if _made:
-        path.write_bytes(_made[0])
-        return
-    with duckdb.connect(config={"threads": 1}) as db:  # these statements take less time than handing them over
-        db.execute("PRAGMA disable_optimizer")
-        attach(db, path)
-        db.execute(";\n".join([*_statements(), "COMMIT", "CHECKPOINT"]))
-    _made.append(path.read_bytes())
+    """Each of some two thousand comments is a statement, so a process makes the file once."""
+    with _making:
+        if _made:
+            path.write_bytes(_made[0])
+            return
+        with duckdb.connect(config={"threads": 1}) as db:  # these statements take less time than handing them over
+            db.execute("PRAGMA disable_optimizer")
+            attach(db, path)
+            db.execute(";\n".join([*_statements(), "COMMIT", "CHECKPOINT"]))
+        _made.append(path.read_bytes())
+
+
+def make_ahead() -> None:
+    """On another core, while the rules are imported. If that fails, `write_blank` makes it when it is needed."""
+
+    def make() -> None:
+        with suppress(OSError, duckdb.Error), TemporaryDirectory(prefix="makewhole-") as folder:
+            write_blank(Path(folder, "blank.duckdb"))
+
+    if not _made:
+        threading.Thread(target=make).start()
 
 
 def _statements() -> Iterator[str]:
@@ -35,7 +51,6 @@ def _statements() -> Iterator[str]:
         yield from table.table_statements()
     for view in listing.VIEWS:
         yield from view.view_statements()
-    yield from inputs.bookkeeping_statements()
     for each in inputs.VIEWED:
         yield from () if each.partitioned else inputs.table_statements(each)
         yield from inputs.view_statements(each)

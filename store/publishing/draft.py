@@ -4,7 +4,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from copy import deepcopy
 from datetime import date
 from pathlib import Path
@@ -19,6 +19,9 @@ from store.home import Home
 from store.publishing import blank
 from store.upkeep import damage
 
+Begun = tuple[duckdb.DuckDBPyConnection, dict[date, int]]
+"""A connection that has the draft open, in a transaction; and the version of each day that it holds."""
+
 
 class Draft:
     """Copying the file, or describing a thousand columns, needs no result. So it goes on while days are settled."""
@@ -26,21 +29,20 @@ class Draft:
     def __init__(self, home: Home, published: Published | None, pool: ThreadPoolExecutor) -> None:
         self.path, self._home = disk.draft_of(home.database), home
         self._published = deepcopy(published)
-        self.db = duckdb.connect()
+        self._opened = ExitStack()
         self._is_used = False
         self._begun = pool.submit(self._begin)
 
-    def ready(self, published: Published | None) -> dict[date, int]:
-        """The version of each day that it holds. `db` then has it open, in a transaction."""
+    def ready(self, published: Published | None) -> Begun:
         was_used, self._is_used = self._is_used, True  # by an attempt that failed
         if was_used or published != self._published:  # or the run has found since that the last file will not do
             self.discard()
-            self._published, self.db = published, duckdb.connect()
+            self._published = published
             return self._begin()
         return self._begun.result()
 
     def swap_in(self) -> None:
-        """Once `db` is closed."""
+        """Once its connection is closed."""
         with self.path.open("rb+") as file:
             os.fsync(file.fileno())
         database, log = self._home.database, _log_of(self._home.database)
@@ -57,18 +59,19 @@ class Draft:
     def discard(self) -> None:
         self._begun.exception()
         with suppress(duckdb.Error):
-            self.db.close()
+            self._opened.close()
         self._delete()
 
-    def _begin(self) -> dict[date, int]:
+    def _begin(self) -> Begun:
         self._delete()
         copied = self._published if self._published and is_as_left(self._home, self._published) else None
         if copied:
             shutil.copyfile(self._home.database, self.path)
         else:
             blank.write_blank(self.path)
-        blank.attach(self.db, self.path)
-        return copied.versions if copied else {}
+        db = self._opened.enter_context(duckdb.connect())
+        blank.attach(db, self.path)
+        return db, copied.versions if copied else {}
 
     def _delete(self) -> None:
         for path in (self.path, _log_of(self.path)):

@@ -1,7 +1,8 @@
 """Keeping the views of the inputs current. Only a table's day whose mark has changed is read."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -14,14 +15,17 @@ from store.catalog import Catalog
 from store.lake.inputs import InputLake
 from store.lake.sources import Source
 from store.lake.standing_rows import Choice, InForce, exceptions
+from store.publishing.inserting import Stream, insert
 from store.upkeep.damage import DamagedFileError
 from store.views import inputs as input_views
+from store.views.inputs import EXCEPTIONS, FILES, MARKS
 from store.views.sql import exact_path, literal
 
 Marks = dict[date | None, str]
+"""Of a table: by day, and under None that of the table as a whole."""
 _PATHS = """
-    SELECT lacks, string_agg('@' || substr(path, len('inputs/') + 1), chr(10) ORDER BY trading_day, delivery)
-    FROM stored.input_files WHERE input = ? GROUP BY lacks ORDER BY lacks
+    SELECT input, lacks, string_agg('@' || substr(path, len('inputs/') + 1), chr(10) ORDER BY trading_day, delivery)
+    FROM stored.input_files WHERE input IN ({}) GROUP BY input, lacks ORDER BY input, lacks
 """
 
 
@@ -40,30 +44,42 @@ class PublishedInputs:
     ) -> None:
         self._catalog, self._lake, self._versions = catalog, lake, versions
         self._in_force, self._damaged = in_force, set(catalog.damaged)
+        self._folder = exact_path(lake.home.lake)
 
     def fill(self, db: duckdb.DuckDBPyConnection) -> None:
-        # The mark of no day is that of the whole table, so that one without news costs one comparison.
-        whole = dict(db.execute("SELECT input, mark FROM stored.input_marks WHERE trading_day IS NULL").fetchall())
-        now = dict(whole)
-        for table in (*input_views.VIEWED, *(each for each in INPUT_TABLES.values() if each.is_users)):
-            days = self._lake.days_of(table.name) if table.partitioned else [None]
-            is_blank = not table.is_users and table.name not in whole
-            if is_blank and not any(self._lake.sources(table.name, day) for day in days):
-                continue
-            marks: Marks = {day: self._mark(table, day) for day in days}
-            folder = exact_path(self._lake.home.lake) * table.partitioned
-            shape, mark = _hash(folder, table.stored_dtypes), _hash(*marks.values())
-            was_shape, _, was_mark = whole.get(table.name, "").partition(" ")
-            if (shape, mark) == (was_shape, was_mark):
-                continue
-            if table.partitioned:
-                self._fill_by_day(db, table, marks, folder, reshaped=shape != was_shape)
-            else:
+        was: dict[str, Marks] = defaultdict(dict)
+        for name, day, mark in db.execute("FROM stored.input_marks").fetchall():
+            was[name][day] = mark
+        tables = (*input_views.VIEWED, *(each for each in INPUT_TABLES.values() if each.is_users))
+        news = {table: marks for table in tables if (marks := self._marks(table)) != was[table.name]}
+        if not news:
+            return
+        changed = [
+            (table, day)
+            for table, marks in news.items()
+            for day in {**was[table.name], **marks}
+            if marks.get(day) != was[table.name].get(day)
+        ]
+        groups_before = _paths(db, news)
+        self._replace(db, changed, news)
+        groups = _paths(db, news)
+        for table in news:
+            if not table.partitioned:
                 self._fill_whole(db, table)
-            now[table.name] = f"{shape} {mark}"
-        if now != whole:
-            db.execute("DELETE FROM stored.input_marks WHERE trading_day IS NULL")
-            _insert(db, "input_marks", pl.DataFrame({"input": list(now), "day": None, "mark": list(now.values())}))
+                continue
+            own = groups[table.name]
+            statements = [input_views.paths_statement(table, at, paths) for at, paths in enumerate(own.values())]
+            if (table, None) in changed or list(own) != list(groups_before[table.name]):
+                statements += input_views.view_statements(table, self._folder, list(own))
+            db.execute(";".join(statements))
+
+    def _marks(self, table: InputTable) -> Marks:
+        """A built-in table without rows has none, as in a blank file."""
+        days = self._lake.days_of(table.name)
+        if not (days or self._lake.sources(table.name) or table.is_users):
+            return {}
+        whole = _hash(table.stored_dtypes, self._folder if table.partitioned else self._mark(table, None))
+        return {None: whole, **{day: self._mark(table, day) for day in days}}
 
     def _mark(self, table: InputTable, day: date | None) -> str:
         sources = [
@@ -77,44 +93,45 @@ class PublishedInputs:
         versions = self._versions.get(table.name)
         return _hash(sources, versions.rests_on.get(day) if versions and day else None)
 
+    def _replace(
+        self,
+        db: duckdb.DuckDBPyConnection,
+        changed: Sequence[tuple[InputTable, date | None]],
+        marks: Mapping[InputTable, Marks],
+    ) -> None:
+        """The bookkeeping of some tables' days."""
+        new = MARKS.frame([(table.name, day, marks[table].get(day)) for table, day in changed])
+        db.register("changed", Stream(new))
+        for kept in input_views.BOOKKEEPING:
+            db.execute(
+                f"DELETE FROM stored.{kept.name} AS k USING changed AS c "
+                "WHERE k.input = c.input AND k.trading_day IS NOT DISTINCT FROM c.trading_day"
+            )
+        insert(db, MARKS, new.drop_nulls("mark"))
+        files = [file for table, day in changed if day for file in self._files(db, table, day)]
+        insert(db, FILES, FILES.frame(files))
+
     def _fill_whole(self, db: duckdb.DuckDBPyConnection, table: InputTable) -> None:
         if table.is_users:  # its columns may have changed
             db.execute(";".join([*input_views.table_statements(table), *input_views.view_statements(table)]))
         else:
             db.execute(f"DELETE FROM stored.{input_views.name_of(table)}")
         if self._are_sound(self._lake.sources(table.name)):
-            _insert(db, input_views.name_of(table), self._lake.whole(table.name))
-
-    def _fill_by_day(
-        self, db: duckdb.DuckDBPyConnection, table: InputTable, marks: Marks, folder: str, *, reshaped: bool
-    ) -> None:
-        of_table = f"input = {literal(table.name)} AND trading_day IS NOT NULL"
-        was = dict(db.execute(f"SELECT trading_day, mark FROM stored.input_marks WHERE {of_table}").fetchall())
-        groups_before = [lacks for lacks, _ in db.execute(_PATHS, [table.name]).fetchall()] if was else []
-        if outdated := ", ".join(f"DATE '{day}'" for day, mark in was.items() if marks.get(day) != mark):
-            for kept in ("input_marks", "input_files", "input_exceptions"):
-                db.execute(f"DELETE FROM stored.{kept} WHERE {of_table} AND trading_day IN ({outdated})")
-        new = {day: mark for day, mark in marks.items() if day and was.get(day) != mark}
-        files = [file for day in new for file in self._files(db, table, day)]
-        _insert(db, "input_files", pl.DataFrame(files, orient="row"))
-        _insert(db, "input_marks", pl.DataFrame([(table.name, *each) for each in new.items()], orient="row"))
-        groups = dict(db.execute(_PATHS, [table.name]).fetchall()) if marks else {}
-        for group, paths in enumerate(groups.values()):
-            db.execute(input_views.paths_statement(table, group, paths))
-        if reshaped or list(groups) != groups_before:
-            db.execute(";".join(input_views.view_statements(table, folder, list(groups))))
+            db.register("incoming", Stream(self._lake.whole(table.name)))
+            db.execute(f"INSERT INTO stored.{input_views.name_of(table)} FROM incoming")
 
     def _files(self, db: duckdb.DuckDBPyConnection, table: InputTable, day: date) -> list[tuple[object, ...]]:
         """A day with a damaged file is left out whole, as a finding says: what that file replaced must not show."""
         sources, versions = self._lake.sources(table.name, day), self._versions.get(table.name)
-        if not self._are_sound(sources):
+        if not sources or not self._are_sound(sources):
             return []
         try:
             if versions or len(sources) > 1:
                 choose, in_force = versions.choose if versions else None, self._in_force.get(table.name)
                 standing, rows = exceptions(self._lake.home, table, sources, choose, in_force)
                 sources = [each for each in sources if each.delivery.number in standing]
-                _insert(db, "input_exceptions", rows, literal(table.name), f"DATE '{day}'")
+                if rows.height:
+                    insert(db, EXCEPTIONS, rows.with_columns(input=pl.lit(table.name), trading_day=day))
             return [
                 (table.name, day, each.delivery.number, each.part.path, self._lacks(table, each)) for each in sources
             ]
@@ -140,7 +157,9 @@ def _hash(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-def _insert(db: duckdb.DuckDBPyConnection, name: str, rows: pl.DataFrame, *constants: str) -> None:
-    if not rows.is_empty():
-        db.register("incoming", rows.to_arrow())
-        db.execute(f"INSERT INTO stored.{name} SELECT {', '.join([*constants, '*'])} FROM incoming")
+def _paths(db: duckdb.DuckDBPyConnection, tables: Iterable[InputTable]) -> dict[str, dict[str, str]]:
+    """Each table's files, by the columns that they lack."""
+    found: dict[str, dict[str, str]] = defaultdict(dict)
+    for name, lacks, paths in db.execute(_PATHS.format(", ".join(literal(each.name) for each in tables))).fetchall():
+        found[name][lacks] = paths
+    return found

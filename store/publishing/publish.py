@@ -22,10 +22,10 @@ from store.lake.results import read_results
 from store.publishing import records
 from store.publishing.draft import Draft, drafting
 from store.publishing.inputs import PublishedInputs
+from store.publishing.inserting import insert
 from store.publishing.signals import interruptible
 from store.upkeep import damage
 from store.views import listing
-from store.views.relations import Relation
 
 _DAYS_AT_ONCE = 64  # bounds the memory of a rebuild
 _NO_ROOM = re.compile("no space|not enough space|quota|too large", re.IGNORECASE)
@@ -50,8 +50,8 @@ def publish(
     newest = catalog.newest_versions()
     with nullcontext(begun) if begun else drafting(home, catalog) as draft:
         try:
-            kept = draft.ready(catalog.published)
-            with interruptible(draft.db) as db:
+            db, kept = draft.ready(catalog.published)
+            with interruptible(db):
                 _fill(db, home, catalog, lake, kept, divided)
                 if inputs:
                     inputs.fill(db)
@@ -94,10 +94,10 @@ def _fill(
     added = [catalog.days[day].versions[kept.get(day, 0) :] for day in changed]
     for tables in divided(rows_of_days, added, _DAYS_AT_ONCE, home, damaged):
         for table in (*listing.DAILY, listing.STATEMENT_HISTORY):
-            _insert(db, table, tables.pop(table.name))
+            insert(db, table, tables.pop(table.name))
     for table, rows in records.records(home, catalog, lake).items():
         db.execute(f"DELETE FROM stored.{table.name}")
-        _insert(db, table, rows)
+        insert(db, table, rows)
     for detail in listing.DETAIL:
         groups = _alike_files(home, detail.name, newest.values(), without=damaged)
         _execute(db, listing.over_files(detail, home.lake, groups.items()).view_statements())
@@ -133,12 +133,6 @@ def _rows(home: Home, name: str, versions: Sequence[Version], without: Collectio
         [(v.number, v.run_id, blob.rows) for v, blob in files], ["version", "run_id", "rows"], orient="row"
     )
     return rows.hstack(sources.select(pl.col("version", "run_id").repeat_by("rows").explode()))
-
-
-def _insert(db: duckdb.DuckDBPyConnection, table: Relation, rows: pl.DataFrame) -> None:
-    if not rows.is_empty():
-        db.register("incoming", rows.to_arrow())
-        db.execute(f"INSERT INTO stored.{table.name} {table.select('incoming')}")
 
 
 def _execute(db: duckdb.DuckDBPyConnection, statements: Iterable[str]) -> None:

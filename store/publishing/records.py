@@ -6,40 +6,31 @@ from contextlib import suppress
 import polars as pl
 from msgspec.structs import astuple
 
-from schemas.inputs import INPUT_TABLES
-from schemas.results import RESULT_TABLES, history
-from schemas.results.statement import Findings
+from schemas.results import RESULT_TABLES
 from schemas.results.summaries import IsoAmounts
 from schemas.tables.load_channels import without_those_of_loads
+from schemas.tables.shares import faults
 from schemas.tariff.values import TariffValues
 from store.catalog import Catalog
 from store.home import Home
-from store.lake import blobs, comparisons
+from store.lake import blobs, closes, comparisons
 from store.lake.inputs import InputLake
 from store.lake.results import read_results
-from store.publishing import books
 from store.upkeep import damage, housekeeping
-from store.views.books import BOOK_TABLES
-from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES, MONTHLY_CODES, STATEMENT_CALENDAR
+from store.views.books import ACCOUNTS, CLOSES, ISO_INVOICES, SHARES
+from store.views.listing import DELIVERIES, RESOURCES, RUNS, STANDING_FINDINGS, TARIFF_VALUES, VERSIONS
 from store.views.relations import Relation
 
-RUNS = Relation("runs", history.Runs)
-DELIVERIES = Relation("deliveries", history.Deliveries)
-VERSIONS = Relation("versions", history.Versions)
-TARIFF_VALUES = Relation("tariff_values", history.TariffValuesInForce)
-RESOURCES = Relation("resources", INPUT_TABLES["resources"].model)
-STANDING_FINDINGS = Relation("standing_findings", Findings)
-
 ISO_AMOUNTS = Relation("iso_amounts", IsoAmounts)
-_OF_DISPUTES = (COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR, MONTHLY_CODES)
-VIEWED = (RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES, *_OF_DISPUTES, *BOOK_TABLES)
 
 
 def records(home: Home, catalog: Catalog, lake: InputLake) -> dict[Relation, pl.DataFrame]:
-    of_the_books = books.published_tables(home, catalog, lake)  # first, as it may find damage
-    of_shares = STANDING_FINDINGS.frame(books.findings(catalog, lake))
+    # First, as reading the closes may find damage.
+    books = {CLOSES: closes.published_rows(home, catalog)}
+    books |= {table: _if_sound(catalog, lake, table) for table in (ACCOUNTS, SHARES, ISO_INVOICES)}
+    of_shares = _share_findings(catalog, lake, books[SHARES])
     return {
-        **of_the_books,
+        **books,
         RUNS: RUNS.frame([astuple(run) for run in catalog.runs]),
         DELIVERIES: _deliveries(catalog),
         VERSIONS: _versions(catalog),
@@ -76,6 +67,21 @@ def standing_findings(home: Home, catalog: Catalog) -> pl.DataFrame:
 
 def _is_sound(catalog: Catalog, undated: str) -> bool:
     return undated in catalog.undated and catalog.undated[undated].path not in catalog.damaged
+
+
+def _if_sound(catalog: Catalog, lake: InputLake, table: Relation) -> pl.DataFrame:
+    is_damaged = any(source.part.path in catalog.damaged for source in lake.sources(table.name))
+    return table.frame([]) if is_damaged else lake.whole(table.name)
+
+
+def _share_findings(catalog: Catalog, lake: InputLake, shares: pl.DataFrame) -> pl.DataFrame:
+    """A faulty file of shares is refused, but a withdrawal can still leave shares that do not hold."""
+    found = faults(shares, set(lake.whole("resources")["resource_id"])) if shares.height else ()
+    rows = [
+        (None, name, "error", "shares_not_used", f"{catalog.deliveries[number - 1].path}, line {line}: {message}")
+        for name, number, line, message in found
+    ]
+    return STANDING_FINDINGS.frame(rows)
 
 
 def _damage_findings(home: Home, catalog: Catalog, lake: InputLake) -> pl.DataFrame:

@@ -126,8 +126,8 @@ _RESOURCE_MONTHS = f"""
     FROM revenue LEFT JOIN quantities USING (month, resource_id) ORDER BY month, resource_id
 """
 
-BOOK_TABLES = (CLOSES, ACCOUNTS, SHARES, ISO_INVOICES)
-BOOK_VIEWS = (
+TABLES = (CLOSES, ACCOUNTS, SHARES, ISO_INVOICES)
+VIEWS = (
     ACCRUALS,
     Relation("journal", results.Journal, _JOURNAL),
     Relation("counterparty_lines", results.CounterpartyLines, _COUNTERPARTY_LINES),

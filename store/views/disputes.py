@@ -102,7 +102,8 @@ _INVOICES = """
     FROM invoices AS i ORDER BY week, month, issued_on, sc_id
 """
 
-WORKED_OUT = (
+TABLES = (COMPARED_LINES, DIFFERENCE_CAUSES, STATEMENT_CALENDAR, MONTHLY_CODES)
+VIEWS = (
     Relation("reconciliation", disputes.Reconciliation, _RECONCILIATION),
     Relation("agreement", disputes.Agreement, _AGREEMENT),
     Relation("dispute_status", disputes.DisputeStatus, _DISPUTE_STATUS),

@@ -7,11 +7,11 @@ since replacing that opens no file, while replacing a view looks for every one.
 
 from collections.abc import Iterator, Sequence
 
-import polars as pl
-
 from schemas.inputs import bids, coordinators, events, iso_statement, market_results, overrides, prices
+from schemas.results import history
 from schemas.tables.columns import Column
 from schemas.tables.input_table import InputTable
+from store.views.relations import Relation, comments, sql_type
 from store.views.sql import literal
 
 VIEWED = tuple(
@@ -19,46 +19,28 @@ VIEWED = tuple(
     for module in (market_results, bids, prices, coordinators, events, overrides, iso_statement)
     for table in module.TABLES
 )
-_OF_A_DAY = {"input": ("VARCHAR", "The input table"), "trading_day": ("DATE", "The day; null for the whole table")}
-_OF_A_FILE = {**_OF_A_DAY, "delivery": ("BIGINT", "The delivery")}
-_BOOKKEEPING = {
-    "input_marks": {**_OF_A_DAY, "mark": ("VARCHAR", "A hash of what was published")},
-    "input_files": {
-        **_OF_A_FILE,
-        "path": ("VARCHAR", "The file in the lake"),
-        "lacks": ("VARCHAR", "The columns that were added after it was stored"),
-    },
-    "input_exceptions": {
-        **_OF_A_FILE,
-        "file_row": ("BIGINT", "The row in the lake's file, from 0"),
-        "start": ("TIMESTAMPTZ", "Start of a piece that is left; null if none is"),
-        "end": ("TIMESTAMPTZ", "End of that piece"),
-    },
-}
+MARKS = Relation("input_marks", history.InputMarks)
+FILES = Relation("input_files", history.InputFiles)
+EXCEPTIONS = Relation("input_exceptions", history.InputExceptions)
+BOOKKEEPING = (MARKS, FILES, EXCEPTIONS)
 _ORIGIN = {
     "delivery": "The delivery that brought the row",
     "file": "Its file",
     "member": "The sheet or the archive's member, if the file has several",
     "line": "The row's line there",
 }
-_TYPES = {pl.String: "VARCHAR", pl.Date: "DATE", pl.Datetime: "TIMESTAMPTZ", pl.Boolean: "BOOLEAN"}
+_USD_DECIMALS = 8
 
 
 def name_of(table: InputTable) -> str:
     return f"input_{table.name}"
 
 
-def bookkeeping_statements() -> Iterator[str]:
-    for name, columns in _BOOKKEEPING.items():
-        declared = ", ".join(f'"{column}" {kind}' for column, (kind, _) in columns.items())
-        yield f"CREATE TABLE stored.{name} ({declared})"
-        yield from _comments(f"stored.{name}", {column: meaning for column, (_, meaning) in columns.items()})
-
-
 def table_statements(table: InputTable) -> Iterator[str]:
     """For a table that is not stored by day."""
     yield f"CREATE OR REPLACE TABLE stored.{name_of(table)} AS {_no_rows(table)}"
-    yield from _comments(f"stored.{name_of(table)}", {k: v for k, v in _described(table).items() if k != "file"})
+    meanings = {name: meaning for name, meaning in _described(table).items() if name != "file"}
+    yield from comments("TABLE", f"stored.{name_of(table)}", table.description, meanings)
 
 
 def paths_statement(table: InputTable, group: int, paths: str) -> str:
@@ -75,17 +57,12 @@ def view_statements(table: InputTable, lake: str = "", lacking: Sequence[str] = 
         f"CREATE OR REPLACE VIEW {view} AS SELECT {columns} FROM ({rows}) "
         "LEFT JOIN (SELECT delivery, file FROM stored.deliveries) USING (delivery)"
     )
-    yield f"COMMENT ON VIEW {view} IS {literal(f'The rows in force of {table.name}. {table.description}')}"
-    yield from _comments(view, _described(table))
+    yield from comments("VIEW", view, f"The rows in force of {table.name}. {table.description}", _described(table))
 
 
 def _described(table: InputTable) -> dict[str, str]:
     day = {"trading_day": "The trading day"} if table.partitioned else {}
     return {**day, **{name: column.description for name, column in table.columns.items()}, **_ORIGIN}
-
-
-def _comments(relation: str, described: dict[str, str]) -> Iterator[str]:
-    return (f'COMMENT ON COLUMN {relation}."{name}" IS {literal(meaning)}' for name, meaning in described.items())
 
 
 def _of_files(table: InputTable, lake: str, group: int, lacks: Sequence[str]) -> str:
@@ -114,15 +91,8 @@ def _no_rows(table: InputTable) -> str:
 
 
 def _cast(table: InputTable, values: dict[str, str]) -> str:
-    return ", ".join(
-        f'CAST({values[name]} AS {_type(name, dtype)}) AS "{name}"' for name, dtype in table.stored_dtypes.items()
-    )
-
-
-def _type(name: str, dtype: pl.DataType) -> str:
-    if "usd" in name and dtype.is_float():
-        return "DECIMAL(18, 8)"
-    return "BIGINT" if dtype.is_integer() else "DOUBLE" if dtype.is_numeric() else _TYPES[type(dtype)]
+    types = {name: sql_type(name, dtype, _USD_DECIMALS) for name, dtype in table.stored_dtypes.items()}
+    return ", ".join(f'CAST({values[name]} AS {kind}) AS "{name}"' for name, kind in types.items())
 
 
 def _default(column: Column) -> str:

@@ -3,23 +3,26 @@
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES, history
+from schemas.results.statement import Findings
 from schemas.tables.columns import columns_of
-from store.publishing import records
-from store.views.disputes import FILED_DISPUTES
-from store.views.relations import Relation
+from store.views import books, disputes, inputs, summaries, worklist
+from store.views.relations import Relation, no_rows
 from store.views.sql import exact_path, literal
-from store.views.summaries import SUMMARIES
 from store.views.warnings import WARNINGS
-from store.views.worklist import WORKLIST_TABLES, WORKLIST_VIEWS
 
+RUNS = Relation("runs", history.Runs)
+DELIVERIES = Relation("deliveries", history.Deliveries)
+VERSIONS = Relation("versions", history.Versions)
+TARIFF_VALUES = Relation("tariff_values", history.TariffValuesInForce)
+RESOURCES = Relation("resources", INPUT_TABLES["resources"].model)
+STANDING_FINDINGS = Relation("standing_findings", Findings)
 STATEMENT_HISTORY = Relation("statement_history", history.StatementHistory)
 
 _SPECIAL = {
     "statement_lines": Relation("statement_lines", history.VersionedLines),
-    "findings": Relation(
-        "findings", RESULT_TABLES["findings"].model, "FROM stored.findings UNION ALL FROM stored.standing_findings"
-    ),
+    "findings": Relation("findings", Findings, "FROM stored.findings UNION ALL FROM stored.standing_findings"),
 }
 DAILY = tuple(
     _SPECIAL.get(name, Relation(name, table.model))
@@ -28,8 +31,10 @@ DAILY = tuple(
 )
 DETAIL = tuple(Relation(name, table.model) for name, table in RESULT_TABLES.items() if table.detail)
 
-TABLES = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, records.STANDING_FINDINGS, FILED_DISPUTES, *WORKLIST_TABLES)
-VIEWS = (*DAILY, STATEMENT_HISTORY, *records.VIEWED, *SUMMARIES, *WORKLIST_VIEWS, WARNINGS)
+_RECORDS = (STATEMENT_HISTORY, RUNS, DELIVERIES, VERSIONS, TARIFF_VALUES, RESOURCES)
+_SHOWN = (*DAILY, *_RECORDS, *disputes.TABLES, *books.TABLES)
+TABLES = (*_SHOWN, STANDING_FINDINGS, disputes.FILED_DISPUTES, *worklist.TABLES, *inputs.BOOKKEEPING)
+VIEWS = (*_SHOWN, *summaries.VIEWS, *disputes.VIEWS, *books.VIEWS, *worklist.VIEWS, WARNINGS)
 
 
 def over_files(detail: Relation, lake: Path, groups: Iterable[tuple[Collection[str], Iterable[str]]]) -> Relation:
@@ -42,4 +47,4 @@ def over_files(detail: Relation, lake: Path, groups: Iterable[tuple[Collection[s
         shown = ", ".join(f'"{name}"' if name in columns else f'NULL AS "{name}"' for name in columns_of(detail.model))
         paths = ", ".join(literal(f"{folder}/{path}") for path in files)
         selects.append(f"SELECT {shown} FROM read_parquet([{paths}], hive_partitioning = true)")
-    return Relation(detail.name, detail.model, " UNION ALL ".join(selects) or detail.no_rows())
+    return Relation(detail.name, detail.model, " UNION ALL ".join(selects) or no_rows(columns_of(detail.model)))

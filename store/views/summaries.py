@@ -1,8 +1,6 @@
-"""The SQL of the views that are worked out from the others."""
+"""The SQL of the views that sum up by month."""
 
 from schemas.results import summaries
-from store.views.books import BOOK_VIEWS
-from store.views.disputes import WORKED_OUT
 from store.views.relations import Relation
 
 _MONTHLY_TOTALS = """
@@ -28,9 +26,7 @@ _RERATE_UPLIFT = """
     GROUP BY ALL
 """
 
-SUMMARIES = (
+VIEWS = (
     Relation("monthly_totals", summaries.MonthlyTotals, _MONTHLY_TOTALS),
     Relation("rerate_uplift", summaries.RerateUplift, _RERATE_UPLIFT),
-    *WORKED_OUT,
-    *BOOK_VIEWS,
 )

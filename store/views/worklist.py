@@ -6,7 +6,7 @@ from store.views.relations import Relation
 STANDING_DECISIONS = Relation("standing_decisions", worklist.StandingDecisions)
 REMINDER_DAYS = Relation("reminder_days", worklist.ReminderDays)
 MISSING_INPUTS = Relation("missing_inputs", worklist.MissingInputs)
-WORKLIST_TABLES = (STANDING_DECISIONS, REMINDER_DAYS, MISSING_INPUTS)
+TABLES = (STANDING_DECISIONS, REMINDER_DAYS, MISSING_INPUTS)
 
 # A later delivery outranks an earlier one. Within one, the narrower row does, and then the one that reopens.
 # A dispute covers the difference of the statement that it was filed against, and not a larger one.
@@ -132,7 +132,7 @@ _REMINDERS = f"""
     FROM due ORDER BY dispute_by
 """
 
-WORKLIST_VIEWS = (
+VIEWS = (
     Relation("worklist", worklist.Worklist, _WORKLIST),
     Relation("dispute_reminders", worklist.DisputeReminders, _REMINDERS),
 )
