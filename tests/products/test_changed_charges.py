@@ -1,4 +1,4 @@
-"""The view product_charges adds up to the statement, whoever gives the lines. All is made up."""
+"""The views product_charges and bcr_daily agree with the statement, whoever gives the lines. All is made up."""
 
 import polars as pl
 import pytest
@@ -62,3 +62,8 @@ def test_a_replaced_charge_shows_its_difference(tmp_path, name, arguments, body,
 def test_an_overridden_charge_shows_its_difference(value, more_paid_usd):
     results = settle(overrides=overriding("day_ahead_spinning", value))
     assert differences(results) == [("day_ahead_spinning", pytest.approx(more_paid_usd))]
+
+
+def test_an_uplift_with_no_interval_behind_it_is_in_bcr_daily():
+    daily = settle(overrides=overriding("rt_bid_cost_recovery", -70))["bcr_daily"].filter(market="RT")
+    assert daily["resource_id", "cost_usd", "bid_mwh", "uplift_usd"].rows() == [("UNIT", 0, 0, 70)]

@@ -1,11 +1,11 @@
 """A pump's intervals, from the day before on, since a stop can span midnight."""
 
 import polars as pl
-from polars import DataFrame
+from polars import DataFrame, Expr
 
-from schemas.calendar import INTERVALS_PER_HOUR, days_after, pacific_time, slot_of
+from schemas.calendar import INTERVALS_PER_HOUR, days_after
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.core.grid import SLOT, Grid, with_slots
+from transforms.core.grid import SLOT, Grid
 from transforms.graph import Flag, grain, step
 from transforms.rules.levels.commitments import COMMITTED_BY
 from transforms.rules.levels.resource import is_pump
@@ -19,32 +19,29 @@ def pumps_the_day_before(
     grid: Grid, awards_history: DataFrame, commitments_history: DataFrame, earlier_meter: DataFrame
 ) -> DataFrame:
     """A pump's levels and commitments on the day before. With no meter data it followed its dispatch."""
-    yesterday = days_after(pl.col("trading_day"), -1)
-    days = grid.resource_days.filter(is_pump(pl.col("technology"))).select(
-        "resource_day", "resource_id", trading_day=yesterday, lo=slot_of(pacific_time(yesterday)), hi="first_slot"
-    )
-    slots = pl.int_ranges("lo", "hi", dtype=pl.Int32)
-    rows = days.select("resource_day", slot=slots).explode("slot")
+    pumps = grid.resource_days.filter(is_pump(pl.col("technology")))
+    pumps = pumps.rename({"resource_day": "today"}).with_columns(days_after(pl.col("trading_day"), -1))
+    before = Grid.of(pumps, pumps)
 
-    def lay(spans: DataFrame, **columns: str) -> DataFrame:
-        laid = spans.join(days.drop("lo", "hi"), on=RESOURCE_DAY).select("resource_day", slot=slots, **columns)
-        return rows.join(laid.explode("slot"), on=["resource_day", "slot"], how="left")
+    def latest(column: str, *markets: str) -> Expr:
+        return pl.coalesce(
+            *(before.lay(awards_history, column, market=each, product="energy") for each in markets), 0.0
+        )
 
-    awards, commitments = with_slots(awards_history.filter(product="energy")), with_slots(commitments_history)
-    for market in ("IFM", "FMM", "RTD"):
-        rows = lay(awards.filter(market=market), **{market: "mw", f"{market}_self": "self_schedule_mw"})
-    rows = lay(commitments.filter(market="IFM"), ifm_committed_by="committed_by")
-    rows = lay(commitments.filter(market="RTM"), rtm_committed_by="committed_by")
-    rtd_mw = pl.coalesce("RTD", "FMM", "IFM", 0.0)
-    return lay(earlier_meter, metered_mw="mw").select(
-        "resource_day",
+    def committed_by(market: str) -> Expr:
+        return before.lay(commitments_history, "committed_by", market=market).cast(COMMITTED_BY, strict=False)
+
+    rtd_mw = latest("mw", "RTD", "FMM", "IFM")
+    return before.intervals().select(
         SLOT,
-        pl.col("ifm_committed_by", "rtm_committed_by").cast(COMMITTED_BY, strict=False),
-        ifm_mw=pl.coalesce("IFM", 0.0),
+        resource_day=before.of_plant("today"),
+        ifm_committed_by=committed_by("IFM"),
+        rtm_committed_by=committed_by("RTM"),
+        ifm_mw=latest("mw", "IFM"),
         rtd_mw=rtd_mw,
-        metered_mw=pl.coalesce("metered_mw", rtd_mw),
-        self_schedule_mw=pl.coalesce("IFM_self", 0.0),
-        rt_self_schedule_mw=pl.coalesce("RTD_self", "FMM_self", 0.0),
+        metered_mw=pl.coalesce(before.lay(earlier_meter, "mw"), rtd_mw),
+        self_schedule_mw=latest("self_schedule_mw", "IFM"),
+        rt_self_schedule_mw=latest("self_schedule_mw", "RTD", "FMM"),
     )
 
 

@@ -43,41 +43,51 @@ _IN_BOTH = {
     name: name for name in ("is_on", "decommitted", "moved_lower", "performance_metric", "persistent_deviation")
 }
 _DOLLARS = [name for name in BY_MARKET if name.endswith("_usd")]
-_PER_INTERVAL, _UPLIFT_USD = pl.col(_DOLLARS) / INTERVALS_PER_HOUR, money(to_cents(-pl.col("line_usd")))
 _HAS_AMOUNT = pl.any_horizontal(pl.col(*COSTS, *REVENUES).ne_missing(0))
 _IS_REFUSED = pl.col("refusal_reason").is_not_null() & (pl.col("bid_mw") != 0)
 
 
+@step(shows={"IFM": "ifm_bid_cost_recovery_usd", "RT": "rt_bid_cost_recovery_usd"})
+def uplifts(resource_days: DataFrame) -> DataFrame:
+    """Each resource's uplift for the day in both markets, as the statement has it."""
+    return resource_days.with_columns(money(to_cents(-pl.col("IFM", "RT"))))
+
+
 @step(writes=["bcr_intervals", "bcr_daily"], shows=_IN_BOTH | {column: ifm for column, (ifm, _) in BY_MARKET.items()})
 def ifm_recovery_view(
-    grid: Grid, intervals: DataFrame, ifm_is_shown: Internal, adjustment_factor: Expr, ifm_bid_cost_recovery_usd: Expr
+    grid: Grid, intervals: DataFrame, ifm_is_shown: Internal, adjustment_factor: Expr, uplifts: DataFrame
 ) -> Results:
     """The IFM's costs, revenues and uplift."""
-    return _views(grid, intervals.with_columns(on_mitigated_ramp=False), "IFM", ifm_is_shown, ifm_bid_cost_recovery_usd)
+    return _views(grid, intervals.with_columns(on_mitigated_ramp=False), "IFM", ifm_is_shown, uplifts)
 
 
 @step(writes=["bcr_intervals", "bcr_daily"], shows=_IN_BOTH | {column: rt for column, (_, rt) in BY_MARKET.items()})
 def rt_recovery_view(
-    grid: Grid, intervals: DataFrame, rt_is_shown: Internal, on_mitigated_ramp: Flag, rt_bid_cost_recovery_usd: Expr
+    grid: Grid, intervals: DataFrame, rt_is_shown: Internal, on_mitigated_ramp: Flag, uplifts: DataFrame
 ) -> Results:
     """The costs, revenues and uplift of RUC and the RTM."""
     rows = intervals.with_columns(adjustment_factor=pl.lit(None, pl.Float64))
-    return _views(grid, rows, "RT", rt_is_shown, rt_bid_cost_recovery_usd)
+    return _views(grid, rows, "RT", rt_is_shown, uplifts)
 
 
-def _views(grid: Grid, rows: DataFrame, market: str, is_shown: Expr, line_usd: Expr) -> Results:
+def _views(grid: Grid, rows: DataFrame, market: str, is_shown: Expr, uplifts: DataFrame) -> Results:
+    """A day with no interval to show still has a row if a user's rule or override gives it uplift."""
     rows, named = rows.filter(is_shown | _HAS_AMOUNT | _IS_REFUSED), pl.lit(market, RECOVERY_MARKET)
     zeros = [name for name in _DOLLARS if not (rows[name] != 0).any()]  # an exact sum is too expensive to make of zeros
-    sums = over_the_day(pl.col("bid_mw", *(name for name in _DOLLARS if name not in zeros)))
+    summed, has_rows = pl.col("bid_mw", *(name for name in _DOLLARS if name not in zeros)), pl.col("len").is_not_null()
     daily = (
-        rows.group_by("resource_day", maintain_order=True)
-        .agg(sums, line_usd=line_usd.first())
-        .with_columns(market=named, bid_mwh="bid_mw", uplift_usd=_UPLIFT_USD, **dict.fromkeys(zeros, 0.0))
+        uplifts.join(
+            rows.group_by("resource_day").agg(over_the_day(summed), pl.len()),
+            on="resource_day",
+            how="left",
+            maintain_order="left",
+        )
+        .filter(has_rows | (pl.col(market) != 0))
+        .with_columns(pl.when(has_rows).then(summed).otherwise(0.0), **dict.fromkeys(zeros, 0.0))
+        .with_columns(market=named, bid_mwh="bid_mw", uplift_usd=market)
     )
-    return {
-        **outputs.result("bcr_daily", grid.named(daily, "sc_id")),
-        **outputs.result("bcr_intervals", grid.identified(rows.with_columns(_PER_INTERVAL, market=named))),
-    }
+    intervals = grid.identified(rows.with_columns(pl.col(_DOLLARS) / INTERVALS_PER_HOUR, market=named))
+    return outputs.result("bcr_daily", daily) | outputs.result("bcr_intervals", intervals)
 
 
 def _for_each_column(function: F) -> F:

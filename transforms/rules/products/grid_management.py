@@ -9,6 +9,7 @@ from transforms.core.exact import over_the_day, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
 from transforms.graph import RECALLED, Internal, charge, charged, daily, determinant, grain, rule
+from transforms.rules.products.awards import level
 
 _LO, _HI, _QUANTITY = pl.col("lo"), pl.col("hi"), pl.col("quantity")
 _ON_THE_HOUR = (_LO % INTERVALS_PER_HOUR == 0) & (_HI % INTERVALS_PER_HOUR == 0)
@@ -35,12 +36,13 @@ def pays_segment_fee(bid_segment_fee_usd: Expr) -> Internal:
 @determinant("§11.22", only="has_reserve_awards")
 def awarded_capacity_mw(grid: Grid, reserve_awards: DataFrame) -> Expr:
     """The IFM's awards of all capacity products, self-provision included, and what the FMM adds to them."""
-    market, product = pl.col("market"), pl.col("product")
-    counted = reserve_awards.filter(
-        ((market == "IFM") & product.is_in(BID)) | ((market == "FMM") & product.is_in(SERVICES))
-    )
-    placed = grid.place(with_slots(counted)[*RESOURCE_DAY, "lo", "hi", "product", "mw"])
-    return grid.summed(placed.group_by("row", "product").agg(pl.max("mw")), pl.col("mw"))
+    awarded = set(reserve_awards["product"].unique())
+
+    def highest(product: str) -> Expr:
+        markets = ("IFM", "FMM") if product in SERVICES else ("IFM",)
+        return pl.max_horizontal(level(grid, reserve_awards, market=each, product=product) for each in markets)
+
+    return pl.sum_horizontal(pl.lit(0.0), *(highest(product) for product in BID if product in awarded))
 
 
 @determinant("§11.22", only="pays_market_services")

@@ -12,67 +12,39 @@ from transforms.rules.energy.forecasts import up_to_forecast
 from transforms.rules.energy.weather import area_without_weather, pieces_without_weather
 from transforms.rules.levels.bids import Bids, default_bid
 
-
-def _optimal(
-    intervals: DataFrame,
-    bids: Bids,
-    curves: tuple[Internal, Internal],
-    to_mw: Expr,
-    ifm_mw: Expr,
-    up_from_mw: Expr,
-    down_from_mw: Expr,
-    floor_mw: Expr,
-    ceiling_mw: Expr,
-) -> DataFrame:
-    start = pl.when(to_mw > ifm_mw).then(up_from_mw).otherwise(down_from_mw)
-    end = (
-        pl.when(to_mw > ifm_mw)
-        .then(limited(to_mw, up_from_mw, ceiling_mw))
-        .otherwise(limited(to_mw, floor_mw, down_from_mw))
-    )
-    return bids.curves.area(intervals, pl.when(to_mw > ifm_mw).then(curves[0]).otherwise(curves[1]), start, end)
+_OF_OPTIMAL_ENERGY = {
+    "ifm_mw": "ifm_mw",
+    "up_curve": "rtm_bid_curve",
+    "down_curve": "rtm_buy_back_curve",
+    "up_from_mw": "optimal_up_from_mw",
+    "down_from_mw": "optimal_down_from_mw",
+    "floor_mw": "rt_bid_floor_mw",
+    "ceiling_mw": "rt_bid_ceiling_mw",
+}
 
 
-@step("§11.8.4.1.5")
+def _optimal(intervals: DataFrame, bids: Bids, to_mw: Expr) -> DataFrame:
+    ifm_mw, up_curve, down_curve, up_from_mw, down_from_mw, floor_mw, ceiling_mw = map(pl.col, _OF_OPTIMAL_ENERGY)
+    upward = pl.when(to_mw > ifm_mw)
+    end = upward.then(limited(to_mw, up_from_mw, ceiling_mw)).otherwise(limited(to_mw, floor_mw, down_from_mw))
+    curve, start = upward.then(up_curve).otherwise(down_curve), upward.then(up_from_mw).otherwise(down_from_mw)
+    return bids.curves.area(intervals, curve, start, end)
+
+
+@step("§11.8.4.1.5", shows=_OF_OPTIMAL_ENERGY)
 def fmm_bid_area(
-    grid: Grid,
-    weather_slices: DataFrame,
-    intervals: DataFrame,
-    rtm_bids: Bids,
-    rtm_bid_curve: Internal,
-    rtm_buy_back_curve: Internal,
-    fmm_mw: Expr,
-    ifm_mw: Expr,
-    optimal_up_from_mw: Expr,
-    optimal_down_from_mw: Expr,
-    rt_bid_floor_mw: Expr,
-    rt_bid_ceiling_mw: Expr,
+    grid: Grid, weather_slices: DataFrame, intervals: DataFrame, rtm_bids: Bids, fmm_mw: Expr
 ) -> DataFrame:
     """The signed integral of the RTM bid over the optimal energy from the schedule to the FMM level."""
-    limits = (optimal_up_from_mw, optimal_down_from_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
-    area = _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), fmm_mw, ifm_mw, *limits)
-    return area_without_weather(grid, area, weather_slices, "FMM")
+    return area_without_weather(grid, _optimal(intervals, rtm_bids, fmm_mw), weather_slices, "FMM")
 
 
-@step("§11.8.4.1.5")
+@step("§11.8.4.1.5", shows=_OF_OPTIMAL_ENERGY)
 def rt_bid_area(
-    grid: Grid,
-    weather_slices: DataFrame,
-    intervals: DataFrame,
-    rtm_bids: Bids,
-    rtm_bid_curve: Internal,
-    rtm_buy_back_curve: Internal,
-    rtd_net_mw: Expr,
-    ifm_mw: Expr,
-    optimal_up_from_mw: Expr,
-    optimal_down_from_mw: Expr,
-    rt_bid_floor_mw: Expr,
-    rt_bid_ceiling_mw: Expr,
+    grid: Grid, weather_slices: DataFrame, intervals: DataFrame, rtm_bids: Bids, rtd_net_mw: Expr
 ) -> DataFrame:
     """The signed integral of the RTM bid over the optimal energy of both steps."""
-    limits = (optimal_up_from_mw, optimal_down_from_mw, rt_bid_floor_mw, rt_bid_ceiling_mw)
-    area = _optimal(intervals, rtm_bids, (rtm_bid_curve, rtm_buy_back_curve), rtd_net_mw, ifm_mw, *limits)
-    return area_without_weather(grid, area, weather_slices, "FMM", "RTD")
+    return area_without_weather(grid, _optimal(intervals, rtm_bids, rtd_net_mw), weather_slices, "FMM", "RTD")
 
 
 @determinant("§11.8.4.1.5")

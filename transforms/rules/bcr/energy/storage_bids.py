@@ -13,13 +13,7 @@ from transforms.rules.levels.bids import Bids
 _BID, _DEB, _START, _END = (pl.col(name) for name in ("bid", "deb", "start", "end"))
 
 
-@determinant("§11.8.4.1.5", name="storage_bid_limited", last_day="2024-11-30")
-def storage_bid_stands() -> Flag:
-    """A battery's real-time energy is costed at its bid, like any other's."""
-    return pl.lit(False)
-
-
-@determinant("§11.8.4.1.5", RECALLED, first_day="2024-12-01", reading=("storage_bid_cost", "limited"))
+@determinant("§11.8.4.1.5", RECALLED, first_day="2024-12-01", else_absent=True, reading=("storage_bid_cost", "limited"))
 def storage_bid_limited(is_battery: Flag, fmm_optimal_mw: Expr, rtd_optimal_mw: Expr) -> Flag:
     """A battery's real-time bid counts only as far as its IFM price, default energy bid or real-time price.
 
@@ -29,7 +23,7 @@ def storage_bid_limited(is_battery: Flag, fmm_optimal_mw: Expr, rtd_optimal_mw: 
 
 
 @determinant("§11.8.4.1.5", name="storage_bid_limited", first_day="2024-12-01", reading=("storage_bid_cost", "as_bid"))
-def storage_bid_still_stands() -> Flag:
+def storage_bid_stands() -> Flag:
     """A battery's real-time energy is costed at its bid, as in the 2016 text."""
     return pl.lit(False)
 

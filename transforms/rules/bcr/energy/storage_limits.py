@@ -25,25 +25,13 @@ def storage_limits_disagree(grid: Grid, storage_limits: DataFrame, storage_limit
     return storage_limit.is_not_null() & grid.covered_by(storage_limits, _KIND == "none")
 
 
-@determinant("§11.8.4", name="under_state_of_charge_limit", last_day="2022-09-19")
-def no_state_of_charge_limit() -> Flag:
-    """The ancillary service state of charge constraint bars no shortfall."""
-    return pl.lit(False)
-
-
-@determinant("§11.8.4", SEEN, first_day="2022-09-20")
+@determinant("§11.8.4", SEEN, first_day="2022-09-20", else_absent=True)
 def under_state_of_charge_limit(is_battery: Flag, storage_limit: Word) -> Flag:
     """A battery has no real-time shortfall where the ancillary service state of charge constraint bound it."""
     return is_battery & storage_limit.is_not_null() & (storage_limit != "end_of_hour")
 
 
-@determinant("§11.8.4", name="under_end_of_hour_limit", last_day="2021-10-31")
-def no_end_of_hour_limit() -> Flag:
-    """There are no end-of-hour state of charge bids."""
-    return pl.lit(False)
-
-
-@determinant("§11.8.4", RECALLED, first_day="2021-11-01")
+@determinant("§11.8.4", RECALLED, first_day="2021-11-01", else_absent=True)
 def under_end_of_hour_limit(is_battery: Flag, storage_limit: Word) -> Flag:
     """A battery has no real-time shortfall in an hour with an end-of-hour state of charge bid, or the hour before."""
     return is_battery & storage_limit.is_not_null() & (storage_limit != "state_of_charge")

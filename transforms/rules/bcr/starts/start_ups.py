@@ -24,7 +24,6 @@ from transforms.rules.costs.reference import ReferenceCosts
 
 _LO, _HI, _ON_AT, _OFF_AT, _MIDNIGHT = (pl.col(name) for name in ("lo", "hi", "on_at", "off_at", "first_slot"))
 _TERMINATED = pl.col("terminated_after_minutes").is_not_null()
-_NO_REFUSAL = pl.lit(None, REFUSAL)
 _REFUSAL = first_refusal(
     not_resource_specific=pl.col("barred"),
     self_committed=pl.col("self_committed"),
@@ -77,16 +76,20 @@ def rt_start_up_cost_usd_per_hour(grid: Grid, starts: DataFrame, ruc_start_up_co
     return ruc_start_up_cost_usd_per_hour + spread(grid, starts, "RTM")
 
 
-@determinant("§11.8.2.1.1", only="starts", otherwise=_NO_REFUSAL)
+@determinant("§11.8.2.1.1")
 def ifm_start_up_refusal(grid: Grid, starts: DataFrame) -> Word:
     """Why the IFM period's start-up cost is refused."""
-    return grid.lay(starts, "refusal", market="IFM")
+    return _refusal_in(grid, starts, "IFM")
 
 
-@determinant("§11.8.4.1.1", only="starts", otherwise=_NO_REFUSAL)
+@determinant("§11.8.4.1.1")
 def rt_start_up_refusal(grid: Grid, starts: DataFrame) -> Word:
     """Why the RUC period's start-up cost is refused, else the RTM period's."""
-    return pl.coalesce(grid.lay(starts, "refusal", market="RUC"), grid.lay(starts, "refusal", market="RTM"))
+    return pl.coalesce(_refusal_in(grid, starts, "RUC"), _refusal_in(grid, starts, "RTM"))
+
+
+def _refusal_in(grid: Grid, starts: DataFrame, market: str) -> Word:
+    return grid.lay(starts, "refusal", market=market) if starts.height else pl.lit(None, REFUSAL)
 
 
 def _with_runs(periods: DataFrame, runs: DataFrame) -> DataFrame:
