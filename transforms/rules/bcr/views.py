@@ -73,7 +73,8 @@ def rt_recovery_view(
 def _views(grid: Grid, rows: DataFrame, market: str, is_shown: Expr, uplifts: DataFrame) -> Results:
     """A day with no interval to show still has a row if a user's rule or override gives it uplift."""
     rows, named = rows.filter(is_shown | _HAS_AMOUNT | _IS_REFUSED), pl.lit(market, RECOVERY_MARKET)
-    zeros = [name for name in _DOLLARS if not (rows[name] != 0).any()]  # an exact sum is too expensive to make of zeros
+    has_any = rows.select((pl.col(_DOLLARS) != 0).any()).row(0, named=True)
+    zeros = [name for name in _DOLLARS if not has_any[name]]  # an exact sum is too expensive to make of zeros
     summed, has_rows = pl.col("bid_mw", *(name for name in _DOLLARS if name not in zeros)), pl.col("len").is_not_null()
     daily = (
         uplifts.join(

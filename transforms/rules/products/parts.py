@@ -1,6 +1,7 @@
 """The terms of the products' charges, interval by interval, and what follows where a price is missing."""
 
 from collections.abc import Iterable
+from itertools import compress
 from types import ModuleType
 from typing import NamedTuple
 
@@ -67,7 +68,7 @@ def product_parts(intervals: DataFrame) -> dict[Part, DataFrame]:
     `left_out` marks those of a resource's day that lacks one of the part's prices.
     """
     parts = dict.fromkeys(PARTS, _NO_INTERVALS)
-    for part in (part for part in PARTS if (intervals[part.quantity] != 0).any()):
+    for part in compress(PARTS, intervals.select((pl.col(part.quantity) != 0).any() for part in PARTS).row(0)):
         rows = intervals.select("row", "resource_day", "slot", mw=part.quantity, price=part.price).filter(~is_zero(_MW))
         parts[part] = rows.with_columns(left_out=ever(_PRICE.is_null()))
     return parts
