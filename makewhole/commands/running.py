@@ -10,6 +10,7 @@ from makewhole.commands.common import DEFAULT_HOME, DayArgument, HomeOption, Las
 from makewhole.commands.prefect_flows import PrefectOption, prefect_flows
 from makewhole.first_steps import sample_inbox
 from makewhole.show.rows import print_rows
+from schemas.words import how_many
 from store.home import Home
 
 QUIET_SECONDS = 2  # a copy in progress writes more often than this
@@ -62,7 +63,9 @@ def run(
         summary, changes = price(home, paths or [], IngestOptions(settings, skip_refused))
         if changes.height:
             print_rows(changes.columns, changes.rows())
-        close_with(summary, headline=f"Dry run, nothing stored: {changes.height:,} statement lines would change.")
+        close_with(
+            summary, headline=f"Dry run, nothing stored: {how_many(changes.height, 'statement line')} would change."
+        )
         return
     with prefect_flows(place, prefect) as call:
         from flows.ingesting.ingest import IngestOptions
