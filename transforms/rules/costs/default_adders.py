@@ -15,7 +15,7 @@ _UNIT, _SECTION = "unit_markets", "§39.7.1.1.2"
 
 def _of_technology(look_up: Callable[[str], Expr], per: str, units: DataFrame) -> Expr:
     """Null where the technology has no such default, as batteries, imports and loads have none."""
-    names = {each: f"vom_{each}_{per}" for each in units["technology"].unique()}
+    names = {each: f"vom_{each}_{per}" for each in set(units["technology"].to_list())}
     own = (pl.when(technology=each).then(look_up(name)) for each, name in names.items() if name in _DEFAULTS)
     return pl.coalesce(*own, None)
 

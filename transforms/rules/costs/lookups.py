@@ -15,6 +15,7 @@ IS_GAS_FIRED = pl.col("fuel_region").is_not_null()
 BID_MARKET = pl.when(market="IFM").then(MARKET).otherwise(pl.lit("RTM"))  # of an award or a commitment
 UNIT_MARKET = [*UNIT_DAY, "market"]
 PROJECTED = "projected"  # in place of a market: the month's projected prices, which limit registered costs
+_MARKETS = pl.DataFrame({"market": BID_MARKETS})
 
 
 def same_names(*determinants: str) -> dict[str, str]:
@@ -23,7 +24,7 @@ def same_names(*determinants: str) -> dict[str, str]:
 
 
 def in_each_market(rows: pl.DataFrame) -> pl.DataFrame:
-    return pl.concat(rows.with_columns(market=pl.lit(market)) for market in BID_MARKETS)
+    return rows.join(_MARKETS, how="cross", maintain_order="right_left")
 
 
 def on_days_of(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:

@@ -1,5 +1,7 @@
 """Virtual bids against their limits (§30.7.3.6.3, §30.9, §30.10)."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from schemas.calendar import clock
@@ -25,6 +27,7 @@ _VALUES = (
 @ledger(
     "§30.2, §30.7.3.6.3, §30.10",
     R,
+    only="virtual_bids",
     reads=_VALUES,
     writes=["position_limit_breaches", "nodal_limit_ranking", "findings"],
 )
@@ -42,8 +45,6 @@ def virtual_bid_limits(
     Supply and demand are each held to a position limit, and are added together against a nodal one. A pump bid
     is for the pump's negative PMin all day, and a pump's schedule counts as bid.
     """
-    if virtual_bids.is_empty():
-        return {}
     plants = in_force(resources, virtual_bids["trading_day"].unique().to_list())
     located = locations(locational_limits, plants, virtual_bids)
     highest_points = (
@@ -56,11 +57,11 @@ def virtual_bid_limits(
         nodal_limit_ranking(highest_points, physical_bids(energy_bids, awards, pump_bids, plants), located),
         on_closed_interties(virtual_bids, located),
         without_limit(virtual_bids, located),
-        _invalid_segments(virtual_bids, values),
+        *_invalid_segments(virtual_bids, values),
     )
 
 
-def _invalid_segments(bids: pl.DataFrame, values: TariffValues) -> Results:
+def _invalid_segments(bids: pl.DataFrame, values: TariffValues) -> Iterator[Results]:
     """The first of each fault, for each bidder and day."""
     least_mw, floor = values.number("virtual_bid_least_segment_mw"), values.number("energy_bid_floor_usd_per_mwh")
     cap = pl.max_horizontal(values.number(f"energy_bid_{name}_usd_per_mwh") for name in ("cap", "hard_cap"))
@@ -70,17 +71,7 @@ def _invalid_segments(bids: pl.DataFrame, values: TariffValues) -> Results:
         "virtual_bid_segment_too_small": (below(_WIDTH_MW, least_mw), too_small),
         "virtual_bid_price_out_of_range": (below(_PRICE, floor) | above(_PRICE, cap), beyond),
     }
-    message = "The virtual {} bid of {} at {} from {} has a segment {}. It counts as given."
-    subject = ("direction", "sc_id", "node", clock(pl.col("start")))
-    return merge(
-        *(
-            warning(
-                bids.filter(found)
-                .sort(*_BIDDER, "start", "from_mw")
-                .unique(_BIDDER, keep="first", maintain_order=True),
-                code,
-                pl.format(message, *subject, what),
-            )
-            for code, (found, what) in faults.items()
-        )
-    )
+    message = "The virtual {direction} bid of {sc_id} at {node} from {} has a segment {}. It counts as given."
+    for code, (found, what) in faults.items():
+        first = bids.filter(found).sort(*_BIDDER, "start", "from_mw").unique(_BIDDER, keep="first", maintain_order=True)
+        yield warning(first, code, pl.format(message, clock(pl.col("start")), what))

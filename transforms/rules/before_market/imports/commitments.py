@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from transforms.rules.before_market.imports.names import require_known
 from transforms.rules.before_market.imports.sharing import ZERO, on_top_of_holdings, total, up_to_claims
-from transforms.rules.before_market.imports.year import Assignment, Halt, Year, summed
+from transforms.rules.before_market.imports.year import Assignment, Halt, Year, require_known, summed
 from transforms.rules.before_market.rows import Row, as_written, shown
 
 _ROUNDING = Fraction(1, 1000)  # as when three thirds are written 0.333

@@ -10,10 +10,9 @@ from zoneinfo import ZoneInfo
 from schemas.calendar import PACIFIC
 from transforms.graph import R, rule
 from transforms.rules.before_market.imports.commitments import how_met
-from transforms.rules.before_market.imports.names import require_known
 from transforms.rules.before_market.imports.sharing import ZERO, total, up_to_claims
 from transforms.rules.before_market.imports.transfers import ROUNDING_MW
-from transforms.rules.before_market.imports.year import Assignment, Year, summed
+from transforms.rules.before_market.imports.year import Assignment, Year, require_known, summed
 from transforms.rules.before_market.rows import Row, as_written, shown
 
 REQUESTS_A_WEEK = 2

@@ -5,9 +5,8 @@ from fractions import Fraction
 
 from schemas.errors import did_you_mean
 from transforms.graph import R, rule
-from transforms.rules.before_market.imports.names import require_known
 from transforms.rules.before_market.imports.sharing import ZERO, Amounts, total
-from transforms.rules.before_market.imports.year import Halt, Year, summed
+from transforms.rules.before_market.imports.year import Halt, Year, require_known, summed
 from transforms.rules.before_market.rows import Row, shown
 
 ROUNDING_MW = 0.005  # a share such as a third of 100 MW cannot be written in full

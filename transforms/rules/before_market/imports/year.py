@@ -1,11 +1,12 @@
 """One year's assignment as it stands, step after step."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from fractions import Fraction
 
+from schemas.errors import did_you_mean
 from transforms.rules.before_market.imports.sharing import ZERO
 from transforms.rules.before_market.rows import Row, as_written
 
@@ -52,6 +53,20 @@ class Year:
         for each in self.assignments:
             sums[getattr(each, by)] += each.assigned_mw if each.step in steps else ZERO
         return sums
+
+
+def require_known(table: str, rows: Iterable[Row], column: str, known: Collection[str]) -> None:
+    """A misspelt intertie or entity would move MW to the wrong party, so it stops the assignment."""
+    code, listed_in = ("intertie", "interties") if column == "intertie" else ("entity", "import_load_shares")
+    last_first = sorted(rows, key=lambda row: row["line"], reverse=True)
+    first_lines = {row[column]: row["line"] for row in last_first if row[column] not in known}
+    if first_lines:
+        problems = (
+            f"{table}, line {line}: {name} is not in {listed_in} for that year.{did_you_mean(name, sorted(known))} "
+            "Mend the name, or add it there."
+            for name, line in sorted(first_lines.items())
+        )
+        raise Halt(f"import_unknown_{code}", *problems)
 
 
 def summed(rows: Iterable[Row], outer: str, inner: str) -> dict[str, dict[str, Fraction]]:

@@ -1,5 +1,7 @@
 """Rows that no unit takes up. Another cost then settles in their place, so they must not pass in silence."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from schemas.inputs import INPUT_TABLES
@@ -31,7 +33,7 @@ _RESOURCE, _CONFIG = pl.col("resource_id"), pl.col("config_id")
 def unused_row_findings(tables: Tables, units: pl.DataFrame) -> Results:
     """A warning for rows that name no known resource or configuration, or a multi-stage unit as a whole."""
     return merge(
-        *(_unknown_resources(name, tables, units) for name in _BY_RESOURCE),
+        *_unknown_resources(tables, units),
         _unknown_configurations(tables, units),
         _without_configuration(tables, units),
         _unknown_transitions(tables, units),
@@ -49,23 +51,20 @@ def _of_the_users_own(name: str, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(~_RESOURCE.str.contains(r"^\d+$")) if name == "energy_bids" else rows
 
 
-def _unknown_resources(name: str, tables: Tables, units: pl.DataFrame) -> Results:
+def _unknown_resources(tables: Tables, units: pl.DataFrame) -> Iterator[Results]:
     """One warning for each day and table, however many names it has."""
-    rows, known = tables[name], tables["resources"]["resource_id"]
-    if rows.is_empty() or rows["resource_id"].is_in(known.implode()).all():
-        return {}
-    days = (
-        on_days_of(_of_the_users_own(name, rows.filter(~_RESOURCE.is_in(known.implode()))), units)
-        .group_by("trading_day")
-        .agg(first=_RESOURCE.min(), others=_RESOURCE.n_unique() - 1)
-    )
-    message = pl.format(
-        f"{name} names resource {{}}, which is not in resources, so those rows are not used.{{}}{{}}",
-        "first",
-        suggestion(days["first"], known),
-        pl.when(pl.col("others") > 0).then(pl.format(" It names {others} more like it.")).fill_null(""),
-    )
-    return warning(days, "rows_of_unknown_resource", message)
+    known, given = tables["resources"]["resource_id"], [name for name in _BY_RESOURCE if tables[name].height]
+    if not given or pl.concat(tables[name]["resource_id"] for name in given).is_in(known.implode()).all():
+        return
+    others = pl.when(pl.col("others") > 0).then(pl.format(" It names {others} more like it.")).fill_null("")
+    for name in given:
+        if (unknown := tables[name].filter(~_RESOURCE.is_in(known.implode()))).height:
+            by_day = on_days_of(_of_the_users_own(name, unknown), units).group_by("trading_day")
+            days = by_day.agg(first=_RESOURCE.min(), others=_RESOURCE.n_unique() - 1)
+            message = name + " names resource {first}, which is not in resources, so those rows are not used.{}{}"
+            yield warning(
+                days, "rows_of_unknown_resource", pl.format(message, suggestion(days["first"], known), others)
+            )
 
 
 def _unknown_configurations(tables: Tables, units: pl.DataFrame) -> Results:

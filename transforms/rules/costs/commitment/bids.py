@@ -11,25 +11,22 @@ from transforms.rules.costs.commitment.proxy import COST, PROXY_USD
 from transforms.rules.costs.lookups import UNIT, UNIT_MARKET, at_step, of_units, unit_column
 
 COST_STEP = [*UNIT_MARKET, "kind", "to_config_id", "down_minutes"]
-_BIDS = ("start_up_bids", "min_load_bids", "transition_bids")
+_BIDS = {  # each table's columns, as those of a cost
+    "start_up_bids": {"kind": pl.lit("start_up")},
+    "min_load_bids": {"kind": pl.lit("min_load"), "usd": pl.col("usd_per_hour")},
+    "transition_bids": {"kind": pl.lit("transition"), "config_id": pl.col("from_config_id")},
+}
+_NO_BIDS = pl.DataFrame(schema={"to_config_id": pl.String, "down_minutes": pl.Float64, "start_minutes": pl.Float64})
 
 
-@grain("§30.4.1.1", key=COST_STEP, columns=["usd", "whole_proxy_usd", "technology"], reads=_BIDS)
+@grain("§30.4.1.1", key=COST_STEP, columns=["usd", "whole_proxy_usd", "technology"], reads=[*_BIDS])
 def commitment_bids(tables: Tables, units: pl.DataFrame, proxies: pl.DataFrame) -> pl.DataFrame:
     """Each start-up, minimum load and transition bid, with the proxy cost of its own market."""
-    if all(tables[name].is_empty() for name in _BIDS):
+    kinds = [tables[name].with_columns(**columns) for name, columns in _BIDS.items() if tables[name].height]
+    if not kinds:
         return pl.DataFrame()
-    bidder = (*RESOURCE_DAY, "market")
-    kinds = [
-        tables["start_up_bids"].select(
-            *bidder, "config_id", "down_minutes", "start_minutes", "usd", kind=pl.lit("start_up")
-        ),
-        tables["min_load_bids"].select(*bidder, "config_id", usd="usd_per_hour", kind=pl.lit("min_load")),
-        tables["transition_bids"].select(
-            *bidder, "to_config_id", "usd", config_id="from_config_id", kind=pl.lit("transition")
-        ),
-    ]
-    bids = pl.concat(kinds, how="diagonal").with_columns(pl.col("down_minutes").fill_null(0.0))
+    bids = pl.concat([_NO_BIDS, *kinds], how="diagonal")[*COST_STEP, "start_minutes", "usd"]
+    bids = bids.with_columns(pl.col("down_minutes").fill_null(0.0))
     return with_whole_proxy(of_costs(bids, units), proxies).with_columns(unit_column(units, "technology"))
 
 
@@ -53,6 +50,8 @@ def bid_stays_in_its_market() -> Flag:
 
 def of_costs(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
     """Add unit and to_unit. Rows of unknown configurations are dropped, and so are transitions that do not rise."""
+    if not rows["to_config_id"].count():
+        return of_units(rows, units).with_columns(to_unit=UNIT)
     targets = units.select(*RESOURCE_DAY, to_config_id="config_id", to_unit=UNIT).drop_nulls("to_config_id")
     rises = unit_column(units, "rank", pl.col("to_unit")) > unit_column(units, "rank")
     return (

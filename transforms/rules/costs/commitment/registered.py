@@ -51,7 +51,7 @@ def registered_steps(
     # One curve may step where the other is flat.
     steps = pl.concat([rows[key], proxies[key].join(rows, on=COST, how="semi")]).unique()
     steps = at_step(steps, rows, COST).join(rows.select(*key, is_own_step=True), on=key, how="left")
-    steps = with_whole_proxy(steps, in_each_market(proxies.filter(market=PROJECTED)))
+    steps = with_whole_proxy(steps, in_each_market(proxies.filter(market=PROJECTED).drop("market")))
     triggered = regions_in_use(fuel_regions, units)["trading_day", "fuel_region", "alternative_gas_price"]
     return (
         at_step(steps, proxies[*key, "proxy_usd"], COST)

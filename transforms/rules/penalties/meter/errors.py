@@ -34,9 +34,8 @@ def late_meter_values(meter: DataFrame, meter_errors: DataFrame, units: DataFram
     A day's change is one error, so it goes to the meter_errors row that begins first. Where no value stood at the
     deadline, it counts as zero if such a row covers the day.
     """
-    versions = with_late_values(meter, values)
-    if versions.is_empty():
-        return versions
+    if not meter["submitted_on"].count() or (versions := with_late_values(meter, values)).is_empty():
+        return meter.clear()
     plants = units.filter(pl.col("config_id").is_null()).select(*RESOURCE_DAY, "sc_id", "node")
     pieces = compared(versions, values).join(plants, on=RESOURCE_DAY)
     pieces = pieces.with_columns(
