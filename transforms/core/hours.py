@@ -18,14 +18,17 @@ HOUR_START, HOUR_END = start_of(_FIRST_SLOT), start_of(_FIRST_SLOT + INTERVALS_P
 
 def hourly(spans: pl.DataFrame) -> pl.DataFrame:
     """Rows with `start` and `end`, once for each `hour` that they touch."""
-    return spans.with_columns(_hours(slot_of(pl.col("start")), slot_of(pl.col("end")))).explode("hour")
+    return _in_each_hour(spans, slot_of(pl.col("start")), slot_of(pl.col("end")))
 
 
 def by_hour(rows: pl.DataFrame) -> pl.DataFrame:
     """The same for rows with `lo` and `hi`, with the `intervals` that they have in each hour."""
     intervals = pl.min_horizontal(HI, _FIRST_SLOT + INTERVALS_PER_HOUR) - pl.max_horizontal(LO, _FIRST_SLOT)
-    return rows.with_columns(_hours(LO, HI)).explode("hour").with_columns(intervals=intervals)
+    return _in_each_hour(rows, LO, HI).with_columns(intervals=intervals)
 
 
-def _hours(lo: pl.Expr, hi: pl.Expr) -> pl.Expr:
-    return pl.int_ranges(lo // INTERVALS_PER_HOUR, (hi - 1) // INTERVALS_PER_HOUR + 1).alias("hour")
+def _in_each_hour(rows: pl.DataFrame, lo: pl.Expr, hi: pl.Expr) -> pl.DataFrame:
+    first, last = rows.select(first=lo // INTERVALS_PER_HOUR, last=(hi - 1) // INTERVALS_PER_HOUR)
+    if first.equals(last):  # as most bids, awards and prices do, each lies within an hour
+        return rows.with_columns(hour=first.cast(pl.Int64))
+    return rows.with_columns(hour=pl.int_ranges(first, last + 1)).explode("hour")
