@@ -28,7 +28,7 @@ _STATUTORY_HOLIDAYS = re.compile(
 
 def slot_of(time: pl.Expr) -> pl.Expr:
     """The slot that holds a moment."""
-    return (time.dt.epoch("us") // MICROSECONDS_PER_INTERVAL).cast(pl.Int32)
+    return (time.dt.epoch("us") // MICROSECONDS_PER_INTERVAL).cast(pl.Int32, wrap_numerical=True)
 
 
 def first_slot_from(time: pl.Expr) -> pl.Expr:

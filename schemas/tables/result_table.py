@@ -36,7 +36,7 @@ class ResultTable(Table):
 
     def conform(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Just the model's columns, in its types. Text may stay an Enum, which is cheaper to build and to write."""
-        own, wanted = rows[list(self.columns)], self.columns.values()
+        own, wanted = rows[:, list(self.columns)], self.columns.values()
         kept = (pl.Enum,) if self.detail else ()
         others = (
             each

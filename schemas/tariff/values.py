@@ -67,8 +67,8 @@ class TariffValues:
         self._history: dict[str, list[DatedValue]] = {}
         for value in sorted(declared_values(), key=lambda value: value.first_day):
             self._history.setdefault(value.name, []).append(value)
-        rows = [] if user_rows is None else user_rows.sort("first_day").select("name", "first_day", "value").rows()
-        for name, first_day, text in rows:
+        rows = [] if user_rows is None else user_rows[:, ["name", "first_day", "value"]].rows()
+        for name, first_day, text in sorted(rows, key=lambda row: row[1]):
             if not (history := self._history.get(name)):  # the rule file that declared it is no longer in force
                 continue
             given = DatedValue(name, first_day, text, history[0].section, USER, history[0].description)

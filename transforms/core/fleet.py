@@ -10,6 +10,9 @@ from schemas.tables.input_table import Tables
 RESOURCE_DAY = ["trading_day", "resource_id"]
 UNIT_DAY = [*RESOURCE_DAY, "config_id"]
 ORIGIN = ["delivery", "member", "line"]
+_FIRST_DAY, _LAST_DAY = pl.col("first_day").fill_null(date.min), pl.col("last_day").fill_null(date.max)
+_OF_CONFIGURATIONS = {"config_id": pl.lit(None, pl.String), "startable": pl.lit(None, pl.Boolean)}
+_NO_DAY = pl.lit(None, pl.Date).alias("trading_day")
 
 
 def day_frame(days: Sequence[date]) -> pl.DataFrame:
@@ -23,15 +26,13 @@ def covers(day: pl.Expr = pl.col("trading_day")) -> pl.Expr:
 
 def in_force(rows: pl.DataFrame, days: Sequence[date]) -> pl.DataFrame:
     """Dated rows, once for each of the days on which they hold."""
-    calendar = pl.lit(day_frame(days)["trading_day"])
-    first = calendar.search_sorted(pl.col("first_day").fill_null(date.min), side="left")
-    after = calendar.search_sorted(pl.col("last_day").fill_null(date.max), side="right")
-    return (
-        rows.with_columns(trading_day=pl.int_ranges(first, after))
-        .explode("trading_day")
-        .with_columns(trading_day=calendar.gather(pl.col("trading_day")))
-        .drop(ORIGIN, strict=False)
-    )
+    kept = rows[:, [name for name in rows.columns if name not in ORIGIN]]
+    if rows.is_empty():
+        return kept.with_columns(_NO_DAY)
+    calendar = pl.lit(pl.Series(sorted(days), dtype=pl.Date))
+    first, after = calendar.search_sorted(_FIRST_DAY, side="left"), calendar.search_sorted(_LAST_DAY, side="right")
+    numbered = kept.with_columns(trading_day=pl.int_ranges(first, after)).explode("trading_day")
+    return numbered.with_columns(trading_day=calendar.gather(pl.col("trading_day")))
 
 
 def minimum_load_mw() -> pl.Expr:
@@ -47,19 +48,20 @@ def units_in_force(tables: Tables, days: Sequence[date]) -> pl.DataFrame:
     columns. The units of a resource's day are consecutive: the plant, then its configurations from the lowest.
     A higher configuration is one that produces more, so two with the same range have the same `rank`.
     """
-    dates = ["first_day", "last_day"]
-    ramp_rates = _mean_ramp_rates(in_force(tables["ramp_rates"], days))
+    ramp_rates, dates = in_force(tables["ramp_rates"], days), ["first_day", "last_day"]
     plants = in_force(tables["resources"], days).drop(dates)
-    plants = _with_ramp_rate(plants, ramp_rates.filter(pl.col("config_id").is_null()).drop("config_id"), RESOURCE_DAY)
-    plants = plants.with_columns(plant_pmin_mw="pmin_mw", plant_pmax_mw="pmax_mw")
-    own = _with_ramp_rate(in_force(tables["configurations"], days).drop(dates), ramp_rates, UNIT_DAY)
-    inherited = plants.drop("pmin_mw", "pmax_mw", "maintenance_usd_per_start", "maintenance_usd_per_hour")
-    configurations = own.join(inherited, on=RESOURCE_DAY, suffix="_of_plant").with_columns(
-        pl.coalesce("ramp_mw_per_minute", "ramp_mw_per_minute_of_plant")
-    )
+    plants = plants.with_columns(plant_pmin_mw="pmin_mw", plant_pmax_mw="pmax_mw", **_OF_CONFIGURATIONS)
+    units = _with_ramp_rate(plants, ramp_rates)
+    if (own := in_force(tables["configurations"], days)).height:
+        limits = ("pmin_mw", "pmax_mw", "maintenance_usd_per_start", "maintenance_usd_per_hour")
+        configurations = (
+            _with_ramp_rate(own.drop(dates), ramp_rates)
+            .join(units.drop(*limits, *_OF_CONFIGURATIONS), on=RESOURCE_DAY, suffix="_of_plant")
+            .with_columns(pl.coalesce("ramp_mw_per_minute", "ramp_mw_per_minute_of_plant"))
+        )
+        units = pl.concat([units, configurations.drop("ramp_mw_per_minute_of_plant")], how="diagonal")
     return (
-        pl.concat([plants, configurations.drop("ramp_mw_per_minute_of_plant")], how="diagonal")
-        .sort(*RESOURCE_DAY, pl.col("config_id").is_not_null(), "pmin_mw", "pmax_mw", "config_id")
+        units.sort(*RESOURCE_DAY, pl.col("config_id").is_not_null(), "pmin_mw", "pmax_mw", "config_id")
         .with_columns(
             pl.col("startable").fill_null(True),
             min_load_mw=minimum_load_mw(),
@@ -70,15 +72,14 @@ def units_in_force(tables: Tables, days: Sequence[date]) -> pl.DataFrame:
     )
 
 
-def _mean_ramp_rates(ranges: pl.DataFrame) -> pl.DataFrame:
-    """The rate that crosses a unit's ranges in the time that their maximum rates do."""
+def _with_ramp_rate(units: pl.DataFrame, ranges: pl.DataFrame) -> pl.DataFrame:
+    """Where a unit has none, the rate that crosses its ranges in the time that their maximum rates do."""
+    if ranges.is_empty():
+        return units
     mw = pl.col("to_mw") - pl.col("from_mw")
-    return ranges.sort("from_mw").group_by(UNIT_DAY).agg(mean_rate=mw.sum() / (mw / pl.col("max_mw_per_minute")).sum())
-
-
-def _with_ramp_rate(units: pl.DataFrame, rates: pl.DataFrame, key: Sequence[str]) -> pl.DataFrame:
+    rates = ranges.sort("from_mw").group_by(UNIT_DAY).agg(mean_rate=mw.sum() / (mw / pl.col("max_mw_per_minute")).sum())
     return (
-        units.join(rates, on=key, how="left")
+        units.join(rates, on=UNIT_DAY, how="left", nulls_equal=True)
         .with_columns(pl.coalesce("ramp_mw_per_minute", "mean_rate"))
         .drop("mean_rate")
     )

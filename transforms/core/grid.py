@@ -6,7 +6,7 @@ Spans are laid on it by row number, which is far cheaper than joining on names a
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import polars as pl
 
@@ -20,13 +20,20 @@ ROW, SLOT, RESOURCE_DAY_NUMBER = pl.col("row"), pl.col("slot"), pl.col("resource
 HOUR = (SLOT // calendar.INTERVALS_PER_HOUR).alias("hour")
 NODE_DAY = ["trading_day", "node"]
 FIRST_OF_DAY = pl.col("interval") == 0
+_FIRST_ROW, _END_ROW = (pl.col(each) + pl.col("to_row") for each in ("lo", "hi"))
+_ONE_ROW, _ROWS = (
+    _FIRST_ROW.cast(pl.UInt32).alias("row"),
+    pl.int_ranges(_FIRST_ROW, _END_ROW, dtype=pl.UInt32).alias("row"),
+)
+_SLOTS = (calendar.slot_of(pl.col("start")).alias("lo"), calendar.slot_of(pl.col("end")).alias("hi"))
 _FEW_SPANS = 20_000  # up to here a plain join costs less than finding the runs
 
 
 def with_slots(spans: pl.DataFrame) -> pl.DataFrame:
-    return spans.with_columns(lo=calendar.slot_of(pl.col("start")), hi=calendar.slot_of(pl.col("end")))
+    return spans.with_columns(_SLOTS)
 
 
+@cache
 def begins_run_of(*names: str) -> pl.Expr:
     """Whether a row differs from the one before in any of some columns."""
     return pl.any_horizontal(pl.col(name).ne_missing(pl.col(name).shift()) for name in names)
@@ -72,7 +79,7 @@ class Grid:
 
     def each_interval(self, by_day: pl.Series) -> pl.Expr:
         """A value of each resource's day, for rows that have a `resource_day`."""
-        is_constant = by_day.n_unique() == 1
+        is_constant = len(by_day) == 1 or by_day.n_unique() == 1
         return pl.lit(by_day[0], by_day.dtype) if is_constant else pl.lit(by_day).gather(RESOURCE_DAY_NUMBER)
 
     def of_plant(self, name: str) -> pl.Expr:
@@ -103,24 +110,24 @@ class Grid:
 
     def place(self, spans: pl.DataFrame, on: Sequence[str] = RESOURCE_DAY) -> pl.DataFrame:
         """Each span (lo to hi, within its trading_day), once for each grid `row` that it covers."""
-        located = self._located(spans, on)
-        first, end = pl.col("lo") + pl.col("to_row"), pl.col("hi") + pl.col("to_row")
-        kept = [*(name for name in located.columns if name not in ("lo", "hi", "to_row", "row")), "row"]
-        lengths = located["hi"] - located["lo"]
-        if lengths.is_empty() or lengths.min() == lengths.max() == 1:
-            return located.with_columns(row=first.cast(pl.UInt32))[kept]
-        return located.with_columns(row=pl.int_ranges(first, end, dtype=pl.UInt32))[kept].explode("row")
+        kept = [name for name in spans.columns if name not in (*on, "lo", "hi", "row")]
+        if spans.is_empty():
+            return spans[:, kept].with_row_index("row")[:, [*kept, "row"]]
+        located, lengths = self._located(spans, on), spans["hi"] - spans["lo"]
+        if lengths.min() == lengths.max() == 1:
+            return located.with_columns(_ONE_ROW)[:, [*kept, "row"]]
+        return located.with_columns(_ROWS)[:, [*kept, "row"]].explode("row")
 
     def _located(self, spans: pl.DataFrame, on: Sequence[str]) -> pl.DataFrame:
         """Add `to_row`, from a slot to its row. Files list a resource's spans together, so only one a run is joined."""
-        offsets, others = self._offsets[[*on, "to_row"]], [name for name in spans.columns if name not in on]
+        offsets = self._offsets[:, [*on, "to_row"]]
         if spans.height <= _FEW_SPANS:
-            return spans.join(offsets, on=on, maintain_order="left")[[*others, "to_row"]]
+            return spans.join(offsets, on=on, maintain_order="left")
         begins_run = spans.select(begins_run_of(*on)).to_series()
-        runs = spans[list(on)].filter(begins_run).join(offsets, on=on, how="left", maintain_order="left")
+        runs = spans[:, on].filter(begins_run).join(offsets, on=on, how="left", maintain_order="left")
         if runs.height != begins_run.sum():  # several resources at one node
-            return spans.join(offsets, on=on).drop(on)
-        located = spans[others].with_columns(runs["to_row"].gather(begins_run.cum_sum() - 1))
+            return spans.join(offsets, on=on)
+        located = spans.with_columns(runs["to_row"].gather(begins_run.cum_sum() - 1))
         return located.drop_nulls("to_row") if runs["to_row"].has_nulls() else located
 
     @cached_property
@@ -129,11 +136,12 @@ class Grid:
 
     def align(self, placed: pl.DataFrame, column: str) -> pl.Expr:
         """A column of rows that each have a distinct `row`, as a grid column: null in the other rows."""
-        if placed.is_empty():
-            return pl.lit(None, placed.schema[column])
-        source = pl.repeat(None, self.height, dtype=pl.UInt32, eager=True)
-        source = source.scatter(placed["row"], pl.int_range(placed.height, dtype=pl.UInt32, eager=True))
-        return pl.lit(placed[column].gather(source))
+        values = placed[column]
+        if values.is_empty():
+            return pl.lit(None, values.dtype)
+        return pl.lit(
+            pl.Series(column, [None], values.dtype).new_from_index(0, self.height).scatter(placed["row"], values)
+        )
 
     def among(self, placed: pl.DataFrame) -> pl.Expr:
         """Whether an interval is the `row` of any of some rows."""
@@ -149,33 +157,35 @@ class Grid:
         """A column of spans that do not overlap, as a grid column."""
         if spans[column].null_count() == spans.height:
             return pl.lit(None, spans.schema[column])
-        chosen = _slots(spans.lazy().filter(pl.col(column).is_not_null(), **where), *on, value=column)
-        return self.align(self.place(chosen, on) if chosen.height else chosen, "value")
+        is_chosen = pl.all_horizontal(pl.col(column).is_not_null(), *(pl.col(name) == where[name] for name in where))
+        return self.align(self.place(_chosen(spans, is_chosen, *on, column), on), column)
 
     def covered_by(self, spans: pl.DataFrame, *where: pl.Expr) -> pl.Expr:
         """Whether any of some spans covers an interval."""
-        if spans.is_empty() or (chosen := _slots(spans.lazy().filter(*where), *RESOURCE_DAY)).is_empty():
+        if spans.is_empty() or (chosen := _chosen(spans, pl.all_horizontal(where), *RESOURCE_DAY)).is_empty():
             return pl.lit(False)
         return self.among(self.place(chosen))
 
     @staticmethod
     def at(placed: pl.DataFrame, intervals: pl.DataFrame) -> pl.DataFrame:
         """Rows that have a `row`, with that interval's columns."""
-        return placed.hstack(intervals.drop("row")[placed["row"]])
+        return placed.hstack(intervals[placed["row"], [name for name in intervals.columns if name != "row"]])
 
     def named(self, rows: pl.DataFrame, *more: str) -> pl.DataFrame:
         """Add trading_day, resource_id and other columns of the plant to rows that have a `resource_day`."""
-        plants = self.resource_days.select(*RESOURCE_DAY, *more)
+        plants = self.resource_days[:, [*RESOURCE_DAY, *more]]
         return rows.with_columns(pl.lit(column).gather(RESOURCE_DAY_NUMBER) for column in plants)
 
     def identified(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Add trading_day, resource_id and interval_start to many grid rows; an Enum is cheap to repeat."""
+        return rows.with_columns(self._identity)
+
+    @cached_property
+    def _identity(self) -> list[pl.Expr]:
         names = self.resource_days["resource_id"]
-        plants = self.resource_days.select("trading_day", names.cast(pl.Enum(names.unique().sort())))
-        return rows.with_columns(
-            *(pl.lit(column).gather(pl.col("resource_day")) for column in plants),
-            interval_start=calendar.start_of(SLOT),
-        )
+        plants = (self.resource_days["trading_day"], names.cast(pl.Enum(names.unique().sort())))
+        start = calendar.start_of(SLOT).alias("interval_start")
+        return [*(pl.lit(column).gather(RESOURCE_DAY_NUMBER) for column in plants), start]
 
     def hold(self, rows: pl.DataFrame, where: pl.Expr, code: str, message: str) -> Results:
         """An error for each resource's day that has such intervals. `{when}`, `{node}` and `{COLUMN}` are filled."""
@@ -195,12 +205,12 @@ class Grid:
         return self.named(spans, "node").with_columns(when=outputs.when(*map(pl.col, ("first", "last", "count"))))
 
 
-def _slots(spans: pl.LazyFrame, *kept: str, **named: str) -> pl.DataFrame:
-    has_slots = "lo" in spans.collect_schema()
-    lo, hi = (
-        (pl.col("lo"), pl.col("hi")) if has_slots else (calendar.slot_of(pl.col(each)) for each in ("start", "end"))
-    )
-    return spans.select(*kept, lo=lo, hi=hi, **named).collect(engine="in-memory")
+def _chosen(spans: pl.DataFrame, where: pl.Expr, *kept: str) -> pl.DataFrame:
+    """Only the columns that are wanted are filtered."""
+    has_slots = "lo" in spans
+    chosen = spans[:, [*kept, *(("lo", "hi") if has_slots else ("start", "end"))]]
+    chosen = chosen.filter(spans.with_columns(chosen=where)["chosen"])
+    return chosen if has_slots else with_slots(chosen)[:, [*kept, "lo", "hi"]]
 
 
 def _filled(message: str) -> pl.Expr:

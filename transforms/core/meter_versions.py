@@ -27,9 +27,9 @@ def meter_in_force(meter: pl.DataFrame, meter_errors: pl.DataFrame, values: Tari
     """The values that the day's other charges use: the newest, or without a re-run those that stood at the deadline."""
     rows = spans.with_ranges(INPUT_TABLES["meter"], meter)
     submissions = _submissions(meter)
-    not_rerun = errors_by_day(meter_errors.filter(~pl.col("rerun")), submissions).select(RESOURCE_DAY).unique()
-    if submissions["trading_day"].is_unique().all() and not_rerun.is_empty():
-        return rows.select(*_PIECE, "mwh")
+    if submissions["trading_day"].n_unique() == submissions.height and meter_errors["rerun"].all():
+        return rows[*_PIECE, "mwh"]
+    not_rerun = errors_by_day(meter_errors.filter(~pl.col("rerun")), submissions)[RESOURCE_DAY].unique()
     contested = _has_versions(rows, submissions) | _is_among(not_rerun)
     rows = rows.with_columns(contested=contested)
     if not rows["contested"].any():
@@ -134,12 +134,14 @@ def _newest_late(late: pl.DataFrame) -> pl.DataFrame:
 
 def _submissions(meter: pl.DataFrame) -> pl.DataFrame:
     """The distinct pairs of trading day and submission date. Rows come in runs, so the first of each run will do."""
-    return meter.select(_SUBMISSION).filter(begins_run_of(*_SUBMISSION)).unique()
+    pairs = meter[_SUBMISSION]
+    return pairs.filter(begins_run_of(*_SUBMISSION)).unique() if pairs.height else pairs
 
 
 def _late_submissions(meter: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
-    submissions = _submissions(meter).drop_nulls()
-    return submissions if submissions.is_empty() else submissions.filter(deadline(values) < _SUBMITTED_ON)
+    if meter["submitted_on"].null_count() == meter.height:
+        return meter[_SUBMISSION].clear()
+    return _submissions(meter).filter(deadline(values) < _SUBMITTED_ON)
 
 
 def _has_versions(rows: pl.DataFrame, submissions: pl.DataFrame) -> pl.Expr:

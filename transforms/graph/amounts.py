@@ -19,10 +19,10 @@ def amounts_of(grains: Iterable[tuple[pl.DataFrame, Sequence[Declaration]]]) -> 
         key = [each for each in LINE if each in rows]
         for each in (each for each in charges if each.code == BY_ROW):
             found.append(rows.select(*key, name, code="charge_code", usd=each.name).filter(pl.col("usd").ne_missing(0)))
-        if not (charges := [each for each in charges if each.code != BY_ROW]):
-            continue
-        lines = rows.unpivot([each.name for each in charges], index=key, variable_name="charge", value_name="usd")
-        if (lines := lines.filter(pl.col("usd").ne_missing(0))).height:
-            names, codes = {each.name: each.charge for each in charges}, {each.name: each.code for each in charges}
-            found.append(lines.with_columns(name.replace(names), code=name.replace_strict(codes)))
-    return pl.concat(found, how="diagonal_relaxed")
+        if rows.height and (charges := [each for each in charges if each.code != BY_ROW]):
+            lines = rows.unpivot([each.name for each in charges], index=key, variable_name="charge", value_name="usd")
+            which = pl.int_range(pl.len()) // rows.height
+            names, codes = pl.Series([each.charge for each in charges]), pl.Series([each.code for each in charges])
+            lines = lines.with_columns(charge=pl.lit(names).gather(which), code=pl.lit(codes).gather(which))
+            found.append(lines.filter(pl.col("usd").ne_missing(0)))
+    return pl.concat(found, how="diagonal_relaxed") if found[1:] else _NO_AMOUNTS

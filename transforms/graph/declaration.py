@@ -199,7 +199,7 @@ class Declaration:
             return self.otherwise if isinstance(self.otherwise, Expr) else pl.lit(self.otherwise)
         return _NOTHING[self.gives]
 
-    @property
+    @cached_property
     def is_dated(self) -> bool:
         return self.first_day != OPEN_START or self.last_day != OPEN_END or self.reading is not None
 

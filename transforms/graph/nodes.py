@@ -9,7 +9,6 @@ import polars as pl
 
 from schemas.errors import did_you_mean
 from schemas.inputs import INPUT_TABLES
-from schemas.results import RESULT_TABLES
 from schemas.tariff.values import WORD_VALUES, TariffValues, declared_values
 from schemas.user_rules import RuleError
 from transforms.graph.declaration import BY_ROW, INTERVALS, RESOURCE_DAYS, Declaration, Kind
@@ -64,9 +63,14 @@ class Node:
     sources: dict[str, str]
     """For each argument, and whatever else it needs, the node that gives it."""
 
-    @property
+    @cached_property
     def first(self) -> Declaration:
         return self.editions[0]
+
+    @cached_property
+    def needs(self) -> tuple[str, ...]:
+        """Its sources, each once."""
+        return tuple(dict.fromkeys(self.sources.values()))
 
     @property
     def is_column(self) -> bool:
@@ -90,11 +94,13 @@ class Graph:
         for each in (*self.declarations, *_grains_of_lines(self.declarations), *_tariff_values()):
             if each.kind is not Kind.RULE:
                 self._editions.setdefault(each.name, []).append(each)
+        self._own_columns = {name: (*each[0].key, *each[0].columns) for name, each in self._editions.items()}
+        self._sources: dict[Declaration, dict[str, str]] = {}
         self._arguments: dict[Declaration, list[str]] = {}
         self._columns: dict[Declaration, dict[str, str]] = {}
         self.expressions: dict[Declaration, pl.Expr] = {}
         """Of the determinants and findings that take only columns: building one costs as much as working it out."""
-        self.nodes = {name: Node(each, self._sources(each)) for name, each in self._editions.items()}
+        self.nodes = {name: Node(each, self._sources_of_all(each)) for name, each in self._editions.items()}
         try:
             order = TopologicalSorter({name: node.sources.values() for name, node in self.nodes.items()})
             self.order = list(order.static_order())
@@ -120,7 +126,19 @@ class Graph:
 
     def own_columns(self, grain: str | None) -> tuple[str, ...]:
         """Those that come with a declared grain's rows."""
-        return tuple(name for each in self._editions.get(grain or "", [])[:1] for name in (*each.key, *each.columns))
+        return self._own_columns.get(grain or "", ())
+
+    def is_column(self, name: str | None) -> bool:
+        return name in self.nodes and self.nodes[name].is_column
+
+    def per(self, name: str) -> str:
+        """A determinant's grain; empty for a tariff value, and for a column that comes with a grain's rows."""
+        return self.nodes[name].first.per if name in self.nodes else ""
+
+    def fits(self, name: str, grain: str) -> bool:
+        """Whether a column can be one of a grain."""
+        per = self.per(name)
+        return name in self.own_columns(grain) or (grain in (per, self.finer(per)) if per else self.is_column(name))
 
     def grains_of(self, edition: Declaration) -> list[str]:
         """The grains whose columns it can take."""
@@ -138,20 +156,26 @@ class Graph:
 
     def needed_for(self, names: Iterable[str]) -> set[str]:
         """The nodes, and all that they depend on."""
-        needed = set(names)
-        for name in reversed(self.order):
-            if name in needed:
-                needed.update(self.nodes[name].sources.values())
+        needed, waiting = set[str](), list(names)
+        while waiting:
+            if (name := waiting.pop()) not in needed:
+                needed.add(name)
+                waiting += self.nodes[name].needs if name in self.nodes else ()
         return needed
 
     def writers(self, *tables: str, ledgers: bool = False) -> list[str]:
         """The nodes of a day, or of the ledgers, that write any of some result tables; by default, any at all."""
-        wanted = set(tables or RESULT_TABLES)
-        writing = (name for name, node in self.nodes.items() if not wanted.isdisjoint(node.first.writes))
-        return [name for name in writing if self.spans_days(self.nodes[name].first) == ledgers]
+        writing = (each for each in self._writers if not tables or any(table in each.writes for table in tables))
+        return [each.name for each in writing if self.spans_days(each) == ledgers]
+
+    @cached_property
+    def _writers(self) -> list[Declaration]:
+        return [node.first for node in self.nodes.values() if node.first.writes]
 
     def sources_of(self, edition: Declaration) -> dict[str, str]:
         """For each name that one edition needs, the node that gives it."""
+        if edition in self._sources:
+            return self._sources[edition]
         columns = {name for grain in self.grains_of(edition) for name in self.own_columns(grain)}
         arguments = (name for name in edition.arguments if name not in columns)
         more = (edition.per, edition.groups, edition.only, edition.reading and edition.reading[0])
@@ -167,7 +191,8 @@ class Graph:
                 known = [*(each.removeprefix(value_node("")) for each in self._editions), *INPUT_TABLES, *columns]
                 raise GraphError(edition, f"needs {name}, which nothing gives.{did_you_mean(name, known)}")
         looked_up = (value_node(name) for name in edition.reads)
-        return sources | {name: name for name in looked_up if name in self._editions}
+        self._sources[edition] = sources | {name: name for name in looked_up if name in self._editions}
+        return self._sources[edition]
 
     def arguments_of(self, edition: Declaration) -> list[str]:
         """With the nodes that it gathers, unless it takes those as `amounts`."""
@@ -184,7 +209,7 @@ class Graph:
             self._columns[edition] = {name: sources[name] for name in self.arguments_of(edition) if name in sources}
         return self._columns[edition]
 
-    def _sources(self, editions: Sequence[Declaration]) -> dict[str, str]:
+    def _sources_of_all(self, editions: Sequence[Declaration]) -> dict[str, str]:
         return {name: source for each in editions for name, source in self.sources_of(each).items()}
 
     def _gathered(self, edition: Declaration) -> list[str]:

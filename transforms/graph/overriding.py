@@ -1,13 +1,28 @@
-"""Finding the rows of a grain on which a user's override holds."""
+"""Putting a user's values in place of a determinant's."""
 
 import polars as pl
 
 from schemas.inputs.overrides import usable_number
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.core.grid import SLOT, with_slots
+from transforms.core.grid import SLOT, Grid, with_slots
+from transforms.graph.grains import Columns
 
 
-def overridden_rows(rows: pl.DataFrame, overrides: pl.DataFrame) -> pl.DataFrame:
+def override(grain: Columns, name: str, overrides: pl.DataFrame, grid: Grid | None) -> pl.DataFrame:
+    """Return each `row` that is overridden, its day and resource, and what the `rule` gave. Intervals need the grid."""
+    overrides = overrides.filter(determinant=name)
+    if grid:
+        named = grid.resource_days["resource_id"].is_in(overrides["resource_id"].implode())
+        rows = grid.named(grain.keys.filter(grid.each_interval(named)))
+    else:
+        rows = grain.keys.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32))
+    replaced, rule = _overridden_rows(rows, overrides), grain[name].to_series()
+    given = pl.repeat(None, len(rule), dtype=pl.Float64, eager=True).scatter(replaced["row"], replaced["value"])
+    grain[name] = pl.coalesce(pl.lit(given).cast(rule.dtype if rule.dtype == pl.Boolean else pl.Float64), name)
+    return replaced.with_columns(rule=rule.gather(replaced["row"]))
+
+
+def _overridden_rows(rows: pl.DataFrame, overrides: pl.DataFrame) -> pl.DataFrame:
     """The `row`, trading_day, resource_id and `value` of each. `rows` has a trading_day, and `row` is its number.
 
     An override names a resource or, for rows that have none, a coordinator. It holds in the intervals of its span if

@@ -167,7 +167,7 @@ class _Afterwards(Evaluation):
             pieces = {table: self._handed((name, table)) for table in node.first.writes if table == "findings"}
             self.done[name] = {table: each_once(rows) for table, rows in pieces.items() if rows}
         elif node.is_column:
-            self._grain(node.first.per)[name] = pl.concat(self._handed((name, VALUE)), how="vertical_relaxed")
+            self.grains[node.first.per][name] = pl.concat(self._handed((name, VALUE)), how="vertical_relaxed")
         else:
             self.done[name] = pl.concat(self._handed((name, VALUE)), how="diagonal_relaxed")
 

@@ -1,7 +1,7 @@
 """Settling tables that are all in memory: every day at once, then the ledgers."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import polars as pl
@@ -10,7 +10,7 @@ from schemas.errors import UsageError
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
-from schemas.tables.result_table import Results
+from schemas.tables.result_table import Results, ResultTable
 from transforms.core import outputs
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.day import Inputs, settle_days
@@ -26,13 +26,15 @@ def settle_together(tables: Tables) -> Results:
     inputs = inputs_of(tables)
     own = with_estimates(inputs, settle_days(inputs)) if inputs else {}
     results = outputs.merge(own, settle_ledgers(tables, _history(own), inputs.days if inputs else []))
-    return {
-        name: results.get(name, table.empty())
-        .cast({pl.Enum: pl.String})
-        .sort("trading_day", *table.order, maintain_order=True)
-        for name, table in RESULT_TABLES.items()
-        if table.published
-    }
+    return {name: _in_order(table, results.get(name)) for name, table in RESULT_TABLES.items() if table.published}
+
+
+def _in_order(table: ResultTable, rows: pl.DataFrame | None) -> pl.DataFrame:
+    if rows is None or rows.is_empty():
+        return table.empty()
+    return (rows.cast({pl.Enum: pl.String}) if table.detail else rows).sort(
+        "trading_day", *table.order, maintain_order=True
+    )
 
 
 def evaluation_for(tables: Tables, names: Sequence[str]) -> Evaluation:
@@ -50,9 +52,7 @@ def _history(own: Results) -> Tables:
     return {name: own.get(name, RESULT_TABLES[name].empty()) for name in FEEDS}
 
 
-def _days_to_settle(tables: Tables) -> set[date]:
-    by_day = (name for name, table in INPUT_TABLES.items() if table.partitioned)
-    days_of = {name: set(tables[name]["trading_day"].unique()) for name in by_day}
+def _days_to_settle(tables: Tables, days_of: Mapping[str, set[date]]) -> set[date]:
     left_out = lead_in(days_of, tables, lambda day: tables["meter"].filter(trading_day=day))
     if left_out:  # nothing is wrong, so it is no finding; this level is the lowest that Python shows unasked
         logging.getLogger("makewhole").warning("Note: %s", lead_in_note(left_out))
@@ -63,11 +63,13 @@ def _days_to_settle(tables: Tables) -> set[date]:
 
 def inputs_of(tables: Tables) -> Inputs | None:
     """None if there is no day to settle."""
-    days = _days_to_settle(tables)
+    by_day = (name for name, table in INPUT_TABLES.items() if table.partitioned)
+    days_of = {name: set(tables[name]["trading_day"].unique()) if tables[name].height else set() for name in by_day}
+    days = _days_to_settle(tables, days_of)
     if not days:
         return None
-    on_days = pl.col("trading_day").is_in(sorted(days))
-    own = {name: rows.filter(on_days) if INPUT_TABLES[name].partitioned else rows for name, rows in tables.items()}
-    inputs = Inputs.of(own, sorted(days))
+    wider = (name for name in days_of if days_of[name] - days)
+    own = {name: tables[name].filter(pl.col("trading_day").is_in(sorted(days))) for name in wider}
+    inputs = Inputs.of({**tables, **own}, sorted(days))
     history = {f"{name}_history": back.only_needed(tables[name]) for name, back in look_back(inputs).items()}
     return inputs.with_tables({**history, "redelivered_meter": tables["meter"].clear()})

@@ -5,6 +5,7 @@ The ledgers are small, and are worked out afresh over all history, so a day that
 
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from schemas.results import RESULT_TABLES
@@ -13,6 +14,7 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.graph.evaluation import Evaluation
+from transforms.graph.nodes import Graph
 from transforms.settling.tariff import graph_in_force
 
 FEEDS = tuple(name for name, table in RESULT_TABLES.items() if table.feeds_ledgers)
@@ -30,7 +32,12 @@ class Ledger(NamedTuple):
 
 def ledgers() -> list[Ledger]:
     """Each makes the statement lines of its own charges. Charges that add to one line stay together."""
-    graph, found = graph_in_force(), dict[str, Ledger]()
+    return _ledgers(graph_in_force())
+
+
+@lru_cache(maxsize=1)
+def _ledgers(graph: Graph) -> list[Ledger]:
+    found = dict[str, Ledger]()
     writers = [graph.nodes[name].first for name in graph.writers(ledgers=True)]
     of_amounts = [each.name for each in writers if "amounts" in each.arguments]
     for each in (each for each in writers if each.name not in of_amounts):

@@ -87,7 +87,7 @@ def no_real_time_award(metered_mw: Expr, ifm_mw: Expr, tolerance_band_mw: Expr) 
 @step()
 def real_time_days(awards: DataFrame) -> DataFrame:
     """The days on which awards has an FMM or RTD row."""
-    return awards.select("trading_day", "market").filter(pl.col("market") != "IFM")[["trading_day"]].unique()
+    return awards[["trading_day"]].filter(awards["market"] != "IFM").unique()
 
 
 @step(writes=["findings"], whole_day=True)
@@ -142,6 +142,4 @@ def costed_days(
     start_up_bids: DataFrame, min_load_bids: DataFrame, registered_costs: DataFrame, days: Sequence[date]
 ) -> DataFrame:
     """The resources' days that have a bid or a registered value for a commitment cost."""
-    return pl.concat(
-        rows.select(RESOURCE_DAY) for rows in (start_up_bids, min_load_bids, in_force(registered_costs, days))
-    )
+    return pl.concat(rows[RESOURCE_DAY] for rows in (start_up_bids, min_load_bids, in_force(registered_costs, days)))

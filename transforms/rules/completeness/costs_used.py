@@ -8,7 +8,8 @@ from transforms.rules.costs.reference import ReferenceCosts
 
 
 def _has(rows: DataFrame, unit: Internal, column: str = "unit", **where: object) -> Expr:
-    return unit.is_in(rows.filter(**where)[column].unique().implode())
+    found = rows.filter(**where)[column]
+    return unit.is_in(pl.lit(found).implode()) if len(found) else pl.lit(False)
 
 
 @determinant("§39.7.1")

@@ -7,7 +7,8 @@ from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import above, below
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.core.grid import FIRST_OF_DAY, Grid, with_slots
+from transforms.core.grid import FIRST_OF_DAY, Grid
+from transforms.core.positions import by_slot
 from transforms.graph import Flag, Internal, step, warning
 from transforms.rules.energy.deviation import persistent_deviation
 
@@ -77,23 +78,16 @@ def missing_ramping_energy(
     return ~FIRST_OF_DAY & (ifm_mw.diff() != 0) & ramps & counts & ~has_rows
 
 
-@step(writes=["findings"])
+@step(writes=["findings"], only="no_pay")
 def no_pay_without_award(no_pay: DataFrame, awards: DataFrame, units: DataFrame) -> Results:
     """A warning where more MW are rescinded than were awarded."""
-    if no_pay.is_empty():
-        return {}
-
-    def by_slot(spans: DataFrame) -> DataFrame:
-        slots = pl.int_ranges("lo", "hi")
-        return with_slots(spans).select(*RESOURCE_DAY, "product", "mw", slot=slots).explode("slot")
-
     key = [*RESOURCE_DAY, "product", "slot"]
     rescinded = no_pay.join(units, on=RESOURCE_DAY, how="semi")
     awards = awards.join(rescinded, on=key[:-1], how="semi")
-    awarded = by_slot(awards).group_by(key).agg(awarded_mw=pl.col("mw").abs().max())
+    awarded = by_slot(awards, "resource_id", "product", "mw").group_by(key).agg(awarded_mw=pl.col("mw").abs().max())
     excess_mw = pl.col("mw") - pl.col("awarded_mw").fill_null(0.0)
     beyond = (
-        by_slot(rescinded)
+        by_slot(rescinded, "resource_id", "product", "mw")
         .join(awarded, on=key, how="left")
         .filter(above(excess_mw, 0))
         .group_by(RESOURCE_DAY)

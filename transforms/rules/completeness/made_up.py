@@ -11,6 +11,8 @@ from transforms.graph import ledger
 @ledger(reads=["resources"], writes=["findings"])
 def made_up_beside_real(tables: Tables) -> Results:
     """One warning for the home, whichever came first and by whatever way."""
+    if not tables["resources"]["made_up"].any():
+        return {}
     names, is_made_up = pl.col("resource_id"), pl.col("made_up").fill_null(False)
     both = tables["resources"].select(made_up=names.filter(is_made_up).min(), real=names.filter(~is_made_up).min())
     message = pl.format(

@@ -53,7 +53,8 @@ def persistent_deviation(intervals: DataFrame, deviation_flag: Flag, deviation_f
 
     Under persistent deviation, energy is costed at the least favourable of bid, default energy bid and LMP.
     """
-    flags = intervals.filter(deviation_flag)
+    if (flags := intervals.filter(deviation_flag)).is_empty():
+        return pl.lit(False)
     # Each flag counts towards the window that starts in its hour, and the one that starts in the hour before.
     windows = pl.concat(flags.select(window=_HOUR - back, needed=deviation_flag_count) for back in (0, 1))
     starts = windows.group_by("window", "needed").len().filter(pl.col("len") >= pl.col("needed"))["window"]

@@ -160,12 +160,20 @@ _TYPES = {
 @step("§11.5.5", writes=["energy"], shows={name: name for name in _TYPES})
 def energy_view(grid: Grid, intervals: DataFrame) -> Results:
     """Each interval's energy has a type, by the band of MW that it lies in."""
-    typed = (
-        intervals.select("resource_day", "slot", mw=name)
-        .filter(~is_zero(pl.col("mw")))
-        .with_columns(market=pl.lit(market, RUN_MARKET), energy_type=pl.lit(energy_type, ENERGY_TYPE))
+    has_energy = intervals.select(~is_zero(pl.col(list(_TYPES))))
+    typed = [
+        intervals.select(
+            "resource_day",
+            "slot",
+            mw=name,
+            market=pl.lit(market, RUN_MARKET),
+            energy_type=pl.lit(energy_type, ENERGY_TYPE),
+        ).filter(has_energy[name])
         for name, (market, energy_type) in _TYPES.items()
-    )
+        if has_energy[name].any()
+    ]
+    if not typed:
+        return {}
     return outputs.result(
         "energy", grid.identified(pl.concat(typed)).with_columns(mwh=pl.col("mw") / INTERVALS_PER_HOUR)
     )

@@ -25,11 +25,13 @@ class Bids:
     @classmethod
     def of(cls, energy_bids: DataFrame, units: DataFrame) -> "Bids":
         segments = _numbered(_of_units(energy_bids, units))
-        heads = segments.filter(begins_run_of("curve")).select("curve", *_SPAN)
-        return cls(Curves.of(segments, heads.height), heads.hstack(units.select(UNIT_DAY)[heads["unit"]]))
+        heads = segments.filter(begins_run_of("curve"))["curve", *_SPAN]
+        return cls(Curves.of(segments, heads.height), heads.hstack(units[heads["unit"], UNIT_DAY]))
 
     def curve(self, grid: Grid, intervals: DataFrame, unit: Internal) -> Expr:
         """In each interval, the curve of the unit's configuration if it bid one, else the plant's."""
+        if self.heads["config_id"].null_count() == self.heads.height:
+            return grid.lay(self.heads, "curve")
         of_plant = pl.col("config_id").is_null()
         configured = grid.place(self.heads.filter(~of_plant).drop("config_id"))
         configured = configured.filter(pl.col("unit") == intervals.select(unit).to_series().gather(configured["row"]))
@@ -76,8 +78,7 @@ def rtm_buy_back_curve(
     changed_configuration: Flag,
 ) -> Internal:
     """The interval's RTM bid, for energy below the schedule."""
-    changed = intervals.select(changed_configuration.any()).item()
-    return rtm_bids.curve(grid, intervals, ifm_unit) if changed else rtm_bid_curve
+    return rtm_bids.curve(grid, intervals, ifm_unit) if intervals["changed_configuration"].any() else rtm_bid_curve
 
 
 @step("§39.7.1")
@@ -105,10 +106,12 @@ def default_bid(unit: Internal, on_peak: Flag) -> Expr:
 
 
 def _of_units(bids: DataFrame, units: DataFrame) -> DataFrame:
-    key = UNIT_DAY if bids["config_id"].is_not_null().any() else RESOURCE_DAY
+    key = UNIT_DAY if bids["config_id"].null_count() < bids.height else RESOURCE_DAY
     units = units if key is UNIT_DAY else units.filter(pl.col("config_id").is_null())
-    segments = with_slots(bids).select(*key, "lo", "hi", "from_mw", "to_mw", "usd_per_mwh")
-    return segments.join(units.select(*key, "unit"), on=key, nulls_equal=True, maintain_order="left").drop(key)
+    segments = with_slots(bids)[*key, "lo", "hi", "from_mw", "to_mw", "usd_per_mwh"]
+    return segments.join(units[*key, "unit"], on=key, nulls_equal=True, maintain_order="left")[
+        *_SPAN, "from_mw", "to_mw", "usd_per_mwh"
+    ]
 
 
 def _numbered(segments: DataFrame) -> DataFrame:

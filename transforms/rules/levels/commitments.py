@@ -31,7 +31,7 @@ def by_itself(commitment: Word) -> Expr:
 def committed_spans(commitments: DataFrame, units: DataFrame) -> DataFrame:
     """The rows of commitments that commit a resource."""
     spans = commitments.filter(IS_COMMITMENT).with_columns(pl.col("committed_by").cast(COMMITTED_BY))
-    return spans.join(units.select(*UNIT_DAY, "unit"), on=UNIT_DAY, how="left", nulls_equal=True)
+    return spans.join(units[*UNIT_DAY, "unit"], on=UNIT_DAY, how="left", nulls_equal=True)
 
 
 @determinant("§11.8.1")
@@ -158,10 +158,10 @@ def rt_own_unit(grid: Grid, intervals: DataFrame, ifm_self_schedule_mw: Expr, rt
     return ifm_own_unit(grid, intervals, pl.max_horizontal(ifm_self_schedule_mw, rt_self_schedule_mw))
 
 
-@step(writes=["findings"])
+@step(writes=["findings"], only="committed_spans")
 def configuration_errors(grid: Grid, committed_spans: DataFrame) -> Results:
     """Costs go by configuration, so a commitment must name a registered one."""
-    committed = committed_spans.join(grid.resource_days.select(*RESOURCE_DAY, "multi_stage"), on=RESOURCE_DAY)
+    committed = committed_spans.join(grid.resource_days[*RESOURCE_DAY, "multi_stage"], on=RESOURCE_DAY)
     unnamed = pl.format("Its {} commitment has no config_id, and it is a multi-stage unit. Add it.", "market")
     unknown = pl.format("It is committed in configuration {}. Correct that, or add it to configurations.", "config_id")
     return outputs.merge(

@@ -69,7 +69,7 @@ def producer_awarded_consumption(
     return (registered_sign > 0) & below(pl.min_horizontal(ifm_mw, fmm_mw, rtd_instruction), -sign_margin)
 
 
-@step(writes=["findings"])
+@step(writes=["findings"], only="overrides")
 def implausible_override(
     overrides: DataFrame,
     resource_days: DataFrame,
@@ -78,8 +78,6 @@ def implausible_override(
     sign_margin: Internal,
 ) -> Results:
     """An override is held to what the resource can do, as its awards and its meter are."""
-    if overrides.is_empty():
-        return {}
     name = pl.col("determinant")
     # PMax is the measure itself, and mileage is movement, which adds up to many times the range.
     is_level = name.is_in(named_in("MW")) & (name != "pmax_mw") & ~name.str.contains("mileage")

@@ -11,7 +11,7 @@ from transforms.graph import Flag, Internal, R, U, Word, daily, determinant, ste
 @step()
 def active_resources(awards: DataFrame, commitments: DataFrame, meter: DataFrame) -> DataFrame:
     """A resource's day is settled if it has awards, commitments or meter data."""
-    runs = (rows.select(RESOURCE_DAY).filter(begins_run_of(*RESOURCE_DAY)) for rows in (awards, commitments, meter))
+    runs = (rows[RESOURCE_DAY].filter(begins_run_of(*RESOURCE_DAY)) for rows in (awards, commitments, meter))
     return pl.concat(runs).unique()
 
 

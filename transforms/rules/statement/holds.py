@@ -23,10 +23,9 @@ def _can_hold(node: Declaration) -> bool:
 def held_resources(**found: Any) -> Results:
     """The resources that have an error on their day."""
     results = (getattr(each, "results", each) for each in found.values())
-    findings = pl.concat(
-        [RESULT_TABLES["findings"].empty(), *(each["findings"] for each in results if "findings" in each)]
-    )
-    return outputs.result("held", findings.filter(severity="error").select(RESOURCE_DAY).drop_nulls().unique())
+    if not (findings := [each["findings"] for each in results if "findings" in each]):
+        return {"held": RESULT_TABLES["held"].empty()}
+    return outputs.result("held", pl.concat(findings).filter(severity="error")[RESOURCE_DAY].drop_nulls().unique())
 
 
 def without_amounts_of_held(*stages: Results) -> Results:

@@ -60,15 +60,16 @@ def _uses(evaluation: Evaluation, values: TariffValues, names: Collection[str]) 
     for each in later:
         if each.name in prepared and each.per not in _GRID and not each.is_charge:
             continue
-        evaluation.work_out(each.name)
         value = evaluation.value_of(each.name).to_series()
-        if not (has_value := value.is_not_null() if each.gives in ("word", "date") else value.cast(pl.Boolean)).any():
+        is_word = each.gives in ("word", "date")
+        if value.null_count() == len(value) or not (is_word or value.min() or value.max()):
             continue
+        has_value = value.is_not_null() if is_word else value.cast(pl.Boolean)
         rows = evaluation.rows(each.per, {}).filter(has_value)
         if each.per == INTERVALS:
             rows = evaluation.rows(RESOURCE_DAYS, {})[rows["resource_day"].unique()]
         days = [day for day in rows["trading_day"].unique() if editions.holds_on(each, day, values)]
-        rows = rows.select(name for name in RESOURCE_DAY if name in rows).filter(pl.col("trading_day").is_in(days))
+        rows = rows[[name for name in RESOURCE_DAY if name in rows]].filter(pl.col("trading_day").is_in(days))
         found.append(rows.cast({pl.Enum: pl.String}).with_columns(rule=pl.lit(_label(each))))
     return pl.concat(found, how="diagonal")
 
@@ -82,8 +83,10 @@ def later_tariff(
     history: Tables, lines_of_the_ledgers: Results, evaluation: Evaluation, values: TariffValues, **later: Expr
 ) -> Results:
     """One warning for each day with recovery or a penalty. It is filed under the first resource that has either."""
-    used, penalties = history["later_rules"], lines_of_the_ledgers["statement_lines"].filter(charge_code=_PENALTY_CODE)
-    subjects = [used.filter("is_paid").select(RESOURCE_DAY), penalties.select(RESOURCE_DAY)]
+    if (used := history["later_rules"]).is_empty() and lines_of_the_ledgers["statement_lines"].is_empty():
+        return {}
+    penalties = lines_of_the_ledgers["statement_lines"].filter(charge_code=_PENALTY_CODE)
+    subjects = [used.filter("is_paid")[RESOURCE_DAY], penalties[RESOURCE_DAY]]
     warned = pl.concat(subjects).filter(values.number("later_tariff_warning") > 0)
     if warned.is_empty():
         return {}

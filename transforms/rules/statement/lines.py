@@ -3,6 +3,7 @@
 import polars as pl
 from polars import DataFrame
 
+from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import money, to_cents
@@ -20,6 +21,8 @@ def _is_charge(node: Declaration) -> bool:
 @step(writes=["statement_lines", "held_charges", "findings"], gathers=_is_charge)
 def lines_of_the_day(amounts: DataFrame) -> Results:
     """A line for each charge of a day that is not zero. A coordinator's that cannot be worked out is held."""
+    if amounts.is_empty():
+        return {"statement_lines": RESULT_TABLES["statement_lines"].empty()}
     summed = amounts.group_by(*LINE, "charge", charge_code="code").agg(
         cents=to_cents(_USD).sum(), unknown=_USD.has_nulls()
     )
@@ -39,7 +42,7 @@ def lines_of_the_ledgers(amounts: DataFrame) -> Results:
 @step(writes=["findings"], gathers=lambda node: node.is_charge and node.per == RESOURCE_DAYS)
 def unknown_charges(amounts: DataFrame) -> Results:
     """A resource is held if one of its charges could not be worked out."""
-    return _unknown(amounts.filter(_USD.is_null()))
+    return _unknown(amounts.filter(_USD.is_null())) if amounts["usd"].has_nulls() else {}
 
 
 def _unknown(lines: DataFrame) -> Results:

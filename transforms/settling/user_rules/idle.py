@@ -41,9 +41,8 @@ def registered(units: pl.DataFrame) -> pl.DataFrame:
 
 def idle_resources(graph: Graph, given: Mapping[str, Any]) -> Results:
     """Your own charges to the resources that are idle."""
-    active = Evaluation(graph, given, [ACTIVE], keep=True)
-    active.work_out(ACTIVE)
-    idle = registered(given["units"]).join(active.done[ACTIVE], on=RESOURCE_DAY, how="anti")
+    active = Evaluation(graph, given, [ACTIVE]).value_of(ACTIVE)
+    idle = registered(given["units"]).join(active, on=RESOURCE_DAY, how="anti")
     unregistered = _unregistered(given["tables"], registered(given["units"]))
     if idle.is_empty():
         return unregistered
