@@ -10,18 +10,6 @@ from schemas.tables.result_table import ResultTable
 BASES = ("iso", "true_up", "ours", "estimated", "run_rate")
 
 
-def _sc_id() -> Any:
-    return column("The scheduling coordinator", optional=True)
-
-
-def _resource_id() -> Any:
-    return column("The resource; null for a charge to the coordinator as a whole", optional=True)
-
-
-def _charge_code() -> Any:
-    return column("CAISO's charge code")
-
-
 def _basis() -> Any:
     return column(
         "iso: the latest statement; true_up: what the next should add; ours: our line; estimated: from "
@@ -34,34 +22,27 @@ def _amount() -> Any:
     return column("In CAISO's signs: negative is paid to the scheduling coordinator")
 
 
-class EstimatedLines(Model):
+class EstimatedLines(common.ByCoordinator):
     """What is held only for meter data or real-time prices, settled with stand-ins. It is never on the statement."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
-    resource_id: str = _resource_id()
+    resource_id: str = common.resource_of_line()
     charge: str = column("The charge")
-    charge_code: int = _charge_code()
+    charge_code: int = column("CAISO's charge code")
     amount_usd: Money = _amount()
     mwh: float = column("The energy behind one of the four energy charges", optional=True)
     assumed: str = column("The stand-ins; for a coordinator's line, all those of the day")
 
 
-class RatedCodes(Model):
+class RatedCodes(common.ByDay):
     """The shared costs that have a rate in charge_rates, by day."""
 
-    trading_day: date = common.trading_day()
-    charge_code: int = _charge_code()
+    charge_code: int = column("CAISO's charge code")
     usd_per_mwh: float = column("The mean over the time that has a rate")
 
 
-class Accruals(Model):
+class Accruals(common.ByLine):
     """The best amount of each line, and what it rests on. A line that is trued up has two rows."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = _sc_id()
-    resource_id: str = _resource_id()
-    charge_code: int = _charge_code()
     basis: str = _basis()
     amount_usd: Money = _amount()
 
@@ -71,9 +52,9 @@ class Closes(Model):
 
     month: date = column("The first day of the month that was closed")
     trading_month: date = column("The first day of the trading month; an earlier one makes a prior-period adjustment")
-    sc_id: str = _sc_id()
-    resource_id: str = _resource_id()
-    charge_code: int = _charge_code()
+    sc_id: str = common.sc_id(optional=True)
+    resource_id: str = common.resource_of_line()
+    charge_code: int = column("CAISO's charge code")
     basis: str = _basis()
     amount_usd: Money = _amount()
 
@@ -88,19 +69,17 @@ class Journal(Model):
     credit_usd: Money = column("Zero in a debit's row")
     kind: str = column("What the entry is", choices=("accrual", "prior_period_adjustment"))
     trading_month: date = column("The first day of the trading month")
-    sc_id: str = _sc_id()
-    resource_id: str = _resource_id()
-    charge_code: int = _charge_code()
+    sc_id: str = common.sc_id(optional=True)
+    resource_id: str = common.resource_of_line()
+    charge_code: int = column("CAISO's charge code")
     basis: str = _basis()
     is_unmapped: bool = column("accounts has no row for it")
 
 
-class CounterpartyLines(Model):
+class CounterpartyLines(common.ByResource):
     """The accruals that have shares, by party. A line's parts and its unshared rest add up to it, to the cent."""
 
-    trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
-    charge_code: int = _charge_code()
+    charge_code: int = column("CAISO's charge code")
     counterparty: str = column("The member or contract party; null for the unshared rest", optional=True)
     amount_usd: Money = column("Negative is paid to the party")
     basis: str = _basis()
@@ -111,7 +90,7 @@ class CounterpartyLines(Model):
 class InvoiceTieOut(Model):
     """The ISO's invoices of each day of issue, against the statements that `invoices` puts on that day."""
 
-    sc_id: str = _sc_id()
+    sc_id: str = common.sc_id(optional=True)
     issued_on: date = column("The day of issue")
     invoice_id: str = column("The invoices of that day", optional=True)
     invoiced_usd: Money = column("Their total; negative is paid to the coordinator", optional=True)
@@ -128,7 +107,7 @@ class ResourceMonths(Model):
     """Each resource's energy and accrued revenue by month. Positive is paid to the coordinator."""
 
     month: date = column("The first day of the month")
-    sc_id: str = _sc_id()
+    sc_id: str = common.sc_id(optional=True)
     resource_id: str = common.resource_id()
     mwh: float = column("The net energy behind its energy charges, estimates included; consumption is negative")
     energy_usd: Money = column("Day-ahead and real-time energy")

@@ -17,35 +17,33 @@ def _booked_on(what: str) -> Any:
     return column(f"The first day of the {what}, on which it is booked")
 
 
-def _need_id() -> Any:
-    return column("The reliability need")
-
-
 def _section() -> Any:
     return column("The tariff section that made the row")
-
-
-def _year() -> Any:
-    return column("The resource adequacy compliance year")
-
-
-def _month() -> Any:
-    return column("The first day of the month that the threshold is for")
-
-
-def _period() -> Any:
-    return column("The hours that the curve averages", choices=PERIODS)
 
 
 def _coefficient(term: str) -> Any:
     return column(f"The fit's coefficient of {term}", optional=True)
 
 
-class CpmSolicitations(Model):
+class _ByNeed(Model):
+    trading_day: date = _booked_on("need")
+    need_id: str = column("The reliability need")
+
+
+class _ByYear(Model):
+    trading_day: date = _booked_on("year")
+    year: int = column("The resource adequacy compliance year")
+
+
+class _ByMonthAndPeriod(Model):
+    trading_day: date = _booked_on("month")
+    month: date = column("The first day of the month that the threshold is for")
+    period: str = column("The hours that the curve averages", choices=PERIODS)
+
+
+class CpmSolicitations(_ByNeed):
     """One row for each need: what the set of least cost meets and costs (§43A.4.2)."""
 
-    trading_day: date = _booked_on("need")
-    need_id: str = _need_id()
     solicitation: str = column("The solicitation", choices=SOLICITATIONS)
     first_day: date = column("First day of the designation")
     last_day: date = column("Last day of the designation")
@@ -57,14 +55,12 @@ class CpmSolicitations(Model):
     more_rivals: bool = column("Whether there are further rival sets, which are not listed")
 
 
-class CpmSelections(Model):
+class CpmSelections(_ByNeed):
     """One row for each row of cpm_offers: its part in a set of least cost (§43A.4.2.2).
 
     monthly_cost_usd = selected_mw × 1000 × usd_per_kw_month.
     """
 
-    trading_day: date = _booked_on("need")
-    need_id: str = _need_id()
     resource_id: str = common.resource_id()
     available_mw: float = column("The most that could be designated, MW")
     selected_mw: float = column("Capacity selected, MW")
@@ -75,11 +71,9 @@ class CpmSelections(Model):
     section: str = _section()
 
 
-class CpmRivalSets(Model):
+class CpmRivalSets(_ByNeed):
     """Other sets that CAISO may choose instead: of equal cost, or intra-monthly within 10% (§43A.4.2.3)."""
 
-    trading_day: date = _booked_on("need")
-    need_id: str = _need_id()
     rival: int = column("The set's number, from the cheapest")
     resource_id: str = common.resource_id()
     selected_mw: float = column("Capacity selected in this set, MW")
@@ -107,11 +101,9 @@ class CpmCredits(Model):
     section: str = _section()
 
 
-class ImportCapability(Model):
+class ImportCapability(_ByYear):
     """What each step of §40.4.6.2.1 assigns to each entity."""
 
-    trading_day: date = _booked_on("year")
-    year: int = _year()
     lse_id: str = column("The entity")
     step: int = column("The step: 3, 4, 5, 9, 11 or 13")
     intertie: str = column("The intertie; none in step 5", optional=True)
@@ -121,11 +113,9 @@ class ImportCapability(Model):
     reason: str = column("Why it gets this much")
 
 
-class ImportCapabilityLeft(Model):
+class ImportCapabilityLeft(_ByYear):
     """Each intertie as posted in steps 6, 10 and 12 of §40.4.6.2.1, and after step 13."""
 
-    trading_day: date = _booked_on("year")
-    year: int = _year()
     step: int = column("The step: 6, 10, 12 or 13")
     intertie: str = column("The intertie")
     max_import_mw: float = column("Maximum import capability (step 1), MW")
@@ -137,11 +127,9 @@ class ImportCapabilityLeft(Model):
     left_mw: float = column("Not assigned, MW")
 
 
-class ImportEntities(Model):
+class ImportEntities(_ByYear):
     """What each entity is told in step 7 of §40.4.6.2.1, and what it holds after the transfers of step 8."""
 
-    trading_day: date = _booked_on("year")
-    year: int = _year()
     lse_id: str = column("The entity")
     share: float = column("Its load share; without one, the average of those that transferred to it (step 9)")
     load_share_quantity_mw: float = column("Its own share of the total import capability, MW")
@@ -151,15 +139,12 @@ class ImportEntities(Model):
     post_trading_mw: float = column("What it may request in steps 9 and 11, MW", optional=True)
 
 
-class NetBenefitsThresholds(Model):
+class NetBenefitsThresholds(_ByMonthAndPeriod):
     """The price above which demand response has a net benefit (§30.6.3.1).
 
     The fit is ln(price) = c0 + c1 × MW + c2 × MW² + c3 × MW³.
     """
 
-    trading_day: date = _booked_on("month")
-    month: date = _month()
-    period: str = _period()
     threshold_usd_per_mwh: float = column("The threshold price; null if none was found", optional=True)
     threshold_mw: float = column("Supply at the threshold, MW", optional=True)
     low_usd_per_mwh: float = column("Bottom of the price window used")
@@ -176,23 +161,18 @@ class NetBenefitsThresholds(Model):
     section: str = _section()
 
 
-class NetBenefitsCurves(Model):
+class NetBenefitsCurves(_ByMonthAndPeriod):
     """The representative supply curves of §30.6.3.1(ii), step by step, with the smoothed curves of (iii)."""
 
-    trading_day: date = _booked_on("month")
-    month: date = _month()
-    period: str = _period()
     from_mw: float = column("Average supply below this price, MW")
     to_mw: float = column("Average supply up to and at this price, MW")
     usd_per_mwh: float = column("The bid price, scaled for gas")
     fitted_usd_per_mwh: float = column("The fit at the middle of the step; null outside the window", optional=True)
 
 
-class GeneratedBids(Model):
+class GeneratedBids(common.ByResource):
     """What CAISO would insert or extend (§30.7.3.1 step 3, §30.7.3.4, §30.7.3.5). It changes no amount."""
 
-    trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
     config_id: str = common.config_id()
     market: str = column("The market", choices=BID_MARKETS)
     start: Time = column("Start of the span")
@@ -208,10 +188,9 @@ class GeneratedBids(Model):
     section: str = _section()
 
 
-class PositionLimitBreaches(Model):
+class PositionLimitBreaches(common.ByDay):
     """Hours in which an entity's virtual bids at a location exceed its position limit (§30.7.3.6.3)."""
 
-    trading_day: date = common.trading_day()
     hour_start: Time = column("Start of the trading hour")
     entity_id: str = column("The convergence bidding entity")
     node: str = column("The location")
@@ -224,10 +203,9 @@ class PositionLimitBreaches(Model):
     section: str = _section()
 
 
-class NodalLimitRanking(Model):
+class NodalLimitRanking(common.ByDay):
     """The order in which CAISO would apply nodal MW limits to reach an AC solution (§30.10)."""
 
-    trading_day: date = common.trading_day()
     hour_start: Time = column("Start of the trading hour")
     rank: int = column("1 is limited first, and equals share a rank; null within the limit", optional=True)
     node: str = column("The node, or group of nodes")

@@ -20,11 +20,9 @@ def _year() -> Any:
     return column("The calendar year in which it counts as assessed (§37.9.4)")
 
 
-class MeterPenaltyHours(Model):
+class MeterPenaltyHours(common.ByResource):
     """Each hour of a meter error, priced by Tables A1 and A2 (§37.11), before the threshold and the time limits."""
 
-    trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
     hour_start: Time = column("Start of the hour")
     error_id: str = _error_id()
     submitted_on: date = column("When the value was last changed")
@@ -40,10 +38,7 @@ class MeterPenaltyHours(Model):
     reason: str = column("The case of Table A1 or A2 that applied")
 
 
-class _MeterErrorDay(Model):
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
-    resource_id: str = common.resource_id()
+class _MeterErrorDay(common.ByCoordinatorAndResource):
     error_id: str = _error_id()
     found_by: str = column("Who found the error")
     rerun: bool = column("Whether CAISO re-ran the settlement")
@@ -80,10 +75,9 @@ class MeterPenalties(_MeterErrorDay):
     reason: str = column("Why the penalty is what it is")
 
 
-class MeterAdjustmentReturns(Model):
+class MeterAdjustmentReturns(common.ByDay):
     """Each coordinator's part of a market adjustment, by its share of unaccounted-for energy (§37.11)."""
 
-    trading_day: date = common.trading_day()
     resource_id: str = column("The resource whose meter was wrong")
     error_id: str = _error_id()
     sc_id: str = column("The coordinator that is paid")
@@ -92,11 +86,9 @@ class MeterAdjustmentReturns(Model):
     returned_usd: Money = column("Paid to it")
 
 
-class Sanctions(Model):
+class Sanctions(common.ByCoordinator):
     """What each violation of §37.2 to §37.6 drew, and why."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
     resource_id: str = common.resource_id(optional=True)
     participant_id: str = _participant_id()
     violation_id: str = column("The violation")
@@ -133,10 +125,9 @@ class PenaltyProceeds(Model):
     reason: str = column("How the payment came about")
 
 
-class LaterRules(Model):
+class LaterRules(common.ByDay):
     """The rules from after 2016 that bore on a resource's day, from which the ledger makes the day's warning."""
 
-    trading_day: date = common.trading_day()
     resource_id: str = common.resource_id(optional=True)
     rules: str = column("Their names, with a space between")
     is_paid: bool = column("Whether it is paid bid cost recovery")

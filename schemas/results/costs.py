@@ -6,7 +6,7 @@ from typing import Any
 from schemas.inputs.common import BID_MARKETS
 from schemas.inputs.cost_options import COST_KINDS, DEB_OPTIONS
 from schemas.results import common
-from schemas.tables.columns import Model, column
+from schemas.tables.columns import column
 from schemas.tables.result_table import ResultTable
 
 
@@ -18,10 +18,9 @@ def _maybe(description: str) -> Any:
     return column(description, optional=True)
 
 
-class PriceIndices(Model):
+class PriceIndices(common.ByDay):
     """The gas and greenhouse gas prices behind each day's reference costs, and where each came from."""
 
-    trading_day: date = common.trading_day()
     kind: str = column(
         "The index; a projected one limits registered costs", choices=("gas", "ghg", "projected_gas", "projected_ghg")
     )
@@ -36,11 +35,9 @@ class PriceIndices(Model):
     basis: str = column("What it was made from", choices=("given", "quotes", "futures", "indices"), optional=True)
 
 
-class DefaultEnergyBids(Model):
+class DefaultEnergyBids(common.ByResource):
     """Default energy bids (§39.7.1), one row for each segment."""
 
-    trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
     config_id: str = common.config_id()
     market: str = _market()
     period: str = column("The hours; only the LMP option tells them apart", choices=("all", "on_peak", "off_peak"))
@@ -59,9 +56,7 @@ class DefaultEnergyBids(Model):
     )
 
 
-class _CommitmentCost(Model):
-    trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
+class _CommitmentCost(common.ByResource):
     config_id: str = _maybe("The configuration of a multi-stage unit; of a transition, the lower one")
     to_config_id: str = _maybe("The higher configuration of a transition")
     market: str = _market()

@@ -18,11 +18,7 @@ def _dispute_by() -> Any:
     return column("The last day to dispute it; null if that is not known, or if it cannot be disputed", optional=True)
 
 
-class _Pair(Model):
-    trading_day: date = common.trading_day()
-    sc_id: str = column("The scheduling coordinator", optional=True)
-    resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
-    charge_code: int = column("CAISO's charge code")
+class _Pair(common.ByLine):
     charge: str = column("Our charges under that code", optional=True)
     kind: str = column("How the two compare", choices=(*KINDS_OF_DIFFERENCE, "matches"))
     our_usd: Money = column("Our amount", optional=True)
@@ -69,16 +65,12 @@ class ComparedLines(_Pair):
     change_usd: Money = column("The ISO's amount, less that of the statement held before")
 
 
-class DifferenceCauses(Model):
+class DifferenceCauses(common.ByLine):
     """Leads that reproduce the ISO's figure for a line that differs. They do not show who is right.
 
     A line's rows add up to its difference_usd.
     """
 
-    trading_day: date = common.trading_day()
-    sc_id: str = column("The scheduling coordinator", optional=True)
-    resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
-    charge_code: int = column("CAISO's charge code")
     statement: str = _statement()
     dispute_by: date = _dispute_by()
     kind: str = column(
@@ -112,10 +104,9 @@ class Agreement(Model):
     not_checked_usd: Money = column("Their total; negative is paid to the coordinator")
 
 
-class StatementCalendar(Model):
+class StatementCalendar(common.ByDay):
     """Each statement of each day: when it is published, and until when it can be disputed [U]."""
 
-    trading_day: date = common.trading_day()
     statement: str = _statement()
     published_on: date = column("As given with the statement, or else as expected", optional=True)
     dispute_by: date = _dispute_by()
@@ -131,7 +122,7 @@ class DisputeStatus(Model):
 
     dispute_id: str = column("The dispute")
     trading_day: date = common.trading_day()
-    sc_id: str = column("The scheduling coordinator", optional=True)
+    sc_id: str = common.sc_id(optional=True)
     resource_id: str = common.resource_id(optional=True)
     charge_code: int = column("CAISO's charge code")
     filed_on: date = column("When it was filed")
@@ -156,7 +147,7 @@ class Invoices(Model):
     A recalculation bills the change from the statement before.
     """
 
-    sc_id: str = column("The scheduling coordinator", optional=True)
+    sc_id: str = common.sc_id(optional=True)
     week: date = column("The Monday of the week of trading days; null for monthly codes", optional=True)
     statement: str = _statement()
     issued_on: date = column(

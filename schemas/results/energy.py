@@ -1,13 +1,11 @@
 """Energy by type, the levels behind it, and re-rates."""
 
-from datetime import date
-
 import polars as pl
 
 from schemas.inputs.common import RUN_MARKETS
 from schemas.inputs.market_results import SUPPLIED_ENERGY_TYPES
 from schemas.results import common
-from schemas.tables.columns import Model, Time, column
+from schemas.tables.columns import Time, column
 from schemas.tables.result_table import ResultTable
 
 _ENERGY_TYPES = ("minimum_load", "self_scheduled", "bid_awarded", "derate", "exceptional", "optimal")
@@ -15,10 +13,9 @@ ENERGY_TYPE = pl.Enum([*_ENERGY_TYPES, *SUPPLIED_ENERGY_TYPES, "operational_adju
 RUN_MARKET = pl.Enum(RUN_MARKETS)
 
 
-class Energy(Model):
+class Energy(common.ByDay):
     """Energy of each interval, by market and type (§11.5.5, Appendix A). Rows of zero are left out."""
 
-    trading_day: date = common.trading_day()
     interval_start: Time = common.interval_start()
     resource_id: str = common.resource_id()
     market: str = column("IFM is the schedule; FMM and RTD are the steps from the level before", choices=RUN_MARKETS)
@@ -26,10 +23,9 @@ class Energy(Model):
     mwh: float = column("Signed energy, MWh")
 
 
-class Levels(Model):
+class Levels(common.ByDay):
     """The determinants of each interval in which a resource was committed, scheduled or metered other than zero."""
 
-    trading_day: date = common.trading_day()
     interval_start: Time = common.interval_start()
     resource_id: str = common.resource_id()
     ifm_mw: float = column("Day-ahead schedule, MW")
@@ -51,23 +47,17 @@ class Levels(Model):
     lap_usd_per_mwh: float = column("Hourly real-time price of a load with no real-time award, $/MWh", optional=True)
 
 
-class EnergyCharges(Model):
+class EnergyCharges(common.ByCoordinatorAndResource):
     """The energy behind each of the four energy charges."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
-    resource_id: str = common.resource_id()
     charge: str = column("The charge")
     mwh: float = column("Signed energy, MWh")
     paid_usd: float = column("Energy × price before rounding; positive is paid to the coordinator")
 
 
-class Rerates(Model):
+class Rerates(common.ByCoordinatorAndResource):
     """Each outage card with a pmin_mw, on each settled day that it touches (§9.3.3(5), §30.7.10.2)."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
-    resource_id: str = common.resource_id()
     outage_id: str = column("The card")
     config_id: str = common.config_id()
     reason: str = column("The nature of work on the card")

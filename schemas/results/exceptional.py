@@ -3,14 +3,13 @@
 from datetime import date
 
 from schemas.results import common
-from schemas.tables.columns import Model, Time, column
+from schemas.tables.columns import Time, column
 from schemas.tables.result_table import ResultTable
 
 
-class DispatchEnergy(Model):
+class DispatchEnergy(common.ByDay):
     """A day's own work on exceptional dispatch: what each interval would be paid with and without the cap."""
 
-    trading_day: date = common.trading_day()
     interval_start: Time = common.interval_start()
     sc_id: str = common.sc_id()
     resource_id: str = common.resource_id()
@@ -45,12 +44,9 @@ class ExceptionalDispatchIntervals(DispatchEnergy):
     uplift_usd: float = column("Paid above the LMP")
 
 
-class SupplementalRevenues(Model):
+class SupplementalRevenues(common.ByCoordinatorAndResource):
     """Supplemental revenue of each resource and day with an exceptional dispatch, against its cap (§39.10.4)."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
-    resource_id: str = common.resource_id()
     window_start: date = column("First day of the 30-day window")
     window_end: date = column("Its last day")
     declined_mw: float = column("MW of the declined exceptional dispatch designations that cover the day")

@@ -47,10 +47,9 @@ class Deliveries(Model):
     withdrawn: bool = column("Whether it was taken back with `makewhole withdraw`")
 
 
-class Versions(Model):
+class Versions(common.ByDay):
     """Every version of every day, and what it was made from."""
 
-    trading_day: date = common.trading_day()
     version: int = column("The version of the day, from 1")
     is_newest: bool = column("Whether it is the one that the other views show")
     run_id: int = column("The run that made it")

@@ -26,10 +26,9 @@ class PathTestResults(Model):
     demand_mw: float = column("Demand for counter-flow, MW", optional=True)
 
 
-class DefaultPathDesignations(Model):
+class DefaultPathDesignations(common.ByDay):
     """One row for each day, market and constraint that is listed or was tested in the day's windows (§39.7.3)."""
 
-    trading_day: date = common.trading_day()
     constraint_id: str = column("The transmission constraint")
     market: str = column("The market; RTM decides the mitigation of exceptional dispatches", choices=("IFM", "RTM"))
     path_15_or_26: bool = column("Whether it is Path 15 or Path 26, which are presumed competitive")

@@ -1,21 +1,17 @@
 """The quantities and prices behind the charges for reserves, ramping, virtual awards and grid management."""
 
-from datetime import date
-
 from schemas.results import common
-from schemas.tables.columns import Model, Time, column
+from schemas.tables.columns import Time, column
 from schemas.tables.result_table import ResultTable
 
 
-class ProductCharges(Model):
+class ProductCharges(common.ByCoordinator):
     """The parts of each charge for reserves, mileage, ramping, virtual awards and grid management.
 
     A row is a span of one quantity and price. A charge's rows add up to its statement line, but for rounding. Where
     a rule or an override of yours gives the line, the part `your_rule_or_override` has the difference from the others.
     """
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
     resource_id: str = column("The resource; null for virtual awards", optional=True)
     node: str = column("The node of virtual awards", optional=True)
     charge: str = column("The charge")

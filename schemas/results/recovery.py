@@ -1,11 +1,9 @@
 """Bid cost recovery (§11.8)."""
 
-from datetime import date
-
 import polars as pl
 
 from schemas.results import common
-from schemas.tables.columns import Model, Money, Time, column
+from schemas.tables.columns import Money, Time, column
 from schemas.tables.result_table import ResultTable
 from schemas.tariff.refusals import REFUSALS
 
@@ -15,9 +13,7 @@ COSTS = tuple(f"{kind}_cost_usd" for kind in ("start_up", "min_load", "transitio
 REVENUES = tuple(f"{kind}_revenue_usd" for kind in ("min_load", "energy", "reserve"))
 
 
-class _Amounts(Model):
-    trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
+class _Amounts(common.ByResource):
     market: str = column("IFM, or RT for RUC and RTM together", choices=("IFM", "RT"))
     start_up_cost_usd: float = column("Start-up cost earned")
     min_load_cost_usd: float = column("Minimum load cost, re-rates included, after any factor")
@@ -66,12 +62,9 @@ class BcrIntervals(_Amounts):
     )
 
 
-class CommitmentPeriods(Model):
+class CommitmentPeriods(common.ByCoordinatorAndResource):
     """Each unbroken run of one market's commitments in a day, and its start-up cost (§11.8.2.1.1)."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
-    resource_id: str = common.resource_id()
     config_id: str = common.config_id()
     market: str = column("The market", choices=("IFM", "RUC", "RTM"))
     period_start: Time = column("Start of the period")
@@ -86,12 +79,9 @@ class CommitmentPeriods(Model):
     refusal_reason: str = column("Why it was refused", optional=True, choices=tuple(REFUSALS))
 
 
-class Transitions(Model):
+class Transitions(common.ByCoordinatorAndResource):
     """Each move of a multi-stage unit to a higher configuration, and its cost (§11.8.2.1.7)."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
-    resource_id: str = common.resource_id()
     market: str = column("The market whose commitment made the move", choices=("IFM", "RUC", "RTM"))
     transition_start: Time = column("When the higher configuration's commitment begins")
     from_config_id: str = column("The lower configuration")
@@ -102,11 +92,9 @@ class Transitions(Model):
     refusal_reason: str = column("Why it was refused", optional=True, choices=tuple(REFUSALS))
 
 
-class UpliftAllocations(Model):
+class UpliftAllocations(common.ByCoordinator):
     """Each coordinator's share of the day's uplift (§11.8.6). Only for days with demand."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
     charge: str = column("The market and tier")
     mwh: float = column("The demand that bears it, over the hours that had uplift, MWh")
     amount_usd: Money = column("The share")

@@ -8,12 +8,10 @@ from schemas.tables.columns import Model, Money, column
 from schemas.tables.result_table import ResultTable
 
 
-class StatementLines(Model):
+class StatementLines(common.ByCoordinator):
     """One line for each day, resource or coordinator, and charge. Lines of zero are left out."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
-    resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
+    resource_id: str = common.resource_of_line()
     charge: str = column("The charge; charge_bases can name more", choices=lambda: list(names_in_force().charges))
     charge_code: int = column("CAISO's charge code")
     amount_usd: Money = column("In CAISO's signs: negative is paid to the scheduling coordinator")
@@ -29,10 +27,9 @@ class Findings(Model):
     message: str = column("What was found, and what to do")
 
 
-class UserRules(Model):
+class UserRules(common.ByDay):
     """The rules of your own that each charge rests on, by day. Join it to statement_lines by trading_day and charge."""
 
-    trading_day: date = common.trading_day()
     charge: str = column("The charge")
     rule: str = column("Your charge, or a determinant of yours behind it")
     file: str = column("The rule file")
@@ -40,27 +37,20 @@ class UserRules(Model):
     replaces: bool = column("Whether it stands in place of a built-in rule")
 
 
-class Held(Model):
+class Held(common.ByResource):
     """The resources that have no amounts for a day. Their findings say why."""
 
-    trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
 
-
-class HeldCharges(Model):
+class HeldCharges(common.ByCoordinator):
     """The charges of a coordinator as a whole that could not be worked out for a day. Its findings say why."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = common.sc_id()
     charge: str = column("The charge")
     charge_code: int = column("CAISO's charge code")
 
 
-class DaysWithoutSchedules(Model):
+class DaysWithoutSchedules(common.ByResource):
     """The resources of a day that has no IFM energy award at all."""
 
-    trading_day: date = common.trading_day()
-    resource_id: str = common.resource_id()
     runs: bool = column("Whether it runs with no later commitment or dispatch to explain that")
 
 

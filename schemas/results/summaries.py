@@ -11,7 +11,7 @@ class MonthlyTotals(Model):
 
     month: date = column("The first day of the month")
     sc_id: str = common.sc_id()
-    resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
+    resource_id: str = common.resource_of_line()
     charge: str = column("The charge")
     charge_code: int = column("CAISO's charge code")
     days: int = column("Days that have a line")
@@ -35,11 +35,10 @@ class RerateUplift(Model):
     uplift_usd: Money = column("The uplift that would not have been paid without that cost")
 
 
-class IsoAmounts(Model):
+class IsoAmounts(common.ByDay):
     """The ISO's amounts, as the first release's `reconcile` stored them. They are still read."""
 
-    trading_day: date = common.trading_day()
-    sc_id: str = column("The scheduling coordinator", optional=True)
+    sc_id: str = common.sc_id(optional=True)
     resource_id: str = common.resource_id(optional=True)
     charge_code: int = column("CAISO's charge code")
     amount_usd: Money = column("Negative is paid to the scheduling coordinator")

@@ -3,6 +3,7 @@
 from datetime import date
 
 from schemas.inputs.iso_statement import Decisions
+from schemas.results import common
 from schemas.tables.columns import Model, Money, Time, column
 
 
@@ -11,8 +12,8 @@ class Worklist(Model):
 
     kind: str = column("What it is", choices=("difference", "held", "refused_file", "missing_day", "overdue_statement"))
     trading_day: date = column("The trading day; null for a refused file", optional=True)
-    sc_id: str = column("The scheduling coordinator", optional=True)
-    resource_id: str = column("The resource; null for a charge to the coordinator as a whole", optional=True)
+    sc_id: str = common.sc_id(optional=True)
+    resource_id: str = common.resource_of_line()
     charge_code: int = column("CAISO's charge code", optional=True)
     difference_usd: Money = column("As in reconciliation; 0 once it is resolved", optional=True)
     due_on: date = column("The last day to dispute it; of an overdue statement, when it was expected", optional=True)
