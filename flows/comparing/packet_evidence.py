@@ -1,74 +1,91 @@
-"""The parts of a dispute packet that are worked out again from the stored inputs."""
+"""The evidence for lines that differ, which is worked out again from the stored inputs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import polars as pl
 
-from flows.comparing.batches import batches, inputs_of, iso_side, lines_of
+from flows.comparing.batches import batches, days_of, inputs_of, iso_side, lines_of
 from flows.comparing.iso_inputs import IsoInputs
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
+from store.catalog import Catalog
 from store.home import Home
 from store.lake.inputs import InputLake
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
 from transforms.disputes.causes import why_not_settled_again
-from transforms.disputes.evidence import intervals_and_hours
+from transforms.disputes.evidence import hours_that_differ, intervals_at_issue
 from transforms.disputes.inquiry import Inquiry
+from transforms.disputes.terms import names_behind
 from transforms.disputes.what_if import readings_of
+from transforms.graph.evaluation import Evaluation
+from transforms.settling.inspection import evaluation_to_look_into
 from transforms.settling.tariff import charge_codes, graph_in_force
 
-MOST_RESOURCE_DAYS = 200
+_ROWS_SETTLED_WHOLE = 200_000  # up to here, an evaluation's fixed cost is more than what narrowing it saves
 
 
-@dataclass(frozen=True)
-class PacketEvidence:
-    intervals: pl.DataFrame
-    hours: pl.DataFrame
-    readings: list[tuple[object, ...]]
-    left_out: int
-    """Resource-days beyond the largest, which have no intervals."""
+@dataclass
+class Evidence:
+    """For one batch of lines. They share one evaluation, which works out only what is asked for."""
+
+    iso: IsoInputs
+    batch: Sequence[Inquiry]
+    version: int
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        keep = any(each.line["resource_id"] for each in self.batch)
+        terms = names_behind({each.code for each in self.batch})
+        return evaluation_to_look_into(inputs_of(self.iso, self.batch, self.version), keep=keep, wanted=terms)
+
+    def hours(self) -> pl.DataFrame:
+        return hours_that_differ(self.evaluation, lines_of(self.batch), self._iso_side[1])
+
+    def intervals(self, causes: Sequence[Sequence[object]]) -> pl.DataFrame:
+        """`causes` are rows of difference_causes."""
+        if (lines := lines_of(self.batch).drop_nulls("resource_id")).is_empty():
+            return pl.DataFrame()
+        return intervals_at_issue(self.evaluation, lines, DIFFERENCE_CAUSES.frame(causes), self._iso_side[0])
+
+    @cached_property
+    def _iso_side(self) -> tuple[pl.DataFrame, pl.DataFrame]:
+        return iso_side(self.iso, self.batch)
 
 
-def packet_evidence(
-    home: Home, compared_lines: Sequence[Sequence[object]], causes: Sequence[Sequence[object]]
-) -> PacketEvidence:
-    """For rows of compared_lines, largest first, and their rows of difference_causes."""
-    catalog = home.catalog()
-    versions = {day: version for day, version in catalog.published_versions().items() if version.own}
-    iso, lines = IsoInputs(catalog, InputLake(home, catalog)), COMPARED_LINES.frame(compared_lines)
-    every = [Inquiry(line) for line in lines.iter_rows(named=True)]
-    every = [each for each in every if each.day in versions and not why_not_settled_again(each)]
-    resource_days = list(dict.fromkeys(each.trial() for each in every))
-    shown = set(resource_days[:MOST_RESOURCE_DAYS])
-    earlier = (day for day, version in versions.items() if version.number != catalog.days[day].versions[-1].number)
-    found = [
-        intervals_and_hours(
-            inputs_of(iso, batch, versions[batch[0].day].number),
-            lines_of(batch),
-            DIFFERENCE_CAUSES.frame(causes),
-            *iso_side(iso, batch),
-        )
-        for batch in batches(
-            iso, [each for each in every if each.trial() in shown], {*earlier, *catalog.outdated_days()}
-        )
-    ]
-    intervals, hours = (pl.concat([pl.DataFrame(), *(each[at] for each in found)], how="diagonal") for at in (0, 1))
-    values = iso.lake.values
-    by_code = lines.group_by("charge_code").agg(pl.col("trading_day").unique()).sort("charge_code").rows()
-    return PacketEvidence(
-        intervals.select(column for column in intervals if column.count()),
-        hours,
-        [row for code, days in by_code for row in _readings(code, days, values)],
-        max(len(resource_days) - MOST_RESOURCE_DAYS, 0),
-    )
+def can_be_settled_again(catalog: Catalog, compared_lines: Sequence[Sequence[object]]) -> list[Inquiry]:
+    """Those of some rows of compared_lines."""
+    days = {day for day, version in catalog.published_versions().items() if version.own}
+    every = map(Inquiry, COMPARED_LINES.frame(compared_lines).iter_rows(named=True))
+    return [each for each in every if each.day in days and not why_not_settled_again(each)]
+
+
+def evidence_for(home: Home, catalog: Catalog, lines: Sequence[Inquiry]) -> Iterator[Evidence]:
+    """The batch with the first line comes first."""
+    lake = InputLake(home, catalog)
+    iso, versions, days = IsoInputs(catalog, lake), catalog.published_versions(), days_of(lines)
+    alone = {day for day in days if versions[day] is not catalog.days[day].versions[-1]} | {*catalog.outdated_days()}
+    groups = sorted(batches(iso, lines, alone), key=lambda batch: min(map(lines.index, batch)))
+    if groups and alone.isdisjoint(days) and sum(map(lake.rows_on, days)) <= _ROWS_SETTLED_WHOLE:
+        # A batch that begins with a coordinator's line has all the inputs of its days.
+        groups = [sorted(lines, key=lambda each: bool(each.line["resource_id"]))]
+    return (Evidence(iso, batch, versions[batch[0].day].number) for batch in groups)
 
 
 READING_COLUMNS = ("charge_code", "name", "section", "mark", "reading", "rival_reading", "what_is_doubtful")
 
 
-def _readings(charge_code: int, days: Sequence[date], values: TariffValues) -> Iterator[tuple[object, ...]]:
-    """The rival readings that a code's lines depend on."""
+def rival_readings(
+    home: Home, catalog: Catalog, compared_lines: Sequence[Sequence[object]]
+) -> list[tuple[object, ...]]:
+    """Those that the lines' codes depend on."""
+    values, lines = InputLake(home, catalog).values, COMPARED_LINES.frame(compared_lines)
+    by_code = lines.group_by("charge_code").agg(pl.col("trading_day").unique()).sort("charge_code").rows()
+    return [row for code, days in by_code for row in _readings(code, days, values)]
+
+
+def _readings(charge_code: int, days: Iterable[date], values: TariffValues) -> Iterator[tuple[object, ...]]:
     charges = (f"{name}_usd" for name, code in charge_codes().items() if code == charge_code)
     is_a_node = charge_code == charge_codes()["exceptional_dispatch_uplift"] or any(
         n in graph_in_force().nodes for n in charges

@@ -9,7 +9,7 @@ from makewhole.explain.reasons import reasons
 from makewhole.explain.steps import Range, Step, Subject, clock_span
 from makewhole.show.text import figure, plain, usd
 from transforms.settling.catalogue import MARKS
-from transforms.settling.derived import Derived, Priced, Span
+from transforms.settling.derivations.derived import Derived, Priced, Span
 
 _MOST_LISTED = 3
 _DEEPEST = 2

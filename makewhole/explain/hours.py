@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
 
 from makewhole.explain.steps import INTERVAL, Step, clock, hour_ending, later
+from schemas.calendar import PACIFIC
 from schemas.errors import UsageError
 
 _CLOCK = r"\d\d:\d\d(?: P[SD]T)?"
@@ -17,7 +18,7 @@ class Hours:
     """The intervals of one day."""
 
     def __init__(self, day: date) -> None:
-        midnight = datetime.combine(day, time(), ZoneInfo("America/Los_Angeles"))
+        midnight = datetime.combine(day, time(), ZoneInfo(PACIFIC))
         starts = (later(midnight, INTERVAL * at) for at in range(300))
         self._day, self._starts = day, [start for start in starts if start.date() == day]
         self._places = {clock(start): at for at, start in enumerate(self._starts)} | {"24:00": len(self._starts)}
@@ -36,6 +37,19 @@ class Hours:
                 )
             hours.update(range(first, last + 1))
         return frozenset(hours & known)
+
+    def moment(self, at: str) -> datetime:
+        """The start of the interval that holds a clock time, which may name its zone."""
+        found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d) ?(P[SD]T)?", at.strip().upper())
+        if not found:
+            raise UsageError(f"--at {at}: give a Pacific time from 00:00 to 23:59, such as 14:05.")
+        day, wanted = self._day, time(int(found[1]), int(found[2]) // 5 * 5)
+        fitting = [each for each in self._starts if each.time() == wanted and found[3] in (None, each.tzname())]
+        if len(fitting) > 1:
+            raise UsageError(f"--at {at}: {day} has that time twice. Write '{at} PDT' for the first, or '{at} PST'.")
+        if not fitting:
+            raise UsageError(f"--at {at}: {day} has no such time. Give one that the Pacific clock showed on that day.")
+        return fitting[0]
 
     def labelled(self, steps: Sequence[Step], wanted: Collection[int] = ()) -> list[Step]:
         """Give each step that names a time its hours ending. With `wanted`, leave out those of other hours."""

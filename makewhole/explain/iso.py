@@ -26,11 +26,11 @@ _SHOWN = (
 
 def iso_lines(subject: Subject) -> list[Row]:
     """The lines of the ISO's latest statement, and ours that it lacks, each with its `causes`."""
-    if not subject.views.has("compared_lines"):
+    if not subject.replay.views.has("compared_lines"):
         return []
 
     def own(view: str, order: str) -> list[Row]:
-        return [row for row in subject.rows(view, order) if subject.column == "resource_id" or not row["resource_id"]]
+        return [row for row in subject.rows(view, order) if subject.replay.is_resource or not row["resource_id"]]
 
     causes = own("difference_causes", "abs(explained_usd) DESC, detail")
     return [

@@ -14,7 +14,7 @@ _HOUR = "{stood_mwh:n} became {newest_mwh:n} MWh, at {price_usd_per_mwh:usd} $/M
 
 def reasons(subject: Subject, charge: str) -> Iterator[Step]:
     """Of several charges on one grain, the first has them."""
-    graph = graph_in_force()
+    graph, scope = graph_in_force(), subject.replay.scope
     per = graph.nodes[charge].first.per
     if per in GRID or charge != next(each.name for each in graph.declarations if each.is_charge and each.per == per):
         return
@@ -22,12 +22,12 @@ def reasons(subject: Subject, charge: str) -> Iterator[Step]:
     views = (each for each in graph.declarations if grain in each.arguments)
     for table in (table for each in views for table in each.writes):
         columns = RESULT_TABLES[table].columns
-        if "reason" not in columns or subject.column not in columns or not subject.views.has(table):
+        if "reason" not in columns or scope.column not in columns or not subject.replay.views.has(table):
             continue
         events = [name for name in graph.nodes[grain].first.key if name in columns and name.endswith("_id")]
         for row in subject.rows(table):
-            if subject.column == "resource_id" or not row.get("resource_id"):
-                named = [row[name] for name in events if row[name] not in (None, subject.name)]
+            if subject.replay.is_resource or not row.get("resource_id"):
+                named = [row[name] for name in events if row[name] not in (None, scope.name)]
                 yield Step(": ".join([*named, row["reason"]]), section=row.get("section"))
         if table == "meter_penalties":
             yield from _meter_errors(subject)

@@ -1,6 +1,6 @@
 """A resource's or a coordinator's day, worked out again from the inputs that it was settled on."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
@@ -12,14 +12,18 @@ from makewhole.show.text import usd
 from schemas.errors import UsageError, did_you_mean
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
+from schemas.tables.input_table import Tables
+from store.code_version import code_version
 from store.lake.inputs import InputLake
-from transforms.graph.declaration import BY_ROW, Kind
+from transforms.graph.declaration import BY_ROW, Declaration
+from transforms.graph.editions import holds_on
+from transforms.graph.evaluation import Evaluation
 from transforms.settling.catalogue import determinant_names
-from transforms.settling.derivation import Derivation
-from transforms.settling.derived import Derived
-from transforms.settling.inspection import GRID
+from transforms.settling.derivations.derived import Derived, Span
+from transforms.settling.derivations.scope import Scope, Source
+from transforms.settling.derivations.tree import Derivation
+from transforms.settling.inspection import evaluation_to_look_into
 from transforms.settling.ledgers import ledger_evaluation
-from transforms.settling.scope import Scope, Source
 from transforms.settling.tariff import charges_with, graph_in_force
 
 _REGISTERED = """
@@ -35,11 +39,20 @@ _HELD = "FROM held WHERE trading_day = ? AND resource_id = ?"
 class Replay:
     """Nothing is worked out until it is asked for."""
 
-    def __init__(self, views: Published, name: str, day: date, moment: datetime | None = None) -> None:
+    def __init__(
+        self,
+        views: Published,
+        name: str,
+        day: date,
+        moment: datetime | None = None,
+        evaluation: Evaluation | None = None,
+    ) -> None:
+        """An `evaluation` may be one of many resources and days, which several replays share."""
         column = _column_of(views, name)
         views.require_days(day, day)
-        self._views, self._graph, self.is_resource = views, graph_in_force(), column == "resource_id"
+        self.views, self._graph, self.is_resource = views, graph_in_force(), column == "resource_id"
         plant = next(iter(views.rows(_REGISTERED, name, day)), {}) if self.is_resource else {}
+        self.sc_id: str | None = plant.get("sc_id") if self.is_resource else name
         files = {delivery.number: delivery.path for delivery in views.catalog.deliveries}
         self.scope = Scope(column, name, day, moment, files, plant)
         self.version = views.catalog.days[day].versions[-1]
@@ -48,8 +61,23 @@ class Replay:
         self.billed: dict[str, Decimal] = {charge: amount_usd for charge, amount_usd, _ in lines}
         """Its stored lines."""
         self.is_held = bool(views.rows(_HELD, day, name))
-        self.inputs = stored_inputs(views.home, views.catalog, day, [name] if self.is_resource else None)
-        self._charges = charges_with(self.inputs.tables["charge_bases"])
+        if not evaluation:
+            inputs = stored_inputs(views.home, views.catalog, day, [name] if self.is_resource else None)
+            evaluation = evaluation_to_look_into(inputs, keep=self.is_resource)
+        self._of_the_day = Derivation(evaluation, self.scope)
+        self.tables: Tables = evaluation.given["tables"]
+        self._charges = charges_with(self.tables["charge_bases"])
+
+    @property
+    def is_as_stored(self) -> bool:
+        """This code settled it, with no rule or override of the user's. Working it out again would tell no more."""
+        is_changed = any(each.file for each in self._graph.declarations) or self.tables["overrides"].height
+        return self.version.code_version == code_version() and not is_changed
+
+    def declarations(self, names: Collection[str]) -> dict[str, Declaration]:
+        """In the day's editions."""
+        named, values = (each for each in self._graph.declarations if each.name in names), self._of_the_day.values
+        return {each.name: each for each in named if holds_on(each, self.scope.day, values)}
 
     def codes(self) -> dict[str, int]:
         """Of each charge: energy, the other products, recovery, other uplift, and then the fees and penalties."""
@@ -67,6 +95,11 @@ class Replay:
 
     def tree(self, name: str, whole: bool = True, afresh: bool = True) -> Derived | None:
         return self.derivation_of(name).tree(name, whole, afresh)
+
+    def spans_where(self, flag: str) -> list[Span]:
+        """Those in which it is true."""
+        tree = self.tree(flag, whole=False)
+        return [span for span in tree.spans if span["value"]] if tree else []
 
     def charges(self, wanted: Collection[str], whole: bool, afresh: bool = True) -> dict[str, list[Derived]]:
         """For each of some charges, the trees that add up to its line."""
@@ -92,12 +125,12 @@ class Replay:
         own = (name for name, each in columns.items() if "sc_id" in each and "resource_id" not in each)
         return [name for name in own if self.may_have(name)]
 
-    def sources(self, charges: dict[str, list[Derived]]) -> list[Source]:
+    def sources(self, trees: Iterable[Derived]) -> list[Source]:
         """On a day that only the ledgers have, just those of the tables that its charges rest on."""
-        needed = self._graph.needed_for(tree.name for trees in charges.values() for tree in trees)
+        needed = self._graph.needed_for(tree.name for tree in trees)
         read = {table for name in needed for table in self._graph.nodes[name].tables}
         names = (name for name in INPUT_TABLES if self.version.own or name in read or not read)
-        return self.scope.sources((name, self.inputs.tables[name]) for name in names)
+        return self.scope.sources((name, self.tables[name]) for name in names)
 
     def moved(self, charges: dict[str, list[Derived]]) -> dict[str, str]:
         """The charges whose trees do not give their stored lines, each with both amounts."""
@@ -135,15 +168,8 @@ class Replay:
         return self._graph.spans_days(self._graph.nodes[name].first)
 
     @cached_property
-    def _of_the_day(self) -> Derivation:
-        """A coordinator's amounts rest on the whole market's intervals, which are too many to keep."""
-        firsts = (node.first for node in self._graph.nodes.values())
-        kept = [each.name for each in firsts if each.kind is Kind.DETERMINANT and each.per not in GRID]
-        return Derivation(self.inputs.evaluation([] if self.is_resource else kept, keep=self.is_resource), self.scope)
-
-    @cached_property
     def _of_the_ledgers(self) -> Derivation:
-        home, catalog = self._views.home, self._views.catalog
+        home, catalog = self.views.home, self.views.catalog
         days = [day for day, state in catalog.days.items() if state.work]
         tables = ledger_inputs(InputLake(home, catalog, with_lines=True), days)
         return Derivation(ledger_evaluation(tables, settled_history(home, catalog), days, [], keep=True), self.scope)
@@ -152,7 +178,7 @@ class Replay:
     def _is_in_ledgers(self) -> bool:
         """Whether they have any result for it on the day. They read all history, so this is asked first."""
         nodes = (node for charge in self.billed for node in self._graph.charges.get(charge, ()))
-        scope, views = self.scope, self._views
+        scope, views = self.scope, self.views
         tables = self.version.ledger.keys() & RESULT_TABLES.keys() - {"statement_lines", "findings"}
         return any(self._graph.spans_days(node.first) for node in nodes) or any(
             views.rows(f"FROM {table} WHERE trading_day = ? AND {scope.column} = ? LIMIT 1", scope.day, scope.name)
@@ -161,14 +187,17 @@ class Replay:
         )
 
 
+def coordinators(views: Published) -> list[str]:
+    held = " UNION SELECT sc_id FROM held_charges" * views.has("held_charges")
+    return views.values(f"SELECT sc_id FROM resources UNION SELECT sc_id FROM statement_lines{held}")
+
+
 def _column_of(views: Published, name: str) -> str:
     resources = views.values("SELECT resource_id FROM resources UNION SELECT resource_id FROM held")
     if name in resources:
         return "resource_id"
-    coordinators = views.values("SELECT sc_id FROM resources UNION SELECT sc_id FROM statement_lines")
-    coordinators += views.values("SELECT DISTINCT sc_id FROM held_charges") if views.has("held_charges") else []
-    if name in coordinators:
+    if name in (known := coordinators(views)):
         return "sc_id"
     some = f" Some that there are: {', '.join(sorted(resources)[:5])}."
-    hint = did_you_mean(name, [*resources, *coordinators]) or some
+    hint = did_you_mean(name, [*resources, *known]) or some
     raise UsageError(f"There is no resource or coordinator {name}.{hint}")

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import pairwise
 from string import Formatter
 from typing import Any
 
-from makewhole.published import Published, Row
+from makewhole.explain.replayed import Replay
+from makewhole.published import Row
 from makewhole.show.text import figure, usd
 
 INTERVAL = timedelta(minutes=5)
@@ -39,20 +40,20 @@ def every(steps: Iterable[Step]) -> Iterator[Step]:
 class Subject:
     """A resource's or a coordinator's day."""
 
-    views: Published
-    name: str
-    day: date
+    replay: Replay
     every_range: bool = False
-    column: str = "resource_id"
     hours: frozenset[int] = frozenset()
     """The hours ending that are asked for; none is all."""
     said: set[str] = field(default_factory=set)
     """The determinants whose sentences have been told."""
+    _rows: dict[tuple[str, str], list[Row]] = field(default_factory=dict)
 
     def rows(self, view: str, order: str = "ALL") -> list[Row]:
-        return self.views.rows(
-            f"FROM {view} WHERE trading_day = ? AND {self.column} = ? ORDER BY {order}", self.day, self.name
-        )
+        if (view, order) not in self._rows:
+            scope = self.replay.scope
+            sql = f"FROM {view} WHERE trading_day = ? AND {scope.column} = ? ORDER BY {order}"
+            self._rows[view, order] = self.replay.views.rows(sql, scope.day, scope.name)
+        return self._rows[view, order]
 
     def ranges(
         self,

@@ -1,20 +1,18 @@
 """A day, or one interval of it, as a tree of determinants."""
 
-import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import UTC, date, datetime
 
 from makewhole.explain.charges import overridden, summary
+from makewhole.explain.hours import Hours
 from makewhole.explain.replayed import Replay
 from makewhole.explain.steps import INTERVAL, clock_span, later
 from makewhole.published import Published
 from makewhole.show.text import printable
-from schemas.calendar import PACIFIC
 from schemas.errors import UsageError
-from transforms.settling.derived import Derived
+from transforms.settling.derivations.derived import Derived
 from transforms.settling.inspection import known_names
 
 _DEEPEST_INDENT = 24
@@ -34,7 +32,7 @@ def explain_tree(
     views: Published, name: str, day: date, at: str | None, determinant: str | None, code: int | None = None
 ) -> Tree:
     """From one determinant, or else from each charge, or each of one code."""
-    moment = _moment(day, at) if at else None
+    moment = Hours(day).moment(at) if at else None
     replay = Replay(views, name, day, moment and moment.astimezone(UTC))
     if determinant:
         (root,) = known_names([determinant])
@@ -44,26 +42,7 @@ def explain_tree(
         roots = [tree for trees in replay.charges(wanted, whole=True, afresh=False).values() for tree in trees]
     if not roots:
         raise UsageError(replay.nothing_of([determinant] if determinant else []))
-    sc_id = replay.scope.plant.get("sc_id") if replay.is_resource else name
-    return Tree(name if replay.is_resource else None, sc_id, day, moment, replay.notes(), roots)
-
-
-def _moment(day: date, at: str) -> datetime:
-    """The start of the interval that holds a clock time, which may name its zone."""
-    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d) ?(P[SD]T)?", at.strip().upper())
-    if not found:
-        raise UsageError(f"--at {at}: give a Pacific time from 00:00 to 23:59, such as 14:05.")
-    wanted = time(int(found[1]), int(found[2]) // 5 * 5)
-    midnight = datetime.combine(day, time(), ZoneInfo(PACIFIC))
-    starts = (later(midnight, timedelta(minutes=minutes)) for minutes in range(0, 25 * 60, 5))
-    fitting = [
-        each for each in starts if (each.date(), each.time()) == (day, wanted) and found[3] in (None, each.tzname())
-    ]
-    if len(fitting) > 1:
-        raise UsageError(f"--at {at}: {day} has that time twice. Write '{at} PDT' for the first, or '{at} PST'.")
-    if not fitting:
-        raise UsageError(f"--at {at}: {day} has no such time. Give one that the Pacific clock showed on that day.")
-    return fitting[0]
+    return Tree(name if replay.is_resource else None, replay.sc_id, day, moment, replay.notes(), roots)
 
 
 def as_text(tree: Tree, width: int) -> str:

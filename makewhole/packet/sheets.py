@@ -10,6 +10,7 @@ from makewhole.packet.choice import LARGEST_FIRST, Choice, LineKey
 from makewhole.packet.matters import Matter, matters_of
 from makewhole.published import Published
 from makewhole.show.rows import write_csv
+from schemas.errors import UsageError
 from transforms.settling.tariff import charge_codes, charges
 
 if TYPE_CHECKING:
@@ -111,12 +112,17 @@ def _stale_days(choice: Choice) -> list[date]:
 
 
 def _other_sheets(choice: Choice) -> dict[str, "Table"]:
-    from flows.comparing.packet_evidence import MOST_RESOURCE_DAYS, READING_COLUMNS, packet_evidence
-    from makewhole.packet.derivation import MOST_DERIVED, STEP_COLUMNS, derivation
+    from flows.comparing.packet_evidence import READING_COLUMNS, rival_readings
+    from makewhole.packet.derivation import MOST_DERIVED, STEP_COLUMNS, Derivation
+    from makewhole.packet.workings import MOST_RESOURCE_DAYS, workings
 
     differing = choice.table(f"FROM latest WHERE counts_as = 'difference' {LARGEST_FIRST}")[1]
-    evidence = packet_evidence(choice.views.home, differing, choice.table("FROM causes")[1])
-    derived = derivation(choice.views, choice.table(_TO_DERIVE)[1])
+    derived = Derivation(choice.views, choice.table(_TO_DERIVE)[1])
+    evidence = workings(choice.views, differing, derived.to_tell, choice.table("FROM causes")[1])
+    for party in derived.to_tell:
+        if not isinstance(told := evidence.told[party], UsageError):
+            derived.add_steps(party, told)
+    rivals = rival_readings(choice.views.home, choice.views.catalog, differing)
     named = [(*key, section, mark, None, None, text) for key, (section, mark, text) in derived.readings.items()]
     sheets: dict[str, Table] = {
         "Matters": (Matter._fields, matters_of(choice)),
@@ -125,7 +131,7 @@ def _other_sheets(choice: Choice) -> dict[str, "Table"]:
         "Derivation": (STEP_COLUMNS, derived.steps),
         "Intervals": (evidence.intervals.columns, evidence.intervals.rows()),
         "Hours": (evidence.hours.columns, evidence.hours.rows()),
-        "Readings": (READING_COLUMNS, [*evidence.readings, *named]),
+        "Readings": (READING_COLUMNS, [*rivals, *named]),
         "Not checked": choice.table(_NOT_CHECKED),
     }
     sheets = {title: table for title, table in sheets.items() if table[1]}

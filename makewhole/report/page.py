@@ -13,7 +13,7 @@ from makewhole.report import headlines
 from makewhole.report.charts import charts
 from makewhole.report.net_benefits import net_benefits_figures
 from makewhole.report.tables import SIGNS, SUMMARY, tables
-from makewhole.report.workings import workings
+from makewhole.report.workings import of_top_lines
 from makewhole.show.asset_files import SHARED, plotly_script
 from makewhole.show.text import readable, usd
 from transforms.settling.catalogue import MARKS
@@ -44,7 +44,7 @@ def page(views: Published, first_day: date, last_day: date, resources: Sequence[
         "marks": MARKS,
         "cautions": headlines.cautions(views, *days),
         "figures": {place: list(map(asdict, each)) for place, each in figures.items()},
-        "workings": workings(views, headlines.records(found["Reconciliation"])),
+        "workings": of_top_lines(views, headlines.records(found["Reconciliation"])),
         "tables": {
             title: {"names": names, "rows": rows[:MOST_ROWS], "count": len(rows)}
             for title, (names, rows) in found.items()

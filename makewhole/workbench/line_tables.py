@@ -15,7 +15,7 @@ from makewhole.published import Row as Span
 from makewhole.show.text import usd
 from makewhole.workbench.grids import Kind, Link, Row, grid
 from transforms.disputes.spans import HALF_A_CENT
-from transforms.settling.derived import Derived
+from transforms.settling.derivations.derived import Derived
 
 _AMOUNTS: dict[str, Kind] = {"Ours, $": "total", "The ISO's, $": "total", "Difference, $": "total"}
 _FIGURES = {"quantity": "Our quantity", "iso_quantity": "The ISO's quantity", "price": "Our price"}

@@ -8,10 +8,10 @@ import pytest
 
 from flows.run import run
 from flows.upkeep.removal import withdraw
-from makewhole.explain import explanation
 from makewhole.explain.explanation import explain
 from makewhole.explain.hours import Hours
 from makewhole.explain.layout import as_text
+from makewhole.explain.replayed import Replay
 from makewhole.explain.steps import Step
 from makewhole.published import published
 from schemas.errors import UsageError
@@ -105,13 +105,13 @@ def test_a_held_resource_says_why(command, home):
 
 
 def test_every_line_of_the_sample_is_explained_by_rules_that_exist(sample_home, monkeypatch):
-    named, declarations = set(), explanation._declarations
+    named, declarations = set(), Replay.declarations
 
-    def watched(steps, replay):
-        named.update(name for step in steps for name in (step.rule, *step.readings) if name)
-        return declarations(steps, replay)
+    def watched(replay, names):
+        named.update(names)
+        return declarations(replay, names)
 
-    monkeypatch.setattr(explanation, "_declarations", watched)
+    monkeypatch.setattr(Replay, "declarations", watched)
     assert_every_line_is_explained_and_its_steps_add_up(sample_home, ["2016-07-27", "2016-07-31", "2026-08-27"])
     assert not named - {each.name for each in graph_in_force().declarations}
 

@@ -11,10 +11,10 @@ from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes import spans, words
 from transforms.disputes.by_determinant import beside_ours, by_interval
 from transforms.disputes.statements import LINE
-from transforms.disputes.terms import PARTY_LINE, names_behind
-from transforms.disputes.what_if import Trial, depends_on, settle_trials
+from transforms.disputes.terms import PARTY_LINE, names_behind, terms_of
+from transforms.disputes.what_if import depends_on
 from transforms.graph.declaration import INTERVALS
-from transforms.settling.day import Inputs
+from transforms.graph.evaluation import Evaluation
 from transforms.settling.tariff import graph_in_force
 
 _LEVELS = ("ifm_mw", "fmm_mw", "rtd_mw", "metered_mw")
@@ -27,21 +27,16 @@ _TELLING = (
 _KEY, _SLOT = [*RESOURCE_DAY, "slot"], pl.col("slot")
 
 
-def intervals_and_hours(
-    inputs: Inputs, lines: pl.DataFrame, causes: pl.DataFrame, determinants: pl.DataFrame, rows: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """For compared lines, all of resources or all of coordinators. `rows` are the statement's that are behind them."""
-    parties = lines.select("trading_day", pl.coalesce("resource_id", "sc_id")).unique().sort(RESOURCE_DAY)
-    trials, codes = [Trial(*row) for row in parties.rows()], set(lines["charge_code"])
+def intervals_at_issue(
+    evaluation: Evaluation, lines: pl.DataFrame, causes: pl.DataFrame, determinants: pl.DataFrame
+) -> pl.DataFrame:
+    """Our determinants behind some compared lines of resources, with the ISO's beside them."""
     theirs = by_interval(determinants)
-    if of_coordinators := lines["resource_id"].has_nulls():
-        outcome, intervals = settle_trials(inputs, trials, codes=codes, of_coordinators=of_coordinators), pl.DataFrame()
-    else:
-        names = _telling(codes, set(theirs["determinant"]))
-        outcome = settle_trials(inputs, trials, shown=list(dict.fromkeys((*names, *_LEVELS))), codes=codes)
-        values = _at_issue(outcome.values, lines, causes)
-        intervals = _intervals(values, beside_ours(theirs.filter(pl.col("determinant").is_in(names)), values), names)
-    return intervals, _hours(spans.beside_ours(spans.spans_of(rows, outcome.terms), outcome.terms), lines)
+    names = _telling(set(lines["charge_code"]), set(theirs["determinant"]))
+    shown = {name: name for name in (*names, *_LEVELS)}
+    values = evaluation.grid.named(evaluation.rows(INTERVALS, shown)).select(*_KEY, *shown)
+    values = _at_issue(values.cast({"resource_id": pl.String}), lines, causes)
+    return _intervals(values, beside_ours(theirs.filter(pl.col("determinant").is_in(names)), values), names)
 
 
 def _telling(codes: Collection[int], given: Collection[str]) -> list[str]:
@@ -83,8 +78,10 @@ def _intervals(values: pl.DataFrame, paired: pl.DataFrame, names: list[str]) -> 
     return rows.select(*RESOURCE_DAY, *_times(rows), "differs", *shown).with_columns(pl.col(pl.Float64).round(6))
 
 
-def _hours(paired: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
+def hours_that_differ(evaluation: Evaluation, lines: pl.DataFrame, statement_rows: pl.DataFrame) -> pl.DataFrame:
     """Where our intervals do not add up to our line, as with a floor or an override, it has no such rows."""
+    terms = terms_of(evaluation, set(lines["charge_code"]))
+    paired = spans.beside_ours(spans.spans_of(statement_rows, terms), terms)
     ours = lines.select("trading_day", pl.coalesce("resource_id", "sc_id"), "charge_code", line_usd="our_usd")
     adds_up = (pl.col("usd").sum() - pl.col("line_usd").first().cast(pl.Float64).fill_null(0)).abs() <= 0.02
     says_more = ~pl.col("is_daily") | pl.col("iso_quantity").is_not_null() | pl.col("iso_price").is_not_null()

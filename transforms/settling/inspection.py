@@ -1,6 +1,6 @@
 """The values of determinants, for a user to look at."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 import polars as pl
@@ -8,9 +8,10 @@ import polars as pl
 from schemas import calendar
 from schemas.errors import UsageError
 from transforms.core.grid import SLOT
-from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS
+from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Kind
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.catalogue import determinant_names
+from transforms.settling.day import Inputs
 from transforms.settling.tariff import graph_in_force
 
 GRID = (INTERVALS, RESOURCE_DAYS)
@@ -34,6 +35,13 @@ def by_grain(names: Sequence[str]) -> dict[str, list[str]]:
         if names or per in GRID:
             grains.setdefault(INTERVALS if per in GRID else per, []).append(name)
     return grains
+
+
+def evaluation_to_look_into(inputs: Inputs, *, keep: bool, wanted: Iterable[str] = ()) -> Evaluation:
+    """Without `keep`, for a coordinator: its amounts rest on the whole market's intervals, which are too many."""
+    firsts = (node.first for node in graph_in_force().nodes.values())
+    kept = (each.name for each in firsts if each.kind is Kind.DETERMINANT and each.per not in GRID)
+    return inputs.evaluation([] if keep else [*kept, *wanted], keep)
 
 
 def keyed(evaluation: Evaluation, grain: str, names: Sequence[str] = ()) -> pl.DataFrame:

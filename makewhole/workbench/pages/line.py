@@ -10,11 +10,11 @@ from typing import Any
 from flask import Blueprint, render_template
 
 from flows.comparing.line_amounts import line_amounts
-from flows.comparing.packet_evidence import packet_evidence
 from flows.running.home_rules import rules_of_day
 from makewhole.explain.charges import overridden, summary
 from makewhole.explain.explanation import explain
 from makewhole.explain.tree import explain_tree
+from makewhole.packet.workings import workings
 from makewhole.published import Published
 from makewhole.show.day_chart import SERIES, clock_of, day_charts
 from makewhole.workbench import asking, line_tables
@@ -146,7 +146,7 @@ def determinants() -> str:
     with asking.opened() as views:
         compared = views.table(f"FROM compared_lines WHERE is_latest AND {_IS_IT}", *line.key)[1]
         causes = views.table(f"FROM difference_causes WHERE {_IS_IT}", *line.key)[1]
-        rows = packet_evidence(views.home, compared, causes).intervals.drop("trading_day", "resource_id", strict=False)
+        rows = workings(views, compared, {}, causes).intervals.drop("trading_day", "resource_id", strict=False)
     columns: dict[str, Kind] = {name: "number" if kind.is_numeric() else "text" for name, kind in rows.schema.items()}
     marked = (Row(list(each.values()), "differs" * bool(each.get("differs"))) for each in rows.iter_rows(named=True))
     return render_template("table_part.html", table=grid("values", "determinants", columns, marked, 24))

@@ -1,4 +1,4 @@
-"""Energy by type, and exceptional dispatch."""
+"""Exceptional dispatch, and its window of supplemental revenues."""
 
 from collections.abc import Iterator
 
@@ -6,19 +6,10 @@ from makewhole.explain.steps import Range, Step, Subject, clock, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
 
-_MARKETS = {"day_ahead_energy": "IFM", "fmm_energy": "FMM", "rtd_energy": "RTD"}
-_BY_TYPE = "(SELECT trading_day, resource_id, market, energy_type, sum(mwh) AS mwh FROM energy GROUP BY ALL)"
 _WINDOW = (
     "Window {window_start} to {window_end}: {running_usd:usd} accrued, {accrued_usd:usd} of it today, "
     "of a cap of {cap_usd:usd} ({declined_mw:n} MW at {cap_usd_per_kw_month:n} $/kW-month)"
 )
-
-
-def energy_types(subject: Subject) -> Iterator[tuple[str, Step]]:
-    by_type = subject.rows(_BY_TYPE)
-    for charge, market in _MARKETS.items():
-        if types := [f"{row['energy_type']} {figure(row['mwh'])}" for row in by_type if row["market"] == market]:
-            yield charge, Step(f"By type, in MWh: {', '.join(types)}", rule="energy_view")
 
 
 def dispatch_steps(subject: Subject) -> Iterator[Step]:
@@ -76,12 +67,9 @@ def _eligibility(each: Range) -> Iterator[Step]:
         text = f"{mwh} MWh eligible for supplemental revenues, {fate}: {accrued} accrues"
         yield Step(text, rule="supplemental_usd_per_hour", readings=["under_cap_share"] * (0 < share < 1))
     elif first["mitigated"] and first["direction"] == "up" and first["delivered_mwh"]:
-        within = f"it lies within {figure(first['committed_mw'])} MW of RA, RMR and CPM capacity"
-        why = (
-            "it declined no designation"
-            if not first["declined_mw"]
-            else "it was offered in a solicitation"
-            if first["offered"]
-            else within
+        text = (
+            "None of it is eligible for supplemental revenues. It declined {declined_mw:n} MW of designations, "
+            "was {whether} in a solicitation, and has {committed_mw:n} MW of RA, RMR and CPM capacity"
         )
-        yield Step(f"Not eligible for supplemental revenues: {why}", rule="may_earn_supplemental")
+        whether = "offered" if first["offered"] else "not offered"
+        yield Step(filled(text, first, whether=whether), rule="may_earn_supplemental")

@@ -1,24 +1,27 @@
 """Bid cost recovery: each cost and revenue of a market's day, and what was refused."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
+from math import inf
 
-from makewhole.explain.costs import Costs
-from makewhole.explain.replayed import Replay
+from makewhole.explain.narrated.costs import basis, default_bids
 from makewhole.explain.steps import Range, Step, Subject, clock, clock_span, filled
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
+from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.tariff.refusals import REFUSALS, tried_to_start
+from transforms.settling.derivations.derived import Span
 
 _INTERVALS = """
     FROM (FROM bcr_intervals WHERE trading_day = $1 AND resource_id = $2 AND market = $3)
     LEFT JOIN (FROM levels WHERE trading_day = $1 AND resource_id = $2) USING (trading_day, interval_start, resource_id)
     ORDER BY interval_start
 """
-_PER_HOUR = 12
-_COUNTING = ("ambient", "mechanical", "environmental")
+_COSTS = ("start_up", "min_load", "transition", "energy", "reserve", "pump")
+_FACTORS = {"adjustment_factor": "takes_adjustment_factor", "performance_metric": "keeps_ifm_costs"}
+"""Each with the determinant that says where the IFM's amounts take it."""
 _FLAGS = {
     "unbid_energy": ("partly without a bid, so at the LMP", "unbid", "ifm_unbid_mw"),
     "persistent_deviation": ("under persistent deviation", "deviation", "persistent_deviation"),
@@ -32,51 +35,52 @@ _START_READINGS = {"never_on": "on_runs", "already_claimed": "start_claims"}
 class Recovery:
     """One market: IFM, or RT for RUC and the RTM together."""
 
-    def __init__(self, subject: Subject, daily: Row, replay: Replay) -> None:
-        self._subject, self._daily, self._replay = subject, daily, replay
-        self._is_battery = replay.scope.plant.get("technology") == "battery"
-        self._market, self._costs = daily["market"], Costs(subject)
-        self._intervals = subject.views.rows(_INTERVALS, subject.day, subject.name, self._market)
+    def __init__(self, subject: Subject, daily: Row) -> None:
+        self._subject, self._daily, self._replay, self._market = subject, daily, subject.replay, daily["market"]
+        scope = subject.replay.scope
+        self._is_battery = scope.plant.get("technology") == "battery"
+        self._intervals = subject.replay.views.rows(_INTERVALS, scope.day, scope.name, self._market)
         self._said: set[str] = set()
 
     def steps(self) -> list[Step]:
         daily, day_ahead = self._daily, self._market == "IFM"
-        costs = [*self._start_ups(), *self._transitions(), *self._minimum_load(), *self._energy(), *self._other_costs()]
-        if self._is_battery and not day_ahead:
-            costs += self._costs.of_storage(daily, self._replay.tree("storage_bid_limited", whole=False))
+        if not (daily["cost_usd"] or daily["revenue_usd"]):
+            return []
+        costs = [
+            *self._start_ups(),
+            *self._transitions(),
+            *self._minimum_load(),
+            *self._energy(),
+            *self._part("reserve_cost", "Reserve and RUC capacity bids", "ifm_reserve_cost_usd_per_hour"),
+            *self._part("pump_cost", "Pumping and pump shut-down", "ifm_pumping_bid_usd_per_hour"),
+            *(self._of_storage() if self._is_battery and not day_ahead else ()),
+        ]
         revenues = [
-            Step(words, daily[name], steps=self._revenue_ranges(name))
-            for name, words in (
-                ("min_load_revenue_usd", "Minimum load energy at the LMP"),
-                ("energy_revenue_usd", "Other energy at the LMP"),
-                ("reserve_revenue_usd", "Reserves, RUC capacity and flexible ramping"),
-            )
-            if daily[name]
+            *self._part("min_load_revenue", "Minimum load energy at the LMP"),
+            *self._part("energy_revenue", "Other energy at the LMP"),
+            *self._part("reserve_revenue", "Reserves" if day_ahead else "Reserves, RUC capacity and flexible ramping"),
         ]
         if not (daily["uplift_usd"] or self._subject.every_range or self._subject.hours):  # the headings will do
             costs, revenues = ([replace(step, steps=[]) for step in steps] for steps in (costs, revenues))
-        charge = f"{self._market.lower()}_bid_cost_recovery_usd"
-        outcome = "Uplift paid: cost less revenue" if daily["uplift_usd"] else "No uplift: revenue covers cost"
+        charge, shortfall = (f"{self._market.lower()}_{name}_usd" for name in ("bid_cost_recovery", "shortfall"))
+        outcome = (
+            f"Uplift paid. {self._sentence(shortfall)}" if daily["uplift_usd"] else "No uplift: revenue covers cost"
+        )
+        valued = ["ifm_energy_value_usd_per_hour"] * day_ahead
         return [
             Step("Cost", daily["cost_usd"], _rule(self._market, "cost"), steps=costs),
-            Step(
-                "Revenue",
-                daily["revenue_usd"],
-                _rule(self._market, "revenue"),
-                ["ifm_energy_value_usd_per_hour"] * day_ahead,
-                revenues,
-            ),
+            Step("Revenue", daily["revenue_usd"], _rule(self._market, "revenue"), valued, revenues),
             Step(outcome, daily["uplift_usd"], charge, [charge] + ["ifm_bid_mw"] * self._is_battery),
         ]
 
     def refused(self) -> Iterator[Step]:
-        for period in self._periods:
+        for period in self._of_market("commitment_periods", "period_start"):
             if (reason := period["refusal_reason"]) and tried_to_start(period):
                 when = clock_span(period["period_start"], period["period_end"])
                 text = f"{period['market']} start-up, {when}: {REFUSALS[reason]}"
                 readings = [_START_READINGS[reason]] if reason in _START_READINGS else []
                 yield Step(text, period["refused_usd"], _rule(period["market"], "start_up_cost"), readings)
-        for move in self._moves:
+        for move in self._of_market("transitions", "transition_start"):
             if reason := move["refusal_reason"]:
                 readings = ["moves"] * (reason == "already_claimed")
                 yield Step(
@@ -91,24 +95,18 @@ class Recovery:
             yield Step(
                 text, amount or None, _rule(self._market, "min_load_cost"), ["tolerance_band_mw"] * (reason == "off")
             )
-        cuts = self._ranges("factor_cut_usd", "performance_metric", "adjustment_factor")
-        for name in dict.fromkeys(self._factor_name(each.first) for each in cuts):
-            spans = [_cut(each, name) for each in cuts if self._factor_name(each.first) == name]
-            text = (
-                f"{self._market} net cost that the {name.replace('_', ' ')} took off, where the meter was off dispatch"
-            )
+        cuts = self._ranges("factor_cut_usd", *_FACTORS)
+        for names in dict.fromkeys(self._factors(each.first) for each in cuts):
+            spans = [_cut(each, names) for each in cuts if self._factors(each.first) == names]
+            text = f"{self._market} net cost that the {_in_words(names)} took off, where the meter was off dispatch"
             total_usd = sum((span.amount_usd or Decimal(0) for span in spans), Decimal(0))
-            yield Step(text, total_usd, name, ["on_cost", "tolerance_band_mw"], spans)
+            yield Step(text, total_usd, names[0], ["on_cost", "tolerance_band_mw"], spans)
 
-    @cached_property
-    def _periods(self) -> list[Row]:
-        return self._of_market(self._subject.rows("commitment_periods", "period_start, market"))
+    def _sentence(self, name: str) -> str:
+        return "".join(each.paragraphs[0] for each in self._replay.declarations([name]).values())
 
-    @cached_property
-    def _moves(self) -> list[Row]:
-        return self._of_market(self._subject.rows("transitions", "transition_start, market"))
-
-    def _of_market(self, rows: list[Row]) -> list[Row]:
+    def _of_market(self, view: str, start: str) -> list[Row]:
+        rows = self._subject.rows(view, f"{start}, market")
         return [row for row in rows if (row["market"] == "IFM") == (self._market == "IFM")]
 
     def _ranges(self, having: str, *alike: str, kind: tuple[str, ...] = ()) -> list[Range]:
@@ -123,16 +121,24 @@ class Recovery:
             ),
         )
 
-    def _factor_name(self, row: Row) -> str:
-        day_ahead = self._market == "IFM" and not (row["decommitted"] or row["moved_lower"])
-        return "adjustment_factor" if day_ahead else "performance_metric"
+    @cached_property
+    def _ifm_takes(self) -> dict[str, list[Span]]:
+        return {factor: self._replay.spans_where(flag) for factor, flag in _FACTORS.items()}
 
-    def _factor(self, each: Range) -> str:
-        if not each.first["factor_cut_usd"]:
-            return ""
-        name = self._factor_name(each.first)
-        words = self._once(f"after the {name.replace('_', ' ')} of", "factor")
-        return f", {words} {each.of(name)}"
+    def _factors(self, row: Row) -> tuple[str, ...]:
+        """Those that an interval takes."""
+        at, takes = row["interval_start"].timestamp(), self._ifm_takes if self._market == "IFM" else {}
+        taken = (
+            name for name in takes if any(e["start"].timestamp() <= at < e["end"].timestamp() for e in takes[name])
+        )
+        return tuple(taken) or ("performance_metric",)
+
+    def _after_factors(self, each: Range, *among: str) -> str:
+        taken = self._factors(each.first) if each.first["factor_cut_usd"] else ()
+        names = (name for name in taken if name in among)
+        return "".join(
+            f", {self._once(f'after the {_in_words([name])} of', 'factor')} {each.of(name)}" for name in names
+        )
 
     def _once(self, words: str, for_short: str) -> str:
         """The words in full where they first come, and after that for short."""
@@ -142,20 +148,22 @@ class Recovery:
         return words
 
     def _start_ups(self) -> Iterator[Step]:
-        for period in (each for each in self._periods if not each["refusal_reason"]):
+        for period in (
+            each for each in self._of_market("commitment_periods", "period_start") if not each["refusal_reason"]
+        ):
             text = f"Start-up, {period['market']} period {clock_span(period['period_start'], period['period_end'])}"
             text += f": started at {clock(period['started_at'])}" if period["started_at"] else ""
             text += f" after {figure(period['off_minutes'])} minutes off" if period["off_minutes"] else ""
             text += f"; terminated, so {figure(period['share'])} of it" if period["share"] != 1 else ""
             which = {name: period[name] for name in ("config_id", "down_minutes")}
-            basis = list(self._costs.basis(period["market"], "start_up", **which))
-            yield Step(text, period["start_up_cost_usd"], _rule(period["market"], "start_up_cost"), steps=basis)
+            below = list(basis(self._subject, period["market"], "start_up", **which))
+            yield Step(text, period["start_up_cost_usd"], _rule(period["market"], "start_up_cost"), steps=below)
 
     def _transitions(self) -> Iterator[Step]:
-        for move in (each for each in self._moves if not each["refusal_reason"]):
+        for move in (each for each in self._of_market("transitions", "transition_start") if not each["refusal_reason"]):
             which = {"config_id": move["from_config_id"], "to_config_id": move["to_config_id"]}
-            basis = list(self._costs.basis(move["market"], "transition", **which))
-            yield Step(_move(move), move["transition_cost_usd"], _rule(move["market"], "transition_cost"), steps=basis)
+            below = list(basis(self._subject, move["market"], "transition", **which))
+            yield Step(_move(move), move["transition_cost_usd"], _rule(move["market"], "transition_cost"), steps=below)
 
     def _minimum_load(self) -> Iterator[Step]:
         alike = ("min_load_cost_usd", "rerate_cost_usd", "ifm_min_load_mw", "rt_min_load_mw")
@@ -170,7 +178,7 @@ class Recovery:
         }
         steps = [self._minimum_load_range(each) for each in ranges]
         steps += [
-            step for market, config_id in used for step in self._costs.basis(market, "min_load", config_id=config_id)
+            step for market, config_id in used for step in basis(self._subject, market, "min_load", config_id=config_id)
         ]
         yield Step(
             "Minimum load",
@@ -182,9 +190,9 @@ class Recovery:
     def _minimum_load_range(self, each: Range) -> Step:
         first, rerated = each.first, any(row["rerate_cost_usd"] for row in each.rows)
         level = "ifm_min_load_mw" if self._market == "IFM" else "rt_min_load_mw"
-        rate = each.spread(lambda row: (row["min_load_cost_usd"] - row["rerate_cost_usd"]) * _PER_HOUR, usd)
+        rate = each.spread(lambda row: (row["min_load_cost_usd"] - row["rerate_cost_usd"]) * INTERVALS_PER_HOUR, usd)
         if rerated:
-            rate += f" + {each.spread(lambda row: row['rerate_cost_usd'] * _PER_HOUR, usd)}"
+            rate += f" + {each.spread(lambda row: row['rerate_cost_usd'] * INTERVALS_PER_HOUR, usd)}"
         text = f"{each} at {each.of(level)} MW: {rate} an hour"
         readings = ["ifm_min_load_mw"] * rerated
         if first["decommitted"] or first["moved_lower"]:
@@ -194,9 +202,8 @@ class Recovery:
         if self._market == "RT" and first["ifm_config_id"] != first["rt_config_id"]:
             text += f", for {first['rt_config_id']} in place of {first['ifm_config_id']}"
             readings.append("ruc_min_load_base_usd_per_hour")
-        factor = self._factor(each) if self._factor_name(first) == "performance_metric" else ""
         return Step(
-            text + factor,
+            text + self._after_factors(each, "performance_metric"),
             each.total("min_load_cost_usd"),
             "ifm_rerate_adder_usd_per_hour" if rerated else None,
             readings,
@@ -205,7 +212,7 @@ class Recovery:
     def _rerates(self) -> Iterator[Step]:
         for card in self._subject.rows("rerates"):
             added = card[f"{self._market.lower()}_added_cost_usd"]
-            if not added or card["classification"] not in _COUNTING:
+            if not added:
                 continue
             low, high = card["registered_pmin_mw"], card["pmin_mw"]
             text = f"Card {card['outage_id']} ({card['reason']}, so {card['classification']}) re-rates PMin"
@@ -215,7 +222,7 @@ class Recovery:
             configurations = {
                 row[f"{self._market.lower()}_config_id"] for row in self._intervals if row["rerate_cost_usd"]
             }
-            curve = self._costs.default_bids("IFM" if self._market == "IFM" else "RTM", low, high, configurations)
+            curve = default_bids(self._subject, "IFM" if self._market == "IFM" else "RTM", low, high, configurations)
             text += f" from {figure(low)} to {figure(high)} MW, which adds {usd(added)} at the default energy bid"
             yield Step(text, None, "classification", readings, list(curve))
 
@@ -223,38 +230,44 @@ class Recovery:
         steps = []
         for each in self._ranges("bid_mw", "bid_mw", "energy_cost_usd", kind=tuple(_FLAGS)):
             flags = [_FLAGS[name] for name in _FLAGS if each.first[name]]
-            price = each.spread(lambda row: row["energy_cost_usd"] * _PER_HOUR / Decimal(str(row["bid_mw"])), usd)
+            price = each.spread(
+                lambda row: row["energy_cost_usd"] * INTERVALS_PER_HOUR / Decimal(str(row["bid_mw"])), usd
+            )
             text = f"{each}: {each.of('bid_mw')} MW at a mean {price} $/MWh"
-            text += "".join(f", {self._once(words, for_short)}" for words, for_short, _ in flags) + self._factor(each)
+            text += "".join(f", {self._once(words, for_short)}" for words, for_short, _ in flags)
+            text += self._after_factors(each, *_FACTORS)
             steps.append(Step(text, each.total("energy_cost_usd"), readings=[reading for *_, reading in flags]))
         if steps:
-            text = f"Energy: the area under the bid, for {figure(self._daily['bid_mwh'])} MWh"
+            text = f"Energy bid cost, for {figure(self._daily['bid_mwh'])} MWh"
             yield Step(text, self._daily["energy_cost_usd"], _rule(self._market, "energy_cost"), steps=steps)
 
-    def _other_costs(self) -> Iterator[Step]:
-        for name, words, reading in (
-            ("reserve_cost_usd", "Reserve and RUC capacity bids", "ifm_reserve_cost_usd_per_hour"),
-            ("pump_cost_usd", "Pumping and pump shut-down", "ifm_pumping_bid_usd_per_hour"),
-        ):
-            if self._daily[name]:
-                yield Step(
-                    words,
-                    self._daily[name],
-                    _rule(self._market, name.removesuffix("_usd")),
-                    [reading],
-                    self._revenue_ranges(name),
-                )
+    def _part(self, part: str, words: str, *readings: str) -> Iterator[Step]:
+        name = f"{part}_usd"
+        spans = [
+            Step(f"{each}: {each.spread(lambda row: row[name] * INTERVALS_PER_HOUR, usd)} an hour", each.total(name))
+            for each in self._ranges(name, name)
+        ]
+        if self._daily[name]:
+            yield Step(words, self._daily[name], _rule(self._market, part), list(readings), spans)
 
-    def _revenue_ranges(self, name: str) -> list[Step]:
-        def text(each: Range) -> str:
-            return f"{each}: {each.spread(lambda row: row[name] * _PER_HOUR, usd)} an hour"
+    def _of_storage(self) -> Iterator[Step]:
+        """What the later rules do to a battery's real-time cost."""
+        if self._replay.spans_where(limited := "storage_bid_limited"):
+            curve = default_bids(self._subject, "RTM", -inf, inf, {None})
+            yield Step(self._sentence(limited), None, limited, [limited], list(curve))
+        rest_usd = self._daily["cost_usd"] - sum(self._daily[f"{part}_cost_usd"] for part in _COSTS)
+        if round(rest_usd, 2):
+            readings = ["under_state_of_charge_limit", "under_end_of_hour_limit"]
+            yield Step("Less what is barred under storage_limits", rest_usd, _rule("RT", "barred_cost"), readings)
 
-        return [Step(text(each), each.total(name)) for each in self._ranges(name, name)]
+
+def _cut(each: Range, factors: Sequence[str]) -> Step:
+    text = f"{each}: meter {each.of('metered_mw')} MW, dispatch {each.of('rtd_mw')}, factor "
+    return Step(text + " and ".join(map(each.of, factors)), each.total("factor_cut_usd"))
 
 
-def _cut(each: Range, factor: str) -> Step:
-    text = f"{each}: meter {each.of('metered_mw')} MW, dispatch {each.of('rtd_mw')}, factor {each.of(factor)}"
-    return Step(text, each.total("factor_cut_usd"))
+def _in_words(names: Sequence[str]) -> str:
+    return " and the ".join(names).replace("_", " ")
 
 
 def _move(move: Row) -> str:

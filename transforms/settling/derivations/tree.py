@@ -1,14 +1,13 @@
-"""How a resource's or a coordinator's values came about: a tree of plain data, from a charge down to the input rows."""
+"""Building the tree: what each node is made of, with its values."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from math import fsum
-from typing import Any, NamedTuple
+from typing import Any
 
 import polars as pl
 
-from schemas.calendar import INTERVALS_PER_HOUR, PACIFIC
+from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.user_rules import YOURS
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid
@@ -17,20 +16,13 @@ from transforms.graph.editions import holds_on
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import LINE, UNITS, value_node
 from transforms.settling.catalogue import kind_of
-from transforms.settling.derived import Derived, Priced, Span
-from transforms.settling.inspection import GRID, key_of, keyed
-from transforms.settling.scope import Scope
+from transforms.settling.derivations.derived import Derived, Priced
+from transforms.settling.derivations.rows import RowsInScope
+from transforms.settling.derivations.scope import Scope
+from transforms.settling.inspection import GRID
 
 _OVER_AN_HOUR = {"MW": "MWh", "$/h": "$"}
 _MOST_PARTS = 4
-
-
-class _Rows(NamedTuple):
-    """Those of a grain that are in scope."""
-
-    numbers: list[int]
-    places: list[tuple[str, datetime | None, datetime | None]]
-    are_intervals: bool
 
 
 @dataclass(frozen=True)
@@ -50,14 +42,12 @@ class Derivation:
 
     def __init__(self, evaluation: Evaluation, scope: Scope) -> None:
         self.evaluation, self._scope, self._graph = evaluation, scope, evaluation.graph
-        self._tables = evaluation.given["tables"]
-        self._grains: dict[str, _Rows] = {}
+        self._tables, self.values = evaluation.given["tables"], evaluation.given["values"]
+        self._rows = RowsInScope(evaluation, scope)
         self._told: set[str] = set()
         self._files_of: dict[str, list[dict[str, str]]] = {}
         self._root: Declaration | None = None
-        self._is_whole, self._line = True, ""
-        self._words: dict[str, pl.Series] = {}
-        """What the charge's own rows say, such as their market, and so which rows of other grains are meant."""
+        self._is_whole = True
 
     def tree(self, name: str, whole: bool = True, afresh: bool = True, line: str = "") -> Derived | None:
         """None if it has no row in scope. Unless `afresh`, what an earlier tree has told is only named.
@@ -66,8 +56,7 @@ class Derivation:
         overrides that lie below those are then put directly under the root. `line` names one of a charge's lines.
         """
         self._root, self._is_whole = self._edition(name), whole
-        self._line, self._words = line or self._root.charge, {}
-        self._grains = {grain: rows for grain, rows in self._grains.items() if grain in GRID}
+        self._rows.begin(self._root, line or self._root.charge)
         self._told = set() if afresh else self._told
         root = self._node(name)
         if root and line and self._root.listed:
@@ -80,17 +69,17 @@ class Derivation:
         return root
 
     def _edition(self, name: str) -> Declaration:
-        node, values = self._graph.nodes[name], self.evaluation.given["values"]
-        return next((each for each in node.editions if holds_on(each, self._scope.day, values)), node.first)
+        node = self._graph.nodes[name]
+        return next((each for each in node.editions if holds_on(each, self._scope.day, self.values)), node.first)
 
     def _node(self, name: str) -> Derived | None:
         edition = self._edition(name)
         grain = name if edition.kind is Kind.GRAIN else edition.per
-        is_in_force = holds_on(edition, self._scope.day, self.evaluation.given["values"])
-        if not (is_in_force or name in self.evaluation.overruled) or (grain and not self._rows(grain).numbers):
+        is_in_force = holds_on(edition, self._scope.day, self.values)
+        if not (is_in_force or name in self.evaluation.overruled) or (grain and not self._rows[grain].numbers):
             return None
         if edition.is_charge and edition.per not in GRID:
-            self._rows(self._graph.finer(edition.per) or "")
+            self._rows[self._graph.finer(edition.per) or ""]  # these say which rows of other grains are meant
         derived = self._described(name, edition.per)
         if name in self._told:
             return replace(derived, sentence="", doubt="", override=None, rows=[], is_repeat=True)
@@ -108,7 +97,7 @@ class Derivation:
 
     def _is_never(self, flag: str) -> bool:
         per = self._graph.nodes[flag].first.per if flag in self._graph.nodes else ""
-        return bool(per and self._rows(per).numbers) and not any(self._values(flag, per))
+        return bool(per and self._rows[per].numbers) and not any(self._rows.values(flag, per))
 
     def _is_closed(self, edition: Declaration) -> bool:
         if edition is self._root or edition.stage == USERS_STAGE:
@@ -169,7 +158,7 @@ class Derivation:
         """With its values, and without its inputs."""
         derived, node = _declared(self._edition(name)), self._graph.nodes[name]
         if node.first.kind is Kind.VALUE:
-            value = self.evaluation.given["values"].on(derived.name, self._scope.day)
+            value = self.values.on(derived.name, self._scope.day)
             derived.value, derived.unit = value and _number_or_word(value.value), node.unit or ""
         elif node.is_column:
             self._fill(derived, grain, node.unit or "")
@@ -181,9 +170,9 @@ class Derivation:
         return self._fill(Derived(name, "column"), grain, unit)
 
     def _fill(self, derived: Derived, grain: str, unit: str) -> Derived:
-        rows, exact = self._rows(grain), self._values(derived.name, grain)
+        rows, exact = self._rows[grain], self._rows.values(derived.name, grain)
         values = [round(each, 9) + 0 if isinstance(each, float) else each for each in exact]  # without float error
-        derived.unit, derived.spans = unit, _joined(rows, ({"value": each} for each in values))
+        derived.unit, derived.spans = unit, rows.joined({"value": each} for each in values)
         derived.value = values[0] if values and values.count(values[0]) == len(values) else None
         is_rate = rows.are_intervals and unit in _OVER_AN_HOUR
         # Rows with other keys may be the same energy over again, as one hour's demand is in each market.
@@ -203,17 +192,17 @@ class Derivation:
             else self._described(name, home or "")
             for name, home in zip(map(str, names), homes, strict=True)
         )
-        rows, parts = self._rows(grain), self._parts(quantity, grain)
+        rows, parts = self._rows[grain], self._parts(quantity, grain)
         hours = 1 / INTERVALS_PER_HOUR if rows.are_intervals and quantity.unit in _OVER_AN_HOUR else 1
         unit = "MW-h" if price.unit == "$/MW-h" else "MWh" if price.unit == "$/MWh" else quantity.unit
-        both = zip(*(self._values(str(name), grain) for name in names), strict=True)
+        both = zip(*(self._rows.values(str(name), grain) for name in names), strict=True)
         items = (
             {"quantity": q, "price": p, "total": q * hours, "parts": {name: own[at] for name, own in parts.items()}}
             if q and round(q, 9)
             else None
             for at, (q, p) in enumerate(both)
         )
-        return Priced(quantity, price, term.is_paid, unit, _joined(rows, items))
+        return Priced(quantity, price, term.is_paid, unit, rows.joined(items))
 
     def _parts(self, quantity: Derived, grain: str) -> dict[str, list[Any]]:
         """The few determinants of its own unit that a quantity is made of."""
@@ -221,48 +210,9 @@ class Derivation:
             return {}
         nodes = (self._graph.nodes[name] for name in self._sources(self._edition(quantity.name)))
         names = [node.first.name for node in nodes if node.first.per == grain and node.unit == quantity.unit]
-        parts = {name: self._values(name, grain) for name in names} if len(names) <= _MOST_PARTS else {}
+        parts = {name: self._rows.values(name, grain) for name in names} if len(names) <= _MOST_PARTS else {}
         parts = {name: values for name, values in parts.items() if any(values)}
         return parts if len(parts) > 1 else {}
-
-    def _rows(self, grain: str) -> _Rows:
-        if grain not in self._grains:
-            self._grains[grain] = self._in_scope(grain)
-        return self._grains[grain]
-
-    def _in_scope(self, grain: str) -> _Rows:
-        scope, root = self._scope, self._root
-        assert root
-        if grain in GRID and scope.column == "sc_id":
-            return _Rows([], [], False)
-        rows, key = keyed(self.evaluation, grain).with_row_index("number"), key_of(self.evaluation, grain)
-        is_charged = root.is_charge and grain in self._graph.grains_of(root)
-        if is_charged:
-            rows = scope.of_lines(rows, self._line)
-        for name in self._words.keys() & key:
-            rows = meant if (meant := rows.filter(pl.col(name).is_in(self._words[name].implode()))).height else rows
-        rows = scope.of_grain(rows, whole_month=root.period == "month" and grain != root.per)
-        if rows.is_empty():
-            return _Rows([], [], False)
-        if is_charged:
-            self._words = {each.name: each for each in rows.select(pl.col(pl.String)) if not each.name.endswith("_id")}
-        scope.note(rows, key)
-        said = {scope.name, scope.day, scope.plant.get("sc_id"), self._line, None}
-        telling = [name for name in key if name not in ("slot", "hour", "hour_start", "start", "end", "charge_code")]
-        labels = [", ".join(str(each) for each in row if each not in said) for row in rows.select(telling).rows()]
-        times = [(None, None)] * rows.height
-        if "start" in rows:
-            times = rows.select(pl.col("start", "end").dt.convert_time_zone(PACIFIC)).rows()
-        places = [(label, *time) for label, time in zip(labels, times, strict=True)]
-        order = sorted(range(len(places)), key=lambda at: (labels[at], times[at][0] and times[at][0].timestamp()))
-        numbers = rows["number"].to_list()
-        return _Rows([numbers[at] for at in order], [places[at] for at in order], "slot" in key)
-
-    def _values(self, name: str, grain: str) -> list[Any]:
-        if not (numbers := self._rows(grain).numbers):
-            return []
-        values = self.evaluation.rows(grain, {name: name})[name].gather(numbers)
-        return (values.cast(pl.Float64) if values.dtype.is_decimal() else values).to_list()
 
     def _laid(self, edition: Declaration) -> list[tuple[str, pl.DataFrame]]:
         if edition.per != INTERVALS or "grid" not in edition.arguments or not self._is_whole:
@@ -274,11 +224,11 @@ class Derivation:
 
     def _add_override(self, derived: Derived, grain: str) -> None:
         replaced = self.evaluation.overruled.get(derived.name)
-        if replaced is None or (replaced := replaced.filter(pl.col("row").is_in(self._rows(grain).numbers))).is_empty():
+        if replaced is None or (replaced := replaced.filter(pl.col("row").is_in(self._rows[grain].numbers))).is_empty():
             return
         given = self._tables["overrides"].drop_nulls("value").filter(determinant=derived.name)
         given = given.join(replaced, on=RESOURCE_DAY, how="semi")
-        if (moment := self._scope.moment) and self._rows(grain).are_intervals:
+        if (moment := self._scope.moment) and self._rows[grain].are_intervals:
             given = given.filter(pl.col("start") <= moment, pl.col("end") > moment)
         rule, notes = replaced["rule"], given["note"].drop_nulls().unique(maintain_order=True)
         derived.override = {"rule_value": rule.min(), "note": "; ".join(notes) or None}
@@ -307,22 +257,3 @@ def _number_or_word(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
-
-
-def _joined(rows: _Rows, items: Iterable[Span | None]) -> list[Span]:
-    """A `total` is added up, and never across the hour, so that an hour can be shown alone."""
-    spans: list[Span] = []
-    before = None
-    for (of, start, end), item in zip(rows.places, items, strict=True):
-        follows = (
-            item
-            and item == before
-            and start
-            and (spans[-1]["of"], spans[-1]["end"].timestamp()) == (of, start.timestamp())
-        )
-        if follows and item and start and rows.are_intervals and (start.minute or "total" not in item):
-            spans[-1] |= {"end": end} | ({"total": spans[-1]["total"] + item["total"]} if "total" in item else {})
-        elif item:
-            spans.append({"of": of, "start": start, "end": end, **item})
-        before = item
-    return spans
