@@ -28,6 +28,8 @@ Word = Annotated[Expr, "word"]
 Day = Annotated[Expr, "date"]
 Internal = Annotated[Expr, "internal"]  # a working column, such as the number of a curve, which means nothing to a user
 
+EMPTY = pl.lit(None, pl.Float64)
+"""The `otherwise` of a number that is unknown, and not zero, where its rule does not apply."""
 _NOTHING = {
     **dict.fromkeys(("number", "internal"), pl.lit(0.0)),
     "true or false": pl.lit(False),

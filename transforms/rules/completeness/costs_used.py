@@ -30,13 +30,7 @@ def priced_by_ifm_default_bid(
     return (ifm_rerate_cost_usd_per_hour != 0) | in_ruc | (ifm_deviation_bid_usd_per_hour != 0)
 
 
-@determinant("§39.7.1.1.2", name="default_adders_used", last_day="2021-12-31")
-def no_adders_of_2022() -> Flag:
-    """The default VOM is that of the 2016 text."""
-    return pl.lit(False)
-
-
-@determinant("§39.7.1.1.2", RECALLED, first_day="2022-01-01")
+@determinant("§39.7.1.1.2", RECALLED, first_day="2022-01-01", else_absent=True)
 def default_adders_used(
     reference_costs: ReferenceCosts,
     ifm_unit: Internal,
@@ -79,13 +73,7 @@ def default_adders_outdated(default_adders_used: Flag) -> Flag:
     return default_adders_used
 
 
-@determinant("§39.7.1", name="storage_default_bid_used", last_day="2021-10-31")
-def no_storage_default_bid() -> Flag:
-    """Batteries have no default energy bid option of their own."""
-    return pl.lit(False)
-
-
-@determinant("§39.7.1", RECALLED, first_day="2021-11-01", only="is_battery", otherwise=False)
+@determinant("§39.7.1", RECALLED, first_day="2021-11-01", else_absent=True, only="is_battery")
 def storage_default_bid_used(reference_costs: ReferenceCosts, rt_unit: Internal, priced_by_default_bid: Flag) -> Flag:
     """A cost that counts draws on the default energy bid that we work out for a battery."""
     is_ours = _has(reference_costs.default_energy_bids, rt_unit, market="RTM", method="storage")

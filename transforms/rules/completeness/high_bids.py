@@ -18,7 +18,9 @@ def _far_above(price: Expr) -> Expr:
 def _is_high(
     grid: Grid, paid: DataFrame, default_bids: Curves, curve: Expr, level_mw: Expr, mw: Expr, cost: Expr, value: Expr
 ) -> Expr:
-    suspects = paid.filter(above(mw, 0)).with_columns(bid=cost / mw).filter(_far_above(value / mw))
+    suspects = paid.with_columns(bid=cost / mw).filter(above(mw, 0), _far_above(value / mw))
+    if suspects.is_empty():
+        return pl.lit(False)
     return grid.align(suspects.filter(_far_above(default_bids.price_at(curve, level_mw - mw / 2))), "row").is_not_null()
 
 

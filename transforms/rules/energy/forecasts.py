@@ -5,12 +5,10 @@ from polars import DataFrame, Expr
 
 from transforms.core.exact import over_the_day
 from transforms.core.grid import Grid
-from transforms.graph import SEEN, Flag, Internal, charge, charged, daily, determinant, hold
-
-_NONE = pl.lit(None, pl.Float64)
+from transforms.graph import EMPTY, SEEN, Flag, Internal, charge, charged, daily, determinant, hold
 
 
-@determinant("§34.1.6", only="forecasts", otherwise=_NONE)
+@determinant("§34.1.6", only="forecasts", otherwise=EMPTY)
 def fmm_forecast_mw(grid: Grid, forecasts: DataFrame) -> Expr:
     """The most that it could give, by the FMM's forecast; empty if there is none."""
     return grid.lay(forecasts, "forecast_mw", market="FMM")

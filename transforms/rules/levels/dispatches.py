@@ -11,7 +11,7 @@ from schemas.tariff.values import TariffValues
 from transforms.core import events, outputs
 from transforms.core.exact import above, at_least, at_most, below
 from transforms.core.grid import SLOT, Grid
-from transforms.graph import Flag, Internal, R, determinant, step
+from transforms.graph import EMPTY, Flag, Internal, R, determinant, step
 from transforms.rules.exceptional.paths import PATH_INPUTS, with_default_designation
 
 _INSTRUCTION = ("mw", "reason", "direction", "mitigated")
@@ -33,13 +33,13 @@ def dispatch_in_force(grid: Grid, dispatches: DataFrame) -> DataFrame:
     return _placed(grid, dispatches).unique("row", keep="first", maintain_order=True)
 
 
-@determinant("§34.11")
+@determinant("§34.11", only="exceptional_dispatches", otherwise=EMPTY)
 def dispatch_up_mw(grid: Grid, dispatch_in_force: DataFrame) -> Expr:
     """The level that an exceptional dispatch holds the resource up at; empty if none does."""
     return grid.align(dispatch_in_force.filter(_UPWARD), "mw")
 
 
-@determinant("§34.11")
+@determinant("§34.11", only="exceptional_dispatches", otherwise=EMPTY)
 def dispatch_down_mw(grid: Grid, dispatch_in_force: DataFrame) -> Expr:
     """The level that an exceptional dispatch holds the resource down at; empty if none does."""
     return grid.align(dispatch_in_force.filter(~_UPWARD), "mw")
@@ -51,19 +51,19 @@ def under_dispatch(dispatch_up_mw: Expr, dispatch_down_mw: Expr) -> Flag:
     return dispatch_up_mw.is_not_null() | dispatch_down_mw.is_not_null()
 
 
-@determinant("§39.10")
+@determinant("§39.10", only="exceptional_dispatches")
 def dispatch_mitigated(grid: Grid, dispatch_in_force: DataFrame) -> Flag:
     """The resource's exceptional dispatch is mitigated."""
     return grid.align(dispatch_in_force, "mitigated").fill_null(False)
 
 
-@determinant("§11.8.4.1.1(c)")
+@determinant("§11.8.4.1.1(c)", only="exceptional_dispatches")
 def testing(grid: Grid, dispatch_in_force: DataFrame) -> Flag:
     """The resource is under an exceptional dispatch for a test."""
     return grid.align(dispatch_in_force.filter(reason="testing"), "row").is_not_null()
 
 
-@determinant("§11.8.4.1.5", R)
+@determinant("§11.8.4.1.5", R, only="exceptional_dispatches", otherwise=EMPTY)
 def mitigated_ramp_mw(
     grid: Grid, intervals: DataFrame, dispatches: DataFrame, rtd_mw: Expr, rt_unit: Internal, ramp_mw_per_minute: Expr
 ) -> Expr:

@@ -4,7 +4,7 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from transforms.core.grid import NODE_DAY, Grid
-from transforms.graph import RECALLED, Flag, Internal, daily, determinant, step
+from transforms.graph import EMPTY, RECALLED, Flag, Internal, daily, determinant, step
 from transforms.rules.levels.meter import as_mw
 
 
@@ -135,7 +135,7 @@ def is_hourly_load(has_rt_awards: Internal) -> Flag:
     return ~has_rt_awards
 
 
-@determinant("§11.5.2.2", only="is_hourly_load", otherwise=pl.lit(None, pl.Float64))
+@determinant("§11.5.2.2", only="is_hourly_load", otherwise=EMPTY)
 def lap_usd_per_mwh(grid: Grid, lmps: DataFrame) -> Expr:
     """The hourly real-time price at the node of a load with no real-time award; empty for any other resource."""
     return grid.lay(lmps, "usd_per_mwh", NODE_DAY, market="LAP")

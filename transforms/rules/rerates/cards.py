@@ -69,9 +69,11 @@ def classification() -> pl.Expr:
     )
 
 
-@step("§9.3.3(5)", writes=["findings"], only="outage_cards")
+@step("§9.3.3(5)", writes=["findings"], only="outages")
 def card_findings(outage_cards: DataFrame, rerate_cards: DataFrame, outages: DataFrame) -> Results:
     """A warning for each re-rate that does not count, and an error for a card on an unknown configuration."""
+    if outage_cards.is_empty():
+        return {}
     cards, misnamed = rerate_cards.filter("on_day"), outage_cards.filter("misnamed", "on_day")
     card = pl.format("Card {} re-rates PMin to {} MW", "outage_id", outputs.figure(_CARD_MW))
     pmin, pmax = (outputs.figure(pl.col(f"registered_{limit}_mw")) for limit in ("pmin", "pmax"))

@@ -6,10 +6,10 @@ from polars import DataFrame, Expr
 from transforms.core import events
 from transforms.core.exact import above, at_most
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Internal, R, Word, determinant, step, warning
+from transforms.graph import EMPTY, Flag, Internal, R, Word, determinant, step, warning
 
 
-@determinant("§9.3.3", R)
+@determinant("§9.3.3", R, only="outages", otherwise=EMPTY)
 def derate_mw(grid: Grid, intervals: DataFrame, outage_cards: DataFrame, ifm_unit: Internal, rt_unit: Internal) -> Expr:
     """The lowest PMax of the cards in force, whatever their reason; empty if there is none.
 
@@ -52,7 +52,7 @@ def intake_cards(outage_cards: DataFrame) -> DataFrame:
     return outage_cards.with_columns(limit_mw=pl.when(wholly_out).then(0.0).otherwise("pmin_mw")).drop_nulls("limit_mw")
 
 
-@determinant("§11.8.2.1.3", only="is_pump", otherwise=pl.lit(None, pl.Float64))
+@determinant("§11.8.2.1.3", only="is_pump", otherwise=EMPTY)
 def pump_limit_mw(grid: Grid, intake_cards: DataFrame) -> Expr:
     """The level to which an outage limits the resource's pumping; empty if none does."""
     return grid.align(
@@ -60,7 +60,7 @@ def pump_limit_mw(grid: Grid, intake_cards: DataFrame) -> Expr:
     )
 
 
-@determinant("§9.3.3", R, only="is_battery", otherwise=pl.lit(None, pl.Float64))
+@determinant("§9.3.3", R, only="is_battery", otherwise=EMPTY)
 def charging_limit_mw(grid: Grid, intake_cards: DataFrame, rt_card_mw: Expr) -> Expr:
     """The level to which an outage limits a battery's charging; empty if none does.
 

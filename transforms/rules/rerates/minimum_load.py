@@ -5,7 +5,7 @@ from polars import DataFrame, Expr
 
 from transforms.core import events
 from transforms.core.grid import Grid
-from transforms.graph import Flag, Internal, R, determinant, step
+from transforms.graph import EMPTY, Flag, Internal, R, determinant, step
 from transforms.rules.rerates.cards import COUNTS
 
 
@@ -22,25 +22,25 @@ def highest_cards(
     return both.unique(["row", "market", "counts"], keep="first")
 
 
-@determinant("§9.3.3(5)")
+@determinant("§9.3.3(5)", only="outages", otherwise=EMPTY)
 def ifm_card_mw(grid: Grid, highest_cards: DataFrame) -> Expr:
     """The level of the highest re-rate that counts and that the IFM knew; empty if there is none."""
     return grid.align(highest_cards.filter(market="IFM", counts=True), "pmin_mw")
 
 
-@determinant("§9.3.3(5)")
+@determinant("§9.3.3(5)", only="outages", otherwise=EMPTY)
 def rt_card_mw(grid: Grid, highest_cards: DataFrame) -> Expr:
     """The level of the highest re-rate that counts; empty if there is none."""
     return grid.align(highest_cards.filter(market="RTM", counts=True), "pmin_mw")
 
 
-@determinant("§9.3.3(5)")
+@determinant("§9.3.3(5)", only="outages", otherwise=EMPTY)
 def ifm_ineligible_card_mw(grid: Grid, highest_cards: DataFrame) -> Expr:
     """The level of the highest re-rate for an ineligible reason that the IFM knew; empty if there is none."""
     return grid.align(highest_cards.filter(market="IFM", counts=False), "pmin_mw")
 
 
-@determinant("§9.3.3(5)", R)
+@determinant("§9.3.3(5)", R, only="outages", otherwise=EMPTY)
 def rt_ineligible_card_mw(grid: Grid, highest_cards: DataFrame) -> Expr:
     """The level of the highest re-rate for an ineligible reason; empty if there is none.
 
@@ -78,7 +78,7 @@ def self_schedule_mw(ifm_self_schedule_mw: Expr, ifm_ineligible_card_mw: Expr, i
     return pl.max_horizontal(ifm_self_schedule_mw, pl.when(~is_battery).then(ifm_ineligible_card_mw))
 
 
-@determinant("§11.5.5", R)
+@determinant("§11.5.5", R, only="outages", otherwise=EMPTY)
 def rerate_ramp_mw(
     grid: Grid, intervals: DataFrame, rerate_cards: DataFrame, rtd_mw: Expr, rt_unit: Internal, ramp_mw_per_minute: Expr
 ) -> Expr:

@@ -4,6 +4,7 @@ The built-in rules do not settle these, so they are worked out apart, for the us
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
@@ -31,6 +32,7 @@ def own_nodes(graph: Graph) -> list[Declaration]:
     return [each for each in added if each.per in (INTERVALS, RESOURCE_DAYS)]
 
 
+@lru_cache(maxsize=8)
 def has_own_charges(graph: Graph) -> bool:
     return any(each.is_charge for each in own_nodes(graph))
 
