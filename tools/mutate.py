@@ -29,8 +29,8 @@ MUTATIONS = {
     ),
     "a step applies at its own down time": (
         "rules/bcr/starts/start_ups.py",
-        "down_minutes < off_minutes",
-        "down_minutes <= off_minutes",
+        'down_minutes < pl.col("off_minutes")',
+        'down_minutes <= pl.col("off_minutes")',
     ),
     "persistent deviation needs a flag more": (
         "rules/energy/deviation.py",
