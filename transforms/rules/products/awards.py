@@ -27,10 +27,13 @@ def has_reserve_awards(grid: Grid, reserve_awards: DataFrame) -> Flag:
 @step()
 def products_sold(reserve_awards: DataFrame, mileage: DataFrame, overrides: DataFrame) -> DataFrame:
     """The products of each resource's day. An override counts too, since the dispute may be about a missing award."""
+    awarded = reserve_awards[:, [*RESOURCE_DAY, "product"]]
+    if not (awarded.height or mileage.height or overrides.height):
+        return awarded
     overridden = pl.col("determinant").str.extract(f"({'|'.join((*AWARDED, *MILEAGE))})_")
     return pl.concat(
         [
-            reserve_awards.select(*RESOURCE_DAY, _PRODUCT).filter(begins_run_of(*RESOURCE_DAY, "product")),
+            awarded.filter(begins_run_of(*RESOURCE_DAY, "product")),
             mileage.select(*RESOURCE_DAY, product="mileage_" + pl.col("direction")),
             overrides.select(*RESOURCE_DAY, product=overridden).drop_nulls(),
         ]

@@ -4,7 +4,7 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from transforms.core.curves import Curves
-from transforms.core.exact import at_least
+from transforms.core.exact import above, at_least, at_most
 from transforms.core.grid import Grid
 from transforms.graph import Flag, Internal, R, Word, determinant
 from transforms.rules.costs.reference import ReferenceCosts
@@ -24,10 +24,12 @@ def rtm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Int
     return reference_costs.min_load_usd_per_hour("RTM", ifm_unit)
 
 
-def _area(default_bids: Curves, intervals: DataFrame, curve: Expr, from_mw: Expr, to_mw: Expr) -> Expr:
+def _area(grid: Grid, default_bids: Curves, intervals: DataFrame, curve: Expr, from_mw: Expr, to_mw: Expr) -> Expr:
     """Zero unless the levels rise, and empty where the curve does not cover the MW."""
-    area = default_bids.area(intervals, curve, from_mw, pl.max_horizontal(from_mw, to_mw))
-    return pl.when(at_least(pl.lit(area["covered_mw"]), to_mw - from_mw)).then(area["usd_per_hour"])
+    rising = intervals.filter(above(to_mw, from_mw))
+    area = default_bids.area(rising, curve, from_mw, to_mw).with_columns(rising["row"])
+    covered = grid.align(area.filter(at_least(pl.col("covered_mw"), pl.col("mw"))), "usd_per_hour")
+    return pl.when(at_most(to_mw, from_mw)).then(0.0).otherwise(covered)
 
 
 @determinant("§30.7.10.2")
@@ -40,6 +42,7 @@ def rerate_adds_cost(
 
 @determinant("§30.7.10.2", only="rerate_adds_cost")
 def ifm_rerate_adder_usd_per_hour(
+    grid: Grid,
     intervals: DataFrame,
     ifm_default_bids: Curves,
     ifm_unit: Internal,
@@ -48,11 +51,12 @@ def ifm_rerate_adder_usd_per_hour(
     ifm_min_load_mw: Expr,
 ) -> Expr:
     """The IFM's default energy bid over the MW from registered PMin to the minimum load that the IFM knew."""
-    return _area(ifm_default_bids, intervals, default_bid(ifm_unit, on_peak), pmin_mw, ifm_min_load_mw)
+    return _area(grid, ifm_default_bids, intervals, default_bid(ifm_unit, on_peak), pmin_mw, ifm_min_load_mw)
 
 
 @determinant("§30.7.10.2", only="rerate_adds_cost")
 def rtm_rerate_adder_usd_per_hour(
+    grid: Grid,
     intervals: DataFrame,
     rtm_default_bids: Curves,
     ifm_unit: Internal,
@@ -61,7 +65,7 @@ def rtm_rerate_adder_usd_per_hour(
     ifm_min_load_mw: Expr,
 ) -> Expr:
     """The RTM's default energy bid over the MW from registered PMin to the minimum load that the IFM knew."""
-    return _area(rtm_default_bids, intervals, default_bid(ifm_unit, on_peak), pmin_mw, ifm_min_load_mw)
+    return _area(grid, rtm_default_bids, intervals, default_bid(ifm_unit, on_peak), pmin_mw, ifm_min_load_mw)
 
 
 @determinant("§30.7.10.2")
@@ -75,6 +79,7 @@ def late_rerate_from_mw(
 
 @determinant("§30.7.10.2", R, only="rerate_adds_cost")
 def late_rerate_adder_usd_per_hour(
+    grid: Grid,
     intervals: DataFrame,
     rtm_default_bids: Curves,
     rt_unit: Internal,
@@ -83,7 +88,7 @@ def late_rerate_adder_usd_per_hour(
     rt_min_load_mw: Expr,
 ) -> Expr:
     """A re-rate that the IFM did not know is costed in real time, at the RTM default energy bid."""
-    return _area(rtm_default_bids, intervals, default_bid(rt_unit, on_peak), late_rerate_from_mw, rt_min_load_mw)
+    return _area(grid, rtm_default_bids, intervals, default_bid(rt_unit, on_peak), late_rerate_from_mw, rt_min_load_mw)
 
 
 @determinant("§31.3", only="is_multi_stage", otherwise=NO_UNIT)
