@@ -10,17 +10,22 @@ from transforms.core.grid import ROW, SLOT, Grid
 LONGEST_RAMP_INTERVALS = 276  # the shortest day, so that an event reaches no further than the days next to its own
 _NEVER = 2**30
 _LO, _HI = pl.col("lo"), pl.col("hi")
+_FIRST_SLOT, _END_SLOT = (
+    calendar.first_slot_from(pl.col("start")),
+    calendar.first_slot_from(pl.col("end")).fill_null(_NEVER),
+)
 
 
-def with_event_slots(events: pl.DataFrame, start: pl.Expr = pl.col("start")) -> pl.DataFrame:
+def with_event_slots(events: pl.DataFrame) -> pl.DataFrame:
     """An event holds in each interval whose midpoint it covers."""
-    end = calendar.first_slot_from(pl.col("end")).fill_null(_NEVER)
-    return events.with_columns(lo=calendar.first_slot_from(start), hi=end)
+    return events.with_columns(lo=_FIRST_SLOT, hi=_END_SLOT)
 
 
 def near_each_day(grid: Grid, events: pl.DataFrame) -> pl.DataFrame:
     """Events that stand, once for each settled day of their resource that they or their ramps can touch."""
-    days = grid.resource_days.select(*RESOURCE_DAY, "first_slot", "end_slot")
+    days = grid.resource_days[:, [*RESOURCE_DAY, "first_slot", "end_slot"]]
+    if events.is_empty():
+        return pl.DataFrame(schema={**events.schema, "lo": pl.Int32, "hi": pl.Int32, **days.schema})
     first, end = pl.col("first_slot") - LONGEST_RAMP_INTERVALS, pl.col("end_slot") + LONGEST_RAMP_INTERVALS
     earliest, latest = days.select(first=first.min(), end=end.max()).fill_null(0).row(0)
     standing = with_event_slots(events.filter(status="active")).filter(_HI.ge(earliest), _LO.le(latest))

@@ -38,10 +38,10 @@ _TESTED_DAYS = pl.Schema(
 
 def with_default_designation(rows: pl.DataFrame, tables: Tables, values: TariffValues) -> pl.DataFrame:
     """Add `competitive`: the real-time default designation of each row's constraint_id on its trading_day."""
+    if not rows["constraint_id"].count():
+        return rows.with_columns(competitive=pl.lit(None, pl.Boolean))
     named = _CONSTRAINT.cast(pl.String)
     asked = rows.select(_DAY, named).drop_nulls().unique().with_columns(market=pl.lit("RTM"))
-    if asked.is_empty():
-        return rows.with_columns(competitive=pl.lit(None, pl.Boolean))
     tested = tested_days(tables, values)
     answers = designate(with_window(asked, tested, values), tested, tables, values)
     in_order = rows.select(_DAY, named).join(answers, on=_CONSTRAINT_DAY, how="left", maintain_order="left")

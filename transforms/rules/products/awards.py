@@ -9,7 +9,8 @@ from transforms.core.grid import Grid, begins_run_of
 from transforms.graph import Flag, Internal, daily, step
 from transforms.rules.products.families import for_each
 
-_PRODUCT = pl.col("product")
+_PRODUCT, _MW = pl.col("product"), pl.col("mw")
+_OWN_MW = pl.col("self_schedule_mw").clip(0.0, _MW)
 
 
 @step()
@@ -59,9 +60,8 @@ def level(grid: Grid, rows: DataFrame, column: str = "mw", **where: str) -> Expr
 
 
 def self_provided_mw(grid: Grid, awards: DataFrame, market: str, product: str) -> Expr:
-    own = awards.filter(market=market, product=product).with_columns(pl.col("self_schedule_mw").clip(0.0, pl.col("mw")))
-    return level(grid, own, "self_schedule_mw")
+    return level(grid, awards.with_columns(mw=_OWN_MW), market=market, product=product)
 
 
 def bought_mw(grid: Grid, awards: DataFrame, market: str, product: str) -> Expr:
-    return level(grid, awards, market=market, product=product) - self_provided_mw(grid, awards, market, product)
+    return level(grid, awards.with_columns(mw=_MW - _OWN_MW.fill_null(0.0)), market=market, product=product)

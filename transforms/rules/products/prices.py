@@ -6,7 +6,7 @@ import polars as pl
 from polars import DataFrame, Expr
 
 from schemas.tariff.products import FLEXIBLE_RAMP, MOVEMENT, PRICED, SERVICES
-from transforms.core.exact import over_intervals, over_the_day, priced, to_the_cent, total
+from transforms.core.exact import over_intervals, priced, to_the_cent, total
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import Grid, with_slots
 from transforms.graph import R, determinant, step
@@ -77,5 +77,5 @@ def market_product_usd_per_mw(market: str, product: str, grid: Grid, local_price
 def at_prices(*terms: tuple[Expr, Expr]) -> Expr:
     """The day's total of some MW × price. Without one of the prices it is left out, and `unpriced` says so."""
     amounts = [priced(mw, price) for mw, price in terms]
-    gross_usd = over_intervals(pl.sum_horizontal(each.abs() for each in amounts))
-    return to_the_cent(over_the_day(pl.sum_horizontal(amounts, ignore_nulls=False)), gross_usd).fill_null(0.0)
+    usd, gross_usd = pl.sum_horizontal(amounts, ignore_nulls=False), pl.sum_horizontal(each.abs() for each in amounts)
+    return pl.when(usd.has_nulls()).then(0.0).otherwise(to_the_cent(over_intervals(usd), over_intervals(gross_usd)))

@@ -44,7 +44,7 @@ def rt_rerate_cost_usd_per_hour(
     return known + rt_late_rerate_cost_usd_per_hour
 
 
-@step("§30.7.10.2", R, writes=["rerates"])
+@step("§30.7.10.2", R, writes=["rerates"], only="rerate_cards")
 def rerates_view(
     grid: Grid,
     intervals: DataFrame,
