@@ -49,7 +49,8 @@ def _unknown(lines: DataFrame) -> Results:
     if lines.is_empty():
         return {}
     message = pl.format(
-        "The {} of {} could not be worked out: a value that it rests on is missing. `makewhole explain` shows it.",
+        "The {} of {} could not be worked out: a value that it rests on is missing. `makewhole explain` shows it, "
+        "if you name the charge's determinant with --determinant.",
         "charge",
         pl.coalesce("resource_id", "sc_id"),
     )
