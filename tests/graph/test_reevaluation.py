@@ -28,6 +28,17 @@ def test_the_results_are_the_same_under_each_reading_that_the_scenarios_choose()
         for name in {*given["name"]} & RIVAL_READINGS.keys():
             without = Inputs.of({**chosen.tables, "tariff_values": given.filter(pl.col("name") != name)}, chosen.days)
             before = without.evaluation(WRITERS, keep=True)
-            assert results(before) != expected == results(Reevaluation(before, TariffValues(given), name)), name
+            assert results(before) != expected == results(Reevaluation(before, TariffValues(given))), name
             tried.add(name)
     assert tried == RIVAL_READINGS.keys()
+
+
+def test_the_results_are_the_same_with_more_overrides():
+    files = (ROOT / "tests" / "scenarios" / SCENARIOS[0] / "inbox").iterdir()
+    inputs = inputs_of(tables(**{file.stem: file.read_text("utf-8") for file in files}))
+    before = inputs.evaluation(WRITERS, keep=True)
+    unchanged, spans = results(before), inputs.tables["meter"].select("trading_day", "resource_id", "start", "end")
+    for name in ("metered_mw", "rtd_usd_per_mwh", "ifm_mw"):
+        rows = spans.with_columns(determinant=pl.lit(name), value=pl.lit("7"))
+        changed = inputs.with_tables({"overrides": pl.concat([inputs.tables["overrides"], rows], how="diagonal")})
+        assert unchanged != results(changed.evaluation(WRITERS)) == results(Reevaluation(before, overrides=rows)), name

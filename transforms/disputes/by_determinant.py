@@ -9,9 +9,8 @@ from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
 from transforms.disputes import words
 from transforms.disputes.inquiry import Inquiry, Row, when
-from transforms.disputes.what_if import VALUES, Outcome, Trial, depends_on, needed_for, settle_trials, trials_frame
+from transforms.disputes.what_if import VALUES, Outcome, Trial, WhatIf, depends_on, needed_for, trials_frame
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS
-from transforms.settling.day import Inputs
 from transforms.settling.tariff import graph_in_force, overridable
 
 # The ISO prints a few decimals, and an interval's MWh or dollars are a twelfth of our rate.
@@ -43,14 +42,12 @@ def beside_ours(theirs: pl.DataFrame, values: pl.DataFrame) -> pl.DataFrame:
     return paired.with_columns(differs=(_OURS.fill_null(0.0) - _THEIRS).abs() > rounding)
 
 
-def try_determinants(
-    inputs: Inputs, inquiries: Sequence[Inquiry], theirs: pl.DataFrame, baseline: Outcome
-) -> pl.DataFrame:
+def try_determinants(what_if: WhatIf, inquiries: Sequence[Inquiry], theirs: pl.DataFrame) -> pl.DataFrame:
     """Returns the ISO's values that were put in place of ours.
 
     With the first in place, those that still differ have a cause of their own, and are tried in the next round.
     """
-    placed, values = theirs.clear(), baseline.values
+    placed, values = theirs.clear(), what_if.baseline.values
     for _ in range(_ROUNDS):
         inquiries = _with_their_neighbours(inquiries)
         waiting = theirs.join(placed, on=[*RESOURCE_DAY, "determinant"], how="anti")
@@ -59,7 +56,7 @@ def try_determinants(
             break
         changes = _changes(firsts, theirs, placed)
         trials = [Trial(*row) for row in changes.select(*RESOURCE_DAY, "label").unique().sort(pl.all()).rows()]
-        outcome = settle_trials(inputs, trials, changes, theirs["determinant"].unique().to_list())
+        outcome = what_if.settle(trials, changes, with_terms=False)
         inquiries = [each for each in inquiries if each.trial() in firsts]
         for inquiry in inquiries:
             _record(inquiry, firsts[inquiry.trial()], outcome)

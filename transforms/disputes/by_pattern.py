@@ -10,7 +10,7 @@ from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
 from transforms.disputes.inquiry import Inquiry, cents
-from transforms.disputes.what_if import VALUES, Outcome, settle_trials, trials_frame
+from transforms.disputes.what_if import VALUES, Amounts, WhatIf, trials_frame
 from transforms.rules.levels.meter import as_mw
 from transforms.settling.day import Inputs
 
@@ -71,14 +71,14 @@ def try_other_codes(inquiries: Sequence[Inquiry], unlike: pl.DataFrame) -> None:
             inquiry.add("pattern", "other_code", inquiry.left, detail, iso_value=f"code {code}")
 
 
-def try_shifts(inputs: Inputs, inquiries: Sequence[Inquiry], baseline: Outcome, around: Tables) -> None:
+def try_shifts(what_if: WhatIf, inquiries: Sequence[Inquiry], around: Tables) -> None:
     """`around` has the meter and lmps of the days before and after, from which an hour comes in."""
-    if not inquiries:
-        return
     asked = trials_frame({each.trial() for each in inquiries})
-    own = baseline.values.join(asked, on=RESOURCE_DAY, how="semi")
+    own = what_if.baseline.values.join(asked, on=RESOURCE_DAY, how="semi")
     known = own.unpivot(SHIFTED, index=["resource_id", "slot"], variable_name="determinant").drop_nulls()
-    known = pl.concat([known, _around(inputs, around)]).unique(["resource_id", "slot", "determinant"], keep="first")
+    known = pl.concat([known, _around(what_if.inputs, around)]).unique(
+        ["resource_id", "slot", "determinant"], keep="first"
+    )
     shifts = {
         f"our {what} an hour {when}": known.filter(pl.col("determinant").is_in(names)).with_columns(_SLOT + slots)
         for what, names in _SHIFTS.items()
@@ -89,10 +89,18 @@ def try_shifts(inputs: Inputs, inquiries: Sequence[Inquiry], baseline: Outcome, 
         for label, rows in shifts.items()
     )
     trials = dict.fromkeys(each.trial(label) for each in inquiries for label in shifts)
-    outcome = settle_trials(inputs, trials, changes)
-    for inquiry, label in ((each, label) for each in inquiries for label in shifts):
-        amount = outcome.of(inquiry.trial(label), inquiry.code)
-        if inquiry.is_open and amount and inquiry.is_reproduced_by(amount):
+    amounts = what_if.unless_held(trials, changes, {each.code for each in inquiries})
+
+    def fits(inquiry: Inquiry, label: str, amounts: Amounts) -> bool:
+        amount = amounts.of(inquiry.trial(label), inquiry.code)
+        return bool(inquiry.is_open and amount and inquiry.is_reproduced_by(amount))
+
+    if not (fitting := [(each, label) for each in inquiries for label in shifts if fits(each, label, amounts)]):
+        return
+    trials = dict.fromkeys(inquiry.trial(label) for inquiry, label in fitting)
+    outcome = what_if.settle(trials, changes.join(trials_frame(trials), [*RESOURCE_DAY, "label"]), with_terms=False)
+    for inquiry, label in fitting:
+        if fits(inquiry, label, outcome):
             detail = f"Settling with {label} gives the ISO's figure. Check the time zone, and hour ending."
             inquiry.add("pattern", "hour_shift", inquiry.left, detail, iso_value=label)
 

@@ -11,8 +11,7 @@ from schemas.tariff.values import RIVAL_READINGS, DatedValue
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes import words
 from transforms.disputes.inquiry import Inquiry
-from transforms.disputes.what_if import readings_of, settle_readings, trials_frame
-from transforms.settling.day import Inputs
+from transforms.disputes.what_if import WhatIf, readings_of, trials_frame
 
 
 class Rival(NamedTuple):
@@ -23,18 +22,18 @@ class Rival(NamedTuple):
     moved: int
 
 
-def try_readings(inputs: Inputs, inquiries: Sequence[Inquiry], placed: pl.DataFrame) -> dict[Inquiry, list[Rival]]:
+def try_readings(what_if: WhatIf, inquiries: Sequence[Inquiry], placed: pl.DataFrame) -> dict[Inquiry, list[Rival]]:
     """For each line, the readings that move it."""
     needs = {code: readings_of(code) for code in {each.code for each in inquiries}}
     asked: dict[tuple[str, str], dict[Inquiry, DatedValue]] = defaultdict(dict)
     for name, word in ((name, word) for name, rivals in RIVAL_READINGS.items() for word in rivals):
         for inquiry in (each for each in inquiries if name in needs[each.code]):
-            if (ours := inputs.values.on(name, inquiry.day)) and ours.value != word:
+            if (ours := what_if.inputs.values.on(name, inquiry.day)) and ours.value != word:
                 asked[name, word][inquiry] = ours
     if not asked:
         return {}
     trials = dict.fromkeys(inquiry.trial() for of_reading in asked.values() for inquiry in of_reading)
-    outcomes = settle_readings(inputs, trials, placed.join(trials_frame(trials), on=RESOURCE_DAY), asked)
+    outcomes = what_if.under_readings(trials, placed.join(trials_frame(trials), on=RESOURCE_DAY), asked)
     moving: dict[Inquiry, list[Rival]] = defaultdict(list)
     for ((name, word), of_reading), outcome in zip(asked.items(), outcomes, strict=True):
         for inquiry, ours in of_reading.items():

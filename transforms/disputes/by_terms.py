@@ -13,9 +13,8 @@ from transforms.disputes import gaps
 from transforms.disputes.gaps import KINDS, PRICE, QUANTITY
 from transforms.disputes.inquiry import Inquiry, Row
 from transforms.disputes.terms import editions_with_terms
-from transforms.disputes.what_if import VALUES, Outcome, Trial, needed_for, settle_trials, trials_frame
+from transforms.disputes.what_if import VALUES, Outcome, Trial, WhatIf, needed_for, trials_frame
 from transforms.graph.declaration import INTERVALS
-from transforms.settling.day import Inputs
 from transforms.settling.tariff import graph_in_force, overridable
 
 # What a step between two levels, or a price that is one of two, can be traced to.
@@ -54,7 +53,7 @@ def shown_for(codes: Collection[int]) -> set[str]:
 
 
 def try_terms(
-    inputs: Inputs,
+    what_if: WhatIf,
     inquiries: Sequence[Inquiry],
     spans: pl.DataFrame,
     state: Outcome,
@@ -81,7 +80,7 @@ def try_terms(
             break
         for at in range(0, len(trials), _RESOURCE_DAYS_AT_ONCE):
             candidates = {each: _candidates(leads[each], state) for each in trials[at : at + _RESOURCE_DAYS_AT_ONCE]}
-            outcome = _settle(inputs, [each for own in candidates.values() for each in own], placed, state)
+            outcome = _settle(what_if, [each for own in candidates.values() for each in own], placed)
             chosen = []
             for trial, own in candidates.items():
                 if best := _best(own, outcome, targets[trial], silent):
@@ -146,11 +145,11 @@ def _changes(lead: _Lead, values: pl.DataFrame) -> Iterator[tuple[str, pl.DataFr
         yield name, changed.drop_nulls("value")
 
 
-def _settle(inputs: Inputs, candidates: Sequence[_Candidate], placed: pl.DataFrame, state: Outcome) -> Outcome:
+def _settle(what_if: WhatIf, candidates: Sequence[_Candidate], placed: pl.DataFrame) -> Outcome:
     trials = [each.trial for each in candidates]
     before = placed.join(trials_frame(trials), on=RESOURCE_DAY)
     own = (each.changes.select(*VALUES, label=pl.lit(each.trial.label)) for each in candidates)
-    return settle_trials(inputs, trials, _latest(pl.concat([before, *own])), state.shown, state.codes)
+    return what_if.settle(trials, _latest(pl.concat([before, *own])))
 
 
 def _latest(changes: pl.DataFrame) -> pl.DataFrame:

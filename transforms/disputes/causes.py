@@ -16,7 +16,7 @@ from transforms.disputes.comparison import UNKNOWN_RESOURCE
 from transforms.disputes.inquiry import Inquiry, Row, cents
 from transforms.disputes.spans import spans_of
 from transforms.disputes.terms import editions_with_terms
-from transforms.disputes.what_if import DISPATCH_CODE, Outcome, Trial, settle_trials, trials_frame
+from transforms.disputes.what_if import DISPATCH_CODE, Outcome, Trial, WhatIf, settle_trials, trials_frame
 from transforms.graph.charges import rests_on
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import charge_codes, graph_in_force
@@ -108,26 +108,27 @@ def say_what_would_tell_more(inquiry: Inquiry) -> None:
 
 def settle_again(inquiries: Sequence[Inquiry], evidence: Evidence, ledger: Ledger) -> None:
     """For lines of resources."""
-    inputs, theirs = evidence.inputs, by_interval(evidence.determinants)
+    theirs = by_interval(evidence.determinants)
     codes = set(evidence.rows["charge_code"].unique())
     shown = {*by_pattern.SHIFTED, *by_cost.MIN_LOAD_COSTS, *by_terms.shown_for(codes), *theirs["determinant"].unique()}
     trials = dict.fromkeys(each.trial() for each in inquiries)
-    state = baseline = settle_trials(inputs, trials, shown=sorted(shown), codes=codes)
-    faithful = [each for each in inquiries if _is_reproduced(each, baseline)]
-    placed = try_determinants(inputs, faithful, theirs, baseline)
-    if placed.height and _open(faithful):
-        state = settle_trials(inputs, trials, placed.with_columns(label=pl.lit("")), baseline.shown, codes)
-    if _open(faithful):
+    what_if = WhatIf(evidence.inputs, trials, sorted(shown), codes)
+    state = what_if.baseline
+    faithful = [each for each in inquiries if _is_reproduced(each, state)]
+    placed = try_determinants(what_if, faithful, theirs)
+    if trials := dict.fromkeys(each.trial() for each in _open(faithful)):
+        if (changes := placed.join(trials_frame(trials), on=RESOURCE_DAY)).height:
+            state = what_if.settle(trials, changes)
         _try_slips_of_itemised_lines(faithful, ledger)
         spans, silent = spans_of(evidence.rows, state.terms), _silent(faithful, ledger)
-        placed = by_terms.try_terms(inputs, faithful, spans, state, placed, silent)
+        placed = by_terms.try_terms(what_if, faithful, spans, state, placed, silent)
     ledger.revealed.extend(_revealed(faithful, placed))
-    for inquiry, moving in by_reading.try_readings(inputs, _open(faithful), placed).items():
+    for inquiry, moving in by_reading.try_readings(what_if, _open(faithful), placed).items():
         by_reading.take_those_that_reproduce(inquiry, moving)
     try_patterns(inquiries, ledger)
     by_cost.try_costs(faithful, state)
     if untouched := [each for each in _open(faithful) if not each.causes]:
-        by_pattern.try_shifts(inputs, untouched, baseline, evidence.around())
+        by_pattern.try_shifts(what_if, untouched, evidence.around())
 
 
 def settle_coordinators_again(inquiries: Sequence[Inquiry], evidence: Evidence, ledger: Ledger) -> None:

@@ -24,15 +24,17 @@ TERMS = pl.Schema(
 """As a rule `usd` is sign × quantity × price. A level is given as MWh, and a quantity of the day has no `slot`."""
 
 
+def nodes_of(code: int) -> list[str]:
+    """Those that give its lines. A code that no charge declares can only be a shared cost of the user's."""
+    firsts = (node.first for nodes in graph_in_force().charges.values() for node in nodes)
+    declared = [name for each in charges().values() if each.code == code for name in each.nodes]
+    return declared or [each.name for each in firsts if each.code == BY_ROW]
+
+
 def editions_with_terms(code: int) -> list[Declaration]:
-    """A code that no charge declares can only be a shared cost of the user's."""
-    graph, own = graph_in_force(), [each for each in charges().values() if each.code == code]
-    nodes = (
-        [name for each in own for name in each.nodes]
-        if own
-        else [node.first.name for nodes in graph.charges.values() for node in nodes if node.first.code == BY_ROW]
-    )
-    return [each for name in nodes for each in graph.nodes[name].editions if each.terms and not graph.spans_days(each)]
+    graph = graph_in_force()
+    editions = (each for name in nodes_of(code) for each in graph.nodes[name].editions)
+    return [each for each in editions if each.terms and not graph.spans_days(each)]
 
 
 def names_behind(codes: Collection[int]) -> list[str]:

@@ -13,10 +13,12 @@ from schemas import calendar
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Timing
+from schemas.tables.result_table import Results
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
+from transforms.core import outputs
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.disputes.terms import names_behind, terms_of
+from transforms.disputes.terms import names_behind, nodes_of, terms_of
 from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Graph, value_node
@@ -31,6 +33,7 @@ VALUES = pl.Schema(
 """Determinants' values, a row for each interval."""
 DISPATCH_CODE = charge_codes()["exceptional_dispatch_uplift"]
 _MARK = "\x1f"  # no name of the user's has a control character
+_MOST_KEPT = 50  # trials; beyond that their rows cost more than the nodes do, in time and in memory
 _EVENT_IDS = ("outage_id", "dispatch_id", "designation_id", "violation_id")
 _COSTS = {
     "start": ("commitment_periods", "period_start", "start_up_cost_usd"),
@@ -45,21 +48,23 @@ class Trial(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Amounts:
     cents: dict[Trial, dict[int, int]]
     """By charge code."""
     held: set[Trial]
-    values: pl.DataFrame
-    """`label`, the day, resource and slot, and a column for each determinant that is `shown`."""
-    terms: pl.DataFrame
-    """`TERMS` of the `codes`, with `label`."""
-    costs: pl.DataFrame
-    """The `kind`, `market`, `slot` and `usd` of each start and transition that earns its cost."""
-    shown: Collection[str]
-    codes: Collection[int]
 
     def of(self, trial: Trial, charge_code: int) -> int | None:
         return None if trial in self.held else self.cents.get(trial, {}).get(charge_code, 0)
+
+
+@dataclass(frozen=True)
+class Outcome(Amounts):
+    values: pl.DataFrame
+    """`label`, the day, resource and slot, and a column for each determinant that is shown."""
+    terms: pl.DataFrame
+    """`TERMS` of the codes that were asked for, with `label`."""
+    costs: pl.DataFrame
+    """The `kind`, `market`, `slot` and `usd` of each start and transition that earns its cost."""
 
     def with_those_of(self, other: "Outcome", trials: Collection[Trial]) -> "Outcome":
         """With the values and terms of some of another's trials, in place of those of their resources and days."""
@@ -93,32 +98,49 @@ def settle_trials(
     return _outcome(copied.evaluation([*_writers(), *shown, *names_behind(codes)]), shown, codes)
 
 
-def settle_readings(
-    inputs: Inputs, trials: Collection[Trial], changes: pl.DataFrame, readings: Iterable[tuple[str, str]]
-) -> Iterator[Outcome]:
-    """The trials under each name and word in turn. Most readings move little, and the rest is worked out once."""
-    ours = _copies(inputs, trials_frame(trials), changes).evaluation(_writers(), keep=True)
-    _outcome(ours)
-    for name, word in readings:
-        given = inputs.tables["tariff_values"].filter(pl.col("name") != name)
-        chosen = pl.DataFrame({"name": name, "first_day": min(inputs.days), "value": word})
-        yield _outcome(Reevaluation(ours, TariffValues(pl.concat([given, chosen], how="diagonal")), name))
+class WhatIf:
+    """Trials on some resources' days. The `baseline` changes nothing; a small one is kept, to build on."""
+
+    def __init__(self, inputs: Inputs, trials: Collection[Trial], shown: Collection[str], codes: Collection[int]):
+        self.inputs, self._shown, self._codes = inputs, shown, codes
+        self._wanted = [*_writers(), *shown, *names_behind(codes)]
+        self._kept_trials = set(trials) if len(trials) <= _MOST_KEPT else set()
+        evaluation = _copies(inputs, trials_frame(trials)).evaluation(self._wanted, keep=bool(self._kept_trials))
+        self.baseline = _outcome(evaluation, shown, codes)
+        self._kept = evaluation if self._kept_trials else None
+
+    def settle(self, trials: Collection[Trial], changes: pl.DataFrame, *, with_terms: bool = True) -> Outcome:
+        """As `settle_trials` does. The outcome may have other trials too."""
+        return _outcome(self._evaluation(trials, changes), self._shown, self._codes if with_terms else ())
+
+    def under_readings(
+        self, trials: Collection[Trial], changes: pl.DataFrame, readings: Iterable[tuple[str, str]]
+    ) -> Iterator[Amounts]:
+        """Under each name and word in turn. Most readings move little, and the rest is worked out once."""
+        ours = self._evaluation(trials, changes, keep=True)
+        _results(ours)
+        for name, word in readings:
+            given = self.inputs.tables["tariff_values"].filter(pl.col("name") != name)
+            chosen = pl.DataFrame({"name": name, "first_day": min(self.inputs.days), "value": word})
+            yield _amounts(_results(Reevaluation(ours, TariffValues(pl.concat([given, chosen], how="diagonal")))))
+
+    def unless_held(self, trials: Collection[Trial], changes: pl.DataFrame, codes: Collection[int]) -> Amounts:
+        """The lines of some codes, without looking for holds. Most codes need only a small part of the graph."""
+        writers = graph_in_force().writers("statement_lines", *["dispatch_energy"] * (DISPATCH_CODE in codes))
+        evaluation = _copies(self.inputs, trials_frame(trials), changes).evaluation(writers)
+        evaluation.given = {**evaluation.given, "charges": {name for code in codes for name in nodes_of(code)}}
+        return _amounts(outputs.merge({"held": RESULT_TABLES["held"].empty()}, *map(evaluation.results, writers)))
+
+    def _evaluation(self, trials: Collection[Trial], changes: pl.DataFrame, keep: bool = False) -> Evaluation:
+        if self._kept and self._kept_trials.issuperset(trials):
+            return Reevaluation(self._kept, overrides=_as_overrides(changes)) if changes.height else self._kept
+        return _copies(self.inputs, trials_frame(trials), changes).evaluation(self._wanted, keep)
 
 
-def _outcome(evaluation: Evaluation, shown: Collection[str] = (), codes: Collection[int] = ()) -> Outcome:
+def _outcome(evaluation: Evaluation, shown: Collection[str], codes: Collection[int]) -> Outcome:
     values = evaluation.grid.named(evaluation.rows(INTERVALS, {name: name for name in shown}))
     values = values.select(*RESOURCE_DAY, "slot", *shown)
-    terms = terms_of(evaluation, codes)
-    results = without_amounts_of_held(*map(evaluation.results, _writers()))
-    party = pl.coalesce("resource_id", "sc_id")
-    amounts = [results["statement_lines"].select("trading_day", party, "charge_code", cents_of(pl.col("amount_usd")))]
-    if "dispatch_energy" in results:  # the ledger gives the same, as long as its cap is not reached
-        uplift = results["dispatch_energy"].group_by(RESOURCE_DAY).agg(-to_cents(total(pl.col("uncapped_uplift_usd"))))
-        amounts.append(uplift.select(*RESOURCE_DAY, charge_code=DISPATCH_CODE, amount_usd="uncapped_uplift_usd"))
-    lines = pl.concat(amounts, how="vertical_relaxed").drop_nulls().group_by(*RESOURCE_DAY, "charge_code").sum()
-    cents: dict[Trial, dict[int, int]] = defaultdict(dict)
-    for day, name, code, amount, label in _as_originals(lines).rows():
-        cents[Trial(day, name, label)][code] = amount
+    terms, results = terms_of(evaluation, codes), _results(evaluation)
     costs = pl.concat(
         results.get(table, RESULT_TABLES[table].empty()).select(
             *RESOURCE_DAY, "market", kind=pl.lit(kind), slot=calendar.slot_of(pl.col(start)), usd=usd
@@ -126,14 +148,29 @@ def _outcome(evaluation: Evaluation, shown: Collection[str] = (), codes: Collect
         for kind, (table, start, usd) in _COSTS.items()
     )
     return Outcome(
-        dict(cents),
-        {Trial(*row) for row in _as_originals(results["held"].select(RESOURCE_DAY)).rows()},
-        _as_originals(values if shown else values.clear()),
-        _as_originals(terms),
-        _as_originals(costs.filter(pl.col("usd") > 0)),
-        shown,
-        codes,
+        **vars(_amounts(results)),
+        values=_as_originals(values if shown else values.clear()),
+        terms=_as_originals(terms),
+        costs=_as_originals(costs.filter(pl.col("usd") > 0)),
     )
+
+
+def _results(evaluation: Evaluation) -> Results:
+    return without_amounts_of_held(*map(evaluation.results, _writers()))
+
+
+def _amounts(results: Results) -> Amounts:
+    party = pl.coalesce("resource_id", "sc_id")
+    amounts = [results["statement_lines"].select("trading_day", party, "charge_code", cents_of(pl.col("amount_usd")))]
+    if "dispatch_energy" in results:  # the ledger gives the same, as long as its cap is not reached
+        uplift = results["dispatch_energy"].group_by(RESOURCE_DAY).agg(-to_cents(total(pl.col("uncapped_uplift_usd"))))
+        amounts.append(uplift.select(*RESOURCE_DAY, charge_code=DISPATCH_CODE, amount_usd="uncapped_uplift_usd"))
+    cents: dict[Trial, dict[int, int]] = defaultdict(lambda: defaultdict(int))
+    for day, name, code, amount in (row for each in amounts for row in each.drop_nulls().rows()):
+        if _MARK in name:
+            cents[Trial(day, *name.split(_MARK))][code] += amount
+    held = results["held"].select(RESOURCE_DAY).rows()
+    return Amounts(dict(cents), {Trial(day, *name.split(_MARK)) for day, name in held if _MARK in name})
 
 
 def _writers() -> list[str]:
@@ -162,7 +199,7 @@ def readings_of(charge_code: int) -> list[str]:
 
 
 def _copies(
-    inputs: Inputs, trials: pl.DataFrame, changes: pl.DataFrame | None, *, of_coordinators: bool = False
+    inputs: Inputs, trials: pl.DataFrame, changes: pl.DataFrame | None = None, *, of_coordinators: bool = False
 ) -> Inputs:
     coordinators = trials.select("label", sc_id="resource_id").unique(maintain_order=True)
     if of_coordinators:  # they stay among the trials, as an override names a coordinator as it does a resource

@@ -1,4 +1,4 @@
-"""Working the graph out again under one other tariff value, and only as far as that makes a difference."""
+"""Working the graph out again with other tariff values or overrides, and only as far as that makes a difference."""
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
@@ -7,7 +7,6 @@ from typing import Any
 import polars as pl
 
 from schemas.tariff.values import TariffValues
-from transforms.graph.declaration import Kind
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import Node, value_node
 
@@ -15,13 +14,24 @@ from transforms.graph.nodes import Node, value_node
 class Reevaluation(Evaluation):
     """A node is taken from `before`, which must keep its nodes, if all that it was made from has come out the same."""
 
-    def __init__(self, before: Evaluation, values: TariffValues, changed_value: str) -> None:
-        super().__init__(before.graph, {**before.given, "values": values}, (), keep=True)
-        self._before, self._changed_value = before, value_node(changed_value)
-        self._callers = {
-            name for each in self.graph.declarations if changed_value in each.reads for name in each.part_of
-        }
+    def __init__(
+        self, before: Evaluation, values: TariffValues | None = None, overrides: pl.DataFrame | None = None
+    ) -> None:
+        """The `values` stand in place of those before, and the `overrides` are added."""
+        given, self._before = dict(before.given), before
         self._moved: set[str] = set()
+        self._changed: set[str] = set()
+        """The nodes and tables that are given otherwise, and the nodes that look such a value up."""
+        if values is not None:
+            names = {each.name for each in {*values.all()} ^ {*given["values"].all()}}
+            callers = (each.part_of for each in before.graph.declarations if names.intersection(each.reads))
+            self._changed.update(map(value_node, names), *callers)
+            given["values"] = values
+        if overrides is not None:
+            self._changed.update(["overrides"], overrides["determinant"])
+            every = pl.concat([given["tables"]["overrides"], overrides], how="diagonal")
+            given["tables"] = {**given["tables"], "overrides": every}
+        super().__init__(before.graph, given, (), keep=True)
 
     def work_out(self, name: str) -> None:
         if name in self.done:
@@ -35,12 +45,10 @@ class Reevaluation(Evaluation):
             self._moved.add(name)
 
     def _may_move(self, node: Node) -> bool:
-        if node.first.kind is Kind.VALUE:
-            return node.first.name == self._changed_value
-        if self._changed_value in node.sources.values() or node.first.name in self._callers:
+        if not self._changed.isdisjoint([node.first.name, *node.sources.values(), *node.tables]):
             return True
-        # A built-in node declares the values that it looks up. A user's may not.
-        if any("overruled" in each.arguments or (each.file and "values" in each.arguments) for each in node.editions):
+        # A built-in node declares what it looks up. A user's may not.
+        if any(each.file or "overruled" in each.arguments for each in node.editions):
             return True
         # A source that was not needed then is not needed now, unless another has moved.
         for source in (each for each in node.sources.values() if each in self._before.done):
