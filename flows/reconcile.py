@@ -35,6 +35,8 @@ from store.views.disputes import COMPARED_LINES
 from transforms.core.fleet import in_force
 from transforms.disputes.statements import with_coordinators
 
+_IS_NOBODYS = pl.col("resource_id").is_null() & pl.col("sc_id").is_null()
+
 
 @dataclass(frozen=True)
 class _File:
@@ -182,11 +184,12 @@ def _compare_and_publish(current: RunContext) -> list[str]:
 
 
 def _refuse_lines_of_nobody(current: RunContext, statement: pl.DataFrame, file: Path) -> None:
-    unnamed = statement.filter(pl.col("resource_id").is_null(), pl.col("sc_id").is_null())
-    for day in unnamed["trading_day"].unique().sort():
-        rows = with_coordinators(statement.filter(trading_day=day), in_force(current.lake.whole("resources"), [day]))
-        if line := rows.filter(pl.col("resource_id").is_null(), pl.col("sc_id").is_null())["line"].min():
-            raise MakewholeError(f"{file}, line {line!s}: it has no resource_id. Give that, or sc_id.")
+    if statement.filter(_IS_NOBODYS).is_empty():
+        return
+    owners = in_force(current.lake.whole("resources"), statement["trading_day"].unique().to_list())
+    unnamed = with_coordinators(statement, owners, "trading_day").filter(_IS_NOBODYS).sort("trading_day", "line")
+    if unnamed.height:
+        raise MakewholeError(f"{file}, line {unnamed['line'][0]}: it has no resource_id. Give that, or sc_id.")
 
 
 def _stands(lake: InputLake, catalog: Catalog, name: str, stored: dict[str, pl.DataFrame]) -> bool:

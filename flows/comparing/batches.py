@@ -10,7 +10,6 @@ from flows.comparing.iso_inputs import IsoInputs
 from flows.history.replay import inputs_from, stored_inputs
 from store.views.disputes import COMPARED_LINES
 from transforms.disputes.inquiry import Inquiry
-from transforms.disputes.spans import rows_of
 from transforms.settling.day import Inputs
 
 # Each is settled several times over, so a batch is about as large as one day of a whole market.
@@ -56,12 +55,3 @@ def inputs_of(iso: IsoInputs, batch: Sequence[Inquiry], version: int | None = No
     if days[1:]:
         return inputs_from(iso.lake, days, resource_ids)
     return stored_inputs(iso.lake.home, iso.catalog, days[0], resource_ids, version)
-
-
-def iso_side(iso: IsoInputs, batch: Sequence[Inquiry]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The ISO's determinants, and the rows of its statement that are behind the lines."""
-    lines = lines_of(batch)
-    return (
-        pl.concat(iso.determinants(day, lines.filter(trading_day=day)) for day in days_of(batch)),
-        pl.concat(rows_of(iso.statements(day)[0], lines) for day in days_of(batch)),
-    )

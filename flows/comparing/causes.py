@@ -8,7 +8,7 @@ from functools import cache, partial
 
 import polars as pl
 
-from flows.comparing.batches import batches, inputs_of, iso_side
+from flows.comparing.batches import batches, inputs_of, lines_of
 from flows.comparing.iso_inputs import IsoInputs
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
@@ -19,13 +19,14 @@ from transforms.disputes.by_rate import try_rates
 from transforms.disputes.causes import NOT_AGAIN, Evidence, Ledger
 from transforms.disputes.comparison import by_code
 from transforms.disputes.inquiry import Inquiry, as_causes
+from transforms.disputes.spans import rows_of
 from transforms.disputes.statements import LINE
 
 Earlier = dict[tuple[object, ...], dict[int, int]]
 
 
-def find_causes(iso: IsoInputs, latest: pl.DataFrame) -> pl.DataFrame:
-    """For those of the latest statements' compared lines that are checked, and do not match."""
+def find_causes(iso: IsoInputs, latest: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    """For those of the latest statements' compared lines that are checked, and do not match. `rows` are the ISO's."""
     unlike, matching = latest.filter(pl.col("kind") != "matches"), latest.filter(kind="matches")
     every = [Inquiry(line) for line in unlike.filter("checked").sort("trading_day", *LINE).iter_rows(named=True)]
     for inquiry in every:
@@ -40,7 +41,7 @@ def find_causes(iso: IsoInputs, latest: pl.DataFrame) -> pl.DataFrame:
     for batch in batches(iso, [each for each in inquiries if not (each.remarks or each in skipped)], stale):
         search = causes.settle_again if batch[0].line["resource_id"] else causes.settle_coordinators_again
         try:
-            search(batch, _evidence(iso, batch), ledger)
+            search(batch, _evidence(iso, batch, rows), ledger)
         except (Exception, pl.exceptions.PanicException) as error:  # the differences are worth having without causes
             logging.getLogger(__name__).debug("No causes for %s", batch[0].day, exc_info=True)
             for inquiry in batch:
@@ -58,7 +59,7 @@ def find_causes(iso: IsoInputs, latest: pl.DataFrame) -> pl.DataFrame:
     return as_causes(every)
 
 
-def _evidence(iso: IsoInputs, batch: Sequence[Inquiry]) -> Evidence:
+def _evidence(iso: IsoInputs, batch: Sequence[Inquiry], rows: pl.DataFrame) -> Evidence:
     inputs, is_asked = inputs_of(iso, batch), pl.col("resource_id").is_in({each.party for each in batch})
 
     def around() -> Tables:
@@ -69,7 +70,8 @@ def _evidence(iso: IsoInputs, batch: Sequence[Inquiry]) -> Evidence:
             for name, wanted in (("meter", is_asked), ("lmps", at_their_nodes))
         }
 
-    return Evidence(inputs, *iso_side(iso, batch), around)
+    lines = lines_of(batch)
+    return Evidence(inputs, iso.determinants(lines), rows_of(rows, lines), around)
 
 
 def _earlier_versions(iso: IsoInputs, day: date) -> Earlier:

@@ -1,8 +1,8 @@
 """What the lake holds of the ISO's statements for a day."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import polars as pl
 
@@ -16,10 +16,19 @@ from store.lake import comparisons
 from store.lake.inputs import InputLake, read_part, read_sources
 from store.lake.results import read_results
 from store.publishing import records
-from transforms.core.fleet import in_force
+from transforms.core.fleet import RESOURCE_DAY, in_force
 from transforms.core.shared_codes import shared_codes
 from transforms.disputes import names
-from transforms.disputes.statements import ISSUE, Given, Notice, rows_in_force, standing_rows, unknown_determinants
+from transforms.disputes.monthly import days_of_month
+from transforms.disputes.statements import (
+    ISSUE,
+    Given,
+    Notice,
+    Notices,
+    rows_in_force,
+    standing_rows,
+    unknown_determinants,
+)
 
 
 class IsoInputs:
@@ -31,21 +40,17 @@ class IsoInputs:
         earlier = self._released["trading_day"].unique().to_list()
         return sorted({*self.lake.days_of(ISO_STATEMENT.name), *earlier})
 
-    def owners(self, day: date) -> pl.DataFrame:
-        return in_force(self.lake.whole("resources"), [day])
-
-    def statements(self, day: date) -> tuple[pl.DataFrame, list[Notice]]:
+    def statements(self, *days: date) -> tuple[pl.DataFrame, Notices]:
         """The rows that stand. What `reconcile` was given replaces its statements whole."""
-        files = [*self._as_released(day), *self._files(day, self._delivered(ISO_STATEMENT.name, day))]
-        rows, notices = standing_rows(
-            files, self.owners(day), self.known, lambda: self._codes_of_coordinators(day), self.monthly
-        )
+        files = [*self._as_released(days), *self._files(days, self._delivered(ISO_STATEMENT.name, days))]
+        booked = partial(self._codes_of_coordinators, days)
+        rows, notices = standing_rows(files, self._owners(days), self.known, booked, self.monthly)
         is_coordinators = pl.col("charge_code").is_in(self.shared) & pl.col("sc_id").is_not_null()  # as we book them
         return rows.with_columns(resource_id=pl.when(~is_coordinators).then("resource_id")), notices
 
     def statement_in_force(self, day: date, delivered: pl.DataFrame) -> pl.DataFrame:
         """What no later file has replaced of a day's delivered rows."""
-        return rows_in_force(self._files(day, delivered), self.owners(day), self.known, self.monthly)[0]
+        return rows_in_force(self._files([day], delivered), self._owners([day]), self.known, self.monthly)[0]
 
     def determinants_in_force(
         self, day: date, delivered: pl.DataFrame, resource_ids: Collection[str] | None = None
@@ -58,14 +63,14 @@ class IsoInputs:
         asked = rows if resource_ids is None else rows.filter(pl.col("resource_id").is_in(resource_ids))
         return latest(ISO_DETERMINANTS, asked)
 
-    def codes(self, day: date) -> set[int]:
-        """Those that some statement of the day has had."""
+    def is_on_another_day(self, code: int, day: date) -> bool:
+        """Whether some statement of another day of the month has had a code."""
+        return any(code in self._codes_on(each) for each in days_of_month(day) if each != day)
+
+    def _codes_on(self, day: date) -> set[int]:
         if day not in self._codes:
-            given = pl.Series(
-                "charge_code", list(self.lake.distinct(ISO_STATEMENT.name, "charge_code", day)), pl.String
-            )
-            coded = names.with_codes(given.to_frame().with_columns(amount_usd=pl.lit(0.0)), self.known)
-            self._codes[day] = set(coded["charge_code"].drop_nulls())
+            given = self.lake.distinct(ISO_STATEMENT.name, "charge_code", day)
+            self._codes[day] = names.codes_of(given, self.known) if given else set()
         return self._codes[day]
 
     def arrivals(self, day: date) -> dict[str, int]:
@@ -90,13 +95,18 @@ class IsoInputs:
     def monthly(self) -> list[int]:
         return comparisons.monthly_codes(self.lake)
 
-    def determinants(self, day: date, lines: pl.DataFrame) -> pl.DataFrame:
+    def determinants(self, lines: pl.DataFrame) -> pl.DataFrame:
         """Of the resources of some compared lines, for the statements that those are of, under our names."""
-        delivered, asked = self._delivered(ISO_DETERMINANTS.name, day), lines["resource_id"].drop_nulls().to_list()
-        rows = names.as_ours(self.determinants_in_force(day, delivered, asked), self.known)
-        compared = lines.select("resource_id", compared="statement").unique("resource_id")
+        asked = lines.group_by("trading_day").agg(pl.col("resource_id").drop_nulls()).rows()
+        found = (
+            self.determinants_in_force(day, self._delivered(ISO_DETERMINANTS.name, [day]), resource_ids)
+            for day, resource_ids in asked
+            if self.lake.sources(ISO_DETERMINANTS.name, day)
+        )
+        rows = names.as_ours(pl.concat([ISO_DETERMINANTS.empty(), *found]), self.known)
+        compared = lines.select(*RESOURCE_DAY, compared="statement").unique(RESOURCE_DAY)
         statement, of_it = pl.col("statement"), pl.col("statement") == pl.col("compared")
-        rows = rows.join(compared, on="resource_id").filter(of_it.fill_null(True))
+        rows = rows.join(compared, on=RESOURCE_DAY).filter(of_it.fill_null(True))
         return rows.sort(statement.is_not_null(), "delivery", "line")
 
     def unknown_determinants(self, day: date) -> list[Notice]:
@@ -108,25 +118,32 @@ class IsoInputs:
     def known(self) -> pl.DataFrame:
         return names.meanings(self.lake.whole("determinant_names"))
 
-    def _codes_of_coordinators(self, day: date) -> list[int]:
-        """Those that we book to no resource."""
-        newest = self.catalog.days[day].versions[-1:] if day in self.catalog.days else []
+    def _owners(self, days: Sequence[date]) -> pl.DataFrame:
+        return in_force(self.lake.whole("resources"), days)
+
+    def _codes_of_coordinators(self, days: Sequence[date]) -> pl.DataFrame:
+        """Our lines that we book to no resource."""
+        newest = (
+            version for day in days if day in self.catalog.days for version in self.catalog.days[day].versions[-1:]
+        )
         files = (blob for version in newest for blob in version.files("statement_lines"))
         lines = read_results(self.lake.home, RESULT_TABLES["statement_lines"], files)
-        return lines.filter(pl.col("resource_id").is_null())["charge_code"].unique().to_list()
+        return lines.filter(pl.col("resource_id").is_null()).cast({"charge_code": pl.Int64})
 
-    def _delivered(self, name: str, day: date) -> pl.DataFrame:
-        sources = self.lake.sources(name, day)
+    def _delivered(self, name: str, days: Sequence[date]) -> pl.DataFrame:
+        sources = [each for day in days for each in self.lake.sources(name, day)]
         return read_sources(self.lake.home, sources) if sources else INPUT_TABLES[name].empty()
 
-    def _files(self, day: date, delivered: pl.DataFrame) -> list[Given]:
+    def _files(self, days: Sequence[date], delivered: pl.DataFrame) -> list[Given]:
+        pieces = delivered.partition_by("trading_day", "delivery", as_dict=True)
         return [
             Given(
                 each.path,
-                delivered.filter(delivery=each.number),
+                pieces.get((day, each.number), delivered.clear()),
                 self.catalog.runs[each.run_id - 1].command == RECONCILE,
                 each.run_id,
             )
+            for day in days
             for each in (source.delivery for source in self.lake.sources(ISO_STATEMENT.name, day))
         ]
 
@@ -134,13 +151,14 @@ class IsoInputs:
     def _released(self) -> pl.DataFrame:
         return records.iso_amounts(self.lake.home, self.catalog)
 
-    def _as_released(self, day: date) -> list[Given]:
+    def _as_released(self, days: Sequence[date]) -> list[Given]:
         """The first release kept the amounts themselves, and no delivery."""
-        rows = self._released.filter(trading_day=day).with_columns(sc_id=pl.when("names_coordinators").then("sc_id"))
+        rows = self._released.filter(pl.col("trading_day").is_in(days))
+        rows = rows.with_columns(sc_id=pl.when("names_coordinators").then("sc_id"))
         typed = (
             (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
             for name, dtype in ISO_STATEMENT.stored_dtypes.items()
         )
         rows = rows.select(*typed, "file")
-        by_file = sorted(rows.partition_by("file", maintain_order=True), key=lambda each: each["sc_id"].count() > 0)
+        by_file = sorted(rows.partition_by("trading_day", "file"), key=lambda each: each["sc_id"].count() > 0)
         return [Given(each["file"][0], each.drop("file"), is_whole=True) for each in by_file]

@@ -1,6 +1,6 @@
 """What we have to set beside the ISO's statements: now, or as it stood when one of them came."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cached_property, lru_cache
@@ -11,12 +11,13 @@ from flows.comparing.corrections import settled_as_at
 from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
 from schemas.tariff.products import FLEXIBLE_RAMP, MOVEMENT
+from schemas.tariff.shared_costs import SharedCost
 from store.catalog import Catalog
 from store.lake.inputs import InputLake
 from store.lake.results import read_results
 from transforms.core.fleet import in_force
 from transforms.core.shared_codes import shared_codes
-from transforms.disputes.comparison import OurDay
+from transforms.disputes.comparison import OurDays
 from transforms.disputes.monthly import days_of_month
 from transforms.disputes.not_checked import lacking_inputs
 from transforms.disputes.quantities import our_quantities
@@ -24,7 +25,9 @@ from transforms.disputes.true_ups import Moment
 from transforms.graph.charges import Charge
 from transforms.settling.tariff import charges_with
 
-_LINES, _HELD, _HELD_CHARGES = _OF_A_DAY = "statement_lines", "held", "held_charges"
+_DAY = pl.col("trading_day")
+_OF_A_DAY = {"lines": "statement_lines", "held": "held", "held_charges": "held_charges"}
+_LACKING = {"trading_day": pl.Date, "charge_code": pl.Int64, "lacking": pl.String}
 _OF_QUANTITIES = "shared_cost_bases", "shared_costs"
 _POSITIONS = {"trades", "virtual_awards"}
 
@@ -37,43 +40,55 @@ class OurSide:
     def has_corrections(self, days: Sequence[date], since: Moment) -> bool:
         return any(self._as_at(day, since) for day in days)
 
-    def day(self, day: date, codes: Collection[int], moment: Moment | None = None) -> OurDay:
-        """`codes` are those that the ISO has."""
-        lines, held, held_charges = (self._read(name, [day], moment) for name in _OF_A_DAY)
-        lacking = self._lacking(day)
-        quantities = self._quantities([day], lacking.keys() & codes, moment)
-        registered = in_force(self._lake.whole("resources"), [day])["resource_id"]
-        known = [each.code for each in self._charges.values()]
-        return OurDay(
-            day, self._is_settled(day), lines, held["resource_id"], held_charges, registered, known, lacking, quantities
+    def days(self, rows: pl.DataFrame, moment: Moment | None = None) -> OurDays:
+        """For the days of some rows of the ISO's."""
+        codes = dict(rows.group_by(_DAY).agg(pl.col("charge_code").unique()).sort(_DAY).rows())
+        days, lacking = list(codes), self._lacking(list(codes))
+        unrated = {day: lacking[day].keys() & codes[day] for day in days}
+        return OurDays(
+            settled=list(filter(self._is_settled, days)),
+            **{field: self._read(name, days, moment) for field, name in _OF_A_DAY.items()},
+            registered=in_force(self._lake.whole("resources"), days),
+            codes=[each.code for each in self._charges.values()],
+            lacking=pl.DataFrame(
+                [(day, *each) for day in days for each in lacking[day].items()], _LACKING, orient="row"
+            ),
+            quantities=our_quantities(*self._shared_costs(unrated, days, moment)),
         )
 
-    def month(self, day: date, codes: Collection[int], moment: Moment | None = None) -> OurDay:
-        """The whole month's amounts under some codes. What is held on one of its days is held for the month."""
-        days, own = days_of_month(day), self.day(day, (), moment)
-        lines, held, held_charges = (self._read(name, days, moment) for name in _OF_A_DAY)
-        ours = replace(own, held=held["resource_id"], held_charges=held_charges)
-        settled = [each for each in days if self._is_settled(each)]
-        return replace(
-            ours,
-            is_settled=days[-1] in settled,
-            lines=lines.filter(pl.col("charge_code").is_in(codes), ~ours.is_held()),
+    def month(self, rows: pl.DataFrame, moment: Moment | None = None) -> OurDays:
+        """The whole month's amounts under the codes of one day's rows. What is held on a day is held for the month."""
+        day, codes = rows["trading_day"][0], set(rows["charge_code"])
+        days, settled = days_of_month(day), list(filter(self._is_settled, days_of_month(day)))
+        ours = replace(
+            self.days(rows, moment),
+            settled=[day] * (days[-1] in settled),
+            **{
+                field: self._read(name, days, moment).with_columns(trading_day=day) for field, name in _OF_A_DAY.items()
+            },
             quantities=self.quantities_of_month(day, codes, moment),
             days_of_month=(len(settled), len(days)),
         )
+        return replace(ours, lines=ours.lines.filter(pl.col("charge_code").is_in(codes), ~ours.is_held()))
 
     def lines_of_month(self, day: date) -> pl.DataFrame:
-        return self._read(_LINES, days_of_month(day), None)
+        return self._read("statement_lines", days_of_month(day), None)
 
     def quantities_of_month(self, day: date, codes: Collection[int], moment: Moment | None = None) -> pl.DataFrame:
-        """Of those codes that have no row in charge_rates all month."""
+        """Under that day, and of those codes that have no row in charge_rates all month."""
         days = days_of_month(day)
         given = {code for each in days for code in self._lake.distinct("charge_rates", "charge_code", each)}
-        return self._quantities(days, {*codes} - given, moment)
+        shared, *found = self._shared_costs({day: {*codes} - given}, days, moment)
+        return our_quantities(shared, *(each.with_columns(trading_day=day) for each in found))
 
-    def _quantities(self, days: Sequence[date], codes: Collection[int], moment: Moment | None) -> pl.DataFrame:
-        shared = [each for each in shared_codes(self._bases) if each.code in codes]
-        return our_quantities(shared, *(self._read(name, days if shared else [], moment) for name in _OF_QUANTITIES))
+    def _shared_costs(
+        self, codes: Mapping[date, Collection[int]], days: Sequence[date], moment: Moment | None
+    ) -> tuple[dict[date, list[SharedCost]], pl.DataFrame, pl.DataFrame]:
+        """Those among each day's codes, and the bases and costs of some days, which are read only if there are any."""
+        known = shared_codes(self._bases)
+        shared = {day: [each for each in known if each.code in own] for day, own in codes.items()}
+        bases, costs = (self._read(name, days if any(shared.values()) else [], moment) for name in _OF_QUANTITIES)
+        return shared, bases, costs
 
     @cached_property
     def products(self) -> list[str]:
@@ -85,7 +100,13 @@ class OurSide:
         has_movement = found.intersection(FLEXIBLE_RAMP) and MOVEMENT in self._lake.distinct("awards", "product")
         return sorted({*found, *[MOVEMENT] * bool(has_movement), *filter(self._lake.days_of, _POSITIONS)})
 
-    def _lacking(self, day: date) -> dict[int, str]:
+    def _lacking(self, days: Sequence[date]) -> dict[date, dict[int, str]]:
+        rates = self._lake.on_days("charge_rates", days).filter(pl.coalesce("usd_per_mwh", "total_usd").is_not_null())
+        rated = dict(rates.group_by(_DAY).agg(pl.col("charge_code").unique()).rows())
+        charges, values = self._charges.values(), self._lake.values
+        return {day: lacking_inputs(day, charges, self._is_given_on(day), values, rated.get(day, ())) for day in days}
+
+    def _is_given_on(self, day: date) -> Callable[[str], bool]:
         lake = self._lake
         priced = lake.distinct("reserve_prices", "product", day)
         priced |= {MOVEMENT} if priced.intersection(FLEXIBLE_RAMP) else set()
@@ -96,8 +117,7 @@ class OurSide:
             is_a_product = need in self.products and need not in left_out
             return is_a_product or bool(lake.sources(need, day) or lake.sources(need))
 
-        rates = lake.on_days("charge_rates", [day]).filter(pl.coalesce("usd_per_mwh", "total_usd").is_not_null())
-        return lacking_inputs(day, self._charges.values(), is_given, lake.values, set(rates["charge_code"]))
+        return is_given
 
     @cached_property
     def _bases(self) -> pl.DataFrame:
@@ -112,7 +132,7 @@ class OurSide:
         return bool(state and state.versions and state.versions[-1].own)
 
     def _settled_as_at(self, day: date, moment: Moment) -> Results:
-        wanted = [*_OF_A_DAY, *_OF_QUANTITIES]
+        wanted = [*_OF_A_DAY.values(), *_OF_QUANTITIES]
         found = settled_as_at(self._catalog, self._lake, day, moment, wanted) if self._is_settled(day) else None
         return {} if found is None else {name: found.get(name, RESULT_TABLES[name].empty()) for name in wanted}
 

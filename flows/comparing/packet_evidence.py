@@ -7,7 +7,7 @@ from functools import cached_property
 
 import polars as pl
 
-from flows.comparing.batches import batches, days_of, inputs_of, iso_side, lines_of
+from flows.comparing.batches import batches, days_of, inputs_of, lines_of
 from flows.comparing.iso_inputs import IsoInputs
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from store.catalog import Catalog
@@ -17,6 +17,7 @@ from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
 from transforms.disputes.causes import why_not_settled_again
 from transforms.disputes.evidence import hours_that_differ, intervals_at_issue
 from transforms.disputes.inquiry import Inquiry
+from transforms.disputes.spans import rows_of
 from transforms.disputes.terms import names_behind
 from transforms.disputes.what_if import readings_of
 from transforms.graph.evaluation import Evaluation
@@ -41,17 +42,14 @@ class Evidence:
         return evaluation_to_look_into(inputs_of(self.iso, self.batch, self.version), keep=keep, wanted=terms)
 
     def hours(self) -> pl.DataFrame:
-        return hours_that_differ(self.evaluation, lines_of(self.batch), self._iso_side[1])
+        lines, (rows, _) = lines_of(self.batch), self.iso.statements(*days_of(self.batch))
+        return hours_that_differ(self.evaluation, lines, rows_of(rows, lines))
 
     def intervals(self, causes: Sequence[Sequence[object]]) -> pl.DataFrame:
         """`causes` are rows of difference_causes."""
         if (lines := lines_of(self.batch).drop_nulls("resource_id")).is_empty():
             return pl.DataFrame()
-        return intervals_at_issue(self.evaluation, lines, DIFFERENCE_CAUSES.frame(causes), self._iso_side[0])
-
-    @cached_property
-    def _iso_side(self) -> tuple[pl.DataFrame, pl.DataFrame]:
-        return iso_side(self.iso, self.batch)
+        return intervals_at_issue(self.evaluation, lines, DIFFERENCE_CAUSES.frame(causes), self.iso.determinants(lines))
 
 
 def can_be_settled_again(catalog: Catalog, compared_lines: Sequence[Sequence[object]]) -> list[Inquiry]:

@@ -1,7 +1,7 @@
 """Comparing the ISO's statements with ours. A day is compared again only when something that it rests on changes."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -12,27 +12,32 @@ from flows.comparing.iso_inputs import IsoInputs
 from flows.comparing.our_side import OurSide
 from flows.running.context import RunContext
 from schemas.results.disputes import DIFFERENCE
-from schemas.tariff.statements import FINAL, Deadlines
+from schemas.tariff.statements import FINAL
 from store.lake import comparisons
 from store.lake.comparisons import COMPARISON_FINDINGS
+from store.lake.inputs import by_day
 from store.publishing import records
 from store.upkeep.damage import DamagedFileError
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
 from transforms.core.usual_range import LOOK_BACK
 from transforms.disputes.comparison import compare
 from transforms.disputes.monthly import days_of_month, is_for_the_month
-from transforms.disputes.statements import ISSUE, Notice
+from transforms.disputes.statements import ISSUE, Notices
 from transforms.disputes.true_ups import Moment, with_true_ups
 from transforms.disputes.unusual_rates import rates_of, unusual_rates
 
 _DAYS_AT_ONCE = 31
-_CODE, _DIFFERS = pl.col("charge_code"), pl.col("counts_as") == DIFFERENCE
+_ROWS_AT_ONCE = 500_000  # of the statements
+_DAY, _CODE, _DIFFERS = pl.col("trading_day"), pl.col("charge_code"), pl.col("counts_as") == DIFFERENCE
 
 
 class _Compared(NamedTuple):
+    days: Sequence[date]
+    rows: pl.DataFrame
+    """The ISO's."""
     lines: pl.DataFrame
-    notices: list[Notice]
-    rests_on_month: bool
+    notices: Notices
+    resting_on_month: set[date]
 
 
 class _Fingerprint(NamedTuple):
@@ -63,70 +68,84 @@ def compare_with_the_iso(
     summary = current.summary
     kept = comparisons.read(current.home, current.catalog, COMPARED_LINES, min(fingerprints) - LOOK_BACK)
     rates = rates_of(kept.filter(~pl.col("trading_day").is_in(list(fingerprints))), iso.shared)
-    for at in range(0, len(fingerprints), _DAYS_AT_ONCE):
-        days = list(fingerprints)[at : at + _DAYS_AT_ONCE]
-        compared = _compared(current, iso, ours, days)
-        every_line = pl.concat([COMPARED_LINES.frame([]), *(each.lines for each in compared.values())])
-        causes = find_causes(iso, every_line.filter("is_latest"))
-        rates = pl.concat([rates, rates_of(every_line, iso.shared)])
-        for day, (lines, notices, rests_on_month) in compared.items():
-            notices.extend(unusual_rates(rates, day))
+    for compared in (
+        each for days in _groups(iso, list(fingerprints)) for each in _undamaged(current, iso, ours, days)
+    ):
+        latest = compared.lines.filter("is_latest")
+        causes = by_day(find_causes(iso, latest, compared.rows))
+        rates, lines = pl.concat([rates, rates_of(latest, iso.shared)]), by_day(compared.lines)
+        for day in compared.days:
+            notices = [*compared.notices[day], *unusual_rates(rates, day)]
             tables = {
-                COMPARED_LINES: lines,
-                DIFFERENCE_CAUSES: causes.filter(trading_day=day),
+                COMPARED_LINES: lines.get(day, COMPARED_LINES.frame([])),
+                DIFFERENCE_CAUSES: causes.get(day, pl.DataFrame()),
                 COMPARISON_FINDINGS: COMPARISON_FINDINGS.frame([(day, None, "warning", *each) for each in notices]),
             }
-            fingerprint = fingerprints[day].with_month if rests_on_month else fingerprints[day].own
+            fingerprint = fingerprints[day].with_month if day in compared.resting_on_month else fingerprints[day].own
             comparisons.keep(current.home, current.catalog, current.run.run_id, day, tables, fingerprint)
             summary.notes += [f"{day}: {message}" for _, message in notices]
-        summary.compared += compared
-        summary.differences += every_line.filter("is_latest", _DIFFERS).height
+        summary.compared += compared.days
+        summary.differences += latest.filter(_DIFFERS).height
         current.commit()
-        current.engine.progress.advance(len(days))
+        current.engine.progress.advance(len(compared.days))
 
 
-def _compared(current: RunContext, iso: IsoInputs, ours: OurSide, days: Sequence[date]) -> dict[date, _Compared]:
-    deadlines, compared = comparisons.deadlines(current.lake), {}
+def _groups(iso: IsoInputs, days: Sequence[date]) -> Iterator[list[date]]:
+    """Small days are compared together, since each step has a fixed cost."""
+    group, rows = list[date](), 0
     for day in days:
-        try:
-            compared[day] = _compared_day(iso, ours, day, deadlines)
-        except DamagedFileError as error:  # the run reports it, and must publish the rest
-            comparisons.forget(current.catalog, day)
-            current.catalog.damaged = list(dict.fromkeys([*current.catalog.damaged, error.path]))
-            current.summary.notes.append(f"{day} is not compared with the ISO's statement, as a file is damaged.")
-    return compared
+        own = sum(each.part.rows for each in iso.lake.sources("iso_statement", day))
+        if group and (len(group) == _DAYS_AT_ONCE or rows + own > _ROWS_AT_ONCE):
+            yield group
+            group, rows = [], 0
+        group, rows = [*group, day], rows + own
+    yield group
 
 
-def _compared_day(iso: IsoInputs, ours: OurSide, day: date, deadlines: Deadlines) -> _Compared:
-    rows, notices = iso.statements(day)
-    others = [each for each in days_of_month(day) if each != day]
-    monthly = set(rows["charge_code"].unique()).intersection(iso.monthly)
-    once = [code for code in monthly if not any(code in iso.codes(each) for each in others)]
-    whole = []
-    if once:
-        own_lines, quantities = ours.lines_of_month(day), ours.quantities_of_month(day, once)
-        whole = [code for code in once if is_for_the_month(day, code, rows, own_lines, quantities, iso.monthly)]
-    parts = {False: rows.filter(~_CODE.is_in(whole)), True: rows.filter(_CODE.is_in(whole))}
-    lines = (_beside_ours(iso, ours, day, part, deadlines, by_month=key) for key, part in parts.items() if part.height)
-    return _Compared(
-        pl.concat([COMPARED_LINES.frame([]), *lines]), [*notices, *iso.unknown_determinants(day)], bool(once)
-    )
+def _undamaged(current: RunContext, iso: IsoInputs, ours: OurSide, days: Sequence[date]) -> list[_Compared]:
+    """The run reports a damaged file, and must publish the rest. Halving the days finds those that need it."""
+    try:
+        return [_compared(iso, ours, days)]
+    except DamagedFileError as error:
+        if half := len(days) // 2:
+            return [each for part in (days[:half], days[half:]) for each in _undamaged(current, iso, ours, part)]
+        comparisons.forget(current.catalog, days[0])
+        current.catalog.damaged = list(dict.fromkeys([*current.catalog.damaged, error.path]))
+        current.summary.notes.append(f"{days[0]} is not compared with the ISO's statement, as a file is damaged.")
+        current.engine.progress.advance(1)
+        return []
 
 
-def _beside_ours(
-    iso: IsoInputs, ours: OurSide, day: date, rows: pl.DataFrame, deadlines: Deadlines, *, by_month: bool
-) -> pl.DataFrame:
+def _compared(iso: IsoInputs, ours: OurSide, days: Sequence[date]) -> _Compared:
+    rows, notices = iso.statements(*days)
+    for day in days:
+        notices[day] += iso.unknown_determinants(day)
+    monthly = rows.filter(_CODE.is_in(iso.monthly)).select(_DAY, _CODE).unique().rows()
+    once = [(day, code) for day, code in monthly if not iso.is_on_another_day(code, day)]
+    daily, lines, resting_on_month = rows, [COMPARED_LINES.frame([])], {day for day, _ in once}
+    for day in resting_on_month:
+        codes, own = [code for each, code in once if each == day], rows.filter(trading_day=day)
+        own_lines, quantities = ours.lines_of_month(day), ours.quantities_of_month(day, codes)
+        if whole := [code for code in codes if is_for_the_month(day, code, own, own_lines, quantities, iso.monthly)]:
+            lines.append(_beside_ours(iso, ours, own.filter(_CODE.is_in(whole)), by_month=True))
+            daily = daily.filter((day != _DAY) | ~_CODE.is_in(whole))
+    if daily.height:
+        lines.append(_beside_ours(iso, ours, daily, by_month=False))
+    return _Compared(days, rows, pl.concat(lines), notices, resting_on_month)
+
+
+def _beside_ours(iso: IsoInputs, ours: OurSide, rows: pl.DataFrame, *, by_month: bool) -> pl.DataFrame:
     """A statement that differs is compared with our amounts of its time too. The final one has none after it."""
-    side, days = (ours.month, days_of_month(day)) if by_month else (ours.day, [day])
-    codes = set(rows["charge_code"].unique())
-    lines = compare(rows, side(day, codes), deadlines, iso.monthly)
-    differing = lines.filter(_DIFFERS, pl.col("statement").ne_missing(FINAL)).select(ISSUE, "published_on").unique()
-    arrivals = iso.arrivals(day) if differing.height else {}
-    for issue, published_on in differing.rows():
-        moment = Moment(published_on, arrivals.get(issue, len(iso.catalog.runs)))
-        if ours.has_corrections(days, moment):
-            then, asked = side(day, codes, moment), ISSUE.eq(issue) & pl.col("published_on").eq_missing(published_on)
-            lines = with_true_ups(lines, asked, compare(rows, then, deadlines, iso.monthly), then.is_held())
+    side, deadlines = ours.month if by_month else ours.days, comparisons.deadlines(iso.lake)
+    lines = compare(rows, side(rows), deadlines, iso.monthly)
+    differing = lines.filter(_DIFFERS, pl.col("statement").ne_missing(FINAL)).select(_DAY, ISSUE, "published_on")
+    for day, issue, published_on in differing.unique().rows():
+        moment = Moment(published_on, iso.arrivals(day).get(issue, len(iso.catalog.runs)))
+        if ours.has_corrections(days_of_month(day) if by_month else [day], moment):
+            own = rows.filter(trading_day=day)
+            asked = _DAY.eq(day) & ISSUE.eq(issue) & pl.col("published_on").eq_missing(published_on)
+            then = side(own, moment)
+            lines = with_true_ups(lines, asked, compare(own, then, deadlines, iso.monthly), then.is_held())
     return lines
 
 

@@ -1,5 +1,7 @@
 """The same dollars at several levels are counted once. The statements are made up."""
 
+from datetime import date
+
 import polars as pl
 import pytest
 
@@ -19,10 +21,12 @@ DAY = "2025-07-15"
 def standing(*files, header=BY_HOUR, of_coordinators=()):
     texts = ("\n".join([f"trading_day,{header}", *(f"{DAY},{row}" for row in rows.split())]) for rows in files)
     given = [Given(f"{at}.csv", tables(iso_statement=text)["iso_statement"], False) for at, text in enumerate(texts)]
-    owners = pl.DataFrame({"resource_id": ["A", "B"], "sc_id": "SC"})
-    rows, notices = standing_rows(given, owners, meanings(tables()["determinant_names"]), lambda: of_coordinators)
+    day = date.fromisoformat(DAY)
+    booked = pl.DataFrame({"charge_code": of_coordinators}, {"charge_code": pl.Int64}).with_columns(trading_day=day)
+    owners = pl.DataFrame({"trading_day": day, "resource_id": ["A", "B"], "sc_id": "SC"})
+    rows, notices = standing_rows(given, owners, meanings(tables()["determinant_names"]), lambda: booked)
     amounts = rows.group_by("resource_id").agg(pl.col("amount_usd").sum().round(6))
-    return dict(amounts.rows()), [code.removeprefix("statement_") for code, _ in notices]
+    return dict(amounts.rows()), [code.removeprefix("statement_") for code, _ in notices[day]]
 
 
 @pytest.mark.parametrize(

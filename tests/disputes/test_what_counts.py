@@ -194,7 +194,7 @@ def gap(day, code, our_mwh, theirs):
     rows = [line | {"hour_ending": hour, "quantity": q, "price": p, "amount_usd": q * p} for hour, q, p in theirs]
     rows = pl.DataFrame(rows, {**ISO_STATEMENT.stored_dtypes, "charge_code": pl.Int64}).with_columns(issue=pl.lit(""))
     ours = pl.DataFrame(ours, ["sc_id", "charge_code", "slot", "mwh"], orient="row").cast({"slot": pl.Int32})
-    return quantity_gaps(rows, ours, by_month=False)["gap"].item() / 100
+    return quantity_gaps(rows, ours.with_columns(trading_day=line["trading_day"]), by_month=False)["gap"].item() / 100
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """CAISO's names as our determinants and charge codes."""
 
+from collections.abc import Collection
+
 import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR
@@ -45,6 +47,12 @@ def with_codes(statement: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
         )
         .drop(*_MEANING, strict=False)
     )
+
+
+def codes_of(given: Collection[str], known: pl.DataFrame) -> set[int]:
+    """Of some names in the column charge_code."""
+    rows = pl.DataFrame({"charge_code": list(given), "amount_usd": 0.0})
+    return set(with_codes(rows, known)["charge_code"].drop_nulls())
 
 
 def as_ours(determinants: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,7 @@
 """Shared costs without a rate. We have no line, but the ISO's quantity can be checked against our base."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 
 import polars as pl
 
@@ -9,26 +10,33 @@ from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.tariff.shared_costs import SHARED_COSTS, SharedCost
 from transforms.core.exact import to_cents, total
 from transforms.disputes.spans import CLOCKS_CHANGE, first_slot_of_hour
-from transforms.disputes.statements import LINE
+from transforms.disputes.statements import DAY_LINE
 
-_OF_ISSUE = ["issue", *LINE]
+_OF_ISSUE = ["issue", *DAY_LINE]
+_OF_CODE = ["trading_day", "sc_id", "charge_code"]
 _QUANTITY, _PRICE, _USD, _MWH = pl.col("quantity"), pl.col("price"), pl.col("amount_usd"), pl.col("mwh")
 _SLOT = calendar.slot_of(pl.col("interval_start")).alias("slot")
 _OBLIGATIONS = [each.code for each in SHARED_COSTS if each.service]
 
 
-def our_quantities(codes: Sequence[SharedCost], bases: pl.DataFrame, costs: pl.DataFrame) -> pl.DataFrame:
-    """The MWh of some codes by coordinator and interval, from shared_cost_bases and shared_costs.
+def our_quantities(
+    codes: Mapping[date, Sequence[SharedCost]], bases: pl.DataFrame, costs: pl.DataFrame
+) -> pl.DataFrame:
+    """The MWh of each day's codes by coordinator and interval, from shared_cost_bases and shared_costs.
 
     They are null where they are held or lack their factor. A coordinator that has no base at all has no rows.
     """
-    given = costs.filter(pl.col("charge_code").is_in([each.code for each in codes]))
-    with_factor = set(given["charge_code"])
-    plain = [(each.code, each.base) for each in codes if not (each.needs_factor or each.code in with_factor)]
-    of_code = pl.DataFrame(plain, {"charge_code": pl.Int64, "base": pl.String}, orient="row")
-    perhaps_zero = bases.unique("sc_id").drop("base").with_columns(mwh=0.0).join(of_code, how="cross")
-    found = (bases.join(of_code, on="base"), perhaps_zero, given.with_columns(mwh="quantity_mwh"))
-    return pl.concat(each.select("sc_id", pl.col("charge_code").cast(pl.Int64), _SLOT, "mwh") for each in found)
+    day_code = ["trading_day", "charge_code"]
+    asked = pl.DataFrame(
+        [(day, each.code, each.base, each.needs_factor) for day, own in codes.items() for each in own],
+        {"trading_day": pl.Date, "charge_code": pl.Int64, "base": pl.String, "needs_factor": pl.Boolean},
+        orient="row",
+    )
+    given = costs.cast({"charge_code": pl.Int64}).join(asked, on=day_code, how="semi")
+    plain = asked.filter(~pl.col("needs_factor")).join(given, on=day_code, how="anti")
+    perhaps_zero = bases.unique(["trading_day", "sc_id"]).with_columns(mwh=0.0).join(plain, on="trading_day")
+    found = (bases.join(plain, on=["trading_day", "base"]), perhaps_zero, given.with_columns(mwh="quantity_mwh"))
+    return pl.concat(each.select(*_OF_CODE, _SLOT, "mwh") for each in found)
 
 
 def quantity_gaps(rows: pl.DataFrame, ours: pl.DataFrame, *, by_month: bool) -> pl.DataFrame:
@@ -38,12 +46,15 @@ def quantity_gaps(rows: pl.DataFrame, ours: pl.DataFrame, *, by_month: bool) -> 
     When the clocks change, a line's hours are numbered in the way that brings its quantities nearer to ours.
     """
     is_usable = (_QUANTITY.is_not_null() & _PRICE.is_not_null()) | (_USD == 0)
-    rows = rows.filter(pl.col("resource_id").is_null()).join(ours, on=["sc_id", "charge_code"], how="semi")
+    rows = rows.filter(pl.col("resource_id").is_null()).join(ours, on=_OF_CODE, how="semi")
     if rows.is_empty():
         return rows.select(_OF_ISSUE).with_columns(our_quantity=pl.lit(0.0), gap=pl.lit(0, pl.Int64))
     rows = rows.filter(is_usable.all().over(_OF_ISSUE)).drop_nulls(["quantity", "price"])
-    numberings = (False, True) if rows.select(CLOCKS_CHANGE.any()).item() else (False,)
-    gaps = pl.concat(_gaps(_with_slots(rows, by_clock=each, by_month=by_month), ours) for each in numberings)
+    numberings = {False: rows, True: rows.filter(CLOCKS_CHANGE)}
+    placed = (
+        _with_slots(own, by_clock=key, by_month=by_month) for key, own in numberings.items() if own.height or not key
+    )
+    gaps = pl.concat(_gaps(each, ours) for each in placed)
     nearest = gaps.sort("is_outside", "apart_mwh", maintain_order=True).unique(_OF_ISSUE, keep="first")
     return nearest.filter(~pl.col("unknown")).select(*_OF_ISSUE, "our_quantity", "gap")
 
@@ -56,9 +67,9 @@ def _gaps(rows: pl.DataFrame, ours: pl.DataFrame) -> pl.DataFrame:
         .with_row_index("span")
     )
     own = (
-        spans.select("span", "sc_id", "charge_code", slot=pl.int_ranges("lo", "hi", dtype=pl.Int32))
+        spans.select("span", *_OF_CODE, slot=pl.int_ranges("lo", "hi", dtype=pl.Int32))
         .explode("slot")
-        .join(ours, on=["sc_id", "charge_code", "slot"])
+        .join(ours, on=[*_OF_CODE, "slot"])
         .group_by("span")
         .agg(total(_MWH), unknown=_MWH.has_nulls())
     )

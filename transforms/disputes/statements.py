@@ -1,7 +1,9 @@
-"""What stands of the files that gave a day's statements, and what the user should know about them."""
+"""What stands of the files that gave some days' statements, and what the user should know about them."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
@@ -11,14 +13,15 @@ from transforms.disputes.totals import without_totals
 from transforms.settling.tariff import overridable
 
 LINE = ["sc_id", "resource_id", "charge_code"]
+DAY_LINE = ["trading_day", *LINE]
 ISSUE = pl.coalesce(statement_name(), pl.col("published_on").cast(pl.String), pl.lit(""))
 """What tells one statement of a day from another."""
-_SPAN = ["start", "end", "hour_ending", "interval"]
 _SC, _RESOURCE = pl.col("sc_id"), pl.col("resource_id")
 _MOST_NAMED = 5
 
 Notice = tuple[str, str]
 """A finding's code and message."""
+Notices = defaultdict[date, list[Notice]]
 
 
 @dataclass(frozen=True)
@@ -37,46 +40,66 @@ def standing_rows(
     files: Sequence[Given],
     owners: pl.DataFrame,
     known: pl.DataFrame,
-    codes_of_coordinators: Callable[[], Collection[int]] = tuple,
+    codes_of_coordinators: Callable[[], pl.DataFrame],
     monthly: Collection[int] = (),
-) -> tuple[pl.DataFrame, list[Notice]]:
+) -> tuple[pl.DataFrame, Notices]:
     """What is compared of the rows in force."""
-    standing, warnings = rows_in_force(files, owners, known, monthly)
+    standing, notices = rows_in_force(files, owners, known, monthly)
     counted, totals = without_totals(standing.drop_nulls("charge_code"), codes_of_coordinators)
-    counted = counted.with_columns(repeats=_is_a_repeat()).drop("holds_others")
-    for (file,), rows in standing.group_by("file", maintain_order=True):
-        warnings += _unknown_names(file, rows)
-        warnings += [*_totals(file, totals.filter(file=file)), *_repeats(file, counted.filter(file=file))]
-    return counted, warnings
+    told = {_unknown_names: standing.filter(~pl.col("is_known")), _totals: totals, _repeats: counted.filter("repeats")}
+    of_files = {say: rows.partition_by("trading_day", "file", as_dict=True) for say, rows in told.items()}
+    for day, file in standing.select("trading_day", "file").unique(maintain_order=True).rows():
+        for say, found in of_files.items():
+            notices[day] += say(file, found[day, file]) if (day, file) in found else ()
+    return counted, notices
 
 
 def rows_in_force(
     files: Sequence[Given], owners: pl.DataFrame, known: pl.DataFrame, monthly: Collection[int]
-) -> tuple[pl.DataFrame, list[Notice]]:
-    """`files` are oldest first. Rows get their `issue`."""
-    standing, warnings = pl.DataFrame(), list[Notice]()
-    for order, given in enumerate(files):
-        rows = with_coordinators(with_codes(given.rows, known), owners).with_columns(
-            statement=statement_name(), file=pl.lit(given.file), order=order, run_id=pl.lit(given.run_id, pl.Int64)
-        )
-        code = pl.col("charge_code")
-        rows = rows.with_columns(issue=ISSUE, monthly_code=pl.when(code.is_in(list(monthly))).then(code).otherwise(-1))
-        if order:
-            rows = _with_known_dates(rows, standing)
-            standing, replaced = _less_replaced(standing, rows, given)
-            warnings += replaced
-        standing = pl.concat([standing, rows]) if order else rows
-    return standing, warnings
+) -> tuple[pl.DataFrame, Notices]:
+    """Each day's `files` are oldest first. Rows get their `issue`."""
+    code = pl.col("charge_code")
+    numbered = pl.concat((each.rows.with_columns(order=at) for at, each in enumerate(files)), rechunk=True)
+    rows = with_coordinators(with_codes(numbered, known), owners, "order").with_columns(
+        statement=statement_name(),
+        issue=ISSUE,
+        file=pl.lit(pl.Series([each.file for each in files])).gather("order"),
+        run_id=pl.lit(pl.Series([each.run_id for each in files], dtype=pl.Int64)).gather("order"),
+        monthly_code=pl.when(code.is_in(list(monthly))).then(code).otherwise(-1),
+    )
+    notices: Notices = defaultdict(list)
+    if rows["order"].n_unique() == rows["trading_day"].n_unique():
+        return rows, notices
+    standing: dict[date, pl.DataFrame] = {}
+    for (day, order), later in rows.group_by("trading_day", "order", maintain_order=True):
+        if day not in standing:
+            standing[day] = later
+            continue
+        dated = _with_known_dates(later, standing[day])
+        kept, replaced = _less_replaced(standing[day], dated, files[order])
+        standing[day] = pl.concat([kept, dated])
+        notices[day] += replaced
+    return pl.concat(standing.values(), rechunk=True), notices
 
 
-def with_coordinators(rows: pl.DataFrame, owners: pl.DataFrame) -> pl.DataFrame:
-    """A missing coordinator is the resource's; for a line without a resource, the only one that there is."""
-    names_them = rows["sc_id"].count() > 0
-    rows = rows.join(owners.select("resource_id", owner=_SC), on="resource_id", how="left", maintain_order="left")
-    rows = rows.with_columns(pl.coalesce(_SC, "owner"), names_coordinators=names_them).drop("owner")
-    there_are = (rows if rows["sc_id"].count() else owners)["sc_id"].drop_nulls().unique()
-    only = pl.lit(there_are[0] if len(there_are) == 1 else None, pl.String)
-    return rows.with_columns(pl.coalesce(_SC, pl.when(_RESOURCE.is_null()).then(only)))
+def with_coordinators(rows: pl.DataFrame, owners: pl.DataFrame, together: str) -> pl.DataFrame:
+    """A missing coordinator is the resource's; for a line without a resource, the only one that there is.
+
+    The column `together` tells which rows are of one file and day.
+    """
+    if not rows["sc_id"].has_nulls():
+        return rows.with_columns(names_coordinators=True)
+    the_only = pl.when(_SC.min() == _SC.max()).then(_SC.min())
+    own = owners.select("trading_day", "resource_id", owner=_SC)
+    of_day = owners.group_by("trading_day").agg(only_owner=the_only)
+    only = pl.when(_SC.count().over(together) > 0).then(the_only.over(together)).otherwise("only_owner")
+    return (
+        rows.join(own, on=["trading_day", "resource_id"], how="left", maintain_order="left")
+        .join(of_day, on="trading_day", how="left", maintain_order="left")
+        .with_columns(pl.coalesce(_SC, "owner"), names_coordinators=_SC.count().over(together) > 0)
+        .with_columns(pl.coalesce(_SC, pl.when(_RESOURCE.is_null()).then(only)))
+        .drop("owner", "only_owner")
+    )
 
 
 def _with_known_dates(later: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
@@ -108,15 +131,13 @@ def _less_replaced(earlier: pl.DataFrame, later: pl.DataFrame, given: Given) -> 
     return kept, [("statement_replaced", message)]
 
 
-def _unknown_names(file: str, rows: pl.DataFrame) -> Iterator[Notice]:
-    unknown = rows.filter(~pl.col("is_known"))
-    if unknown.height:
-        yield (
-            "unknown_iso_name",
-            f"{file}, line {unknown['line'].min()!s}: no charge code is known for {_listed(unknown['name'])}, so "
-            f"amounts of {unknown['amount_usd'].sum():,.2f} in all are not compared. Give each name a charge_code in "
-            "determinant_names.",
-        )
+def _unknown_names(file: str, unknown: pl.DataFrame) -> Iterator[Notice]:
+    yield (
+        "unknown_iso_name",
+        f"{file}, line {unknown['line'].min()!s}: no charge code is known for {_listed(unknown['name'])}, so "
+        f"amounts of {unknown['amount_usd'].sum():,.2f} in all are not compared. Give each name a charge_code in "
+        "determinant_names.",
+    )
 
 
 def unknown_determinants(file: str, rows: pl.DataFrame, known: pl.DataFrame) -> Iterator[Notice]:
@@ -138,11 +159,6 @@ def unknown_determinants(file: str, rows: pl.DataFrame, known: pl.DataFrame) -> 
         )
 
 
-def _is_a_repeat() -> pl.Expr:
-    """Rows of different spans or bill determinants are parts of a line. Any others may have been given twice."""
-    return ~pl.struct("file", "issue", *LINE, "name", *_SPAN).is_first_distinct() | pl.col("holds_others")
-
-
 def _totals(file: str, totals: pl.DataFrame) -> Iterator[Notice]:
     if (totals["amount_usd"] != 0).any():
         yield (
@@ -153,15 +169,13 @@ def _totals(file: str, totals: pl.DataFrame) -> Iterator[Notice]:
         )
 
 
-def _repeats(file: str, rows: pl.DataFrame) -> Iterator[Notice]:
-    repeats = rows.filter("repeats")
-    if repeats.height:
-        yield (
-            "statement_repeats",
-            f"{file}, line {repeats['line'].min()!s}: {repeats.height:,} of its rows repeat a day, resource, charge "
-            "code and span, and were added to the first. If they were given twice, remove them; if they are of "
-            "another statement, name it in a column statement.",
-        )
+def _repeats(file: str, repeats: pl.DataFrame) -> Iterator[Notice]:
+    yield (
+        "statement_repeats",
+        f"{file}, line {repeats['line'].min()!s}: {repeats.height:,} of its rows repeat a day, resource, charge "
+        "code and span, and were added to the first. If they were given twice, remove them; if they are of "
+        "another statement, name it in a column statement.",
+    )
 
 
 def _listed(names: pl.Series) -> str:

@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from schemas.results.disputes import DIFFERENCE, TRUE_UP
-from transforms.disputes.statements import LINE
+from transforms.disputes.statements import DAY_LINE
 
 CORRECTED = {"meter": ["resource_id"], "lmps": ["node", "market"], "reserve_prices": ["region", "market", "product"]}
 """The tables whose corrections the ISO bills on its next statement, each with what a series of its values is of."""
@@ -34,7 +34,7 @@ def is_later(series: list[str], than: Moment, *, had_version: bool) -> pl.Expr:
 
 def with_true_ups(lines: pl.DataFrame, asked: pl.Expr, then: pl.DataFrame, was_held: pl.Expr) -> pl.DataFrame:
     """`then` are the same compared lines on our amounts of their time. Of them, the `asked` ones are looked at."""
-    key = [*LINE, "sequence"]
+    key = [*DAY_LINE, "sequence"]
     then = then.select(*key, then_usd="difference_usd", matched=pl.col("checked") & (pl.col("kind") == "matches"))
     neither_had_it = pl.col("iso_usd").is_null() & ~was_held
     is_true_up = asked & (pl.col("counts_as") == DIFFERENCE) & pl.coalesce("matched", neither_had_it)
