@@ -48,20 +48,20 @@ def fetch(folder: Path, first_day: date, last_day: date, engine: Engine | None =
 def fetch_and_ingest(current: RunContext, wanted: Wanted, settings: Settings, options: IngestOptions) -> None:
     folder, summary = current.home.oasis / "prices", current.summary
     if folder.exists():  # an interrupted fetch may have left replies, which the new ones must come after
-        summary.notes.extend(ingest_replies(current, [folder], options))
-    replies = current.do(download_prices, wanted, settings)
-    summary.failed.extend(ingest_replies(current, replies, options))
-    summary.notes = list(dict.fromkeys(summary.notes))
+        ingest(current, [folder], options)
+        summary.notes += _set_aside_refused(current)
+    ingest(current, current.do(download_prices, wanted, settings), options)
+    summary.failed += _set_aside_refused(current)
+    summary.notes[:] = dict.fromkeys(summary.notes)
 
 
-def ingest_replies(current: RunContext, paths: list[Path], options: IngestOptions) -> list[str]:
+def _set_aside_refused(current: RunContext) -> list[str]:
     """A reply that is refused is not the user's to mend, and must not block later runs. Returns why each was."""
     home, catalog, summary = current.home, current.catalog, current.summary
-    ingest(current, paths, options)
     told = []
     for name in [name for name in catalog.refused if name.startswith(FETCHED)]:
         message, path = catalog.refused.pop(name).message, home.root / name
-        summary.refused = [each for each in summary.refused if each != message]
+        summary.refused[:] = [each for each in summary.refused if each != message]
         aside = home.oasis / "failed" / path.name
         aside.parent.mkdir(exist_ok=True)
         path.replace(aside)

@@ -17,6 +17,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from flows.fetch import fetch
 from flows.fetching.wanted_prices import lacking, open_to_correction
+from flows.ingesting.ingest import ingest
 from flows.nightly import nightly
 from flows.upkeep.removal import withdraw
 from readers.caiso import oasis_service
@@ -156,7 +157,12 @@ def test_a_bad_reply_is_set_aside_and_blocks_nothing(oasis, home):
     assert home.sql("FROM findings WHERE code = 'file_refused'") == []
 
 
-def test_a_bad_reply_that_an_earlier_fetch_left_is_only_a_note(oasis, home):
+def test_a_bad_reply_that_an_earlier_fetch_left_is_only_a_note(oasis, home, monkeypatch):
+    def ingest_and_make_new_lists(current, *arguments):
+        ingest(current, *arguments)
+        current.summary.notes, current.summary.failed = [*current.summary.notes], [*current.summary.failed]
+
+    monkeypatch.setattr("flows.fetch.ingest", ingest_and_make_new_lists)
     (home.root / "oasis/prices").mkdir(parents=True)
     (home.root / "oasis/prices/earlier.zip").write_bytes(BLANK_PRICE)
     summary = fetch(home.root, DAYS[1], DAYS[1])
