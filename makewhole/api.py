@@ -16,7 +16,9 @@ from readers.discovery import find_files
 from readers.files import read_file
 from readers.frames import read_frame
 from readers.reading import Reading, Refusal
+from readers.together import read_together
 from schemas.errors import UsageError
+from schemas.file_warnings import each_once
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.local_paths import local_path
 from schemas.settings.model import ReadingSettings, load_settings, reading_settings_of
@@ -49,12 +51,14 @@ def read(
 
 
 def _read(paths: list[Path], settings: ReadingSettings) -> dict[str, pl.DataFrame]:
-    files = [(path, read_file(path, settings)) for path in find_files(paths)]
+    found = find_files(paths)
+    together = {path: readings for some in read_together(found, settings) for path, readings in some.items()}
+    files = [(path, together.get(path) or read_file(path, settings)) for path in found]
     by_table: dict[str, list[tuple[Made, Reading]]] = {}
     for made, readings in sorted(((Made.of(*file), file[1]) for file in files), key=lambda file: file[0].at):
         for reading in readings:
-            _warn(*reading.warnings)
             by_table.setdefault(reading.table.name, []).append((made, reading))
+    _warn(*each_once(text for _, readings in files for reading in readings for text in reading.warnings))
     return {name: _combined(readings) for name, readings in by_table.items()}
 
 

@@ -191,9 +191,8 @@ def _together(readings: Sequence[Reading], path: Path) -> Reading:
         rows, idle = caiso.cards_of_a_file(rows)
         notes += idle
     warnings = tuple(f"{path}, {note}" for note in notes)
-    ignored = [each.ignored for each in readings]
     try:
-        once = within_file(table, rows, [each for each in ignored if each is not None])
+        once = within_file(table, rows, [each.ignored for each in readings])
     except Refusal as refusal:
         member = refusal.problems[0].member
         own = next((each for each in readings if each.rows.height and each.rows["member"][0] == member), readings[0])

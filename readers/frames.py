@@ -19,9 +19,7 @@ def read_frame(table: str, frame: object, settings: ReadingSettings | None = Non
     known = table_called(table)
     try:
         reading = read_own(known, sheet_of(_as_polars(table, frame)), settings or ReadingSettings())
-        return replace(
-            reading, rows=within_file(known, reading.rows, [] if reading.ignored is None else [reading.ignored])
-        )
+        return replace(reading, rows=within_file(known, reading.rows, [reading.ignored]))
     except Refusal as refusal:
         raise refusal.within(table) from None
 
@@ -48,11 +46,8 @@ def _from_pandas(table: str, frame: Any) -> pl.DataFrame:
         try:
             return pl.Series(str(name), pa.array(column, from_pandas=True))
         except (pa.ArrowException, OverflowError):
-            return pl.Series(
-                str(name),
-                [str(cell) if has else None for cell, has in zip(column, column.notna(), strict=True)],
-                pl.String,
-            )
+            texts = [str(cell) if has else None for cell, has in zip(column, column.notna(), strict=True)]
+            return pl.Series(str(name), texts, pl.String)
 
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = frame.reset_index(named) if named else frame

@@ -121,7 +121,7 @@ def _numbered(sheet: Sheet, files: Sequence[_File]) -> Sheet:
     lines = sheet.cells[LINE]
     file = firsts.search_sorted(lines, "right") - 1
     own = (lines - firsts.gather(file) + 2 + file * LINES_PER_FILE).cast(pl.UInt32)
-    return sheet.with_cells(sheet.cells.with_columns(own.alias(LINE)))
+    return sheet.with_columns(own.alias(LINE))
 
 
 def _read_alike(
@@ -138,7 +138,7 @@ def _read_alike(
             yield from _of_each_file(reading, files, joined)
     except UnlikeError as unlike:
         for group in (each for each in unlike.groups if each[1:]):
-            own = sheet.with_cells(sheet.cells.filter(FILE.is_in(group)))
+            own = sheet.filter(FILE.is_in(group))
             yield from _read_alike(own, {at: files[at] for at in group}, layout, settings)
     except (Refusal, spans.TooTangledError):
         return

@@ -17,7 +17,6 @@ from readers.files import read_file
 from readers.reading import Refusal
 from schemas.settings.model import ReadingSettings
 from schemas.tables.input_table import InputTable
-from schemas.tables.spans import stored_form
 from store import disk
 from store.lake.inputs import InputLake
 from store.upkeep.damage import DamagedFileError
@@ -38,7 +37,7 @@ class Replies:
         if answer.outcome != "data":
             return None
         try:
-            tables = [(each.table, stored_form(each.table, each.rows)) for each in read_file(path, self._settings)]
+            tables = [(each.table, each.stored) for each in read_file(path, self._settings)]
         except Refusal:
             self.to_ingest.append(path)
             return None

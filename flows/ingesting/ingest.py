@@ -17,8 +17,8 @@ from flows.running.engine import Unit
 from flows.running.summary import counted
 from readers.layouts.choosing import digest
 from readers.reading import Refusal
+from schemas.file_warnings import each_once, without_those_of_loads
 from schemas.settings.model import ReadingSettings
-from schemas.tables.load_channels import without_those_of_loads
 from store.catalog import Delivery, RefusedFile
 from store.lake import blobs
 from store.upkeep import housekeeping
@@ -68,6 +68,7 @@ def record_deliveries(
     current.forget_inputs()
     with suppress(DamagedFileError):  # the run reports it
         summary.notes[:] = without_those_of_loads(summary.notes, lambda: current.lake.whole("resources"))
+    summary.notes[:] = each_once(summary.notes)
     summary.notes += overruled.notes(current, [each.delivery for each in taken])
     summary.notes += cancellations.unmatched(home, catalog.deliveries, current.run.run_id)
     summary.notes += _read_by_old_layouts(current, names, options, digests)

@@ -18,7 +18,7 @@ from readers.discovery import find_files
 from readers.files import read_file
 from readers.layouts.choosing import digest
 from readers.reading import Reading, Refusal
-from readers.together import Read, read_together
+from readers.together import read_together
 from schemas.settings.model import ReadingSettings
 from store import disk
 from store.catalog import Delivery
@@ -110,9 +110,10 @@ class Staging:
     run_id: int
     place: int
 
-    def alone(self, settings: ReadingSettings) -> Staged:
+    def read(self, settings: ReadingSettings, known: Sequence[Reading] | None) -> Staged:
+        """`known` is what it holds, if it was read together with others."""
         try:
-            readings = read_file(self.seen.path, settings)
+            readings = known or read_file(self.seen.path, settings)
         finally:
             self.seen.refuse_if_changed()
         return self.stored(readings, settings)
@@ -153,23 +154,18 @@ def in_groups(files: Sequence[Staging], most_files: int) -> list[list[Staging]]:
 
 def read_files(files: Sequence[Staging], settings: ReadingSettings) -> list[Staged | Refusal]:
     """Read and check a group of files, and store their rows. Nothing is committed."""
-    of = {each.seen: each for each in files}
-    staged: dict[Seen, Staged | Refusal] = {}
-    for found in read_together([seen.path for seen in of], settings):
-        staged |= _staged_together(files, found, settings)
-    alone = [seen for seen in of if seen not in staged]
-    staged.update(zip(alone, side_by_side(lambda seen: of[seen].alone(settings), alone), strict=True))
-    return [staged[seen] for seen in of]
+    of = {each.seen.path: each for each in files}
+    staged: dict[Path, Staged | Refusal] = {}
 
+    def stage(found: Mapping[Path, Sequence[Reading] | None]) -> None:
+        seen = [of[path].seen for path in found]
+        done = side_by_side(lambda each: of[each.path].read(settings, found[each.path]), seen)
+        staged.update(zip(found, done, strict=True))
 
-def _staged_together(files: Sequence[Staging], found: Read, settings: ReadingSettings) -> dict[Seen, Staged | Refusal]:
-    of = {each.seen: each for each in files if each.seen.path in found}
-
-    def store(seen: Seen) -> Staged:
-        seen.refuse_if_changed()
-        return of[seen].stored(found[seen.path], settings)
-
-    return dict(zip(of, side_by_side(store, list(of)), strict=True))
+    for found in read_together(list(of), settings):
+        stage(found)
+    stage({path: None for path in of if path not in staged})
+    return [staged[path] for path in of]
 
 
 def stored_tables(readings: Sequence[Reading]) -> dict[str, pl.DataFrame]:

@@ -16,9 +16,9 @@ from readers.files import read_file
 from readers.reading import Reading, Refusal
 from readers.together import read_together
 from schemas.errors import UsageError
+from schemas.file_warnings import each_once, without_those_of_loads
 from schemas.settings.model import SETTINGS_FILE, ReadingSettings
 from schemas.tables.input_table import InputTable, Timing
-from schemas.tables.load_channels import without_those_of_loads
 from store.home import Home
 from store.lake.inputs import InputLake
 
@@ -59,7 +59,8 @@ def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) 
     holdings.add([each for path in read.keys() - refusals.keys() for each in read[path]])
     if home.lake.exists():
         holdings.add_stored(InputLake(home, home.catalog()))
-    messages = [f"Warning: {each}" for each in without_those_of_loads(warnings, lambda: holdings.of("resources"))]
+    warnings = each_once(without_those_of_loads(warnings, lambda: holdings.of("resources")))
+    messages = [f"Warning: {each}" for each in warnings]
     messages += dict.fromkeys(f"Refused: {each}" for each in refusals.values())
     messages += drafts_text(list(refusals.values()), settings, folder)
     empty = {path for path in read.keys() - refusals.keys() if not any(len(e.rows) or e.warnings for e in read[path])}

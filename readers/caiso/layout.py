@@ -66,7 +66,7 @@ def only(sheet: Sheet, name: str, wanted: Callable[[pl.Expr], pl.Expr], why: str
     said = ", ".join(words[:_MOST_NAMED]) + ", ..." * (len(words) > _MOST_NAMED)
     label = sheet.labels.get(name, name)
     warning = f"line {lines[0]}: {len(lines):,} rows are passed over for their {label}, {why}: {printable(said)}."
-    return sheet.with_cells(sheet.cells.filter(~is_other)), [warning]
+    return sheet.filter(~is_other), [warning]
 
 
 def nothing(table: str, *warnings: str) -> Reading:

@@ -1,6 +1,6 @@
 """The MarketAwards document of CAISO's market results service. A quantity comes as CLEARED, MARKET and SELF."""
 
-from collections.abc import Callable
+from functools import partial
 
 import polars as pl
 
@@ -26,20 +26,13 @@ _SOURCES = {
     "mw": "mw",
 }
 # RC_AWD is taken for the RUC capacity that is paid, and RC_CAP for all RUC capacity [U].
-_PRODUCTS = {
-    "EN": "energy",
-    "RU": "regulation_up",
-    "RD": "regulation_down",
-    "SR": "spinning",
-    "NR": "non_spinning",
-    "RC_AWD": "ruc",
-}
+_PRODUCTS = ("EN", "RU", "RD", "SR", "NR", "RC_AWD")
 # Only these have been seen. The sign and meaning of other records would be a guess.
 _READ = {
     "executiontype": ("IFM",),
     "bindingflag": ("Y", "YES", "TRUE"),
     "resourcetype": ("GEN",),
-    "product": tuple(_PRODUCTS),
+    "product": _PRODUCTS,
     "scheduletype": ("CLEARED", "MARKET", "SELF"),
 }
 _AWARD = [*_TABLE.key, "start", "end"]
@@ -53,10 +46,12 @@ def awards(sheet: Sheet, settings: ReadingSettings) -> Reading:
         return nothing("awards", "CAISO answered that it has no data for the request, so nothing is read.")
     warnings = []
     for name in filter(sheet.has, _READ):
-        sheet, passed_over = only(sheet, name, _is_read(name), "which is not read from MarketAwards")
+        sheet, passed_over = only(
+            sheet, name, partial(pl.Expr.is_in, other=_READ[name]), "which is not read from MarketAwards"
+        )
         warnings += passed_over
     records = picked(sheet, "MarketAwards", part="scheduletype", **_SOURCES)
-    cells = records.cells.with_columns(word("part"), word("product").replace(_PRODUCTS))
+    cells = records.cells.with_columns(word("part"), word("product").replace("RC_AWD", "ruc"))
     if untyped := cells.filter(pl.col("part").fill_null("") == "")[LINE].to_list():
         raise Refusal([Problem("this record has no scheduleType. Use the file as CAISO serves it.", untyped[0])])
     parts = _side_by_side(records.with_cells(cells), settings)
@@ -69,27 +64,14 @@ def awards(sheet: Sheet, settings: ReadingSettings) -> Reading:
     return with_warnings(reading, *warnings, *_doubts(parts))
 
 
-def _is_read(name: str) -> Callable[[pl.Expr], pl.Expr]:
-    return lambda said: said.is_in(_READ[name])
-
-
 def _side_by_side(records: Sheet, settings: ReadingSettings) -> pl.DataFrame:
     """A row for each award, with a column for each schedule type. It cites the line of the first type that it has."""
-    part = pl.col("part")
-    of_each_type = [
-        within_file(_TABLE, standardise(_TABLE, _of_type(records, name), settings, in_gmt=True).rows).with_columns(
-            part=pl.lit(name)
-        )
-        for name in _READ["scheduletype"]
-    ]
-    rows = pl.concat(of_each_type).with_columns(
-        pl.when(part == name).then("mw").alias(name) for name in _READ["scheduletype"]
-    )
+    parts = []
+    for name in _READ["scheduletype"]:
+        reading = standardise(_TABLE, records.filter(pl.col("part") == name), settings, in_gmt=True)
+        parts.append(within_file(_TABLE, reading.rows).with_columns(pl.col("mw").alias(name)))
+    rows = pl.concat(parts, how="diagonal")
     return rows.group_by(_AWARD, maintain_order=True).agg(pl.all().drop_nulls().first()).sort("line")
-
-
-def _of_type(records: Sheet, name: str) -> Sheet:
-    return records.with_cells(records.cells.filter(part=name).drop("part"))
 
 
 def _doubts(parts: pl.DataFrame) -> list[str]:

@@ -7,16 +7,17 @@ import polars as pl
 from readers.caiso.layout import only, picked, typed_sheet, word
 from readers.caiso.unknown_columns import unknown_columns
 from readers.checks.conflicts import within_file
-from readers.reading import Reading
+from readers.reading import Reading, more_like_it
 from readers.sheets.joined import file_of
 from readers.sheets.sheet import Sheet
-from readers.sheets.standard import plain_column, standardise
+from readers.sheets.standard import standardise
 from readers.values.columns import Clock
+from schemas import file_warnings
 from schemas.calendar import PACIFIC
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.model import ReadingSettings
-from schemas.tables import load_channels, spans
-from schemas.tables.columns import TIME
+from schemas.tables import spans
+from schemas.tables.columns import TIME, plain_column
 
 _TABLE = INPUT_TABLES["meter"]
 _SOURCES = {
@@ -48,7 +49,7 @@ def meter(sheet: Sheet, settings: ReadingSettings) -> Reading:
     given, passed_over = only(
         given, "channel", lambda kind: ~kind.is_in(_DEMAND_RESPONSE), "which is demand response and not settled energy"
     )
-    given = given.with_cells(given.cells.with_columns(word("minutes").str.replace(r"[.,]0+$", "")))
+    given = given.with_columns(word("minutes").str.replace(r"[.,]0+$", ""))
     upload, warnings = typed_sheet(given, _COLUMNS, settings, Clock(in_gmt=True))
     start = pl.col("end") - pl.duration(minutes=pl.col("minutes").cast(pl.Int64))
     upload.keep_overlaps_apart(["resource_id"], start + pl.duration(microseconds=1), pl.col("end"))
@@ -59,11 +60,8 @@ def meter(sheet: Sheet, settings: ReadingSettings) -> Reading:
         lambda rows: f"MSMT_QUALITY: {rows.height:,} values are estimated, and are settled as they stand.",
     )
     mwh = pl.when(unit="K").then(_MWH / 1000).otherwise(_MWH)
-    values = values.with_columns(
-        start=start,
-        mwh=pl.when(channel="LOAD").then(0 - mwh).otherwise(mwh),
-    )
-    unknown = [each for each in (unknown_columns(sheet),) if each is not None]
+    values = values.with_columns(start=start, mwh=pl.when(channel="LOAD").then(0 - mwh).otherwise(mwh))
+    unknown = [unknown_columns(sheet)]
     generation, load = (
         within_file(
             _TABLE, standardise(_TABLE, upload.with_cells(values.filter(channel=channel)), settings).rows, unknown
@@ -90,7 +88,7 @@ def _net(sheet: Sheet, rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     lacks = {
         "a LOAD value and no GEN value, so that is a gap in its meter data. Add the GEN row": generates & ~gen,
         "a GEN value and no LOAD value, so GEN alone is taken. If it consumed, add the LOAD row": consumes & ~load,
-        load_channels.ONLY_LOAD: ~generates,
+        file_warnings.ONLY_LOAD: ~generates,
     }
     warnings = [
         text
@@ -103,7 +101,7 @@ def _net(sheet: Sheet, rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
 def _lacking(what: str, rows: pl.DataFrame) -> str:
     start = pl.col("start").dt.convert_time_zone(PACIFIC).dt.strftime("%F %H:%M")
     line, resource_id, when = rows.head(1).select("line", "resource_id", start).row(0)
-    more = f" ({rows.height - 1:,} more like it)" * (rows.height > 1)
-    if what == load_channels.ONLY_LOAD:
-        more = load_channels.others_text(rows["resource_id"].unique(maintain_order=True).to_list()[1:])
+    more = more_like_it(rows.height - 1)
+    if what == file_warnings.ONLY_LOAD:
+        more = file_warnings.others_text(rows["resource_id"].unique(maintain_order=True).to_list()[1:])
     return f"line {line}: from {when} Pacific, {resource_id} has {what}.{more}"

@@ -11,15 +11,15 @@ import polars as pl
 
 from readers.caiso.layout import picked, typed_sheet, word
 from readers.caiso.names import trade_date_of
-from readers.reading import Reading, Refusal
+from readers.reading import Reading, Refusal, more_like_it
 from readers.sheets.sheet import Sheet
-from readers.sheets.standard import plain_column, standardise, with_warnings
+from readers.sheets.standard import standardise, with_warnings
 from readers.values.columns import Clock
 from schemas.calendar import PACIFIC, days_after, trading_day_of
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.model import ReadingSettings
 from schemas.tables import curtailments
-from schemas.tables.columns import TIME
+from schemas.tables.columns import TIME, plain_column
 from schemas.tables.curtailments import HAS_LENGTH, IS_REPORTED
 
 _TABLE = INPUT_TABLES["outages"]
@@ -48,7 +48,7 @@ def outages(sheet: Sheet, settings: ReadingSettings, names: tuple[str, ...]) -> 
     given = picked(sheet, "outage report", **_SOURCES, **optional)
     if given.has("status"):  # its words are unconfirmed [U], so only a plain cancellation counts
         cancelled = pl.when(word("status").str.starts_with("CANCEL")).then(pl.lit("cancelled"))
-        given = given.with_cells(given.cells.with_columns(status=cancelled))
+        given = given.with_columns(status=cancelled)
     report, warnings = typed_sheet(given, _COLUMNS, settings, Clock(takes_first=True))
     published_for = days_after(trading_day_of(pl.col("published")), -1)
     cards = _across_the_repeated_hour(report.cells).with_columns(
@@ -81,7 +81,7 @@ def cards_of_a_file(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     idle = rows.filter(~HAS_LENGTH & ~(IS_REPORTED & HAS_LENGTH.any().over("outage_id")), status="active")
     if idle.is_empty():
         return rows, []
-    first, more = idle.row(0, named=True), f" ({idle.height - 1:,} more like it)" * (idle.height > 1)
+    first, more = idle.row(0, named=True), more_like_it(idle.height - 1)
     place = ", ".join(filter(None, (first["member"], f"line {first['line']}")))
     fix = "The end is excluded: for a whole day, end it on the next."
     return rows, [f"{place}: card {first['outage_id']} has no length, and so is never in force{more}. {fix}"]

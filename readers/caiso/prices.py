@@ -7,12 +7,12 @@ import polars as pl
 from readers.caiso.layout import nothing, only, picked, span_of, typed_sheet, word
 from readers.reading import Problem, Reading, Refusal
 from readers.sheets.sheet import LINE, Sheet
-from readers.sheets.standard import plain_column, standardise, with_warnings
+from readers.sheets.standard import standardise, with_warnings
 from readers.values.columns import Clock
 from schemas.calendar import trading_day_of
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.model import ReadingSettings
-from schemas.tables.columns import TIME
+from schemas.tables.columns import TIME, plain_column
 
 LMP_TYPES = {
     "LMP_PRC": "LMP",
@@ -21,16 +21,8 @@ LMP_TYPES = {
     "LMP_LOSS_PRC": "MCL",
     "LMP_GHG_PRC": "MGHG",
 }
-_LMPS = INPUT_TABLES["lmps"]
+_LMPS, _RESERVES = INPUT_TABLES["lmps"], INPUT_TABLES["reserve_prices"]
 _PRICE = ("mw", "prc", "value")
-_PRODUCTS = {
-    "NR": "non_spinning",
-    "SR": "spinning",
-    "RU": "regulation_up",
-    "RD": "regulation_down",
-    "RMU": "mileage_up",
-    "RMD": "mileage_down",
-}
 _OTHER_RUNS = ("HASP", "RUC", "REAL_TIME_HOURLY")
 _NOT_A_PRICE = "which is no settlement price"
 
@@ -38,15 +30,15 @@ _NOT_A_PRICE = "which is no settlement price"
 def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
     _refuse_without_market(sheet, "DAM for PRC_LMP, RTPD for PRC_RTPD_LMP or RTM for PRC_INTVL_LMP")
     if not sheet.has("lmp_type") and sheet.has("xml_data_item"):
-        sheet = sheet.with_cells(sheet.cells.with_columns(lmp_type=word("xml_data_item").replace(LMP_TYPES)))
+        sheet = sheet.with_columns(lmp_type=word("xml_data_item").replace(LMP_TYPES))
     picked(sheet, "LMP report", kind="lmp_type")
-    prices, warnings = _of_items(sheet.with_cells(sheet.cells.filter(word("lmp_type") == "LMP")), "^LMP_PRC$")
+    prices, warnings = _of_items(sheet.filter(word("lmp_type") == "LMP"), "^LMP_PRC$")
     reading = with_warnings(_at_nodes(prices, settings), *warnings)
-    congestion = sheet.with_cells(sheet.cells.filter(word("lmp_type") == "MCC"))
+    congestion = sheet.filter(word("lmp_type") == "MCC")
     if reading.table is _LMPS and reading.rows.height and congestion.cells.height:
         congestion, _ = _of_items(congestion, "^LMP_CONG_PRC$")
         is_given = word(next(filter(sheet.has, _PRICE))).fill_null("") != ""
-        parts = _at_nodes(congestion.with_cells(congestion.cells.filter(is_given)), settings)
+        parts = _at_nodes(congestion.filter(is_given), settings)
         reading = _with_congestion(reading, parts.rows) if parts.table is _LMPS else reading
     others = sheet.cells.filter(~word("lmp_type").is_in(list(LMP_TYPES.values())).fill_null(False))
     if others.height:
@@ -64,9 +56,7 @@ def lap_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
     market = {"market_run_id": "market_run_id"} if sheet.has("market_run_id") else {}
     given = {"node": "resource_name", "xml_data_item": "data_item", "value": "value", **span, **market}
     prices = picked(sheet, "report of hourly load prices", **given)
-    return lmps(
-        prices if market else prices.with_cells(prices.cells.with_columns(market_run_id=pl.lit("LAP"))), settings
-    )
+    return lmps(prices if market else prices.with_columns(market_run_id=pl.lit("LAP")), settings)
 
 
 def _at_nodes(sheet: Sheet, settings: ReadingSettings) -> Reading:
@@ -76,10 +66,9 @@ def _at_nodes(sheet: Sheet, settings: ReadingSettings) -> Reading:
     prices = picked(sheet, "LMP report", node=("node", "node_id"), market="market_run_id", usd_per_mwh=_PRICE, **span)
     prices = prices if ties is None else _at_ties(prices, ties)
     if prices.cells.select(pl.col("market").unique()).select(word("market")).to_series().unique().to_list() != ["RUC"]:
-        return nodal_prices(prices, settings, in_gmt, {"RTM": "RTD"})
+        return nodal_prices(prices.with_columns(word("market").replace("RTM", "RTD")), settings, in_gmt)
     prices = prices.mapped(region="node", usd_per_mw="usd_per_mwh", start="start", end="end")
-    cells = prices.cells.with_columns(market=pl.lit("IFM"), product=pl.lit("ruc"))
-    return standardise(INPUT_TABLES["reserve_prices"], prices.with_cells(cells), settings, in_gmt=in_gmt)
+    return standardise(_RESERVES, prices.with_columns(market=pl.lit("IFM"), product=pl.lit("ruc")), settings, in_gmt)
 
 
 def _with_congestion(prices: Reading, parts: pl.DataFrame) -> Reading:
@@ -99,13 +88,12 @@ def _with_congestion(prices: Reading, parts: pl.DataFrame) -> Reading:
 def _at_ties(prices: Sheet, ties: pl.Series) -> Sheet:
     """A scheduling point has a price for each tie. It is named `NODE TIE`, as gridstatus names it."""
     node, tie = (each.cast(pl.String).str.strip_chars().replace("", None) for each in (prices.cells["node"], ties))
-    return prices.with_cells(prices.cells.with_columns(node=node + (" " + tie).fill_null("")))
+    return prices.with_columns(node=node + (" " + tie).fill_null(""))
 
 
-def nodal_prices(prices: Sheet, settings: ReadingSettings, in_gmt: bool, markets: dict[str, str]) -> Reading:
+def nodal_prices(prices: Sheet, settings: ReadingSettings, in_gmt: bool) -> Reading:
     """From a sheet that has the columns of `lmps`, and its source's own words for the markets."""
     prices, warnings = only(prices, "market", lambda market: ~market.is_in(_OTHER_RUNS), _NOT_A_PRICE)
-    prices = prices.with_cells(prices.cells.with_columns(word("market").replace(markets)))
     return with_warnings(standardise(_LMPS, prices, settings, in_gmt=in_gmt), *warnings)
 
 
@@ -117,9 +105,8 @@ def reserve_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
     span, in_gmt = span_of(sheet)
     columns = {"region": "anc_region", "market": "market_run_id", "product": "anc_type"}
     prices = picked(prices, "ancillary service price report", usd_per_mw=_PRICE, **columns, **span)
-    cells = prices.cells.with_columns(word("product").replace(_PRODUCTS), word("market").replace("RTM", "FMM"))
-    reading = standardise(INPUT_TABLES["reserve_prices"], prices.with_cells(cells), settings, in_gmt=in_gmt)
-    return with_warnings(reading, *warnings)
+    prices = prices.with_columns(word("product"), word("market").replace("RTM", "FMM"))
+    return with_warnings(standardise(_RESERVES, prices, settings, in_gmt), *warnings)
 
 
 def gas_prices(sheet: Sheet, settings: ReadingSettings) -> Reading:
@@ -137,9 +124,7 @@ def _daily(table: str, sheet: Sheet, settings: ReadingSettings, **columns: str |
     if sheet.has(span["start"]):
         clock = Clock(in_gmt=in_gmt, takes_first=True)  # either 01:00 of the long day is in that day
         starts, _ = typed_sheet(prices, [plain_column("trading_day", TIME)], settings, clock)
-        prices = prices.with_cells(
-            prices.cells.with_columns(starts.cells.select(trading_day_of(pl.col("trading_day"))))
-        )
+        prices = prices.with_columns(starts.cells.select(trading_day_of(pl.col("trading_day"))))
     return standardise(INPUT_TABLES[table], prices, settings)
 
 

@@ -5,13 +5,13 @@ import polars as pl
 from readers.caiso.layout import picked, typed_sheet, word
 from readers.reading import Reading
 from readers.sheets.sheet import LINE, Sheet
-from readers.sheets.standard import plain_column, standardise, with_warnings
+from readers.sheets.standard import standardise, with_warnings
 from readers.values.columns import Clock
 from schemas import calendar
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.model import ReadingSettings
 from schemas.tables import spans
-from schemas.tables.columns import TIME
+from schemas.tables.columns import TIME, plain_column
 
 _TABLE = INPUT_TABLES["energy_bids"]
 _SOURCES = {
@@ -38,7 +38,7 @@ _MW, _PRICE, _IS_LOAD = pl.col("from_mw"), pl.col("usd_per_mwh"), word("kind") =
 def energy_bids(sheet: Sheet, settings: ReadingSettings) -> Reading:
     bids = picked(sheet, "public bid report", **_SOURCES)
     is_point = (word("product") == "EN") & (word("from_mw") != "")
-    points, warnings = typed_sheet(bids.with_cells(bids.cells.filter(is_point)), _COLUMNS, settings, Clock(in_gmt=True))
+    points, warnings = typed_sheet(bids.filter(is_point), _COLUMNS, settings, Clock(in_gmt=True))
     if others := bids.cells.height - points.cells.height:
         warnings.append(f"MARKETPRODUCTTYPE: {others:,} rows are self-schedules or reserve bids, and are not used.")
     curves = spans.cut(spans.with_ranges(_TABLE, points.cells), _BIDDER).sort(*_CURVE, _MW, _PRICE, LINE)

@@ -26,11 +26,11 @@ class Disagreement:
     about: str
 
 
-def within_file(table: InputTable, rows: pl.DataFrame, ignored: Sequence[pl.DataFrame] = ()) -> pl.DataFrame:
+def within_file(table: InputTable, rows: pl.DataFrame, ignored: Sequence[pl.DataFrame | None] = ()) -> pl.DataFrame:
     """The rows, each thing once. Rows that disagree are refused, and so are repeats that `ignored` tells apart."""
     if rows.height < 2 or table.rows_add_up or not _suspects(table, spans.with_ranges(table, rows)).any():
         return rows
-    for of_sheet in ignored:
+    for of_sheet in (each for each in ignored if each is not None):
         _refuse_told_apart(table, rows, of_sheet)
     rows = rows.unique(list(table.columns), keep="first", maintain_order=True)
     ranged = spans.with_ranges(table, rows)
@@ -100,15 +100,11 @@ def _thing(table: InputTable) -> list[str]:
 
 def _suspects(table: InputTable, ranged: pl.DataFrame) -> pl.Series:
     """The rows of things that may be spoken of twice."""
-    if not _is_curve(table):
-        return spans.overlapping(ranged, _thing(table)) & (
-            ranged["lo"] < ranged["hi"]
-        )  # `cut` would lose an empty span
-    segments = ranged.select("lo", "hi", "from_mw", "to_mw", group=pl.struct(_thing(table)).hash())
-    group = pl.col("group")
-    same_curve = LO.eq(LO.shift()) & HI.eq(HI.shift())
-    clash = (group == group.shift()) & pl.when(same_curve).then(_mw_overlap()).otherwise(HI.shift() > LO)
-    return segments["group"].is_in(segments.sort("group", "lo", "hi", "from_mw").filter(clash)["group"].implode())
+    if _is_curve(table):
+        same_span = LO.eq(LO.shift()) & HI.eq(HI.shift())
+        clash = pl.when(same_span).then(_mw_overlap()).otherwise(spans.BEGINS_TOO_EARLY)
+        return spans.overlapping(ranged, _thing(table), clash, ("hi", "from_mw"))
+    return spans.overlapping(ranged, _thing(table)) & (ranged["lo"] < ranged["hi"])  # `cut` would lose an empty span
 
 
 def _mw_overlap() -> pl.Expr:

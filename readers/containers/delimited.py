@@ -22,7 +22,7 @@ from readers.columns.header import (
     titles_of,
 )
 from readers.reading import Problem, Refusal
-from readers.sheets.sheet import NO_SHEET, Sheet, lines_from
+from readers.sheets.sheet import LINE, NO_SHEET, Sheet
 
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 200_000
@@ -152,7 +152,7 @@ def _cells(line: str, separator: str) -> list[str]:
 def _regular(content: bytes, header: _Header, line_count: int) -> tuple[pl.DataFrame, pl.Series] | None:
     schema = {str(at): pl.String for at in range(len(header.names))}
     if line_count == header.last_line:
-        return pl.DataFrame(schema=schema), lines_from(0, 0)
+        return None
     quote = '"' if b'"' in content else None  # looking out for none is much faster
     if quote and _has_stray_quotes(content, header.separator):
         return None
@@ -164,11 +164,13 @@ def _regular(content: bytes, header: _Header, line_count: int) -> tuple[pl.DataF
             separator=header.separator,
             quote_char=quote,
             schema=schema,
+            row_index_name=LINE,  # if added later, every column would be copied to match its chunks
+            row_index_offset=header.last_line + 1,
         )
     except pl.exceptions.PolarsError:
         return None
-    is_regular = cells.height == line_count - header.last_line
-    return (cells, lines_from(header.last_line + 1, cells.height)) if is_regular else None
+    lines = cells.drop_in_place(LINE)
+    return (cells, lines) if cells.height == line_count - header.last_line else None
 
 
 def _has_stray_quotes(content: bytes, separator: str) -> bool:
@@ -191,9 +193,8 @@ def _irregular(content: bytes, header: _Header) -> tuple[pl.DataFrame, pl.Series
             lines.append(line)
     if problems := [replace(each[0], more=len(each) - 1) for each in (shifted, split) if each]:
         raise Refusal(problems)
-    return pl.DataFrame(rows, {str(at): pl.String for at in range(width)}, orient="row"), pl.Series(
-        lines, dtype=pl.UInt32
-    )
+    cells = pl.DataFrame(rows, {str(at): pl.String for at in range(width)}, orient="row")
+    return cells, pl.Series(lines, dtype=pl.UInt32)
 
 
 def _split_number(row: list[str]) -> str | None:

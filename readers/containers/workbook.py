@@ -33,9 +33,6 @@ class Worksheet:
 
     def sheets(self, wanted: Wanted) -> list[Sheet]:
         """Just one, in the form in which other containers give several."""
-        return [self._sheet(wanted)]
-
-    def _sheet(self, wanted: Wanted) -> Sheet:
         given, line = self.grid.rows, wanted.line
         if line is None:
             lines = list(given)
@@ -44,7 +41,7 @@ class Worksheet:
             further = ((each, given[each]) for each in lines[limits.TITLE_ROWS + 1 :])
             refuse_header_further_down(given.get(line or 0, []), further, wanted)
         if line is None or (line and line not in given):
-            return NO_SHEET
+            return [NO_SHEET]
         rows, filled = _unmerged(given, self.grid.merged, line)
         above, body = {n: given[n] for n in rows if n < line}, {n: rows[n] for n in rows if n > line}
         width = max(len(rows[each]) for each in rows if each >= line)
@@ -56,7 +53,7 @@ class Worksheet:
             pl.Series(name, [row[at] if at < len(row) else None for row in body.values()], pl.String)
             for at, name in enumerate(names)
         ]
-        return Sheet.of(
+        sheet = Sheet.of(
             header,
             pl.DataFrame(columns),
             pl.Series(list(body), dtype=pl.UInt32),
@@ -67,6 +64,7 @@ class Worksheet:
             uncalculated=tuple(self._uncalculated(labels, line)),
             warnings=tuple(self._warnings(header, line)),
         )
+        return [sheet]
 
     def _uncalculated(self, labels: Sequence[str], header_line: int) -> Iterator[Problem]:
         from openpyxl.utils import get_column_letter

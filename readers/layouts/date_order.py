@@ -9,9 +9,10 @@ import polars as pl
 from readers.sheets.place import Place
 from readers.sheets.sheet import Sheet
 from readers.values import dates
+from readers.values.distinct import shown_by
 from schemas.settings.model import ReadingSettings
 
-_IN_EITHER_ORDER = r"\b\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)\b"
+_IN_EITHER_ORDER = re.compile(r"\b\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)\b")
 _DAY_IN_A_NAME = re.compile(r"(?<!\d)(?:\d{8}|\d{1,4}[-._]\d\d?[-._]\d{1,4}(?!\d)|\d\d?-?[A-Za-z]{3}-?\d{4})")
 _MONTH_IN_A_NAME = re.compile(r"(?<!\d)(20\d\d)[-._]?(0[1-9]|1[0-2])(?![-._]?\d)")
 _NEAR_DAYS = 7  # a name may have the day of the export; the two readings of a date lie four weeks apart or more
@@ -33,31 +34,27 @@ def with_order_of_name(settings: ReadingSettings, sheet: Sheet, place: Place) ->
     if not any(re.search(r"\d{4}", name) for name in place.names):
         return settings
     days = days_in(sheet)
-    order = None if _shown_by(days) else _by_name(days, place.names)
+    order = None if shown_by(days, dates.ORDERS) else _by_name(days, place.names)
     return settings.model_copy(update={"date_order": order}) if order else settings
 
 
 def order_of(days: Days, names: Sequence[str]) -> str | None:
-    return _shown_by(days) or _by_name(days, names)
+    return shown_by(days, dates.ORDERS) or _by_name(days, names)
 
 
 def days_in(sheet: Sheet) -> Days:
     """Those that are written with the year last, in its cells and titles."""
-    texts = [pl.Series([cell for cells in sheet.titles.values() for cell in cells], dtype=pl.String)]
+    texts = {cell for cells in sheet.titles.values() for cell in cells}
     for cells in (sheet.cells[name] for name in sheet.names if sheet.cells[name].dtype == pl.String):
-        if cells.drop_nulls().head(_FIRST_ROWS).str.contains(_IN_EITHER_ORDER).any():
-            texts.append(cells.unique())
-    written = pl.concat(texts).str.extract(_IN_EITHER_ORDER, 0).drop_nulls().unique().sort()
-    return list(filter(None, map(_days, written)))
+        first = (cells.drop_nulls() if cells.has_nulls() else cells).head(_FIRST_ROWS)
+        if any(map(_IN_EITHER_ORDER.search, set(first.to_list()))):
+            texts.update(cells.unique().drop_nulls().to_list())
+    written = {found[0] for found in map(_IN_EITHER_ORDER.search, texts) if found}
+    return list(filter(None, map(_days, sorted(written))))
 
 
 def _days(text: str) -> dict[str, date]:
     return {order: clock.date() for order, (clock, _) in dates.readings(text).items()}
-
-
-def _shown_by(days: Days) -> str | None:
-    shown = [order for each in days if len(each) == 1 for order in each]
-    return max(("mdy", "dmy"), key=shown.count) if shown else None
 
 
 def _by_name(days: Days, names: Sequence[str]) -> str | None:

@@ -85,7 +85,7 @@ def translated(cells: Sheet, layout: Layout) -> Sheet:
         texts = [meanings.get(patterns.tidy(text or "").casefold(), text) for text in given.trimmed]
         values = given.spread(texts, pl.String)
         columns.append((values.fill_null(meanings[""]) if "" in meanings else values).alias(name))
-    return cells.with_cells(cells.cells.with_columns(columns))
+    return cells.with_columns(columns)
 
 
 def _columns(sheet: Sheet, headings: Sequence[str]) -> dict[str, str]:

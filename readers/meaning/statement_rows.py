@@ -73,7 +73,7 @@ def that_count(sheet: Sheet, sources: Mapping[str, str], decided: Collection[str
                 telling.add(name)
                 fix = f"{kind.fix} To read them, give keep for it in a layout."
                 warnings.append(f"{_rows(out)} left out, as {sheet.labels[name]} marks each as {kind.what}.{fix}")
-                sheet = sheet.with_cells(sheet.cells.filter(~is_out))
+                sheet = sheet.filter(~is_out)
     if amount := sources.get("amount_usd"):
         if _NOT_CURRENT.search(sheet.labels[amount].rpartition("/")[2].lower()):
             text = (
@@ -103,7 +103,7 @@ def _without_nested_totals(sheet: Sheet, amount: str) -> tuple[Sheet, list[str]]
             f"{_rows(sheet.cells.filter(differs))} not the sum of the records within, which are taken. If the file "
             "lacks some detail, read one level alone, with keep in the layout."
         )
-    return sheet.with_cells(sheet.cells.filter(~holds)), warnings
+    return sheet.filter(~holds), warnings
 
 
 def _rows(rows: pl.DataFrame) -> str:

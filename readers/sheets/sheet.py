@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Any
 
 import polars as pl
 
@@ -83,6 +84,17 @@ class Sheet:
     def with_cells(self, cells: pl.DataFrame) -> "Sheet":
         return replace(self, cells=cells)
 
+    def with_columns(self, *columns: Any, **named: Any) -> "Sheet":
+        return self.with_cells(self.cells.with_columns(*columns, **named))
+
+    def filter(self, *where: pl.Expr | pl.Series) -> "Sheet":
+        return self.with_cells(self.cells.filter(*where))
+
+    def set_aside(self, names: Collection[str]) -> pl.DataFrame | None:
+        """Columns that are not read, as `Reading.ignored` has them. The row numbers of pandas and R tell nothing."""
+        columns = {self.labels[name]: name for name in names if name not in ("no_1", "unnamed_0")}
+        return self.cells.select(pl.lit(None, pl.String).alias(MEMBER), LINE, **columns) if columns else None
+
     def require_alike(self, said: pl.Expr | pl.Series, rows: pl.DataFrame | None = None) -> None:
         """Files are read as one only if `said`, of their cells or `rows`, has the same values in each."""
         if self.joined:
@@ -116,7 +128,7 @@ class Sheet:
         return []
 
     @classmethod
-    def of(cls, header: Sequence[str], cells: pl.DataFrame, lines: pl.Series, **known: object) -> "Sheet":
+    def of(cls, header: Sequence[str], cells: pl.DataFrame, lines: pl.Series, **known: Any) -> "Sheet":
         names, given = [plain_name(label) for label in header], names_of(header)
         labels = dict(given)
         rows = pl.DataFrame(
@@ -127,7 +139,7 @@ class Sheet:
         empty = [name for name in labels if name not in own and is_blank(rows[name])]
         labels = {name: label for name, label in labels.items() if name not in empty}
         repeated = tuple(name for name in own if names.count(name) > 1)
-        return cls(rows.drop(empty), labels, repeated=repeated, **known)  # type: ignore[arg-type]
+        return cls(rows.drop(empty), labels, repeated=repeated, **known)
 
 
 def names_of(header: Sequence[str]) -> list[tuple[str, str]]:

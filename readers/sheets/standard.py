@@ -11,10 +11,7 @@ from readers.reading import Problem, Reading, Refusal
 from readers.sheets.sheet import LINE, Sheet
 from readers.values.columns import Clock, typed
 from schemas.settings.model import ReadingSettings
-from schemas.tables.columns import plain_column
 from schemas.tables.input_table import InputTable
-
-__all__ = ["plain_column", "standardise", "validated", "with_warnings"]
 
 
 def standardise(table: InputTable, sheet: Sheet, settings: ReadingSettings, in_gmt: bool = False) -> Reading:

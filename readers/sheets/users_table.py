@@ -12,7 +12,7 @@ from readers.layouts import reshaping, rows_of_layout
 from readers.layouts.reshaping import Described
 from readers.meaning import leftovers, quantities, statement_rows, times, titles
 from readers.reading import Problem, Reading, Refusal
-from readers.sheets.sheet import LINE, MEMBER, Sheet, is_blank
+from readers.sheets.sheet import LINE, Sheet, is_blank
 from readers.sheets.standard import validated
 from readers.values import numbers
 from readers.values.distinct import Distinct
@@ -61,7 +61,7 @@ def read_own(table: InputTable, sheet: Sheet, settings: ReadingSettings, layout:
         sheet.warn_each_file(sheet.cells.select(LINE), lambda _: _naming(table, sheet, found, unused)) if unused else []
     )
     warnings = (*described.warnings, *naming, *reading.warnings)
-    return replace(reading, warnings=warnings, ignored=None if layout and layout.add_up else _telling(sheet, left))
+    return replace(reading, warnings=warnings, ignored=None if layout and layout.add_up else sheet.set_aside(left))
 
 
 def qualifies_its_values(sheet: Sheet) -> bool:
@@ -128,11 +128,3 @@ def _naming(table: InputTable, sheet: Sheet, found: matching.Match, unused: Sequ
     absent = matching.absent_from(table, found.sources)
     akin = {name: each for name in unused for each in absent if name.split("_")[0] == each.split("_")[0]}
     return text + "".join(f" If {sheet.labels[name]} is {each}, rename it." for name, each in akin.items())
-
-
-def _telling(sheet: Sheet, unused: Sequence[str]) -> pl.DataFrame | None:
-    """The ignored columns, less the row numbers that pandas and R write first."""
-    columns = {sheet.labels[name]: name for name in unused if name not in ("no_1", "unnamed_0")}
-    if not columns:
-        return None
-    return sheet.cells.select(pl.lit(None, pl.String).alias(MEMBER), LINE, **columns)

@@ -1,5 +1,7 @@
 """Clock times whose date stands in another column."""
 
+import re
+
 import polars as pl
 
 from readers.checks.problems import Problems
@@ -15,7 +17,8 @@ _NO_DATE = "this time lacks its date. Add a column trading_day, or write it as 2
 
 
 def has_clock_times(cells: pl.Series) -> bool:
-    return cells.dtype == pl.String and cells.head(_SAMPLE).str.strip_chars().str.contains(_CLOCK).any()
+    sample = set(cells.head(_SAMPLE).to_list()) if cells.dtype == pl.String else ()
+    return any(re.match(_CLOCK, text.strip()) for text in sample if text)
 
 
 def with_dates(sheet: Sheet, problems: Problems, date_order: str | None, ends_the_day: bool) -> Sheet:

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import lru_cache
 
 import polars as pl
 
 from readers.checks.problems import Problems
-from readers.values.distinct import Distinct
+from readers.values.distinct import Distinct, shown_by
 
 Written = tuple[datetime, int | None]
 """What the clock showed, and its offset from UTC in minutes if the text gave one."""
@@ -45,8 +45,9 @@ _OF_ISO = {
     .when(_TEXT.str.slice(-6, 2).is_in(["-0", "+0"]))
     .then(_TEXT.str.slice(-6, 3).cast(pl.Int32, strict=False) * 60),
 }
-_ORDERS = {"mdy": "month first", "dmy": "day first"}
+ORDERS = {"mdy": "month first", "dmy": "day first"}
 _SETTING = "--date-order mdy or dmy (the setting reading.date_order)"
+_IN_DOUBT = f"no date in the file shows whether the day or the month comes first. Say which with {_SETTING}."
 
 
 @lru_cache(maxsize=20_000)
@@ -54,13 +55,13 @@ def readings(text: str, from_1904: bool = False) -> dict[str, Written]:
     """A text's meaning under each order of day and month in which it has one."""
     text = " ".join(unicodedata.normalize("NFKC", text[:100]).lower().split())
     if serial := _SERIAL.fullmatch(text):
-        return dict.fromkeys(_ORDERS, (_from_serial(text, len(serial[1] or "")) + from_1904 * _TO_1904, None))
+        return dict.fromkeys(ORDERS, (_from_serial(text, len(serial[1] or "")) + from_1904 * _TO_1904, None))
     found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if found is None:
         return {}
     parts = found.groupdict()
     if "first" not in parts:
-        ways = dict.fromkeys(_ORDERS, (parts["month"], parts["day"]))
+        ways = dict.fromkeys(ORDERS, (parts["month"], parts["day"]))
     else:
         ways = {"mdy": (parts["first"], parts["next"]), "dmy": (parts["next"], parts["first"])}
     return {order: written for order, (month, day) in ways.items() if (written := _written(parts, month, day))}
@@ -82,16 +83,8 @@ def written_times(
     for name, cells in columns.items():
         if not found[name]:
             continue
-        wrong_order = _marks(cells, {at for at, each in found[name].items() if each and order not in each})
-        problems.add(
-            name,
-            wrong_order,
-            f"the dates are read {_ORDERS[order]}, and this one is not. Use one order, or YYYY-MM-DD.",
-        )
-        unreadable = _marks(cells, {at for at, each in found[name].items() if not each})
-        problems.add(
-            name, unreadable, "this is not a date or time that exists. Write it as 2016-07-12 or 2016-07-12 14:05."
-        )
+        fixes = [_fix(found[name].get(at), order) for at in range(len(cells.values))]
+        cells.refuse(name, problems, fixes)
         slow = pl.DataFrame([each.get(order, (None, None)) for each in found[name].values()], WRITTEN, orient="row")
         quick[name] = pl.DataFrame(
             [column.clone().scatter(list(found[name]), slow[column.name]) for column in quick[name]]
@@ -112,21 +105,25 @@ def _at_once(values: pl.Series) -> pl.DataFrame:
 def _order(
     columns: Mapping[str, Distinct], found: Mapping[str, dict[int, dict[str, Written]]], problems: Problems
 ) -> str:
-    shown = [order for of_column in found.values() for each in of_column.values() if len(each) == 1 for order in each]
-    if shown:
+    if shown := shown_by((each for of_column in found.values() for each in of_column.values()), ORDERS):
         for name, cells in columns.items() if problems.sheet.joined else ():
             orders = [found[name].get(at, {}) for at in range(len(cells.values))]
             problems.sheet.require_alike(cells.spread([min(e) if len(e) == 1 else None for e in orders], pl.String))
-        return max(_ORDERS, key=shown.count)
+        return shown
     for name, cells in columns.items():
-        if doubtful := {at for at, each in found[name].items() if len(set(each.values())) > 1}:
-            fix = f"no date in the file shows whether the day or the month comes first. Say which with {_SETTING}."
-            problems.add(name, _marks(cells, doubtful), fix)
+        doubtful = (
+            [len(set(found[name].get(at, {}).values())) > 1 for at in range(len(cells.values))] if found[name] else []
+        )
+        problems.add(name, cells.where(doubtful), _IN_DOUBT)
     return "mdy"
 
 
-def _marks(cells: Distinct, places: Collection[int]) -> pl.Series:
-    return cells.where([at in places for at in range(len(cells.values))])
+def _fix(meanings: Mapping[str, Written] | None, order: str) -> str | None:
+    if meanings is None or order in meanings:
+        return None
+    if meanings:
+        return f"the dates are read {ORDERS[order]}, and this one is not. Use one order, or YYYY-MM-DD."
+    return "this is not a date or time that exists. Write it as 2016-07-12 or 2016-07-12 14:05."
 
 
 def _from_serial(text: str, decimals: int) -> datetime:

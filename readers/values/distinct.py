@@ -1,6 +1,6 @@
 """A column has few distinct texts. Working on those alone keeps a large file fast, however thorough the work."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,12 @@ NOWHERE = pl.Series([False])
 
 class UnreadableError(Exception):
     """What is wrong with a cell's text, and how to mend it."""
+
+
+def shown_by(readings: Iterable[Collection[str]], ways: Iterable[str]) -> str | None:
+    """Of some ways to read a sheet, the one that most texts show by having a meaning only that way."""
+    shown = [way for each in readings if len(each) == 1 for way in each]
+    return max(ways, key=shown.count) if shown else None
 
 
 @dataclass(frozen=True)
@@ -57,9 +63,13 @@ class Distinct:
                 meant[at] = None if text is None else meaning(text)
             except UnreadableError as error:
                 fixes[at] = str(error)
+        self.refuse(name, problems, fixes)
+        return self.spread(meant, dtype)
+
+    def refuse(self, name: str, problems: Problems, fixes: Sequence[str | None]) -> None:
+        """The cells whose value has a fix."""
         if any(fixes):
             problems.add(name, self.where(fixes), self.spread(fixes, pl.String))
-        return self.spread(meant, dtype)
 
     def spread(self, results: pl.Series | Sequence[Any], dtype: Any = None) -> pl.Series:
         """From a result for each distinct value, one for each cell."""

@@ -9,7 +9,7 @@ import polars as pl
 
 from readers.checks.problems import Problems
 from readers.sheets.sheet import FILE
-from readers.values.distinct import Distinct, UnreadableError
+from readers.values.distinct import Distinct, UnreadableError, shown_by
 
 _SETTING = "--decimal-mark point or comma (the setting reading.decimal_mark)"
 _WRITTEN = re.compile(
@@ -88,9 +88,8 @@ def _decimal_mark(
     written: Mapping[str, Distinct], found: Mapping[str, _Readings], problems: Problems, separator: str | None
 ) -> str:
     """The mark that the sheet's own numbers show. If they show none, and it matters, the user must say."""
-    shown = [mark for of_column in found.values() for each in of_column.values() if len(each) == 1 for mark in each]
-    if shown:
-        return max(_FORMS, key=shown.count)
+    if shown := shown_by((each for of_column in found.values() for each in of_column.values()), _FORMS):
+        return shown
     for name, cells in written.items():
         texts = {text for text, each in found[name].items() if len(set(each.values())) > 1}
         signs, doubtful = set("".join(texts)), cells.where_text(texts.__contains__)

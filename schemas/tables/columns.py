@@ -5,7 +5,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from typing import Annotated, Any
 
 import pandera.polars as pa
@@ -110,6 +110,17 @@ class Table:
     @property
     def description(self) -> str:
         return description_of(self.model)
+
+    @cached_property
+    def stored_dtypes(self) -> pl.Schema:
+        return dtypes_of(self.model)
+
+    def empty(self) -> pl.DataFrame:
+        return self._no_rows.clone()
+
+    @cached_property
+    def _no_rows(self) -> pl.DataFrame:
+        return pl.DataFrame(schema=self.stored_dtypes)
 
     def validate(self, rows: pl.DataFrame) -> None:
         """Against the model. Pandera runs a query for each column and check, so it is only asked to name a fault."""

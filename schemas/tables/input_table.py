@@ -84,10 +84,3 @@ class InputTable(Table):
         day = {"trading_day": pl.Date()} if self.partitioned else {}
         origin = {"delivery": pl.UInt32(), "member": pl.String(), "line": pl.UInt32()}
         return pl.Schema({**dtypes_of(self.model), **day, **origin})
-
-    def empty(self) -> pl.DataFrame:
-        return self._no_rows.clone()
-
-    @cached_property
-    def _no_rows(self) -> pl.DataFrame:
-        return pl.DataFrame(schema=self.stored_dtypes)

@@ -1,11 +1,10 @@
 """What the pipeline must know about a result table besides its columns."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import polars as pl
 
-from schemas.tables.columns import Table, dtypes_of
+from schemas.tables.columns import Table
 
 Results = dict[str, pl.DataFrame]
 
@@ -26,13 +25,6 @@ class ResultTable(Table):
     feeds_ledgers: bool = False
     """A small table of a day's own work that the ledgers read across days."""
     published: bool = True
-
-    def empty(self) -> pl.DataFrame:
-        return self._no_rows.clone()
-
-    @cached_property
-    def _no_rows(self) -> pl.DataFrame:
-        return pl.DataFrame(schema=dtypes_of(self.model))
 
     def conform(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Just the model's columns, in its types. Text may stay an Enum, which is cheaper to build and to write."""

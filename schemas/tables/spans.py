@@ -17,10 +17,10 @@ from schemas.tables.input_table import InputTable, Timing
 
 LO, HI = pl.col("lo"), pl.col("hi")
 OPEN = 2**40  # stands for the missing end, and negated for the missing start, of an open range
+BEGINS_TOO_EARLY = HI.shift() > LO
 _GROUP = pl.col("group")
 _BEGINS_A_RUN = _GROUP.ne_missing(_GROUP.shift())
-_CLASHES = ~_BEGINS_A_RUN & (HI.shift() > LO)
-_IS_IN_ORDER = _GROUP.filter(_BEGINS_A_RUN).is_unique().all() & ~_CLASHES.any()
+_IS_IN_RUNS = _GROUP.filter(_BEGINS_A_RUN).is_unique().all()
 
 
 class TooTangledError(MakewholeError):
@@ -69,16 +69,18 @@ def hash_of(key: Sequence[str]) -> pl.Expr:
     return pl.struct(key).hash() if key else pl.repeat(0, pl.len())
 
 
-def overlapping(rows: pl.DataFrame, key: Sequence[str]) -> pl.Series:
-    """Mark the rows of every key in which two ranges overlap.
+def overlapping(
+    rows: pl.DataFrame, key: Sequence[str], clash: pl.Expr = BEGINS_TOO_EARLY, then_by: Sequence[str] = ()
+) -> pl.Series:
+    """Mark the rows of every key in which one has a `clash` with the one before, in order of `lo` and `then_by`.
 
     Keys are compared by hash. A collision can only mark a key too many, which `cut` then leaves as it is.
     """
-    ranges = rows.select("lo", "hi", group=hash_of(key))
+    ranges, clash = rows.select(*{"lo", *then_by, *clash.meta.root_names()}, group=hash_of(key)), ~_BEGINS_A_RUN & clash
     # Most files list each key's rows together and in order, which shows that they are clean without a sort.
-    if ranges.select(_IS_IN_ORDER).item():
+    if ranges.select(_IS_IN_RUNS & ~clash.any()).item():
         return pl.repeat(False, rows.height, eager=True)
-    return ranges["group"].is_in(ranges.sort("group", "lo").filter(_CLASHES)["group"].implode())
+    return ranges["group"].is_in(ranges.sort("group", "lo", *then_by).filter(clash)["group"].implode())
 
 
 def cut(rows: pl.DataFrame, key: Sequence[str], spread: Sequence[str] = ()) -> pl.DataFrame:

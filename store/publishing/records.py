@@ -6,9 +6,9 @@ from contextlib import suppress
 import polars as pl
 from msgspec.structs import astuple
 
+from schemas.file_warnings import without_those_of_loads
 from schemas.results import RESULT_TABLES
 from schemas.results.summaries import IsoAmounts
-from schemas.tables.load_channels import without_those_of_loads
 from schemas.tables.shares import faults
 from schemas.tariff.values import TariffValues
 from store.catalog import Catalog

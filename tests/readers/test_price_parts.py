@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 
 from readers.checks.conflicts import between_files
+from schemas.file_warnings import without_those_of_loads
 from schemas.inputs import INPUT_TABLES
-from schemas.tables.load_channels import without_those_of_loads
 from schemas.tables.precedence import latest
 from tests.readers.test_caiso_formats import GMT, HOUR, LMP, xml
 from tests.support import tables

@@ -6,6 +6,7 @@ import pytest
 
 from readers.files import read_file
 from readers.together import read_together
+from schemas.file_warnings import each_once
 from schemas.settings.model import ReadingSettings
 from tests.homes import SmallHome
 
@@ -139,3 +140,18 @@ def test_a_bad_row_among_many_files_refuses_its_own_file_and_line(tmp_path):
     summary = home.run(home.inbox)
     (refusal,) = summary.refused
     assert (summary.ingested, "meter_D.csv, line 3, column end" in refusal) == (3, True)
+
+
+def test_a_column_that_many_files_have_is_called_ignored_once(tmp_path):
+    home = SmallHome(tmp_path)
+    files = {f"meter_{name}.csv": f"{BY_TIME},who\n{name},{HOUR},1,x" for name in "ABC"}
+    written(home.inbox, files)
+    said = [f"{home.inbox / 'meter_C.csv'}, column who is ignored. So too in 2 more files."]
+    assert [note for note in home.run(home.inbox).notes if "ignored" in note] == said
+
+
+def test_what_is_said_of_some_lines_is_said_of_each_file():
+    warnings = [
+        f"{name}.csv, line 2, column mwh, value '1,250': the comma is read as marking thousands." for name in "ab"
+    ]
+    assert each_once(warnings) == warnings
