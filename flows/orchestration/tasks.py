@@ -1,6 +1,5 @@
 """The engine that runs each unit of work as a Prefect task."""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -20,7 +19,7 @@ from prefect.runtime import flow_run
 from prefect.utilities.annotations import quote
 
 from flows.running.cluster import Cluster
-from flows.running.engine import RETRY_SECONDS, Engine, Progress, Unit, day_range, may_pass
+from flows.running.engine import RETRY_SECONDS, Engine, Progress, Unit, as_room_allows, day_range, may_pass
 from flows.running.summary import counted
 from store.catalog import SettledDay
 
@@ -79,6 +78,11 @@ def _result(state: State[Any]) -> Any:
         return failed.result
 
 
+def _result_of(future: PrefectFuture[Any]) -> Any:
+    future.wait()
+    return _result(future.state)
+
+
 class PrefectEngine(Engine):
     def __init__(self, progress: Progress | None = None) -> None:
         super().__init__(progress)
@@ -96,24 +100,18 @@ class PrefectEngine(Engine):
 
     @contextmanager
     def side_by_side(self, units: Sequence[Unit[T]], *, here: bool = False) -> Iterator[list[Callable[[], T]]]:
-        cluster, waiting = None if here else self.cluster, deque(units)
+        cluster = None if here else self.cluster
         started: list[PrefectFuture[Any]] = []
 
-        def has_room(first: int) -> bool:
-            together = units[first : len(started) + 1]
-            if cluster:
-                return len(together) <= cluster.workers * _UNITS_PER_WORKER
-            return len(together) == 1 or sum(each.memory for each in together) <= 1
-
-        def wait(place: int) -> Any:
-            while waiting and has_room(place):
-                unit, before = waiting.popleft(), [allow_failure(self._before)]
-                started.append(_task(unit).submit(quote(unit), quote(cluster), wait_for=before))
-            started[place].wait()
-            return _result(started[place].state)
+        def start(unit: Unit[T]) -> Callable[[], T]:
+            started.append(_task(unit).submit(quote(unit), quote(cluster), wait_for=[allow_failure(self._before)]))
+            return partial(_result_of, started[-1])
 
         try:
-            yield [partial(wait, place) for place in range(len(units))]
+            if cluster:
+                yield as_room_allows(units, start, lambda some: len(some) <= cluster.workers * _UNITS_PER_WORKER)
+            else:
+                yield as_room_allows(units, start)
         finally:
             for future in started:  # none may go on writing after the run has let go of the home
                 future.wait()

@@ -1,14 +1,17 @@
-"""How the pipeline's units of work are run. This engine calls them in order; Prefect's makes each a task."""
+"""How the pipeline's units of work are run. This engine calls them itself; Prefect's makes each a task."""
 
 import errno
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import polars as pl
 
 if TYPE_CHECKING:
     from flows.running.cluster import Cluster
@@ -61,6 +64,26 @@ def with_retries(unit: Unit[T]) -> T:
     return unit.once()
 
 
+def _fit_in_memory(units: Sequence[Unit[Any]]) -> bool:
+    return len(units) == 1 or sum(each.memory for each in units) <= 1
+
+
+def as_room_allows(
+    units: Sequence[Unit[T]],
+    start: Callable[[Unit[T]], Callable[[], T]],
+    fit: Callable[[Sequence[Unit[T]]], bool] = _fit_in_memory,
+) -> list[Callable[[], T]]:
+    """For each unit, what waits for its result. That first starts it, and as many of the next as `fit` beside it."""
+    started: list[Callable[[], T]] = []
+
+    def wait(place: int) -> T:
+        while len(started) < len(units) and fit(units[place : len(started) + 1]):
+            started.append(start(units[len(started)]))
+        return started[place]()
+
+    return [partial(wait, place) for place in range(len(units))]
+
+
 class Engine:
     def __init__(self, progress: Progress | None = None) -> None:
         self.progress = progress or Progress()
@@ -80,8 +103,14 @@ class Engine:
         """Independent units, on the workers unless `here`. Each of what it gives waits for one result: ask in order."""
         if self.cluster and not here:
             yield self.cluster.start(with_retries, units)
-        else:
+        elif (threads := min(len(units), pl.thread_pool_size())) < 2:
             yield [partial(with_retries, unit) for unit in units]
+        else:  # one unit leaves a core idle between its many small operations, and while it waits for the disk
+            pool = ThreadPoolExecutor(threads)
+            try:
+                yield as_room_allows(units, lambda unit: pool.submit(with_retries, unit).result)
+            finally:
+                pool.shutdown(cancel_futures=True)  # none may go on writing after the run has let go of the home
 
     def is_about(self, days: Sequence[date]) -> None:
         """Is told the days that the run settles, once those are known."""

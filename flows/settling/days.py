@@ -23,7 +23,7 @@ T = TypeVar("T")
 # Small days share the fixed cost of a batch. The bounds keep its memory to half of what a process may take.
 BATCH_ROWS = 1_500_000
 BATCH_DAYS = 62
-SHARE_ROWS = 2 * BATCH_ROWS  # a larger day is divided; alike on every engine, so that its files are the same
+LARGE_ROWS = 2 * BATCH_ROWS  # a larger day is divided into shares the size of a batch, alike on every engine
 _ROWS_PER_RESOURCE_DAY = 600  # what a resource costs on the grid, however few rows it was given in
 
 
@@ -36,7 +36,7 @@ def settle_stale(current: RunContext) -> None:
     current.engine.is_about(stale)
     current.engine.progress.begin("Settling days", len(sizes))
     settler = Settler(current.catalog, current.lake, current.fingerprints, current.run.run_id)
-    large = [day for day, size in sizes.items() if size > SHARE_ROWS and can_divide(graph_in_force())]
+    large = [day for day, size in sizes.items() if size > LARGE_ROWS and can_divide(graph_in_force())]
     batches = _batches({day: size for day, size in sizes.items() if day not in large}, current.engine.workers)
     while batches:
         units, one_by_one = [_unit(current, settler, days, sizes) for days in batches], []
@@ -82,13 +82,13 @@ def _in_shares(current: RunContext, settler: Settler, day: date, size: int) -> S
         with current.engine.side_by_side(units) as waits:
             return [wait() for wait in waits]
 
-    (divided,) = results(Unit(large_day.divide, (settler, day, math.ceil(size / SHARE_ROWS)), str(day)))
+    (divided,) = results(Unit(large_day.divide, (settler, day, math.ceil(size / BATCH_ROWS)), str(day)))
     count, work = len(divided.shares), current.catalog.days[day].work
     if count < 2:
         return results(_unit(current, settler, [day], {day: size}))[0]
     try:
         labels = enumerate(f"{at + 1} of {count} of {day}" for at in range(count))
-        shares = results(*(Unit(large_day.settle_share, (settler, divided, at), label, 1.0) for at, label in labels))
+        shares = results(*(Unit(large_day.settle_share, (settler, divided, at), label, 0.5) for at, label in labels))
         return results(Unit(large_day.join_shares, (settler, divided, shares, work.files if work else {}), str(day)))[0]
     finally:
         large_day.forget(settler, day)

@@ -24,7 +24,7 @@ HOUR = f"{DAYS[0]} 00:00,{DAYS[0]} 01:00"
 def divide_every_day(monkeypatch, count):
     """Gives the shares that are made."""
     shares_of, made = division.shares_of, []
-    monkeypatch.setattr(settle, "SHARE_ROWS", 1)
+    monkeypatch.setattr(settle, "LARGE_ROWS", 1)
     monkeypatch.setattr(division, "shares_of", lambda inputs, _: made.append(shares_of(inputs, count)) or made[-1])
     return made
 
