@@ -88,6 +88,11 @@ class Home:
     def _folder_names(self) -> dict[tuple[str, ...], str]:
         return {}
 
+    @cached_property
+    def checked(self) -> set[tuple[str, str]]:
+        """The path and checksum of each large file that this command has found intact."""
+        return set()
+
     def is_own(self, name: str) -> bool:
         """Whether a file, by its `name_of`, is the home's own and so no input, as when the home lies in the inbox."""
         first = name.partition("/")[0]

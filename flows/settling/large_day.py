@@ -16,7 +16,7 @@ from store import disk
 from store.catalog import Blob, Blobs
 from store.lake import blobs
 from store.lake.inputs import InputLake
-from store.lake.results import error_counts, write_detail, write_results
+from store.lake.results import error_counts, write_results
 from transforms.core import outputs
 from transforms.rules.statement.holds import without_amounts_of_held
 from transforms.settling import division
@@ -71,7 +71,7 @@ def settle_share(settler: Settler, divided: Divided, place: int) -> SettledShare
     share, home = divided.shares[place], settler.lake.home
     inputs, stem = _inputs_of(settler.lake, divided.day, share), f"results/shares/{settler.stem}-{divided.day}-{place}"
     found = enumerate(division.settle_share(inputs, share, divided.facts))
-    pieces = {piece: blobs.write(home, f"{stem}-{at}.parquet", rows) for at, (piece, rows) in found}
+    pieces = {piece: blobs.write_for_now(home, f"{stem}-{at}.parquet", rows) for at, (piece, rows) in found}
     return SettledShare(pieces, {name: each.days for name, each in look_back(inputs).items()})
 
 
@@ -98,22 +98,28 @@ def join_shares(settler: Settler, divided: Divided, shares: Sequence[SettledShar
     place = {name: at for at, name in enumerate(graph_in_force().writers())}
     pieces = {piece for piece in set(spanning).union(*(each.pieces for each in shares)) if piece[1] != division.VALUE}
     daily: list[Results] = []
-    detail: dict[str, list[Blob | pl.DataFrame]] = defaultdict(list)
+    detail: dict[str, list[pl.LazyFrame]] = defaultdict(list)
     for piece in sorted(pieces, key=lambda piece: (place[piece[0]], piece[1])):
         table, afterwards = piece[1], [spanning[piece]] if piece in spanning else []
         if RESULT_TABLES[table].detail:
-            detail[table] += [*files(piece), *afterwards]
+            detail[table] += [*(blobs.scan(home, blob) for blob in files(piece)), *(rows.lazy() for rows in afterwards)]
         else:
             own = [division.each_once(handed(piece))] if files(piece) else []
             daily += [{table: rows} for rows in (*own, *afterwards)]
     results = without_amounts_of_held(*daily)
     results |= _estimates(settler.lake, divided, results)
-    written = write_results(home, settler.stem, results, {day: before})
-    for name, own_pieces in detail.items():
-        held = [] if RESULT_TABLES[name].kept_when_held else results["held"]["resource_id"].to_list()
-        write_detail(home, settler.stem, day, name, own_pieces, held, written.setdefault(day, {}), before)
+    large = [(name, day, _whole(name, own, results["held"])) for name, own in detail.items()]
+    written = write_results(home, settler.stem, results, {day: before}, large)
     back = {name: max(each.look_back[name] for each in shares) for name in shares[0].look_back}
     return settler.work_of([day], written, error_counts(results), back)
+
+
+def _whole(name: str, pieces: Sequence[pl.LazyFrame], held: pl.DataFrame) -> pl.LazyFrame:
+    """A table of interval detail. Each share has numbered its words in its own way."""
+    rows = pl.concat(each.cast({pl.Enum: pl.Categorical, pl.String: pl.Categorical}) for each in pieces)
+    if held.is_empty() or RESULT_TABLES[name].kept_when_held or "resource_id" not in RESULT_TABLES[name].columns:
+        return rows
+    return rows.filter(~pl.col("resource_id").cast(pl.String).is_in(held["resource_id"].implode()).fill_null(False))
 
 
 def _estimates(lake: InputLake, divided: Divided, results: Results) -> Results:

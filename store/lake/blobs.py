@@ -12,7 +12,7 @@ from store.home import Home
 from store.upkeep import damage
 from store.upkeep.damage import is_intact
 
-__all__ = ["is_intact", "read", "read_many", "scan", "write"]
+__all__ = ["height_of", "is_intact", "read", "read_many", "scan", "write", "write_for_now"]
 
 
 def write(home: Home, path: str, rows: pl.DataFrame | pl.LazyFrame) -> Blob:
@@ -20,13 +20,25 @@ def write(home: Home, path: str, rows: pl.DataFrame | pl.LazyFrame) -> Blob:
     buffer = io.BytesIO()
     if isinstance(rows, pl.DataFrame):
         rows.write_parquet(buffer, compression="lz4")
-        count = rows.height
     else:
         rows.sink_parquet(buffer, compression="lz4")
-        count = pl.scan_parquet(buffer.getvalue()).select(pl.len()).collect().item()
     content = buffer.getbuffer()
     disk.write_durably(home.lake / path, content)
-    return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=count)
+    return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=height_of(rows))
+
+
+def write_for_now(home: Home, path: str, rows: pl.DataFrame) -> Blob:
+    """A file that only this run reads, and so need not outlast a power cut."""
+    buffer = io.BytesIO()
+    rows.write_parquet(buffer, compression="lz4", statistics=False)
+    content = buffer.getbuffer()
+    (home.lake / path).parent.mkdir(parents=True, exist_ok=True)
+    (home.lake / path).write_bytes(content)
+    return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=rows.height)
+
+
+def height_of(rows: pl.DataFrame | pl.LazyFrame) -> int:
+    return rows.height if isinstance(rows, pl.DataFrame) else int(rows.select(pl.len()).collect().item())
 
 
 def read(home: Home, blob: Blob) -> pl.DataFrame:
@@ -34,7 +46,11 @@ def read(home: Home, blob: Blob) -> pl.DataFrame:
 
 
 def scan(home: Home, blob: Blob) -> pl.LazyFrame:
-    return pl.scan_parquet(_checked(home, blob))
+    """For a large file of which a part is read at a time. A command checks it only once."""
+    if (blob.path, blob.checksum) not in home.checked and not is_intact(home, blob):
+        raise _damaged(home, blob)
+    home.checked.add((blob.path, blob.checksum))
+    return pl.scan_parquet(home.lake / blob.path, glob=False, hive_partitioning=False)
 
 
 def read_many(home: Home, files: Iterable[Blob]) -> list[pl.DataFrame]:
@@ -58,4 +74,8 @@ def _checked(home: Home, blob: Blob) -> bytes:
             content = file.read()
         if damage.checksum(content) == blob.checksum:
             return content
-    raise damage.DamagedFileError(damage.told(home, home.catalog(), [blob])[0], blob.path)
+    raise _damaged(home, blob)
+
+
+def _damaged(home: Home, blob: Blob) -> damage.DamagedFileError:
+    return damage.DamagedFileError(damage.told(home, home.catalog(), [blob])[0], blob.path)
