@@ -1,6 +1,6 @@
 """The findings that a run reports: the errors of the days that it is about, and the warnings that it made."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import duckdb
 import polars as pl
@@ -20,26 +20,26 @@ _SAID_OTHERWISE = ["file_refused", "day_failed"]
 def gather_findings(current: RunContext) -> None:
     """Errors are listed for as long as they stand. Warnings are only counted, and only by the run that made them."""
     summary, versions = current.summary, _versions(current)
-    errors = _findings(current, [version for version in versions if version.errors]).filter(severity="error")
-    summary.errors = _as_lines(errors)
+    standing, with_errors = _standing(current), _of_versions(current, (each for each in versions if each.errors))
+    summary.errors = _as_lines(pl.concat([standing, with_errors]).filter(severity="error"))
     summary.held = sum(version.held for version in versions)
-    summary.warnings = len(_once_each(_warnings_made(current)))
+    summary.warnings = _count_once_each(_warnings_made(current, standing))
 
 
 def list_findings(current: RunContext) -> None:
     """All of them, for a run that publishes no view in which to look them up."""
     summary = current.summary
-    found = _findings(current, _versions(current)).filter(~pl.col("message").is_in(summary.notes))
+    found = pl.concat([_standing(current), _of_versions(current, _versions(current))])
+    found = found.filter(~pl.col("message").is_in(summary.notes))
     errors = found.filter(severity="error").sort("trading_day", maintain_order=True)
     listed = (f"Error: {line} [{code}]" for code, line in zip(errors["code"], _as_lines(errors), strict=True))
     summary.findings = [*listed, *_once_each(found)]
 
 
-def _warnings_made(current: RunContext) -> pl.DataFrame:
+def _warnings_made(current: RunContext, standing: pl.DataFrame) -> pl.DataFrame:
     home, catalog, summary = current.home, current.catalog, current.summary
     days = {*summary.settled, *summary.restated}
-    files = [blob for day, v in catalog.newest_versions().items() if day in days for blob in v.files("findings")]
-    standing, code = _findings(current, []), pl.col("code")
+    made, code = (version for day, version in catalog.newest_versions().items() if day in days), pl.col("code")
     of_its_files = [text for each in catalog.deliveries if each.run_id == summary.run_id for text in each.warnings]
     compared = comparisons.read(home, catalog, comparisons.COMPARISON_FINDINGS)["code"].implode()
     is_made = (
@@ -49,7 +49,14 @@ def _warnings_made(current: RunContext) -> pl.DataFrame:
         .then(pl.col("trading_day").is_in(summary.compared))
         .otherwise(bool(days or summary.ingested))  # those of the ledgers
     )
-    return pl.concat([standing.filter(is_made), read_results(home, RESULT_TABLES["findings"], files)])
+    return pl.concat([standing.filter(is_made), _of_versions(current, made)])
+
+
+def _count_once_each(findings: pl.DataFrame) -> int:
+    """As many as `_once_each` lists, without the cost of opening DuckDB."""
+    said = findings.filter(severity="warning").select("resource_id", "code", "message").unique()
+    later = said.filter(code="later_tariff")
+    return said.height - (later.height - 1 if later["message"].n_unique() > 1 else 0)
 
 
 def _once_each(findings: pl.DataFrame) -> list[str]:
@@ -68,10 +75,13 @@ def _versions(current: RunContext) -> list[Version]:
     return [v for day, v in current.catalog.newest_versions().items() if day in days or (v.errors and not v.own)]
 
 
-def _findings(current: RunContext, versions: Sequence[Version]) -> pl.DataFrame:
-    undated = records.standing_findings(current.home, current.catalog).filter(~pl.col("code").is_in(_SAID_OTHERWISE))
+def _standing(current: RunContext) -> pl.DataFrame:
+    return records.standing_findings(current.home, current.catalog).filter(~pl.col("code").is_in(_SAID_OTHERWISE))
+
+
+def _of_versions(current: RunContext, versions: Iterable[Version]) -> pl.DataFrame:
     files = (blob for version in versions for blob in version.files("findings"))
-    return pl.concat([undated, read_results(current.home, RESULT_TABLES["findings"], files)])
+    return read_results(current.home, RESULT_TABLES["findings"], files)
 
 
 def _as_lines(findings: pl.DataFrame) -> list[str]:

@@ -8,15 +8,14 @@ from typing import Any
 
 from msgspec import json
 
-from flows.history.replay import with_history
-from schemas.inputs import INPUT_TABLES
+from flows.history.replay import inputs_from
 from store.catalog import Blobs, Catalog, SettledDay
 from store.code_version import code_version
 from store.home import Home
 from store.lake.inputs import InputLake
 from store.lake.results import Dated, error_counts, write_results
 from store.lake.staleness import Fingerprints
-from transforms.settling.day import Inputs, settle_days
+from transforms.settling.day import settle_days
 from transforms.settling.estimates import with_estimates
 from transforms.settling.look_back import look_back
 from transforms.settling.tariff import rule_set_in_force
@@ -49,12 +48,12 @@ class Settler:
 
     def settle(self, days: Batch, before: Mapping[date, Blobs]) -> Settled:
         """Read the inputs of some days, settle them, and write the files that differ from those before."""
-        lake = self.lake
-        tables = {n: lake.on_days(n, days) if t.partitioned else lake.whole(n) for n, t in INPUT_TABLES.items()}
-        inputs = with_history(lake, Inputs.of(tables, days))
+        inputs = inputs_from(self.lake, days)
         back = {name: each.days for name, each in look_back(inputs).items()}
         results = with_estimates(inputs, settle_days(inputs))
-        return self.work_of(days, write_results(lake.home, self.stem, results, before), error_counts(results), back)
+        del inputs  # writing needs their memory
+        written = write_results(self.lake.home, self.stem, results, before)
+        return self.work_of(days, written, error_counts(results), back)
 
     def work_of(self, days: Batch, written: Dated, errors: Mapping[date | None, int], back: dict[str, int]) -> Settled:
         return {

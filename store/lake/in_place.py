@@ -15,7 +15,7 @@ Ranges = Sequence[tuple[int, int]]
 
 # A table without a time of its own speaks of the day in one of these columns; if it has none, of all days.
 _DATED_BY = ("published_on", "traded_on", "month", "approved_on", "trading_day")
-_EPOCH = date(1970, 1, 1)
+EPOCH = date(1970, 1, 1)
 
 
 def covers(stored: Mapping[str, pl.DataFrame]) -> dict[str, list[tuple[int, int]]]:
@@ -33,7 +33,7 @@ def withdrawn_days(table: InputTable, covered: Mapping[str, Ranges]) -> Ranges:
 
 
 def includes(ranges: Ranges, day: date) -> bool:
-    return any(lo <= (day - _EPOCH).days < hi for lo, hi in ranges)
+    return any(lo <= (day - EPOCH).days < hi for lo, hi in ranges)
 
 
 def without_days(table: InputTable, rows: pl.DataFrame, days: Ranges) -> pl.DataFrame:

@@ -48,20 +48,22 @@ def read_parts(
 ) -> pl.DataFrame:
     """Of one table, in order. A column that was added to the table after a part was written gets its default."""
     table = INPUT_TABLES[parts[0].table]
-    numbers = pl.lit(deliveries[0], pl.UInt32)
-    if len(parts) > 1:
-        counts = pl.Series([each.rows for each in parts])
-        numbers = pl.lit(pl.Series(deliveries, dtype=pl.UInt32)).repeat_by(counts).explode().drop_nulls()
 
     def completed(rows: pl.DataFrame) -> pl.DataFrame:
-        added = {name: pl.lit(each.default, each.dtype) for name, each in table.columns.items() if name not in rows}
-        return rows.with_columns(**added)[[name for name in table.stored_dtypes if name != "delivery"]]
+        has = set(rows.columns)
+        added = {name: pl.lit(each.default, each.dtype) for name, each in table.columns.items() if name not in has}
+        return (rows.with_columns(**added) if added else rows)[[n for n in table.stored_dtypes if n != "delivery"]]
 
     if where is not None and len(parts) == 1:
         rows, where = completed(blobs.scan(home, parts[0]).filter(where).collect()), None
     else:
         rows = pl.concat(map(completed, blobs.read_many(home, parts)), rechunk=len(parts) > _MOST_CHUNKS)
-    rows = rows.with_columns(delivery=numbers)[table.stored_dtypes.names()]
+    numbers = pl.Series("delivery", deliveries, pl.UInt32)
+    if len(parts) == 1:
+        numbers = numbers.new_from_index(0, rows.height)
+    else:
+        numbers = numbers.repeat_by(pl.Series([each.rows for each in parts])).explode().drop_nulls()
+    rows = rows.hstack([numbers])[table.stored_dtypes.names()]
     return rows if where is None else rows.filter(where)
 
 
@@ -154,9 +156,15 @@ class InputLake:
 
     def on_days(self, name: str, days: Iterable[date]) -> pl.DataFrame:
         """A table that is stored by day."""
-        table = INPUT_TABLES[name]
-        settled = [self._of_day(table, sources) for day in sorted(days) if (sources := self.sources(name, day))]
-        return pl.concat(settled) if settled else table.empty()
+        table, of_day = INPUT_TABLES[name], {day: own for day in sorted(days) if (own := self.sources(name, day))}
+        if not of_day:
+            return table.empty()
+        rows = read_sources(self.home, [each for own in of_day.values() for each in own], self._rows_of(name))
+        # No rule reads a row's origin, and a column of one value takes no memory.
+        unused = (each for each in rows if each.name in self._unread or each.null_count() == rows.height)
+        rows = rows.with_columns(pl.lit(None, each.dtype).alias(each.name) for each in unused)
+        pieces = by_day(rows)
+        return pl.concat(standing(self.home, table, own, pieces.get(day, rows.clear())) for day, own in of_day.items())
 
     def tables(self, days: Iterable[date]) -> dict[str, pl.DataFrame]:
         """Those that are only compared with our results are empty."""
@@ -181,13 +189,6 @@ class InputLake:
         arrivals = {each.delivery.number: each.delivery.arrived_at.astimezone(ZoneInfo(PACIFIC)) for each in sources}
         arrived_on = pl.col("delivery").replace_strict({number: at.date() for number, at in arrivals.items()})
         return read_sources(self.home, sources, self._rows_of("meter")).with_columns(arrived_on=arrived_on)
-
-    def _of_day(self, table: InputTable, sources: Sequence[Source]) -> pl.DataFrame:
-        rows = read_sources(self.home, sources, self._rows_of(table.name))
-        # No rule reads a row's origin, and a column of one value takes no memory.
-        unused = [name for name in rows.columns if name in self._unread or rows[name].null_count() == rows.height]
-        rows = rows.with_columns(pl.lit(None, rows.schema[name]).alias(name) for name in unused)
-        return standing(self.home, table, sources, rows)
 
 
 def read_sources(home: Home, sources: Sequence[Source], where: pl.Expr | None = None) -> pl.DataFrame:

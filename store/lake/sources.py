@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
 from datetime import date
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from schemas.inputs import INPUT_TABLES
 from schemas.tables.input_table import InputTable
@@ -14,8 +16,7 @@ Place = tuple[str, date | None]
 """A table and, if it is stored by day, a day."""
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(Struct, frozen=True, gc=False):
     """A part that is read, with the later contents of the same file, which may withdraw some of it."""
 
     delivery: Delivery
@@ -36,8 +37,9 @@ def sources_of(deliveries: Sequence[Delivery]) -> dict[Place, list[Source]]:
         later_of[delivery.path] = (delivery, *later)
         if stamp := delivery.stamp:
             later = tuple(each for each in later if (each.stamp or stamp) >= stamp)
-        for part in (each for each in delivery.parts if each.table in INPUT_TABLES):  # a user's may not be in force
-            found[part.table, part.day].append(_source(delivery, part, later))
+        for part in delivery.parts:
+            if part.table in INPUT_TABLES:  # a user's may not be in force
+                found[part.table, part.day].append(_source(delivery, part, later))
     before = _predecessors(deliveries)
     return {place: read for place, sources in found.items() if (read := _to_read(sources[::-1], before))}
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -18,6 +19,7 @@ from schemas.tables.rescissions import rescinded_stretches
 from schemas.user_rules import RULE_FILE
 from store.catalog import Catalog, Day
 from store.code_version import code_version
+from store.lake.in_place import EPOCH
 from store.lake.inputs import InputLake
 
 NEW, CODE, BACKFILL = (
@@ -37,27 +39,36 @@ _COUNTS_FROM_FIRST_DAY = ("registered_costs",)
 class _DaysAffected:
     """For a table that is loaded whole: the sum of the hashes of the rows that reach a day, and their deliveries."""
 
-    changes_on: list[date]
+    changes_on: list[int]
+    """Days since 1970."""
     sums: list[int]
-    deliveries: list[tuple[int, date, date]]
+    deliveries: dict[int, tuple[int, int]]
 
     @classmethod
     def of(cls, table: InputTable, rows: pl.DataFrame) -> "_DaysAffected":
         first, last = table.affects or spans.covered_days(table)
         dates_count = table.by_id or table.name in _COUNTS_FROM_FIRST_DAY
         said = [name for name in table.columns if dates_count or name not in ("first_day", "last_day")]
-        reaches = rows.with_columns(
-            first=first.fill_null(date.min),
-            last=last.fill_null(date.max).clip(upper_bound=date.max - timedelta(days=1)),
+        reaches = rows.lazy().with_columns(
+            first=first.fill_null(date.min).to_physical(),
+            last=last.fill_null(date.max).to_physical(),
             hash=pl.struct(said).hash().cast(pl.Int128),
-        ).filter(pl.col("first") <= pl.col("last"))
-        ends = reaches.select(first=pl.col("last") + timedelta(days=1), hash=0 - pl.col("hash"))
-        steps = pl.concat([reaches.select("first", "hash"), ends]).group_by("first").sum().sort("first")
-        deliveries = reaches.group_by("delivery").agg(pl.col("first").min(), pl.col("last").max())
-        return cls(steps["first"].to_list(), [0, *accumulate(steps["hash"].to_list())], deliveries.rows())
+        )
+        steps: Counter[int] = Counter()
+        spanned: dict[int, tuple[int, int]] = {}
+        for number, lo, hi, hashes in (
+            reaches.group_by("delivery", "first", "last").agg(pl.sum("hash")).collect().rows()
+        ):
+            if lo <= hi:
+                steps[lo] += hashes
+                steps[hi + 1] -= hashes
+                earliest, latest = spanned.get(number, (lo, hi))
+                spanned[number] = min(lo, earliest), max(hi, latest)
+        changes_on = sorted(steps)
+        return cls(changes_on, [0, *accumulate(map(steps.__getitem__, changes_on))], spanned)
 
     def on(self, day: date) -> int:
-        return self.sums[bisect_right(self.changes_on, day)]
+        return self.sums[bisect_right(self.changes_on, (day - EPOCH).days)]
 
 
 class Fingerprints:
@@ -82,9 +93,8 @@ class Fingerprints:
         return {name: hashlib.sha256(repr(each).encode()).hexdigest()[:16] for name, each in read.items() if any(each)}
 
     def deliveries(self, day: date, look_back: Mapping[str, int]) -> list[int]:
-        numbers = {
-            n for reach in self._days_affected.values() for n, first, last in reach.deliveries if first <= day <= last
-        }
+        at, reaches = (day - EPOCH).days, self._days_affected.values()
+        numbers = {n for reach in reaches for n, (first, last) in reach.deliveries.items() if first <= at <= last}
         for name in self._by_day:
             sources = (
                 source for each in _back(day, look_back.get(name, 0)) for source in self._lake.sources(name, each)

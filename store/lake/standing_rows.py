@@ -31,11 +31,14 @@ def exceptions(
     A row that is cut comes once for each piece that is left. One that is replaced has no `start`.
     """
     delivered = read_sources(home, sources)
-    delivered = delivered.with_columns(file_row=pl.int_range(pl.len(), dtype=pl.UInt32).over("delivery"))
+    file_rows = (pl.int_range(each.part.rows, dtype=pl.UInt32, eager=True) for each in sources)
+    delivered = delivered.with_columns(file_row=pl.concat(file_rows))
     day = sources[0].part.day
     kept = in_force(day, delivered) if in_force and day else standing(home, table, sources, delivered)
     kept = choose(kept) if choose else kept
     numbers = set(kept["delivery"].unique())
+    if kept is delivered:
+        return numbers, _spans(table, kept.clear())
     before, after = _spans(table, delivered.filter(pl.col("delivery").is_in(numbers))), _spans(table, kept)
     length = pl.col("end") - pl.col("start")
     if before.height == after.height and before.select(length.sum()).equals(after.select(length.sum())):
