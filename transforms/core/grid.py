@@ -71,6 +71,12 @@ class Grid:
         )
         return cls(units, resource_days, resource_days.select(intervals.sum()).item())
 
+    def day_before(self, where: pl.Expr) -> "Grid":
+        """The grid of the day before some resources' days, each of which it knows as `today`."""
+        plants = self.resource_days.filter(where).rename({"resource_day": "today"})
+        plants = plants.with_columns(calendar.days_after(pl.col("trading_day"), -1))
+        return Grid.of(plants, plants)
+
     def intervals(self) -> pl.DataFrame:
         slots = pl.int_ranges("first_slot", "end_slot", dtype=pl.Int32)
         rows = self.resource_days.select("resource_day", "first_slot", slot=slots).explode("slot")

@@ -3,7 +3,7 @@
 import polars as pl
 from polars import DataFrame, Expr
 
-from schemas.calendar import INTERVALS_PER_HOUR, days_after
+from schemas.calendar import INTERVALS_PER_HOUR
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import SLOT, Grid
 from transforms.graph import Flag, grain, step
@@ -19,9 +19,7 @@ def pumps_the_day_before(
     grid: Grid, awards_history: DataFrame, commitments_history: DataFrame, earlier_meter: DataFrame
 ) -> DataFrame:
     """A pump's levels and commitments on the day before. With no meter data it followed its dispatch."""
-    pumps = grid.resource_days.filter(is_pump(pl.col("technology")))
-    pumps = pumps.rename({"resource_day": "today"}).with_columns(days_after(pl.col("trading_day"), -1))
-    before = Grid.of(pumps, pumps)
+    before = grid.day_before(is_pump(pl.col("technology")))
 
     def latest(column: str, *markets: str) -> Expr:
         return pl.coalesce(

@@ -143,9 +143,8 @@ def _unsettled_days(windows: pl.DataFrame, days: pl.DataFrame) -> Results:
         pl.col("missing") < pl.col("trading_day"), pl.col("accrued_usd") > 0
     )
     message = pl.format(
-        "Its dispatch of {}, in the same 30-day window, is held or has no data yet, so the cap may be reached earlier "
-        "than shown. This day restates itself when that one settles.",
-        "missing",
+        "Its dispatch of {missing}, in the same 30-day window, is held or has no data yet, so the cap may be reached "
+        "earlier than shown. This day restates itself when that one settles."
     )
     return outputs.warning(doubtful, "window_incomplete", message)
 

@@ -86,11 +86,9 @@ def product_without_regulation(product: str, grid: Grid, reserve_awards: DataFra
     return above(product_mw, 0) & is_zero(pl.max_horizontal(_regulation_mw(grid, reserve_awards, product)))
 
 
-@step(writes=["findings"])
+@step(writes=["findings"], only="mileage")
 def mileage_of_no_resource(grid: Grid, mileage: DataFrame) -> Results:
     """A warning for mileage on a day that is not settled for its resource."""
-    if mileage.is_empty():
-        return {}
     unused = mileage.filter(pl.col("mileage_mw") > 0).join(grid.resource_days, on=RESOURCE_DAY, how="anti")
     message = "Its mileage is not paid: it is not in resources, or has neither awards nor meter data on this day."
     return outputs.warning(unused, "mileage_without_regulation", message)

@@ -6,7 +6,7 @@ from polars import DataFrame, Expr
 from schemas import calendar
 from transforms.core.exact import above, at_least
 from transforms.core.fleet import UNIT_DAY
-from transforms.core.grid import SLOT, Grid, begins_run_of, with_slots
+from transforms.core.grid import SLOT, Grid, begins_run_of
 from transforms.graph import Flag, Internal, R, step
 from transforms.rules.bcr.starts.on_off import is_running
 from transforms.rules.levels.commitments import COMMITMENT_MARKETS, IS_COMMITMENT
@@ -58,27 +58,16 @@ def real_entries(
 
 def _day_before(grid: Grid, commitments_history: DataFrame, meter: DataFrame) -> DataFrame:
     """Where the day before has commitments and no meter data, the unit is taken to have followed them."""
-    plants = grid.resource_days.filter("multi_stage").select(
-        "resource_day", "resource_id", today="trading_day", trading_day=calendar.days_after(pl.col("trading_day"), -1)
+    before, yesterday = grid.day_before(pl.col("multi_stage")), calendar.days_after(pl.col("trading_day"), -1)
+    spans = (
+        commitments_history.filter(IS_COMMITMENT | (pl.col("committed_by") == "iso_off"))
+        .join(grid.units.select(yesterday, "resource_id", "config_id", "unit"), on=UNIT_DAY, how="left")
+        .with_columns(pl.when(IS_COMMITMENT).then(_UNIT), span=pl.int_range(pl.len()))
     )
-
-    def by_slot(spans: DataFrame) -> DataFrame:
-        slots = pl.int_ranges("lo", "hi", dtype=pl.Int32)
-        return spans.join(plants, on=["trading_day", "resource_id"]).with_columns(slot=slots).explode("slot")
-
-    commitments = commitments_history.filter(IS_COMMITMENT | (pl.col("committed_by") == "iso_off"))
-    units = grid.units.select(*UNIT_DAY, "unit").rename({"trading_day": "today"})
-    committed = (
-        by_slot(with_slots(commitments))
-        .sort(pl.col("market").cast(pl.Enum(COMMITMENT_MARKETS)))
-        .unique(["resource_day", "slot"], keep="last")
-        .filter(IS_COMMITMENT)
-        .join(units, on=["today", "resource_id", "config_id"])
-        .select("resource_day", "slot", "unit")
-    )
-    readings = by_slot(meter).select("resource_day", "slot", "mw")
-    both = committed.join(readings, on=["resource_day", "slot"], how="full", coalesce=True)
-    return both.with_columns(_MW.fill_null(grid.of_unit("min_load_mw", "unit")))
+    latest = pl.coalesce(before.lay(spans, "span", market=each) for each in reversed(COMMITMENT_MARKETS))
+    rows = before.intervals().select(SLOT, resource_day=before.of_plant("today"), span=latest)
+    rows = rows.drop("span").with_columns(spans["unit"].gather(rows["span"]))
+    return rows.with_columns(mw=pl.coalesce(before.lay(meter, "mw"), grid.of_unit("min_load_mw", "unit")))
 
 
 def _stays(grid: Grid, running: DataFrame) -> DataFrame:

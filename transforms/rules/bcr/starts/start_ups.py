@@ -209,6 +209,21 @@ def _less_own_start(grid: Grid, starts: DataFrame, commitments: DataFrame, steps
     )
 
 
+_NO_INDEX = (
+    "Its start at {at} needs a gas or greenhouse gas price, and there is none on or before this day. "
+    "Add one to gas_prices or ghg_prices, or give a start-up bid."
+)
+_NO_START_TIME = "Its terminated start at {at} is prorated by start-up time. Give start_minutes in start_ups."
+_NEARLY_REACHED = (
+    "Its {market} start at {at} is refused: the highest reading in meter is {highest_mw} MW, within the tolerance "
+    "band of PMin, {pmin_mw} MW, but not at it (§11.8.2.1.1(e)). Check that meter data, and pmin_mw."
+)
+_AFTER_GAP = (
+    "Its start at {at} follows an interval with no meter data, which is taken as off. "
+    "If the unit was already running, add that meter data."
+)
+
+
 @step(writes=["commitment_periods", "findings"], only="starts")
 def starts_view(grid: Grid, starts: DataFrame) -> Results:
     """Each commitment period's start, and what it lacks."""
@@ -224,46 +239,16 @@ def starts_view(grid: Grid, starts: DataFrame) -> Results:
         start_up_cost_usd=EARNED_USD,
         refused_usd=REFUSED_USD,
         refusal_reason="refusal",
+        at=calendar.clock(calendar.start_of(pl.col("start_at"))),
     )
     earned, unknown_share = starts.filter(QUALIFIED), pl.col("share").is_null()
-    at = calendar.clock(calendar.start_of(pl.col("start_at")))
     nearly = above(highest_mw, 0) & at_least(highest_mw, pl.col("pmin_mw") - pl.col("tolerance_band_mw"))
+    short = starts.filter((pl.col("refusal") == "never_on") & nearly & pl.col("usd").ne_missing(0))
     return outputs.merge(
         outputs.result("commitment_periods", starts),
-        outputs.error(
-            earned.filter(pl.col("usd").is_null(), ~unknown_share),
-            "missing_index",
-            pl.format(
-                "Its start at {} needs a gas or greenhouse gas price, and there is none on or before this day. "
-                "Add one to gas_prices or ghg_prices, or give a start-up bid.",
-                at,
-            ),
-        ),
-        outputs.error(
-            earned.filter(unknown_share),
-            "missing_start_time",
-            pl.format("Its terminated start at {} is prorated by start-up time. Give start_minutes in start_ups.", at),
-        ),
-        outputs.warning(
-            starts.filter(pl.col("refusal") == "never_on", nearly, pl.col("usd").ne_missing(0)),
-            "start_nearly_reached",
-            pl.format(
-                "Its {} start at {} is refused: the highest reading in meter is {} MW, within the tolerance band of "
-                "PMin, {} MW, but not at it (§11.8.2.1.1(e)). Check that meter data, and pmin_mw.",
-                "market",
-                at,
-                outputs.figure(highest_mw),
-                outputs.figure(pl.col("pmin_mw")),
-            ),
-        ),
+        outputs.error(earned.filter(pl.col("usd").is_null() & ~unknown_share), "missing_index", pl.format(_NO_INDEX)),
+        outputs.error(earned.filter(unknown_share), "missing_start_time", pl.format(_NO_START_TIME)),
+        outputs.warning(short, "start_nearly_reached", outputs.filled(_NEARLY_REACHED, short.schema)),
         outputs.warning(earned.drop_nulls("caveat"), "cost_incomplete", pl.col("caveat")),
-        outputs.warning(
-            earned.filter("after_gap", ~_TERMINATED),
-            "start_after_gap",
-            pl.format(
-                "Its start at {} follows an interval with no meter data, which is taken as off. "
-                "If the unit was already running, add that meter data.",
-                at,
-            ),
-        ),
+        outputs.warning(earned.filter(pl.col("after_gap") & ~_TERMINATED), "start_after_gap", pl.format(_AFTER_GAP)),
     )
