@@ -126,3 +126,10 @@ def test_a_designation_falls_when_new_capacity_begins():
     assert codes(ledger(designation(ED), capacity=ra(30, LATE_JUNE))) == ["cpm_not_reduced"]
     assert codes(ledger(designation(ED), capacity=ra(30, LATE_JUNE, "rmr"))) == ["cpm_not_reduced"]
     assert codes(ledger(designation(ED), event)) == ["cpm_not_reduced"]
+
+
+def test_a_warning_about_a_change_of_mw_says_how_large_it_is():
+    rising = ledger(designation(ED, "2016-06-01,2016-06-10", 30), designation(ED, LATE_JUNE, 40))
+    assert "D1 rises by 10 MW in mid-month" in rising["findings"]["message"].item()
+    kept = ledger(designation(ED), capacity=ra(30, LATE_JUNE))
+    assert "D1 does not fall by the 30 MW of new" in kept["findings"]["message"].item()

@@ -29,10 +29,20 @@ def in_force(rows: pl.DataFrame, days: Sequence[date]) -> pl.DataFrame:
     kept = rows[:, [name for name in rows.columns if name not in ORIGIN]]
     if rows.is_empty():
         return kept.with_columns(_NO_DAY)
+    if len(days) == 1:
+        return kept.filter(covers(pl.lit(min(days)))).with_columns(trading_day=min(days))
     calendar = pl.lit(pl.Series(sorted(days), dtype=pl.Date))
     first, after = calendar.search_sorted(_FIRST_DAY, side="left"), calendar.search_sorted(_LAST_DAY, side="right")
     numbered = kept.with_columns(trading_day=pl.int_ranges(first, after)).explode("trading_day")
     return numbered.with_columns(trading_day=calendar.gather(pl.col("trading_day")))
+
+
+def on_days_of(rows: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+    """Rows, once for each of the others' days on which they hold. Those that have a trading_day stay as they are."""
+    if "trading_day" in rows:
+        return rows
+    days = others["trading_day"].unique()
+    return in_force(rows, days.to_list()) if "first_day" in rows else rows.join(days.to_frame(), how="cross")
 
 
 def minimum_load_mw() -> pl.Expr:

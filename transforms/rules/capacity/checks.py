@@ -1,5 +1,6 @@
 """Terms (§43A.3) and quantities (§43A.2.5, §43A.4.3). A designation that fails a check is still paid as given."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
@@ -129,7 +130,7 @@ def cpm_checks(
     failures, paid = pl.DataFrame(schema={"designation_id": pl.String, "code": pl.String}), []
     if cpm_paid_days.height:
         days, paid = _with_context(cpm_paid_days, exceptional_dispatches), cpm_paid_days["designation_id"].to_list()
-        failures = pl.concat(_failures(days, check) for check in (*term_checks(values), *quantity_checks()))
+        failures = pl.concat([failures, *_failures(days, term_checks(values) + quantity_checks())], how="diagonal")
     code = pl.col("code")
     verdicts = failures.group_by("designation_id").agg(
         term_ok=(code != _TERM_CODE).all(),
@@ -150,10 +151,12 @@ def cpm_checks(
     return merge(result("cpm_designations", stretches), *warnings)
 
 
-def _failures(days: pl.DataFrame, check: Check) -> pl.DataFrame:
-    message = pl.format(f"Designation {{}} {check.text}.", "designation_id", *map(figure, check.figures))
-    failing = days.with_columns(code=pl.lit(check.code), message=message).filter(check.fails)
-    return first_of_each(failing).select(*RESOURCE_DAY, "designation_id", "code", "message")
+def _failures(days: pl.DataFrame, checks: list[Check]) -> Iterator[pl.DataFrame]:
+    for check in checks:
+        if days.select(check.fails.any()).item():
+            message = pl.format(f"Designation {{designation_id}} {check.text}.", *map(figure, check.figures))
+            failing = days.with_columns(code=pl.lit(check.code), message=message).filter(check.fails)
+            yield first_of_each(failing)[*RESOURCE_DAY, "designation_id", "code", "message"]
 
 
 def _with_context(days: pl.DataFrame, dispatches: pl.DataFrame) -> pl.DataFrame:

@@ -5,9 +5,10 @@ import polars as pl
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from transforms.core.demand import NEEDS_THE_MARKET, days_of_own_demand
+from transforms.core.fleet import on_days_of
 from transforms.core.outputs import merge, warning
 from transforms.rules.capacity.days import DAY, KIND
-from transforms.rules.capacity.weights import AREA, AREAS, BY_ACTUAL_LOAD, COST, IN_AREA, SYSTEM_WIDE, area_key, on_days
+from transforms.rules.capacity.weights import AREA, AREAS, BY_ACTUAL_LOAD, COST, IN_AREA, SYSTEM_WIDE, area_key
 
 WEIGHTS_TABLE = (
     pl.when(BY_ACTUAL_LOAD)
@@ -43,7 +44,7 @@ def coverage_findings(days: pl.DataFrame, load: pl.DataFrame, tables: Tables) ->
 
 def _weight_rows(days: pl.DataFrame, load: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     """For each day of each cost, the areas for which its table has a row."""
-    shares, deficiencies = (on_days(tables[name], days) for name in ("cpm_load_shares", "cpm_deficiencies"))
+    shares, deficiencies = (on_days_of(tables[name], days) for name in ("cpm_load_shares", "cpm_deficiencies"))
     days = days.select(_COST_DAY)
     return pl.concat(
         [

@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
-from transforms.core.fleet import ORIGIN, RESOURCE_DAY, in_force
+from transforms.core.fleet import ORIGIN, RESOURCE_DAY, on_days_of
 from transforms.core.names import suggestion
 from transforms.core.outputs import error, merge, warning
 from transforms.graph import ledger
@@ -47,8 +47,7 @@ def cpm_designation_days(tables: Tables) -> pl.DataFrame:
 def with_dated(days: pl.DataFrame, dated: pl.DataFrame, *names: str) -> pl.DataFrame:
     """Add columns from the row of a table that is in force for each resource and day."""
     wanted = dated.join(days, on="resource_id", how="semi").select("resource_id", "first_day", "last_day", *names)
-    daily = in_force(wanted, days["trading_day"].unique().to_list())
-    return days.join(daily.select(*RESOURCE_DAY, *names), on=RESOURCE_DAY, how="left")
+    return days.join(on_days_of(wanted, days)[*RESOURCE_DAY, *names], on=RESOURCE_DAY, how="left")
 
 
 def first_of_each(days: pl.DataFrame) -> pl.DataFrame:
@@ -80,7 +79,7 @@ def cpm_unregistered(cpm_designation_days: pl.DataFrame, resources: pl.DataFrame
 def cpm_unknown_names(cpm_accepted_days: pl.DataFrame, tables: Tables) -> Results:
     """A warning for a misspelt resource, which would lose its approved price, or keep MW that are RA capacity."""
     days, known = cpm_accepted_days, tables["resources"]["resource_id"]
-    ra = in_force(tables["capacity"].filter(kind="ra"), days["trading_day"].unique().to_list())
+    ra = on_days_of(tables["capacity"].filter(kind="ra"), days)
     findings = []
     for name, rows in (("cpm_approved_prices", tables["cpm_approved_prices"]), ("capacity", ra)):
         unknown = rows.select(name=pl.col("resource_id").unique()).filter(~pl.col("name").is_in(known.implode()))

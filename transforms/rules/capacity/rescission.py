@@ -5,7 +5,7 @@ import polars as pl
 from schemas.tables.input_table import Tables
 from schemas.tables.rescissions import rescinded_stretches
 from schemas.tables.result_table import Results
-from transforms.core.fleet import in_force
+from transforms.core.fleet import on_days_of
 from transforms.core.outputs import warning
 from transforms.graph import R, grain, ledger, rule
 from transforms.rules.capacity.days import ACCEPTED, DAY, DESIGNATION_DAY, MONTH_END, OF_DESIGNATION
@@ -32,17 +32,18 @@ def with_rescinded(designated_days: pl.DataFrame, tables: Tables) -> pl.DataFram
 
     Any RA capacity on any day rescinds all its MW for that calendar month.
     """
-    stretches = rescinded_stretches(tables["cpm_designations"], tables["capacity"])
-    if stretches.is_empty():
+    designations = tables["cpm_designations"]
+    if "retirement" not in designations["kind"]:
         return designated_days.with_columns(rescinded=False)
-    rescinded = in_force(stretches, designated_days["trading_day"].unique().to_list()).select(DESIGNATION_DAY)
+    rescinded = on_days_of(rescinded_stretches(designations, tables["capacity"]), designated_days).select(
+        DESIGNATION_DAY
+    )
     return designated_days.with_columns(rescinded=pl.struct(DESIGNATION_DAY).is_in(rescinded.to_struct().implode()))
 
 
-def designations_in_force(tables: Tables, days: pl.Series) -> pl.DataFrame:
-    """The rows of cpm_designations, once for each of the days on which they hold and are not rescinded."""
-    daily = in_force(tables["cpm_designations"], days.unique().to_list())
-    return with_rescinded(daily, tables).filter(~RESCINDED).drop("rescinded")
+def designations_in_force(tables: Tables, days: pl.DataFrame) -> pl.DataFrame:
+    """The rows of cpm_designations, once for each trading_day of `days` on which they hold and are not rescinded."""
+    return with_rescinded(on_days_of(tables["cpm_designations"], days), tables).filter(~RESCINDED).drop("rescinded")
 
 
 @ledger(writes=["findings"], only="cpm_accepted_days")

@@ -6,7 +6,7 @@ Each rule gives a `quantity` for each cost and coordinator, the `added_mw` and `
 import polars as pl
 
 from transforms.core.exact import above, total
-from transforms.core.fleet import in_force
+from transforms.core.fleet import on_days_of
 from transforms.graph import R, determinant, ledger, rule
 from transforms.rules.capacity.days import DAY, KIND, MW
 
@@ -67,7 +67,7 @@ def by_deficiency(days: pl.DataFrame, credits: pl.DataFrame, deficiencies: pl.Da
     """
     deficiency_mw, authority = pl.col("deficiency_mw"), pl.col("authority")
     authority_is_short = authority.is_null() | above(total(deficiency_mw).over(DAY, authority), 0)
-    short = on_days(deficiencies, days).filter(authority_is_short & above(deficiency_mw, 0))
+    short = on_days_of(deficiencies, days).filter(authority_is_short & above(deficiency_mw, 0))
     added_mw, credit_mw = pl.min_horizontal(_ADDED_MW, deficiency_mw), pl.col("credit_mw")
     creditable_mw = pl.when("net_of_credits").then(0.0).otherwise(deficiency_mw - added_mw)
     return (
@@ -94,7 +94,7 @@ def by_load_share(cpm_cost_days: pl.DataFrame, cpm_load_shares: pl.DataFrame) ->
     cost_day, load_mw = [*COST, "trading_day"], pl.col("load_mw")
     deficiency_mw = pl.col("designated_mw") + total(_ADDED_MW).over(cost_day)
     return (
-        days.join(on_days(cpm_load_shares, days), on="trading_day")
+        days.join(on_days_of(cpm_load_shares, days), on="trading_day")
         .filter(IN_AREA, above(load_mw, 0))
         .with_columns(share_mw=deficiency_mw * load_mw / total(load_mw).over(cost_day))
         .group_by(*COST, "sc_id")
@@ -102,10 +102,6 @@ def by_load_share(cpm_cost_days: pl.DataFrame, cpm_load_shares: pl.DataFrame) ->
         .with_columns(added_mw=pl.min_horizontal(_ADDED_MW, "quantity"), credit_mw=0.0, basis=pl.lit("load_share_mw"))
         .with_columns(trading_day="month_end")
     )
-
-
-def on_days(dated: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
-    return in_force(dated, days["trading_day"].unique().to_list())
 
 
 def _daily_mean(mw: pl.Expr) -> pl.Expr:

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.inputs.common import BID_MARKETS
 from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
-from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, in_force
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, on_days_of
 from transforms.core.outputs import result
 
 UNIT, MARKET, KIND, DAY = pl.col("unit"), pl.col("market"), pl.col("kind"), pl.col("trading_day")
@@ -25,16 +25,6 @@ def same_names(*determinants: str) -> dict[str, str]:
 
 def in_each_market(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.join(_MARKETS, how="cross", maintain_order="right_left")
-
-
-def on_days_of(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
-    """Dated rows, once for each of the units' days on which they hold. Rows of a day stay as they are."""
-    if "trading_day" in rows:
-        return rows
-    if rows.is_empty():
-        return rows.with_columns(trading_day=pl.lit(None, pl.Date))
-    days = units["trading_day"].unique()
-    return in_force(rows, days.to_list()) if "first_day" in rows else rows.join(days.to_frame(), how="cross")
 
 
 def of_registered(rows: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:

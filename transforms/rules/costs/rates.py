@@ -11,9 +11,9 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.core.exact import priced
-from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, day_frame
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, day_frame, on_days_of
 from transforms.graph import Flag, determinant, grain, ledger
-from transforms.rules.costs.lookups import IS_GAS_FIRED, MARKET, PROJECTED, UNIT_MARKET, in_each_market, on_days_of
+from transforms.rules.costs.lookups import IS_GAS_FIRED, MARKET, PROJECTED, UNIT_MARKET, in_each_market
 
 _GMC_RATES = ("market_services_usd_per_mwh", "system_operations_usd_per_mwh", "bid_segment_fee_usd")
 _OF_UNIT = ("technology", "pmax_mw", "ghg_tonnes_per_mmbtu")

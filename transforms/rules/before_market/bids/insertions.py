@@ -71,7 +71,7 @@ def _for_awards(hour: Hour, units: Sequence[Unit], offered: Sequence[Segment]) -
     for reason, level_mw, config_id, section in awards:
         unit = _unit_for(level_mw, units, config_id)
         is_due = level_mw and (hour.market == "RTM" or reason == "ruc")
-        if is_due and not (unit.config_id and _days_affected(hour, offered, level_mw)):
+        if is_due and not (unit.config_id and _is_offered(hour, offered, level_mw)):
             yield from _at_proxy_cost(hour, unit, level_mw, offered, reason, section)
 
 
@@ -79,7 +79,7 @@ def _for_must_offer(hour: Hour, units: Sequence[Unit], offered: Sequence[Segment
     """The default RA configuration's last segment is extended; with no bid in it, energy is at proxy cost."""
     default = _unit_for(hour.must_offer_mw, units)
     due_mw = min(hour.must_offer_mw, default.pmax_mw)
-    if default.config_id and _days_affected(hour, offered, due_mw):
+    if default.config_id and _is_offered(hour, offered, due_mw):
         return
     if default.config_id and (own := [bid for bid in hour.bids if bid.config_id == default.config_id]):
         price = max(own, key=lambda bid: bid.to_mw).usd_per_mwh
@@ -112,7 +112,8 @@ def _unit_for(level_mw: float, units: Sequence[Unit], config_id: str | None = No
     return next(named, None) or next((unit for unit in units if unit.pmax_mw >= level_mw - MARGIN), units[-1])
 
 
-def _days_affected(hour: Hour, offered: Sequence[Segment], level_mw: float) -> bool:
+def _is_offered(hour: Hour, offered: Sequence[Segment], level_mw: float) -> bool:
+    """Whether the self-schedule, or a segment of any configuration, goes up to a level."""
     return max([hour.self_mw, *(each.to_mw for each in offered)]) >= level_mw - MARGIN
 
 

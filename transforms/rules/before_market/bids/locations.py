@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.tables.result_table import Results
 from transforms.core.exact import total
-from transforms.core.fleet import in_force
+from transforms.core.fleet import on_days_of
 from transforms.core.grid import NODE_DAY
 from transforms.core.names import suggestion
 from transforms.core.outputs import warning
@@ -15,7 +15,7 @@ def locations(locational_limits: pl.DataFrame, plants: pl.DataFrame, virtual_bid
 
     `limit_mw` is null where neither gives one. An unlisted node that has imports is taken for an intertie.
     """
-    listed = in_force(locational_limits, virtual_bids["trading_day"].unique().to_list()).drop_nulls("trading_day")
+    listed = on_days_of(locational_limits, virtual_bids).drop_nulls("trading_day")
     has_imports = (pl.col("technology") == "import").any()
     at_node = plants.filter(pl.col("technology") != "load").group_by(NODE_DAY)
     registered = at_node.agg(

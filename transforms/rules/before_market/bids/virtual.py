@@ -8,7 +8,7 @@ from schemas.calendar import clock
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import above, below
-from transforms.core.fleet import in_force
+from transforms.core.fleet import on_days_of
 from transforms.core.hours import hourly
 from transforms.core.outputs import dollars, figure, merge, warning
 from transforms.graph import R, ledger
@@ -45,7 +45,7 @@ def virtual_bid_limits(
     Supply and demand are each held to a position limit, and are added together against a nodal one. A pump bid
     is for the pump's negative PMin all day, and a pump's schedule counts as bid.
     """
-    plants = in_force(resources, virtual_bids["trading_day"].unique().to_list())
+    plants = on_days_of(resources, virtual_bids)
     located = locations(locational_limits, plants, virtual_bids)
     highest_points = (
         hourly(virtual_bids)

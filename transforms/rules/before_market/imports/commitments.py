@@ -33,7 +33,7 @@ def find_capability(year: Year, interties: Sequence[Row], load_shares: Sequence[
 
 
 def reserve_existing_contracts(year: Year, commitments: Sequence[Row]) -> None:
-    """Step 3. No step may reduce them, so more than there is cannot be mended here."""
+    """Step 3. No step may reduce them, so more than there is cannot be put right here."""
     require_known("import_commitments", commitments, "intertie", year.left_mw)
     require_known("import_commitments", commitments, "lse_id", year.shares)
     contracts = _of_kind(commitments, "existing_contract")

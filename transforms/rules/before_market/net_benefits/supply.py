@@ -9,7 +9,7 @@ from schemas import calendar
 from schemas.tables import spans
 from schemas.tables.spans import HI, LO
 from transforms.core.exact import above, total
-from transforms.core.fleet import RESOURCE_DAY, in_force
+from transforms.core.fleet import RESOURCE_DAY, on_days_of
 from transforms.core.grid import with_slots
 from transforms.graph import R, rule
 
@@ -28,8 +28,7 @@ class Supply:
 
 def of_generating_units(bids: pl.DataFrame, resources: pl.DataFrame) -> pl.DataFrame:
     """Supply bids less those at interties and of loads. `technology` is null for a bidder that is not registered."""
-    days = bids["trading_day"].unique().to_list()
-    known = in_force(resources.select("resource_id", "technology", "first_day", "last_day"), days)
+    known = on_days_of(resources["resource_id", "technology", "first_day", "last_day"], bids)
     return (
         bids.filter(above(_TO_MW, 0.0), ~pl.col("at_intertie").fill_null(False))
         .join(known.select(*RESOURCE_DAY, "technology"), on=RESOURCE_DAY, how="left")

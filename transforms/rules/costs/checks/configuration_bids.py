@@ -11,12 +11,11 @@ from schemas.tables.result_table import Results
 from schemas.tables.spans import covered_days
 from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.exact import above, below
-from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, on_days_of
 from transforms.core.hours import MARKET_HOUR
 from transforms.graph import R, step
 from transforms.rules.costs.checks.faults import EARLIEST, warn_of_worst
 from transforms.rules.costs.checks.self_schedules import hours_of
-from transforms.rules.costs.lookups import on_days_of
 
 _SELF_MW = pl.col("self_schedule_mw")
 _BIDS = "The {market} energy bids for the hour from {hour_time}"

@@ -28,13 +28,10 @@ def energy_bid_price_findings(
 ) -> Results:
     """An energy bid lies between the floor and the cap. Up to a higher hard cap, it needs verified costs."""
     floor, cap = energy_bid_floor_usd_per_mwh, energy_bid_cap_usd_per_mwh
-    bids = energy_bids.filter(
-        below(_PRICE, floor) | above(_PRICE, cap) | above(_PRICE, energy_bid_hard_cap_usd_per_mwh)
-    )
-    if bids.is_empty():
+    hard_cap = pl.max_horizontal(cap, energy_bid_hard_cap_usd_per_mwh)
+    if (bids := energy_bids.filter(below(_PRICE, floor) | above(_PRICE, pl.coalesce(cap, hard_cap)))).is_empty():
         return {}
     bids = of_registered(bids, units).with_columns(price_usd=_PRICE, per=pl.lit("/MWh"))
-    hard_cap = pl.max_horizontal(cap, energy_bid_hard_cap_usd_per_mwh)
     unverified = pl.when(~above(_PRICE, hard_cap)).then(_PRICE - cap)
     return merge(
         _beyond(bids, "energy_bid_above_cap", _ENERGY_BID, _PRICE - hard_cap, "above the cap", hard_cap),
@@ -85,16 +82,14 @@ def energy_bid_shape_findings(
         previous_usd=pl.when(_CONTINUES).then(_PRICE.shift()),
         segments=pl.when(~_CONTINUES.shift(-1, fill_value=False)).then(row + 1 - (row * ~_CONTINUES).cum_max()),
     )
-    tops = of_units(
-        bids["trading_day", *_CURVE, "end", "to_mw"].filter(bids["segments"].is_not_null()), units, "pmax_mw"
-    )
+    tops = bids["trading_day", *_CURVE, "end", "to_mw"].filter(bids["segments"].is_not_null())
+    tops = of_units(tops, units, "pmax_mw")
+    most = pl.when(market="IFM").then(ifm_max_configurations).otherwise(rtm_max_configurations)
     over_mw, too_high = TO_MW - pl.col("pmax_mw"), " runs to {to_mw} MW, above its PMax of {pmax_mw} MW."
     return merge(
         _misshapen(bids, units, energy_bid_max_segments),
         warn_of_worst(tops.filter(above(over_mw, 0.0)), "energy_bid_above_pmax", _ENERGY_BID + too_high, over_mw),
-        _too_many_configurations(
-            tops, pl.when(market="IFM").then(ifm_max_configurations).otherwise(rtm_max_configurations)
-        ),
+        _too_many_configurations(tops, most),
     )
 
 

@@ -5,11 +5,12 @@ from polars import DataFrame, Expr
 
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
+from transforms.core.fleet import on_days_of
 from transforms.core.outputs import dollars, warning
 from transforms.graph import R, step
 from transforms.rules.costs.checks.commitment import DOWN_MINUTES, USD, warn_of_cost
 from transforms.rules.costs.commitment.registered import VALUE, with_fixed_days
-from transforms.rules.costs.lookups import DAY, of_registered, on_days_of
+from transforms.rules.costs.lookups import DAY, of_registered
 
 
 @step("§30.4.1.2(a)", R, only="registered_costs", writes=["findings"])

@@ -6,13 +6,13 @@ from polars import DataFrame
 from schemas.calendar import clock, start_of
 from schemas.tables.result_table import Results
 from schemas.tables.spans import HI, LO, cut
-from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.fleet import RESOURCE_DAY, on_days_of
 from transforms.core.grid import with_slots
 from transforms.core.outputs import warning
 from transforms.graph import step
 from transforms.rules.costs.checks.faults import warn_of_worst
 from transforms.rules.costs.commitment.transition_matrix import PAIR
-from transforms.rules.costs.lookups import MARKET, of_registered, on_days_of
+from transforms.rules.costs.lookups import MARKET, of_registered
 
 _MARKETS = ("IFM", "RUC", "RTM")
 _CONFIG, _TO_CONFIG = pl.col("config_id"), pl.col("to_config_id")

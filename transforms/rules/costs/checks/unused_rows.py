@@ -8,12 +8,12 @@ from schemas.inputs import INPUT_TABLES
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tables.spans import covered_days
-from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, on_days_of
 from transforms.core.names import suggestion
 from transforms.core.outputs import merge, warning
 from transforms.graph import step
 from transforms.rules.costs.commitment.bids import of_costs
-from transforms.rules.costs.lookups import of_registered, on_days_of
+from transforms.rules.costs.lookups import of_registered
 
 _COMMITMENT_COSTS = ("min_load_bids", "start_up_bids", "registered_costs")
 _CURVES = (

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, on_days_of
 from transforms.graph import R, step
-from transforms.rules.costs.lookups import UNIT, on_days_of
+from transforms.rules.costs.lookups import UNIT
 
 PAIR = [*UNIT_DAY, "to_config_id"]
 _UPWARD, _LISTED = pl.col("to_unit") > UNIT, pl.col("listed")

@@ -8,12 +8,12 @@ from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
 from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.exact import above, at_least, below, total
-from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY
+from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, on_days_of
 from transforms.core.outputs import figure, merge, warning
 from transforms.graph import Flag, R, Word, determinant, grain, step
 from transforms.rules.capacity.rescission import designations_in_force
 from transforms.rules.costs.default_bids.options import is_chosen
-from transforms.rules.costs.lookups import DAY, KIND, on_days_of
+from transforms.rules.costs.lookups import DAY, KIND
 
 ADDER, CONTRACTED_MW = pl.col("bid_adder_usd_per_mwh"), pl.col("contracted_mw")
 _UNIT = "adder_candidates"
@@ -186,7 +186,7 @@ def _obligations(tables: Tables, chosen: pl.DataFrame) -> pl.DataFrame:
     """RA capacity, and RMR and CPM capacity, in which flexible MW that are also of another kind count once."""
     capacity = on_days_of(tables["capacity"], chosen).select(*RESOURCE_DAY, "kind", "mw")
     cpm_kind = pl.when(KIND == "flexible").then(KIND).otherwise(pl.lit("cpm"))
-    designated = designations_in_force(tables, chosen["trading_day"]).filter(status="accepted")
+    designated = designations_in_force(tables, chosen).filter(status="accepted")
     mw = {kind: total(pl.col("mw") * (kind == KIND)) for kind in ("ra", "rmr", "cpm", "flexible")}
     return (
         pl.concat([capacity, designated.select(*RESOURCE_DAY, cpm_kind, "mw")])

@@ -12,7 +12,7 @@ from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.outputs import merge, warning
 from transforms.graph import rule, step
 from transforms.rules.costs.default_bids import iso_bids
-from transforms.rules.costs.default_bids.lmp_option import is_suspended, lmp_curves, may_matter, units_reaching
+from transforms.rules.costs.default_bids.lmp_option import is_suspended, lmp_candidates, lmp_curves, may_matter
 from transforms.rules.costs.default_bids.options import IS_RMR, METHOD, elections, given_curves, rank
 from transforms.rules.costs.lookups import MARKET, in_each_market, named, unit_column, with_plant_curves
 
@@ -79,8 +79,8 @@ def _by_rank(
     elected = elections(tables, units, options)
     ranked = options.filter(~IS_RMR).with_columns(rank=rank(METHOD, elected))
     layers = [options.filter(method="rmr").with_columns(rank=_RMR_LAYER)]
-    if may_matter(tables) and not (reaching := units_reaching(tables, elected, options, values)).is_empty():
-        layers.append(lmp_curves(tables, reaching, points, values).with_columns(rank=_LMP_LAYER))
+    if may_matter(tables) and not (candidates := lmp_candidates(tables, elected, options, values)).is_empty():
+        layers.append(lmp_curves(tables, candidates, points, values).with_columns(rank=_LMP_LAYER))
     segments = laid_over(ranked.filter(RANK.min().over(_UNIT_MARKET) == RANK), pl.concat(layers, how="diagonal"))
     return segments, _passed_over(elected, pl.concat([options, *layers], how="diagonal"), values)
 

@@ -9,12 +9,12 @@ from schemas.tables.spans import covered_days
 from schemas.tariff.values import TariffValues
 from transforms.core.curves import FROM_MW, TO_MW
 from transforms.core.exact import above, at_least, total
-from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.fleet import RESOURCE_DAY, on_days_of
 from transforms.core.positions import by_slot
 from transforms.graph import R, rule
 from transforms.rules.costs.default_bids.options import IS_RMR, METHOD, elections, given_curves, is_chosen, rank
 from transforms.rules.costs.default_bids.variable_cost import average_curves, unit_points
-from transforms.rules.costs.lookups import DAY, MARKET, on_days_of, with_plant_curves
+from transforms.rules.costs.lookups import DAY, MARKET, with_plant_curves
 
 LMP, MW = pl.col("usd_per_mwh"), pl.col("mw")
 _SEGMENT = ("unit", "market", "period", "from_mw", "to_mw")
@@ -27,12 +27,12 @@ def history_needs(tables: Tables, units: pl.DataFrame, values: TariffValues) -> 
     points = average_curves(unit_points(tables["operating_points"], units))
     with_points = points.drop_nulls("to_mw").select("unit", method=pl.lit("variable_cost"))
     curves = with_plant_curves(pl.concat([with_points, given_curves(tables, units)["unit", "method"]]), units, IS_RMR)
-    reaching = units_reaching(tables, elections(tables, units, curves), curves, values)
-    return reaching.select(*RESOURCE_DAY, "node", "days_back").unique().sort(RESOURCE_DAY)
+    candidates = lmp_candidates(tables, elections(tables, units, curves), curves, values)
+    return candidates.select(*RESOURCE_DAY, "node", "days_back").unique().sort(RESOURCE_DAY)
 
 
 def may_matter(tables: Tables) -> bool:
-    """A quick test that spares most days the work of `units_reaching`."""
+    """A quick test that spares most days the work of `lmp_candidates`."""
     reasons = ("deb_options", "deb_curves", "exceptional_dispatches")
     return any(tables[name].height for name in reasons) or tables["outages"]["pmin_mw"].count() > 0
 
@@ -44,7 +44,7 @@ def is_suspended(values: TariffValues) -> pl.Expr:
     return DAY.is_between(changed_on, open_again, closed="left").fill_null(False)
 
 
-def units_reaching(tables: Tables, elected: pl.DataFrame, curves: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+def lmp_candidates(tables: Tables, elected: pl.DataFrame, curves: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """The units for which the option is worked out: no option ahead of it has its data, and the result can matter.
 
     It can if the unit chose it, has another curve that it would displace, or has an event that needs a default energy
@@ -59,12 +59,12 @@ def units_reaching(tables: Tables, elected: pl.DataFrame, curves: pl.DataFrame, 
 
 
 @rule("§39.7.1.2", R, part_of=["default_bids"])
-def lmp_curves(tables: Tables, reaching: pl.DataFrame, points: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
+def lmp_curves(tables: Tables, candidates: pl.DataFrame, points: pl.DataFrame, values: TariffValues) -> pl.DataFrame:
     """The segments that pass the feasibility test, each at the MWh-weighted mean of its lowest quartile of prices.
 
     The IFM's bid comes from IFM awards and prices, and the RTM's from RTD's.
     """
-    segments = reaching.join(points.drop_nulls("to_mw").select("unit", FROM_MW, TO_MW), on="unit", how="left").select(
+    segments = candidates.join(points.drop_nulls("to_mw").select("unit", FROM_MW, TO_MW), on="unit", how="left").select(
         "unit",
         *RESOURCE_DAY,
         "node",
@@ -79,7 +79,7 @@ def lmp_curves(tables: Tables, reaching: pl.DataFrame, points: pl.DataFrame, val
     weight = pl.col("weight")
     return (
         segments.filter(above(TO_MW, FROM_MW))
-        .join(_priced_dispatch(tables, reaching), on=["resource_id", "node"])
+        .join(_priced_dispatch(tables, candidates), on=["resource_id", "node"])
         .filter(in_window, above(MW, FROM_MW))
         .sort("usd_per_mwh", "slot")
         .with_columns(weight=share_in_quartile * (pl.min_horizontal(MW, TO_MW) - FROM_MW))
@@ -108,9 +108,9 @@ def _event_days(tables: Tables, elected: pl.DataFrame) -> pl.DataFrame:
     return on_days_of(pl.concat(spans), elected)
 
 
-def _priced_dispatch(tables: Tables, reaching: pl.DataFrame) -> pl.DataFrame:
+def _priced_dispatch(tables: Tables, candidates: pl.DataFrame) -> pl.DataFrame:
     """Each interval's IFM level at the IFM price, and its real-time level at the RTD price."""
-    resources = reaching.select("resource_id", "node").unique()
+    resources = candidates.select("resource_id", "node").unique()
     awards = tables.get("awards_history", INPUT_TABLES["awards"].empty()).filter(product="energy")
     awards = by_slot(awards.join(resources, on="resource_id", how="semi"), "market", "resource_id", "mw")
     lmps = tables.get("lmps_history", INPUT_TABLES["lmps"].empty()).filter(MARKET != "FMM")

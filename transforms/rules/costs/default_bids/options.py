@@ -3,8 +3,8 @@
 import polars as pl
 
 from schemas.tables.input_table import Tables
-from transforms.core.fleet import RESOURCE_DAY
-from transforms.rules.costs.lookups import UNIT, of_units, on_days_of, unit_column
+from transforms.core.fleet import RESOURCE_DAY, on_days_of
+from transforms.rules.costs.lookups import UNIT, of_units, unit_column
 
 METHOD = pl.col("method")
 IS_RMR = METHOD == "rmr"

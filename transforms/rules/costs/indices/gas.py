@@ -6,7 +6,8 @@ from schemas.calendar import days_after
 from schemas.tables.input_table import Tables
 from schemas.tariff.values import TariffValues
 from transforms.core.exact import total
-from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, MARKET, in_each_market, latest, on_days_of
+from transforms.core.fleet import on_days_of
+from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, MARKET, in_each_market, latest
 
 PRICE, COMMODITY = pl.col("usd_per_mmbtu"), pl.col("commodity_usd_per_mmbtu")
 TRANSPORT = pl.col("transport_usd_per_mmbtu").fill_null(0.0)

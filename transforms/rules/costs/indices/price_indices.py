@@ -5,12 +5,12 @@ import polars as pl
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from schemas.tariff.values import TariffValues
-from transforms.core.fleet import RESOURCE_DAY
+from transforms.core.fleet import RESOURCE_DAY, on_days_of
 from transforms.core.outputs import merge, warning
 from transforms.graph import step
 from transforms.rules.costs.indices.gas import gas_indices, projected_gas, regions_in_use
 from transforms.rules.costs.indices.ghg import daily_series, ghg_indices, projected_ghg
-from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, on_days_of, result_with_nulls
+from transforms.rules.costs.lookups import DAY, IS_GAS_FIRED, result_with_nulls
 
 BUYS_ALLOWANCES = IS_GAS_FIRED & (pl.col("ghg_tonnes_per_mmbtu") > 0)
 SOURCE_DAY = pl.col("source_day")

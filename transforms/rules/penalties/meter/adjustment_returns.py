@@ -6,7 +6,7 @@ from polars import DataFrame, Expr
 from schemas.tables.result_table import Results
 from transforms.core import outputs
 from transforms.core.exact import money, shared_out, to_cents, total
-from transforms.core.fleet import RESOURCE_DAY, in_force
+from transforms.core.fleet import RESOURCE_DAY, on_days_of
 from transforms.graph import R, charge, determinant, grain, ledger
 from transforms.rules.penalties.enforcement import ERROR_DAYS
 from transforms.rules.penalties.meter.hourly import fine_total
@@ -24,7 +24,7 @@ def adjusted_days(meter_penalty_days: DataFrame, ufe_shares: DataFrame) -> DataF
     if ufe_shares.is_empty():
         return pl.DataFrame()
     days = meter_penalty_days.group_by(*RESOURCE_DAY, *_ERROR).agg(owed_usd=billed(pl.col("adjustment_usd")))
-    shares = in_force(ufe_shares.filter(_SHARE > 0), days["trading_day"].unique().to_list())
+    shares = on_days_of(ufe_shares.filter(_SHARE > 0), days)
     shares = shares.select(*_AREA_DAY, "sc_id", share=_SHARE / total(_SHARE).over(_AREA_DAY))
     return days.filter(_OWED_USD.max().over(_ERROR) > 0).join(shares, on=_AREA_DAY, how="left", nulls_equal=True)
 
