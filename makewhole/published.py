@@ -1,20 +1,19 @@
 """Reading the published views, for the commands that only read. Nothing here imports polars or Prefect."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import duckdb
 
 from schemas.errors import MakewholeError, UsageError
+from store.catalog import Blob, Catalog
 from store.home import Home
-from store.publishing.database import connect
-
-if TYPE_CHECKING:
-    from store.catalog import Blob, Catalog
+from store.publishing.database import connect, views_of_files
+from store.upkeep import damage
 
 Row = dict[str, Any]
 ONLY_COMPARED = frozenset(
@@ -37,7 +36,7 @@ class Published:
         self.home, self.db = home, db
 
     @cached_property
-    def catalog(self) -> "Catalog":
+    def catalog(self) -> Catalog:
         return self.home.catalog()
 
     def table(self, sql: str, *parameters: object) -> tuple[list[str], list[tuple[Any, ...]]]:
@@ -76,30 +75,29 @@ class Published:
 
     def require_detail(self, first_day: date = date.min, last_day: date = date.max) -> None:
         """DuckDB would read a damaged Parquet file as it stands. One day's files are few enough to read whole."""
-        from store.upkeep import damage
-
         versions = (v for day, v in self.catalog.published_versions().items() if first_day <= day <= last_day)
         files = (blob for version in versions for blob in version.detail().values())
-        _refuse(self.home, self.catalog, damage.among(self.home, self.catalog, files, thoroughly=first_day == last_day))
+        _require(self.home, self.catalog, files, thoroughly=first_day == last_day)
 
-    def require_inputs(self, tables: list[str]) -> None:
-        """The same for the files behind the views of some inputs, and for those that they had to leave out."""
-        from store.upkeep import damage
-
+    def require_files_of(self, sql: str) -> None:
+        """The same for all that a query reads, and for the inputs that its views had to leave out."""
+        views = views_of_files(self.db, sql)
+        tables = [name.removeprefix("input_") for name in views if name.startswith("input_")]
+        if len(tables) < len(views):
+            self.require_detail()
         if tables:
             read = self.values("SELECT path FROM stored.input_files WHERE list_contains(?, input)", tables)
             paths = {*read, *self.catalog.damaged}
             parts = (part for delivery in self.catalog.deliveries for part in delivery.parts)
-            files = (part for part in parts if part.table in tables and part.path in paths)
-            _refuse(self.home, self.catalog, damage.among(self.home, self.catalog, files))
+            _require(self.home, self.catalog, (part for part in parts if part.table in tables and part.path in paths))
 
 
 @contextmanager
 def published(folder: Path) -> Iterator[Published]:
     home = Home.existing(folder)
     with connect(home) as db:
+        views = Published(home, db)
         try:
-            views = Published(home, db)
             views.add_later_columns()
             yield views
         except (duckdb.Error, UnicodeDecodeError) as error:
@@ -112,18 +110,14 @@ def published(folder: Path) -> Iterator[Published]:
 
 def raise_any_damage(home: Home) -> None:
     """After a query has failed: name the file to blame, if there is one."""
-    from store.upkeep import damage
-
     catalog = home.catalog()
     if catalog.published and catalog.published.checksum not in (None, damage.checksum_of(home.database)):
         raise MakewholeError(f"{damage.what_is_wrong(home.database)}. `makewhole run` builds it again.") from None
     files = (blob for version in catalog.published_versions().values() for blob in version.detail().values())
-    _refuse(home, catalog, damage.among(home, catalog, files))
+    _require(home, catalog, files)
 
 
-def _refuse(home: Home, catalog: "Catalog", damaged: list["Blob"]) -> None:
-    from store.upkeep import damage
-
-    if damaged:
+def _require(home: Home, catalog: Catalog, files: Iterable[Blob], thoroughly: bool = False) -> None:
+    if damaged := damage.among(home, catalog, files, thoroughly=thoroughly):
         more = [f"`makewhole status --verify` lists all {len(damaged):,}."] * (len(damaged) > _MOST_NAMED)
         raise MakewholeError("\n".join([*damage.told(home, catalog, damaged[:_MOST_NAMED]), *more])) from None

@@ -10,11 +10,13 @@ import time
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
+from types import SimpleNamespace
 
 import duckdb
 
 from flows.ingesting.ingest import IngestOptions
 from flows.run import run
+from flows.running.engine import Engine
 from schemas.settings.model import ReadingSettings
 from store import disk
 from store.home import Home
@@ -73,7 +75,8 @@ class SmallHome:
             delivery.path = place.name_of(file)
             delivery.modified_ns, delivery.changed_ns = file.stat().st_mtime_ns, disk.changed_ns(file, file.stat())
         place.commit(catalog)
-        publish(place, catalog, InputLake(place, catalog))
+        as_they_are = SimpleNamespace(fill=lambda _: None)  # the views of the inputs
+        publish(place, catalog, InputLake(place, catalog), as_they_are, Engine().divided)
         return copy
 
     def run(self, *paths, **options):

@@ -1,7 +1,5 @@
 """Freezing what a month books, and reopening the last close. Nothing is settled or compared again."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,14 +9,13 @@ import polars as pl
 
 from flows.closing.booking import refuse_out_of_order, to_book
 from flows.closing.gaps import gaps
-from flows.running.context import explained_disk_errors, writing
-from flows.running.home_rules import rules_of_last_run
+from flows.running.context import explained_disk_errors
+from flows.running.recording import has_unfinished_run, publish_if_needed, recorded
 from schemas.errors import MakewholeError
 from store.catalog import Catalog
 from store.home import Home
 from store.lake import closes
 from store.publishing.database import connect
-from store.publishing.draft import is_as_left
 from store.upkeep import damage
 from store.views.books import CLOSES
 
@@ -51,18 +48,18 @@ def close_month(folder: Path, month: date, first: bool = False) -> Closed:
         catalog = home.catalog()
         earlier = closes.of(catalog)
         if done := next((each for each in earlier if each.month == month), None):
-            if not _is_behind(catalog):
-                _publish_if_needed(home, catalog)
+            if not has_unfinished_run(catalog):
+                publish_if_needed(home, catalog, "close")
             return _closed(month, done.read(home), is_new=False)
         _refuse_if_behind(home, catalog)
-        _publish_if_needed(home, catalog)
+        publish_if_needed(home, catalog, "close")
         with connect(home) as db:
             accrued, lacking = CLOSES.frame(db.execute(_ACCRUED).fetchall()), gaps(db, month)
         refuse_out_of_order(month, [each.month for each in earlier], set(accrued["trading_month"]), is_first=first)
         since = month if first else next((each.month for each in earlier if each.is_first), date.min)
         rows = to_book(accrued, pl.concat([CLOSES.frame([]), *(each.read(home) for each in earlier)]), month, since)
-        with _recorded(home, f"close {month:%Y-%m}{' --first' * first}") as (catalog, run_id):
-            closes.keep(home, catalog, run_id, month, rows, is_first=first)
+        with recorded(home, f"close {month:%Y-%m}{' --first' * first}") as current:
+            closes.keep(home, current.catalog, current.run.run_id, month, rows, is_first=first)
     return _closed(month, rows, is_new=True, lacking=lacking)
 
 
@@ -70,7 +67,7 @@ def reopen_month(folder: Path, month: date) -> None:
     """Take the last close out of the books, so that its month can be closed afresh."""
     home, month = Home.existing(folder), month.replace(day=1)
     with explained_disk_errors(), home.locked():
-        catalog, command = home.catalog(), f"close {month:%Y-%m} --reopen"
+        catalog = home.catalog()
         months = [each.month for each in closes.of(catalog)]
         if month in months and month != months[-1]:
             raise MakewholeError(
@@ -79,28 +76,14 @@ def reopen_month(folder: Path, month: date) -> None:
             )
         _refuse_if_behind(home, catalog)
         if month not in months:
-            _publish_if_needed(home, catalog)
+            publish_if_needed(home, catalog, "close")
             raise MakewholeError(f"{month:%Y-%m} is not closed. `makewhole close {month:%Y-%m}` closes it.")
-        with _recorded(home, command) as (catalog, _):
-            closes.reopen(catalog, month)
-
-
-@contextmanager
-def _recorded(home: Home, command: str) -> Iterator[tuple[Catalog, int]]:
-    """The change is committed before it is published, so a kill leaves all of it or none."""
-    with writing(home, command, rules=rules_of_last_run) as current:
-        yield current.catalog, current.run.run_id
-        current.publish("done")
-
-
-def _is_behind(catalog: Catalog) -> bool:
-    """A day that failed was published without, on purpose, and is named among the gaps."""
-    is_outdated = any(not catalog.days[day].failure for day in catalog.outdated_days())
-    return is_outdated or bool(catalog.unpublished_deliveries())
+        with recorded(home, f"close {month:%Y-%m} --reopen") as current:
+            closes.reopen(current.catalog, month)
 
 
 def _refuse_if_behind(home: Home, catalog: Catalog) -> None:
-    if _is_behind(catalog):
+    if has_unfinished_run(catalog):
         raise MakewholeError(
             "The books are unchanged, since some inputs are stored that the published amounts do not follow from. "
             "`makewhole status` says why, and `makewhole run` publishes them."
@@ -108,15 +91,6 @@ def _refuse_if_behind(home: Home, catalog: Catalog) -> None:
     compared = (blob for name, blob in catalog.undated.items() if name.startswith("compared_lines/"))
     if damaged := [blob for blob in compared if blob.path in catalog.damaged]:  # the accruals would go without it
         raise MakewholeError("\n".join(damage.told(home, catalog, damaged)))
-
-
-def _publish_if_needed(home: Home, catalog: Catalog) -> None:
-    """As after an upgrade, or a close that was stopped."""
-    shown = catalog.published
-    since = catalog.runs[shown.run_id :] if shown else []
-    if not shown or not is_as_left(home, shown) or any(run.command.startswith("close") for run in since):
-        with _recorded(home, "close"):
-            pass
 
 
 def _closed(month: date, rows: pl.DataFrame, *, is_new: bool, lacking: list[str] | None = None) -> Closed:

@@ -1,11 +1,10 @@
 """What a month's accruals lack."""
 
-from collections.abc import Iterable
 from datetime import date
-from itertools import groupby
 
 import duckdb
 
+from schemas.words import day_ranges
 from transforms.disputes.monthly import days_of_month
 
 _WITH_DATA = """
@@ -31,17 +30,11 @@ def gaps(db: duckdb.DuckDBPyConnection, month: date) -> list[str]:
     """Each in a sentence."""
     found = []
     if empty := {*days_of_month(month)} - {day for (day,) in db.execute(_WITH_DATA).fetchall()}:
-        found.append(f"There is no data for {_stretches(empty)}.")
+        found.append(f"There is no data for {day_ranges(empty)}.")
     if failed := [day for (day,) in db.execute(_FAILED, [month]).fetchall()]:
-        found.append(f"Settling failed on {_stretches(failed)}, so any amounts there are older.")
+        found.append(f"Settling failed on {day_ranges(failed)}, so any amounts there are older.")
     held = db.execute(_NOT_ESTIMATED, [month]).fetchall()
     found += [
-        f"{name} is held with no estimate on {_stretches(days)}; see findings." for name, days in held[:_MOST_NAMED]
+        f"{name} is held with no estimate on {day_ranges(days)}; see findings." for name, days in held[:_MOST_NAMED]
     ]
     return found + [f"So are {len(held) - _MOST_NAMED:,} more."] * (len(held) > _MOST_NAMED)
-
-
-def _stretches(days: Iterable[date]) -> str:
-    runs = groupby(enumerate(sorted(days)), lambda each: each[1].toordinal() - each[0])
-    own = ([day for _, day in run] for _, run in runs)
-    return ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in own)

@@ -11,16 +11,16 @@ from typing import Literal
 import polars as pl
 
 from flows.ingesting.intake import Seen, Staging
-from flows.running.context import explained_disk_errors, refusals_in_force, writing
+from flows.running.context import explained_disk_errors, refusals_in_force
 from flows.running.home_rules import rules_of_last_run
+from flows.running.recording import has_unfinished_run, publish_if_needed, recorded
 from readers.frames import read_frame
 from schemas.errors import MakewholeError, UsageError
 from schemas.inputs import INPUT_TABLES
 from schemas.settings.model import ReadingSettings
 from schemas.tables.columns import dtypes_of
 from store import disk
-from store.catalog import DECIDE, Catalog
-from store.code_version import code_version
+from store.catalog import DECIDE
 from store.home import Home
 from store.lake.inputs import InputLake
 from store.publishing.worklist import Item, pacific_today, read_worklist
@@ -100,25 +100,16 @@ def decide(
 
 @contextmanager
 def _published_and_locked(home: Home) -> Iterator[None]:
-    """Publishing must not show another run's inputs beside amounts that do not follow from them."""
     with explained_disk_errors(), home.locked():
         catalog = home.catalog()
         if refused := refusals_in_force(home, catalog):
             fix = "Nothing was decided. Mend that and run it, or use `makewhole run --skip-refused`. Then decide again."
             raise MakewholeError("\n".join([*(f"Refused: {each}" for each in refused), fix]))
-        if _has_unfinished_run(catalog):
+        if has_unfinished_run(catalog):
             raise MakewholeError("Nothing was decided, as a run is unfinished. `makewhole run` finishes it.")
-        is_current = catalog.published and catalog.published.code_version == code_version()
-        if catalog.unpublished_deliveries() or not (is_current and home.database.exists()):
-            with writing(home, DECIDE, rules=rules_of_last_run) as current:
-                current.publish("done")
+        publish_if_needed(home, catalog, DECIDE)
         with rules_of_last_run(catalog):
             yield
-
-
-def _has_unfinished_run(catalog: Catalog) -> bool:
-    is_outdated = any(not catalog.days[day].failure for day in catalog.outdated_days())
-    return is_outdated or any(catalog.runs[e.run_id - 1].command != DECIDE for e in catalog.unpublished_deliveries())
 
 
 def _refuse_changed(seen: Sequence[Item], now: dict[tuple[object, ...], Item]) -> None:
@@ -179,7 +170,7 @@ def _deliver(home: Home, table: str, rows: Sequence[Row]) -> int:
     frame = pl.DataFrame(rows, schema=dtypes_of(INPUT_TABLES[table].model))
     reading, content = read_frame(table, frame), io.BytesIO()
     frame.write_parquet(content)
-    with writing(home, DECIDE, rules=rules_of_last_run) as current:
+    with recorded(home, DECIDE) as current:
         file = home.root / "decided" / f"{table}_{current.run.run_id}.parquet"
         disk.write_durably(file, content.getvalue())
         seen = Seen.now(file)
@@ -188,5 +179,4 @@ def _deliver(home: Home, table: str, rows: Sequence[Row]) -> int:
         delivery.number = len(current.catalog.deliveries) + 1
         current.catalog.deliveries.append(delivery)
         current.summary.ingested = 1
-        current.publish("done")
     return delivery.number

@@ -26,10 +26,11 @@ def query(
     import duckdb
 
     from makewhole.published import Published, raise_any_damage
-    from store.publishing.database import connect, inputs_read, reads_detail
+    from store.publishing.database import connect
 
     place = Home.existing(home)
     with connect(place) as db:
+        views = Published(place, db)
         try:
             if not _only_reads(sql):
                 raise UsageError(
@@ -39,16 +40,12 @@ def query(
             result = db.execute(sql)
             rows = chain.from_iterable(iter(lambda: result.fetchmany(10_000), []))
             print_rows([column[0] for column in result.description], rows, form)
-            if reads_detail(db, sql):  # the rows may not come from the damaged file, so they are printed first
-                Published(place, db).require_detail()
-            if inputs := inputs_read(db, sql):
-                Published(place, db).require_inputs(inputs)
+            views.require_files_of(sql)  # the rows may not come from a damaged file, so they are printed first
         except (duckdb.Error, UnicodeDecodeError) as error:
             if not isinstance(error, duckdb.ParserException | duckdb.BinderException):
                 raise_any_damage(place)
-                Published(place, db).require_inputs(inputs_read(db, sql))
-            is_mistake = isinstance(error, duckdb.ProgrammingError | duckdb.DataError)
-            if is_mistake:
+                views.require_files_of(sql)
+            if isinstance(error, duckdb.ProgrammingError | duckdb.DataError):
                 raise UsageError(str(error)) from None
             raise MakewholeError(
                 f"{error}\nIf that is a file of the home, `makewhole status --verify` says what to do."

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 from flows.ingesting import arrival, intake
@@ -19,6 +19,7 @@ from schemas.errors import UsageError
 from schemas.file_warnings import each_once, without_those_of_loads
 from schemas.settings.model import SETTINGS_FILE, ReadingSettings
 from schemas.tables.input_table import InputTable, Timing
+from schemas.words import day_ranges
 from store.home import Home
 from store.lake.inputs import InputLake
 
@@ -137,8 +138,5 @@ def _days(holdings: Holdings) -> list[str]:
 
 
 def _stretches(days: Sequence[date]) -> str:
-    known, a_day = set(days), timedelta(days=1)
-    firsts, lasts = [day for day in days if day - a_day not in known], [day for day in days if day + a_day not in known]
-    if len(firsts) > _MOST_STRETCHES:
-        return f"{len(days):,} days from {days[0]} to {days[-1]}"
-    return ", ".join(f"{a}" if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts, strict=True))
+    ranges = day_ranges(days)
+    return ranges if ranges.count(",") < _MOST_STRETCHES else f"{len(days):,} days from {days[0]} to {days[-1]}"

@@ -41,17 +41,8 @@ def connect(home: Home) -> AbstractContextManager[duckdb.DuckDBPyConnection]:
     return interruptible(db)
 
 
-def reads_detail(db: duckdb.DuckDBPyConnection, sql: str) -> bool:
-    """Whether a query names a view of the results' Parquet files."""
-    return any(not name.startswith("input_") for name in _views_of_files(db, sql))
-
-
-def inputs_read(db: duckdb.DuckDBPyConnection, sql: str) -> list[str]:
-    """The input tables whose Parquet files a query reads."""
-    return [name.removeprefix("input_") for name in _views_of_files(db, sql) if name.startswith("input_")]
-
-
-def _views_of_files(db: duckdb.DuckDBPyConnection, sql: str) -> set[str]:
+def views_of_files(db: duckdb.DuckDBPyConnection, sql: str) -> set[str]:
+    """Those that a query names, of the views that read Parquet files."""
     words = set(re.findall(r"\w+", sql.lower()))
     return {name for name, _ in db.execute(_VIEWS_OF_FILES).fetchall()} & words
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import duckdb
 import polars as pl
@@ -34,27 +33,16 @@ Divided = Callable[..., Iterator[dict[str, pl.DataFrame]]]
 """Calls a step on some days at a time, here or on workers."""
 
 
-def _in_turn(step: Callable[..., Any], days: Sequence[Any], most: int, *arguments: Any) -> Iterator[Any]:
-    return (step(days[at : at + most], *arguments) for at in range(0, len(days), most))
-
-
 def publish(
-    home: Home,
-    catalog: Catalog,
-    lake: InputLake,
-    inputs: PublishedInputs | None = None,
-    divided: Divided = _in_turn,
-    begun: Draft | None = None,
+    home: Home, catalog: Catalog, lake: InputLake, inputs: PublishedInputs, divided: Divided, begun: Draft | None = None
 ) -> None:
-    """Without `inputs`, the views of the inputs stay as they are."""
     newest = catalog.newest_versions()
     with nullcontext(begun) if begun else drafting(home, catalog) as draft:
         try:
             db, kept = draft.ready(catalog.published)
             with interruptible(db):
                 _fill(db, home, catalog, lake, kept, divided)
-                if inputs:
-                    inputs.fill(db)
+                inputs.fill(db)
                 db.execute("COMMIT; CHECKPOINT")
             draft.swap_in()
         except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:

@@ -6,16 +6,14 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from types import FrameType
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection
 
 _Handler = Callable[[int, FrameType | None], object]
 
 
 @contextmanager
-def interruptible(db: "DuckDBPyConnection") -> Iterator["DuckDBPyConnection"]:
+def interruptible(db: DuckDBPyConnection) -> Iterator[DuckDBPyConnection]:
     """Closes the connection. A signal ends its query at once, in the handler's own exception."""
     raised: list[BaseException] = []
 
