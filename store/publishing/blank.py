@@ -1,13 +1,14 @@
 """A settlement.duckdb with every table, view and comment, and no rows."""
 
+import subprocess
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import duckdb
-
+from store.publishing import sql_runner
 from store.views import inputs, listing
 from store.views.sql import literal
 
@@ -16,9 +17,11 @@ _made: list[bytes] = []
 _making = threading.Lock()
 
 
-def attach(db: duckdb.DuckDBPyConnection, path: Path) -> None:
-    """Open a file to write it, and begin a transaction."""
-    db.execute(f"ATTACH {literal(str(path))} AS settlement (STORAGE_VERSION '{_OLDEST_READER}'); USE settlement; BEGIN")
+def opening(path: Path) -> str:
+    """The SQL that opens a file to write it, and begins a transaction. A crash discards the file, so it has no log."""
+    options = f"STORAGE_VERSION '{_OLDEST_READER}', RECOVERY_MODE no_wal_writes"
+    no_fsst = "SET disabled_compression_methods = 'fsst'"  # trying it on each column takes a third of a checkpoint
+    return f"{no_fsst}; ATTACH {literal(str(path))} AS settlement ({options}); USE settlement; BEGIN"
 
 
 def write_blank(path: Path) -> None:
@@ -26,27 +29,27 @@ def write_blank(path: Path) -> None:
     with _making:
         if _made:
             path.write_bytes(_made[0])
-            return
-        with duckdb.connect(config={"threads": 1}) as db:  # these statements take less time than handing them over
-            db.execute("PRAGMA disable_optimizer")
-            attach(db, path)
-            db.execute(";\n".join([*_statements(), "COMMIT", "CHECKPOINT"]))
-        _made.append(path.read_bytes())
+        else:
+            sql_runner.run(";\n".join(_statements(path)))
+            _made.append(path.read_bytes())
 
 
 def make_ahead() -> None:
-    """On another core, while the rules are imported. If that fails, `write_blank` makes it when it is needed."""
-
-    def make() -> None:
-        with suppress(OSError, duckdb.Error), TemporaryDirectory(prefix="makewhole-") as folder:
-            write_blank(Path(folder, "blank.duckdb"))
-
+    """While the rules are imported. That takes another process, as DuckDB waits for the GIL after each statement."""
     if not _made:
-        threading.Thread(target=make).start()
+        threading.Thread(target=_make_in_another_process).start()
 
 
-def _statements() -> Iterator[str]:
-    yield "CREATE SCHEMA stored"
+def _make_in_another_process() -> None:
+    """If this fails, `write_blank` makes the file, and says what is wrong."""
+    with _making, suppress(OSError, subprocess.SubprocessError), TemporaryDirectory(prefix="makewhole-") as folder:
+        path, script = Path(folder, "blank.duckdb"), [sys.executable, "-P", sql_runner.__file__]
+        subprocess.run(script, input=";\n".join(_statements(path)).encode(), capture_output=True, check=True)
+        _made.append(path.read_bytes())
+
+
+def _statements(path: Path) -> Iterator[str]:
+    yield from (opening(path), "CREATE SCHEMA stored")
     for table in listing.TABLES:
         yield from table.table_statements()
     for view in listing.VIEWS:
@@ -54,3 +57,4 @@ def _statements() -> Iterator[str]:
     for each in inputs.VIEWED:
         yield from () if each.partitioned else inputs.table_statements(each)
         yield from inputs.view_statements(each)
+    yield from ("COMMIT", "CHECKPOINT")

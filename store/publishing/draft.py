@@ -70,7 +70,7 @@ class Draft:
         else:
             blank.write_blank(self.path)
         db = self._opened.enter_context(duckdb.connect())
-        blank.attach(db, self.path)
+        db.execute(blank.opening(self.path))
         return db, copied.versions if copied else {}
 
     def _delete(self) -> None:

@@ -2,12 +2,15 @@
 
 import os
 import socket
+import sys
 
+import duckdb
 import pytest
 
 from flows.orchestration.finding import has_server, served_url_file
 from makewhole.cli import app
 from store.home import Home
+from store.publishing import blank
 from tests.homes import GAS
 from tests.support import ROOT, write_inbox
 
@@ -51,3 +54,15 @@ def test_help_shows_no_type_for_a_flag(command):
     for name in ("", *(each.callback.__name__ for each in app.registered_commands if not each.name)):
         shown = command(*name.replace("_", "-").split(), "--help").out
         assert "--help" in shown and "<bool>" not in shown
+
+
+@pytest.mark.parametrize("python", [sys.executable, "no such program"])
+def test_a_blank_database_is_made_ahead_or_else_when_it_is_needed(monkeypatch, tmp_path, python):
+    monkeypatch.setattr(blank, "_made", [])
+    monkeypatch.setattr(sys, "executable", python)
+    blank._make_in_another_process()
+    assert len(blank._made) == (python != "no such program")
+    blank.write_blank(tmp_path / "blank.duckdb")
+    with duckdb.connect(tmp_path / "blank.duckdb", read_only=True) as db:
+        [(comment,)] = db.execute("SELECT comment FROM duckdb_views() WHERE view_name = 'bcr_daily'").fetchall()
+    assert comment.endswith("(§11.8.5).")
