@@ -18,7 +18,7 @@ _NO_DATE = "this time lacks its date. Add a column trading_day, or write it as 2
 
 def has_clock_times(cells: pl.Series) -> bool:
     sample = set(cells.head(_SAMPLE).to_list()) if cells.dtype == pl.String else ()
-    return any(re.match(_CLOCK, text.strip()) for text in sample if text)
+    return any(map(re.compile(_CLOCK).match, map(str.strip, filter(None, sample))))
 
 
 def with_dates(sheet: Sheet, problems: Problems, date_order: str | None, ends_the_day: bool) -> Sheet:

@@ -110,7 +110,7 @@ def split_at_midnight(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     if first_day == last_day and not table.empty_means_each:
         return rows.with_columns(trading_day=first_day)
     # Looking a few midnights up is much faster than converting every row to Pacific time.
-    days = pl.DataFrame({"day": calendar.days_between(first_day, last_day + timedelta(days=1))})
+    days = pl.select(day=pl.date_range(first_day, last_day + timedelta(days=1)))
     midnights = pl.lit(days.select(calendar.slot_of(calendar.pacific_time(pl.col("day"))).cast(pl.Int64)).to_series())
     rows = with_ranges(table, rows).with_columns(
         at=midnights.search_sorted(LO, side="right") - 1, after=midnights.search_sorted(HI, side="left")
