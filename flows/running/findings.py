@@ -1,11 +1,13 @@
 """The findings that a run reports: the errors of the days that it is about, and the warnings that it made."""
 
+import re
 from collections.abc import Iterable
 
 import duckdb
 import polars as pl
 
 from flows.running.context import RunContext
+from schemas.file_warnings import SO_TOO
 from schemas.results import RESULT_TABLES
 from store.catalog import Version
 from store.lake import comparisons
@@ -15,6 +17,7 @@ from store.publishing.inserting import Stream
 from store.views.warnings import ONCE_EACH
 
 _SAID_OTHERWISE = ["file_refused", "day_failed"]
+_OF_ONE_FILE = pl.col("message").str.replace(SO_TOO, "")
 
 
 def gather_findings(current: RunContext) -> None:
@@ -30,7 +33,7 @@ def list_findings(current: RunContext) -> None:
     """All of them, for a run that publishes no view in which to look them up."""
     summary = current.summary
     found = pl.concat([_standing(current), _of_versions(current, _versions(current))])
-    found = found.filter(~pl.col("message").is_in(summary.notes))
+    found = found.filter(~_OF_ONE_FILE.is_in([re.sub(SO_TOO, "", note) for note in summary.notes]))
     errors = found.filter(severity="error").sort("trading_day", maintain_order=True)
     listed = (f"Error: {line} [{code}]" for code, line in zip(errors["code"], _as_lines(errors), strict=True))
     summary.findings = [*listed, *_once_each(found)]
@@ -44,7 +47,7 @@ def _warnings_made(current: RunContext, standing: pl.DataFrame) -> pl.DataFrame:
     compared = comparisons.read(home, catalog, comparisons.COMPARISON_FINDINGS)["code"].implode()
     is_made = (
         pl.when(code == "file_warning")
-        .then(pl.col("message").is_in(of_its_files))
+        .then(_OF_ONE_FILE.is_in(of_its_files))
         .when(code.is_in(compared))
         .then(pl.col("trading_day").is_in(summary.compared))
         .otherwise(bool(days or summary.ingested))  # those of the ledgers

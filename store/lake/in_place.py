@@ -67,7 +67,7 @@ def earlier_versions(meter: pl.DataFrame, later: pl.DataFrame) -> pl.DataFrame:
 
 def _days_covered(table: InputTable, rows: pl.DataFrame) -> Ranges:
     if table.partitioned or table.timing is Timing.DAY:
-        days = rows["trading_day"].to_physical()
+        days = rows["trading_day"].cast(pl.Int32)
         return [(day, day + 1) for day in (days.head(1) if days.min() == days.max() else days.unique()).to_list()]
     return _day_ranges(table, rows).unique().rows()
 

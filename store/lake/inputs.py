@@ -68,7 +68,7 @@ def read_parts(
 
 
 def by_day(rows: pl.DataFrame) -> dict[date | None, pl.DataFrame]:
-    days = rows["trading_day"].to_physical()
+    days = rows["trading_day"].cast(pl.Int32)
     if rows.height and not days.has_nulls() and days.min() == days.max():
         return {rows["trading_day"][0]: rows}
     return {day: piece for (day,), piece in rows.partition_by("trading_day", as_dict=True).items()}

@@ -6,7 +6,7 @@ from contextlib import suppress
 import polars as pl
 from msgspec.structs import astuple
 
-from schemas.file_warnings import without_those_of_loads
+from schemas.file_warnings import each_once, without_those_of_loads
 from schemas.results import RESULT_TABLES
 from schemas.results.summaries import IsoAmounts
 from schemas.tables.shares import faults
@@ -59,7 +59,7 @@ def standing_findings(home: Home, catalog: Catalog) -> pl.DataFrame:
     warnings = [text for each in current.values() for text in each.warnings]
     with suppress(damage.DamagedFileError):
         warnings = without_those_of_loads(warnings, lambda: InputLake(home, catalog).whole("resources"))
-    rows += [(None, None, "warning", "file_warning", text) for text in warnings]
+    rows += [(None, None, "warning", "file_warning", text) for text in each_once(warnings)]
     undated = [catalog.undated["findings"]] if _is_sound(catalog, "findings") else []
     compared = comparisons.read(home, catalog, comparisons.COMPARISON_FINDINGS)
     return pl.concat([STANDING_FINDINGS.frame(rows), read_results(home, RESULT_TABLES["findings"], undated), compared])

@@ -147,7 +147,13 @@ def test_a_column_that_many_files_have_is_called_ignored_once(tmp_path):
     files = {f"meter_{name}.csv": f"{BY_TIME},who\n{name},{HOUR},1,x" for name in "ABC"}
     written(home.inbox, files)
     said = [f"{home.inbox / 'meter_C.csv'}, column who is ignored. So too in 2 more files."]
-    assert [note for note in home.run(home.inbox).notes if "ignored" in note] == said
+    summary = home.run(home.inbox)
+    assert [note for note in summary.notes if "ignored" in note] == said
+    assert home.sql("SELECT message FROM findings WHERE code = 'file_warning'") == [(said[0],)]
+    later = home.deliver(meter=f"{BY_TIME},who\nA,2026-07-01 11:00,2026-07-01 12:00,1,x")
+    (message,) = home.sql("SELECT message FROM findings WHERE code = 'file_warning'")
+    assert message[0].endswith("So too in 3 more files.")
+    assert summary.warnings == later.warnings == len(home.sql("FROM warnings"))
 
 
 def test_what_is_said_of_some_lines_is_said_of_each_file():
