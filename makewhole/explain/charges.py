@@ -6,7 +6,8 @@ from decimal import Decimal
 from itertools import groupby
 
 from makewhole.explain.reasons import reasons
-from makewhole.explain.steps import Range, Step, Subject, clock_span
+from makewhole.explain.steps import Range, Step, Subject
+from makewhole.show.clock import clock_span
 from makewhole.show.text import figure, plain, usd
 from transforms.settling.catalogue import MARKS
 from transforms.settling.derivations.derived import Derived, Priced, Span

@@ -1,12 +1,11 @@
-"""Hours ending and their five-minute intervals, as CAISO counts them: the long day's repeated hour is 25."""
+"""The hours and times that a user asks for, and those that a step names."""
 
 import re
 from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
-from zoneinfo import ZoneInfo
 
-from makewhole.explain.steps import INTERVAL, Step, clock, hour_ending, later
-from schemas.calendar import PACIFIC
+from makewhole.explain.steps import Step
+from makewhole.show.clock import clock, hour_ending, interval_name, interval_starts
 from schemas.errors import UsageError
 
 _CLOCK = r"\d\d:\d\d(?: P[SD]T)?"
@@ -18,9 +17,7 @@ class Hours:
     """The intervals of one day."""
 
     def __init__(self, day: date) -> None:
-        midnight = datetime.combine(day, time(), ZoneInfo(PACIFIC))
-        starts = (later(midnight, INTERVAL * at) for at in range(300))
-        self._day, self._starts = day, [start for start in starts if start.date() == day]
+        self._day, self._starts = day, interval_starts(day)
         self._places = {clock(start): at for at, start in enumerate(self._starts)} | {"24:00": len(self._starts)}
 
     def parse(self, texts: Sequence[str]) -> frozenset[int]:
@@ -63,7 +60,7 @@ class Hours:
             kept.append(step)
         return kept
 
-    def _named_in(self, text: str) -> list[datetime]:
+    def _named_in(self, text: str) -> Sequence[datetime]:
         if (span := SPAN.search(text)) and span[1] in self._places and span[2] in self._places:
             return self._starts[self._places[span[1]] : self._places[span[2]]]
         if (moment := _MOMENT.search(text)) and moment[0] in self._places:
@@ -75,5 +72,5 @@ def _label(starts: Sequence[datetime]) -> str:
     """HE17-19 for whole hours; else HE17.7-18.3, from the seventh interval of one to the third of the other."""
     ends = (starts[0], starts[-1])
     is_whole = [start.minute for start in ends] == [0, 55]
-    named = (f"{hour_ending(start)}{f'.{start.minute // 5 + 1}' * (not is_whole)}" for start in ends)
+    named = (str(hour_ending(start)) if is_whole else interval_name(start) for start in ends)
     return "HE" + "-".join(dict.fromkeys(named))

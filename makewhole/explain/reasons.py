@@ -1,15 +1,15 @@
 """The reasons that a view of a charge's rows gives, such as why a penalty is not imposed."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
-from makewhole.explain.steps import Step, Subject, clock_span, filled, later
+from makewhole.explain.steps import Step, Subject, filled
+from makewhole.show.clock import HOUR, clock_span, later
 from schemas.results import RESULT_TABLES
 from transforms.settling.inspection import GRID
 from transforms.settling.tariff import graph_in_force
 
 _ERROR = "{error_mwh:n} MWh, sent {submitted_on} after the deadline {deadline}"
-_HOUR = "{stood_mwh:n} became {newest_mwh:n} MWh, at {price_usd_per_mwh:usd} $/MWh, worth {value_usd:usd}"
+_OF_AN_HOUR = "{stood_mwh:n} became {newest_mwh:n} MWh, at {price_usd_per_mwh:usd} $/MWh, worth {value_usd:usd}"
 
 
 def reasons(subject: Subject, charge: str) -> Iterator[Step]:
@@ -38,7 +38,7 @@ def _meter_errors(subject: Subject) -> Iterator[Step]:
     all_hours = subject.rows("meter_penalty_hours", "hour_start")
     for error in subject.rows("meter_penalties"):
         hours = [
-            Step(f"{clock_span(row['hour_start'], later(row['hour_start'], timedelta(hours=1)))}: {filled(_HOUR, row)}")
+            Step(f"{clock_span(row['hour_start'], later(row['hour_start'], HOUR))}: {filled(_OF_AN_HOUR, row)}")
             for row in all_hours
             if row["error_id"] == error["error_id"]
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
 from string import Formatter
@@ -10,9 +10,9 @@ from typing import Any
 
 from makewhole.explain.replayed import Replay
 from makewhole.published import Row
+from makewhole.show.clock import INTERVAL, clock, clock_span, hour_ending, later
 from makewhole.show.text import figure, usd
 
-INTERVAL = timedelta(minutes=5)
 _MOST_RANGES = 12
 
 
@@ -110,26 +110,6 @@ class _Filler(Formatter):
 def filled(template: str, row: Row, **more: object) -> str:
     """A row's values in a sentence, as in `{cost:usd}`, `{mw:n}`, `{start:clock}` or `{basis:words}`."""
     return _Filler().vformat(template, (), row | more)
-
-
-def later(moment: datetime, by: timedelta) -> datetime:
-    return datetime.fromtimestamp(moment.timestamp() + by.total_seconds(), moment.tzinfo)
-
-
-def hour_ending(moment: datetime) -> int:
-    is_repeated = later(moment, timedelta(hours=-1)).hour == moment.hour
-    return 25 if is_repeated else moment.hour + 1
-
-
-def clock(moment: datetime) -> str:
-    """With its zone in the hour that the long day has twice."""
-    hour = timedelta(hours=1)
-    twice = any(f"{later(moment, by):%H:%M}" == f"{moment:%H:%M}" for by in (hour, -hour))
-    return f"{moment:%H:%M %Z}" if twice else f"{moment:%H:%M}"
-
-
-def clock_span(start: datetime, end: datetime) -> str:
-    return f"{clock(start)}-{clock(end).replace('00:00', '24:00')}"
 
 
 def _end_of(row: Row) -> datetime:

@@ -8,8 +8,8 @@ from datetime import UTC, date, datetime
 from makewhole.explain.charges import overridden, summary
 from makewhole.explain.hours import Hours
 from makewhole.explain.replayed import Replay
-from makewhole.explain.steps import INTERVAL, clock_span, later
 from makewhole.published import Published
+from makewhole.show.clock import INTERVAL, clock_span, later
 from makewhole.show.text import printable
 from schemas.errors import UsageError
 from transforms.settling.derivations.derived import Derived

@@ -26,11 +26,9 @@ _DISPUTED = """
 def charts(views: Published, first_day: date, last_day: date, resources: Sequence[str]) -> dict[str, object]:
     every = views.table(_CHARTED.format(_DISPUTED * is_compared(views)), first_day, last_day, [*resources, ""])[1]
     charted = every[:MOST_CHARTED_DAYS]
-    names = {day: [name for each, name in charted if each == day] for day in {day for day, _ in charted}}
-    found = {(day, each["resource"]): each for day in names for each in day_charts(views, day, names[day])}
     return {
         "resource_days": len(every),
         "series": SERIES,
-        "clocks": {str(day): clock_of(views, day) for day in names},
-        "charts": [found[each] for each in charted],
+        "clocks": {str(day): clock_of(day) for day in sorted({day for day, _ in charted})},
+        "charts": day_charts(views, charted),
     }

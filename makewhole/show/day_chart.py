@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from datetime import date
 
 from makewhole.published import Published, Row
+from makewhole.show.clock import interval_starts
 
-_PLACE = "(epoch({}) - epoch($1::TIMESTAMPTZ)) / 300"
+_PLACE = "(epoch({}) - epoch(trading_day::TIMESTAMPTZ)) / 300"
 _MONEY = {
     f"{market.lower()}_{side}": f"sum({side}_usd) FILTER (market = '{market}')"
     for market in ("IFM", "RT")
@@ -22,46 +23,49 @@ _COLUMNS = {
     **{name: f"(sum({name}) OVER so_far)::DECIMAL(24, 6)::DECIMAL(24, 2)::DOUBLE" for name in _MONEY},
     **{f"{market}_price": f"round({market}_usd_per_mwh, 2)::DOUBLE" for market in ("ifm", "fmm", "rtd")},
 }
+_CHARTED = """
+    SELECT * FROM {} SEMI JOIN charted USING (trading_day, resource_id) WHERE list_contains($1::DATE[], trading_day)
+"""
 _SERIES = f"""
-    WITH money AS (
-        SELECT resource_id, interval_start, {", ".join(f"{usd} AS {name}" for name, usd in _MONEY.items())}
-        FROM bcr_intervals WHERE trading_day = $1 AND list_contains($2, resource_id) GROUP BY ALL
+    WITH charted AS (
+        SELECT unnest($1::DATE[]) AS trading_day, unnest($2::TEXT[]) AS resource_id
+    ), money AS (
+        SELECT trading_day, resource_id, interval_start, {", ".join(f"{usd} AS {name}" for name, usd in _MONEY.items())}
+        FROM ({_CHARTED.format("bcr_intervals")}) GROUP BY ALL
     ), registered AS (
-        SELECT resource_id, min(pmin_mw) AS registered_mw FROM resources
-        WHERE $1 BETWEEN coalesce(first_day, $1) AND coalesce(last_day, $1) GROUP BY ALL
-    ), intervals AS (
-        SELECT resource_id, interval_start, [{", ".join(_COLUMNS.values())}] AS figures
-        FROM (FROM levels WHERE trading_day = $1 AND list_contains($2, resource_id))
-        FULL JOIN money USING (resource_id, interval_start) LEFT JOIN registered USING (resource_id)
-        WINDOW so_far AS (PARTITION BY resource_id ORDER BY interval_start)
+        SELECT trading_day, resource_id, min(pmin_mw) AS registered_mw FROM charted JOIN resources USING (resource_id)
+        WHERE trading_day BETWEEN coalesce(first_day, trading_day) AND coalesce(last_day, trading_day) GROUP BY ALL
     )
-    SELECT resource_id, list(figures ORDER BY interval_start) FROM intervals GROUP BY ALL
+    SELECT trading_day, resource_id, list(figures ORDER BY interval_start) FROM (
+        SELECT trading_day, resource_id, interval_start, [{", ".join(_COLUMNS.values())}] AS figures
+        FROM ({_CHARTED.format("levels")}) FULL JOIN money USING (trading_day, resource_id, interval_start)
+        LEFT JOIN registered USING (trading_day, resource_id)
+        WINDOW so_far AS (PARTITION BY trading_day, resource_id ORDER BY interval_start)
+    ) GROUP BY ALL
 """
 _DIFFERING = f"""
-    SELECT resource_id, list(DISTINCT {{
+    SELECT trading_day, resource_id, list(DISTINCT {{
         'first': {_PLACE.format("first_interval")}, 'last': {_PLACE.format("last_interval")},
         'intervals': intervals, 'cause': coalesce(matter, cause)
-    }}) FROM difference_causes WHERE trading_day = $1 AND first_interval IS NOT NULL
+    }}) FROM difference_causes WHERE list_contains($1::DATE[], trading_day) AND first_interval IS NOT NULL
         AND coalesce(charge_code = $2, true) GROUP BY ALL
-"""
-_CLOCK = """
-    SELECT strftime(moment, '%H:%M') FROM (
-        SELECT to_timestamp(epoch($1::TIMESTAMPTZ) + 300 * range) AS moment FROM range(300)
-    ) WHERE moment < ($1 + 1)::TIMESTAMPTZ ORDER BY moment
 """
 SERIES = list(_COLUMNS)
 
 
-def day_charts(views: Published, day: date, resources: Sequence[str], charge_code: int | None = None) -> list[Row]:
-    """One for each resource. With a code, only that code's causes are marked."""
-    series = dict(views.table(_SERIES, day, list(resources))[1])
-    differing = dict(views.table(_DIFFERING, day, charge_code)[1]) if views.has("difference_causes") else {}
+def day_charts(views: Published, charted: Sequence[tuple[date, str]], charge_code: int | None = None) -> list[Row]:
+    """One for each day and resource. With a code, only that code's causes are marked."""
+    days, resources = [day for day, _ in charted], [name for _, name in charted]
+    causes = views.table(_DIFFERING, days, charge_code)[1] if views.has("difference_causes") else []
+    series, differing = (
+        {row[:2]: row[2] for row in rows} for rows in (views.table(_SERIES, days, resources)[1], causes)
+    )
     return [
-        {"day": day, "resource": name, "rows": series.get(name, []), "differing": differing.get(name, [])}
-        for name in resources
+        {"day": key[0], "resource": key[1], "rows": series.get(key, []), "differing": differing.get(key, [])}
+        for key in charted
     ]
 
 
-def clock_of(views: Published, day: date) -> list[str]:
+def clock_of(day: date) -> list[str]:
     """When each interval starts."""
-    return views.values(_CLOCK, day)
+    return [f"{start:%H:%M}" for start in interval_starts(day)]

@@ -10,8 +10,8 @@ from urllib.parse import quote
 import polars as pl
 
 from makewhole.explain.charges import shown
-from makewhole.explain.steps import INTERVAL, clock, clock_span, hour_ending
 from makewhole.published import Row as Span
+from makewhole.show.clock import INTERVAL, clock, clock_span, hour_ending, interval_name
 from makewhole.show.text import usd
 from makewhole.workbench.grids import Kind, Link, Row, grid
 from transforms.disputes.spans import HALF_A_CENT
@@ -36,7 +36,7 @@ def by_hour_and_interval(
     by_interval = []
     for span in sorted(spans, key=lambda span: not _differs(span)):
         start, tree = span["start"], f"{address}&at={quote(clock(span['start']))}#derivation"
-        place = [f"{hour_ending(start)}.{start.minute // 5 + 1}", Link(clock_span(start, span["end"]), tree)]
+        place = [interval_name(start), Link(clock_span(start, span["end"]), tree)]
         by_interval.append(_row([span], place, [span[name] for name in _FIGURES]))
     of_hours: dict[str, Kind] = {"Hour ending": "text", "Time": "text", **_AMOUNTS}
     of_intervals: dict[str, Kind] = {"Interval": "text", "Time": "text", **_AMOUNTS}

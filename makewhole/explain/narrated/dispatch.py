@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from makewhole.explain.steps import Range, Step, Subject, clock, filled
+from makewhole.explain.steps import Range, Step, Subject, filled
 from makewhole.published import Row
+from makewhole.show.clock import clock
 from makewhole.show.text import figure, usd
 
 _WINDOW = (

@@ -7,8 +7,9 @@ from functools import cached_property
 from math import inf
 
 from makewhole.explain.narrated.costs import basis, default_bids
-from makewhole.explain.steps import Range, Step, Subject, clock, clock_span, filled
+from makewhole.explain.steps import Range, Step, Subject, filled
 from makewhole.published import Row
+from makewhole.show.clock import clock, clock_span
 from makewhole.show.text import figure, usd
 from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.tariff.refusals import REFUSALS, tried_to_start

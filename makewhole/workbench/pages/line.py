@@ -123,8 +123,8 @@ def _chart(views: Published, line: Line) -> dict[str, Any] | None:
     if not line.resource_id:
         return None
     views.require_detail(line.day, line.day)
-    [chart] = day_charts(views, line.day, [line.resource_id], line.code)
-    return {**chart, "day": None, "series": SERIES, "clock": clock_of(views, line.day)} if chart["rows"] else None
+    [chart] = day_charts(views, [(line.day, line.resource_id)], line.code)
+    return {**chart, "day": None, "series": SERIES, "clock": clock_of(line.day)} if chart["rows"] else None
 
 
 @pages.get("/line-amounts")
