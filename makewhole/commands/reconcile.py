@@ -103,7 +103,6 @@ def reconcile(
     from flows.reconcile import compare_stored, store_statement
     from flows.running.home_rules import rules_of_last_run
     from makewhole.packet.choice import Choice, lines_with_status
-    from makewhole.packet.sheets import write_dispute_sheet
     from makewhole.published import published
 
     if out and output_file(out, ".xlsx", ".csv").resolve() == (file and file.resolve()):
@@ -127,6 +126,8 @@ def reconcile(
             raise UsageError(f"--resource {unknown}: there is no such resource.{did_you_mean(unknown, known)}")
         choice = Choice(views, days, code or [], resource or [], lines_with_status(views, status) if status else None)
         if out:
+            from makewhole.packet.sheets import write_dispute_sheet
+
             accepted = [] if status else lines_with_status(views, ["accepted"])
             write_dispute_sheet(replace(choice, without=accepted), out)
             if count := len(replace(choice, only=accepted).table("FROM lines")[1]) if accepted else 0:

@@ -68,9 +68,8 @@ def _row_steps(tree: Derived, sign: int) -> Iterator[Step]:
         text = ", ".join(
             f"{each.name} {shown(value, each.unit).removesuffix(f' {each.unit}')}" for each, value in values if value
         )
-        part = amounts and amounts.spans[at]["value"] * sign * (
-            1 if (amounts.total or 0) * (tree.total or 0) > 0 else -1
-        )
+        same_sign = amounts and (amounts.total or 0) * (tree.total or 0) > 0
+        part = amounts and amounts.spans[at]["value"] * (sign if same_sign else -sign)
         yield Step(": ".join(filter(None, (row["of"], text))), None if part is None else Decimal(str(part)) + 0)
 
 
@@ -116,7 +115,7 @@ def _tells(node: Derived, is_near: bool, everything: bool) -> bool:
 
 def span_steps(subject: Subject, node: Derived) -> Iterator[Step]:
     for of, spans in groupby((span for span in node.spans if span["value"]), lambda span: span["of"]):
-        for each in subject.ranges(_timed(list(spans)), lambda row: row["value"]):
+        for each in subject.ranges(list(spans), lambda row: row["value"]):
             where = " ".join(filter(None, (of, each.first["start"] and str(each))))
             yield Step(f"{where}: {_spread([row['value'] for row in each.rows], node.unit)}")
 
@@ -137,13 +136,8 @@ def summary(node: Derived) -> str:
 def shown(value: object, unit: str) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return plain(value) or "empty"
-    number = (
-        usd(value)
-        if unit in ("$", "$/h") and abs(value) >= 1
-        else _price(value)
-        if unit.startswith("$")
-        else figure(value)
-    )
+    is_dollars = unit in ("$", "$/h") and abs(value) >= 1
+    number = (usd if is_dollars else _price if unit.startswith("$") else figure)(value)
     return number if unit in ("", "ratio", "count", "weight") else f"{number} {unit}"
 
 
@@ -167,10 +161,8 @@ def _term_steps(subject: Subject, term: Priced, sign: int) -> Iterator[Step]:
     quantity, price = term.quantity, term.price
     readings = [each.name for each in (quantity, price) if each.kind not in ("tariff value", "column")]
     for of, spans in groupby(term.spans, lambda span: span["of"]):
-        rows = _timed(list(spans))
-        is_priced = all(row["price"] is not None for row in rows)
-        rows = [row | {"usd": sign * row["total"] * (row["price"] or 0)} for row in rows]
-        whole = Range(rows)
+        rows = [span | {"usd": sign * span["total"] * (span["price"] or 0)} for span in spans]
+        whole, is_priced = Range(rows), all(row["price"] is not None for row in rows)
         total = shown(float(whole.total("total")), term.total_unit)
         text = f"{f'{of}: ' * bool(of)}{quantity.name} × {price.name}: {total}{_at(whole, price)}"
         ranges = subject.ranges(
@@ -214,7 +206,3 @@ def _place(span: Span, node: Derived) -> str:
     when = span["start"] and "from " + clock_span(span["start"], span["end"]).replace("-", " to ")
     is_one_of_several = any(each["of"] != span["of"] for each in node.spans)
     return " ".join(filter(None, (f"for {span['of'] or 'the day'}" * is_one_of_several, when)))
-
-
-def _timed(spans: Sequence[Span]) -> list[Span]:
-    return [span | {"interval_start": span["start"], "interval_end": span["end"]} for span in spans]

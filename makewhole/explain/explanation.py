@@ -59,7 +59,7 @@ def explain(
     replay = Replay(views, name, day)
     views.require_detail(day, day)
     subject = Subject(replay, every_range, Hours(day).parse(hours))
-    iso = iso_lines(subject)
+    iso = iso_lines(views, name, day)
     wanted, codes = _wanted(charges, replay.codes(), {line["charge_code"] for line in iso})
     told = lines_of(subject, wanted, whole)
     estimates = views.rows(_ESTIMATES, day, name) if views.has("estimated_lines") else []

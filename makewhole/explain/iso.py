@@ -4,47 +4,25 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from makewhole.explain.steps import Subject
-from makewhole.published import Row
+from makewhole.published import Published, Row
 from makewhole.show.text import usd
 from schemas.calendar import PACIFIC
 
-_SHOWN = (
-    "charge_code",
-    "charge",
-    "statement",
-    "kind",
-    "checked",
-    "our_usd",
-    "iso_usd",
-    "difference_usd",
-    "dispute_by",
-    "note",
-    "counts_as",
-)
+_OWN = "trading_day = $1 AND coalesce(resource_id, sc_id) = $2"
+_LINES = f"""
+    SELECT charge_code, charge, statement, kind, checked, our_usd, iso_usd, difference_usd, dispute_by, note, counts_as,
+        coalesce(causes, []) AS causes
+    FROM compared_lines LEFT JOIN (
+        SELECT charge_code, list(struct_pack(kind, cause, explained_usd, detail) ORDER BY -abs(explained_usd), detail)
+        FROM difference_causes WHERE {_OWN} GROUP BY ALL
+    ) AS by_code (charge_code, causes) USING (charge_code)
+    WHERE {_OWN} AND is_latest AND (our_usd <> 0 OR iso_usd <> 0) ORDER BY charge_code
+"""
 
 
-def iso_lines(subject: Subject) -> list[Row]:
+def iso_lines(views: Published, name: str, day: date) -> list[Row]:
     """The lines of the ISO's latest statement, and ours that it lacks, each with its `causes`."""
-    if not subject.replay.views.has("compared_lines"):
-        return []
-
-    def own(view: str, order: str) -> list[Row]:
-        return [row for row in subject.rows(view, order) if subject.replay.is_resource or not row["resource_id"]]
-
-    causes = own("difference_causes", "abs(explained_usd) DESC, detail")
-    return [
-        {name: line[name] for name in _SHOWN}
-        | {
-            "causes": [
-                {name: each[name] for name in ("kind", "cause", "explained_usd", "detail")}
-                for each in causes
-                if each["charge_code"] == line["charge_code"]
-            ]
-        }
-        for line in own("compared_lines", "charge_code")
-        if line["is_latest"] and (line["our_usd"] or line["iso_usd"])
-    ]
+    return views.rows(_LINES, day, name) if views.has("compared_lines") else []
 
 
 def in_words(line: Row) -> Iterator[str]:

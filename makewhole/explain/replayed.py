@@ -8,6 +8,7 @@ from functools import cached_property
 from flows.history.replay import stored_inputs
 from flows.settling.ledgers import ledger_inputs, settled_history
 from makewhole.published import Published
+from makewhole.show.clock import INTERVAL
 from makewhole.show.text import usd
 from schemas.errors import UsageError, did_you_mean
 from schemas.inputs import INPUT_TABLES
@@ -19,7 +20,7 @@ from transforms.graph.declaration import BY_ROW, Declaration
 from transforms.graph.editions import holds_on
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.catalogue import determinant_names
-from transforms.settling.derivations.derived import Derived, Span
+from transforms.settling.derivations.derived import Derived
 from transforms.settling.derivations.scope import Scope, Source
 from transforms.settling.derivations.tree import Derivation
 from transforms.settling.inspection import evaluation_to_look_into
@@ -93,13 +94,15 @@ class Replay:
     def derivation_of(self, name: str) -> Derivation:
         return self._of_the_ledgers if self._spans_days(name) else self._of_the_day
 
-    def tree(self, name: str, whole: bool = True, afresh: bool = True) -> Derived | None:
-        return self.derivation_of(name).tree(name, whole, afresh)
-
-    def spans_where(self, flag: str) -> list[Span]:
-        """Those in which it is true."""
-        tree = self.tree(flag, whole=False)
-        return [span for span in tree.spans if span["value"]] if tree else []
+    def where(self, flag: str) -> set[float]:
+        """The intervals in which it is true, by the timestamps of their starts."""
+        tree = self.derivation_of(flag).tree(flag, whole=False)
+        spans = (
+            ((each["start"].timestamp(), each["end"].timestamp()) for each in tree.spans if each["value"])
+            if tree
+            else ()
+        )
+        return {at for start, end in spans for at in range(int(start), int(end), INTERVAL.seconds)}
 
     def charges(self, wanted: Collection[str], whole: bool, afresh: bool = True) -> dict[str, list[Derived]]:
         """For each of some charges, the trees that add up to its line."""

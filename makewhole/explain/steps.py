@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
 from string import Formatter
@@ -28,6 +27,11 @@ class Step:
     section: str | None = None
     hours: str | None = None
     """The hours ending and intervals of the time that it names."""
+
+
+def as_spans(intervals: Iterable[Row]) -> list[Row]:
+    """The rows of a view by interval."""
+    return [row | {"start": row["interval_start"], "end": later(row["interval_start"], INTERVAL)} for row in intervals]
 
 
 def every(steps: Iterable[Step]) -> Iterator[Step]:
@@ -65,7 +69,7 @@ class Subject:
         """Neighbours that are alike. If that leaves too many to read, those roughly alike, or else of one kind."""
 
         def is_asked(row: Row) -> bool:
-            return not (self.hours and row["interval_start"]) or hour_ending(row["interval_start"]) in self.hours
+            return not (self.hours and row["start"]) or hour_ending(row["start"]) in self.hours
 
         def folded(key: Callable[[Row], Hashable]) -> list[Range]:
             return _folded(rows, lambda row: (is_asked(row), key(row), of_a_kind(row)))
@@ -78,6 +82,8 @@ class Subject:
 
 @dataclass(frozen=True)
 class Range:
+    """Rows that follow each other, each with a `start` and an `end`."""
+
     rows: Sequence[Row]
 
     @property
@@ -96,7 +102,7 @@ class Range:
         return self.spread(lambda row: row[name], shown)
 
     def __str__(self) -> str:
-        return clock_span(self.first["interval_start"], _end_of(self.rows[-1]))
+        return clock_span(self.first["start"], self.rows[-1]["end"])
 
 
 class _Filler(Formatter):
@@ -112,15 +118,11 @@ def filled(template: str, row: Row, **more: object) -> str:
     return _Filler().vformat(template, (), row | more)
 
 
-def _end_of(row: Row) -> datetime:
-    return row.get("interval_end") or later(row["interval_start"], INTERVAL)
-
-
 def _folded(rows: Sequence[Row], key: Callable[[Row], Hashable]) -> list[Range]:
     groups = [[row] for row in rows[:1]]
     for before, row in pairwise(rows):
-        start = row["interval_start"]
-        if start and start.timestamp() == _end_of(before).timestamp() and key(row) == key(before):
+        start = row["start"]
+        if start and start.timestamp() == before["end"].timestamp() and key(row) == key(before):
             groups[-1].append(row)
         else:
             groups.append([row])

@@ -36,7 +36,7 @@ def explain_tree(
     replay = Replay(views, name, day, moment and moment.astimezone(UTC))
     if determinant:
         (root,) = known_names([determinant])
-        roots = list(filter(None, [replay.tree(root)]))
+        roots = list(filter(None, [replay.derivation_of(root).tree(root)]))
     else:
         wanted = [charge for charge, own in replay.codes().items() if code in (None, own)]
         roots = [tree for trees in replay.charges(wanted, whole=True, afresh=False).values() for tree in trees]

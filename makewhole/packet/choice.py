@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Self
 
-from makewhole.published import Published
+from makewhole.published import Published, Row
+from makewhole.show.rows import records
 
 LineKey = tuple[date, str, int]
 """A trading day, a resource or, for a line of none, its coordinator, and a charge code."""
 LARGEST_FIRST = "ORDER BY abs(difference_usd) DESC, trading_day, sc_id, resource_id, charge_code"
+DIFFERING = f"FROM latest WHERE counts_as = 'difference' {LARGEST_FIRST}"
 
 _KEY = "concat_ws(' ', trading_day, coalesce(resource_id, sc_id), charge_code)"
 _IS_CHOSEN = f"""
@@ -61,6 +63,9 @@ class Choice:
         only, without = ([" ".join(map(str, line)) for line in each or ()] for each in (self.only, self.without))
         chosen = (list(self.days), list(self.codes), list(self.resources), None if self.only is None else only, without)
         return self.views.table(_CHOSEN + select, *chosen)
+
+    def rows(self, select: str) -> list[Row]:
+        return records(self.table(select))
 
 
 def lines_with_status(views: Published, statuses: Sequence[str]) -> list[LineKey]:

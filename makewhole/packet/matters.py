@@ -37,9 +37,8 @@ class Matter(NamedTuple):
 
 def matters_of(choice: Choice) -> list[Matter]:
     """The one with the largest line comes first."""
-    names, rows = choice.table(_PARTS)
     parts: dict[tuple[date, str | None, str], list[Row]] = defaultdict(list)
-    for part in (dict(zip(names, row, strict=True)) for row in rows):
+    for part in choice.rows(_PARTS):
         parts[part["trading_day"], part["sc_id"], part["matter"]].append(part)
     return [
         Matter(

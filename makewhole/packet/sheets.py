@@ -4,17 +4,14 @@ import io
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from makewhole.packet.choice import LARGEST_FIRST, Choice, LineKey
 from makewhole.packet.matters import Matter, matters_of
+from makewhole.packet.worked_sheets import worked_sheets
 from makewhole.published import Published
-from makewhole.show.rows import write_csv
-from schemas.errors import UsageError
+from makewhole.show.rows import records, write_csv
+from makewhole.show.workbook import Table, workbook
 from transforms.settling.tariff import charge_codes, charges
-
-if TYPE_CHECKING:
-    from makewhole.show.workbook import Table
 
 _IFM_RECOVERY, _RT_RECOVERY = charge_codes()["ifm_bid_cost_recovery"], charge_codes()["rt_bid_cost_recovery"]
 _DISPUTES = f"""
@@ -51,9 +48,6 @@ _NOT_CHECKED = f"""
     SELECT trading_day, sc_id, resource_id, charge_code, statement, iso_usd, note
     FROM lines WHERE NOT checked AND kind <> 'matches' {LARGEST_FIRST}
 """
-_TO_DERIVE = (
-    f"SELECT trading_day, coalesce(resource_id, sc_id), charge_code, our_usd FROM lines WHERE differs {LARGEST_FIRST}"
-)
 _MADE_BY = """
     SELECT 'A shadow settlement by makewhole ' || code_version || ', run ' || run_id || ', written on ' || current_date
     FROM runs ORDER BY run_id DESC LIMIT 1
@@ -89,53 +83,33 @@ def write_dispute_sheet(choice: Choice, out: Path) -> None:
         out.write_text(text.getvalue(), encoding="utf-8-sig")  # the mark tells Excel the encoding
 
 
-def _workbook(choice: Choice) -> bytes:
-    from makewhole.show.workbook import workbook
-
-    return workbook({"Disputes": _disputes(choice), **_other_sheets(choice)})
-
-
-def _disputes(choice: Choice) -> "Table":
-    names, rows = choice.table(_DISPUTES)
-    code, section = names.index("charge_code"), names.index("tariff_section")
-    note, stale = names.index("note"), _stale_days(choice)
-    lines = [list(row) for row in rows]
+def _disputes(choice: Choice) -> Table:
+    (names, rows), stale = choice.table(_DISPUTES), _stale_days(choice)
+    lines = records((names, rows))
     for line in lines:
-        line[section] = ", ".join(each.section for each in charges().values() if each.code == line[code]) or None
-        if line[0] in stale:
-            line[note] = "; ".join(filter(None, (line[note], _STALE)))
-    return names, [tuple(line) for line in lines]
+        sections = (each.section for each in charges().values() if each.code == line["charge_code"])
+        line["tariff_section"] = ", ".join(sections) or None
+        if line["trading_day"] in stale:
+            line["note"] = "; ".join(filter(None, (line["note"], _STALE)))
+    return names, [tuple(line.values()) for line in lines]
 
 
 def _stale_days(choice: Choice) -> list[date]:
     return [day for day in choice.views.catalog.outdated_days() if day in choice.days]
 
 
-def _other_sheets(choice: Choice) -> dict[str, "Table"]:
-    from flows.comparing.packet_evidence import READING_COLUMNS, rival_readings
-    from makewhole.packet.derivation import MOST_DERIVED, STEP_COLUMNS, Derivation
-    from makewhole.packet.workings import MOST_RESOURCE_DAYS, workings
-
-    differing = choice.table(f"FROM latest WHERE counts_as = 'difference' {LARGEST_FIRST}")[1]
-    derived = Derivation(choice.views, choice.table(_TO_DERIVE)[1])
-    evidence = workings(choice.views, differing, derived.to_tell, choice.table("FROM causes")[1])
-    for party in derived.to_tell:
-        if not isinstance(told := evidence.told[party], UsageError):
-            derived.add_steps(party, told)
-    rivals = rival_readings(choice.views.home, choice.views.catalog, differing)
-    named = [(*key, section, mark, None, None, text) for key, (section, mark, text) in derived.readings.items()]
+def _workbook(choice: Choice) -> bytes:
+    worked, left_out = worked_sheets(choice)
     sheets: dict[str, Table] = {
+        "Disputes": _disputes(choice),
         "Matters": (Matter._fields, matters_of(choice)),
         "Summary": choice.table(_SUMMARY),
         "Causes": choice.table(_CAUSES),
-        "Derivation": (STEP_COLUMNS, derived.steps),
-        "Intervals": (evidence.intervals.columns, evidence.intervals.rows()),
-        "Hours": (evidence.hours.columns, evidence.hours.rows()),
-        "Readings": (READING_COLUMNS, [*rivals, *named]),
+        **worked,
         "Not checked": choice.table(_NOT_CHECKED),
     }
-    sheets = {title: table for title, table in sheets.items() if table[1]}
-    about = [(title, text) for title, text in _ABOUT.items() if title in ("Signs", "Disputes", *sheets)]
+    sheets = {title: table for title, table in sheets.items() if table[1] or title == "Disputes"}
+    about = [(title, text) for title, text in _ABOUT.items() if title in ("Signs", *sheets)]
     if stale := ", ".join(map(str, _stale_days(choice))):
         about.insert(0, ("Stale", f"{stale}: {_STALE}. Finish with `makewhole run`, and write the packet again."))
     if choice.codes:
@@ -146,11 +120,6 @@ def _other_sheets(choice: Choice) -> dict[str, "Table"]:
         about.append(("Lines", "Only some chosen lines are included, and Summary counts no others."))
     elif choice.without:
         about.append(("Lines", "Differences that were accepted are left out."))
-    if evidence.left_out:
-        text = f"Intervals and hours are of the {MOST_RESOURCE_DAYS} largest resource-days, and not of the other"
-        about.append(("Left out", f"{text} {evidence.left_out:,}."))
-    if derived.left_out:
-        text = f"Derivation is of the {MOST_DERIVED} largest resource-days, and not of the other {derived.left_out:,}."
-        about.append(("Left out", f"{text} The options --code, --day and --resource narrow the packet."))
+    about += [("Left out", text) for text in left_out]
     about.append(("Made by", choice.views.values(_MADE_BY)[0]))
-    return {**sheets, "About": (("subject", "what_it_means"), about)}
+    return workbook({**sheets, "About": (("subject", "what_it_means"), about)})

@@ -1,7 +1,10 @@
-"""The days of resources that the report charts."""
+"""What the report charts: days of resources, and the net benefits test."""
 
+import json
 from collections.abc import Sequence
 from datetime import date
+
+import polars as pl
 
 from makewhole.published import Published
 from makewhole.report.comparison import is_compared
@@ -31,4 +34,22 @@ def charts(views: Published, first_day: date, last_day: date, resources: Sequenc
         "series": SERIES,
         "clocks": {str(day): clock_of(day) for day in sorted({day for day, _ in charted})},
         "charts": day_charts(views, charted),
+        "net_benefits": _net_benefits(views, first_day, last_day) if views.has("net_benefits_curves") else [],
     }
+
+
+def _net_benefits(views: Published, first_day: date, last_day: date) -> list[object]:
+    """A figure for each month that begins in the report's days."""
+    thresholds, curves = (
+        pl.DataFrame(
+            views.rows(f"FROM {view} WHERE month BETWEEN ? AND ?", first_day, last_day), infer_schema_length=None
+        )
+        for view in ("net_benefits_thresholds", "net_benefits_curves")
+    )
+    if curves.is_empty():
+        return []
+    from makewhole.plots import net_benefits_plot  # few reports have such a month, and Plotly is slow to import
+
+    return [
+        json.loads(net_benefits_plot(thresholds, curves, month).to_json()) for month in sorted({*thresholds["month"]})
+    ]

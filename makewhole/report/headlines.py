@@ -9,6 +9,7 @@ from itertools import pairwise
 from makewhole.published import Published, Row
 from makewhole.report.comparison import ACCEPTED, DAYS, DISPUTED, OPEN, PASSED, is_compared
 from makewhole.report.tables import GROUPS, without_lines
+from makewhole.show.rows import records
 from makewhole.show.text import usd
 from makewhole.show.workbook import Table
 from schemas.words import day_ranges, how_many
@@ -33,11 +34,21 @@ class Figure:
     urgent: bool = False
 
 
-def records(table: Table) -> list[Row]:
-    return [dict(zip(table[0], row, strict=True)) for row in table[1]]
+def figures(views: Published, found: dict[str, Table], first_day: date, last_day: date) -> dict[str, list[Figure]]:
+    """By their places on the page."""
+    refused = _sum(records(found["Refused costs"]), "refused_cost_usd")
+    accrued = -_sum(records(found["Supplemental revenues"]), "accrued_usd")
+    paid = "paid, as part of the net" if accrued else "none"
+    return {
+        "standing": _standing(views, found, first_day, last_day),
+        "gaps": [_gaps(views, found, first_day, last_day)],
+        "refused": [Figure("Refused costs", _dollars(refused), "Costs that were kept out of bid cost recovery.")],
+        "totals": _totals(views, first_day, last_day),
+        "supplemental": [Figure("Supplemental revenues", _dollars(accrued), paid)],
+    }
 
 
-def standing(views: Published, found: dict[str, Table], first_day: date, last_day: date) -> list[Figure]:
+def _standing(views: Published, found: dict[str, Table], first_day: date, last_day: date) -> list[Figure]:
     """The differences by status, and then what the comparison does not cover."""
     coverage = views.rows(_COVERAGE, first_day, last_day) if is_compared(views) else []
     lines, checked = records(found["Reconciliation"]), sum(each["lines"] for each in coverage)
@@ -46,14 +57,14 @@ def standing(views: Published, found: dict[str, Table], first_day: date, last_da
         figures = [*_by_status(lines), _days_compared(views, coverage, len(lines), first_day, last_day)]
     if unchecked := records(found["Not checked"]):
         note = f"The net of {how_many(sum(each['lines'] for each in unchecked), 'line')} of the ISO's with which we "
-        figures.append(Figure("Not checked", dollars(_sum(unchecked, "iso_usd")), f"{note}have nothing to compare."))
+        figures.append(Figure("Not checked", _dollars(_sum(unchecked, "iso_usd")), f"{note}have nothing to compare."))
     if true_ups := records(found["True-ups"]):
         note = f"Net, in {how_many(len(true_ups), 'line')} that matched until later data came; due on a next statement."
-        figures.append(Figure("True-ups", dollars(_sum(true_ups, "true_up_usd")), note))
+        figures.append(Figure("True-ups", _dollars(_sum(true_ups, "true_up_usd")), note))
     return figures
 
 
-def gaps(views: Published, found: dict[str, Table], first_day: date, last_day: date) -> Figure:
+def _gaps(views: Published, found: dict[str, Table], first_day: date, last_day: date) -> Figure:
     """The headline of the table Holds and errors."""
     days = first_day, last_day
     unsettled = _unsettled(views, *days)
@@ -61,7 +72,7 @@ def gaps(views: Published, found: dict[str, Table], first_day: date, last_day: d
         "unsettled day": sum((last - first).days + 1 for first, last in unsettled),
         "refused file": len({each.message for each in views.catalog.refused.values()}),
         "held resource-day": _count(views, "held", *days),
-        "held charge": _count(views, "held_charges", *days),
+        "held charge": _count(views, "held_charges", *days) if views.has("held_charges") else 0,
     }
     lacking = ", ".join(how_many(count, noun) for noun, count in counts.items() if count)
     named = ", ".join(f"{first}" + f" to {last}" * (last > first) for first, last in unsettled)
@@ -71,23 +82,13 @@ def gaps(views: Published, found: dict[str, Table], first_day: date, last_day: d
     return Figure("Missing from the totals", lacking or "Nothing", note, bool(lacking or found["Holds and errors"][1]))
 
 
-def refused_costs(found: dict[str, Table]) -> Figure:
-    amount = _sum(records(found["Refused costs"]), "refused_cost_usd")
-    return Figure("Refused costs", dollars(amount), "Costs that were kept out of bid cost recovery.")
-
-
-def supplemental(found: dict[str, Table]) -> Figure:
-    amount = -_sum(records(found["Supplemental revenues"]), "accrued_usd")
-    return Figure("Supplemental revenues", dollars(amount), "paid, as part of the net" if amount else "none")
-
-
-def totals(views: Published, first_day: date, last_day: date) -> list[Figure]:
+def _totals(views: Published, first_day: date, last_day: date) -> list[Figure]:
     """The first is the sum of the others."""
     groups = {"Net of all lines": "true", **dict(GROUPS.values())}
     sums = ", ".join(f"coalesce(sum(amount_usd) FILTER ({which}), 0)" for which in groups.values())
     (amounts,) = views.table(f"SELECT {sums} FROM statement_lines WHERE {DAYS}", first_day, last_day)[1]
     return [
-        Figure(name, dollars(amount), "paid" if amount < 0 else "charged" if amount else "none")
+        Figure(name, _dollars(amount), "paid" if amount < 0 else "charged" if amount else "none")
         for name, amount in zip(groups, amounts, strict=True)
     ]
 
@@ -107,7 +108,7 @@ def cautions(views: Published, first_day: date, last_day: date) -> list[str]:
     return found
 
 
-def dollars(amount: Decimal) -> str:
+def _dollars(amount: Decimal) -> str:
     return f"{'-' * (amount < 0)}${usd(abs(amount))}"
 
 
@@ -119,15 +120,15 @@ def _by_status(lines: list[Row]) -> Iterable[Figure]:
             yield from [Figure(name, "$0.00", "None among the lines that were compared.")] * (status == OPEN)
             continue
         against = _sum([line for line in own if line["difference_usd"] > 0], "difference_usd")
-        note = f"In {how_many(len(own), 'line')}, regardless of sign; {dollars(against)} is against the coordinator"
+        note = f"In {how_many(len(own), 'line')}, regardless of sign; {_dollars(against)} is against the coordinator"
         deadlines = [line["dispute_by"] for line in own if line["dispute_by"]]
         if is_waiting := status in (OPEN, PASSED):
-            note += f", and {dollars(_size(own, 'unexplained_usd'))} is unexplained. "
+            note += f", and {_dollars(_size(own, 'unexplained_usd'))} is unexplained. "
         if status == OPEN:
             note += f"The next deadline to dispute is {min(deadlines)}" if deadlines else "No deadline is known"
         elif status == PASSED:
             note += f"Nobody has decided these, and the last deadline passed on {max(deadlines)}"
-        yield Figure(name, dollars(_size(own, "difference_usd")), f"{note}.", is_waiting)
+        yield Figure(name, _dollars(_size(own, "difference_usd")), f"{note}.", is_waiting)
 
 
 def _days_compared(views: Published, coverage: list[Row], differing: int, first_day: date, last_day: date) -> Figure:
@@ -161,8 +162,6 @@ def _unsettled(views: Published, first_day: date, last_day: date) -> list[tuple[
 
 
 def _count(views: Published, rows: str, first_day: date, last_day: date) -> int:
-    if rows == "held_charges" and not views.has(rows):
-        return 0
     return int(views.values(f"SELECT count(*) FROM {rows} WHERE coalesce({DAYS}, true)", first_day, last_day)[0])
 
 

@@ -12,13 +12,7 @@ from transforms.settling.catalogue import MARKS
 def sheets(views: Published, first_day: date, last_day: date) -> bytes:
     days = first_day, last_day
     found = tables(views, SUMMARY | DETAIL, *days)
-    figures = [
-        *headlines.standing(views, found, *days),
-        headlines.gaps(views, found, *days),
-        headlines.refused_costs(found),
-        *headlines.totals(views, *days),
-        headlines.supplemental(found),
-    ]
+    figures = (each for some in headlines.figures(views, found, *days).values() for each in some)
     about = [
         ("Days", f"{first_day} to {last_day}", "A shadow settlement, not CAISO's statement. Times are Pacific."),
         ("Signs", None, SIGNS),

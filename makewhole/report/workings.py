@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from makewhole.explain.lines import Lines
 from makewhole.explain.steps import Step
-from makewhole.packet.choice import LARGEST_FIRST, Choice, LineKey
+from makewhole.packet.choice import DIFFERING, Choice, LineKey
 from makewhole.packet.workings import PartyDay, steps_of, workings
 from makewhole.published import Published, Row
 from schemas.errors import MakewholeError
@@ -12,7 +12,6 @@ from schemas.words import how_many
 
 MOST_LINES, MOST_ROWS, MOST_SECONDS = 30, 200, 5
 
-_COMPARED = f"FROM latest WHERE counts_as = 'difference' {LARGEST_FIRST}"
 _HOURS = (
     *("hour_ending", "pacific_time", "minutes", "our_quantity", "iso_quantity", "our_price", "iso_price"),
     *("our_usd", "iso_usd", "difference_usd"),
@@ -38,7 +37,7 @@ def _worked_out(views: Published, keys: list[LineKey]) -> dict[int, Row]:
     codes: dict[PartyDay, list[int]] = defaultdict(list)
     for day, name, code in keys:
         codes[day, name].append(code)
-    worked = workings(views, Choice.of_lines(views, keys).table(_COMPARED)[1], codes, seconds=MOST_SECONDS)
+    worked = workings(views, Choice.of_lines(views, keys).table(DIFFERING)[1], codes, seconds=MOST_SECONDS)
     hours, found = defaultdict(list), {}
     for row in worked.hours.to_dicts():
         hours[row["trading_day"], row["resource_id"], row["charge_code"]].append(row)

@@ -20,7 +20,7 @@ _COLUMNS = {
     "pmin": "if(pmin_mw = 0, registered_mw, pmin_mw)",  # the rules give storage and loads none
     "rerated": "CASE WHEN rt_min_load_mw > pmin_mw AND rt_config_id IS NOT DISTINCT FROM ifm_config_id "
     "THEN rt_min_load_mw END",
-    **{name: f"(sum({name}) OVER so_far)::DECIMAL(24, 6)::DECIMAL(24, 2)::DOUBLE" for name in _MONEY},
+    **{name: f"round(sum({name}) OVER so_far, 2)::DOUBLE" for name in _MONEY},
     **{f"{market}_price": f"round({market}_usd_per_mwh, 2)::DOUBLE" for market in ("ifm", "fmm", "rtd")},
 }
 _CHARTED = """
@@ -36,7 +36,7 @@ _SERIES = f"""
         SELECT trading_day, resource_id, min(pmin_mw) AS registered_mw FROM charted JOIN resources USING (resource_id)
         WHERE trading_day BETWEEN coalesce(first_day, trading_day) AND coalesce(last_day, trading_day) GROUP BY ALL
     )
-    SELECT trading_day, resource_id, list(figures ORDER BY interval_start) FROM (
+    SELECT trading_day, resource_id, to_json(list(figures ORDER BY interval_start)) FROM (
         SELECT trading_day, resource_id, interval_start, [{", ".join(_COLUMNS.values())}] AS figures
         FROM ({_CHARTED.format("levels")}) FULL JOIN money USING (trading_day, resource_id, interval_start)
         LEFT JOIN registered USING (trading_day, resource_id)
@@ -54,14 +54,14 @@ SERIES = list(_COLUMNS)
 
 
 def day_charts(views: Published, charted: Sequence[tuple[date, str]], charge_code: int | None = None) -> list[Row]:
-    """One for each day and resource. With a code, only that code's causes are marked."""
+    """One for each day and resource. Its `rows` stay JSON until it is drawn. A code marks only its own causes."""
     days, resources = [day for day, _ in charted], [name for _, name in charted]
     causes = views.table(_DIFFERING, days, charge_code)[1] if views.has("difference_causes") else []
     series, differing = (
         {row[:2]: row[2] for row in rows} for rows in (views.table(_SERIES, days, resources)[1], causes)
     )
     return [
-        {"day": key[0], "resource": key[1], "rows": series.get(key, []), "differing": differing.get(key, [])}
+        {"day": key[0], "resource": key[1], "rows": series.get(key), "differing": differing.get(key, [])}
         for key in charted
     ]
 

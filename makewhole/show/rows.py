@@ -9,7 +9,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import zip_longest
-from typing import Literal, TextIO
+from typing import Any, Literal, TextIO
 
 from makewhole.show.text import not_a_formula, plain, printable, readable
 
@@ -18,11 +18,16 @@ Rows = Iterable[Sequence[object]]
 _NARROWEST_TEXT = 40
 
 
+def records(table: tuple[Sequence[str], Rows]) -> list[dict[str, Any]]:
+    """Each row by its columns' names."""
+    return [dict(zip(table[0], row, strict=True)) for row in table[1]]
+
+
 def print_rows(names: Sequence[str], rows: Rows, form: Format = "table") -> None:
     if form == "table":
         sys.stdout.write("".join(f"{line}\n" for line in table_lines(names, rows)))
     elif form == "json":
-        objects = (as_json(dict(zip(_distinct(names), row, strict=True))) for row in rows)
+        objects = map(as_json, records((_distinct(names), rows)))
         sys.stdout.write("[" + ",\n ".join(objects) + "]\n")
     else:
         write_csv(sys.stdout, names, rows, for_spreadsheet=form == "spreadsheet")

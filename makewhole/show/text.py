@@ -28,10 +28,12 @@ def plain(value: object) -> str:
     return "" if value is None else value.isoformat() if isinstance(value, datetime) else str(value)
 
 
+def to_the_cent(amount: Decimal | float) -> Decimal:
+    return Decimal(str(amount)).quantize(_CENT, ROUND_HALF_UP) + 0
+
+
 def usd(amount: Decimal | float | None) -> str:
-    if amount is None:
-        return "unknown"
-    return f"{Decimal(str(amount)).quantize(_CENT, ROUND_HALF_UP) + 0:,}"
+    return "unknown" if amount is None else f"{to_the_cent(amount):,}"
 
 
 def figure(value: Decimal | float) -> str:

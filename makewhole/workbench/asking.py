@@ -47,7 +47,7 @@ def home() -> Home:
 def opened() -> Iterator[Published]:
     """The published results, for one request. It takes no lock, so a run never waits for it."""
     with published(home().root) as views, rules_of_last_run(views.catalog):
-        if not views.has("worklist"):
+        if not (views.has("worklist") and views.has("closes")):
             raise MakewholeError("An earlier release published these results. `makewhole run` publishes them afresh.")
         yield views
 

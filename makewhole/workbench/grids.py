@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
-from makewhole.show.text import printable, readable, usd
+from makewhole.show.text import printable, readable, to_the_cent
 from makewhole.show.workbook import Table
 from schemas.errors import UsageError
 
@@ -50,7 +50,7 @@ def _cell(value: Any, kind: Kind) -> object:
     if value is None:
         return None
     if kind in ("usd", "total"):
-        return float(usd(value).replace(",", ""))
+        return float(to_the_cent(value))
     if kind in ("number", "count"):
         return round(float(value), 6) + 0
     return readable(value) if isinstance(value, datetime) else printable(str(value))

@@ -12,7 +12,7 @@ import polars as pl
 from makewhole.explain.charges import shown
 from makewhole.published import Row as Span
 from makewhole.show.clock import INTERVAL, clock, clock_span, hour_ending, interval_name
-from makewhole.show.text import usd
+from makewhole.show.text import to_the_cent
 from makewhole.workbench.grids import Kind, Link, Row, grid
 from transforms.disputes.spans import HALF_A_CENT
 from transforms.settling.derivations.derived import Derived
@@ -68,7 +68,7 @@ def _bands(spans: list[Span]) -> list[dict[str, int]]:
 
 def _row(spans: list[Span], place: Sequence[object], figures: list[object]) -> Row:
     ours, theirs = (
-        None if spans[0][name] is None else Decimal(usd(fsum(each[name] or 0 for each in spans)).replace(",", ""))
+        None if spans[0][name] is None else to_the_cent(fsum(each[name] or 0 for each in spans))
         for name in ("usd", "iso_usd")
     )
     apart = None if ours is None or theirs is None else theirs - ours

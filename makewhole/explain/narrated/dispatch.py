@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from makewhole.explain.steps import Range, Step, Subject, filled
+from makewhole.explain.steps import Range, Step, Subject, as_spans, filled
 from makewhole.published import Row
 from makewhole.show.clock import clock
 from makewhole.show.text import figure, usd
@@ -17,7 +17,7 @@ def dispatch_steps(subject: Subject) -> Iterator[Step]:
     def kind(row: Row) -> tuple[object, ...]:
         return row["dispatch_id"], row["share_under_cap"], bool(row["eligible_mwh"])
 
-    rows = subject.rows("exceptional_dispatch_intervals", "interval_start")
+    rows = as_spans(subject.rows("exceptional_dispatch_intervals", "interval_start"))
     for each in subject.ranges(rows, lambda row: (row["delivered_mwh"], row["uplift_usd"]), kind):
         first = each.first
         mitigated = "mitigated" if first["mitigated"] else "not mitigated"

@@ -1,19 +1,19 @@
 """Bid cost recovery: each cost and revenue of a market's day, and what was refused."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import cached_property
 from math import inf
+from operator import itemgetter
 
 from makewhole.explain.narrated.costs import basis, default_bids
-from makewhole.explain.steps import Range, Step, Subject, filled
+from makewhole.explain.replayed import Replay
+from makewhole.explain.steps import Range, Step, Subject, as_spans, filled
 from makewhole.published import Row
 from makewhole.show.clock import clock, clock_span
 from makewhole.show.text import figure, usd
 from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.tariff.refusals import REFUSALS, tried_to_start
-from transforms.settling.derivations.derived import Span
 
 _INTERVALS = """
     FROM (FROM bcr_intervals WHERE trading_day = $1 AND resource_id = $2 AND market = $3)
@@ -38,9 +38,10 @@ class Recovery:
 
     def __init__(self, subject: Subject, daily: Row) -> None:
         self._subject, self._daily, self._replay, self._market = subject, daily, subject.replay, daily["market"]
-        scope = subject.replay.scope
-        self._is_battery = scope.plant.get("technology") == "battery"
-        self._intervals = subject.replay.views.rows(_INTERVALS, scope.day, scope.name, self._market)
+        self._is_battery = self._replay.scope.plant.get("technology") == "battery"
+        self._intervals = _intervals(self._replay, self._market)
+        self._periods = self._of_market(subject.rows("commitment_periods", "period_start, market"))
+        self._moves = self._of_market(subject.rows("transitions", "transition_start, market"))
         self._said: set[str] = set()
 
     def steps(self) -> list[Step]:
@@ -75,21 +76,17 @@ class Recovery:
         ]
 
     def refused(self) -> Iterator[Step]:
-        for period in self._of_market("commitment_periods", "period_start"):
+        for period in self._periods:
             if (reason := period["refusal_reason"]) and tried_to_start(period):
                 when = clock_span(period["period_start"], period["period_end"])
                 text = f"{period['market']} start-up, {when}: {REFUSALS[reason]}"
                 readings = [_START_READINGS[reason]] if reason in _START_READINGS else []
                 yield Step(text, period["refused_usd"], _rule(period["market"], "start_up_cost"), readings)
-        for move in self._of_market("transitions", "transition_start"):
+        for move in self._moves:
             if reason := move["refusal_reason"]:
                 readings = ["moves"] * (reason == "already_claimed")
-                yield Step(
-                    f"{_move(move)}: {REFUSALS[reason]}",
-                    move["refused_usd"],
-                    _rule(move["market"], "transition_cost"),
-                    readings,
-                )
+                text = f"{_move(move)}: {REFUSALS[reason]}"
+                yield Step(text, move["refused_usd"], _rule(move["market"], "transition_cost"), readings)
         for each in self._ranges("refusal_reason", kind=("refusal_reason",)):
             reason, amount = each.first["refusal_reason"], each.total("refused_min_load_usd")
             text = f"{self._market} {'minimum load' if amount else 'recovery'}, {each}: {REFUSALS[reason]}"
@@ -97,8 +94,8 @@ class Recovery:
                 text, amount or None, _rule(self._market, "min_load_cost"), ["tolerance_band_mw"] * (reason == "off")
             )
         cuts = self._ranges("factor_cut_usd", *_FACTORS)
-        for names in dict.fromkeys(self._factors(each.first) for each in cuts):
-            spans = [_cut(each, names) for each in cuts if self._factors(each.first) == names]
+        for names in dict.fromkeys(each.first["factors"] for each in cuts):
+            spans = [_cut(each, names) for each in cuts if each.first["factors"] == names]
             text = f"{self._market} net cost that the {_in_words(names)} took off, where the meter was off dispatch"
             total_usd = sum((span.amount_usd or Decimal(0) for span in spans), Decimal(0))
             yield Step(text, total_usd, names[0], ["on_cost", "tolerance_band_mw"], spans)
@@ -106,40 +103,19 @@ class Recovery:
     def _sentence(self, name: str) -> str:
         return "".join(each.paragraphs[0] for each in self._replay.declarations([name]).values())
 
-    def _of_market(self, view: str, start: str) -> list[Row]:
-        rows = self._subject.rows(view, f"{start}, market")
+    def _of_market(self, rows: list[Row]) -> list[Row]:
         return [row for row in rows if (row["market"] == "IFM") == (self._market == "IFM")]
 
     def _ranges(self, having: str, *alike: str, kind: tuple[str, ...] = ()) -> list[Range]:
         return self._subject.ranges(
             [row for row in self._intervals if row[having]],
             lambda row: tuple(row[name] for name in alike),
-            lambda row: (
-                bool(row["factor_cut_usd"]),
-                row["decommitted"],
-                row["moved_lower"],
-                *(row[name] for name in kind),
-            ),
+            itemgetter("factors", "decommitted", "moved_lower", *kind),
         )
-
-    @cached_property
-    def _ifm_takes(self) -> dict[str, list[Span]]:
-        return {factor: self._replay.spans_where(flag) for factor, flag in _FACTORS.items()}
-
-    def _factors(self, row: Row) -> tuple[str, ...]:
-        """Those that an interval takes."""
-        at, takes = row["interval_start"].timestamp(), self._ifm_takes if self._market == "IFM" else {}
-        taken = (
-            name for name in takes if any(e["start"].timestamp() <= at < e["end"].timestamp() for e in takes[name])
-        )
-        return tuple(taken) or ("performance_metric",)
 
     def _after_factors(self, each: Range, *among: str) -> str:
-        taken = self._factors(each.first) if each.first["factor_cut_usd"] else ()
-        names = (name for name in taken if name in among)
-        return "".join(
-            f", {self._once(f'after the {_in_words([name])} of', 'factor')} {each.of(name)}" for name in names
-        )
+        words = {name: f"after the {_in_words([name])} of" for name in each.first["factors"] if name in among}
+        return "".join(f", {self._once(text, 'factor')} {each.of(name)}" for name, text in words.items())
 
     def _once(self, words: str, for_short: str) -> str:
         """The words in full where they first come, and after that for short."""
@@ -149,9 +125,7 @@ class Recovery:
         return words
 
     def _start_ups(self) -> Iterator[Step]:
-        for period in (
-            each for each in self._of_market("commitment_periods", "period_start") if not each["refusal_reason"]
-        ):
+        for period in (each for each in self._periods if not each["refusal_reason"]):
             text = f"Start-up, {period['market']} period {clock_span(period['period_start'], period['period_end'])}"
             text += f": started at {clock(period['started_at'])}" if period["started_at"] else ""
             text += f" after {figure(period['off_minutes'])} minutes off" if period["off_minutes"] else ""
@@ -161,7 +135,7 @@ class Recovery:
             yield Step(text, period["start_up_cost_usd"], _rule(period["market"], "start_up_cost"), steps=below)
 
     def _transitions(self) -> Iterator[Step]:
-        for move in (each for each in self._of_market("transitions", "transition_start") if not each["refusal_reason"]):
+        for move in (each for each in self._moves if not each["refusal_reason"]):
             which = {"config_id": move["from_config_id"], "to_config_id": move["to_config_id"]}
             below = list(basis(self._subject, move["market"], "transition", **which))
             yield Step(_move(move), move["transition_cost_usd"], _rule(move["market"], "transition_cost"), steps=below)
@@ -191,9 +165,9 @@ class Recovery:
     def _minimum_load_range(self, each: Range) -> Step:
         first, rerated = each.first, any(row["rerate_cost_usd"] for row in each.rows)
         level = "ifm_min_load_mw" if self._market == "IFM" else "rt_min_load_mw"
-        rate = each.spread(lambda row: (row["min_load_cost_usd"] - row["rerate_cost_usd"]) * INTERVALS_PER_HOUR, usd)
+        rate = _hourly(each, lambda row: row["min_load_cost_usd"] - row["rerate_cost_usd"])
         if rerated:
-            rate += f" + {each.spread(lambda row: row['rerate_cost_usd'] * INTERVALS_PER_HOUR, usd)}"
+            rate += f" + {_hourly(each, itemgetter('rerate_cost_usd'))}"
         text = f"{each} at {each.of(level)} MW: {rate} an hour"
         readings = ["ifm_min_load_mw"] * rerated
         if first["decommitted"] or first["moved_lower"]:
@@ -217,9 +191,8 @@ class Recovery:
                 continue
             low, high = card["registered_pmin_mw"], card["pmin_mw"]
             text = f"Card {card['outage_id']} ({card['reason']}, so {card['classification']}) re-rates PMin"
-            readings = ["classification"] * card["reason"].upper().startswith("PLANT") + [
-                "late_rerate_adder_usd_per_hour"
-            ] * (not card["known_to_ifm"])
+            readings = ["classification"] * card["reason"].upper().startswith("PLANT")
+            readings += ["late_rerate_adder_usd_per_hour"] * (not card["known_to_ifm"])
             configurations = {
                 row[f"{self._market.lower()}_config_id"] for row in self._intervals if row["rerate_cost_usd"]
             }
@@ -231,9 +204,7 @@ class Recovery:
         steps = []
         for each in self._ranges("bid_mw", "bid_mw", "energy_cost_usd", kind=tuple(_FLAGS)):
             flags = [_FLAGS[name] for name in _FLAGS if each.first[name]]
-            price = each.spread(
-                lambda row: row["energy_cost_usd"] * INTERVALS_PER_HOUR / Decimal(str(row["bid_mw"])), usd
-            )
+            price = _hourly(each, lambda row: row["energy_cost_usd"] / Decimal(str(row["bid_mw"])))
             text = f"{each}: {each.of('bid_mw')} MW at a mean {price} $/MWh"
             text += "".join(f", {self._once(words, for_short)}" for words, for_short, _ in flags)
             text += self._after_factors(each, *_FACTORS)
@@ -244,22 +215,35 @@ class Recovery:
 
     def _part(self, part: str, words: str, *readings: str) -> Iterator[Step]:
         name = f"{part}_usd"
-        spans = [
-            Step(f"{each}: {each.spread(lambda row: row[name] * INTERVALS_PER_HOUR, usd)} an hour", each.total(name))
-            for each in self._ranges(name, name)
-        ]
         if self._daily[name]:
+            ranges = self._ranges(name, name)
+            spans = [Step(f"{each}: {_hourly(each, itemgetter(name))} an hour", each.total(name)) for each in ranges]
             yield Step(words, self._daily[name], _rule(self._market, part), list(readings), spans)
 
     def _of_storage(self) -> Iterator[Step]:
         """What the later rules do to a battery's real-time cost."""
-        if self._replay.spans_where(limited := "storage_bid_limited"):
+        if self._replay.where(limited := "storage_bid_limited"):
             curve = default_bids(self._subject, "RTM", -inf, inf, {None})
             yield Step(self._sentence(limited), None, limited, [limited], list(curve))
         rest_usd = self._daily["cost_usd"] - sum(self._daily[f"{part}_cost_usd"] for part in _COSTS)
         if round(rest_usd, 2):
             readings = ["under_state_of_charge_limit", "under_end_of_hour_limit"]
             yield Step("Less what is barred under storage_limits", rest_usd, _rule("RT", "barred_cost"), readings)
+
+
+def _intervals(replay: Replay, market: str) -> list[Row]:
+    """Each with the `factors` that it takes, if they took anything off."""
+    rows = as_spans(replay.views.rows(_INTERVALS, replay.scope.day, replay.scope.name, market))
+    is_asked = market == "IFM" and any(row["factor_cut_usd"] for row in rows)
+    takes = {factor: replay.where(flag) for factor, flag in _FACTORS.items() if is_asked}
+    for row in rows:
+        taken = tuple(name for name in takes if row["start"].timestamp() in takes[name]) or ("performance_metric",)
+        row["factors"] = taken if row["factor_cut_usd"] else ()
+    return rows
+
+
+def _hourly(each: Range, amount: Callable[[Row], Decimal]) -> str:
+    return each.spread(lambda row: amount(row) * INTERVALS_PER_HOUR, usd)
 
 
 def _cut(each: Range, factors: Sequence[str]) -> Step:

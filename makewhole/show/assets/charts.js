@@ -18,7 +18,7 @@ function plot(id, traces, layout) {
 }
 
 function dayParts({ rows, differing, series, clock }) {
-  const byInterval = new Map(rows.map((row) => [row[0], row]));
+  const byInterval = new Map((JSON.parse(rows) ?? []).map((row) => [row[0], row]));
   const x = clock.map((_, at) => at);
   const ticks = x.filter((at) => clock[at].endsWith(":00") && parseInt(clock[at], 10) % (isPhone() ? 6 : 3) === 0);
   const xaxis = { tickvals: ticks, ticktext: ticks.map((at) => clock[at]), range: [0, x.length], unifiedhovertitle: { text: " " } };

@@ -43,15 +43,10 @@ _PARTIES = """
 @pages.get("/month-end")
 def show() -> str:
     with asking.opened() as views:
-        if not views.has("closes"):
-            raise MakewholeError("An earlier release published these results. `makewhole run` publishes them afresh.")
         if not (months := views.values(_MONTHS)):
             raise MakewholeError("No day is settled yet. The page Files says what a day still needs.")
-        month, names, closed = (
-            asking.month_of("month") or months[0],
-            asking.CodeNames(views),
-            books.closed_months(views),
-        )
+        month = asking.month_of("month") or months[0]
+        names, closed = asking.CodeNames(views), books.closed_months(views)
         views.db.execute(
             "CREATE TEMP TABLE accrued AS FROM accruals WHERE date_trunc('month', trading_day) = ?", [month]
         )
