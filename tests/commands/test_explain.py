@@ -124,6 +124,19 @@ def test_every_line_of_a_scenario_is_explained(name, tmp_path):
     assert_every_line_is_explained_and_its_steps_add_up(tmp_path)
 
 
+def test_the_factors_named_are_those_of_the_reading_and_alternative_costs_have_no_total(command, tmp_path):
+    """A decommitted unit is scheduled at 140 MW and meters 35, so its metric is 105/140. Both apply from the 11th."""
+    run(tmp_path, [ROOT / "tests/scenarios/recovery/rival-readings/inbox"])
+
+    def told(day, *options):
+        return words(command("explain", "DECOMMITTED", day, *options, "--home", tmp_path).out)
+
+    one, both = told("2016-08-10"), told("2016-08-11")
+    assert "that the performance metric took off" in one and "dispatch 0, factor 0.75" in one
+    assert "that the adjustment factor and the performance metric took off" in both
+    assert "in all" not in told("2016-08-10", "--determinant", "min_load_fuel_usd").partition("§")[0]
+
+
 def assert_every_line_is_explained_and_its_steps_add_up(home, days=()):
     with published(home) as views:
         for row in views.rows("SELECT DISTINCT trading_day, coalesce(resource_id, sc_id) AS name FROM statement_lines"):

@@ -19,7 +19,7 @@ from transforms.settling.catalogue import kind_of
 from transforms.settling.derivations.derived import Derived, Priced
 from transforms.settling.derivations.rows import RowsInScope
 from transforms.settling.derivations.scope import Scope
-from transforms.settling.inspection import GRID
+from transforms.settling.inspection import GRID, key_of
 
 _OVER_AN_HOUR = {"MW": "MWh", "$/h": "$"}
 _MOST_PARTS = 4
@@ -176,7 +176,9 @@ class Derivation:
         derived.value = values[0] if values and values.count(values[0]) == len(values) else None
         is_rate = rows.are_intervals and unit in _OVER_AN_HOUR
         # Rows with other keys may be the same energy over again, as one hour's demand is in each market.
-        adds_up = unit == "$" or ((is_rate or unit == "MWh") and len({place[0] for place in rows.places}) == 1)
+        is_energy = (is_rate or unit == "MWh") and len({place[0] for place in rows.places}) == 1
+        # A unit's costs in each market and configuration are alternatives.
+        adds_up = is_energy or (unit == "$" and "config_id" not in key_of(self.evaluation, grain))
         if adds_up and None not in values and not (is_rate and self._scope.moment):
             derived.total = fsum(exact) / (INTERVALS_PER_HOUR if is_rate else 1)
             derived.total_unit = _OVER_AN_HOUR[unit] if is_rate else unit
