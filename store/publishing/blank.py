@@ -13,6 +13,9 @@ from store.views import inputs, listing
 from store.views.sql import literal
 
 _OLDEST_READER = "v1.0.0"  # analysts' tools lag
+# The statements are many and small: planning them, or handing them to other threads, takes longer than running them.
+# Trying FSST on each column would take a third of a checkpoint.
+_SETTINGS = "PRAGMA disable_optimizer; SET threads = 1; SET disabled_compression_methods = 'fsst'"
 _made: list[bytes] = []
 _making = threading.Lock()
 
@@ -20,8 +23,7 @@ _making = threading.Lock()
 def opening(path: Path) -> str:
     """The SQL that opens a file to write it, and begins a transaction. A crash discards the file, so it has no log."""
     options = f"STORAGE_VERSION '{_OLDEST_READER}', RECOVERY_MODE no_wal_writes"
-    no_fsst = "SET disabled_compression_methods = 'fsst'"  # trying it on each column takes a third of a checkpoint
-    return f"{no_fsst}; ATTACH {literal(str(path))} AS settlement ({options}); USE settlement; BEGIN"
+    return f"{_SETTINGS}; ATTACH {literal(str(path))} AS settlement ({options}); USE settlement; BEGIN"
 
 
 def write_blank(path: Path) -> None:

@@ -23,6 +23,7 @@ from store.views.sql import exact_path, literal
 
 Marks = dict[date | None, str]
 """Of a table: by day, and under None that of the table as a whole."""
+_PLACE = "concat(input, ' ', trading_day)"  # which is not null where the day is
 _PATHS = """
     SELECT input, lacks, string_agg('@' || substr(path, len('inputs/') + 1), chr(10) ORDER BY trading_day, delivery)
     FROM stored.input_files WHERE input IN ({}) GROUP BY input, lacks ORDER BY input, lacks
@@ -103,10 +104,7 @@ class PublishedInputs:
         new = MARKS.frame([(table.name, day, marks[table].get(day)) for table, day in changed])
         db.register("changed", Stream(new))
         for kept in input_views.BOOKKEEPING:
-            db.execute(
-                f"DELETE FROM stored.{kept.name} AS k USING changed AS c "
-                "WHERE k.input = c.input AND k.trading_day IS NOT DISTINCT FROM c.trading_day"
-            )
+            db.execute(f"DELETE FROM stored.{kept.name} WHERE {_PLACE} IN (SELECT {_PLACE} FROM changed)")
         insert(db, MARKS, new.drop_nulls("mark"))
         files = [file for table, day in changed if day for file in self._files(db, table, day)]
         insert(db, FILES, FILES.frame(files))

@@ -1,4 +1,4 @@
-"""Runs many small statements. As a script it reads them from standard input, so it imports nothing of ours."""
+"""Runs SQL. As a script it reads them from standard input, so it imports nothing of ours."""
 
 import sys
 
@@ -6,8 +6,7 @@ import duckdb
 
 
 def run(statements: str) -> None:
-    with duckdb.connect(config={"threads": 1}) as db:  # they take less time than handing them over
-        db.execute("PRAGMA disable_optimizer")
+    with duckdb.connect() as db:
         db.execute(statements)
 
 
