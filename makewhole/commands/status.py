@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.running.engine import day_range
 from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, say
 from makewhole.show.rows import print_rows
 from schemas.errors import MakewholeError
@@ -50,6 +49,8 @@ def status(
         folds = form == "table" and len(days) > _MOST_DAYS_UNFOLDED
         print_rows(["trading_day", "state", "version", "why"], _folded(days) if folds else days, form)
     if catalog.lead_in and not deliveries:
+        from flows.running.engine import day_range
+
         say(f"Meter data of {day_range(catalog.lead_in)} is only looked back to, and is not settled.")
     if not deliveries and (note := earlier_code_note(catalog)):
         say(note)
