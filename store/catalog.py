@@ -109,6 +109,9 @@ class Version(_Record):
     def files(self, table: str) -> list[Blob]:
         return [blobs[table] for blobs in (self.own, self.ledger) if table in blobs]
 
+    def all_files(self) -> list[Blob]:
+        return [*self.own.values(), *self.ledger.values()]
+
     def detail(self) -> Blobs:
         """The interval detail, which the views read in place. It alone has no digest."""
         return {name: blob for name, blob in self.own.items() if blob.digest is None}
@@ -200,18 +203,17 @@ class Catalog(_Record):
     def newest_versions(self) -> dict[date, Version]:
         return {day: state.versions[-1] for day, state in sorted(self.days.items()) if state.versions}
 
-    def result_blobs(self) -> list[Blob]:
-        groups = [self.undated]
+    def result_blobs(self, *, with_old_versions: bool = True) -> list[Blob]:
+        found = list(self.undated.values())
         for state in self.days.values():
-            groups += [blobs for version in state.versions for blobs in (version.own, version.ledger)]
-            groups += [state.work.files] if state.work else []
-        return [blob for blobs in groups for blob in blobs.values()]
+            for version in state.versions if with_old_versions else state.versions[-1:]:
+                found += version.all_files()
+            found += state.work.files.values() if state.work else ()
+        return found
 
     def paths_in_use(self) -> set[str]:
         """Of the results that are not only an old version's."""
-        groups = [self.undated, *(state.work.files for state in self.days.values() if state.work)]
-        groups += [blobs for version in self.newest_versions().values() for blobs in (version.own, version.ledger)]
-        return {blob.path for blobs in groups for blob in blobs.values()}
+        return {blob.path for blob in self.result_blobs(with_old_versions=False)}
 
     def unpublished_deliveries(self) -> list[Delivery]:
         since = self.published.run_id if self.published else 0

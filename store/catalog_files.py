@@ -4,10 +4,8 @@
 many, a commit writes a new base. A young home has none, and nor has one of format 1. Each file has a copy beside it.
 """
 
-import gc
 import hashlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -17,6 +15,7 @@ from pathlib import Path
 from msgspec import json
 from msgspec.structs import asdict, replace
 
+from schemas.errors import MakewholeError
 from store import disk
 from store.catalog import Catalog
 
@@ -39,7 +38,7 @@ class Base:
     @cached_property
     def entries(self) -> Catalog:
         """A copy that nothing changes, to tell what a run has."""
-        return _parsed(self.content) if self.content else Catalog()
+        return json.decode(self.content or b"{}", type=Catalog)
 
 
 class _Head(Catalog):
@@ -47,13 +46,18 @@ class _Head(Catalog):
     removed_days: tuple[date, ...] = ()
 
 
-def read(lake: Path) -> Catalog | None:
+def read(lake: Path) -> Catalog:
     """A copy stands in for a damaged file. It lags only after a kill in mid-commit, which then never happened."""
     for name in (HEADS[0], *HEADS):  # twice, since a writer may have replaced the base under a reader
         if (head := _head(lake / name)) and (catalog := _joined(lake, head)):
             catalog.from_copy |= name != HEADS[0]
             return catalog
-    return None
+    lost = damaged(lake)
+    first, copy = lost[-2:] if lost[1:] else (lake / name for name in HEADS)
+    raise MakewholeError(
+        f"{first} is missing or damaged, and so is {copy.name} beside it. Restore lake/ from a backup, or run the "
+        "original files into a new home."
+    )
 
 
 def damaged(lake: Path) -> list[Path]:
@@ -107,18 +111,12 @@ def _joined(lake: Path, head: _Head) -> Catalog | None:
         if not (content := _base_at(copy, head.base)):
             return None
         catalog.from_copy = True
-    old = _parsed(content)
+    old = json.decode(content, type=Catalog)
     catalog.runs = list({each.run_id: each for each in (*old.runs, *head.runs)}.values())
     catalog.deliveries = list({each.number: each for each in (*old.deliveries, *head.deliveries)}.values())
     catalog.days = {day: state for day, state in (old.days | head.days).items() if day not in head.removed_days}
     catalog.base_read_with = Base(lake, content, head.base)
     return catalog
-
-
-def _parsed(base: bytes) -> Catalog:
-    """Searching a growing catalog for garbage would take longer than reading it."""
-    with _no_collection():
-        return json.decode(base, type=Catalog)
 
 
 def _head(path: Path) -> _Head | None:
@@ -148,15 +146,3 @@ def _base_at(path: Path, name: str) -> bytes | None:
 def _sealed(content: bytes) -> bytes:
     """A JSON object with its own hash as a last member, since one changed digit would still parse."""
     return content[:-1] + _SEAL + hashlib.sha256(content).hexdigest().encode() + b'"}'
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Searching a growing catalog for garbage takes longer than reading it."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

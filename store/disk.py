@@ -26,6 +26,12 @@ def write_durably(path: Path, content: bytes | memoryview) -> None:
         os.fsync(file.fileno())
 
 
+def write_for_now(path: Path, content: bytes | memoryview) -> None:
+    """It need not outlast a power cut."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+
+
 def write_atomically(path: Path, content: bytes, draft: Path | None = None) -> None:
     draft = draft or draft_of(path)
     draft.unlink(missing_ok=True)  # a crash may have left it with the mode of a read-only file

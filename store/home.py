@@ -72,10 +72,6 @@ class Home:
     def _catalog_file(self) -> Path:
         return self.lake / "catalog.json"
 
-    @property
-    def _spare_catalog_file(self) -> Path:
-        return self.lake / "catalog_copy.json"
-
     def name_of(self, file: Path) -> str:
         """How the catalog names a delivered file. One inside the home keeps its name when the home moves."""
         if (folder := file.parts[:-1]) not in self._folder_names:  # an inbox has many files, and few folders
@@ -123,19 +119,7 @@ class Home:
     def catalog(self) -> "Catalog":
         from store import catalog_files
 
-        if catalog := catalog_files.read(self.lake):
-            return catalog
-        lost = self.damaged_catalogs()
-        first, copy = lost[-2:] if lost[1:] else (self._catalog_file, self._spare_catalog_file)
-        raise MakewholeError(
-            f"{first} is missing or damaged, and so is {copy.name} beside it. Restore lake/ from a backup, or run the "
-            "original files into a new home."
-        )
-
-    def damaged_catalogs(self) -> list[Path]:
-        from store import catalog_files
-
-        return catalog_files.damaged(self.lake)
+        return catalog_files.read(self.lake)
 
     def commit(self, catalog: "Catalog") -> None:
         """The one step at which new files become part of the lake."""
@@ -148,7 +132,7 @@ class Home:
     def _create(self) -> None:
         if self._format_file.exists():
             return
-        if not any(path.exists() for path in (self._catalog_file, self._spare_catalog_file, self.lake / "inputs")):
+        if not any((self.lake / name).exists() for name in ("catalog.json", "catalog_copy.json", "inputs")):
             disk.write_atomically(self._catalog_file, b"{}")
         self._write_format()
 

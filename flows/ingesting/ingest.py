@@ -13,7 +13,7 @@ from flows.ingesting import cancellations, intake, overruled, ranking, rereading
 from flows.ingesting.intake import Seen, Staged, Staging
 from flows.ingesting.rereading import Digests
 from flows.running.context import RunContext
-from flows.running.engine import Unit
+from flows.running.engine import Unit, in_batches
 from flows.running.summary import counted
 from readers.layouts.choosing import digest
 from readers.reading import Refusal
@@ -133,11 +133,10 @@ def _read(current: RunContext, to_read: dict[Seen, _ToRead], settings: ReadingSe
     engine, run_id = current.engine, current.run.run_id
     engine.progress.begin("Reading files", sum(seen.size for seen in to_read))
     files = [Staging(current.home, seen, each.sha256, run_id, each.place) for seen, each in to_read.items()]
-    most = intake.FILES_AT_A_TIME
     if engine.workers:
         files = [replace(each, seen=replace(each.seen, path=each.seen.path.absolute())) for each in files]
-        most = min(most, math.ceil(len(files) / (engine.workers * _SHARES_PER_WORKER)))
-    groups, read = intake.in_groups(files, most), []
+    most = engine.at_a_time(math.ceil(len(files) / _SHARES_PER_WORKER), intake.FILES_AT_A_TIME)
+    groups, read = in_batches({each: each.seen.size for each in files}, intake.GROUP_BYTES, most), []
     with engine.side_by_side([_reading(group, settings) for group in groups]) as waits:
         for group, wait in zip(groups, waits, strict=True):
             read += wait()

@@ -139,19 +139,6 @@ class Staging:
         )
 
 
-def in_groups(files: Sequence[Staging], most_files: int) -> list[list[Staging]]:
-    """In order. A file that is larger than a group is one by itself."""
-    groups: list[list[Staging]] = []
-    size = 0
-    for each in files:
-        if not groups or len(groups[-1]) >= most_files or size + each.seen.size > GROUP_BYTES:
-            groups.append([])
-            size = 0
-        groups[-1].append(each)
-        size += each.seen.size
-    return groups
-
-
 def read_files(files: Sequence[Staging], settings: ReadingSettings) -> list[Staged | Refusal]:
     """Read and check a group of files, and store their rows. Nothing is committed."""
     of = {each.seen.path: each for each in files}

@@ -10,8 +10,7 @@ from prefect.client.schemas.objects import State
 from flows import pipelines
 from flows.ingesting.ingest import IngestOptions
 from flows.nightly import nightly as run_nightly
-from flows.orchestration.reporting import progress, reported
-from flows.orchestration.tasks import PrefectEngine
+from flows.orchestration.reporting import reported
 
 _UNTIL_DAYS_ARE_KNOWN = "no day reached"
 
@@ -25,26 +24,22 @@ def run(
     scheduler: str | None = None,
 ) -> State[Any]:
     """Ingest files, settle every day that is new or stale, and publish."""
-    engine = PrefectEngine(progress())
-    return reported(home, lambda: pipelines.run(engine, home, paths, options, command, scheduler), engine)
+    return reported(home, lambda engine: pipelines.run(engine, home, paths, options, command, scheduler))
 
 
 @flow(persist_result=False, flow_run_name=_UNTIL_DAYS_ARE_KNOWN)
 def nightly(home: str) -> State[Any]:
     """Ingest the inbox, fetch prices, settle every day that is new or stale, and publish."""
-    engine = PrefectEngine(progress())
-    return reported(home, lambda: run_nightly(Path(home), engine), engine)
+    return reported(home, lambda engine: run_nightly(Path(home), engine))
 
 
 @flow(persist_result=False, flow_run_name=_UNTIL_DAYS_ARE_KNOWN)
 def fetch(home: str, first_day: date, last_day: date | None = None) -> State[Any]:
     """Download and ingest OASIS prices for the registered nodes and fuel regions."""
-    engine = PrefectEngine(progress())
-    return reported(home, lambda: pipelines.fetch(engine, home, first_day, last_day), engine)
+    return reported(home, lambda engine: pipelines.fetch(engine, home, first_day, last_day))
 
 
 @flow(persist_result=False, flow_run_name=_UNTIL_DAYS_ARE_KNOWN)
 def backfill(home: str, first_day: date, last_day: date | None = None, scheduler: str | None = None) -> State[Any]:
     """Settle stored days again; on a Dask cluster, if `scheduler` gives its address."""
-    engine = PrefectEngine(progress())
-    return reported(home, lambda: pipelines.backfill(engine, home, first_day, last_day, scheduler), engine)
+    return reported(home, lambda engine: pipelines.backfill(engine, home, first_day, last_day, scheduler))

@@ -43,18 +43,15 @@ class _Caller:
 _CALLER: ContextVar[_Caller] = ContextVar("caller")
 
 
-def progress() -> Progress:
-    return _CALLER.get(_Caller()).progress
-
-
-def reported(home: str, work: Callable[[], Summary], engine: PrefectEngine) -> State[Any]:
+def reported(home: str, work: Callable[[PrefectEngine], Summary]) -> State[Any]:
     """The state is named for the most urgent thing, so that a list of runs shows it."""
     caller = _CALLER.get(_Caller())
+    engine = PrefectEngine(caller.progress)
     with ExitStack() as stack:
         try:
             with explained_disk_errors():
                 stack.enter_context(_known_to_be_alive(Home.at(Path(home))))
-            summary = caller.outcome = work()
+            summary = caller.outcome = work(engine)
         except MakewholeError as error:
             caller.outcome = error
             get_run_logger().error("%s", "\n".join([str(error), *getattr(error, "__notes__", ())]))

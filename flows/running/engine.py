@@ -94,6 +94,10 @@ class Engine:
         """How many other processes share the work."""
         return self.cluster.workers if self.cluster else 0
 
+    def at_a_time(self, count: int, most: int) -> int:
+        """How many of some items one call takes, so that every worker gets some."""
+        return min(most, math.ceil(count / self.workers) or 1) if self.workers else most
+
     def run(self, unit: Unit[T]) -> T:
         """In this process, after all that came before."""
         return with_retries(unit)
@@ -120,7 +124,7 @@ class Engine:
 
     def divided(self, step: Callable[..., T], items: Sequence[Any], most: int, *arguments: Any) -> Iterator[T]:
         """Within a unit: `step(some items, *arguments)` for all of them, in order, with at most so many to a call."""
-        size = min(most, math.ceil(len(items) / self.workers) or 1) if self.workers else most
+        size = self.at_a_time(len(items), most)
         shares = [items[at : at + size] for at in range(0, len(items), size)]
         if self.cluster:
             return (wait() for wait in self.cluster.start(step, shares, *arguments))
@@ -133,6 +137,19 @@ class Engine:
         with connected(scheduler) if scheduler else nullcontext() as self.cluster:
             yield
         self.cluster = None
+
+
+def in_batches(sizes: Mapping[T, int], most_size: int, most_items: int) -> list[list[T]]:
+    """In order. An item that is larger than a batch is one by itself."""
+    batches: list[list[T]] = []
+    total = 0
+    for item, size in sizes.items():
+        if not batches or total + size > most_size or len(batches[-1]) >= most_items:
+            batches.append([])
+            total = 0
+        batches[-1].append(item)
+        total += size
+    return batches
 
 
 def day_range(days: Sequence[date]) -> str:

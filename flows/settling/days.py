@@ -11,7 +11,7 @@ import polars as pl
 
 from flows.running.cluster import ClusterLostError
 from flows.running.context import RunContext
-from flows.running.engine import Unit, day_range
+from flows.running.engine import Unit, day_range, in_batches
 from flows.settling import large_day
 from flows.settling.settler import Batch, Settled, Settler
 from schemas.errors import MakewholeError
@@ -37,7 +37,8 @@ def settle_stale(current: RunContext) -> None:
     current.engine.progress.begin("Settling days", len(sizes))
     settler = Settler(current.catalog, current.lake, current.fingerprints, current.run.run_id)
     large = [day for day, size in sizes.items() if size > LARGE_ROWS and can_divide(graph_in_force())]
-    batches = _batches({day: size for day, size in sizes.items() if day not in large}, current.engine.workers)
+    small = {day: size for day, size in sizes.items() if day not in large}
+    batches = in_batches(small, BATCH_ROWS, current.engine.at_a_time(len(small), BATCH_DAYS))
     while batches:
         units, one_by_one = [_unit(current, settler, days, sizes) for days in batches], []
         with current.engine.side_by_side(units) as waits:
@@ -56,19 +57,6 @@ def settle_stale(current: RunContext) -> None:
 def _sizes(current: RunContext, days: Sequence[date]) -> dict[date, int]:
     least_rows = current.lake.whole("resources")["resource_id"].n_unique() * _ROWS_PER_RESOURCE_DAY
     return {day: max(current.lake.rows_on(day), least_rows) for day in days}
-
-
-def _batches(sizes: Mapping[date, int], workers: int) -> list[Batch]:
-    most_days = min(BATCH_DAYS, math.ceil(len(sizes) / workers)) if workers else BATCH_DAYS
-    batches: list[Batch] = []
-    rows = 0
-    for day, size in sizes.items():
-        if not batches or rows + size > BATCH_ROWS or len(batches[-1]) >= most_days:
-            batches.append([])
-            rows = 0
-        batches[-1].append(day)
-        rows += size
-    return batches
 
 
 def _unit(current: RunContext, settler: Settler, days: Batch, sizes: Mapping[date, int]) -> Unit[Settled]:

@@ -71,7 +71,7 @@ def settle_share(settler: Settler, divided: Divided, place: int) -> SettledShare
     share, home = divided.shares[place], settler.lake.home
     inputs, stem = _inputs_of(settler.lake, divided.day, share), f"results/shares/{settler.stem}-{divided.day}-{place}"
     found = enumerate(division.settle_share(inputs, share, divided.facts))
-    pieces = {piece: blobs.write_for_now(home, f"{stem}-{at}.parquet", rows) for at, (piece, rows) in found}
+    pieces = {piece: blobs.write(home, f"{stem}-{at}.parquet", rows, lasting=False) for at, (piece, rows) in found}
     return SettledShare(pieces, {name: each.days for name, each in look_back(inputs).items()})
 
 

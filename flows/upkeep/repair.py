@@ -1,13 +1,17 @@
 """What a run does about damaged files. A day with a damaged result is stale, so settling it mends the file."""
 
+import time
+
 from flows.running.context import RunContext
 from store.lake import closes
 from store.upkeep import damage, housekeeping
 
 
 def look_for_damage(current: RunContext, *, thoroughly: bool = False) -> None:
-    housekeeping.look_for_damage(current.home, current.catalog, current.lake, thoroughly=thoroughly)
-    closes.mend(current.home, current.catalog)
+    home, catalog, began_ns = current.home, current.catalog, time.time_ns()
+    found = damage.among(home, catalog, housekeeping.needed(catalog, current.lake), thoroughly=thoroughly)
+    catalog.damaged, catalog.checked_ns = [blob.path for blob in found], began_ns
+    closes.mend(home, catalog)
 
 
 def account_for_damage(current: RunContext) -> None:

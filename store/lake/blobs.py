@@ -12,29 +12,19 @@ from store.home import Home
 from store.upkeep import damage
 from store.upkeep.damage import is_intact
 
-__all__ = ["height_of", "is_intact", "read", "read_many", "scan", "write", "write_for_now"]
+__all__ = ["height_of", "is_intact", "read", "read_many", "scan", "write"]
 
 
-def write(home: Home, path: str, rows: pl.DataFrame | pl.LazyFrame) -> Blob:
-    """Rows that are lazy are never all in memory."""
+def write(home: Home, path: str, rows: pl.DataFrame | pl.LazyFrame, *, lasting: bool = True) -> Blob:
+    """Rows that are lazy are never all in memory. A file that only this run reads need not be `lasting`."""
     buffer = io.BytesIO()
     if isinstance(rows, pl.DataFrame):
-        rows.write_parquet(buffer, compression="lz4")
+        rows.write_parquet(buffer, compression="lz4", statistics=lasting)
     else:
         rows.sink_parquet(buffer, compression="lz4")
     content = buffer.getbuffer()
-    disk.write_durably(home.lake / path, content)
+    (disk.write_durably if lasting else disk.write_for_now)(home.lake / path, content)
     return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=height_of(rows))
-
-
-def write_for_now(home: Home, path: str, rows: pl.DataFrame) -> Blob:
-    """A file that only this run reads, and so need not outlast a power cut."""
-    buffer = io.BytesIO()
-    rows.write_parquet(buffer, compression="lz4", statistics=False)
-    content = buffer.getbuffer()
-    (home.lake / path).parent.mkdir(parents=True, exist_ok=True)
-    (home.lake / path).write_bytes(content)
-    return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=rows.height)
 
 
 def height_of(rows: pl.DataFrame | pl.LazyFrame) -> int:

@@ -51,11 +51,11 @@ def _made_by(work: SettledDay | None, ledger: Blobs) -> str:
 
 
 def _paths(version: Version) -> set[str]:
-    return {blob.path for blobs in (version.own, version.ledger) for blob in blobs.values()}
+    return {blob.path for blob in version.all_files()}
 
 
 def _note_mended_files(state: Day, now: Version) -> None:
     """A file that was written again in place has the same rows, but may have other bytes."""
-    current = {blob.path: blob for blobs in (now.own, now.ledger) for blob in blobs.values()}
+    current = {blob.path: blob for blob in now.all_files()}
     for blobs in (blobs for version in state.versions for blobs in (version.own, version.ledger)):
         blobs.update({name: current[blob.path] for name, blob in blobs.items() if blob.path in current})

@@ -17,12 +17,6 @@ def needed(catalog: Catalog, lake: InputLake) -> list[Blob]:
     return [*(source.part for source in lake.all_sources()), *catalog.result_blobs()]
 
 
-def look_for_damage(home: Home, catalog: Catalog, lake: InputLake, *, thoroughly: bool = False) -> None:
-    began_ns = time.time_ns()
-    catalog.damaged = [blob.path for blob in damage.among(home, catalog, needed(catalog, lake), thoroughly=thoroughly)]
-    catalog.checked_ns = began_ns
-
-
 def still_damaged(home: Home, catalog: Catalog, lake: InputLake) -> list[Blob]:
     """After a run has written its files, which need no check, and mended what it could."""
     known = set(catalog.damaged)

@@ -5,6 +5,7 @@ from pathlib import Path
 import duckdb
 
 from schemas.errors import MakewholeError
+from store import catalog_files
 from store.catalog import Catalog
 from store.home import Home
 from store.lake.inputs import InputLake
@@ -27,7 +28,7 @@ def verify(home: Home, catalog: Catalog) -> tuple[list[str], list[str]]:
 
 
 def _others(home: Home, catalog: Catalog) -> list[Path]:
-    catalogs = home.damaged_catalogs() if catalog.runs else []
+    catalogs = catalog_files.damaged(home.lake) if catalog.runs else []
     return catalogs if _database_is_sound(home, catalog) else [*catalogs, home.database]
 
 

@@ -75,9 +75,9 @@ def test_a_damaged_base_is_named_and_its_twin_stands_in(place, which):
     place.commit(catalog := place.catalog())
     paths = bases(place)
     paths[which].write_bytes(paths[which].read_bytes().replace(b'"rows":2', b'"rows":3'))
-    assert (place.damaged_catalogs(), content(place.catalog())) == ([paths[which]], content(catalog))
+    assert (catalog_files.damaged(place.lake), content(place.catalog())) == ([paths[which]], content(catalog))
     place.commit(place.catalog())
-    assert place.damaged_catalogs() == []
+    assert catalog_files.damaged(place.lake) == []
     for path in paths:
         path.unlink()
     with pytest.raises(MakewholeError, match=f"{paths[0].name}.*{paths[1].name}.*Restore lake/"):

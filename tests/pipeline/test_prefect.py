@@ -21,7 +21,7 @@ import yaml
 from filelock import FileLock
 
 from flows.orchestration.server import _QUICK_TO_RECORD
-from flows.running.engine import Unit
+from flows.running.engine import Progress, Unit
 from tests.homes import DAYS, MASTER_FILE, SmallHome, daily_tables
 from tests.support import ROOT, write_inbox
 
@@ -183,17 +183,19 @@ def test_tasks_run_side_by_side_are_tried_again_and_show_their_failures(served, 
     def write():
         raise OSError(faults.pop(), "made up")
 
-    @flow
-    def made_up_units():
-        engine = tasks.PrefectEngine()
+    def work(engine):
         with engine.side_by_side([Unit(meet, ()), Unit(meet, ())]) as waits:
             assert {wait() for wait in waits} == {0, 1}
         with pytest.raises(OSError, match=f"Errno {errno.ENOSPC}"):
             engine.run(Unit(write, ()))
-        return reporting.reported(str(home.root), lambda: fetch(home.root, DAYS[0], DAYS[0], engine), engine)
+        return fetch(home.root, DAYS[0], DAYS[0], engine)
+
+    @flow
+    def made_up_units():
+        return reporting.reported(str(home.root), work)
 
     with temporary_settings({PREFECT_API_AUTH_STRING: LOGIN}), session.using(served.api_url, is_own=False):
-        assert reporting.call_flow(made_up_units, reporting.progress(), temporary=True).failed
+        assert reporting.call_flow(made_up_units, Progress(), temporary=True).failed
     runs = served.post("task_runs/filter", flows={"name": {"any_": ["made-up-units"]}})
     ends = {each["name"]: (each["state_type"], each["run_count"]) for each in runs}
     assert ends["write"] == ("FAILED", 2)
