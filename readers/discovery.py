@@ -20,14 +20,16 @@ def is_no_input(name: str) -> bool:
 
 def find_files(paths: Sequence[Path]) -> list[Path]:
     """A file that is named outright is always taken."""
-    found: list[Path] = []
-    for path in map(local_path, paths):
+    return [file for path in existing(paths) for file in (_under(path, set()) if path.is_dir() else [path])]
+
+
+def existing(paths: Sequence[Path]) -> list[Path]:
+    for path in (found := [local_path(each) for each in paths]):
         if not path.exists():
             near = did_you_mean(path.name, os.listdir(path.parent)) if path.parent.is_dir() else ""  # noqa: PTH208
             raise UsageError(f"{path} does not exist.{near}")
         if not (path.is_dir() or path.is_file()):
             raise UsageError(f"{path} is neither a file nor a folder. Save its content as a file.")
-        found += _under(path, set()) if path.is_dir() else [path]
     return found
 
 

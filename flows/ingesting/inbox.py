@@ -33,7 +33,7 @@ def waiting_files(home: Home) -> list[Path]:
     if not (inbox := inbox_of(home)).is_dir():
         return []
     read = {each.path: each for each in home.catalog().deliveries} if home.lake.exists() else {}
-    known = ((file, read.get(home.name_of(file))) for file in files_of(home, [inbox]))
+    known = ((file, read.get(name)) for name, file in files_of(home, [inbox]).items())
     return [file for file, delivery in known if not (delivery and Seen.now(file).is_as(delivery))]
 
 

@@ -1,7 +1,7 @@
 """Ingesting files: each new one becomes a delivery, in the order in which they were made."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -47,7 +47,7 @@ def ingest(current: RunContext, paths: Sequence[Path], options: IngestOptions) -
 
 def record_deliveries(
     current: RunContext,
-    files: Sequence[Path],
+    files: Mapping[str, Path],
     to_read: dict[Seen, "_ToRead"],
     read: Sequence[Staged | Refusal],
     options: IngestOptions,
@@ -56,7 +56,7 @@ def record_deliveries(
 ) -> str:
     """Put the files that were read in their order, and commit them."""
     home, catalog, summary = current.home, current.catalog, current.summary
-    names = {home.name_of(path) for path in files}
+    names = set(files)
     staged = list(_new(current, to_read, read, refused, digests))
     taken = ranking.in_sequence(current, staged, refused)
     for delivery, layouts in ((each.delivery, each.layouts) for each in taken):
@@ -155,19 +155,21 @@ def _refusals(read: Sequence[Staged | Refusal]) -> list[str]:
 
 
 def find_new_files(
-    current: RunContext, files: Sequence[Path], options: IngestOptions, refused: dict[str, str], digests: Digests
+    current: RunContext, files: Mapping[str, Path], options: IngestOptions, refused: dict[str, str], digests: Digests
 ) -> dict[Seen, _ToRead]:
     """Size and times show most files to be unchanged. Only the others are hashed."""
     home, newest = current.home, {delivery.path: delivery for delivery in current.catalog.deliveries}
+    every, layouts = [(Seen.now(path), newest.get(name)) for name, path in files.items()], options.reading.layouts
+    as_read = [seen for seen, known in every if known and seen.is_as(known)]
+    remembered = rereading.digests_now(home, as_read, layouts, "layouts of the files given")
 
     def is_outdated(seen: Seen, known: Delivery) -> bool:
-        return not known.withdrawn and digests.get(known.number) != digest(seen.path, options.reading.layouts)
+        now = remembered[seen.path] if layouts and seen.path in remembered else digest(seen.path, layouts)
+        return not known.withdrawn and digests.get(known.number) != now
 
-    def is_untouched(seen: Seen) -> bool:
-        known = newest.get(home.name_of(seen.path))
-        return known is not None and seen.is_as(known) and not is_outdated(seen, known)
-
-    touched = [seen for seen in map(Seen.now, files) if options.repair or not is_untouched(seen)]
+    touched = [
+        seen for seen, known in every if options.repair or not (known and seen.is_as(known)) or is_outdated(seen, known)
+    ]
     current.summary.unchanged += len(files) - len(touched)
     current.engine.progress.begin("Checking files", len(touched))
     intake.wait_until_quiet(touched, options.quiet_seconds)
@@ -213,7 +215,9 @@ def _read_by_old_layouts(current: RunContext, given: set[str], options: IngestOp
     newest = {each.path: each for each in current.catalog.deliveries if each.path not in given}
     read = ((name, digests.get(each.number)) for name, each in newest.items() if not each.withdrawn)
     paths = {current.home.root / name: was for name, was in read if was}
-    old = [path for path, was in paths.items() if path.exists() and was != digest(path, options.reading.layouts)]
+    left = [Seen.now(path) for path in paths if path.exists()]
+    now = rereading.digests_now(current.home, left, options.reading.layouts, "layouts of the other files")
+    old = [seen.path for seen in left if paths[seen.path] != now.get(seen.path)]
     more = f" and {len(old) - 1:,} more" if old[1:] else ""
     return [f"The layout of {old[0]}{more} has changed since. To read by the new one, give it to a run."] if old else []
 

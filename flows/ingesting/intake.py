@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import TypeVar
 
@@ -31,6 +32,7 @@ _MOST_AT_ONCE = 4
 FILES_AT_A_TIME = 1_000
 GROUP_BYTES = 200_000_000
 _SMALL_BYTES = 100_000_000
+_STATE = attrgetter("size", "modified_ns", "changed_ns")
 _COPYING = "it is still being written. Run again when the copy has finished."
 
 
@@ -49,7 +51,7 @@ class Seen:
         return cls(path, stat.st_size, stat.st_mtime_ns, disk.changed_ns(path, stat))
 
     def is_as(self, delivery: Delivery) -> bool:
-        return self == Seen(self.path, delivery.size, delivery.modified_ns, delivery.changed_ns)
+        return _STATE(self) == _STATE(delivery)
 
     def sha256(self) -> str:
         with self.path.open("rb") as file:
@@ -68,10 +70,10 @@ class Staged:
     """The digest of those that it was read by."""
 
 
-def files_of(home: Home, paths: Sequence[Path]) -> list[Path]:
-    """The files under the paths, once each, less the home's own."""
+def files_of(home: Home, paths: Sequence[Path]) -> dict[str, Path]:
+    """The files under the paths, by the names that the catalog gives them, less the home's own."""
     named = {home.name_of(path): path for path in find_files(paths)}
-    return [path for name, path in named.items() if not home.is_own(name)]
+    return {name: path for name, path in named.items() if not home.is_own(name)}
 
 
 def wait_until_quiet(files: Sequence[Seen], quiet_seconds: float) -> None:

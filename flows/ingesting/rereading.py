@@ -1,22 +1,27 @@
 """A file whose layout has changed is read again. It stays as old as it was: what corrected it then still does."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import deepcopy
 from datetime import date
+from pathlib import Path
 
 import polars as pl
 from msgspec.structs import replace
 
 from flows.ingesting import overruled
+from flows.ingesting.intake import Seen
 from flows.running.context import RunContext
 from readers.checks.conflicts import between_files
+from readers.layouts.choosing import Layouts, digest
 from schemas.inputs import INPUT_TABLES
 from store.catalog import Delivery, Part
-from store.lake import blobs
+from store.home import Home
+from store.lake import blobs, cache
 from store.lake.inputs import read_part
 
 _RECORD = "layouts_used"
+_REMEMBERED = pl.Schema({"file": pl.String, "changed_ns": pl.Int64, "digest": pl.String})
 
 Digests = dict[int, str | None]
 """By delivery, the digest of the layouts that it was read by."""
@@ -28,8 +33,22 @@ def digests_of(current: RunContext) -> Digests:
     return dict(blobs.read(current.home, blob).iter_rows()) if blob and blobs.is_intact(current.home, blob) else {}
 
 
+def digests_now(home: Home, files: Iterable[Seen], layouts: Layouts, cached_as: str) -> dict[Path, str | None]:
+    """Finding one opens archives and tries every pattern, and years of files may stay in an inbox."""
+    if not layouts:
+        return {}
+    key, marks = cache.key_of(layouts), {seen.path: (str(seen.path.absolute()), seen.changed_ns) for seen in files}
+    kept = cache.recall(home, cached_as, key)
+    known = {(name, changed_ns): found for name, changed_ns, found in kept["files"].rows()} if kept else {}
+    now = {path: known[mark] if mark in known else digest(path, layouts) for path, mark in marks.items()}
+    if known.keys() != {*marks.values()}:
+        rows = pl.DataFrame([(*marks[path], found) for path, found in now.items()], _REMEMBERED, orient="row")
+        cache.keep(home, cached_as, key, {"files": rows})
+    return now
+
+
 def record(current: RunContext, digests: Digests) -> None:
-    used = {number: digest for number, digest in digests.items() if digest}
+    used = {number: found for number, found in digests.items() if found}
     if used != digests_of(current):
         rows = pl.DataFrame(list(used.items()), {"delivery": pl.UInt32, "digest": pl.String}, orient="row")
         path = f"results/{_RECORD}/undated/run{current.run.run_id}-{next(current.places)}.parquet"

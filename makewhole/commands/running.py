@@ -43,12 +43,12 @@ def run(
     prefect: PrefectOption = False,
 ) -> None:
     """Ingest files or folders, settle every day that is new or stale, and publish."""
-    from readers.discovery import find_files
+    from readers.discovery import existing, find_files
     from schemas.errors import UsageError
 
     place = Home.at(home) if paths else Home.existing(home)
     settings = reading.reading_settings(home, date_order, decimal_mark, hour_ending, repeated_hour, encoding)
-    if not find_files(paths or []) and paths and not place.lake.exists():
+    if paths and existing(paths) and not place.lake.exists() and not find_files(paths):
         raise UsageError(
             f"There is no file to read in {', '.join(map(str, paths))}. `makewhole init DIR` writes templates."
         )

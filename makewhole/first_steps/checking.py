@@ -38,7 +38,7 @@ class Checked:
 
 def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) -> Checked:
     home = Home.at(folder)
-    files = intake.files_of(home, paths)
+    files = list(intake.files_of(home, paths).values())
     if not files:
         raise UsageError(f"There is no file to read in {', '.join(map(str, paths))}.")
     read: dict[Path, list[Reading]] = {}
