@@ -15,7 +15,8 @@ from store.publishing.signals import interruptible
 from store.views.sql import exact_path, literal
 
 _LAKE_FILE = re.compile(r"'(?:[^']|'')*?/lake/(results/\w+/trading_day=[\d-]+/[\w-]+\.parquet)'")
-_INPUTS_FOLDER = re.compile(r"(?<='@', )'(?:[^']|'')*/lake/inputs/'")
+"""As earlier releases listed them."""
+_LAKE_FOLDER = re.compile(r"(?<='@', )'(?:[^']|'')*/lake/(inputs/|results/)'")
 _VIEWS_OF_FILES = "SELECT view_name, sql FROM duckdb_views() WHERE NOT internal AND sql LIKE '%read_parquet%'"
 
 
@@ -52,7 +53,7 @@ def _follow_moved_home(db: duckdb.DuckDBPyConnection, home: Home) -> None:
     lake = exact_path(home.lake)
     for name, sql in db.execute(_VIEWS_OF_FILES).fetchall():
         if literal(f"{lake}/")[:-1] not in sql:
-            select = _INPUTS_FOLDER.sub(lambda _: literal(f"{lake}/inputs/"), sql.partition(" AS ")[2])
+            select = _LAKE_FOLDER.sub(lambda folder: literal(f"{lake}/{folder[1]}"), sql.partition(" AS ")[2])
             select = _LAKE_FILE.sub(lambda file: literal(f"{lake}/{file[1]}"), select)
             with suppress(duckdb.Error):  # a file is damaged, which matters only to a query of this view
                 db.execute(f"CREATE TEMP VIEW {name} AS {select}")

@@ -19,7 +19,7 @@ from store.publishing.inserting import Stream, insert
 from store.upkeep.damage import DamagedFileError
 from store.views import inputs as input_views
 from store.views.inputs import EXCEPTIONS, FILES, MARKS
-from store.views.sql import exact_path, literal
+from store.views.sql import exact_path, literal, paths_statement
 
 Marks = dict[date | None, str]
 """Of a table: by day, and under None that of the table as a whole."""
@@ -69,7 +69,9 @@ class PublishedInputs:
                 self._fill_whole(db, table)
                 continue
             own = groups[table.name]
-            statements = [input_views.paths_statement(table, at, paths) for at, paths in enumerate(own.values())]
+            statements = [
+                paths_statement(input_views.name_of(table), at, paths) for at, paths in enumerate(own.values())
+            ]
             if (table, None) in changed or list(own) != list(groups_before[table.name]):
                 statements += input_views.view_statements(table, self._folder, list(own))
             db.execute(";".join(statements))

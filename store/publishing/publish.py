@@ -88,7 +88,7 @@ def _fill(
         insert(db, table, rows)
     for detail in listing.DETAIL:
         groups = _alike_files(home, detail.name, newest.values(), without=damaged)
-        _execute(db, listing.over_files(detail, home.lake, groups.items()).view_statements())
+        _execute(db, listing.over_files(detail, home.lake, groups))
 
 
 def rows_of_days(days: Sequence[Sequence[Version]], home: Home, damaged: Collection[str]) -> dict[str, pl.DataFrame]:

@@ -1,8 +1,7 @@
 """The SQL of the views `input_TABLE`: the inputs in force, with their file and line.
 
 A table that is stored by day is read in place, so that the published file does not grow with it. `stored.input_files`
-lists its files, and `stored.input_exceptions` the rows that later ones replaced or cut. The list of paths is a macro,
-since replacing that opens no file, while replacing a view looks for every one.
+lists its files, and `stored.input_exceptions` the rows that later ones replaced or cut.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +11,7 @@ from schemas.results import history
 from schemas.tables.columns import Column
 from schemas.tables.input_table import InputTable
 from store.views.relations import Relation, comments, sql_type
-from store.views.sql import literal
+from store.views.sql import literal, paths_in
 
 VIEWED = tuple(
     table
@@ -43,11 +42,6 @@ def table_statements(table: InputTable) -> Iterator[str]:
     yield from comments("TABLE", f"stored.{name_of(table)}", table.description, meanings)
 
 
-def paths_statement(table: InputTable, group: int, paths: str) -> str:
-    """`paths` has a line for each file, in which @ stands for the lake."""
-    return f"CREATE OR REPLACE MACRO stored.{name_of(table)}_paths_{group}() AS {literal(paths)}"
-
-
 def view_statements(table: InputTable, lake: str = "", lacking: Sequence[str] = ()) -> Iterator[str]:
     """Files are read in groups, by the columns that they lack since they were stored before those were added."""
     groups = [_of_files(table, lake, group, lacks.split(",")) for group, lacks in enumerate(lacking)]
@@ -72,9 +66,7 @@ def _of_files(table: InputTable, lake: str, group: int, lacks: Sequence[str]) ->
         share = '(epoch(e."end") - epoch(e."start")) / (epoch(p."end") - epoch(p."start"))'
         values |= {name: f"{values[name]} * coalesce({share}, 1)" for name in table.spread}
         values |= {name: f'coalesce(e."{name}", p."{name}")' for name in ("start", "end")}
-    paths = (
-        f"string_split(replace(stored.{name_of(table)}_paths_{group}(), '@', {literal(f'{lake}/inputs/')}), chr(10))"
-    )
+    paths = paths_in(f"{lake}/inputs", name_of(table), group)
     return f"""
         SELECT {_cast(table, values)}
         FROM read_parquet({paths}, hive_partitioning = true, filename = true, file_row_number = true) AS p
