@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
 
-from msgspec import json
+from msgspec import Raw, Struct, json
 from msgspec.structs import asdict, replace
 
 from schemas.errors import MakewholeError
@@ -23,6 +23,14 @@ HEADS = ("catalog.json", "catalog_copy.json")
 SMALL_BYTES = 200_000
 _BASE_TO_CHANGES = 16  # a new base is written when the changes are neither small nor under this part of the old one
 _SEAL = b',"seal":"'
+
+
+class _Entries(Struct):
+    """As a base has them, unparsed."""
+
+    runs: list[Raw] = []
+    deliveries: list[Raw] = []
+    days: dict[date, Raw] = {}
 
 
 @dataclass
@@ -36,9 +44,8 @@ class Base:
     """Both of its files are known to be sound."""
 
     @cached_property
-    def entries(self) -> Catalog:
-        """A copy that nothing changes, to tell what a run has."""
-        return json.decode(self.content or b"{}", type=Catalog)
+    def entries(self) -> _Entries:
+        return json.decode(self.content or b"{}", type=_Entries)
 
 
 class _Head(Catalog):
@@ -72,8 +79,8 @@ def write(lake: Path, catalog: Catalog) -> None:
     if not isinstance(base, Base) or base.lake != lake:
         base = Base(lake)
     changes = _entries_not_in(base.entries, catalog)
-    if len(json.encode(changes)) > max(SMALL_BYTES, len(base.content) // _BASE_TO_CHANGES):
-        content = json.encode(_entries_not_in(Catalog(), catalog))
+    if len(_readable(changes)) > max(SMALL_BYTES, len(base.content) // _BASE_TO_CHANGES):
+        content = json.encode(_entries_not_in(_Entries(), catalog))
         base, changes = Base(lake, content, _name_of(content)), Catalog()
     files = _files_of(lake, base.name) if base.name else ()
     for path in () if base.is_written else files:
@@ -83,7 +90,7 @@ def write(lake: Path, catalog: Catalog) -> None:
     own = replace(catalog, runs=changes.runs, deliveries=changes.deliveries, days=changes.days)
     own.from_copy, own.base_read_with = False, None
     removed_days = tuple(sorted(base.entries.days.keys() - catalog.days.keys()))
-    content = _sealed(json.encode(_Head(**asdict(own), base=base.name, removed_days=removed_days)))
+    content = _sealed(_readable(_Head(**asdict(own), base=base.name, removed_days=removed_days)))
     for name in HEADS:
         disk.write_atomically(lake / name, content)
     catalog.base_read_with = base
@@ -92,13 +99,24 @@ def write(lake: Path, catalog: Catalog) -> None:
             disk.delete(path)
 
 
-def _entries_not_in(base: Catalog, catalog: Catalog) -> Catalog:
+def _entries_not_in(base: _Entries, catalog: Catalog) -> Catalog:
     """Runs and deliveries are never removed, and keep their places."""
+
+    def differs(entry: object, old: Raw | None) -> bool:
+        return Raw(json.encode(entry)) != old
+
     return Catalog(
-        runs=[each for each, old in zip_longest(catalog.runs, base.runs) if each != old],
-        deliveries=[each for each, old in zip_longest(catalog.deliveries, base.deliveries) if each != old],
-        days={day: state for day, state in catalog.days.items() if state != base.days.get(day)},
+        runs=[each for each, old in zip_longest(catalog.runs, base.runs) if differs(each, old)],
+        deliveries=[each for each, old in zip_longest(catalog.deliveries, base.deliveries) if differs(each, old)],
+        days={day: state for day, state in catalog.days.items() if differs(state, base.days.get(day))},
     )
+
+
+def _readable(catalog: Catalog) -> bytes:
+    """Only reading checks the types, and a catalog that cannot be read must never be written."""
+    content = json.encode(catalog)
+    json.decode(content, type=Catalog)
+    return content
 
 
 def _joined(lake: Path, head: _Head) -> Catalog | None:

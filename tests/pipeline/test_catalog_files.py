@@ -60,6 +60,14 @@ def test_format_1_is_migrated_whole_and_then_a_commit_is_small(place, monkeypatc
     assert content(place.catalog()) == content(catalog)
 
 
+def test_what_could_not_be_read_back_is_not_committed(place):
+    catalog, before = place.catalog(), content(place.catalog())
+    catalog.deliveries[0].size = None
+    with pytest.raises(msgspec.ValidationError):
+        place.commit(catalog)
+    assert content(place.catalog()) == before
+
+
 def test_many_changes_make_a_new_base_and_the_old_one_goes(place):
     place.commit(catalog := place.catalog())
     old = bases(place)
