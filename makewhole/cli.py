@@ -76,11 +76,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-# Polars gives freed memory back within a second, and a run then spends a third of its time getting it again.
-# With few arenas, what one thread frees serves another.
-POLARS_MEMORY = {
+_UNLESS_SET = {
+    # Polars gives freed memory back within a second, and a run then spends a third of its time getting it again.
+    # With few arenas, what one thread frees serves another.
     "POLARS_THP": "1",
     "_RJEM_MALLOC_CONF": f"dirty_decay_ms:2000,muzzy_decay_ms:0,narenas:{(os.cpu_count() or 1) // 2 or 1}",
+    # Each of these would slow every start: numpy's threads, and pydantic's search of all that is installed.
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYDANTIC_DISABLE_PLUGINS": "__all__",
 }
 _PANELS = {
     "Start": (demo.demo, init.init, check.check),
@@ -144,7 +147,7 @@ def _is_closed_pipe(error: OSError) -> bool:
 
 
 def main() -> None:
-    for name, value in POLARS_MEMORY.items():
+    for name, value in _UNLESS_SET.items():
         os.environ.setdefault(name, value)
     # Imports make many lasting objects. Searching those for garbage again and again is slow, and at the end needless.
     gc.set_threshold(50_000)

@@ -32,7 +32,7 @@ def write_blank(path: Path) -> None:
         if _made:
             path.write_bytes(_made[0])
         else:
-            sql_runner.run(";\n".join(_statements(path)))
+            sql_runner.run(_sql(path))
             _made.append(path.read_bytes())
 
 
@@ -46,12 +46,16 @@ def _make_in_another_process() -> None:
     """If this fails, `write_blank` makes the file, and says what is wrong."""
     with _making, suppress(OSError, subprocess.SubprocessError), TemporaryDirectory(prefix="makewhole-") as folder:
         path, script = Path(folder, "blank.duckdb"), [sys.executable, "-P", sql_runner.__file__]
-        subprocess.run(script, input=";\n".join(_statements(path)).encode(), capture_output=True, check=True)
+        subprocess.run(script, input=_sql(path).encode(), capture_output=True, check=True, timeout=60)
         _made.append(path.read_bytes())
 
 
-def _statements(path: Path) -> Iterator[str]:
-    yield from (opening(path), "CREATE SCHEMA stored")
+def _sql(path: Path) -> str:
+    return ";\n".join([opening(path), *_statements(), "COMMIT", "CHECKPOINT"])
+
+
+def _statements() -> Iterator[str]:
+    yield "CREATE SCHEMA stored"
     for table in listing.TABLES:
         yield from table.table_statements()
     for view in listing.VIEWS:
@@ -59,4 +63,3 @@ def _statements(path: Path) -> Iterator[str]:
     for each in inputs.VIEWED:
         yield from () if each.partitioned else inputs.table_statements(each)
         yield from inputs.view_statements(each)
-    yield from ("COMMIT", "CHECKPOINT")
