@@ -6,7 +6,6 @@ from decimal import Decimal
 from functools import cached_property
 
 from flows.history.replay import stored_inputs
-from flows.settling.ledgers import ledger_inputs, settled_history
 from makewhole.published import Published
 from makewhole.show.clock import INTERVAL
 from makewhole.show.text import usd
@@ -97,12 +96,9 @@ class Replay:
     def where(self, flag: str) -> set[float]:
         """The intervals in which it is true, by the timestamps of their starts."""
         tree = self.derivation_of(flag).tree(flag, whole=False)
-        spans = (
-            ((each["start"].timestamp(), each["end"].timestamp()) for each in tree.spans if each["value"])
-            if tree
-            else ()
-        )
-        return {at for start, end in spans for at in range(int(start), int(end), INTERVAL.seconds)}
+        spans = [each for each in tree.spans if each["value"]] if tree else []
+        ends = ((int(each["start"].timestamp()), int(each["end"].timestamp())) for each in spans)
+        return {at for start, end in ends for at in range(start, end, INTERVAL.seconds)}
 
     def charges(self, wanted: Collection[str], whole: bool, afresh: bool = True) -> dict[str, list[Derived]]:
         """For each of some charges, the trees that add up to its line."""
@@ -172,6 +168,8 @@ class Replay:
 
     @cached_property
     def _of_the_ledgers(self) -> Derivation:
+        from flows.settling.ledgers import ledger_inputs, settled_history  # slow to import, and seldom needed
+
         home, catalog = self.views.home, self.views.catalog
         days = [day for day, state in catalog.days.items() if state.work]
         tables = ledger_inputs(InputLake(home, catalog, with_lines=True), days)

@@ -40,19 +40,18 @@ def workings(
     causes: Rows | None = None,
     seconds: float = inf,
 ) -> Workings:
-    """For rows of compared_lines, largest first, and the codes whose steps are wanted. After `seconds` it stops.
+    """For rows of compared_lines, largest first, and the codes whose steps are wanted.
 
-    The intervals come only with `causes`, which are rows of difference_causes.
+    It stops `seconds` after the first. The intervals come only with `causes`, which are rows of difference_causes.
     """
-    catalog, deadline = views.catalog, monotonic() + seconds
+    catalog, deadline = views.catalog, inf
     again = can_be_settled_again(catalog, compared_lines)
     parties = list(dict.fromkeys((each.day, each.party) for each in again))
     found, largest = Workings(left_out=len(parties[MOST_RESOURCE_DAYS:])), set(parties[:MOST_RESOURCE_DAYS])
+    again = [each for each in again if (each.day, each.party) in largest]
 
     def evaluations() -> Iterator[tuple[PartyDay, Evaluation | None]]:
-        for evidence in evidence_for(
-            views.home, catalog, [each for each in again if (each.day, each.party) in largest]
-        ):
+        for evidence in evidence_for(views.home, catalog, again):
             with rules_of_day(catalog, evidence.batch[0].day):
                 found.hours = pl.concat([found.hours, evidence.hours()], how="diagonal")
                 if causes is not None:
@@ -69,7 +68,8 @@ def workings(
                 found.told[day, name] = lines_of(Subject(replay), charges)
             except UsageError as error:
                 found.told[day, name] = error
-        if monotonic() > deadline:
+        deadline = min(deadline, monotonic() + seconds)  # the first bears the cost of the evaluation
+        if monotonic() >= deadline:
             break
     found.intervals = found.intervals.select(column for column in found.intervals if column.count())
     return found

@@ -27,8 +27,8 @@ def of_top_lines(views: Published, lines: list[Row]) -> dict[str, object]:
         found = dict.fromkeys(range(len(keys)), _failed(error))
     note = (
         f"Hours and derivations are here for {len(found):,} of {how_many(len(lines), 'line')}. The page works them out "
-        f"from the top, for at most {MOST_LINES} lines of {MOST_ROWS} rows, and starts none after {MOST_SECONDS} "
-        "seconds. The command makewhole explain derives any line."
+        f"from the top, for at most {MOST_LINES} lines of {MOST_ROWS} rows, and starts none {MOST_SECONDS} "
+        "seconds after the first. The command makewhole explain derives any line."
     )
     return {"lines": found, "note": note * bool(lines)}
 

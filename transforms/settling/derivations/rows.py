@@ -72,7 +72,8 @@ class RowsInScope:
             rows = scope.of_lines(rows, self._line)
         for name in self._words.keys() & key:
             rows = meant if (meant := rows.filter(pl.col(name).is_in(self._words[name].implode()))).height else rows
-        rows = scope.of_grain(rows, whole_month=root.period == "month" and grain != root.per)
+        is_monthly = root.period == "month" and self._evaluation.graph.spans_days(root)
+        rows = scope.of_grain(rows, whole_month=is_monthly and grain != root.per)
         if is_charged and rows.height:
             self._words = {each.name: each for each in rows.select(pl.col(pl.String)) if not each.name.endswith("_id")}
         return rows
