@@ -78,7 +78,7 @@ def lines_of(subject: Subject, wanted: Collection[str], whole: bool = False) -> 
 
 def _narrated(subject: Subject, charges: Collection[str]) -> tuple[dict[str, list[Step]], list[Step]]:
     """The steps of those that are told by hand, and the costs that were refused."""
-    steps, refused = {_DISPATCH: list(dispatch_steps(subject))} if _DISPATCH in charges else {}, list[Step]()
+    steps, refused = {_DISPATCH: dispatch_steps(subject)} if _DISPATCH in charges else {}, list[Step]()
     for charge in (each for each in _RECOVERIES if each in charges):
         steps[charge] = []
         for daily in (row for row in subject.rows("bcr_daily") if row["market"] == _RECOVERIES[charge]):

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from makewhole.explain.steps import Step, Subject, filled
+from makewhole.explain.steps import Step, Subject
+from makewhole.published import Row
 from makewhole.show.clock import HOUR, clock_span, later
+from makewhole.show.text import figure, usd
 from schemas.results import RESULT_TABLES
 from transforms.settling.inspection import GRID
 from transforms.settling.tariff import graph_in_force
-
-_ERROR = "{error_mwh:n} MWh, sent {submitted_on} after the deadline {deadline}"
-_OF_AN_HOUR = "{stood_mwh:n} became {newest_mwh:n} MWh, at {price_usd_per_mwh:usd} $/MWh, worth {value_usd:usd}"
 
 
 def reasons(subject: Subject, charge: str) -> Iterator[Step]:
@@ -35,13 +34,17 @@ def reasons(subject: Subject, charge: str) -> Iterator[Step]:
 
 def _meter_errors(subject: Subject) -> Iterator[Step]:
     """A ledger reads a day's totals, so its derivation does not reach the hours."""
-    all_hours = subject.rows("meter_penalty_hours", "hour_start")
     for error in subject.rows("meter_penalties"):
         hours = [
-            Step(f"{clock_span(row['hour_start'], later(row['hour_start'], HOUR))}: {filled(_OF_AN_HOUR, row)}")
-            for row in all_hours
-            if row["error_id"] == error["error_id"]
+            row for row in subject.rows("meter_penalty_hours", "hour_start") if row["error_id"] == error["error_id"]
         ]
-        text = f"{filled(_ERROR, error)}, {'re-run' if error['rerun'] else 'not re-run'}"
+        text = f"{figure(error['error_mwh'])} MWh, sent {error['submitted_on']} after the deadline {error['deadline']}"
+        text += ", re-run" if error["rerun"] else ", not re-run"
         readings = ["applicable_price_usd_per_mwh", "market_adjustment_usd"] * (not error["rerun"])
-        yield Step(text, None, "meter_error_hours", ["hourly_lmps", *readings], hours)
+        yield Step(text, None, "meter_error_hours", ["hourly_lmps", *readings], list(map(_hour_in_error, hours)))
+
+
+def _hour_in_error(row: Row) -> Step:
+    when = clock_span(row["hour_start"], later(row["hour_start"], HOUR))
+    change = f"{figure(row['stood_mwh'])} became {figure(row['newest_mwh'])} MWh"
+    return Step(f"{when}: {change}, at {usd(row['price_usd_per_mwh'])} $/MWh, worth {usd(row['value_usd'])}")

@@ -4,13 +4,11 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
-from string import Formatter
-from typing import Any
 
 from makewhole.explain.replayed import Replay
 from makewhole.published import Row
-from makewhole.show.clock import INTERVAL, clock, clock_span, hour_ending, later
-from makewhole.show.text import figure, usd
+from makewhole.show.clock import INTERVAL, clock_span, hour_ending, later
+from makewhole.show.text import figure
 
 _MOST_RANGES = 12
 
@@ -103,19 +101,6 @@ class Range:
 
     def __str__(self) -> str:
         return clock_span(self.first["start"], self.rows[-1]["end"])
-
-
-class _Filler(Formatter):
-    def format_field(self, value: Any, spec: str) -> str:
-        if spec == "words":
-            return str(value).replace("_", " ")
-        shown: dict[str, Callable[[Any], str]] = {"usd": usd, "n": figure, "clock": clock}
-        return shown[spec](value) if spec in shown else format(value, spec)
-
-
-def filled(template: str, row: Row, **more: object) -> str:
-    """A row's values in a sentence, as in `{cost:usd}`, `{mw:n}`, `{start:clock}` or `{basis:words}`."""
-    return _Filler().vformat(template, (), row | more)
 
 
 def _folded(rows: Sequence[Row], key: Callable[[Row], Hashable]) -> list[Range]:

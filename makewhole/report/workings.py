@@ -24,7 +24,7 @@ def of_top_lines(views: Published, lines: list[Row]) -> dict[str, object]:
     try:
         found = _worked_out(views, keys) if keys else {}
     except MakewholeError as error:  # such as a damaged input, which the rest of the page does not need
-        found = dict.fromkeys(range(len(keys)), _failed(error))
+        found = {place: _of_line(error, code, []) for place, (*_, code) in enumerate(keys)}
     note = (
         f"Hours and derivations are here for {len(found):,} of {how_many(len(lines), 'line')}. The page works them out "
         f"from the top, for at most {MOST_LINES} lines of {MOST_ROWS} rows, and starts none {MOST_SECONDS} "
@@ -43,15 +43,13 @@ def _worked_out(views: Published, keys: list[LineKey]) -> dict[int, Row]:
         hours[row["trading_day"], row["resource_id"], row["charge_code"]].append(row)
     for place, (day, name, code) in enumerate(keys):
         if told := worked.told.get((day, name)):
-            found[place] = _of_line(told, code, hours[day, name, code]) if isinstance(told, Lines) else _failed(told)
+            found[place] = _of_line(told, code, hours[day, name, code])
     return found
 
 
-def _failed(error: MakewholeError) -> Row:
-    return {"hours": [], "steps": [], "note": str(error)}
-
-
-def _of_line(told: Lines, code: int, hours: list[Row]) -> Row:
+def _of_line(told: Lines | MakewholeError, code: int, hours: list[Row]) -> Row:
+    if isinstance(told, MakewholeError):
+        return {"hours": [], "steps": [], "note": str(told)}
     steps = [_step(told, text, step) for of, text, step in steps_of(told) if of in (code, None)]
     given = [column for column in _HOURS if any(row[column] is not None for row in hours)]
     notes = [f"Only the first {MOST_ROWS} rows of a table are here."] * (max(len(steps), len(hours)) > MOST_ROWS)

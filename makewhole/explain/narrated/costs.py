@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from makewhole.explain.steps import Step, Subject, filled
+from makewhole.explain.steps import Step, Subject
 from makewhole.published import Row
 from makewhole.show.text import figure, usd
 
@@ -67,12 +67,15 @@ def _default_adders(subject: Subject) -> list[str]:
     return ["default_adders_used"] * is_warned
 
 
-def _segment(segment: Row) -> str:
-    hours = "" if segment["period"] == "all" else ", {period:words}"
-    price = "unknown" if segment["usd_per_mwh"] is None else "{usd_per_mwh:n} $/MWh"
-    how = "as CAISO published it" if segment["method"] == "iso" else "{method:words}"
-    if segment["method"] == "storage":
-        how += ": it fills at {charging_usd_per_mwh:n} $/MWh, and its opportunity cost is {opportunity_usd_per_mwh:n}"
-    if segment["incremental_btu_per_kwh"] and segment["fuel_usd_per_mmbtu"] is not None:
-        how += ": {incremental_btu_per_kwh:n} Btu/kWh, fuel {fuel_usd_per_mmbtu:n} $/MMBtu, VOM {vom_usd_per_mwh:n}"
-    return filled("{market} default energy bid, {from_mw:n} to {to_mw:n} MW" + f"{hours}: {price} ({how})", segment)
+def _segment(row: Row) -> str:
+    what = f"{row['market']} default energy bid, {figure(row['from_mw'])} to {figure(row['to_mw'])} MW"
+    what += f", {row['period'].replace('_', ' ')}" * (row["period"] != "all")
+    price = "unknown" if row["usd_per_mwh"] is None else f"{figure(row['usd_per_mwh'])} $/MWh"
+    how = "as CAISO published it" if row["method"] == "iso" else row["method"].replace("_", " ")
+    if row["method"] == "storage":
+        how += f": it fills at {figure(row['charging_usd_per_mwh'])} $/MWh"
+        how += f", and its opportunity cost is {figure(row['opportunity_usd_per_mwh'])}"
+    if row["incremental_btu_per_kwh"] and row["fuel_usd_per_mmbtu"] is not None:
+        how += f": {figure(row['incremental_btu_per_kwh'])} Btu/kWh, fuel {figure(row['fuel_usd_per_mmbtu'])} $/MMBtu"
+        how += f", VOM {figure(row['vom_usd_per_mwh'])}"
+    return f"{what}: {price} ({how})"

@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from makewhole.explain.narrated.costs import basis, default_bids
 from makewhole.explain.replayed import Replay
-from makewhole.explain.steps import Range, Step, Subject, as_spans, filled
+from makewhole.explain.steps import Range, Step, Subject, as_spans
 from makewhole.published import Row
 from makewhole.show.clock import clock, clock_span
 from makewhole.show.text import figure, usd
@@ -256,7 +256,8 @@ def _in_words(names: Sequence[str]) -> str:
 
 
 def _move(move: Row) -> str:
-    return filled("{market} transition at {transition_start:clock}, {from_config_id} to {to_config_id}", move)
+    when = clock(move["transition_start"])
+    return f"{move['market']} transition at {when}, {move['from_config_id']} to {move['to_config_id']}"
 
 
 def _rule(market: str, amount: str) -> str:
