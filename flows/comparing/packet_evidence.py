@@ -15,14 +15,13 @@ from store.home import Home
 from store.lake.inputs import InputLake
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
 from transforms.disputes.causes import why_not_settled_again
+from transforms.disputes.codes import named_for, readings_of
 from transforms.disputes.evidence import hours_that_differ, intervals_at_issue
 from transforms.disputes.inquiry import Inquiry
 from transforms.disputes.spans import rows_of
 from transforms.disputes.terms import names_behind
-from transforms.disputes.what_if import readings_of
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.inspection import evaluation_to_look_into
-from transforms.settling.tariff import charge_codes, graph_in_force
 
 _ROWS_SETTLED_WHOLE = 200_000  # up to here, an evaluation's fixed cost is more than what narrowing it saves
 
@@ -84,11 +83,7 @@ def rival_readings(
 
 
 def _readings(charge_code: int, days: Iterable[date], values: TariffValues) -> Iterator[tuple[object, ...]]:
-    charges = (f"{name}_usd" for name, code in charge_codes().items() if code == charge_code)
-    is_a_node = charge_code == charge_codes()["exceptional_dispatch_uplift"] or any(
-        n in graph_in_force().nodes for n in charges
-    )
-    for name in readings_of(charge_code) if is_a_node else []:
+    for name in readings_of(charge_code) if named_for(charge_code) else []:
         for value in dict.fromkeys(value for day in days if (value := values.on(name, day))):
             rivals = ", ".join(word for word in RIVAL_READINGS[name] if word != value.value)
             yield charge_code, name, value.section, value.mark, value.value, rivals, value.description

@@ -74,8 +74,10 @@ def compare_with_the_iso(
         latest = compared.lines.filter("is_latest")
         causes = by_day(find_causes(iso, latest, compared.rows))
         rates, lines = pl.concat([rates, rates_of(latest, iso.shared)]), by_day(compared.lines)
+        for day, notice in unusual_rates(rates):
+            compared.notices[day].append(notice)
         for day in compared.days:
-            notices = [*compared.notices[day], *unusual_rates(rates, day)]
+            notices = compared.notices[day]
             tables = {
                 COMPARED_LINES: lines.get(day, COMPARED_LINES.frame([])),
                 DIFFERENCE_CAUSES: causes.get(day, pl.DataFrame()),

@@ -11,8 +11,7 @@ from makewhole.packet.choice import DIFFERING, Choice
 from makewhole.packet.workings import MOST_RESOURCE_DAYS, PartyDay, steps_of, workings
 from makewhole.show.rows import records
 from makewhole.show.workbook import Table
-from transforms.disputes.terms import editions_with_terms
-from transforms.disputes.what_if import depends_on
+from transforms.disputes.codes import depends_on, editions_with_terms
 from transforms.settling.tariff import graph_in_force
 
 MOST_DERIVED = 50

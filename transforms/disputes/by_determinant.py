@@ -8,8 +8,10 @@ import polars as pl
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
 from transforms.disputes import words
+from transforms.disputes.codes import depends_on, needed_for
 from transforms.disputes.inquiry import Inquiry, Row, when
-from transforms.disputes.what_if import VALUES, Outcome, Trial, WhatIf, depends_on, needed_for, trials_frame
+from transforms.disputes.trials import VALUES, Trial, trials_frame
+from transforms.disputes.what_if import Outcome, WhatIf
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS
 from transforms.settling.tariff import graph_in_force, overridable
 
@@ -157,4 +159,4 @@ def _shown(name: str, low: float | None, high: float | None) -> str:
 
 
 def _sources(name: str) -> frozenset[str]:
-    return needed_for(graph_in_force(), name) - {name}
+    return needed_for(name) - {name}

@@ -10,7 +10,8 @@ from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
 from transforms.disputes.inquiry import Inquiry, cents
-from transforms.disputes.what_if import VALUES, Amounts, WhatIf, trials_frame
+from transforms.disputes.trials import VALUES, trials_frame
+from transforms.disputes.what_if import Amounts, WhatIf
 from transforms.rules.levels.meter import as_mw
 from transforms.settling.day import Inputs
 

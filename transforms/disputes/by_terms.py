@@ -10,10 +10,11 @@ import polars as pl
 from schemas.calendar import INTERVALS_PER_HOUR
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes import gaps
+from transforms.disputes.codes import editions_with_terms, needed_for
 from transforms.disputes.gaps import KINDS, PRICE, QUANTITY
 from transforms.disputes.inquiry import Inquiry, Row
-from transforms.disputes.terms import editions_with_terms
-from transforms.disputes.what_if import VALUES, Outcome, Trial, WhatIf, needed_for, trials_frame
+from transforms.disputes.trials import VALUES, Trial, trials_frame
+from transforms.disputes.what_if import Outcome, WhatIf
 from transforms.graph.declaration import INTERVALS
 from transforms.settling.tariff import graph_in_force, overridable
 
@@ -109,7 +110,7 @@ def _leads(
             if _can_be_set(name) and (inquiry, kind, name) not in spent
         ]
         if leads:
-            return sorted(leads, key=lambda each: (len(needed_for(graph_in_force(), each.name)), each.name))
+            return sorted(leads, key=lambda each: (len(needed_for(each.name)), each.name))
     return []
 
 
@@ -120,7 +121,7 @@ def _can_be_set(name: str) -> bool:
 def _sources(kind: str, name: str) -> list[str]:
     """The meter is among them wherever it bears on the term, since an import's RTD level is its tag."""
     graph = graph_in_force()
-    near = {*graph.nodes[name].sources.values(), *{"metered_mw"} & needed_for(graph, name)}
+    near = {*graph.nodes[name].sources.values(), *{"metered_mw"} & needed_for(name)}
     return [] if name in _BASICS[kind] else [each for each in _BASICS[kind] if each in near]
 
 

@@ -12,11 +12,12 @@ from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes import by_cost, by_pattern, by_reading, by_terms, gaps
 from transforms.disputes.by_determinant import by_interval, try_determinants
+from transforms.disputes.codes import DISPATCH_CODE, editions_with_terms
 from transforms.disputes.comparison import UNKNOWN_RESOURCE
 from transforms.disputes.inquiry import Inquiry, Row, cents
 from transforms.disputes.spans import spans_of
-from transforms.disputes.terms import editions_with_terms
-from transforms.disputes.what_if import DISPATCH_CODE, Outcome, Trial, WhatIf, settle_trials, trials_frame
+from transforms.disputes.trials import Trial, trials_frame
+from transforms.disputes.what_if import Amounts, WhatIf, settle_coordinators
 from transforms.graph.charges import rests_on
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import charge_codes, graph_in_force
@@ -141,8 +142,8 @@ def settle_coordinators_again(inquiries: Sequence[Inquiry], evidence: Evidence, 
         for at in range(1, len(own) + 1)
         for _, values in own[:at]
     ]
-    codes, every = set(evidence.rows["charge_code"].unique()), pl.concat(changes) if changes else None
-    outcome = settle_trials(evidence.inputs, trials, every, codes=codes, of_coordinators=True)
+    codes, every = {each.code for each in inquiries}, pl.concat(changes) if changes else None
+    outcome, terms = settle_coordinators(evidence.inputs, trials, every, codes)
     faithful = [each for each in inquiries if _is_reproduced(each, outcome)]
     _try_slips_of_itemised_lines(faithful, ledger)
     for inquiry in faithful:
@@ -151,7 +152,7 @@ def settle_coordinators_again(inquiries: Sequence[Inquiry], evidence: Evidence, 
                 moved = (outcome.of(inquiry.trial(str(at)), inquiry.code) or 0) - inquiry.so_far
                 inquiry.add(moved=moved, **cause)
     last = trials_frame([trial._replace(label=str(len(own) or "")) for trial, own in steps.items()])
-    terms = outcome.terms.join(last, on=last.columns, how="semi")
+    terms = terms.join(last, on=last.columns, how="semi")
     gaps.take(gaps.of_open_lines(faithful, spans_of(evidence.rows, terms), terms))
 
 
@@ -203,7 +204,7 @@ def _open(inquiries: Sequence[Inquiry]) -> list[Inquiry]:
     return [each for each in inquiries if each.is_open]
 
 
-def _is_reproduced(inquiry: Inquiry, baseline: Outcome) -> bool:
+def _is_reproduced(inquiry: Inquiry, baseline: Amounts) -> bool:
     """A trial means something only if settling the resource's day alone gives the line that is stored."""
     if baseline.of(inquiry.trial(), inquiry.code) == inquiry.ours:
         return True

@@ -12,7 +12,7 @@ from schemas.results.disputes import DifferenceCauses
 from schemas.tables.columns import dtypes_of
 from transforms.disputes import words
 from transforms.disputes.comparison import REPEATED
-from transforms.disputes.what_if import Trial
+from transforms.disputes.trials import Trial
 
 Row = dict[str, Any]
 _PRINTING_CENTS = 5  # what a value that is printed to a few decimals can leave

@@ -6,11 +6,12 @@ import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR
 from transforms.core.exact import priced
+from transforms.disputes.codes import editions_with_terms
 from transforms.graph.declaration import BY_ROW, INTERVALS, RESOURCE_DAYS, Declaration, Term
 from transforms.graph.editions import on_days
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.nodes import value_node
-from transforms.settling.tariff import charges, graph_in_force
+from transforms.settling.tariff import graph_in_force
 
 PARTY_LINE = ["trading_day", "resource_id", "charge_code"]
 """A line, where a coordinator's own has the coordinator in `resource_id`."""
@@ -22,19 +23,6 @@ TERMS = pl.Schema(
     }
 )
 """As a rule `usd` is sign × quantity × price. A level is given as MWh, and a quantity of the day has no `slot`."""
-
-
-def nodes_of(code: int) -> list[str]:
-    """Those that give its lines. A code that no charge declares can only be a shared cost of the user's."""
-    firsts = (node.first for nodes in graph_in_force().charges.values() for node in nodes)
-    declared = [name for each in charges().values() if each.code == code for name in each.nodes]
-    return declared or [each.name for each in firsts if each.code == BY_ROW]
-
-
-def editions_with_terms(code: int) -> list[Declaration]:
-    graph = graph_in_force()
-    editions = (each for name in nodes_of(code) for each in graph.nodes[name].editions)
-    return [each for each in editions if each.terms and not graph.spans_days(each)]
 
 
 def names_behind(codes: Collection[int]) -> list[str]:

@@ -8,7 +8,7 @@ import polars as pl
 from transforms.core.usual_range import LOOK_BACK, far_outside
 from transforms.disputes.statements import Notice
 
-_DAY, _RATE = pl.col("trading_day"), pl.col("iso_price")
+_RATE = pl.col("iso_price")
 
 
 def rates_of(compared_lines: pl.DataFrame, shared_codes: Collection[int]) -> pl.DataFrame:
@@ -17,11 +17,12 @@ def rates_of(compared_lines: pl.DataFrame, shared_codes: Collection[int]) -> pl.
     return lines.group_by("trading_day", "charge_code").agg(_RATE.mean())
 
 
-def unusual_rates(rates: pl.DataFrame, day: date) -> Iterator[Notice]:
-    far = far_outside(rates.filter(_DAY.is_between(day - LOOK_BACK, day)), _RATE).filter(trading_day=day)
-    for code, rate, low, high in far.sort("charge_code").select("charge_code", _RATE, "low", "high").rows():
-        yield (
+def unusual_rates(rates: pl.DataFrame) -> Iterator[tuple[date, Notice]]:
+    far = far_outside(rates, _RATE).sort("charge_code")
+    for day, code, rate, low, high in far.select("trading_day", "charge_code", _RATE, "low", "high").rows():
+        notice = (
             "unusual_rate",
             f"The ISO's rate of {code}, {rate:,.4f} $/MWh, is far outside that of the {LOOK_BACK.days} days before: "
             f"{low:,.4f} to {high:,.4f}. Only CAISO can work it out, so ask it why.",
         )
+        yield day, notice

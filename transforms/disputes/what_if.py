@@ -1,50 +1,35 @@
-"""Settling resources again with other values. An evaluation has a fixed cost, so trials go together, as copies."""
+"""Settling resources again with other values, or under another reading."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date
-from functools import cache
-from typing import NamedTuple
 
 import polars as pl
 
 from schemas import calendar
-from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
-from schemas.tables.input_table import Timing
 from schemas.tables.result_table import Results
-from schemas.tariff.values import RIVAL_READINGS, TariffValues
+from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.disputes.terms import names_behind, nodes_of, terms_of
+from transforms.disputes.codes import DISPATCH_CODE, nodes_of
+from transforms.disputes.terms import names_behind, terms_of
+from transforms.disputes.trials import Trial, as_originals, as_overrides, copies, trials_frame
 from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
-from transforms.graph.nodes import Graph, value_node
 from transforms.graph.reevaluation import Reevaluation
 from transforms.rules.statement.holds import without_amounts_of_held
+from transforms.rules.statement.shared_costs.bases import held_demand
 from transforms.settling.day import Inputs
-from transforms.settling.tariff import charge_codes, graph_in_force
+from transforms.settling.tariff import graph_in_force
 
-VALUES = pl.Schema(
-    {"trading_day": pl.Date, "resource_id": pl.String, "slot": pl.Int32, "determinant": pl.String, "value": pl.Float64}
-)
-"""Determinants' values, a row for each interval."""
-DISPATCH_CODE = charge_codes()["exceptional_dispatch_uplift"]
-_MARK = "\x1f"  # no name of the user's has a control character
 _MOST_KEPT = 50  # trials; beyond that their rows cost more than the nodes do, in time and in memory
-_EVENT_IDS = ("outage_id", "dispatch_id", "designation_id", "violation_id")
+_NONE_HELD = {"held": RESULT_TABLES["held"].empty()}
 _COSTS = {
     "start": ("commitment_periods", "period_start", "start_up_cost_usd"),
     "transition": ("transitions", "transition_start", "transition_cost_usd"),
 }
-
-
-class Trial(NamedTuple):
-    trading_day: date
-    resource_id: str
-    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -76,41 +61,18 @@ class Outcome(Amounts):
         return replace(self, values=values, terms=terms)
 
 
-def trials_frame(trials: Collection[Trial]) -> pl.DataFrame:
-    schema = {"trading_day": pl.Date, "resource_id": pl.String, "label": pl.String}
-    return pl.DataFrame([tuple(each) for each in trials], schema, orient="row")
-
-
-def settle_trials(
-    inputs: Inputs,
-    trials: Collection[Trial],
-    changes: pl.DataFrame | None = None,
-    shown: Collection[str] = (),
-    codes: Collection[int] = (),
-    *,
-    of_coordinators: bool = False,
-) -> Outcome:
-    """`changes` are `VALUES` with a `label`, and stand in place of ours in the trials of that label.
-
-    A trial `of_coordinators` names one in place of a resource, and settles all that it has.
-    """
-    copied = _copies(inputs, trials_frame(trials), changes, of_coordinators=of_coordinators)
-    return _outcome(copied.evaluation([*_writers(), *shown, *names_behind(codes)]), shown, codes)
-
-
 class WhatIf:
     """Trials on some resources' days. The `baseline` changes nothing; a small one is kept, to build on."""
 
     def __init__(self, inputs: Inputs, trials: Collection[Trial], shown: Collection[str], codes: Collection[int]):
-        self.inputs, self._shown, self._codes = inputs, shown, codes
+        self.inputs, self._shown, self._codes, self._trials = inputs, shown, codes, set(trials)
         self._wanted = [*_writers(), *shown, *names_behind(codes)]
-        self._kept_trials = set(trials) if len(trials) <= _MOST_KEPT else set()
-        evaluation = _copies(inputs, trials_frame(trials)).evaluation(self._wanted, keep=bool(self._kept_trials))
-        self.baseline = _outcome(evaluation, shown, codes)
-        self._kept = evaluation if self._kept_trials else None
+        keep = len(trials) <= _MOST_KEPT
+        evaluation = copies(inputs, trials).evaluation(self._wanted, keep)
+        self.baseline, self._kept = _outcome(evaluation, shown, codes), evaluation if keep else None
 
     def settle(self, trials: Collection[Trial], changes: pl.DataFrame, *, with_terms: bool = True) -> Outcome:
-        """As `settle_trials` does. The outcome may have other trials too."""
+        """With the `changes` of each one's label. The outcome may have other trials too."""
         return _outcome(self._evaluation(trials, changes), self._shown, self._codes if with_terms else ())
 
     def under_readings(
@@ -125,16 +87,38 @@ class WhatIf:
             yield _amounts(_results(Reevaluation(ours, TariffValues(pl.concat([given, chosen], how="diagonal")))))
 
     def unless_held(self, trials: Collection[Trial], changes: pl.DataFrame, codes: Collection[int]) -> Amounts:
-        """The lines of some codes, without looking for holds. Most codes need only a small part of the graph."""
-        writers = graph_in_force().writers("statement_lines", *["dispatch_energy"] * (DISPATCH_CODE in codes))
-        evaluation = _copies(self.inputs, trials_frame(trials), changes).evaluation(writers)
-        evaluation.given = {**evaluation.given, "charges": {name for code in codes for name in nodes_of(code)}}
-        return _amounts(outputs.merge({"held": RESULT_TABLES["held"].empty()}, *map(evaluation.results, writers)))
+        """The lines of some codes, without looking for holds."""
+        return _amounts_of(codes, copies(self.inputs, trials, changes).evaluation(_writers_of(codes)))
 
     def _evaluation(self, trials: Collection[Trial], changes: pl.DataFrame, keep: bool = False) -> Evaluation:
-        if self._kept and self._kept_trials.issuperset(trials):
-            return Reevaluation(self._kept, overrides=_as_overrides(changes)) if changes.height else self._kept
-        return _copies(self.inputs, trials_frame(trials), changes).evaluation(self._wanted, keep)
+        if self._kept and self._trials.issuperset(trials):
+            return Reevaluation(self._kept, overrides=as_overrides(changes)) if changes.height else self._kept
+        return copies(self.inputs, trials, changes).evaluation(self._wanted, keep)
+
+
+def settle_coordinators(
+    inputs: Inputs, trials: Collection[Trial], changes: pl.DataFrame | None, codes: Collection[int]
+) -> tuple[Amounts, pl.DataFrame]:
+    """Their own lines of some codes, and the terms of those.
+
+    Most of the graph is needed only to find holds. But a line that rests on a held load is not compared, and a value
+    with which a resource would be held is no cause, so none is looked for.
+    """
+    copied = copies(inputs, trials, changes, of_coordinators=True)
+    evaluation = copied.evaluation([*_writers_of(codes), *names_behind(codes)])
+    evaluation.done[held_demand.__name__] = held_demand(evaluation.grid, _NONE_HELD)
+    terms = as_originals(terms_of(evaluation, codes))
+    return _amounts_of(codes, evaluation), terms
+
+
+def _amounts_of(codes: Collection[int], evaluation: Evaluation) -> Amounts:
+    """Most codes need only a small part of the graph."""
+    evaluation.given = {**evaluation.given, "charges": {name for code in codes for name in nodes_of(code)}}
+    return _amounts(outputs.merge(_NONE_HELD, *map(evaluation.results, _writers_of(codes))))
+
+
+def _writers_of(codes: Collection[int]) -> list[str]:
+    return graph_in_force().writers("statement_lines", *["dispatch_energy"] * (DISPATCH_CODE in codes))
 
 
 def _outcome(evaluation: Evaluation, shown: Collection[str], codes: Collection[int]) -> Outcome:
@@ -149,9 +133,9 @@ def _outcome(evaluation: Evaluation, shown: Collection[str], codes: Collection[i
     )
     return Outcome(
         **vars(_amounts(results)),
-        values=_as_originals(values if shown else values.clear()),
-        terms=_as_originals(terms),
-        costs=_as_originals(costs.filter(pl.col("usd") > 0)),
+        values=as_originals(values),
+        terms=as_originals(terms),
+        costs=as_originals(costs.filter(pl.col("usd") > 0)),
     )
 
 
@@ -165,83 +149,12 @@ def _amounts(results: Results) -> Amounts:
     if "dispatch_energy" in results:  # the ledger gives the same, as long as its cap is not reached
         uplift = results["dispatch_energy"].group_by(RESOURCE_DAY).agg(-to_cents(total(pl.col("uncapped_uplift_usd"))))
         amounts.append(uplift.select(*RESOURCE_DAY, charge_code=DISPATCH_CODE, amount_usd="uncapped_uplift_usd"))
+    lines = pl.concat(amounts, how="vertical_relaxed").drop_nulls()
     cents: dict[Trial, dict[int, int]] = defaultdict(lambda: defaultdict(int))
-    for day, name, code, amount in (row for each in amounts for row in each.drop_nulls().rows()):
-        if _MARK in name:
-            cents[Trial(day, *name.split(_MARK))][code] += amount
-    held = results["held"].select(RESOURCE_DAY).rows()
-    return Amounts(dict(cents), {Trial(day, *name.split(_MARK)) for day, name in held if _MARK in name})
+    for day, name, code, amount, label in as_originals(lines).rows():
+        cents[Trial(day, name, label)][code] += amount
+    return Amounts(dict(cents), {Trial(*row) for row in as_originals(results["held"].select(RESOURCE_DAY)).rows()})
 
 
 def _writers() -> list[str]:
     return graph_in_force().writers("statement_lines", "held", "dispatch_energy", "commitment_periods", "transitions")
-
-
-@cache
-def needed_for(graph: Graph, *names: str) -> frozenset[str]:
-    return frozenset(graph.needed_for(names))
-
-
-def depends_on(charge_code: int) -> frozenset[str]:
-    """The nodes that a code's line rests on. Of a line that no node is named for, all that any line does."""
-    charges = [f"{name}_usd" for name, code in charge_codes().items() if code == charge_code]
-    named = (
-        ["dispatch_energy"]
-        if charge_code == DISPATCH_CODE
-        else [name for name in charges if name in graph_in_force().nodes]
-    )
-    return needed_for(graph_in_force(), *(named or graph_in_force().writers("statement_lines")))
-
-
-def readings_of(charge_code: int) -> list[str]:
-    """The rival readings that a code's line rests on."""
-    return [name for name in RIVAL_READINGS if value_node(name) in depends_on(charge_code)]
-
-
-def _copies(
-    inputs: Inputs, trials: pl.DataFrame, changes: pl.DataFrame | None = None, *, of_coordinators: bool = False
-) -> Inputs:
-    coordinators = trials.select("label", sc_id="resource_id").unique(maintain_order=True)
-    if of_coordinators:  # they stay among the trials, as an override names a coordinator as it does a resource
-        owned = inputs.units.select(*RESOURCE_DAY, "sc_id").unique()
-        theirs = trials.rename({"resource_id": "sc_id"}).join(owned, on=["trading_day", "sc_id"])
-        trials = pl.concat([trials, theirs.select(trials.columns)]).unique().sort(pl.all())
-    labels = trials.select("resource_id", "label").unique(maintain_order=True)
-    marked = ("resource_id", *_EVENT_IDS, *["sc_id"] * of_coordinators)
-
-    def copied(name: str, rows: pl.DataFrame) -> pl.DataFrame:
-        if name == "demand":  # the whole market's uplift cannot be shared among copies
-            return rows.clear()
-        if rows.is_empty() or not ("resource_id" in rows or (of_coordinators and "sc_id" in rows)):
-            return rows
-        is_of_a_day = name in INPUT_TABLES and INPUT_TABLES[name].timing is Timing.INTERVALS
-        keys = coordinators if "resource_id" not in rows else trials if is_of_a_day else labels
-        each = keys.join(rows, on=keys.drop("label").columns, maintain_order="left_right")
-        return each.with_columns(_marked(column) for column in marked if column in rows)[rows.columns]
-
-    tables = {name: copied(name, rows) for name, rows in inputs.tables.items()}
-    if changes is not None and changes.height:
-        tables["overrides"] = pl.concat([tables["overrides"], _as_overrides(changes)], how="diagonal")
-    return Inputs.of(tables, inputs.days)
-
-
-def _as_overrides(changes: pl.DataFrame) -> pl.DataFrame:
-    rows = changes.select(
-        "trading_day",
-        _marked("resource_id"),
-        "determinant",
-        pl.col("value").cast(pl.String),
-        start=calendar.start_of(pl.col("slot")),
-        end=calendar.start_of(pl.col("slot") + 1),
-    )
-    return rows.cast({name: INPUT_TABLES["overrides"].stored_dtypes[name] for name in rows.columns})
-
-
-def _marked(name: str) -> pl.Expr:
-    return pl.col(name) + _MARK + pl.col("label")
-
-
-def _as_originals(rows: pl.DataFrame) -> pl.DataFrame:
-    name = pl.col("resource_id").cast(pl.String)
-    parts = name.str.split_exact(_MARK, 1).struct
-    return rows.filter(name.str.contains(_MARK, literal=True)).with_columns(resource_id=parts[0], label=parts[1])
