@@ -1,7 +1,7 @@
 """Lines that differ, in batches that can be settled again together, and what each batch needs."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date
 
 import polars as pl
@@ -23,22 +23,34 @@ def batches(iso: IsoInputs, inquiries: Sequence[Inquiry], alone: Collection[date
     The resources' lines come first, and the coordinators' own after them.
     """
     for of_resources in (True, False):
-        by_day: dict[date, dict[str, list[Inquiry]]] = defaultdict(lambda: defaultdict(list))
-        for inquiry in (each for each in inquiries if bool(each.line["resource_id"]) == of_resources):
-            by_day[inquiry.day][inquiry.party].append(inquiry)
-        groups: list[list[date]] = []
-        for day in sorted(by_day):
-            days = [*groups[-1], day] if groups else []
-            size = len({name for each in days for name in by_day[each]}) * len(days)
-            is_small = size <= _RESOURCE_DAYS_AT_ONCE and sum(map(iso.lake.rows_on, days)) <= _ROWS_AT_ONCE
-            if days and is_small and not any(each in alone for each in days):
-                groups[-1] = days
-            else:
-                groups.append([day])
-        for days in groups:
-            each = [lines for day in days for lines in by_day[day].values()]
-            for at in range(0, len(each), _RESOURCE_DAYS_AT_ONCE):
-                yield [inquiry for lines in each[at : at + _RESOURCE_DAYS_AT_ONCE] for inquiry in lines]
+        yield from _batches(iso, [each for each in inquiries if bool(each.line["resource_id"]) == of_resources], alone)
+
+
+def _batches(iso: IsoInputs, inquiries: Sequence[Inquiry], alone: Collection[date]) -> Iterator[list[Inquiry]]:
+    by_day: dict[date, dict[str, list[Inquiry]]] = defaultdict(lambda: defaultdict(list))
+    for inquiry in inquiries:
+        by_day[inquiry.day][inquiry.party].append(inquiry)
+
+    def go_together(days: list[date]) -> bool:
+        size = len({name for each in days for name in by_day[each]}) * len(days)
+        is_small = size <= _RESOURCE_DAYS_AT_ONCE and sum(map(iso.lake.rows_on, days)) <= _ROWS_AT_ONCE
+        return is_small and not any(each in alone for each in days)
+
+    for days in in_groups(sorted(by_day), go_together):
+        each = [lines for day in days for lines in by_day[day].values()]
+        for at in range(0, len(each), _RESOURCE_DAYS_AT_ONCE):
+            yield [inquiry for lines in each[at : at + _RESOURCE_DAYS_AT_ONCE] for inquiry in lines]
+
+
+def in_groups(days: Iterable[date], go_together: Callable[[list[date]], bool]) -> list[list[date]]:
+    """In their order, each with as many of the next as can go with it."""
+    groups: list[list[date]] = []
+    for day in days:
+        if groups and go_together([*groups[-1], day]):
+            groups[-1].append(day)
+        else:
+            groups.append([day])
+    return groups
 
 
 def days_of(batch: Sequence[Inquiry]) -> list[date]:

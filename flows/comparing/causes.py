@@ -16,7 +16,7 @@ from store.lake.results import read_results
 from transforms.disputes import causes
 from transforms.disputes.by_pattern import try_crr_shortfall
 from transforms.disputes.by_rate import try_rates
-from transforms.disputes.causes import NOT_AGAIN, Evidence, Ledger
+from transforms.disputes.causes import NOT_AGAIN, BatchInputs, OtherLines
 from transforms.disputes.comparison import by_code
 from transforms.disputes.inquiry import Inquiry, as_causes
 from transforms.disputes.spans import rows_of
@@ -33,7 +33,7 @@ def find_causes(iso: IsoInputs, latest: pl.DataFrame, rows: pl.DataFrame) -> pl.
         causes.take_what_the_comparison_found(inquiry)
     inquiries = [each for each in every if each.is_open]
     versions = cache(partial(_earlier_versions, iso))
-    ledger = Ledger(unlike, lambda each: versions(each.day).get(tuple(each.line[name] for name in LINE), {}))
+    others = OtherLines(unlike, lambda each: versions(each.day).get(tuple(each.line[name] for name in LINE), {}))
     for inquiry in inquiries:
         inquiry.remarks += filter(None, [causes.why_not_settled_again(inquiry)])
     skipped = causes.likely_not_exported(inquiries, lambda day: bool(iso.lake.sources("iso_determinants", day)))
@@ -41,7 +41,7 @@ def find_causes(iso: IsoInputs, latest: pl.DataFrame, rows: pl.DataFrame) -> pl.
     for batch in batches(iso, [each for each in inquiries if not (each.remarks or each in skipped)], stale):
         search = causes.settle_again if batch[0].line["resource_id"] else causes.settle_coordinators_again
         try:
-            search(batch, _evidence(iso, batch, rows), ledger)
+            search(batch, _inputs(iso, batch, rows), others)
         except (Exception, pl.exceptions.PanicException) as error:  # the differences are worth having without causes
             logging.getLogger(__name__).debug("No causes for %s", batch[0].day, exc_info=True)
             for inquiry in batch:
@@ -49,7 +49,7 @@ def find_causes(iso: IsoInputs, latest: pl.DataFrame, rows: pl.DataFrame) -> pl.
     for inquiry in inquiries:
         inquiry.doubt_what_was_carried()
         causes.doubt_the_export(inquiry)
-    causes.try_patterns(inquiries, ledger)
+    causes.try_patterns(inquiries, others)
     try_rates(inquiries, matching, iso.lake.values)
     for inquiry in every:
         if inquiry.is_open:
@@ -59,7 +59,7 @@ def find_causes(iso: IsoInputs, latest: pl.DataFrame, rows: pl.DataFrame) -> pl.
     return as_causes(every)
 
 
-def _evidence(iso: IsoInputs, batch: Sequence[Inquiry], rows: pl.DataFrame) -> Evidence:
+def _inputs(iso: IsoInputs, batch: Sequence[Inquiry], rows: pl.DataFrame) -> BatchInputs:
     inputs, is_asked = inputs_of(iso, batch), pl.col("resource_id").is_in({each.party for each in batch})
 
     def around() -> Tables:
@@ -71,7 +71,7 @@ def _evidence(iso: IsoInputs, batch: Sequence[Inquiry], rows: pl.DataFrame) -> E
         }
 
     lines = lines_of(batch)
-    return Evidence(inputs, iso.determinants(lines), rows_of(rows, lines), around)
+    return BatchInputs(inputs, iso.determinants(lines), rows_of(rows, lines), around)
 
 
 def _earlier_versions(iso: IsoInputs, day: date) -> Earlier:

@@ -123,9 +123,7 @@ class IsoInputs:
 
     def _codes_of_coordinators(self, days: Sequence[date]) -> pl.DataFrame:
         """Our lines that we book to no resource."""
-        newest = (
-            version for day in days if day in self.catalog.days for version in self.catalog.days[day].versions[-1:]
-        )
+        newest = (version for day, version in self.catalog.newest_versions().items() if day in days)
         files = (blob for version in newest for blob in version.files("statement_lines"))
         lines = read_results(self.lake.home, RESULT_TABLES["statement_lines"], files)
         return lines.filter(pl.col("resource_id").is_null()).cast({"charge_code": pl.Int64})

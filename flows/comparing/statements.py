@@ -1,12 +1,13 @@
 """Comparing the ISO's statements with ours. A day is compared again only when something that it rests on changes."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
 import polars as pl
 
+from flows.comparing.batches import in_groups
 from flows.comparing.causes import find_causes
 from flows.comparing.iso_inputs import IsoInputs
 from flows.comparing.our_side import OurSide
@@ -26,7 +27,7 @@ from transforms.disputes.statements import ISSUE, Notices
 from transforms.disputes.true_ups import Moment, with_true_ups
 from transforms.disputes.unusual_rates import rates_of, unusual_rates
 
-_DAYS_AT_ONCE = 31
+_DAYS_AT_ONCE = 31  # each step has a fixed cost, so small days are compared together
 _ROWS_AT_ONCE = 500_000  # of the statements
 _DAY, _CODE, _DIFFERS = pl.col("trading_day"), pl.col("charge_code"), pl.col("counts_as") == DIFFERENCE
 
@@ -68,9 +69,9 @@ def compare_with_the_iso(
     summary = current.summary
     kept = comparisons.read(current.home, current.catalog, COMPARED_LINES, min(fingerprints) - LOOK_BACK)
     rates = rates_of(kept.filter(~pl.col("trading_day").is_in(list(fingerprints))), iso.shared)
-    for compared in (
-        each for days in _groups(iso, list(fingerprints)) for each in _undamaged(current, iso, ours, days)
-    ):
+    sizes = {day: sum(each.part.rows for each in iso.lake.sources("iso_statement", day)) for day in fingerprints}
+    groups = in_groups(sizes, lambda days: len(days) <= _DAYS_AT_ONCE and sum(sizes[e] for e in days) <= _ROWS_AT_ONCE)
+    for compared in (each for days in groups for each in _undamaged(current, iso, ours, days)):
         latest = compared.lines.filter("is_latest")
         causes = by_day(find_causes(iso, latest, compared.rows))
         rates, lines = pl.concat([rates, rates_of(latest, iso.shared)]), by_day(compared.lines)
@@ -90,18 +91,6 @@ def compare_with_the_iso(
         summary.differences += latest.filter(_DIFFERS).height
         current.commit()
         current.engine.progress.advance(len(compared.days))
-
-
-def _groups(iso: IsoInputs, days: Sequence[date]) -> Iterator[list[date]]:
-    """Small days are compared together, since each step has a fixed cost."""
-    group, rows = list[date](), 0
-    for day in days:
-        own = sum(each.part.rows for each in iso.lake.sources("iso_statement", day))
-        if group and (len(group) == _DAYS_AT_ONCE or rows + own > _ROWS_AT_ONCE):
-            yield group
-            group, rows = [], 0
-        group, rows = [*group, day], rows + own
-    yield group
 
 
 def _undamaged(current: RunContext, iso: IsoInputs, ours: OurSide, days: Sequence[date]) -> list[_Compared]:

@@ -29,7 +29,7 @@ _OFTEN_NOTHING = (charge_codes()["ifm_bid_cost_recovery"], charge_codes()["rt_bi
 
 
 @dataclass(frozen=True)
-class Evidence:
+class BatchInputs:
     """What there is for some resources and days."""
 
     inputs: Inputs
@@ -41,12 +41,13 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Ledger:
-    """What patterns are looked for in."""
+class OtherLines:
+    """The lines beside those of a batch, in which patterns are looked for."""
 
     unlike: pl.DataFrame
     """The compared lines that do not match."""
     earlier: Callable[[Inquiry], Mapping[int, int]]
+    """A line's cents in each earlier version of ours that has it."""
     revealed: list[tuple[Row, pl.DataFrame]] = field(default_factory=list)
     """Each cause that is a value of a resource's, with the `VALUES` that stood in place of ours."""
 
@@ -107,34 +108,34 @@ def say_what_would_tell_more(inquiry: Inquiry) -> None:
         inquiry.advice.append(f"To tell more, export code {inquiry.code} by interval, with its quantity and price.")
 
 
-def settle_again(inquiries: Sequence[Inquiry], evidence: Evidence, ledger: Ledger) -> None:
+def settle_again(inquiries: Sequence[Inquiry], given: BatchInputs, others: OtherLines) -> None:
     """For lines of resources."""
-    theirs = by_interval(evidence.determinants)
-    codes = set(evidence.rows["charge_code"].unique())
+    theirs = by_interval(given.determinants)
+    codes = set(given.rows["charge_code"].unique())
     shown = {*by_pattern.SHIFTED, *by_cost.MIN_LOAD_COSTS, *by_terms.shown_for(codes), *theirs["determinant"].unique()}
     trials = dict.fromkeys(each.trial() for each in inquiries)
-    what_if = WhatIf(evidence.inputs, trials, sorted(shown), codes)
+    what_if = WhatIf(given.inputs, trials, sorted(shown), codes)
     state = what_if.baseline
     faithful = [each for each in inquiries if _is_reproduced(each, state)]
     placed = try_determinants(what_if, faithful, theirs)
     if trials := dict.fromkeys(each.trial() for each in _open(faithful)):
         if (changes := placed.join(trials_frame(trials), on=RESOURCE_DAY)).height:
             state = what_if.settle(trials, changes)
-        _try_slips_of_itemised_lines(faithful, ledger)
-        spans, silent = spans_of(evidence.rows, state.terms), _silent(faithful, ledger)
+        _try_slips_of_itemised_lines(faithful, others)
+        spans, silent = spans_of(given.rows, state.terms), _silent(faithful, others)
         placed = by_terms.try_terms(what_if, faithful, spans, state, placed, silent)
-    ledger.revealed.extend(_revealed(faithful, placed))
+    others.revealed.extend(_revealed(faithful, placed))
     for inquiry, moving in by_reading.try_readings(what_if, _open(faithful), placed).items():
         by_reading.take_those_that_reproduce(inquiry, moving)
-    try_patterns(inquiries, ledger)
+    try_patterns(inquiries, others)
     by_cost.try_costs(faithful, state)
     if untouched := [each for each in _open(faithful) if not each.causes]:
-        by_pattern.try_shifts(what_if, untouched, evidence.around())
+        by_pattern.try_shifts(what_if, untouched, given.around())
 
 
-def settle_coordinators_again(inquiries: Sequence[Inquiry], evidence: Evidence, ledger: Ledger) -> None:
+def settle_coordinators_again(inquiries: Sequence[Inquiry], given: BatchInputs, others: OtherLines) -> None:
     """What their resources' lines revealed is put in, one value after another. Then their own rows are looked at."""
-    steps = {each.trial(): _bearing_on(each.trial(), inquiries, evidence.inputs, ledger) for each in inquiries}
+    steps = {each.trial(): _bearing_on(each.trial(), inquiries, given.inputs, others) for each in inquiries}
     trials = [trial._replace(label=str(at or "")) for trial, own in steps.items() for at in range(len(own) + 1)]
     changes = [
         values.with_columns(label=pl.lit(str(at)))
@@ -143,9 +144,9 @@ def settle_coordinators_again(inquiries: Sequence[Inquiry], evidence: Evidence, 
         for _, values in own[:at]
     ]
     codes, every = {each.code for each in inquiries}, pl.concat(changes) if changes else None
-    outcome, terms = settle_coordinators(evidence.inputs, trials, every, codes)
+    outcome, terms = settle_coordinators(given.inputs, trials, every, codes)
     faithful = [each for each in inquiries if _is_reproduced(each, outcome)]
-    _try_slips_of_itemised_lines(faithful, ledger)
+    _try_slips_of_itemised_lines(faithful, others)
     for inquiry in faithful:
         for at, (cause, _) in enumerate(steps[inquiry.trial()], 1):
             if inquiry.is_open:
@@ -153,16 +154,16 @@ def settle_coordinators_again(inquiries: Sequence[Inquiry], evidence: Evidence, 
                 inquiry.add(moved=moved, **cause)
     last = trials_frame([trial._replace(label=str(len(own) or "")) for trial, own in steps.items()])
     terms = terms.join(last, on=last.columns, how="semi")
-    gaps.take(gaps.of_open_lines(faithful, spans_of(evidence.rows, terms), terms))
+    gaps.take(gaps.of_open_lines(faithful, spans_of(given.rows, terms), terms))
 
 
 def _bearing_on(
-    trial: Trial, inquiries: Sequence[Inquiry], inputs: Inputs, ledger: Ledger
+    trial: Trial, inquiries: Sequence[Inquiry], inputs: Inputs, others: OtherLines
 ) -> list[tuple[Row, pl.DataFrame]]:
     nodes = (edition.name for each in inquiries if each.trial() == trial for edition in editions_with_terms(each.code))
     needed = rests_on(graph_in_force(), nodes)
     owned = set(inputs.units.filter(trading_day=trial.trading_day, sc_id=trial.resource_id).select(RESOURCE_DAY).rows())
-    found = [each for each in ledger.revealed if each[0]["cause"] in needed and each[1][RESOURCE_DAY].row(0) in owned]
+    found = [each for each in others.revealed if each[0]["cause"] in needed and each[1][RESOURCE_DAY].row(0) in owned]
     return found[: max(_MOST_COPIES // max(len(owned), 1), 1)]
 
 
@@ -176,28 +177,28 @@ def _revealed(inquiries: Sequence[Inquiry], placed: pl.DataFrame) -> list[tuple[
     ]
 
 
-def _silent(inquiries: Sequence[Inquiry], ledger: Ledger) -> set[tuple[Trial, int]]:
+def _silent(inquiries: Sequence[Inquiry], others: OtherLines) -> set[tuple[Trial, int]]:
     """The lines that differ for another reason: they are not checked, not exported, or cannot be settled again."""
-    unlike = {(Trial(day, name), code) for day, name, code in ledger.unlike.select(*RESOURCE_DAY, "charge_code").rows()}
+    unlike = {(Trial(day, name), code) for day, name, code in others.unlike.select(*RESOURCE_DAY, "charge_code").rows()}
     return unlike - {(each.trial(), each.code) for each in inquiries if each.line["has_code"]}
 
 
-def _try_slips_of_itemised_lines(inquiries: Sequence[Inquiry], ledger: Ledger) -> None:
+def _try_slips_of_itemised_lines(inquiries: Sequence[Inquiry], others: OtherLines) -> None:
     """An earlier version or another unit shows as another quantity too, and says more."""
     given = {each.trial() for each in inquiries if (each.line["iso_quantity"], each.line["iso_price"]) != (None, None)}
     for inquiry in (each for each in _open(inquiries) if each.trial() in given):
-        by_pattern.try_versions(inquiry, ledger.earlier(inquiry))
+        by_pattern.try_versions(inquiry, others.earlier(inquiry))
         if inquiry.is_open:
             by_pattern.try_arithmetic(inquiry)
 
 
-def try_patterns(inquiries: Sequence[Inquiry], ledger: Ledger) -> None:
+def try_patterns(inquiries: Sequence[Inquiry], others: OtherLines) -> None:
     """Those that need no settling."""
     for inquiry in _open(inquiries):
-        by_pattern.try_versions(inquiry, ledger.earlier(inquiry))
+        by_pattern.try_versions(inquiry, others.earlier(inquiry))
     for inquiry in _open(inquiries):
         by_pattern.try_arithmetic(inquiry)
-    by_pattern.try_other_codes(_open(inquiries), ledger.unlike)
+    by_pattern.try_other_codes(_open(inquiries), others.unlike)
 
 
 def _open(inquiries: Sequence[Inquiry]) -> list[Inquiry]:

@@ -92,7 +92,7 @@ def with_unit(name: str, low: float, high: float) -> str:
     return f"{' to '.join(dict.fromkeys(map(number, (low, high))))} {unit}".strip()
 
 
-def runs_of(slots: Iterable[int]) -> list[range]:
+def _runs_of(slots: Iterable[int]) -> list[range]:
     groups = groupby(enumerate(sorted(set(slots))), lambda each: each[1] - each[0])
     runs = ([slot for _, slot in group] for _, group in groups)
     return [range(run[0], run[-1] + 1) for run in runs]
@@ -100,7 +100,7 @@ def runs_of(slots: Iterable[int]) -> list[range]:
 
 def hours(slots: Iterable[int]) -> str:
     """HE9-10 for whole hours, and HE19.5 for the fifth interval of one. The long day's repeated hour is 25."""
-    runs = runs_of(slots)
+    runs = _runs_of(slots)
     if len(runs) > _MOST_RUNS:
         count = sum(map(len, runs))
         return f"{count} intervals of {_label(range(runs[0][0], runs[-1].stop))}"
