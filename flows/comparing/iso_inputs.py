@@ -20,15 +20,9 @@ from transforms.core.fleet import RESOURCE_DAY, in_force
 from transforms.core.shared_codes import shared_codes
 from transforms.disputes import names
 from transforms.disputes.monthly import days_of_month
-from transforms.disputes.statements import (
-    ISSUE,
-    Given,
-    Notice,
-    Notices,
-    rows_in_force,
-    standing_rows,
-    unknown_determinants,
-)
+from transforms.disputes.statements import ISSUE, Notice, rows_in_force, standing_rows, unknown_determinants
+
+_OF_A_FILE = {"file": pl.String, "run_id": pl.Int64, "is_whole": pl.Boolean, "order": pl.Int64}
 
 
 class IsoInputs:
@@ -40,17 +34,17 @@ class IsoInputs:
         earlier = self._released["trading_day"].unique().to_list()
         return sorted({*self.lake.days_of(ISO_STATEMENT.name), *earlier})
 
-    def statements(self, *days: date) -> tuple[pl.DataFrame, Notices]:
+    def statements(self, *days: date) -> tuple[pl.DataFrame, list[Notice]]:
         """The rows that stand. What `reconcile` was given replaces its statements whole."""
-        files = [*self._as_released(days), *self._files(days, self._delivered(ISO_STATEMENT.name, days))]
+        given = pl.concat([self._as_released(days), self._with_files(days, self._delivered(ISO_STATEMENT.name, days))])
         booked = partial(self._codes_of_coordinators, days)
-        rows, notices = standing_rows(files, self._owners(days), self.known, booked, self.monthly)
+        rows, notices = standing_rows(given, self._owners(days), self.known, booked, self.monthly)
         is_coordinators = pl.col("charge_code").is_in(self.shared) & pl.col("sc_id").is_not_null()  # as we book them
         return rows.with_columns(resource_id=pl.when(~is_coordinators).then("resource_id")), notices
 
     def statement_in_force(self, day: date, delivered: pl.DataFrame) -> pl.DataFrame:
         """What no later file has replaced of a day's delivered rows."""
-        return rows_in_force(self._files([day], delivered), self._owners([day]), self.known, self.monthly)[0]
+        return rows_in_force(self._with_files([day], delivered), self._owners([day]), self.known, self.monthly)[0]
 
     def determinants_in_force(
         self, day: date, delivered: pl.DataFrame, resource_ids: Collection[str] | None = None
@@ -112,7 +106,7 @@ class IsoInputs:
     def unknown_determinants(self, day: date) -> list[Notice]:
         sources = self.lake.sources(ISO_DETERMINANTS.name, day)
         given = ((each.delivery.path, read_part(self.lake.home, each.part)) for each in sources)
-        return [found for file, rows in dict(given).items() for found in unknown_determinants(file, rows, self.known)]
+        return [found for each in dict(given).items() for found in unknown_determinants(day, *each, self.known)]
 
     @cached_property
     def known(self) -> pl.DataFrame:
@@ -132,31 +126,24 @@ class IsoInputs:
         sources = [each for day in days for each in self.lake.sources(name, day)]
         return read_sources(self.lake.home, sources) if sources else INPUT_TABLES[name].empty()
 
-    def _files(self, days: Sequence[date], delivered: pl.DataFrame) -> list[Given]:
-        pieces = delivered.partition_by("trading_day", "delivery", as_dict=True)
-        return [
-            Given(
-                each.path,
-                pieces.get((day, each.number), delivered.clear()),
-                self.catalog.runs[each.run_id - 1].command == RECONCILE,
-                each.run_id,
-            )
-            for day in days
-            for each in (source.delivery for source in self.lake.sources(ISO_STATEMENT.name, day))
+    def _with_files(self, days: Sequence[date], delivered: pl.DataFrame) -> pl.DataFrame:
+        came = ((day, each.delivery) for day in days for each in self.lake.sources(ISO_STATEMENT.name, day))
+        files = [
+            (day, each.number, each.path, each.run_id, self.catalog.runs[each.run_id - 1].command == RECONCILE, order)
+            for order, (day, each) in enumerate(came)
         ]
+        about = pl.DataFrame(files, {"trading_day": pl.Date, "delivery": pl.UInt32, **_OF_A_FILE}, orient="row")
+        return delivered.join(about, on=["trading_day", "delivery"], maintain_order="left")
 
     @cached_property
     def _released(self) -> pl.DataFrame:
         return records.iso_amounts(self.lake.home, self.catalog)
 
-    def _as_released(self, days: Sequence[date]) -> list[Given]:
-        """The first release kept the amounts themselves, and no delivery."""
-        rows = self._released.filter(pl.col("trading_day").is_in(days))
-        rows = rows.with_columns(sc_id=pl.when("names_coordinators").then("sc_id"))
-        typed = (
-            (pl.col(name) if name in rows else pl.lit(None)).cast(dtype).alias(name)
-            for name, dtype in ISO_STATEMENT.stored_dtypes.items()
-        )
-        rows = rows.select(*typed, "file")
-        by_file = sorted(rows.partition_by("trading_day", "file"), key=lambda each: each["sc_id"].count() > 0)
-        return [Given(each["file"][0], each.drop("file"), is_whole=True) for each in by_file]
+    def _as_released(self, days: Sequence[date]) -> pl.DataFrame:
+        """The first release kept the amounts themselves, and no delivery. They come before any that was delivered."""
+        dtypes, of_file = {**ISO_STATEMENT.stored_dtypes, **_OF_A_FILE}, ("trading_day", "file")
+        rows = self._released.filter(pl.col("trading_day").is_in(days)).with_row_index()
+        rows = rows.with_columns(sc_id=pl.when("names_coordinators").then("sc_id"), is_whole=True)
+        place = pl.struct(pl.col("sc_id").count().over(of_file) > 0, pl.col("index").min().over(of_file)).rank("dense")
+        rows = rows.with_columns(order=place.cast(pl.Int64) - pl.len() - 1).sort("order", maintain_order=True)
+        return pl.concat([pl.DataFrame(schema=dtypes), rows], how="diagonal_relaxed").select(*dtypes).cast(dtypes)

@@ -23,7 +23,7 @@ from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
 from transforms.core.usual_range import LOOK_BACK
 from transforms.disputes.comparison import compare
 from transforms.disputes.monthly import days_of_month, is_for_the_month
-from transforms.disputes.statements import ISSUE, Notices
+from transforms.disputes.statements import ISSUE, Notice
 from transforms.disputes.true_ups import Moment, with_true_ups
 from transforms.disputes.unusual_rates import rates_of, unusual_rates
 
@@ -37,7 +37,7 @@ class _Compared(NamedTuple):
     rows: pl.DataFrame
     """The ISO's."""
     lines: pl.DataFrame
-    notices: Notices
+    notices: list[Notice]
     resting_on_month: set[date]
 
 
@@ -75,10 +75,9 @@ def compare_with_the_iso(
         latest = compared.lines.filter("is_latest")
         causes = by_day(find_causes(iso, latest, compared.rows))
         rates, lines = pl.concat([rates, rates_of(latest, iso.shared)]), by_day(compared.lines)
-        for day, notice in unusual_rates(rates):
-            compared.notices[day].append(notice)
+        every_notice = [*compared.notices, *unusual_rates(rates)]
         for day in compared.days:
-            notices = compared.notices[day]
+            notices = [(each.code, each.message) for each in every_notice if each.day == day]
             tables = {
                 COMPARED_LINES: lines.get(day, COMPARED_LINES.frame([])),
                 DIFFERENCE_CAUSES: causes.get(day, pl.DataFrame()),
@@ -109,8 +108,7 @@ def _undamaged(current: RunContext, iso: IsoInputs, ours: OurSide, days: Sequenc
 
 def _compared(iso: IsoInputs, ours: OurSide, days: Sequence[date]) -> _Compared:
     rows, notices = iso.statements(*days)
-    for day in days:
-        notices[day] += iso.unknown_determinants(day)
+    notices += (each for day in days for each in iso.unknown_determinants(day))
     monthly = rows.filter(_CODE.is_in(iso.monthly)).select(_DAY, _CODE).unique().rows()
     once = [(day, code) for day, code in monthly if not iso.is_on_another_day(code, day)]
     daily, lines, resting_on_month = rows, [COMPARED_LINES.frame([])], {day for day, _ in once}

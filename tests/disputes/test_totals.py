@@ -8,7 +8,7 @@ import pytest
 from tests.homes import DAYS
 from tests.support import tables
 from transforms.disputes.names import meanings
-from transforms.disputes.statements import Given, standing_rows
+from transforms.disputes.statements import standing_rows
 
 BY_HOUR, BY_TIME = (
     "resource_id,charge_code,hour_ending,interval,amount_usd",
@@ -20,13 +20,18 @@ DAY = "2025-07-15"
 
 def standing(*files, header=BY_HOUR, of_coordinators=()):
     texts = ("\n".join([f"trading_day,{header}", *(f"{DAY},{row}" for row in rows.split())]) for rows in files)
-    given = [Given(f"{at}.csv", tables(iso_statement=text)["iso_statement"], False) for at, text in enumerate(texts)]
+    given = pl.concat(
+        tables(iso_statement=text)["iso_statement"].with_columns(
+            file=pl.lit(f"{at}.csv"), order=at, run_id=1, is_whole=False
+        )
+        for at, text in enumerate(texts)
+    )
     day = date.fromisoformat(DAY)
     booked = pl.DataFrame({"charge_code": of_coordinators}, {"charge_code": pl.Int64}).with_columns(trading_day=day)
     owners = pl.DataFrame({"trading_day": day, "resource_id": ["A", "B"], "sc_id": "SC"})
     rows, notices = standing_rows(given, owners, meanings(tables()["determinant_names"]), lambda: booked)
     amounts = rows.group_by("resource_id").agg(pl.col("amount_usd").sum().round(6))
-    return dict(amounts.rows()), [code.removeprefix("statement_") for code, _ in notices[day]]
+    return dict(amounts.rows()), [code.removeprefix("statement_") for _, code, _ in notices]
 
 
 @pytest.mark.parametrize(

@@ -293,6 +293,4 @@ def test_a_rate_far_outside_its_last_90_days_gets_a_note(rate, is_far):
     rates = {91: 100.0, **{days: 1 + days / 20 for days in range(1, 11)}, 0: rate}
     rows = [(DAY - timedelta(days=days), 6774, each) for days, each in rates.items()]
     frame = pl.DataFrame(rows, ["trading_day", "charge_code", "iso_price"], orient="row")
-    assert ["1.0500 to 1.5000" in message for day, (_, message) in unusual_rates(frame) if day == DAY] == [
-        True
-    ] * is_far
+    assert ["1.0500 to 1.5000" in message for day, _, message in unusual_rates(frame) if day == DAY] == [True] * is_far

@@ -22,9 +22,13 @@ _FACTORS = {12: "as MW and MWh do in five minutes", 1000: "as kWh and MWh do"}
 _SLOT = pl.col("slot")
 
 
-def try_arithmetic(inquiry: Inquiry) -> None:
+def try_slips(inquiry: Inquiry, earlier: Mapping[int, int]) -> None:
+    """Those that the line alone shows. `earlier` has its amount in each earlier version of ours that has it."""
+    if same := [number for number, amount in earlier.items() if inquiry.is_reproduced_by(amount)]:
+        detail = f"The ISO's amount is that of our version {max(same)}, so it may lack a later correction."
+        inquiry.add("pattern", "earlier_version", inquiry.left, detail, iso_value=f"version {max(same)}")
     ours, theirs = inquiry.so_far, inquiry.theirs
-    if not (ours and theirs):
+    if not (inquiry.is_open and ours and theirs):
         return
     if inquiry.is_reproduced_by(-ours):
         inquiry.add("pattern", "flipped_sign", inquiry.left, "The ISO's amount is ours with the other sign.")
@@ -34,14 +38,6 @@ def try_arithmetic(inquiry: Inquiry) -> None:
         if inquiry.is_open and (is_larger or is_smaller):
             detail = f"The two amounts differ by a factor of {factor:,}, {like}."
             inquiry.add("pattern", f"factor_{factor}", inquiry.left, detail)
-
-
-def try_versions(inquiry: Inquiry, earlier: Mapping[int, int]) -> None:
-    """`earlier` has the line's amount in each earlier version of ours that has the line."""
-    same = [number for number, amount in earlier.items() if inquiry.is_reproduced_by(amount)]
-    if same:
-        detail = f"The ISO's amount is that of our version {max(same)}, so it may lack a later correction."
-        inquiry.add("pattern", "earlier_version", inquiry.left, detail, iso_value=f"version {max(same)}")
 
 
 def try_crr_shortfall(inquiry: Inquiry) -> None:

@@ -99,12 +99,11 @@ def doubt_the_export(inquiry: Inquiry) -> None:
 
 
 def say_what_would_tell_more(inquiry: Inquiry) -> None:
-    line = inquiry.line
     if not inquiry.is_open or inquiry.remarks:
         return
     if not editions_with_terms(inquiry.code):
         inquiry.advice.append("The ISO's determinants of it, in iso_determinants, would tell more.")
-    elif line["iso_usd"] is not None and line["iso_quantity"] is None and line["iso_price"] is None:
+    elif inquiry.line["iso_usd"] is not None and not inquiry.is_itemised:
         inquiry.advice.append(f"To tell more, export code {inquiry.code} by interval, with its quantity and price.")
 
 
@@ -185,19 +184,15 @@ def _silent(inquiries: Sequence[Inquiry], others: OtherLines) -> set[tuple[Trial
 
 def _try_slips_of_itemised_lines(inquiries: Sequence[Inquiry], others: OtherLines) -> None:
     """An earlier version or another unit shows as another quantity too, and says more."""
-    given = {each.trial() for each in inquiries if (each.line["iso_quantity"], each.line["iso_price"]) != (None, None)}
-    for inquiry in (each for each in _open(inquiries) if each.trial() in given):
-        by_pattern.try_versions(inquiry, others.earlier(inquiry))
-        if inquiry.is_open:
-            by_pattern.try_arithmetic(inquiry)
+    itemised = {each.trial() for each in inquiries if each.is_itemised}
+    for inquiry in (each for each in _open(inquiries) if each.trial() in itemised):
+        by_pattern.try_slips(inquiry, others.earlier(inquiry))
 
 
 def try_patterns(inquiries: Sequence[Inquiry], others: OtherLines) -> None:
     """Those that need no settling."""
     for inquiry in _open(inquiries):
-        by_pattern.try_versions(inquiry, others.earlier(inquiry))
-    for inquiry in _open(inquiries):
-        by_pattern.try_arithmetic(inquiry)
+        by_pattern.try_slips(inquiry, others.earlier(inquiry))
     by_pattern.try_other_codes(_open(inquiries), others.unlike)
 
 

@@ -66,6 +66,10 @@ class Inquiry:
     def is_open(self) -> bool:
         return not self.is_reproduced_by(self.so_far)
 
+    @property
+    def is_itemised(self) -> bool:
+        return self.line["iso_quantity"] is not None or self.line["iso_price"] is not None
+
     def is_reproduced_by(self, amount: float, slack: float = 0) -> bool:
         """No amount is not a small amount, so the tolerance alone explains no line that one side lacks."""
         allowed = max(cents(self.line["tolerance_usd"]), slack) if amount or self.causes else 0
@@ -91,7 +95,7 @@ class Inquiry:
             return
         if abs(self.left) <= _PRINTING_CENTS:
             self.add("pattern", "rounding", self.left, "The ISO's figures are printed to a few decimals.")
-        elif self.line["iso_quantity"] is None and self.line["iso_price"] is None and not self.slots:
+        elif not (self.is_itemised or self.slots):
             moved = sum(cents(each["explained_usd"]) for each in carried)
             self.causes, self.explained = [each for each in self.causes if each not in carried], self.explained - moved
             names = " and ".join(dict.fromkeys(words.in_words(each["cause"]) for each in carried))

@@ -1,9 +1,12 @@
-"""What stands of the files that gave some days' statements, and what the user should know about them."""
+"""What stands of the files that gave some days' statements, and what the user should know about them.
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+Rows come with their `file`, its `run_id` and its `order`: a number for each file and day, oldest first. Files of one
+run are parts of a whole. One that `is_whole` replaces its statements whole; any other, just the lines that it has.
+"""
+
+from collections.abc import Callable, Collection, Iterator
 from datetime import date
+from typing import NamedTuple
 
 import polars as pl
 
@@ -19,66 +22,52 @@ ISSUE = pl.coalesce(statement_name(), pl.col("published_on").cast(pl.String), pl
 _SC, _RESOURCE = pl.col("sc_id"), pl.col("resource_id")
 _MOST_NAMED = 5
 
-Notice = tuple[str, str]
-"""A finding's code and message."""
-Notices = defaultdict[date, list[Notice]]
 
+class Notice(NamedTuple):
+    """A warning about a day's statements."""
 
-@dataclass(frozen=True)
-class Given:
-    """A file's rows of iso_statement for one day."""
-
-    file: str
-    rows: pl.DataFrame
-    is_whole: bool
-    """It replaces its statements whole. Otherwise it replaces just the lines that it has."""
-    run_id: int | None = None
-    """Files that came together are parts of a whole."""
+    day: date
+    code: str
+    message: str
 
 
 def standing_rows(
-    files: Sequence[Given],
+    given: pl.DataFrame,
     owners: pl.DataFrame,
     known: pl.DataFrame,
     codes_of_coordinators: Callable[[], pl.DataFrame],
     monthly: Collection[int] = (),
-) -> tuple[pl.DataFrame, Notices]:
+) -> tuple[pl.DataFrame, list[Notice]]:
     """What is compared of the rows in force."""
-    standing, notices = rows_in_force(files, owners, known, monthly)
+    standing, notices = rows_in_force(given, owners, known, monthly)
     counted, totals = without_totals(standing.drop_nulls("charge_code"), codes_of_coordinators)
     told = {_unknown_names: standing.filter(~pl.col("is_known")), _totals: totals, _repeats: counted.filter("repeats")}
     of_files = {say: rows.partition_by("trading_day", "file", as_dict=True) for say, rows in told.items()}
-    for day, file in standing.select("trading_day", "file").unique(maintain_order=True).rows():
-        for say, found in of_files.items():
-            notices[day] += say(file, found[day, file]) if (day, file) in found else ()
+    for key in standing.select("trading_day", "file").unique(maintain_order=True).rows():
+        notices += (each for say, found in of_files.items() if key in found for each in say(*key, found[key]))
     return counted, notices
 
 
 def rows_in_force(
-    files: Sequence[Given], owners: pl.DataFrame, known: pl.DataFrame, monthly: Collection[int]
-) -> tuple[pl.DataFrame, Notices]:
-    """Each day's `files` are oldest first. Rows get their `issue`."""
+    given: pl.DataFrame, owners: pl.DataFrame, known: pl.DataFrame, monthly: Collection[int]
+) -> tuple[pl.DataFrame, list[Notice]]:
+    """Those that no later file has replaced, each with its `issue`."""
     code = pl.col("charge_code")
-    numbered = pl.concat((each.rows.with_columns(order=at) for at, each in enumerate(files)), rechunk=True)
-    rows = with_coordinators(with_codes(numbered, known), owners, "order").with_columns(
+    rows = with_coordinators(with_codes(given, known), owners, "order").with_columns(
         statement=statement_name(),
         issue=ISSUE,
-        file=pl.lit(pl.Series([each.file for each in files])).gather("order"),
-        run_id=pl.lit(pl.Series([each.run_id for each in files], dtype=pl.Int64)).gather("order"),
         monthly_code=pl.when(code.is_in(list(monthly))).then(code).otherwise(-1),
     )
-    notices: Notices = defaultdict(list)
     if rows["order"].n_unique() == rows["trading_day"].n_unique():
-        return rows, notices
-    standing: dict[date, pl.DataFrame] = {}
-    for (day, order), later in rows.group_by("trading_day", "order", maintain_order=True):
-        if day not in standing:
+        return rows, []
+    standing, notices = dict[date, pl.DataFrame](), list[Notice]()
+    for (day, _), later in rows.group_by("trading_day", "order", maintain_order=True):
+        if day in standing:
+            kept, replaced = _less_replaced(standing[day], later)
+            standing[day] = pl.concat([kept, _with_known_dates(later, standing[day])])
+            notices += replaced
+        else:
             standing[day] = later
-            continue
-        dated = _with_known_dates(later, standing[day])
-        kept, replaced = _less_replaced(standing[day], dated, files[order])
-        standing[day] = pl.concat([kept, dated])
-        notices[day] += replaced
     return pl.concat(standing.values(), rechunk=True), notices
 
 
@@ -109,14 +98,15 @@ def _with_known_dates(later: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFram
     return dated.with_columns(pl.coalesce("published_on", "known")).drop("known")
 
 
-def _less_replaced(earlier: pl.DataFrame, later: pl.DataFrame, given: Given) -> tuple[pl.DataFrame, list[Notice]]:
+def _less_replaced(earlier: pl.DataFrame, later: pl.DataFrame) -> tuple[pl.DataFrame, list[Notice]]:
     """A file that names its coordinators says nothing of the others, nor does one of a monthly code that it lacks.
 
     A monthly statement leaves the daily one alone.
     """
+    day, file, run_id, is_whole = later.select("trading_day", "file", "run_id", "is_whole").row(0)
     is_alike = pl.col("monthly_code").is_in(later["monthly_code"].implode())
-    is_older = pl.col("run_id").ne(pl.lit(given.run_id, pl.Int64)).fill_null(True)
-    is_its_own = (pl.col("file") == given.file) | (is_alike & is_older & given.is_whole)
+    is_older = pl.col("run_id").ne(pl.lit(run_id, pl.Int64)).fill_null(True)
+    is_its_own = (pl.col("file") == file) | (is_alike & is_older & is_whole)
     whole = ["issue", "sc_id"] if later["names_coordinators"].any() else ["issue"]
     left = earlier.filter(is_its_own).join(later, on=whole, how="anti", nulls_equal=True)
     others = earlier.filter(~is_its_own)
@@ -125,14 +115,15 @@ def _less_replaced(earlier: pl.DataFrame, later: pl.DataFrame, given: Given) -> 
     if gone.is_empty():
         return kept, []
     message = (
-        f"{given.file} gives {gone.n_unique(LINE):,} of the lines that {gone['file'][0]} gave for the same statement, "
+        f"{file} gives {gone.n_unique(LINE):,} of the lines that {gone['file'][0]} gave for the same statement, "
         "and replaces them. If they are two statements, name each in a column statement."
     )
-    return kept, [("statement_replaced", message)]
+    return kept, [Notice(day, "statement_replaced", message)]
 
 
-def _unknown_names(file: str, unknown: pl.DataFrame) -> Iterator[Notice]:
-    yield (
+def _unknown_names(day: date, file: str, unknown: pl.DataFrame) -> Iterator[Notice]:
+    yield Notice(
+        day,
         "unknown_iso_name",
         f"{file}, line {unknown['line'].min()!s}: no charge code is known for {_listed(unknown['name'])}, so "
         f"amounts of {unknown['amount_usd'].sum():,.2f} in all are not compared. Give each name a charge_code in "
@@ -140,28 +131,31 @@ def _unknown_names(file: str, unknown: pl.DataFrame) -> Iterator[Notice]:
     )
 
 
-def unknown_determinants(file: str, rows: pl.DataFrame, known: pl.DataFrame) -> Iterator[Notice]:
+def unknown_determinants(day: date, file: str, rows: pl.DataFrame, known: pl.DataFrame) -> Iterator[Notice]:
     named = as_ours(rows.unique("name", keep="first", maintain_order=True), known)
     unknown = named.filter(~pl.col("is_known"))
     idle = named.filter(~pl.col("determinant").is_in(list(overridable())), pl.col("code").is_null())
     if idle.height:
-        yield (
+        yield Notice(
+            day,
             "iso_name_not_tried",
             f"{file}, line {idle['line'].min()!s}: no amount of ours is worked out from {_listed(idle['name'])}, so "
             "those values are not tried as causes. In determinant_names, give each name a determinant that can be "
             "overridden, such as ifm_mw or ifm_cost_usd_per_hour, with per = interval for MWh or dollars.",
         )
     if unknown.height:
-        yield (
+        yield Notice(
+            day,
             "unknown_iso_name",
             f"{file}, line {unknown['line'].min()!s}: none of our determinants is known as {_listed(unknown['name'])}, "
             "so those values are not tried as causes. Give each name a row in determinant_names.",
         )
 
 
-def _totals(file: str, totals: pl.DataFrame) -> Iterator[Notice]:
+def _totals(day: date, file: str, totals: pl.DataFrame) -> Iterator[Notice]:
     if (totals["amount_usd"] != 0).any():
-        yield (
+        yield Notice(
+            day,
             "statement_totals",
             f"{file}, line {totals['line'].min()!s}: {totals.height:,} of its rows give the same dollars as others "
             f"do at another level, under {_listed(totals['charge_code'].cast(pl.String))}, and are not counted again. "
@@ -169,8 +163,9 @@ def _totals(file: str, totals: pl.DataFrame) -> Iterator[Notice]:
         )
 
 
-def _repeats(file: str, repeats: pl.DataFrame) -> Iterator[Notice]:
-    yield (
+def _repeats(day: date, file: str, repeats: pl.DataFrame) -> Iterator[Notice]:
+    yield Notice(
+        day,
         "statement_repeats",
         f"{file}, line {repeats['line'].min()!s}: {repeats.height:,} of its rows repeat a day, resource, charge "
         "code and span, and were added to the first. If they were given twice, remove them; if they are of "

@@ -1,7 +1,6 @@
 """Notes on the prices at which the ISO bills shared costs."""
 
 from collections.abc import Collection, Iterator
-from datetime import date
 
 import polars as pl
 
@@ -17,12 +16,12 @@ def rates_of(compared_lines: pl.DataFrame, shared_codes: Collection[int]) -> pl.
     return lines.group_by("trading_day", "charge_code").agg(_RATE.mean())
 
 
-def unusual_rates(rates: pl.DataFrame) -> Iterator[tuple[date, Notice]]:
+def unusual_rates(rates: pl.DataFrame) -> Iterator[Notice]:
     far = far_outside(rates, _RATE).sort("charge_code")
     for day, code, rate, low, high in far.select("trading_day", "charge_code", _RATE, "low", "high").rows():
-        notice = (
+        yield Notice(
+            day,
             "unusual_rate",
             f"The ISO's rate of {code}, {rate:,.4f} $/MWh, is far outside that of the {LOOK_BACK.days} days before: "
             f"{low:,.4f} to {high:,.4f}. Only CAISO can work it out, so ask it why.",
         )
-        yield day, notice
