@@ -192,3 +192,29 @@ def test_an_invoice_is_not_issued_on_a_holiday():
     # Sunday 8 December comes out on Thursday the 19th, and the next Wednesday is Christmas Day.
     dates = expected(date(2024, 12, 2), "T+9B", "invoice_issued_on", "invoice_due_on")
     assert dates == (date(2024, 12, 26), date(2025, 1, 2))
+
+
+def test_days_that_are_compared_together_do_not_bear_on_each_other(home, monkeypatch):
+    header = "trading_day,sc_id,resource_id,charge_code,amount_usd,hour_ending,statement"
+    for rows in (
+        [(0, ",A,6011,-900,,T+9B"), (1, "OTHER,B,6011,-5,,T+9B"), (2, ",A,6011,-1000,,T+9B")],
+        [(0, ",A,6011,-1000,,T+70B"), (2, ",A,6630,-800,,T+9B"), (2, ",A,6630,-800,1,T+9B")],
+    ):
+        home.deliver(iso_statement="\n".join([header, *(f"{DAYS[at]},{row}" for at, row in rows)]))
+    assert home.sql("SELECT trading_day, resource_id, charge_code, kind FROM reconciliation ORDER BY ALL") == [
+        (DAYS[0], "A", 6630, "only_ours"),
+        (DAYS[1], "B", 6011, "only_iso"),
+    ]
+    together = home.sql("FROM compared_lines ORDER BY ALL")
+    monkeypatch.setattr(comparing, "_DAYS_AT_ONCE", 1)
+    assert home.deliver(determinant_names="iso_name,charge_code\nOUR_UPLIFT,6630").compared == list(DAYS)
+    assert home.sql("FROM compared_lines ORDER BY ALL") == together
+
+
+def test_a_damaged_statement_leaves_the_other_days_to_be_compared(home):
+    rows = (f"{day},A,6011,-900,," for day in DAYS)
+    home.deliver(iso_statement="\n".join([HEADER, *rows]))
+    next(home.root.glob(f"lake/inputs/iso_statement/trading_day={DAYS[1]}/*")).write_bytes(b"damaged")
+    summary = home.deliver(determinant_names="iso_name,charge_code\nOUR_UPLIFT,6630")
+    assert summary.compared == [DAYS[0], DAYS[2]]
+    assert f"{DAYS[1]} is not compared with the ISO's statement, as a file is damaged." in summary.notes
