@@ -22,7 +22,7 @@ from transforms.disputes import names
 from transforms.disputes.monthly import days_of_month
 from transforms.disputes.statements import ISSUE, Notice, rows_in_force, standing_rows, unknown_determinants
 
-_OF_A_FILE = {"file": pl.String, "run_id": pl.Int64, "is_whole": pl.Boolean, "order": pl.Int64}
+_OF_A_FILE = pl.Schema({"file": pl.String, "run_id": pl.Int64, "is_whole": pl.Boolean, "order": pl.Int64})
 
 
 class IsoInputs:
@@ -141,9 +141,9 @@ class IsoInputs:
 
     def _as_released(self, days: Sequence[date]) -> pl.DataFrame:
         """The first release kept the amounts themselves, and no delivery. They come before any that was delivered."""
-        dtypes, of_file = {**ISO_STATEMENT.stored_dtypes, **_OF_A_FILE}, ("trading_day", "file")
+        dtypes, of_file = pl.Schema({**ISO_STATEMENT.stored_dtypes, **_OF_A_FILE}), ("trading_day", "file")
         rows = self._released.filter(pl.col("trading_day").is_in(days)).with_row_index()
         rows = rows.with_columns(sc_id=pl.when("names_coordinators").then("sc_id"), is_whole=True)
         place = pl.struct(pl.col("sc_id").count().over(of_file) > 0, pl.col("index").min().over(of_file)).rank("dense")
         rows = rows.with_columns(order=place.cast(pl.Int64) - pl.len() - 1).sort("order", maintain_order=True)
-        return pl.concat([pl.DataFrame(schema=dtypes), rows], how="diagonal_relaxed").select(*dtypes).cast(dtypes)
+        return pl.concat([dtypes.to_frame(), rows], how="diagonal_relaxed").select(*dtypes).cast(dtypes)

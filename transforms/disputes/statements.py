@@ -43,8 +43,9 @@ def standing_rows(
     counted, totals = without_totals(standing.drop_nulls("charge_code"), codes_of_coordinators)
     told = {_unknown_names: standing.filter(~pl.col("is_known")), _totals: totals, _repeats: counted.filter("repeats")}
     of_files = {say: rows.partition_by("trading_day", "file", as_dict=True) for say, rows in told.items()}
-    for key in standing.select("trading_day", "file").unique(maintain_order=True).rows():
-        notices += (each for say, found in of_files.items() if key in found for each in say(*key, found[key]))
+    for day, file in standing.select("trading_day", "file").unique(maintain_order=True).rows():
+        for say, found in of_files.items():
+            notices += say(day, file, found[day, file]) if (day, file) in found else ()
     return counted, notices
 
 
