@@ -33,7 +33,7 @@ from store.publishing.worklist import reminders
 from store.upkeep import damage, housekeeping
 from store.views.disputes import COMPARED_LINES
 from transforms.core.fleet import in_force
-from transforms.disputes.statements import with_coordinators
+from transforms.disputes.statements.rows import with_coordinators
 
 _IS_NOBODYS = pl.col("resource_id").is_null() & pl.col("sc_id").is_null()
 

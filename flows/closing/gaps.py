@@ -5,7 +5,7 @@ from datetime import date
 import duckdb
 
 from schemas.words import day_ranges
-from transforms.disputes.monthly import days_of_month
+from transforms.disputes.statements.monthly import days_of_month
 
 _WITH_DATA = """
     SELECT trading_day FROM versions WHERE is_newest AND deliveries <> ''

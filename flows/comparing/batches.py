@@ -9,7 +9,7 @@ import polars as pl
 from flows.comparing.iso_inputs import IsoInputs
 from flows.history.replay import inputs_from, stored_inputs
 from store.views.disputes import COMPARED_LINES
-from transforms.disputes.inquiry import Inquiry
+from transforms.disputes.causes.inquiry import Inquiry
 from transforms.settling.day import Inputs
 
 # Each is settled several times over, so a batch is about as large as one day of a whole market.

@@ -13,14 +13,14 @@ from flows.comparing.iso_inputs import IsoInputs
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
 from store.lake.results import read_results
-from transforms.disputes import causes
-from transforms.disputes.by_pattern import try_crr_shortfall
-from transforms.disputes.by_rate import try_rates
-from transforms.disputes.causes import NOT_AGAIN, BatchInputs, OtherLines
-from transforms.disputes.comparison import by_code
-from transforms.disputes.inquiry import Inquiry, as_causes
-from transforms.disputes.spans import rows_of
-from transforms.disputes.statements import LINE
+from transforms.disputes.causes import search
+from transforms.disputes.causes.by_pattern import try_crr_shortfall
+from transforms.disputes.causes.by_rate import try_rates
+from transforms.disputes.causes.inquiry import Inquiry, as_causes
+from transforms.disputes.causes.search import NOT_AGAIN, BatchInputs, OtherLines
+from transforms.disputes.comparing.lines import by_code
+from transforms.disputes.itemised.spans import rows_of
+from transforms.disputes.statements.rows import LINE
 
 Earlier = dict[tuple[object, ...], dict[int, int]]
 
@@ -30,31 +30,31 @@ def find_causes(iso: IsoInputs, latest: pl.DataFrame, rows: pl.DataFrame) -> pl.
     unlike, matching = latest.filter(pl.col("kind") != "matches"), latest.filter(kind="matches")
     every = [Inquiry(line) for line in unlike.filter("checked").sort("trading_day", *LINE).iter_rows(named=True)]
     for inquiry in every:
-        causes.take_what_the_comparison_found(inquiry)
+        search.take_what_the_comparison_found(inquiry)
     inquiries = [each for each in every if each.is_open]
     versions = cache(partial(_earlier_versions, iso))
     others = OtherLines(unlike, lambda each: versions(each.day).get(tuple(each.line[name] for name in LINE), {}))
     for inquiry in inquiries:
-        inquiry.remarks += filter(None, [causes.why_not_settled_again(inquiry)])
-    skipped = causes.likely_not_exported(inquiries, lambda day: bool(iso.lake.sources("iso_determinants", day)))
+        inquiry.remarks += filter(None, [search.why_not_settled_again(inquiry)])
+    skipped = search.likely_not_exported(inquiries, lambda day: bool(iso.lake.sources("iso_determinants", day)))
     stale = {day for day, state in iso.catalog.days.items() if state.stale}
     for batch in batches(iso, [each for each in inquiries if not (each.remarks or each in skipped)], stale):
-        search = causes.settle_again if batch[0].line["resource_id"] else causes.settle_coordinators_again
+        settle_again = search.settle_again if batch[0].line["resource_id"] else search.settle_coordinators_again
         try:
-            search(batch, _inputs(iso, batch, rows), others)
+            settle_again(batch, _inputs(iso, batch, rows), others)
         except (Exception, pl.exceptions.PanicException) as error:  # the differences are worth having without causes
             logging.getLogger(__name__).debug("No causes for %s", batch[0].day, exc_info=True)
             for inquiry in batch:
                 inquiry.remarks.append(f"{NOT_AGAIN}: {type(error).__name__}: {str(error)[:300]}")
     for inquiry in inquiries:
         inquiry.doubt_what_was_carried()
-        causes.doubt_the_export(inquiry)
-    causes.try_patterns(inquiries, others)
+        search.doubt_the_export(inquiry)
+    search.try_patterns(inquiries, others)
     try_rates(inquiries, matching, iso.lake.values)
     for inquiry in every:
         if inquiry.is_open:
             try_crr_shortfall(inquiry)
-        causes.say_what_would_tell_more(inquiry)
+        search.say_what_would_tell_more(inquiry)
         inquiry.close()
     return as_causes(every)
 

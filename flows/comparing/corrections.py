@@ -16,7 +16,7 @@ from store.catalog import Catalog
 from store.lake.inputs import InputLake, read_parts
 from store.upkeep import damage
 from transforms.core.fleet import in_force
-from transforms.disputes.true_ups import CORRECTED, Moment, is_later
+from transforms.disputes.comparing.true_ups import CORRECTED, Moment, is_later
 from transforms.settling.day import Inputs
 
 

@@ -18,9 +18,9 @@ from store.lake.results import read_results
 from store.publishing import records
 from transforms.core.fleet import RESOURCE_DAY, in_force
 from transforms.core.shared_codes import shared_codes
-from transforms.disputes import names
-from transforms.disputes.monthly import days_of_month
-from transforms.disputes.statements import ISSUE, Notice, rows_in_force, standing_rows, unknown_determinants
+from transforms.disputes.statements import names
+from transforms.disputes.statements.monthly import days_of_month
+from transforms.disputes.statements.rows import ISSUE, Notice, rows_in_force, standing_rows, unknown_determinants
 
 _OF_A_FILE = pl.Schema({"file": pl.String, "run_id": pl.Int64, "is_whole": pl.Boolean, "order": pl.Int64})
 

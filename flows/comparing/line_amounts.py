@@ -12,9 +12,9 @@ from store.catalog import Catalog
 from store.home import Home
 from store.lake.inputs import InputLake
 from store.views.disputes import COMPARED_LINES
-from transforms.disputes import spans
 from transforms.disputes.codes import editions_with_terms
-from transforms.disputes.terms import TERMS, names_behind, terms_of
+from transforms.disputes.itemised import spans
+from transforms.disputes.itemised.terms import TERMS, names_behind, terms_of
 
 _FIGURES = ("usd", "iso_usd", "quantity", "iso_quantity", "price", "iso_price")
 _LO, _QUANTITY, _PRICE = pl.col("lo"), pl.col("quantity"), pl.col("price")

@@ -16,11 +16,11 @@ from store.lake.inputs import InputLake
 from store.lake.results import read_results
 from transforms.core.fleet import in_force
 from transforms.core.shared_codes import shared_codes
-from transforms.disputes.comparison import OurDays
-from transforms.disputes.monthly import days_of_month
-from transforms.disputes.not_checked import lacking_inputs
-from transforms.disputes.quantities import our_quantities
-from transforms.disputes.true_ups import Moment
+from transforms.disputes.comparing.lines import OurDays
+from transforms.disputes.comparing.not_checked import lacking_inputs
+from transforms.disputes.comparing.quantities import our_quantities
+from transforms.disputes.comparing.true_ups import Moment
+from transforms.disputes.statements.monthly import days_of_month
 from transforms.graph.charges import Charge
 from transforms.settling.tariff import charges_with
 

@@ -14,12 +14,12 @@ from store.catalog import Catalog
 from store.home import Home
 from store.lake.inputs import InputLake
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
-from transforms.disputes.causes import why_not_settled_again
+from transforms.disputes.causes.inquiry import Inquiry
+from transforms.disputes.causes.search import why_not_settled_again
 from transforms.disputes.codes import named_for, readings_of
 from transforms.disputes.evidence import hours_that_differ, intervals_at_issue
-from transforms.disputes.inquiry import Inquiry
-from transforms.disputes.spans import rows_of
-from transforms.disputes.terms import names_behind
+from transforms.disputes.itemised.spans import rows_of
+from transforms.disputes.itemised.terms import names_behind
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.inspection import evaluation_to_look_into
 

@@ -21,11 +21,11 @@ from store.publishing import records
 from store.upkeep.damage import DamagedFileError
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
 from transforms.core.usual_range import LOOK_BACK
-from transforms.disputes.comparison import compare
-from transforms.disputes.monthly import days_of_month, is_for_the_month
-from transforms.disputes.statements import ISSUE, Notice
-from transforms.disputes.true_ups import Moment, with_true_ups
-from transforms.disputes.unusual_rates import rates_of, unusual_rates
+from transforms.disputes.comparing.lines import compare
+from transforms.disputes.comparing.true_ups import Moment, with_true_ups
+from transforms.disputes.comparing.unusual_rates import rates_of, unusual_rates
+from transforms.disputes.statements.monthly import days_of_month, is_for_the_month
+from transforms.disputes.statements.rows import ISSUE, Notice
 
 _DAYS_AT_ONCE = 31  # each step has a fixed cost, so small days are compared together
 _ROWS_AT_ONCE = 500_000  # of the statements

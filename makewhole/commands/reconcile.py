@@ -145,7 +145,7 @@ def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) ->
     from flows.running.summary import counted
     from makewhole.packet.choice import LARGEST_FIRST
     from makewhole.packet.matters import matters_of
-    from transforms.disputes.comparison import NO_DAY
+    from transforms.disputes.comparing.lines import NO_DAY
 
     names, rows = choice.table(f"{_FOR_READERS if form == 'table' else _FOR_PROGRAMS} {LARGEST_FIRST}")
     if rows or form != "table":

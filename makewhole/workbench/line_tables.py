@@ -14,7 +14,7 @@ from makewhole.published import Row as Span
 from makewhole.show.clock import INTERVAL, clock, clock_span, hour_ending, interval_name
 from makewhole.show.text import to_the_cent
 from makewhole.workbench.grids import Kind, Link, Row, grid
-from transforms.disputes.spans import HALF_A_CENT
+from transforms.disputes.itemised.spans import HALF_A_CENT
 from transforms.settling.derivations.derived import Derived
 
 _AMOUNTS: dict[str, Kind] = {"Ours, $": "total", "The ISO's, $": "total", "Difference, $": "total"}

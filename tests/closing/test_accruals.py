@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from transforms.disputes.comparison import NO_DAY, NOT_SETTLED
+from transforms.disputes.comparing.lines import NO_DAY, NOT_SETTLED
 
 OF_SC1 = {"sc_id": "SC1", "resource_id": None}
 ALL = "SELECT day(trading_day), charge_code, basis, amount_usd FROM accruals"

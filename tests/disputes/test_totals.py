@@ -7,8 +7,8 @@ import pytest
 
 from tests.homes import DAYS
 from tests.support import tables
-from transforms.disputes.names import meanings
-from transforms.disputes.statements import standing_rows
+from transforms.disputes.statements.names import meanings
+from transforms.disputes.statements.rows import standing_rows
 
 BY_HOUR, BY_TIME = (
     "resource_id,charge_code,hour_ending,interval,amount_usd",

@@ -10,8 +10,8 @@ import pytest
 from schemas.inputs.iso_statement import ISO_STATEMENT
 from tests.homes import METER, SmallHome, each_day
 from tests.support import write_inbox
-from transforms.disputes.quantities import quantity_gaps
-from transforms.disputes.unusual_rates import unusual_rates
+from transforms.disputes.comparing.quantities import quantity_gaps
+from transforms.disputes.comparing.unusual_rates import unusual_rates
 
 pytestmark = pytest.mark.usefixtures("searches")
 DAYS = DAY, LAST = date(2026, 6, 29), date(2026, 6, 30)

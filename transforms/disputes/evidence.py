@@ -8,11 +8,12 @@ from schemas import calendar
 from schemas.calendar import INTERVALS_PER_HOUR
 from transforms.core.exact import money, to_cents
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.disputes import spans, words
-from transforms.disputes.by_determinant import beside_ours, by_interval
+from transforms.disputes import words
+from transforms.disputes.causes.by_determinant import beside_ours, by_interval
 from transforms.disputes.codes import depends_on
-from transforms.disputes.statements import LINE
-from transforms.disputes.terms import PARTY_LINE, names_behind, terms_of
+from transforms.disputes.itemised import spans
+from transforms.disputes.itemised.terms import PARTY_LINE, names_behind, terms_of
+from transforms.disputes.statements.rows import LINE
 from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
 from transforms.settling.tariff import graph_in_force

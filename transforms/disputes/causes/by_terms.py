@@ -9,12 +9,12 @@ import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.disputes import gaps
+from transforms.disputes.causes import gaps
+from transforms.disputes.causes.gaps import KINDS, PRICE, QUANTITY
+from transforms.disputes.causes.inquiry import Inquiry, Row
+from transforms.disputes.causes.trials import VALUES, Trial, trials_frame
+from transforms.disputes.causes.what_if import Outcome, WhatIf
 from transforms.disputes.codes import editions_with_terms, needed_for
-from transforms.disputes.gaps import KINDS, PRICE, QUANTITY
-from transforms.disputes.inquiry import Inquiry, Row
-from transforms.disputes.trials import VALUES, Trial, trials_frame
-from transforms.disputes.what_if import Outcome, WhatIf
 from transforms.graph.declaration import INTERVALS
 from transforms.settling.tariff import graph_in_force, overridable
 

@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas import calendar
 from schemas.calendar import INTERVALS_PER_HOUR
-from transforms.disputes.terms import PARTY_LINE
+from transforms.disputes.itemised.terms import PARTY_LINE
 
 HALF_A_CENT = 0.005 + 1e-6
 _SPAN = [*PARTY_LINE, "lo"]

@@ -8,10 +8,10 @@ import polars as pl
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
 from transforms.disputes import words
+from transforms.disputes.causes.inquiry import Inquiry, Row, when
+from transforms.disputes.causes.trials import VALUES, Trial, trials_frame
+from transforms.disputes.causes.what_if import Outcome, WhatIf
 from transforms.disputes.codes import depends_on, needed_for
-from transforms.disputes.inquiry import Inquiry, Row, when
-from transforms.disputes.trials import VALUES, Trial, trials_frame
-from transforms.disputes.what_if import Outcome, WhatIf
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS
 from transforms.settling.tariff import graph_in_force, overridable
 

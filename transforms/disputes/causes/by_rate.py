@@ -8,8 +8,8 @@ import polars as pl
 
 from schemas.tariff.values import TariffValues
 from transforms.disputes import words
+from transforms.disputes.causes.inquiry import Inquiry
 from transforms.disputes.codes import editions_with_terms
-from transforms.disputes.inquiry import Inquiry
 
 _ENOUGH_LINES = 3  # fewer can be in one proportion by chance
 _MOST_DECIMALS = 6

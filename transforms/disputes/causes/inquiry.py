@@ -11,8 +11,8 @@ import polars as pl
 from schemas.results.disputes import DifferenceCauses
 from schemas.tables.columns import dtypes_of
 from transforms.disputes import words
-from transforms.disputes.comparison import REPEATED
-from transforms.disputes.trials import Trial
+from transforms.disputes.causes.trials import Trial
+from transforms.disputes.comparing.lines import REPEATED
 
 Row = dict[str, Any]
 _PRINTING_CENTS = 5  # what a value that is printed to a few decimals can leave

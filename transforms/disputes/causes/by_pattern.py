@@ -9,9 +9,9 @@ from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.grid import with_slots
-from transforms.disputes.inquiry import Inquiry, cents
-from transforms.disputes.trials import VALUES, trials_frame
-from transforms.disputes.what_if import Amounts, WhatIf
+from transforms.disputes.causes.inquiry import Inquiry, cents
+from transforms.disputes.causes.trials import VALUES, trials_frame
+from transforms.disputes.causes.what_if import Amounts, WhatIf
 from transforms.rules.levels.meter import as_mw
 from transforms.settling.day import Inputs
 

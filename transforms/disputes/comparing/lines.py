@@ -10,8 +10,8 @@ from schemas.results.disputes import DIFFERENCE, MATCH, NOT_CHECKED, ComparedLin
 from schemas.tables.columns import dtypes_of
 from schemas.tariff.statements import CHANGES_ONLY, Deadlines
 from transforms.core.exact import cents_of, money, to_cents, total
-from transforms.disputes.quantities import quantity_gaps
-from transforms.disputes.statements import DAY_LINE
+from transforms.disputes.comparing.quantities import quantity_gaps
+from transforms.disputes.statements.rows import DAY_LINE
 
 NOT_SETTLED, NO_DAY = "this charge is not settled here", "the day is not settled here"
 UNKNOWN_RESOURCE = "the resource is not in resources"

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 import polars as pl
 
 from transforms.disputes import words
-from transforms.disputes.inquiry import Inquiry, Row, when
-from transforms.disputes.spans import AMOUNTS_DIFFER, beside_ours, with_gaps
-from transforms.disputes.terms import PARTY_LINE
+from transforms.disputes.causes.inquiry import Inquiry, Row, when
+from transforms.disputes.itemised.spans import AMOUNTS_DIFFER, beside_ours, with_gaps
+from transforms.disputes.itemised.terms import PARTY_LINE
 from transforms.graph.nodes import value_node
 from transforms.settling.tariff import graph_in_force
 

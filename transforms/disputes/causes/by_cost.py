@@ -7,8 +7,8 @@ import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR
 from transforms.disputes import words
-from transforms.disputes.inquiry import Inquiry, when
-from transforms.disputes.what_if import Outcome
+from transforms.disputes.causes.inquiry import Inquiry, when
+from transforms.disputes.causes.what_if import Outcome
 from transforms.settling.tariff import charge_codes, graph_in_force
 
 _MARKETS = {charge_codes()["ifm_bid_cost_recovery"]: "ifm", charge_codes()["rt_bid_cost_recovery"]: "rt"}

@@ -6,7 +6,7 @@ from datetime import date
 import polars as pl
 
 from schemas.results.disputes import DIFFERENCE, TRUE_UP
-from transforms.disputes.statements import DAY_LINE
+from transforms.disputes.statements.rows import DAY_LINE
 
 CORRECTED = {"meter": ["resource_id"], "lmps": ["node", "market"], "reserve_prices": ["region", "market", "product"]}
 """The tables whose corrections the ISO bills on its next statement, each with what a series of its values is of."""

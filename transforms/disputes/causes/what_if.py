@@ -13,9 +13,9 @@ from schemas.tariff.values import TariffValues
 from transforms.core import outputs
 from transforms.core.exact import cents_of, to_cents, total
 from transforms.core.fleet import RESOURCE_DAY
+from transforms.disputes.causes.trials import Trial, as_originals, as_overrides, copies, trials_frame
 from transforms.disputes.codes import DISPATCH_CODE, nodes_of
-from transforms.disputes.terms import names_behind, terms_of
-from transforms.disputes.trials import Trial, as_originals, as_overrides, copies, trials_frame
+from transforms.disputes.itemised.terms import names_behind, terms_of
 from transforms.graph.declaration import INTERVALS
 from transforms.graph.evaluation import Evaluation
 from transforms.graph.reevaluation import Reevaluation

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.tariff.statements import statement_name
-from transforms.disputes.names import as_ours, with_codes
-from transforms.disputes.totals import without_totals
+from transforms.disputes.statements.names import as_ours, with_codes
+from transforms.disputes.statements.totals import without_totals
 from transforms.settling.tariff import overridable
 
 LINE = ["sc_id", "resource_id", "charge_code"]

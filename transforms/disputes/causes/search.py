@@ -10,14 +10,14 @@ import polars as pl
 from schemas.results.disputes import TRUE_UP
 from schemas.tables.input_table import Tables
 from transforms.core.fleet import RESOURCE_DAY
-from transforms.disputes import by_cost, by_pattern, by_reading, by_terms, gaps
-from transforms.disputes.by_determinant import by_interval, try_determinants
+from transforms.disputes.causes import by_cost, by_pattern, by_reading, by_terms, gaps
+from transforms.disputes.causes.by_determinant import by_interval, try_determinants
+from transforms.disputes.causes.inquiry import Inquiry, Row, cents
+from transforms.disputes.causes.trials import Trial, trials_frame
+from transforms.disputes.causes.what_if import Amounts, WhatIf, settle_coordinators
 from transforms.disputes.codes import DISPATCH_CODE, editions_with_terms
-from transforms.disputes.comparison import UNKNOWN_RESOURCE
-from transforms.disputes.inquiry import Inquiry, Row, cents
-from transforms.disputes.spans import spans_of
-from transforms.disputes.trials import Trial, trials_frame
-from transforms.disputes.what_if import Amounts, WhatIf, settle_coordinators
+from transforms.disputes.comparing.lines import UNKNOWN_RESOURCE
+from transforms.disputes.itemised.spans import spans_of
 from transforms.graph.charges import rests_on
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import charge_codes, graph_in_force

@@ -9,8 +9,8 @@ from schemas import calendar
 from schemas.calendar import INTERVALS_PER_HOUR
 from schemas.tariff.shared_costs import SHARED_COSTS, SharedCost
 from transforms.core.exact import to_cents, total
-from transforms.disputes.spans import CLOCKS_CHANGE, first_slot_of_hour
-from transforms.disputes.statements import DAY_LINE
+from transforms.disputes.itemised.spans import CLOCKS_CHANGE, first_slot_of_hour
+from transforms.disputes.statements.rows import DAY_LINE
 
 _OF_ISSUE = ["issue", *DAY_LINE]
 _OF_CODE = ["trading_day", "sc_id", "charge_code"]

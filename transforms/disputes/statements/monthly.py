@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from schemas.calendar import days_between, start_of, trading_day_of
-from transforms.disputes.statements import LINE
+from transforms.disputes.statements.rows import LINE
 
 
 def days_of_month(day: date) -> list[date]:

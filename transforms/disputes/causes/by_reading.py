@@ -10,10 +10,10 @@ import polars as pl
 from schemas.tariff.values import RIVAL_READINGS, DatedValue
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.disputes import words
+from transforms.disputes.causes.inquiry import Inquiry
+from transforms.disputes.causes.trials import trials_frame
+from transforms.disputes.causes.what_if import WhatIf
 from transforms.disputes.codes import readings_of
-from transforms.disputes.inquiry import Inquiry
-from transforms.disputes.trials import trials_frame
-from transforms.disputes.what_if import WhatIf
 
 
 class Rival(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 import polars as pl
 
 from transforms.core.usual_range import LOOK_BACK, far_outside
-from transforms.disputes.statements import Notice
+from transforms.disputes.statements.rows import Notice
 
 _RATE = pl.col("iso_price")
 

@@ -1,0 +1,1 @@
+"""Setting the ISO's lines beside ours, and telling what counts as a difference."""
