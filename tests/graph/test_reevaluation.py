@@ -1,5 +1,7 @@
 """Working out only what a rival reading moves gives what working out everything gives."""
 
+import weakref
+
 import polars as pl
 
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
@@ -42,3 +44,13 @@ def test_the_results_are_the_same_with_more_overrides():
         rows = spans.with_columns(determinant=pl.lit(name), value=pl.lit("7"))
         changed = inputs.with_tables({"overrides": pl.concat([inputs.tables["overrides"], rows], how="diagonal")})
         assert unchanged != results(changed.evaluation(WRITERS)) == results(Reevaluation(before, overrides=rows)), name
+
+
+def test_an_evaluation_lets_go_of_its_frames_when_it_is_dropped():
+    """Or a run's memory would grow with each batch, until Python next looked for garbage."""
+    files = (ROOT / "tests" / "scenarios" / SCENARIOS[0] / "inbox").iterdir()
+    evaluation = inputs_of(tables(**{file.stem: file.read_text("utf-8") for file in files})).evaluation(WRITERS)
+    results(evaluation)
+    dropped = weakref.ref(evaluation)
+    del evaluation
+    assert dropped() is None

@@ -1,5 +1,6 @@
 """The rows of each grain with its determinants, and how a column gets from one grain to another."""
 
+import weakref
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
@@ -67,7 +68,9 @@ class Grains(dict[str, Columns]):
     """By name. A grain's rows are worked out when they are first asked for."""
 
     def __init__(self, evaluation: "Evaluation") -> None:
-        self._evaluation, self._graph = evaluation, evaluation.graph
+        # Two objects that held each other would keep a day's frames until Python next looked for garbage.
+        self._evaluation: Evaluation = weakref.proxy(evaluation)
+        self._graph = evaluation.graph
 
     def __missing__(self, name: str) -> Columns:
         if name == INTERVALS:
