@@ -10,7 +10,7 @@ _KIND = pl.col("kind")
 _KINDS = pl.Enum(["state_of_charge", "end_of_hour", "state_of_charge and end_of_hour"])
 
 
-@determinant("§11.8.4")
+@determinant("§11.8.4", only="storage_limits")
 def storage_limit(grid: Grid, storage_limits: DataFrame) -> Word:
     """The kinds of limit on a battery's state of charge, if there are any."""
     first, second, both = (pl.lit(each, _KINDS) for each in _KINDS.categories)
@@ -18,7 +18,7 @@ def storage_limit(grid: Grid, storage_limits: DataFrame) -> Word:
     return pl.when(charge & hour).then(both).when(charge).then(first).when(hour).then(second)
 
 
-@hold()
+@hold(only="storage_limits")
 def storage_limits_disagree(grid: Grid, storage_limits: DataFrame, storage_limit: Word) -> Flag:
     """One file of storage_limits gives it both a limit and none {when}. Remove one, or end one where the other
     starts."""
@@ -49,7 +49,7 @@ def rt_barred_cost_usd_per_hour(rt_full_cost_usd_per_hour: Expr, rt_revenue_usd_
     return (rt_full_cost_usd_per_hour - rt_revenue_usd_per_hour).clip(0.0)
 
 
-@warning()
+@warning(only="storage_limits")
 def storage_limit_ignored(storage_limit: Word, shortfall_is_barred: Flag) -> Flag:
     """Its {storage_limit} row in storage_limits {when} changes nothing. The rule is for batteries only, from 2021-11-01
     for end_of_hour and from 2022-09-20 for state_of_charge."""

@@ -62,7 +62,7 @@ def is_on(metered_mode: Word, metered_mw: Expr, ifm_min_load_mw: Expr, tolerance
     return (metered_mode == "generating") & at_least(metered_mw, ifm_min_load_mw - tolerance_band_mw)
 
 
-@determinant("§11.8.2.1.2(g)")
+@determinant("§11.8.2.1.2(g)", only="shut_down_flags")
 def shut_down_flag(grid: Grid, shut_down_flags: DataFrame) -> Flag:
     """The shut-down rule (§11.17.2) disqualifies the interval, as the user has marked."""
     return grid.lay(shut_down_flags, "disqualified").fill_null(False)

@@ -56,6 +56,7 @@ def configuration_commitments(
             market=pl.lit(market),
         )
         for market, commitment, own_unit, seen in markets
+        if market == "IFM" or intervals.select(seen[0].count()).item()
     )
     return pieces.collect(engine="in-memory").with_columns(period=_PERIOD)
 
