@@ -9,9 +9,7 @@ from typing import Any
 import polars as pl
 
 from flows.ingesting import arrival
-from flows.ingesting.arrival import Made
 from flows.running.home_rules import InForce, rules_of_settings
-from readers.checks.conflicts import between_files
 from readers.discovery import find_files
 from readers.files import read_file
 from readers.frames import read_frame
@@ -23,6 +21,7 @@ from schemas.inputs import INPUT_TABLES
 from schemas.settings.local_paths import local_path
 from schemas.settings.model import ReadingSettings, load_settings, reading_settings_of
 from schemas.settings.rule_files import read_rule_files
+from schemas.tables.input_table import InputTable
 from schemas.tables.precedence import latest
 from schemas.tables.spans import stored_form
 from schemas.user_rules import UserRules
@@ -53,13 +52,13 @@ def read(
 def _read(paths: list[Path], settings: ReadingSettings) -> dict[str, pl.DataFrame]:
     found = find_files(paths)
     together = {path: readings for some in read_together(found, settings) for path, readings in some.items()}
-    files = [(path, together.get(path) or read_file(path, settings)) for path in found]
-    by_table: dict[str, list[tuple[Made, Reading]]] = {}
-    for made, readings in sorted(((Made.of(*file), file[1]) for file in files), key=lambda file: file[0].at):
-        for reading in readings:
-            by_table.setdefault(reading.table.name, []).append((made, reading))
-    _warn(*each_once(text for _, readings in files for reading in readings for text in reading.warnings))
-    return {name: _combined(readings) for name, readings in by_table.items()}
+    files = {path: together.get(path) or read_file(path, settings) for path in found}
+    _warn(*each_once(text for readings in files.values() for reading in readings for text in reading.warnings))
+    for older, newer, message in arrival.disagreements(files):
+        if arrival.too_close(older, newer):
+            raise Refusal(message)
+        _warn(message)
+    return {table.name: _combined(table, readings.values()) for table, readings in arrival.by_table(files).items()}
 
 
 def settle(frames: Frames, rules: Paths = ()) -> dict[str, pl.DataFrame]:
@@ -107,14 +106,8 @@ def _settings_in(home: str | PathLike[str] | None) -> dict[str, object]:
     return load_settings(Path(home)).reading.model_dump()
 
 
-def _combined(oldest_first: list[tuple[Made, Reading]]) -> pl.DataFrame:
-    table, rows = oldest_first[0][1].table, [reading.rows for _, reading in oldest_first]
-    for found in between_files(table, rows):
-        older, newer = oldest_first[found.first][0], oldest_first[found.second][0]
-        if arrival.too_close(older, newer):
-            raise Refusal(arrival.disagreement(older, newer, found))
-        _warn(arrival.disagreement(older, newer, found))
-    stored = pl.concat(stored_form(table, each, delivery) for delivery, each in enumerate(rows))
+def _combined(table: InputTable, oldest_first: Iterable[Reading]) -> pl.DataFrame:
+    stored = pl.concat(stored_form(table, each.rows, delivery) for delivery, each in enumerate(oldest_first))
     return latest(table, stored).select(list(table.columns))
 
 

@@ -64,7 +64,7 @@ def _read(
 ) -> Reading:
     if batch.count(b",") != header.count(b",") * batch.count(b"\n"):
         raise UnlikeError([])
-    sheet, count = read_delimited(b"".join([header, first, batch]), False, Wanted()), first.count(b"\n")
+    sheet, count = read_delimited(b"".join([header, first, batch]), Wanted()), first.count(b"\n")
     if (sheet.header_line, sheet.separator) != (1, ",") or not sheet.has("start", "end"):
         raise UnlikeError([])
     line, joined = pl.col(LINE), Joined({0: place, 1: place})

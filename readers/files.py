@@ -85,7 +85,7 @@ class _FileReader:
                 raise Refusal(_NOT_XML)
             return [replace(sheet_by_layout(text, layout.records, layout), encoding_assumed=assumed)]
         if not is_markup(text):
-            return [read_delimited(text, assumed, wanted)]
+            return [replace(read_delimited(text, wanted), encoding_assumed=assumed)]
         if sheets := read_markup(text):
             return sheets
         raise Refusal(_OTHER_XML).with_draft(partial(draft_of_xml, text, place.paths[0].name))
@@ -172,10 +172,8 @@ def read_file(
         if not found:
             raise Refusal("it holds no table. Name its sheets or files after their tables, or remove it.")
         found[0] = replace(found[0], warnings=(*found[0].warnings, *reader.warnings))
-        return [
-            _together([each for each in found if each.table is of], path)
-            for of in dict.fromkeys(each.table for each in found)
-        ]
+        held = dict.fromkeys(each.table for each in found)
+        return [_together([each for each in found if each.table is of], path) for of in held]
     except Refusal as refusal:
         raise refusal.within(str(path)) from None
     except TooTangledError as error:

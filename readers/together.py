@@ -107,7 +107,7 @@ def _read(files: Sequence[_File], settings: ReadingSettings) -> Read:
     content = b"".join([files[0].header, b"\n", *(each.body for each in files)])
     for name, layout in files[0].layouts.items() or [("", None)]:
         with suppress(Refusal):
-            sheet = read_delimited(content, False, choosing.header_of(layout) if layout else Wanted())
+            sheet = read_delimited(content, choosing.header_of(layout) if layout else Wanted())
             if (sheet.header_line, sheet.separator) == (1, ","):
                 found.append(dict(_read_alike(_numbered(sheet, files), dict(enumerate(files)), name, settings)))
                 continue

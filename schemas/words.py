@@ -9,8 +9,12 @@ def how_many(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def runs_of(days: Iterable[date]) -> list[list[date]]:
+    """The days in order, with those that follow each other together."""
+    runs = groupby(enumerate(sorted(set(days))), lambda each: each[1].toordinal() - each[0])
+    return [[day for _, day in run] for _, run in runs]
+
+
 def day_ranges(days: Iterable[date]) -> str:
     """Each run of days by its first and last."""
-    runs = groupby(enumerate(sorted(set(days))), lambda each: each[1].toordinal() - each[0])
-    in_a_row = ([day for _, day in run] for _, run in runs)
-    return ", ".join(f"{run[0]}" + f" to {run[-1]}" * (len(run) > 1) for run in in_a_row)
+    return ", ".join(f"{run[0]}" + f" to {run[-1]}" * (len(run) > 1) for run in runs_of(days))

@@ -1,12 +1,14 @@
 """In which order the files of one run came, and what follows when two disagree."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from readers.checks.conflicts import Disagreement
+from readers.checks.conflicts import Disagreement, between_files
 from readers.reading import Reading
+from schemas.tables.input_table import InputTable
 
 TOO_CLOSE = timedelta(minutes=1)
 
@@ -37,6 +39,23 @@ def in_order(files: Iterable[Made]) -> list[Made]:
             together.append([])
         together[-1].append(each)
     return [each for group in together for each in sorted(group, key=lambda each: each.at)]
+
+
+def by_table(read: Mapping[Path, Sequence[Reading]]) -> dict[InputTable, dict[Made, Reading]]:
+    """Files that are in memory, the oldest first."""
+    tables: dict[InputTable, dict[Made, Reading]] = defaultdict(dict)
+    for made in sorted((Made.of(*file) for file in read.items()), key=lambda made: made.at):
+        for reading in read[made.path]:
+            tables[reading.table][made] = reading
+    return tables
+
+
+def disagreements(read: Mapping[Path, Sequence[Reading]]) -> Iterator[tuple[Made, Made, str]]:
+    for table, readings in by_table(read).items():
+        files = list(readings)
+        for found in between_files(table, [each.rows for each in readings.values()]):
+            older, newer = files[found.first], files[found.second]
+            yield older, newer, disagreement(older, newer, found)
 
 
 def too_close(older: Made, newer: Made) -> bool:

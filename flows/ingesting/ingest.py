@@ -3,9 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from msgspec import structs
 
@@ -37,41 +36,45 @@ class IngestOptions:
     """Check what is stored of each unchanged file, and store it again if it is damaged."""
 
 
+@dataclass(frozen=True)
+class _Given:
+    """The files that a run is given, and what it finds out about them."""
+
+    files: Mapping[str, Path]
+    options: IngestOptions
+    digests: Digests
+    refused: dict[str, str] = field(default_factory=dict)
+    damaged: dict[Seen, Delivery] = field(default_factory=dict)
+    """Those that are a delivery already, and are read again to repair it."""
+    outdated: dict[Seen, Delivery] = field(default_factory=dict)
+    """Those that are a delivery already, and whose layouts have changed since."""
+
+
 def ingest(current: RunContext, paths: Sequence[Path], options: IngestOptions) -> None:
-    files, digests = intake.files_of(current.home, paths), rereading.digests_of(current)
-    refused: dict[str, str] = {}
-    to_read = current.do(find_new_files, files, options, refused, digests)
-    read = _read(current, to_read, options.reading)
-    current.do(record_deliveries, files, to_read, read, options, refused, digests)
+    given = _Given(intake.files_of(current.home, paths), options, rereading.digests_of(current))
+    files = current.do(find_new_files, given)
+    read = zip(files, _read(current, files, options.reading), strict=True)
+    current.do(record_deliveries, given, {file.seen: staged for file, staged in read})
 
 
-def record_deliveries(
-    current: RunContext,
-    files: Mapping[str, Path],
-    to_read: dict[Seen, "_ToRead"],
-    read: Sequence[Staged | Refusal],
-    options: IngestOptions,
-    refused: dict[str, str],
-    digests: Digests,
-) -> str:
+def record_deliveries(current: RunContext, given: _Given, read: dict[Seen, Staged | Refusal]) -> str:
     """Put the files that were read in their order, and commit them."""
     home, catalog, summary = current.home, current.catalog, current.summary
-    names = set(files)
-    staged = list(_new(current, to_read, read, refused, digests))
-    taken = ranking.in_sequence(current, staged, refused)
+    names, options, refused = set(given.files), given.options, given.refused
+    taken = ranking.in_sequence(current, list(_new(current, given, read)), refused)
     for delivery, layouts in ((each.delivery, each.layouts) for each in taken):
         summary.notes += delivery.warnings + _emptied(delivery, catalog.deliveries)
         catalog.deliveries.append(delivery)
-        digests[delivery.number] = layouts
+        given.digests[delivery.number] = layouts
         summary.ingested += 1
-    rereading.record(current, digests)
+    rereading.record(current, given.digests)
     current.forget_inputs()
     with suppress(DamagedFileError):  # the run reports it
         summary.notes[:] = without_those_of_loads(summary.notes, lambda: current.lake.whole("resources"))
     summary.notes[:] = each_once(summary.notes)
     summary.notes += overruled.notes(current, [each.delivery for each in taken])
     summary.notes += cancellations.unmatched(home, catalog.deliveries, current.run.run_id)
-    summary.notes += _read_by_old_layouts(current, names, options, digests)
+    summary.notes += _read_by_old_layouts(current, names, options, given.digests)
     standing = {name: old for name, old in catalog.refused.items() if name not in names and (home.root / name).exists()}
     catalog.refused = standing | {n: RefusedFile(message=m, skipped=options.skip_refused) for n, m in refused.items()}
     summary.refused += dict.fromkeys(refused.values())
@@ -82,57 +85,41 @@ def record_deliveries(
         current.repeat_refusals()
     earlier = (name for name, old in standing.items() if old.message not in summary.refused)
     summary.notes += [f"{name} was refused earlier, and the amounts are without it." for name in earlier]
-    given = {each.path: each for each in catalog.deliveries if each.path in names}
-    current.asked_about.update(part.day for each in given.values() for part in each.parts if part.day)
+    newest = {each.path: each for each in catalog.deliveries if each.path in names}
+    current.asked_about.update(part.day for each in newest.values() for part in each.parts if part.day)
     current.commit()
-    if refused or any(each.outdated for each in to_read.values()):
+    if refused or given.outdated:
         housekeeping.sweep_run(home, catalog, current.run.run_id)
     return f"Files: {summary.ingested:,} ingested, {summary.unchanged:,} unchanged, {len(summary.refused):,} refused."
 
 
-class _ToRead(NamedTuple):
-    sha256: str
-    place: int
-    damaged: Delivery | None
-    """The delivery that the file is already, if it is read only to repair that."""
-    outdated: Delivery | None = None
-    """The delivery that the file is already, if its layouts have changed since."""
-
-
-def _new(
-    current: RunContext,
-    to_read: dict[Seen, _ToRead],
-    read: Sequence[Staged | Refusal],
-    refused: dict[str, str],
-    digests: Digests,
-) -> Iterator[Staged]:
+def _new(current: RunContext, given: _Given, read: dict[Seen, Staged | Refusal]) -> Iterator[Staged]:
     """Files that are deliveries already are dealt with here, and so come before every new one."""
     again: dict[int, Delivery] = {}
-    for seen, staged in zip(to_read, read, strict=True):
+    for seen, staged in read.items():
         if isinstance(staged, Refusal):
-            refused[current.home.name_of(seen.path)] = str(staged)
-        elif old := to_read[seen].outdated:
-            digests[old.number] = staged.layouts
+            given.refused[current.home.name_of(seen.path)] = str(staged)
+        elif old := given.outdated.get(seen):
+            given.digests[old.number] = staged.layouts
             current.summary.notes += staged.delivery.warnings
-            if rereading.has_same_rows(old, staged.delivery) and not to_read[seen].damaged:
+            if rereading.has_same_rows(old, staged.delivery) and seen not in given.damaged:
                 old.warnings = staged.delivery.warnings
                 current.summary.unchanged += 1
             else:
                 again[old.number] = structs.replace(staged.delivery, stamp=staged.made.stamp)
                 current.summary.ingested += 1
-        elif damaged := to_read[seen].damaged:
+        elif damaged := given.damaged.get(seen):
             damaged.parts = staged.delivery.parts
             current.summary.notes.append(f"{seen.path} was stored again.")
         else:
             yield staged
     if again:
-        rereading.supersede(current, again, digests)
+        rereading.supersede(current, again, given.digests)
 
 
-def _read(current: RunContext, to_read: dict[Seen, _ToRead], settings: ReadingSettings) -> list[Staged | Refusal]:
-    engine, run_id = current.engine, current.run.run_id
-    engine.progress.begin("Reading files", sum(seen.size for seen in to_read))
-    files = [Staging(current.home, seen, each.sha256, run_id, each.place) for seen, each in to_read.items()]
+def _read(current: RunContext, files: Sequence[Staging], settings: ReadingSettings) -> list[Staged | Refusal]:
+    engine = current.engine
+    engine.progress.begin("Reading files", sum(each.seen.size for each in files))
     if engine.workers:
         files = [replace(each, seen=replace(each.seen, path=each.seen.path.absolute())) for each in files]
     most = engine.at_a_time(math.ceil(len(files) / _SHARES_PER_WORKER), intake.FILES_AT_A_TIME)
@@ -154,18 +141,17 @@ def _refusals(read: Sequence[Staged | Refusal]) -> list[str]:
     return [str(each) for each in read if isinstance(each, Refusal)]
 
 
-def find_new_files(
-    current: RunContext, files: Mapping[str, Path], options: IngestOptions, refused: dict[str, str], digests: Digests
-) -> dict[Seen, _ToRead]:
+def find_new_files(current: RunContext, given: _Given) -> list[Staging]:
     """Size and times show most files to be unchanged. Only the others are hashed."""
     home, newest = current.home, {delivery.path: delivery for delivery in current.catalog.deliveries}
-    every, layouts = [(Seen.now(path), newest.get(name)) for name, path in files.items()], options.reading.layouts
+    files, options, layouts = given.files, given.options, given.options.reading.layouts
+    every = [(Seen.now(path), newest.get(name)) for name, path in files.items()]
     as_read = [seen for seen, known in every if known and seen.is_as(known)]
     remembered = rereading.digests_now(home, as_read, layouts, "layouts of the files given")
 
     def is_outdated(seen: Seen, known: Delivery) -> bool:
         now = remembered[seen.path] if layouts and seen.path in remembered else digest(seen.path, layouts)
-        return not known.withdrawn and digests.get(known.number) != now
+        return not known.withdrawn and given.digests.get(known.number) != now
 
     touched = [
         seen for seen, known in every if options.repair or not (known and seen.is_as(known)) or is_outdated(seen, known)
@@ -173,18 +159,21 @@ def find_new_files(
     current.summary.unchanged += len(files) - len(touched)
     current.engine.progress.begin("Checking files", len(touched))
     intake.wait_until_quiet(touched, options.quiet_seconds)
-    to_read = {}
+    to_read = []
     for seen, sha256 in zip(touched, intake.side_by_side(_sha256, touched), strict=True):
         current.engine.progress.advance()
         if isinstance(sha256, Refusal):
-            refused[home.name_of(seen.path)] = str(sha256)
+            given.refused[home.name_of(seen.path)] = str(sha256)
             continue
         known = _same_as_before(current, seen, sha256, newest)
-        outdated = known if known and is_outdated(seen, known) else None
-        is_damaged = known and options.repair and not all(blobs.is_intact(home, part) for part in known.parts)
-        current.summary.unchanged += known is not None and not outdated
-        if known is None or outdated or is_damaged:
-            to_read[seen] = _ToRead(sha256, next(current.places), known if is_damaged else None, outdated)
+        if known and options.repair and not all(blobs.is_intact(home, part) for part in known.parts):
+            given.damaged[seen] = known
+        if known and is_outdated(seen, known):
+            given.outdated[seen] = known
+        elif known:
+            current.summary.unchanged += 1
+        if not known or seen in given.outdated or seen in given.damaged:
+            to_read.append(Staging(home, seen, sha256, current.run.run_id, next(current.places)))
     return to_read
 
 

@@ -1,24 +1,21 @@
 """What `makewhole check` says about several files: each one's fate, layouts to try, and what is still needed."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from flows.ingesting import arrival, intake
-from flows.ingesting.arrival import Made
-from flows.ingesting.needs import Holdings, needs, without_forecasts
+from flows.ingesting.needs import Holdings, holdings_of, needs, without_forecasts
 from flows.running.summary import counted
-from readers.checks.conflicts import between_files
 from readers.files import read_file
 from readers.reading import Reading, Refusal
 from readers.together import read_together
 from schemas.errors import UsageError
 from schemas.file_warnings import each_once, without_those_of_loads
 from schemas.settings.model import SETTINGS_FILE, ReadingSettings
-from schemas.tables.input_table import InputTable, Timing
+from schemas.tables.input_table import Timing
 from schemas.words import day_ranges
 from store.home import Home
 from store.lake.inputs import InputLake
@@ -50,17 +47,15 @@ def check_files(paths: Sequence[Path], settings: ReadingSettings, folder: Path) 
         except Refusal as refusal:
             refusals[path] = refusal
     warnings = [warning for readings in read.values() for each in readings for warning in each.warnings]
-    for older, newer, message in _disagreements(read):
+    for older, newer, message in arrival.disagreements(read):
         if arrival.too_close(older, newer):
             refusals |= dict.fromkeys((older.path, newer.path), Refusal(message))
         else:
             warnings.append(message)
 
-    holdings = Holdings()
-    holdings.add([each for path in read.keys() - refusals.keys() for each in read[path]])
-    if home.lake.exists():
-        holdings.add_stored(InputLake(home, home.catalog()))
-    warnings = each_once(without_those_of_loads(warnings, lambda: holdings.of("resources")))
+    taken = [each for path in read.keys() - refusals.keys() for each in read[path]]
+    holdings = holdings_of(taken, InputLake(home, home.catalog()) if home.lake.exists() else None)
+    warnings = each_once(without_those_of_loads(warnings, lambda: holdings.tables["resources"]))
     messages = [f"Warning: {each}" for each in warnings]
     messages += dict.fromkeys(f"Refused: {each}" for each in refusals.values())
     messages += drafts_text(list(refusals.values()), settings, folder)
@@ -87,17 +82,6 @@ def drafts_text(refusals: Sequence[Refusal], settings: ReadingSettings, home: Pa
             drafts[subject] = "\n".join([title.replace(f"{stem}]", f"{name}]"), *lines])
     advice = f"To read such files as they are, paste this into {home / SETTINGS_FILE}, correct it, and check again:"
     return [f"\n# {advice}\n\n" + "\n\n".join(drafts.values()) + "\n"] if drafts else []
-
-
-def _disagreements(read: dict[Path, list[Reading]]) -> Iterator[tuple[Made, Made, str]]:
-    by_table: dict[InputTable, list[tuple[Made, Reading]]] = defaultdict(list)
-    for made in sorted((Made.of(*file) for file in read.items()), key=lambda made: made.at):
-        for reading in read[made.path]:
-            by_table[reading.table].append((made, reading))
-    for table, oldest_first in by_table.items():
-        for found in between_files(table, [reading.rows for _, reading in oldest_first]):
-            older, newer = oldest_first[found.first][0], oldest_first[found.second][0]
-            yield older, newer, arrival.disagreement(older, newer, found)
 
 
 def _refused(refusal: Refusal) -> str:

@@ -16,10 +16,9 @@ from readers.caiso import (
     prices,
     public_bids,
 )
-from readers.caiso.layout import STARTS
+from readers.caiso.layout import STARTS, unknown_columns
 from readers.caiso.names import stamp_of
 from readers.caiso.outage_report import cards_of_a_file
-from readers.caiso.unknown_columns import unknown_columns
 from readers.reading import Reading
 from readers.sheets.sheet import Sheet
 from schemas.settings.model import ReadingSettings

@@ -1,5 +1,6 @@
 """What the readers of CAISO's formats share: picking columns by name, and typing them."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -22,6 +23,12 @@ _SPANS = (
 )
 STARTS = tuple(start for start, _, _ in _SPANS)
 _MOST_NAMED = 8
+_KNOWN = re.compile(
+    r"(opr|interval|node|anc|location|fuel_region|ghg|msmt|regulation|marginal|market|xml)_\w+|node|tie|location"
+    r"|region|market|product|group|grp_type|pos|pnode_resmrid|lmp(_type)?|mw|prc|value|price|mcp|energy|congestion|loss"
+    r"|ghg|\w+_reserves|res_id|uom|resource_name|data_item|oasis_report"
+    r"|index|\w*(time|date|file)\w*|\w+_(at|on)"  # where and when a row came, and not what it is about
+)
 
 
 def picked(sheet: Sheet, report: str, **wanted: str | Sequence[str]) -> Sheet:
@@ -67,6 +74,11 @@ def only(sheet: Sheet, name: str, wanted: Callable[[pl.Expr], pl.Expr], why: str
     label = sheet.labels.get(name, name)
     warning = f"line {lines[0]}: {len(lines):,} rows are passed over for their {label}, {why}: {printable(said)}."
     return sheet.filter(~is_other), [warning]
+
+
+def unknown_columns(sheet: Sheet) -> pl.DataFrame | None:
+    """One that we do not know may be what tells the rows apart."""
+    return sheet.set_aside([name for name in sheet.labels if sheet.has(name) and not _KNOWN.fullmatch(name)])
 
 
 def nothing(table: str, *warnings: str) -> Reading:

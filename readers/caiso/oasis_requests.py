@@ -5,10 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from schemas.calendar import PACIFIC, days_between
+from schemas.words import runs_of
 
+T = TypeVar("T")
 MOST_DAYS = 29  # OASIS allows 30, which the hour that the long day adds would pass
 KEPT_DAYS = 39 * 31  # OASIS keeps about 39 months
 
@@ -105,24 +108,17 @@ class Request:
 def requests_for(wanted: Wanted) -> list[Request]:
     together: dict[tuple[Report, date, date], list[str]] = defaultdict(list)
     for (report, subject), days in wanted.items():
-        for first_day, last_day in _stretches(days, report.most_days):
-            together[report, first_day, last_day].append(subject)
+        for stretch in (each for run in runs_of(days) for each in _in_batches(run, report.most_days)):
+            together[report, stretch[0], stretch[-1]].append(subject)
     return [
-        Request(report, tuple(sorted(subjects)[at : at + report.most_subjects]), first_day, last_day)
+        Request(report, tuple(some), first_day, last_day)
         for (report, first_day, last_day), subjects in together.items()
-        for at in range(0, len(subjects), report.most_subjects)
+        for some in _in_batches(sorted(subjects), report.most_subjects)
     ]
 
 
-def _stretches(days: Iterable[date], most_days: int) -> Iterator[tuple[date, date]]:
-    stretch: list[date] = []
-    for day in sorted(set(days)):
-        if stretch and (len(stretch) == most_days or (day - stretch[-1]).days > 1):
-            yield stretch[0], stretch[-1]
-            stretch = []
-        stretch.append(day)
-    if stretch:
-        yield stretch[0], stretch[-1]
+def _in_batches(items: list[T], most: int) -> Iterator[list[T]]:
+    return (items[at : at + most] for at in range(0, len(items), most))
 
 
 def _midnight(day: date) -> datetime:

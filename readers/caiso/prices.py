@@ -32,15 +32,16 @@ def lmps(sheet: Sheet, settings: ReadingSettings) -> Reading:
     if not sheet.has("lmp_type") and sheet.has("xml_data_item"):
         sheet = sheet.with_columns(lmp_type=word("xml_data_item").replace(LMP_TYPES))
     picked(sheet, "LMP report", kind="lmp_type")
-    prices, warnings = _of_items(sheet.filter(word("lmp_type") == "LMP"), "^LMP_PRC$")
+    sheet, kind = sheet.with_columns(word("lmp_type")), pl.col("lmp_type")
+    prices, warnings = _of_items(sheet.filter(kind == "LMP"), "^LMP_PRC$")
     reading = with_warnings(_at_nodes(prices, settings), *warnings)
-    congestion = sheet.filter(word("lmp_type") == "MCC")
+    congestion = sheet.filter(kind == "MCC")
     if reading.table is _LMPS and reading.rows.height and congestion.cells.height:
         congestion, _ = _of_items(congestion, "^LMP_CONG_PRC$")
         is_given = word(next(filter(sheet.has, _PRICE))).fill_null("") != ""
         parts = _at_nodes(congestion.filter(is_given), settings)
         reading = _with_congestion(reading, parts.rows) if parts.table is _LMPS else reading
-    others = sheet.cells.filter(~word("lmp_type").is_in(list(LMP_TYPES.values())).fill_null(False))
+    others = sheet.cells.filter(~kind.is_in(list(LMP_TYPES.values())).fill_null(False))
     if others.height:
         return with_warnings(
             reading, f"line {others[LINE][0]}: {others.height:,} rows of an unknown LMP_TYPE are passed over."

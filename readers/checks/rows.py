@@ -15,6 +15,7 @@ _START, _END = pl.col("start"), pl.col("end")
 _BOUNDS = {"ge": ("at least", pl.Expr.ge), "gt": ("more than", pl.Expr.gt), "le": ("at most", pl.Expr.le)}
 _MICROSECONDS = _END.dt.epoch("us") - _START.dt.epoch("us")
 _DAY_MICROSECONDS = 86_400_000_000
+_MOST_DAYS = (_END.max() - _START.min()).dt.total_days() * pl.len()  # which is much quicker to find
 _ALL_DAYS = (_MICROSECONDS // _DAY_MICROSECONDS).clip(0, limits.SPAN_DAYS).sum()
 _TOO_LONG = f"a span may last {limits.SPAN_DAYS:,} days at most. Check the year"
 
@@ -26,7 +27,7 @@ def check_rows(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hou
         problems.add(
             "trading_day" if by_hour and rule.column in ("start", "end") else rule.column, where, f"{rule.fix}."
         )
-    if table.timing is Timing.INTERVALS and rows.height:
+    if table.timing is Timing.INTERVALS and rows.select(_MOST_DAYS > limits.ALL_SPANS_DAYS).item():
         limits.check_count("days in all its spans", rows.select(_ALL_DAYS).item(), limits.ALL_SPANS_DAYS)
 
 

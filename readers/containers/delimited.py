@@ -44,7 +44,7 @@ class _Header:
     titles: dict[int, tuple[str, ...]] = field(default_factory=dict)
 
 
-def read_delimited(content: bytes, encoding_assumed: bool, wanted: Wanted) -> Sheet:
+def read_delimited(content: bytes, wanted: Wanted) -> Sheet:
     """`content` is UTF-8 with plain line ends."""
     header = _find_header(content, wanted)
     if header is None:
@@ -57,13 +57,7 @@ def read_delimited(content: bytes, encoding_assumed: bool, wanted: Wanted) -> Sh
     cells, lines = _regular(content, header, line_count) or _irregular(content, header)
     _refuse_shifted(cells, lines, header)
     return Sheet.of(
-        header.names,
-        cells,
-        lines,
-        header_line=header.line or None,
-        separator=header.separator,
-        encoding_assumed=encoding_assumed,
-        titles=header.titles,
+        header.names, cells, lines, header_line=header.line or None, separator=header.separator, titles=header.titles
     )
 
 
