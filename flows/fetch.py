@@ -14,8 +14,8 @@ from flows.run import settle_unless_refused
 from flows.running.context import RunContext, writing
 from flows.running.engine import Engine
 from flows.running.summary import Summary
-from readers.caiso.oasis_requests import Price, Request, requests_for
-from readers.caiso.oasis_service import CERTIFICATES, Answer, Oasis
+from readers.oasis.requests import Price, Request, requests_for
+from readers.oasis.service import CERTIFICATES, Answer, Oasis
 from schemas.calendar import days_between
 from schemas.errors import UsageError
 from schemas.settings.model import Settings, load_settings

@@ -22,7 +22,7 @@ from flows.running.summary import Summary
 from flows.worklist.digest import DUE, Digest, Reader, gather
 from flows.worklist.message import as_text, title
 from flows.worklist.sending import send
-from readers.caiso.oasis_requests import KEPT_DAYS
+from readers.oasis.requests import KEPT_DAYS
 from schemas.calendar import days_between
 from schemas.errors import MakewholeError
 from schemas.settings.model import Settings, load_settings, notify_settings

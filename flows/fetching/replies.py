@@ -11,9 +11,9 @@ from flows.fetching import wanted_prices
 from flows.fetching.wanted_prices import Coverage
 from flows.running.context import RunContext
 from readers.caiso.capacity_prices import at_nodes
-from readers.caiso.oasis_requests import DAY_AHEAD_CAPACITY, Request
-from readers.caiso.oasis_service import Answer
 from readers.files import read_file
+from readers.oasis.requests import DAY_AHEAD_CAPACITY, Request
+from readers.oasis.service import Answer
 from readers.reading import Refusal
 from schemas.settings.model import ReadingSettings
 from schemas.tables.input_table import InputTable

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from readers.caiso.oasis_requests import (
+from readers.oasis.requests import (
     DAY_AHEAD_CAPACITY,
     FMM_SERVICES,
     GAS,

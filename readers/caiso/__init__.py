@@ -16,7 +16,7 @@ from readers.caiso import (
     prices,
     public_bids,
 )
-from readers.caiso.layout import STARTS, unknown_columns
+from readers.caiso.common import STARTS, unknown_columns
 from readers.caiso.names import stamp_of
 from readers.caiso.outage_report import cards_of_a_file
 from readers.reading import Reading

@@ -3,7 +3,7 @@
 import re
 
 from readers.caiso.market_awards import FIELDS
-from readers.caiso.xml_parser import Document, Row
+from readers.containers.markup import Document, Row
 
 _NO_DATA = "FMWK0008"
 

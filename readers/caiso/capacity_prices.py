@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 import polars as pl
 
-from readers.caiso.layout import only, picked, span_of, word
+from readers.caiso.common import only, picked, span_of, word
 from readers.containers import archive
 from readers.reading import Reading, more_like_it
 from readers.sheets.sheet import LINE, Sheet, plain_name

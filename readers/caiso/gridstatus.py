@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from readers.caiso.layout import picked, span_of, typed_sheet, word
+from readers.caiso.common import picked, span_of, typed_sheet, word
 from readers.caiso.prices import nodal_prices
 from readers.reading import Problem, Reading, Refusal
 from readers.sheets.sheet import LINE, Sheet

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from readers.caiso.layout import nothing, word
+from readers.caiso.common import nothing, word
 from readers.reading import Reading, printable
 from readers.sheets.sheet import Sheet, plain_name
 from readers.sheets.standard import with_warnings

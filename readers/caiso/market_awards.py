@@ -4,7 +4,7 @@ from functools import partial
 
 import polars as pl
 
-from readers.caiso.layout import nothing, only, picked, word
+from readers.caiso.common import nothing, only, picked, word
 from readers.checks.conflicts import within_file
 from readers.reading import Problem, Reading, Refusal
 from readers.sheets.sheet import LINE, Sheet

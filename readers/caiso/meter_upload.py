@@ -4,7 +4,7 @@ from functools import partial
 
 import polars as pl
 
-from readers.caiso.layout import only, picked, typed_sheet, unknown_columns, word
+from readers.caiso.common import only, picked, typed_sheet, unknown_columns, word
 from readers.checks.conflicts import within_file
 from readers.reading import Reading, more_like_it
 from readers.sheets.joined import file_of

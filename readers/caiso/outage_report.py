@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from readers.caiso.layout import picked, typed_sheet, word
+from readers.caiso.common import picked, typed_sheet, word
 from readers.caiso.names import trade_date_of
 from readers.reading import Reading, Refusal, more_like_it
 from readers.sheets.sheet import Sheet

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from readers.caiso.layout import nothing, only, picked, span_of, typed_sheet, word
+from readers.caiso.common import nothing, only, picked, span_of, typed_sheet, word
 from readers.reading import Problem, Reading, Refusal
 from readers.sheets.sheet import LINE, Sheet
 from readers.sheets.standard import standardise, with_warnings

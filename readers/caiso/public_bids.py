@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from readers.caiso.layout import picked, typed_sheet, word
+from readers.caiso.common import picked, typed_sheet, word
 from readers.reading import Reading
 from readers.sheets.sheet import LINE, Sheet
 from readers.sheets.standard import standardise, with_warnings

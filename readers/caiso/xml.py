@@ -6,7 +6,7 @@ from readers import limits
 from readers.caiso import look_alikes
 from readers.caiso.awards_xml import Awards, is_of_market_results
 from readers.caiso.prices import LMP_TYPES
-from readers.caiso.xml_parser import Document, Row
+from readers.containers.markup import Document, Row
 from readers.reading import Refusal
 from readers.sheets.sheet import Sheet
 

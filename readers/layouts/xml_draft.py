@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from readers.caiso.xml_parser import Document
 from readers.columns.identify import table_named
+from readers.containers.markup import Document
 from readers.layouts.draft import draft
 from readers.layouts.xml_records import read_records
 from readers.reading import Refusal, printable

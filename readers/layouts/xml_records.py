@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from readers import limits
-from readers.caiso.xml_parser import Document
+from readers.containers.markup import Document
 from readers.meaning import statement_rows
 from readers.reading import Problem, Refusal, quoted
 from readers.sheets.sheet import LINE, PARENT, Sheet, plain_name

@@ -20,8 +20,8 @@ from flows.fetching.wanted_prices import lacking, open_to_correction
 from flows.ingesting.ingest import ingest
 from flows.nightly import nightly
 from flows.upkeep.removal import withdraw
-from readers.caiso import oasis_service
-from readers.caiso.oasis_requests import LMP_REPORTS, requests_for
+from readers.oasis import service
+from readers.oasis.requests import LMP_REPORTS, requests_for
 from schemas.calendar import days_between
 from store.home import Home
 from store.lake.inputs import InputLake
@@ -87,7 +87,7 @@ def oasis(tmp_path, monkeypatch):
         "[nightly]\nquiet_seconds = 0\nfetch_days = 1\n"
     )
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    monkeypatch.setattr(oasis_service.time, "sleep", server.pauses.append)
+    monkeypatch.setattr(service.time, "sleep", server.pauses.append)
     yield server
     server.shutdown()
     server.server_close()

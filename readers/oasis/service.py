@@ -10,9 +10,9 @@ from typing import Literal
 import httpx
 
 from readers import limits
-from readers.caiso.oasis_requests import Request
 from readers.caiso.xml import NO_DATA, OasisError, is_throttling, raise_oasis_error
 from readers.containers import archive
+from readers.oasis.requests import Request
 from readers.reading import Refusal
 from schemas.settings.model import OasisSettings
 

@@ -1,0 +1,1 @@
+"""Asking CAISO's price service for reports."""
