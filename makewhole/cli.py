@@ -35,6 +35,7 @@ from makewhole.commands import (
 from makewhole.commands.common import say
 from schemas.errors import MakewholeError, UsageError
 from schemas.settings.local_paths import local_path
+from store.code_version import code_version
 
 
 def _without_types(parameters: list[Any]) -> list[Any]:
@@ -112,8 +113,6 @@ for _panel, _commands in _PANELS.items():
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from store.code_version import code_version
-
         typer.echo(f"makewhole {code_version()}")
         raise typer.Exit
 

@@ -19,8 +19,9 @@ from prefect.runtime import flow_run
 from prefect.utilities.annotations import quote
 
 from flows.running.cluster import Cluster
-from flows.running.engine import RETRY_SECONDS, Engine, Progress, Unit, as_room_allows, day_range, may_pass
+from flows.running.engine import RETRY_SECONDS, Engine, Progress, Unit, as_room_allows, may_pass
 from flows.running.summary import counted
+from schemas.words import day_range
 from store.catalog import SettledDay
 
 T = TypeVar("T")

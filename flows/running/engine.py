@@ -150,7 +150,3 @@ def in_batches(sizes: Mapping[T, int], most_size: int, most_items: int) -> list[
         batches[-1].append(item)
         total += size
     return batches
-
-
-def day_range(days: Sequence[date]) -> str:
-    return str(days[0]) if len(days) == 1 else f"{min(days)} to {max(days)}"

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from flows.running.engine import day_range
-from schemas.words import how_many
+from schemas.words import day_range, how_many
 
 SHOWN = 10  # findings that a summary lists
 

@@ -11,10 +11,11 @@ import polars as pl
 
 from flows.running.cluster import ClusterLostError
 from flows.running.context import RunContext
-from flows.running.engine import Unit, day_range, in_batches
+from flows.running.engine import Unit, in_batches
 from flows.settling import large_day
 from flows.settling.settler import Batch, Settled, Settler
 from schemas.errors import MakewholeError
+from schemas.words import day_range
 from store.catalog import SettledDay
 from transforms.settling.division import can_divide
 from transforms.settling.tariff import graph_in_force

@@ -6,12 +6,13 @@ from datetime import date
 import polars as pl
 
 from flows.running.context import RunContext
-from flows.running.engine import Unit, day_range
+from flows.running.engine import Unit
 from flows.running.summary import counted
 from schemas.inputs import INPUT_TABLES
 from schemas.results import RESULT_TABLES
 from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
+from schemas.words import day_range
 from store.catalog import Catalog
 from store.home import Home
 from store.lake import cache

@@ -9,8 +9,10 @@ import typer
 
 from makewhole.commands import reading_options as reading
 from makewhole.commands.common import DEFAULT_HOME, HomeOption, say
+from makewhole.show.text import printable
 from schemas.errors import UsageError
 from schemas.words import how_many
+from store.home import Home
 
 if TYPE_CHECKING:
     from schemas.settings.model import ReadingSettings
@@ -33,7 +35,6 @@ def check(
 ) -> None:
     """Validate files. Of one, print its rows as CSV; of several, say what is still needed. Nothing is stored."""
     from flows.running.home_rules import rules_of_settings
-    from store.home import Home
 
     settings = reading.reading_settings(home, date_order, decimal_mark, hour_ending, repeated_hour, encoding)
     with rules_of_settings(Home.at(home), inboxes=file):
@@ -76,7 +77,6 @@ def _check_one(file: Path, settings: "ReadingSettings", table: str | None, home:
 
 def _check_several(paths: Sequence[Path], settings: "ReadingSettings", home: Path) -> None:
     from makewhole.first_steps.checking import check_files
-    from makewhole.show.text import printable
 
     checked = check_files(paths, settings, home)
     for text in checked.messages:

@@ -2,17 +2,16 @@
 
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from flows.running.summary import Summary
 from makewhole.show.rows import Format
 from makewhole.show.text import printable
 from schemas.errors import UsageError
-
-if TYPE_CHECKING:
-    from flows.running.summary import Summary
-    from store.home import Home
+from store.code_version import changed_rules_note
+from store.home import Home
 
 DEFAULT_HOME = Path("makewhole-home")
 
@@ -57,9 +56,7 @@ def output_file(path: Path, *suffixes: str) -> Path:
     return path
 
 
-def warn_if_stale(home: "Home", first_day: date, last_day: date) -> None:
-    from store.code_version import changed_rules_note
-
+def warn_if_stale(home: Home, first_day: date, last_day: date) -> None:
     catalog = home.catalog()
     if note := changed_rules_note(home, catalog):
         say(f"Warning: {note}")
@@ -68,7 +65,7 @@ def warn_if_stale(home: "Home", first_day: date, last_day: date) -> None:
         say(f"Warning: inputs of {stale[0]} have changed since these amounts were settled. See `makewhole status`.")
 
 
-def close_with(summary: "Summary", headline: str | None = None, published_in: Path | None = None) -> None:
+def close_with(summary: Summary, headline: str | None = None, published_in: Path | None = None) -> None:
     """Say what a run did, and exit with 1 if something needs the user."""
     for line in (*summary.shown_notes(), *summary.problems(), headline or summary.headline()):
         say(line)

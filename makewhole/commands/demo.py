@@ -21,8 +21,8 @@ _CAUSES = """
 
 def demo(home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False) -> None:
     """Settle the bundled, made-up sample and show what to try next."""
+    from makewhole.published import published
     from readers.discovery import find_files
-    from store.publishing.database import connect
 
     place = Home.at(home)
     inbox, late = sample_inbox.copy_into(place)
@@ -33,13 +33,11 @@ def demo(home: HomeOption = DEFAULT_HOME, prefect: PrefectOption = False) -> Non
     if second:
         say("Then late meter corrections arrive, and a statement of the ISO's.")
         close_with(second)
-    with connect(place) as db:
-        totals = db.sql(_TOTALS)
+    with published(home) as views:
         typer.echo("\nA made-up portfolio's statement for 26 to 28 August 2026. Negative is paid to its coordinator.\n")
-        print_rows(totals.columns, totals.fetchall())
-        causes = db.sql(_CAUSES)
+        print_rows(*views.table(_TOTALS))
         typer.echo("\nWhere the ISO's made-up statement of 27 August differs. Positive is against the coordinator.\n")
-        print_rows(causes.columns, causes.fetchall())
+        print_rows(*views.table(_CAUSES))
     typer.echo("\nThe home also holds a small made-up market, for 26 to 28 July 2016.")
     option = "" if place.root == DEFAULT_HOME.resolve() else f" --home {for_shell(home)}"
     typer.echo("\nTry next:")

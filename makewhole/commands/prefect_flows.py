@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flows.running.summary import Summary
 from store.home import Home
 
 if TYPE_CHECKING:
     from flows.running.engine import Progress
-    from flows.running.summary import Summary
 
 PrefectOption = Annotated[
     bool, typer.Option("--prefect", help="Run under Prefect even with no server, by starting a temporary one.")
@@ -20,7 +20,7 @@ PrefectOption = Annotated[
 @contextmanager
 def prefect_flows(
     home: Home, forced: bool = False, shown_by: "Progress | None" = None
-) -> Iterator[Callable[..., "Summary"]]:
+) -> Iterator[Callable[..., Summary]]:
     """A way to run flows by name. The lock comes first, so that two commands never start two servers."""
     from flows.orchestration.finding import has_server
     from flows.running.engine import Engine

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flows.running.summary import counted
 from makewhole.commands import reading_options as reading
 from makewhole.commands.common import (
     DEFAULT_HOME,
@@ -142,7 +143,6 @@ def reconcile(
 
 def _show(choice: "Choice", form: Format, notes: list[str], out: Path | None) -> bool:
     """Whether anything differs, or a day or all of it could not be compared."""
-    from flows.running.summary import counted
     from makewhole.packet.choice import LARGEST_FIRST
     from makewhole.packet.matters import matters_of
     from transforms.disputes.comparing.lines import NO_DAY

@@ -10,6 +10,7 @@ from makewhole.commands.common import DEFAULT_HOME, DayArgument, HomeOption, Las
 from makewhole.commands.prefect_flows import PrefectOption, prefect_flows
 from makewhole.first_steps import sample_inbox
 from makewhole.show.rows import print_rows
+from schemas.errors import UsageError
 from schemas.words import how_many
 from store.home import Home
 
@@ -44,7 +45,6 @@ def run(
 ) -> None:
     """Ingest files or folders, settle every day that is new or stale, and publish."""
     from readers.discovery import existing, find_files
-    from schemas.errors import UsageError
 
     place = Home.at(home) if paths else Home.existing(home)
     settings = reading.reading_settings(home, date_order, decimal_mark, hour_ending, repeated_hour, encoding)

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from itertools import groupby
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from makewhole.commands.common import DEFAULT_HOME, FormatOption, HomeOption, say
-from makewhole.show.rows import print_rows
+from makewhole.show.rows import Format, print_rows
 from schemas.errors import MakewholeError
+from schemas.words import day_range
+from store.catalog import Catalog, Day
+from store.code_version import changed_rules_note, code_version, earlier_code_note
 from store.home import Home
-
-if TYPE_CHECKING:
-    from store.catalog import Catalog, Day
 
 _HELD = """
     SELECT trading_day, concat_ws(': ', resource_id, string_agg(DISTINCT code, ', ' ORDER BY code))
@@ -34,8 +34,6 @@ def status(
     form: FormatOption = "table",
 ) -> None:
     """Show what is open on the worklist; and which days are settled, held or stale, and why."""
-    from store.code_version import changed_rules_note, earlier_code_note
-
     place = Home.existing(home)
     catalog = place.catalog()
     if deliveries:
@@ -45,17 +43,7 @@ def status(
         print_rows(["delivery", "run_id", "file", "rows", "withdrawn"], rows, form)
     else:
         _say_worklist(place)
-        days = list(_days(place, catalog))
-        folds = form == "table" and len(days) > _MOST_DAYS_UNFOLDED
-        print_rows(["trading_day", "state", "version", "why"], _folded(days) if folds else days, form)
-    if catalog.lead_in and not deliveries:
-        from flows.running.engine import day_range
-
-        say(f"Meter data of {day_range(catalog.lead_in)} is only looked back to, and is not settled.")
-    if not deliveries and (note := earlier_code_note(catalog)):
-        say(note)
-    if not deliveries and (note := changed_rules_note(place, catalog)):
-        say(note)
+        _show_days(place, catalog, form)
     for refused in catalog.refused.values():
         say(f"Refused: {refused.message}")
     if catalog.runs:
@@ -83,25 +71,33 @@ def _say_worklist(home: Home) -> None:
         say(f"The worklist is not known: {error}")
 
 
-def _days(home: Home, catalog: "Catalog") -> Iterator[tuple[object, ...]]:
+def _show_days(home: Home, catalog: Catalog, form: Format) -> None:
+    days = list(_days(home, catalog))
+    folds = form == "table" and len(days) > _MOST_DAYS_UNFOLDED
+    print_rows(["trading_day", "state", "version", "why"], _folded(days) if folds else days, form)
+    if catalog.lead_in:
+        say(f"Meter data of {day_range(catalog.lead_in)} is only looked back to, and is not settled.")
+    for note in filter(None, (earlier_code_note(catalog), changed_rules_note(home, catalog))):
+        say(note)
+
+
+def _days(home: Home, catalog: Catalog) -> Iterator[tuple[object, ...]]:
     errors: dict[date, list[str]] = defaultdict(list)
     if any(version.errors for version in catalog.newest_versions().values()):
-        from makewhole.published import published as opened
+        from makewhole.published import published
 
-        with suppress(MakewholeError), opened(home.root) as views:
+        with suppress(MakewholeError), published(home.root) as views:
             for day, error in views.table(_HELD)[1]:
                 errors[day].append(error)
-    published = catalog.published.versions if catalog.published else {}
+    shown = catalog.published.versions if catalog.published else {}
     for day, state in sorted(catalog.days.items()):
         if day in catalog.lead_in and not (state.stale or (state.versions and state.versions[-1].ledger)):
             continue
-        name, why = _state(state, published.get(day), errors[day])
-        yield day, name, published.get(day), why
+        name, why = _state(state, shown.get(day), errors[day])
+        yield day, name, shown.get(day), why
 
 
-def _state(state: "Day", published: int | None, errors: list[str]) -> tuple[str, str]:
-    from store.code_version import code_version
-
+def _state(state: Day, published: int | None, errors: list[str]) -> tuple[str, str]:
     if state.failure:
         return "failed", state.failure
     if state.stale:
@@ -114,10 +110,7 @@ def _state(state: "Day", published: int | None, errors: list[str]) -> tuple[str,
         return "held" if newest.held else "errors", "; ".join(errors[:_MOST_NAMED]) + more
     if state.work and state.work.code_version != code_version():
         return "settled", f"by makewhole {state.work.code_version}"
-    return (
-        "settled",
-        "" if state.work else "ledger entries only" if newest.ledger else "its data was withdrawn",
-    )
+    return "settled", "" if state.work else "ledger entries only" if newest.ledger else "its data was withdrawn"
 
 
 def _folded(days: list[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
@@ -126,7 +119,7 @@ def _folded(days: list[tuple[object, ...]]) -> Iterator[tuple[object, ...]]:
         yield (f"{stretch[0]} to {stretch[-1]} ({len(stretch)} days)" if len(stretch) > 1 else stretch[0]), *rest
 
 
-def _verify(home: Home, catalog: "Catalog") -> None:
+def _verify(home: Home, catalog: Catalog) -> None:
     from flows.running.home_rules import tables_only
     from store.upkeep.verify import verify
 
