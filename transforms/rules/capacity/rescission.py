@@ -26,7 +26,7 @@ def cpm_accepted_days(cpm_designation_days: pl.DataFrame, tables: Tables) -> pl.
     return with_rescinded(cpm_designation_days.filter(ACCEPTED), tables)
 
 
-@rule("§43A.3.7", R, part_of=["cpm_accepted_days", "generated_bids", "obligations", "adder_candidates"])
+@rule("§43A.3.7", R, part_of=["cpm_accepted_days", "doubtful_hours", "obligations", "adder_candidates"])
 def with_rescinded(designated_days: pl.DataFrame, tables: Tables) -> pl.DataFrame:
     """A designation for a risk of retirement is rescinded for a month in which the resource has an RA contract.
 

@@ -42,19 +42,18 @@ def cost_that_settles(standing_registered: DataFrame, commitment_bids: DataFrame
 
     Without an RTM bid, the RTM uses the IFM's commitment cost bid.
     """
-    cost, given = (*COST, "down_minutes", "start_minutes"), []
+    cost, offered = (*COST, "down_minutes", "start_minutes"), []
     if not standing_registered.is_empty():
-        given.append(standing_registered.select(*cost, "usd", "limit_usd", basis=pl.lit("registered")))
+        offered.append(standing_registered.select(*cost, "usd", "limit_usd", basis=pl.lit("registered"), place=0))
     if not commitment_bids.is_empty():
-        bids = commitment_bids.with_columns(pl.coalesce("start_minutes", "registered_minutes"))
-        bids = bids.select(*cost, "usd", "limit_usd", "carries_over", basis=pl.lit("bid"), bid_market=MARKET)
-        given += [bids, bids.filter("carries_over").with_columns(market=pl.lit("RTM"))]
+        start_minutes = pl.coalesce("start_minutes", "registered_minutes")
+        bids = commitment_bids.with_columns(start_minutes, basis=pl.lit("bid"), bid_market=MARKET, place=1)
+        bids = bids[*cost, "usd", "limit_usd", "carries_over", "basis", "bid_market", "place"]
+        offered += [bids, bids.filter("carries_over").with_columns(market=pl.lit("RTM"), place=2)]
     proxy = proxies.filter(MARKET != PROJECTED)
-    proxy = proxy.select(*cost, "caveat", "adder_of_2022", usd="proxy_usd", basis=pl.lit("proxy"))
-    if not given:
-        return proxy
-    offered = pl.concat((rows.with_columns(place=place) for place, rows in enumerate([*given, proxy])), how="diagonal")
-    return offered.filter(pl.col("place") == pl.col("place").min().over(COST))
+    proxy = proxy.select(*cost, "caveat", "adder_of_2022", usd="proxy_usd", basis=pl.lit("proxy"), place=3)
+    is_first = pl.col("place") == pl.col("place").min().over(COST)
+    return pl.concat([*offered, proxy], how="diagonal").filter(is_first) if offered else proxy
 
 
 @step("§30.4, §39.7.1", writes=["default_energy_bids", "proxy_costs", "commitment_costs", "findings"])

@@ -11,7 +11,7 @@ from transforms.core.fleet import units_in_force
 from transforms.graph import ledger
 from transforms.graph.declare import declarations_of
 from transforms.graph.evaluation import Evaluation
-from transforms.rules.before_market.bids.generated import READS
+from transforms.rules.before_market.bids.duties import READS
 from transforms.rules.costs.indices.price_indices import price_indices
 
 _OF_INDICES = declarations_of(price_indices)[0].reads

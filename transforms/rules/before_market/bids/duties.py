@@ -20,6 +20,7 @@ from transforms.rules.capacity.obligations import with_obligations
 from transforms.rules.costs.lookups import BID_MARKET, in_each_market, of_registered
 from transforms.rules.products.day_ahead import ruc_from_mw
 
+READS = ("energy_bids", "awards", "commitments", "capacity", "cpm_designations", "outages")
 DUTIES = ("must_offer_mw", "schedule_mw", "reserve_top_mw", "ruc_top_mw", "self_mw")
 _SPAN, _CURVE = [*RESOURCE_DAY, "start", "end"], ("from_mw", "to_mw", "usd_per_mwh")
 _PRODUCTS = ("energy", "ruc", *UPWARD_RESERVES)
@@ -38,8 +39,11 @@ def days_with_bids(energy_bids: DataFrame, units: DataFrame) -> DataFrame:
     return of_registered(bidders, units.filter(_GENERATES))[["trading_day"]].unique()
 
 
+@step("§30.7.3", reads=READS)
 def doubtful_hours(tables: Tables, units: DataFrame, days_with_bids: DataFrame) -> DataFrame:
-    """The hours whose bids may leave something out, with their `DUTIES`, committed configurations and `segments`."""
+    """The hours whose bids may leave something out, with the MW that are due in them and the segments bid."""
+    if all(rows.is_empty() for rows in (days_with_bids, tables["capacity"], tables["cpm_designations"])):
+        return days_with_bids
     plants, bids = units.filter(_GENERATES), tables["energy_bids"]
     levels = (
         *_awarded(tables["awards"], days_with_bids),
@@ -88,7 +92,7 @@ def _may_fall_short() -> pl.Expr:
     return above(due_mw, pl.max_horizontal(top, _SELF_MW)) | has_gap | (pl.col("multi_stage") & low.is_not_null())
 
 
-@rule("§43A.5.1, §30.7.3.1", part_of=["generated_bids"])
+@rule("§43A.5.1, §30.7.3.1", part_of=["doubtful_hours"])
 def must_offer_hours(tables: Tables, plants: DataFrame) -> Iterator[DataFrame]:
     """A unit must offer its RA and CPM capacity, as far as outages leave it, unless it is use-limited."""
     if tables["capacity"].is_empty() and tables["cpm_designations"].is_empty():

@@ -3,17 +3,16 @@
 import polars as pl
 
 from schemas.calendar import clock
-from schemas.tables.input_table import Tables
 from schemas.tables.result_table import Results
 from transforms.core.fleet import RESOURCE_DAY
 from transforms.core.hours import HOUR_END, HOUR_START
 from transforms.core.outputs import figure, merge, result, warning
 from transforms.graph import R, step
-from transforms.rules.before_market.bids.duties import DUTIES, doubtful_hours
+from transforms.rules.before_market.bids.duties import DUTIES
 from transforms.rules.before_market.bids.insertions import Hour, Segment, Unit, insertions
 from transforms.rules.before_market.bids.proxy_prices import at_proxy_cost, never_falling
+from transforms.rules.costs.lookups import of_registered
 
-READS = ("energy_bids", "awards", "commitments", "capacity", "cpm_designations", "outages")
 _SEGMENT = pl.Schema(
     {"config_id": pl.String, "from_mw": pl.Float64, "to_mw": pl.Float64, "usd_per_mwh": pl.Float64}
     | dict.fromkeys(("basis", "reason", "section"), pl.String)
@@ -31,25 +30,21 @@ _COVERS = {
 }
 
 
-@step("§30.7.3, §30.5.1(p)", R, reads=READS, writes=["generated_bids", "findings"], shows=_PRICE)
+@step("§30.7.3, §30.5.1(p)", R, only="doubtful_hours", writes=["generated_bids", "findings"], shows=_PRICE)
 def generated_bids(
-    tables: Tables,
+    doubtful_hours: pl.DataFrame,
+    energy_bids: pl.DataFrame,
     units: pl.DataFrame,
     cost_segments: pl.DataFrame,
     bids_short_of_ra: Results,
     gaps_between_bids: Results,
-    days_with_bids: pl.DataFrame,
 ) -> Results:
     """What CAISO would insert into a unit's bids, or extend them by.
 
     The default RA configuration is the lowest that can meet the obligation, and RUC capacity lies above the reserves.
     Day-ahead, a RUC award stands for the MW of the RUC bid.
     """
-    if all(rows.is_empty() for rows in (days_with_bids, tables["capacity"], tables["cpm_designations"])):
-        return {}
-    if (hours := doubtful_hours(tables, units, days_with_bids)).is_empty():
-        return {}
-    alike = hours.group_by(_ALIKE).agg("hour").with_row_index("at")
+    alike = doubtful_hours.group_by(_ALIKE).agg("hour").with_row_index("at")
     segments = _inserted(alike, units)
     if segments.is_empty():
         return {}
@@ -58,7 +53,7 @@ def generated_bids(
         segments = never_falling(pl.concat([segments.filter(~_AT_PROXY_COST), priced]), alike)
     segments = _in_spans(segments.join(alike.select("at", "hour"), on="at").drop("at").explode("hour"))
     unsaid = _unsaid(segments, merge(bids_short_of_ra, gaps_between_bids))
-    return merge(result("generated_bids", segments), _findings(unsaid, tables, units))
+    return merge(result("generated_bids", segments), _findings(unsaid, energy_bids, units))
 
 
 def _inserted(alike: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
@@ -92,9 +87,9 @@ def _unsaid(segments: pl.DataFrame, validated: Results) -> pl.DataFrame:
     return segments.join(said, on=[*RESOURCE_DAY, "reason"], how="anti")
 
 
-def _findings(segments: pl.DataFrame, tables: Tables, units: pl.DataFrame) -> Results:
+def _findings(segments: pl.DataFrame, energy_bids: pl.DataFrame, units: pl.DataFrame) -> Results:
     """One for each day and resource. A market that has no bids at all that day is taken as not delivered."""
-    delivered = tables["energy_bids"].select(*RESOURCE_DAY, "market").unique().join(units, on=RESOURCE_DAY, how="semi")
+    delivered = of_registered(energy_bids[*RESOURCE_DAY, "market"].unique(), units)
     # A unit that means only to keep its day-ahead schedule need not bid again.
     is_routine = (pl.col("basis") == "self_schedule") & (pl.col("reason") == "day_ahead_schedule")
     # Awards with no bid at all are the matter of `missing_bid`.
