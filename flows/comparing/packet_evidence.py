@@ -9,10 +9,13 @@ import polars as pl
 
 from flows.comparing.batches import batches, days_of, inputs_of, lines_of
 from flows.comparing.iso_inputs import IsoInputs
+from schemas.results import RESULT_TABLES
 from schemas.tariff.values import RIVAL_READINGS, TariffValues
 from store.catalog import Catalog
+from store.code_version import code_version
 from store.home import Home
 from store.lake.inputs import InputLake
+from store.lake.results import read_results
 from store.views.disputes import COMPARED_LINES, DIFFERENCE_CAUSES
 from transforms.disputes.causes.inquiry import Inquiry
 from transforms.disputes.causes.search import why_not_settled_again
@@ -32,13 +35,19 @@ class Evidence:
 
     iso: IsoInputs
     batch: Sequence[Inquiry]
-    version: int
 
     @cached_property
     def evaluation(self) -> Evaluation:
+        published = self.iso.catalog.published_versions()
+        versions = [published[day] for day in days_of(self.batch)]
+        inputs = inputs_of(self.iso, self.batch, versions[0].number)
         keep = any(each.line["resource_id"] for each in self.batch)
-        terms = names_behind({each.code for each in self.batch})
-        return evaluation_to_look_into(inputs_of(self.iso, self.batch, self.version), keep=keep, wanted=terms)
+        evaluation = evaluation_to_look_into(inputs, keep=keep, wanted=names_behind({each.code for each in self.batch}))
+        if keep and all(each.code_version == code_version() for each in versions):
+            # A shared cost rests on who is held, and finding that again would take the whole graph.
+            files = (each.own["held"] for each in versions if "held" in each.own)
+            evaluation.done["held_resources"] = {"held": read_results(self.iso.lake.home, RESULT_TABLES["held"], files)}
+        return evaluation
 
     def hours(self) -> pl.DataFrame:
         lines, (rows, _) = lines_of(self.batch), self.iso.statements(*days_of(self.batch))
@@ -67,7 +76,7 @@ def evidence_for(home: Home, catalog: Catalog, lines: Sequence[Inquiry]) -> Iter
     if groups and alone.isdisjoint(days) and sum(map(lake.rows_on, days)) <= _ROWS_SETTLED_WHOLE:
         # A batch that begins with a coordinator's line has all the inputs of its days.
         groups = [sorted(lines, key=lambda each: bool(each.line["resource_id"]))]
-    return (Evidence(iso, batch, versions[batch[0].day].number) for batch in groups)
+    return (Evidence(iso, batch) for batch in groups)
 
 
 READING_COLUMNS = ("charge_code", "name", "section", "mark", "reading", "rival_reading", "what_is_doubtful")

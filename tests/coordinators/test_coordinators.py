@@ -216,12 +216,15 @@ def test_the_sources_of_trades_and_rights_include_their_prices(tmp_path, command
 
 
 def test_a_coordinator_is_not_told_of_another_ones_warnings(tmp_path, command):
-    """Neither trade has a price. That no grid management rate is given concerns both."""
+    """Neither trade has a price. Nor has the load, so that the day's allocation is incomplete, which concerns all."""
     trades = TRADES + f"1,S,IFM,H,{HOUR},buy,10\n2,S-2,IFM,J,{HOUR},buy,10"
-    run(tmp_path / "home", [write_inbox(tmp_path / "in", **LOAD, trades=trades)])
-    for name, own, other in (("S", "price at H", "price at J"), ("S-2", "price at J", "price at H")):
+    demand = f"sc_id,start,end,measured_mwh,day_ahead_mwh\nS,{HOUR},120,100"
+    tables = LOAD | {"lmps": LMPS + f"ELSE,IFM,{HOUR},50,", "trades": trades, "demand": demand}
+    run(tmp_path / "home", [write_inbox(tmp_path / "in", **tables)])
+    for name, own, other in (("S", "H", "J"), ("S-2", "J", "H"), ("L", "H", "J")):
         text = " ".join(command("explain", name, "2026-07-14", "--home", tmp_path / "home").out.split())
-        assert own in text and other not in text and "missing_gmc_rates" in text
+        assert f"price at {own}" in text and f"price at {other}" not in text
+        assert "allocation_incomplete" in text
 
 
 def rows(home, sql):
