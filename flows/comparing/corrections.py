@@ -48,13 +48,14 @@ def _before(
         for part in delivery.parts
         if part.day == day and part.table == name
     ]
-    if name != "meter" and not came[1:]:  # one file of meter data can hold several submissions
+    stamps = {each.number: each.stamp for each, _ in came if each.stamp}
+    stamped = {each: stamp.astimezone(ZoneInfo(PACIFIC)).date() for each, stamp in stamps.items()}
+    is_any_later = any(moment.may_precede(stamped.get(each.number), each.run_id) for each, _ in came)
+    if name != "meter" and not (came[1:] and is_any_later):  # a file of meter data has its dates in its rows
         return None
     if not (came := [(delivery, part) for delivery, part in came if damage.is_intact(lake.home, part)]):
         return None
     deliveries, number = [delivery for delivery, _ in came], pl.col("delivery")
-    stamps = {each.number: each.stamp for each in deliveries if each.stamp}
-    stamped = {each: stamp.astimezone(ZoneInfo(PACIFIC)).date() for each, stamp in stamps.items()}
     dated = number.replace_strict(stamped, default=None, return_dtype=pl.Date) if stamped else pl.lit(None, pl.Date)
     rows = read_parts(lake.home, [part for _, part in came], [each.number for each in deliveries])
     later = rows.with_columns(

@@ -64,7 +64,9 @@ class IsoInputs:
     def _codes_on(self, day: date) -> set[int]:
         if day not in self._codes:
             given = self.lake.distinct(ISO_STATEMENT.name, "charge_code", day)
-            self._codes[day] = names.codes_of(given, self.known) if given else set()
+            self._codes[day] = (
+                set(names.codes_of(pl.Series(list(given)), self.known)["charge_code"]) if given else set()
+            )
         return self._codes[day]
 
     def arrivals(self, day: date) -> dict[str, int]:

@@ -12,6 +12,7 @@ from schemas.tariff.values import RIVAL_READINGS
 from tests.exact import compare
 from tests.exact.fleets import days_of, mixed_fleet
 from tests.homes import SmallHome
+from transforms.disputes.causes import what_if
 
 SEED = 1  # its second day has 25 hours
 PLANTED = {
@@ -87,7 +88,9 @@ def found(tmp_path_factory):
         "iso_determinants": overrides.rename({"determinant": "name"}),
         "iso_determinants_2": follows.select("resource_id", **SPAN, name=pl.lit(DOWNSTREAM), value=DOWNSTREAM),
     }
-    return planted, *causes_in(tmp_path_factory.mktemp("planted"), files)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(what_if, "_MOST_KEPT", 0)  # as with a large batch; the other tests have small ones
+        return planted, *causes_in(tmp_path_factory.mktemp("planted"), files)
 
 
 def causes_in(folder, files):

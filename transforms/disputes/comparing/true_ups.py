@@ -19,6 +19,10 @@ class Moment:
     published_on: date | None
     run_id: int
 
+    def may_precede(self, dated: date | None, run_id: int) -> bool:
+        """Whether a file of that date and run can have rows that `is_later`."""
+        return dated > self.published_on if dated and self.published_on else run_id > self.run_id
+
 
 def is_later(series: list[str], than: Moment, *, had_version: bool) -> pl.Expr:
     """For rows with their `run_id` and perhaps `dated`.

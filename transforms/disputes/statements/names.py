@@ -1,7 +1,5 @@
 """CAISO's names as our determinants and charge codes."""
 
-from collections.abc import Collection
-
 import polars as pl
 
 from schemas.calendar import INTERVALS_PER_HOUR
@@ -33,26 +31,25 @@ def meanings(determinant_names: pl.DataFrame) -> pl.DataFrame:
     return rows.unique("key", keep="last").with_columns(is_known=True)
 
 
-def with_codes(statement: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
-    """What was given in the column charge_code becomes `name`. The code is null where that is no amount of ours."""
+def codes_of(names: pl.Series, known: pl.DataFrame) -> pl.DataFrame:
+    """For each `name` in a statement's column charge_code: the code, or null if it is no amount of ours."""
     name = pl.col("name")
     number = name.str.extract(r"(?i)^(?:CC ?)?(\d{1,6})(?:\.0*)?$").cast(pl.Int64)
-    return (
-        statement.rename({"charge_code": "name"})
-        .join(known, left_on=name.str.to_uppercase(), right_on="key", how="left", maintain_order="left")
-        .with_columns(
-            charge_code=pl.coalesce(number, "code"),
-            amount_usd=pl.col("amount_usd") * pl.when(pl.col("determinant").is_null()).then("scale").fill_null(1.0),
-            is_known=number.is_not_null() | (pl.col("is_known").fill_null(False) & _is_an_amount_or_set_aside()),
-        )
-        .drop(*_MEANING, strict=False)
+    is_an_amount_or_set_aside = pl.col("code").is_not_null() | pl.col("determinant").is_null()
+    rows = names.unique().to_frame("name").join(known, left_on=name.str.to_uppercase(), right_on="key", how="left")
+    return rows.select(
+        name,
+        charge_code=pl.coalesce(number, "code"),
+        scale=pl.when(pl.col("determinant").is_null()).then("scale").fill_null(1.0),
+        is_known=number.is_not_null() | (pl.col("is_known").fill_null(False) & is_an_amount_or_set_aside),
     )
 
 
-def codes_of(given: Collection[str], known: pl.DataFrame) -> set[int]:
-    """Of some names in the column charge_code."""
-    rows = pl.DataFrame({"charge_code": list(given), "amount_usd": 0.0})
-    return set(with_codes(rows, known)["charge_code"].drop_nulls())
+def with_codes(statement: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
+    """What was given in the column charge_code becomes `name`."""
+    codes = codes_of(statement["charge_code"], known)
+    rows = statement.rename({"charge_code": "name"}).join(codes, on="name", how="left", maintain_order="left")
+    return rows.with_columns(pl.col("amount_usd") * pl.col("scale")).drop("scale")
 
 
 def as_ours(determinants: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
@@ -61,10 +58,6 @@ def as_ours(determinants: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
         known, left_on=pl.col("name").str.to_uppercase(), right_on="key", how="left", maintain_order="left"
     )
     return rows.with_columns(pl.col("is_known").fill_null(False), value=AS_GIVEN * pl.col("scale"))
-
-
-def _is_an_amount_or_set_aside() -> pl.Expr:
-    return pl.col("code").is_not_null() | pl.col("determinant").is_null()
 
 
 def _code_of(name: str) -> int | None:
