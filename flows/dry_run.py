@@ -1,7 +1,6 @@
 """Pricing files without storing them: the run goes into a scratch home that borrows the real one's files."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,11 +14,10 @@ from flows.running.findings import list_findings
 from flows.running.home_rules import rules_of_settings, tables_only
 from flows.running.summary import SHOWN, Summary
 from schemas.errors import MakewholeError
-from schemas.results import RESULT_TABLES
 from store.catalog import Catalog, Part
 from store.home import Home
 from store.lake.inputs import InputLake
-from store.lake.results import read_results
+from store.lake.results import results_of
 from store.upkeep import damage, housekeeping
 
 _LINE = ["trading_day", "sc_id", "resource_id", "charge", "charge_code"]
@@ -40,7 +38,10 @@ def dry_run(
             if options.skip_refused or not current.summary.refused:
                 settle(current, despite_failures=True)
                 list_findings(current)
-            old, new = (_lines(scratch, catalog, current.summary.restated) for catalog in (before, current.catalog))
+            old, new = (
+                results_of(scratch, "statement_lines", each.newest_versions(current.summary.restated).values())
+                for each in (before, current.catalog)
+            )
     both = old.join(new, on=_LINE, how="full", coalesce=True, nulls_equal=True)
     both = both.select(
         *_LINE, before_usd=pl.col("amount_usd").fill_null(0), after_usd=pl.col("amount_usd_right").fill_null(0)
@@ -67,9 +68,3 @@ def _borrowed(home: Home) -> Catalog:
     for blob in [*catalog.result_blobs(), *(part for delivery in catalog.deliveries for part in delivery.parts)]:
         blob.path = (home.lake / blob.path).as_posix()
     return catalog
-
-
-def _lines(home: Home, catalog: Catalog, days: Sequence[date]) -> pl.DataFrame:
-    versions = catalog.newest_versions()
-    files = (blob for day in days if day in versions for blob in versions[day].files("statement_lines"))
-    return read_results(home, RESULT_TABLES["statement_lines"], files)

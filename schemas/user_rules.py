@@ -1,9 +1,9 @@
 """A user's rules as plain data, which a home can store and a worker can be sent. This imports nothing slow."""
 
-import hashlib
 from dataclasses import dataclass
 
 from schemas.errors import UsageError
+from schemas.hashing import short_hash
 
 YOURS = "yours"
 """The mark of what a rule file declares, unless the user has marked it R or U."""
@@ -56,7 +56,7 @@ class UserRules:
     @property
     def digest(self) -> str:
         """Of the files; empty if there are none."""
-        return hashlib.sha256(repr(self.files).encode()).hexdigest()[:16] if self.files else ""
+        return short_hash(self.files) if self.files else ""
 
 
 def differing_files(one: UserRules, other: UserRules) -> list[str]:

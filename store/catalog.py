@@ -1,5 +1,6 @@
 """The catalog: every committed file of a lake, and what it is. Whatever the catalog does not name is invisible."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Literal
 
@@ -200,8 +201,10 @@ class Catalog(_Record):
         delivered = {part.table for each in self.deliveries for part in each.parts} if self.users_tables else ()
         return tuple(table for name, table in self.users_tables.items() if name in delivered)
 
-    def newest_versions(self) -> dict[date, Version]:
-        return {day: state.versions[-1] for day, state in sorted(self.days.items()) if state.versions}
+    def newest_versions(self, days: Iterable[date] | None = None) -> dict[date, Version]:
+        """In order. By default, of all days."""
+        asked = sorted(self.days if days is None else self.days.keys() & days)
+        return {day: self.days[day].versions[-1] for day in asked if self.days[day].versions}
 
     def result_blobs(self, *, with_old_versions: bool = True) -> list[Blob]:
         found = list(self.undated.values())

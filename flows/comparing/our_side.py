@@ -13,7 +13,7 @@ from schemas.tables.result_table import Results
 from schemas.tariff.products import FLEXIBLE_RAMP, MOVEMENT
 from store.catalog import Catalog
 from store.lake.inputs import InputLake
-from store.lake.results import read_results
+from store.lake.results import results_of
 from transforms.core.fleet import in_force
 from transforms.core.shared_codes import shared_codes
 from transforms.disputes.comparing.lines import OurDays
@@ -133,8 +133,6 @@ class OurSide:
 
     def _read(self, days: Sequence[date], moment: Moment | None, name: str) -> pl.DataFrame:
         again = {day: found[name] for day in days if moment and (found := self._as_at(day, moment))}
-        states = (self._catalog.days.get(day) for day in days if day not in again)
-        files = (blob for state in states if state for version in state.versions[-1:] for blob in version.files(name))
-        stored = read_results(self._lake.home, RESULT_TABLES[name], files)
+        stored = results_of(self._lake.home, name, self._catalog.newest_versions({*days} - {*again}).values())
         then = (rows.filter(trading_day=day).cast({pl.Enum: pl.String}) for day, rows in again.items())
         return pl.concat([stored, *then], how="vertical_relaxed")

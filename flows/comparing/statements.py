@@ -1,6 +1,5 @@
 """Comparing the ISO's statements with ours. A day is compared again only when something that it rests on changes."""
 
-import hashlib
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from flows.comparing.causes import find_causes
 from flows.comparing.iso_inputs import IsoInputs
 from flows.comparing.our_side import OurSide
 from flows.running.context import RunContext
+from schemas.hashing import short_hash
 from schemas.results.disputes import DIFFERENCE
 from schemas.tariff.statements import FINAL
 from store.lake import comparisons
@@ -141,7 +141,7 @@ def _beside_ours(iso: IsoInputs, ours: OurSide, rows: pl.DataFrame, *, by_month:
 def _fingerprints(current: RunContext, days: Sequence[date], products: Sequence[str]) -> dict[date, _Fingerprint]:
     months = {first: days_of_month(first) for first in {day.replace(day=1) for day in days}}
     own = {day: _fingerprint(current, day, products) for month in months.values() for day in month}
-    of_month = {first: _hash([own[day] for day in month]) for first, month in months.items()}
+    of_month = {first: short_hash([own[day] for day in month]) for first, month in months.items()}
     return {day: _Fingerprint(own[day], of_month[day.replace(day=1)]) for day in days}
 
 
@@ -164,8 +164,4 @@ def _fingerprint(current: RunContext, day: date, products: Sequence[str]) -> str
         len(state.versions) if state else 0,
         work and (sorted(work.fingerprint.items()), work.code_version),
     )
-    return _hash(read)
-
-
-def _hash(read: object) -> str:
-    return hashlib.sha256(repr(read).encode()).hexdigest()[:16]
+    return short_hash(read)

@@ -1,17 +1,15 @@
 """The findings that a run reports: the errors of the days that it is about, and the warnings that it made."""
 
 import re
-from collections.abc import Iterable
 
 import duckdb
 import polars as pl
 
 from flows.running.context import RunContext
 from schemas.file_warnings import SO_TOO
-from schemas.results import RESULT_TABLES
 from store.catalog import Version
 from store.lake import comparisons
-from store.lake.results import read_results
+from store.lake.results import results_of
 from store.publishing import records
 from store.publishing.inserting import Stream
 from store.views.warnings import ONCE_EACH
@@ -23,7 +21,8 @@ _OF_ONE_FILE = pl.col("message").str.replace(SO_TOO, "")
 def gather_findings(current: RunContext) -> None:
     """Errors are listed for as long as they stand. Warnings are only counted, and only by the run that made them."""
     summary, versions = current.summary, _versions(current)
-    standing, with_errors = _standing(current), _of_versions(current, (each for each in versions if each.errors))
+    standing = _standing(current)
+    with_errors = results_of(current.home, "findings", (each for each in versions if each.errors))
     summary.errors = _as_lines(pl.concat([standing, with_errors]).filter(severity="error"))
     summary.held = sum(version.held for version in versions)
     summary.warnings = _count_once_each(_warnings_made(current, standing))
@@ -32,7 +31,7 @@ def gather_findings(current: RunContext) -> None:
 def list_findings(current: RunContext) -> None:
     """All of them, for a run that publishes no view in which to look them up."""
     summary = current.summary
-    found = pl.concat([_standing(current), _of_versions(current, _versions(current))])
+    found = pl.concat([_standing(current), results_of(current.home, "findings", _versions(current))])
     found = found.filter(~_OF_ONE_FILE.is_in([re.sub(SO_TOO, "", note) for note in summary.notes]))
     errors = found.filter(severity="error").sort("trading_day", maintain_order=True)
     listed = (f"Error: {line} [{code}]" for code, line in zip(errors["code"], _as_lines(errors), strict=True))
@@ -42,7 +41,7 @@ def list_findings(current: RunContext) -> None:
 def _warnings_made(current: RunContext, standing: pl.DataFrame) -> pl.DataFrame:
     home, catalog, summary = current.home, current.catalog, current.summary
     days = {*summary.settled, *summary.restated}
-    made, code = (version for day, version in catalog.newest_versions().items() if day in days), pl.col("code")
+    made, code = catalog.newest_versions(days).values(), pl.col("code")
     of_its_files = [text for each in catalog.deliveries if each.run_id == summary.run_id for text in each.warnings]
     compared = comparisons.read(home, catalog, comparisons.COMPARISON_FINDINGS)["code"].implode()
     is_made = (
@@ -52,7 +51,7 @@ def _warnings_made(current: RunContext, standing: pl.DataFrame) -> pl.DataFrame:
         .then(pl.col("trading_day").is_in(summary.compared))
         .otherwise(bool(days or summary.ingested))  # those of the ledgers
     )
-    return pl.concat([standing.filter(is_made), _of_versions(current, made)])
+    return pl.concat([standing.filter(is_made), results_of(current.home, "findings", made)])
 
 
 def _count_once_each(findings: pl.DataFrame) -> int:
@@ -80,11 +79,6 @@ def _versions(current: RunContext) -> list[Version]:
 
 def _standing(current: RunContext) -> pl.DataFrame:
     return records.standing_findings(current.home, current.catalog).filter(~pl.col("code").is_in(_SAID_OTHERWISE))
-
-
-def _of_versions(current: RunContext, versions: Iterable[Version]) -> pl.DataFrame:
-    files = (blob for version in versions for blob in version.files("findings"))
-    return read_results(current.home, RESULT_TABLES["findings"], files)
 
 
 def _as_lines(findings: pl.DataFrame) -> list[str]:

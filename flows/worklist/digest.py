@@ -1,6 +1,5 @@
 """What is new on the worklist for a reader, and the record of what each reader has been told."""
 
-import hashlib
 import json
 import os
 from collections.abc import Iterator, Sequence
@@ -9,6 +8,7 @@ from datetime import date
 from pathlib import Path
 
 from schemas.errors import MakewholeError
+from schemas.hashing import short_hash
 from store import disk
 from store.home import Home
 from store.publishing.worklist import Item, other_errors, read_worklist, standing
@@ -28,7 +28,7 @@ class News:
     def mark(self) -> str:
         item = self.item
         why = item.note if item.trading_day is None or self.topic == ERROR else None
-        return _short((self.topic, self.is_last_day, item.key, item.difference_usd, item.due_on, why))
+        return short_hash((self.topic, self.is_last_day, item.key, item.difference_usd, item.due_on, why))
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Reader:
 
     @classmethod
     def of(cls, home: Home, name: str) -> "Reader":
-        file = home.lake / "told" / f"{_short(name)}.json"
+        file = home.lake / "told" / f"{short_hash(name)}.json"
         try:
             kept = json.loads(file.read_bytes())
             return cls(file, set(kept["told"]), list(kept["missed"]))
@@ -98,7 +98,3 @@ class Reader:
             content = json.dumps({"told": sorted(told), "missed": missed}).encode()
             disk.write_atomically(self.file, content, draft=self.file.with_suffix(f".{os.getpid()}"))
             self.told, self.missed = told, missed
-
-
-def _short(what: object) -> str:
-    return hashlib.sha256(repr(what).encode()).hexdigest()[:16]

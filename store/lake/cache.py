@@ -3,7 +3,6 @@
 The catalog does not name its files. Each has a key of all that it was made from, and a damaged one is passed over.
 """
 
-import hashlib
 import io
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -11,6 +10,7 @@ from zipfile import ZipFile
 
 import polars as pl
 
+from schemas.hashing import short_hash
 from store.code_version import code_version
 from store.home import Home
 
@@ -18,7 +18,7 @@ MANY_FILES = 32
 
 
 def key_of(*made_from: object) -> str:
-    return hashlib.sha256(repr((code_version(), pl.__version__, made_from)).encode()).hexdigest()
+    return short_hash((code_version(), pl.__version__, made_from))
 
 
 def digest_of(rows: pl.DataFrame) -> str:

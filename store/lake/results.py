@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results, ResultTable
-from store.catalog import Blob, Blobs
+from store.catalog import Blob, Blobs, Version
 from store.home import Home
 from store.lake import blobs
 from store.lake.inputs import by_day
@@ -67,6 +67,10 @@ def read_results(home: Home, table: ResultTable, files: Iterable[Blob]) -> pl.Da
     if not pieces:
         return table.empty()
     return pl.concat([table.empty(), *pieces], how="diagonal_relaxed", rechunk=True).select(list(table.columns))
+
+
+def results_of(home: Home, name: str, versions: Iterable[Version]) -> pl.DataFrame:
+    return read_results(home, RESULT_TABLES[name], (blob for version in versions for blob in version.files(name)))
 
 
 def unchanged_apart(results: Results, before: Mapping[Any, Blobs]) -> tuple[Dated, Results]:

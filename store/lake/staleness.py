@@ -1,6 +1,5 @@
 """Which days a change reaches. A day is stale when the fingerprint of what it reads has changed."""
 
-import hashlib
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -11,6 +10,7 @@ from itertools import accumulate
 
 import polars as pl
 
+from schemas.hashing import short_hash
 from schemas.inputs import INPUT_TABLES
 from schemas.names_in_force import names_in_force
 from schemas.tables import spans
@@ -90,7 +90,7 @@ class Fingerprints:
         for name, reach in self._days_affected.items():
             read[name] = [reach.on(each) for each in _back(day, look_back.get("meter", 0) * (name in _READ_WITH_METER))]
         read |= {RULE_FILE + name: [each] for name, each in names_in_force().rule_files_on(day).items()}
-        return {name: hashlib.sha256(repr(each).encode()).hexdigest()[:16] for name, each in read.items() if any(each)}
+        return {name: short_hash(each) for name, each in read.items() if any(each)}
 
     def deliveries(self, day: date, look_back: Mapping[str, int]) -> list[int]:
         at, reaches = (day - EPOCH).days, self._days_affected.values()

@@ -1,6 +1,5 @@
 """Keeping the views of the inputs current. Only a table's day whose mark has changed is read."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from datetime import date
 import duckdb
 import polars as pl
 
+from schemas.hashing import short_hash
 from schemas.inputs import INPUT_TABLES
 from schemas.tables.input_table import InputTable
 from store.catalog import Catalog
@@ -81,7 +81,7 @@ class PublishedInputs:
         days = self._lake.days_of(table.name)
         if not (days or self._lake.sources(table.name) or table.is_users):
             return {}
-        whole = _hash(table.stored_dtypes, self._folder if table.partitioned else self._mark(table, None))
+        whole = short_hash((table.stored_dtypes, self._folder if table.partitioned else self._mark(table, None)))
         return {None: whole, **{day: self._mark(table, day) for day in days}}
 
     def _mark(self, table: InputTable, day: date | None) -> str:
@@ -94,7 +94,7 @@ class PublishedInputs:
             for each in self._lake.sources(table.name, day)
         ]
         versions = self._versions.get(table.name)
-        return _hash(sources, versions.rests_on.get(day) if versions and day else None)
+        return short_hash((sources, versions.rests_on.get(day) if versions and day else None))
 
     def _replace(
         self,
@@ -151,10 +151,6 @@ class PublishedInputs:
         except (OSError, pl.exceptions.PolarsError):
             raise DamagedFileError("", source.part.path) from None
         return ",".join(name for name in table.columns if name not in stored)
-
-
-def _hash(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def _paths(db: duckdb.DuckDBPyConnection, tables: Iterable[InputTable]) -> dict[str, dict[str, str]]:

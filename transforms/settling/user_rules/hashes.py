@@ -1,10 +1,10 @@
 """Which parts of the rule files bear on a day. Comments, layout and the editions of other days do not."""
 
 import ast
-import hashlib
 from collections.abc import Sequence
 from datetime import date
 
+from schemas.hashing import short_hash
 from schemas.tariff.values import DatedValue
 from transforms.graph.declaration import Declaration
 from transforms.settling.user_rules.inputs import laid_on_the_grid
@@ -27,7 +27,7 @@ class RuleHashes:
         if not any(holding.values()):
             return {}
         parts = {loaded.file.name: [*holding[loaded], *_inputs_on(loaded, day)] for loaded in self._files}
-        return {name: _hash(each) for name, each in parts.items() if each}
+        return {name: short_hash(each) for name, each in parts.items() if each}
 
 
 def _inputs_on(loaded: LoadedFile, day: date) -> list[object]:
@@ -52,7 +52,7 @@ def _hashed_editions(loaded: LoadedFile) -> list[tuple[Declaration, str]]:
 
     def source(statement: ast.stmt) -> str:
         used = _with_definitions({statement, *has_effects}, body)
-        return _hash([ast.dump(each) for each in body if each in used and not _is_our_import(each)])
+        return short_hash([ast.dump(each) for each in body if each in used and not _is_our_import(each)])
 
     rules = ((line, each) for line, each in loaded.of_type(Declaration) if each.function is not laid_on_the_grid)
     return [(each, source(statement_at(line))) for line, each in rules]
@@ -90,7 +90,3 @@ def _is_our_import(statement: ast.stmt) -> bool:
     """One more name in it changes no rule."""
     is_ours = isinstance(statement, ast.ImportFrom) and statement.module == "makewhole.rules"
     return is_ours and not any(each.asname for each in ast.walk(statement) if isinstance(each, ast.alias))
-
-
-def _hash(parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
