@@ -5,6 +5,7 @@ same in all. If it is not, or there is anything to say, the file is read whole, 
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +27,7 @@ from schemas.settings.model import ReadingSettings
 LARGE_BYTES = 64 * limits.MIB
 BATCH_BYTES = 16 * limits.MIB
 _FIRST_LINES = 1_000
+_AT_ONCE = 2
 
 
 def read_in_batches(path: Path, settings: ReadingSettings) -> Reading | None:
@@ -33,13 +35,16 @@ def read_in_batches(path: Path, settings: ReadingSettings) -> Reading | None:
     place = Place.of(path)
     if path.stat().st_size < LARGE_BYTES or choosing.for_file(settings.layouts, place):
         return None
-    with path.open("rb") as file, suppress(Refusal, UnlikeError):
+    with path.open("rb") as file, suppress(Refusal, UnlikeError), ThreadPoolExecutor(_AT_ONCE) as pool:
         header = _plain(file.readline(limits.MIB).removeprefix(b"\xef\xbb\xbf"))
-        readings, first, lines_before = [], b"", 1
+        begun, first, lines_before = [], b"", 1
         for batch in _batches(file):
             first = first or b"\n".join(batch.split(b"\n", _FIRST_LINES)[:-1]) + b"\n"
-            readings.append(_read(header, first, batch, lines_before, place, settings))
+            begun.append(pool.submit(_read, header, first, batch, lines_before, place, settings))
             lines_before += batch.count(b"\n")
+            if len(begun) > _AT_ONCE:  # or the whole file would wait in memory
+                begun[-1 - _AT_ONCE].result()
+        readings = [each.result() for each in begun]
         if len({each.table for each in readings}) == 1:
             rows, stored = pl.concat(each.rows for each in readings), pl.concat(each.stored for each in readings)
             return replace(readings[0], rows=rows, known_stored=stored)

@@ -160,7 +160,7 @@ def find_new_files(current: RunContext, given: _Given) -> list[Staging]:
     current.engine.progress.begin("Checking files", len(touched))
     intake.wait_until_quiet(touched, options.quiet_seconds)
     to_read = []
-    for seen, sha256 in zip(touched, intake.side_by_side(_sha256, touched), strict=True):
+    for seen, sha256 in zip(touched, intake.side_by_side(_sha256, touched, streams=True), strict=True):
         current.engine.progress.advance()
         if isinstance(sha256, Refusal):
             given.refused[home.name_of(seen.path)] = str(sha256)

@@ -82,8 +82,8 @@ def wait_until_quiet(files: Sequence[Seen], quiet_seconds: float) -> None:
     time.sleep(min(max(quiet_seconds - youngest, 0), quiet_seconds))
 
 
-def side_by_side(work: Callable[[Seen], T], files: Sequence[Seen]) -> Iterator[T | Refusal]:
-    """Each file's result or refusal, in order. Small files share the cores; a large one has the memory to itself."""
+def side_by_side(work: Callable[[Seen], T], files: Sequence[Seen], *, streams: bool = False) -> Iterator[T | Refusal]:
+    """Each file's result or refusal, in order. A large file has the memory to itself, unless the work `streams`."""
 
     def attempt(seen: Seen) -> T | Refusal:
         try:
@@ -92,7 +92,7 @@ def side_by_side(work: Callable[[Seen], T], files: Sequence[Seen]) -> Iterator[T
             return refusal
 
     with ThreadPoolExecutor(min(pl.thread_pool_size(), _MOST_AT_ONCE)) as pool:
-        for is_small, alike in groupby(files, lambda seen: seen.size <= _SMALL_BYTES):
+        for is_small, alike in groupby(files, lambda seen: streams or seen.size <= _SMALL_BYTES):
             yield from (pool.map if is_small else map)(attempt, alike)
 
 
