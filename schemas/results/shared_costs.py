@@ -17,7 +17,8 @@ class SharedCostBases(common.ByCoordinator):
 class SharedCosts(common.ByCoordinator):
     """Each shared cost in each interval in which it has a base, for the codes that have a row in charge_rates that day.
 
-    A code's rows add up to its statement line, but for rounding and any share of the allocation by demand.
+    A code's rows add up to its statement line, but for rounding, any share of the allocation by demand, and a
+    rule of your own that replaces the charge.
     """
 
     charge: str = column("The charge")

@@ -142,7 +142,7 @@ class Evaluation:
     def _users_value(self, node: Node, edition: Declaration) -> pl.Expr:
         """Worked out at once, so that a mistake is that of this edition."""
         with blaming(edition):
-            return pl.lit(self.grains[edition.per].worked_out(self._value(node, edition), edition.name).to_series())
+            return self.grains[edition.per].literal(self._value(node, edition))
 
     def _value(self, node: Node, edition: Declaration) -> pl.Expr:
         if not self._applies(edition):
@@ -167,7 +167,7 @@ class Evaluation:
             for source in columns.values():
                 self.grains.bring(source, per)
         if edition.is_charge:
-            value = to_the_cent(value)
+            value = to_the_cent(self.grains[per].literal(value))
         return pl.when(self._where(edition)).then(value).otherwise(edition.value_otherwise) if edition.only else value
 
     def _findings(self, node: Node) -> Results:

@@ -34,9 +34,13 @@ class Columns:
         return self._columns[name] if name in self._columns else self.keys[:, [name]]
 
     def __setitem__(self, name: str, value: pl.Expr | pl.DataFrame) -> None:
-        self._columns[name] = value if isinstance(value, pl.DataFrame) else self.worked_out(value, name)
+        self._columns[name] = value if isinstance(value, pl.DataFrame) else self._worked_out(value, name)
 
-    def worked_out(self, value: pl.Expr, name: str) -> pl.DataFrame:
+    def literal(self, value: pl.Expr) -> pl.Expr:
+        """Worked out now, and once however often it is used."""
+        return pl.lit(self._worked_out(value, "value").to_series())
+
+    def _worked_out(self, value: pl.Expr, name: str) -> pl.DataFrame:
         meta = value.meta
         if not (meta.is_literal() and meta.is_scalar()):
             return self._frame(meta.root_names()).with_columns(value.alias(name))[:, [name]]
