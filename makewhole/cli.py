@@ -8,6 +8,7 @@ import os
 import signal
 import stat
 import sys
+from functools import cache
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -86,6 +87,7 @@ _UNLESS_SET = {
     "OPENBLAS_NUM_THREADS": "1",
     "PYDANTIC_DISABLE_PLUGINS": "__all__",
 }
+_OBJECTS_BEFORE_COLLECTING = 500_000
 _PANELS = {
     "Start": (demo.demo, init.init, check.check),
     "Settle": (running.run, running.backfill, running.fetch, serve.serve),
@@ -145,12 +147,22 @@ def _is_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError)
 
 
+@cache
+def _put_off_garbage_collection() -> None:
+    """Imports make many lasting objects. Searching those again and again is slow, and at the exit needless.
+
+    A short command never gets to its first collection. A long one, or a server, goes on as usual after that.
+    """
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BEFORE_COLLECTING)
+    gc.callbacks.append(lambda *_: gc.set_threshold(*usual))
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
     for name, value in _UNLESS_SET.items():
         os.environ.setdefault(name, value)
-    # Imports make many lasting objects. Searching those for garbage again and again is slow, and at the end needless.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
+    _put_off_garbage_collection()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # whatever the locale, a name or a § must not stop the output
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
