@@ -105,7 +105,7 @@ def _leads(
         leads = [
             _Lead(inquiry, kind, name, rows)
             for inquiry in inquiries
-            if inquiry in found
+            if inquiry in found and found[inquiry][f"{kind}_differs"].any()
             for (name,), rows in found[inquiry].filter(is_plain, differs[kind]).group_by(f"{kind}_name")
             if _can_be_set(name) and (inquiry, kind, name) not in spent
         ]

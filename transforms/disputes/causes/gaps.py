@@ -38,9 +38,9 @@ def of_open_lines(
 def take(found: Mapping[Inquiry, pl.DataFrame]) -> None:
     """A quantity is valued at our price, and a price on the ISO's quantity."""
     for inquiry, rows in found.items():
-        for kind in KINDS:
-            for (name,), own in (
-                rows.filter(f"{kind}_differs").sort(f"{kind}_name").group_by(f"{kind}_name", maintain_order=True)
+        for kind in (each for each in KINDS if rows[f"{each}_differs"].any()):
+            for (name,), own in sorted(
+                rows.filter(f"{kind}_differs").partition_by(f"{kind}_name", as_dict=True).items()
             ):
                 slots = () if own["is_daily"].all() else own.select(_SLOTS).to_series()
                 cause = described(inquiry, kind, name, own[f"iso_{kind}"], own[kind], slots)

@@ -159,11 +159,12 @@ def settle_coordinators_again(inquiries: Sequence[Inquiry], given: BatchInputs, 
 def _bearing_on(
     trial: Trial, inquiries: Sequence[Inquiry], inputs: Inputs, others: OtherLines
 ) -> list[tuple[Row, pl.DataFrame]]:
+    owned = set(inputs.units.filter(trading_day=trial.trading_day, sc_id=trial.resource_id).select(RESOURCE_DAY).rows())
+    if not (found := [each for each in others.revealed if each[1][RESOURCE_DAY].row(0) in owned]):
+        return []
     nodes = (edition.name for each in inquiries if each.trial() == trial for edition in editions_with_terms(each.code))
     needed = rests_on(graph_in_force(), nodes)
-    owned = set(inputs.units.filter(trading_day=trial.trading_day, sc_id=trial.resource_id).select(RESOURCE_DAY).rows())
-    found = [each for each in others.revealed if each[0]["cause"] in needed and each[1][RESOURCE_DAY].row(0) in owned]
-    return found[: max(_MOST_COPIES // max(len(owned), 1), 1)]
+    return [each for each in found if each[0]["cause"] in needed][: max(_MOST_COPIES // max(len(owned), 1), 1)]
 
 
 def _revealed(inquiries: Sequence[Inquiry], placed: pl.DataFrame) -> list[tuple[Row, pl.DataFrame]]:
