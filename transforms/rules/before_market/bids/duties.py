@@ -55,7 +55,7 @@ def doubtful_hours(tables: Tables, units: DataFrame, days_with_bids: DataFrame) 
     highest = (pl.max(name) for name in _NO_HOURS.columns if name in spans)
     hours = (
         hourly(spans)
-        .group_by(MARKET_HOUR)
+        .group_by(MARKET_HOUR, maintain_order=True)  # which is the quicker on rows that come in order
         .agg(*highest, low=FROM_MW.min(), top=TO_MW.max(), width=(TO_MW - FROM_MW).sum())
         .join(plants[*RESOURCE_DAY, "pmin_mw", "multi_stage"], on=RESOURCE_DAY)
     )
