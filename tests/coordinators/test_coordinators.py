@@ -1,8 +1,10 @@
 """Trades, rights, shared costs and the monthly fee where an input is missing or wrong. All here is made up."""
 
 from datetime import date
+from operator import itemgetter
 
 import duckdb
+import openpyxl
 import polars as pl
 import pytest
 
@@ -225,6 +227,19 @@ def test_a_coordinator_is_not_told_of_another_ones_warnings(tmp_path, command):
         text = " ".join(command("explain", name, "2026-07-14", "--home", tmp_path / "home").out.split())
         assert f"price at {own}" in text and f"price at {other}" not in text
         assert "allocation_incomplete" in text
+
+
+def test_a_packet_has_the_hours_of_a_coordinators_line_beside_a_resources(tmp_path, command):
+    """The load's 100 MWh cost $50 each, and bear the shared cost at $2."""
+    lines = ("S,,6636,210", "S,L,6011,5100")
+    statement = "trading_day,hour_ending,sc_id,resource_id,charge_code,amount_usd\n"
+    statement += "\n".join(f"2026-07-14,11,{line}" for line in lines)
+    inbox = write_inbox(tmp_path / "in", **LOAD, charge_rates=RATES + f"6636,{HOUR},2,,,", iso_statement=statement)
+    run(tmp_path / "home", [inbox])
+    command("reconcile", "--out", tmp_path / "out.xlsx", "--home", tmp_path / "home")
+    names, *hours = openpyxl.load_workbook(tmp_path / "out.xlsx")["Hours"].values
+    shown = itemgetter(*map(names.index, ("resource_id", "hour_ending", "our_quantity", "our_usd", "iso_usd")))
+    assert {("S", 11, 100, 200, 210), ("L", 11, -100, 5000, 5100)} <= set(map(shown, hours))
 
 
 def rows(home, sql):
