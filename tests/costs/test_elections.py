@@ -49,13 +49,14 @@ YEAR = [f"2017-{month:02}" for month in range(2, 13)] + ["2018-01"]  # the month
 POINTS = "resource_id,mw,avg_usd_per_mwh\nCT,10,20\nCT,50,20"
 
 
-def mitigated(months, hours, first_market_day="", points=POINTS):
+def mitigated(months, hours, first_market_day="", points=POINTS, **more):
     history = ["resource_id,month,run_hours,mitigated_hours", *(f"CT,{month}-01,{hours},{hours}" for month in months)]
     return costed(
         resources=RESOURCES + ",",
         operating_points=points,
         deb_options=f"resource_id,first_choice,first_market_day\nCT,frequently_mitigated,{first_market_day}",
         mitigation_history="\n".join(history),
+        **more,
     )
 
 
@@ -75,6 +76,18 @@ def test_run_hours_are_prorated_only_for_a_new_unit(months, hours, first_market_
     results = mitigated(months, hours, first_market_day)
     assert results["default_energy_bids"]["usd_per_mwh"].to_list() == pytest.approx([usd_per_mwh] * 2)
     assert results["findings"]["code"].to_list() == found
+
+
+@pytest.mark.parametrize(("inflexible_mw", "usd_per_mwh"), [(0, 46), (10, 22)])
+def test_cpm_capacity_too_low_to_be_flexible_counts_against_the_adder(inflexible_mw, usd_per_mwh):
+    """10 MW below PMin and 40 flexible MW above it are all of a 50 MW unit (§39.8.1, §43A.7.2)."""
+    designations = (
+        "designation_id,resource_id,kind,status,first_day,last_day,mw,inflexible_mw\n"
+        "A,CT,significant_event,accepted,2018-03-01,2018-03-31,10,\n"
+        f"B,CT,flexible,accepted,2018-03-01,2018-03-31,40,{inflexible_mw}"
+    )
+    results = mitigated(YEAR, 17, cpm_designations=designations)
+    assert results["default_energy_bids"]["usd_per_mwh"].max() == pytest.approx(usd_per_mwh)
 
 
 def test_a_refusal_says_that_months_are_missing():

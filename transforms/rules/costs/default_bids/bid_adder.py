@@ -11,9 +11,9 @@ from transforms.core.exact import above, at_least, below, total
 from transforms.core.fleet import RESOURCE_DAY, UNIT_DAY, on_days_of
 from transforms.core.outputs import figure, merge, warning
 from transforms.graph import Flag, R, Word, determinant, grain, step
-from transforms.rules.capacity.rescission import designations_in_force
+from transforms.rules.capacity.obligations import with_obligations
 from transforms.rules.costs.default_bids.options import is_chosen
-from transforms.rules.costs.lookups import DAY, KIND
+from transforms.rules.costs.lookups import DAY
 
 ADDER, CONTRACTED_MW = pl.col("bid_adder_usd_per_mwh"), pl.col("contracted_mw")
 _UNIT = "adder_candidates"
@@ -39,15 +39,11 @@ def adder_candidates(
     chosen = units["unit", *UNIT_DAY, "plant_pmax_mw"].join(options, on=RESOURCE_DAY)
     if chosen.is_empty():
         return chosen
-    chosen = _with_period(chosen, values)
-    return (
-        chosen.join(_mitigation(tables["mitigation_history"], chosen), on="unit", how="left")
-        .join(_obligations(tables, chosen), on=RESOURCE_DAY, how="left")
-        .with_columns(
-            pl.col("ra_mw", "contracted_mw").fill_null(0.0),
-            own_adder_usd_per_mwh=ADDER,
-            has_curve=pl.col("unit").is_in(variable_cost_curves["unit"].implode()).any().over(RESOURCE_DAY),
-        )
+    chosen = with_obligations(_with_period(chosen, values), tables)
+    return chosen.join(_mitigation(tables["mitigation_history"], chosen), on="unit", how="left").with_columns(
+        contracted_mw=pl.col("rmr_mw") + pl.col("cpm_mw"),
+        own_adder_usd_per_mwh=ADDER,
+        has_curve=pl.col("unit").is_in(variable_cost_curves["unit"].implode()).any().over(RESOURCE_DAY),
     )
 
 
@@ -180,16 +176,3 @@ def _gap() -> pl.Expr:
         *("months", "period_months", pl.col("first_month").dt.strftime("%Y-%m")),
     )
     return pl.when(pl.col("months") < pl.col("period_months")).then(message)
-
-
-def _obligations(tables: Tables, chosen: pl.DataFrame) -> pl.DataFrame:
-    """RA capacity, and RMR and CPM capacity, in which flexible MW that are also of another kind count once."""
-    capacity = on_days_of(tables["capacity"], chosen).select(*RESOURCE_DAY, "kind", "mw")
-    cpm_kind = pl.when(KIND == "flexible").then(KIND).otherwise(pl.lit("cpm"))
-    designated = designations_in_force(tables, chosen).filter(status="accepted")
-    mw = {kind: total(pl.col("mw") * (kind == KIND)) for kind in ("ra", "rmr", "cpm", "flexible")}
-    return (
-        pl.concat([capacity, designated.select(*RESOURCE_DAY, cpm_kind, "mw")])
-        .group_by(RESOURCE_DAY)
-        .agg(ra_mw=mw["ra"], contracted_mw=mw["rmr"] + pl.max_horizontal(mw["cpm"], mw["flexible"]))
-    )
