@@ -53,13 +53,13 @@ def dry_run(
 def _borrowed(home: Home) -> Catalog:
     """A dry run mends nothing, so it stops at a damaged file that it may need, and leaves old versions alone."""
     catalog = home.catalog()
-    in_use = catalog.paths_in_use() - {blob.path for name, blob in catalog.undated.items() if name == "iso_amounts"}
+    catalog.undated.pop("iso_amounts", None)
+    in_use = catalog.paths_in_use()
     with tables_only(catalog):
         needed = housekeeping.needed(catalog, InputLake(home, catalog))
     if damaged := damage.among(home, catalog, (b for b in needed if isinstance(b, Part) or b.path in in_use)):
         raise MakewholeError("\n".join(damage.told(home, catalog, damaged[:SHOWN])))
     catalog.damaged = []
-    catalog.undated.pop("iso_amounts", None)
     for state in catalog.days.values():
         state.versions = state.versions[-1:]
     for delivery in catalog.deliveries:

@@ -18,7 +18,8 @@ _IS_CANCELLED = pl.col("status") == "cancelled"
 
 def unmatched(home: Home, deliveries: Sequence[Delivery], run_id: int) -> Iterator[str]:
     """A note for each file and table of a run. CAISO's outage report lists cards that we may never have had."""
-    for table in (each for each in INPUT_TABLES.values() if each.by_id and "status" in each.columns):
+    names = {part.table for each in deliveries if each.run_id == run_id for part in each.parts}
+    for table in (e for e in INPUT_TABLES.values() if e.name in names and e.by_id and "status" in e.columns):
         parts = [(part, each) for each in deliveries for part in each.parts if part.table == table.name]
         new = [(part, each.number) for part, each in parts if each.run_id == run_id and not each.withdrawn]
         if not new:

@@ -54,7 +54,9 @@ def _number(home: Home, known: Sequence[Delivery], new: Sequence[Delivery]) -> N
     """A copy of what was withdrawn is withdrawn too, or copying an inbox would bring it back."""
     alike: dict[tuple[object, ...], list[Delivery]] = defaultdict(list)
     last_here: dict[str, int] = {}
-    for number, each in enumerate([*known, *new], 1):
+    names = {_name(each) for each in new}
+    namesakes = [(each.number, each) for each in known if _name(each) in names]
+    for number, each in (*namesakes, *enumerate(new, len(known) + 1)):
         marks = [(_name(each), table, days[0][0]) for table, days in each.covers.items() if table]
         if number > len(known):
             since = last_here.get(each.path, 0)

@@ -11,6 +11,7 @@ from schemas.results import RESULT_TABLES
 from schemas.tables.result_table import Results
 from transforms.graph.declaration import INTERVALS, RESOURCE_DAYS, Declaration, Kind
 from transforms.graph.evaluation import Evaluation
+from transforms.graph.grains import NO_ROWS
 from transforms.graph.nodes import Graph, Node
 from transforms.settling.day import Inputs
 from transforms.settling.tariff import graph_in_force
@@ -18,7 +19,6 @@ from transforms.settling.tariff import graph_in_force
 Piece = tuple[str, str]
 """A node and one of its result tables, or `VALUE` for the node's own column or rows."""
 VALUE = ""
-_NO_ROWS = pl.DataFrame(schema={"trading_day": pl.Date})
 _RESOURCE, _SHARE = pl.col("resource_id"), "#share"
 
 
@@ -147,7 +147,7 @@ def settle_share(
         evaluation.work_out(name)
         rows, first = evaluation.value_of(name), graph.nodes[name].first
         if first.kind is Kind.GRAIN:
-            rows = rows[[each for each in graph.own_columns(name) if each in rows]] if rows.height else _NO_ROWS
+            rows = rows[[each for each in graph.own_columns(name) if each in rows]] if rows.height else NO_ROWS
         yield (name, VALUE), rows.cast({pl.Enum: pl.String})
 
 
