@@ -36,6 +36,7 @@ def test_the_work_divides_and_outlives_a_worker_but_not_all(settled_small_home, 
         options = ("--home", home.root, "--scheduler", client.scheduler.address)
         with monkeypatch.context() as patch:
             patch.setattr(days, "LARGE_ROWS", 1)
+            patch.setattr(days, "BATCH_ROWS", 1)
             large = SmallHome(tmp_path / "large")
             resources = MASTER_FILE["resources"] + "\nB,SC1,N,combustion_turbine,50,100,R,0,,"
             write_inbox(large.inbox, **MASTER_FILE | {"resources": resources}, **daily_tables(DAYS[:1]))
