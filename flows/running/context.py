@@ -109,7 +109,7 @@ class RunContext:
     def repeat_refusals(self) -> None:
         """Of the files that still hold back the rest of their batch."""
         earlier = refusals_in_force(self.home, self.catalog, but_run=self.run.run_id)
-        self.summary.refused = list(dict.fromkeys([*self.summary.refused, *earlier]))
+        self.summary.refused[:] = dict.fromkeys([*self.summary.refused, *earlier])
 
     def commit(self) -> None:
         self.home.commit(self.catalog)

@@ -15,7 +15,7 @@ _START, _END = pl.col("start"), pl.col("end")
 _BOUNDS = {"ge": ("at least", pl.Expr.ge), "gt": ("more than", pl.Expr.gt), "le": ("at most", pl.Expr.le)}
 _MICROSECONDS = _END.dt.epoch("us") - _START.dt.epoch("us")
 _DAY_MICROSECONDS = 86_400_000_000
-_MOST_DAYS = (_END.max() - _START.min()).dt.total_days() * pl.len()  # which is much quicker to find
+_MOST_DAYS = (_END.max() - _START.min()).dt.total_days() * pl.len()  # bounds _ALL_DAYS, and is quicker to find
 _ALL_DAYS = (_MICROSECONDS // _DAY_MICROSECONDS).clip(0, limits.SPAN_DAYS).sum()
 _TOO_LONG = f"a span may last {limits.SPAN_DAYS:,} days at most. Check the year"
 
@@ -24,9 +24,8 @@ def check_rows(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hou
     rules = [*_limits(table, rows), *_rules_of(table), *table.rules_by_name()]
     holds = rows.with_columns(rule.holds.alias(f"#{at}") for at, rule in enumerate(rules))
     for rule, where in [(rule, problems.in_sound_rows(~holds[f"#{at}"])) for at, rule in enumerate(rules)]:
-        problems.add(
-            "trading_day" if by_hour and rule.column in ("start", "end") else rule.column, where, f"{rule.fix}."
-        )
+        name = "trading_day" if by_hour and rule.column in ("start", "end") else rule.column
+        problems.add(name, where, f"{rule.fix}.")
     if table.timing is Timing.INTERVALS and rows.select(_MOST_DAYS > limits.ALL_SPANS_DAYS).item():
         limits.check_count("days in all its spans", rows.select(_ALL_DAYS).item(), limits.ALL_SPANS_DAYS)
 
@@ -36,9 +35,8 @@ def _limits(table: InputTable, rows: pl.DataFrame) -> Iterator[Rule]:
     for name, column in table.columns.items():
         for kind, bound in () if column.is_within_limits(rows[name]) else column.limits.items():
             words, holds = _BOUNDS[kind]
-            yield Rule(
-                name, holds(pl.col(name), bound), f"it must be {words} {bound:,.0f}. Check the unit and the sign"
-            )
+            fix = f"it must be {words} {bound:,.0f}. Check the unit and the sign"
+            yield Rule(name, holds(pl.col(name), bound), fix)
 
 
 @cache

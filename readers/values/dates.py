@@ -14,6 +14,8 @@ from readers.values.distinct import Distinct, shown_by
 Written = tuple[datetime, int | None]
 """What the clock showed, and its offset from UTC in minutes if the text gave one."""
 WRITTEN = pl.Schema({"clock": pl.Datetime("us"), "offset": pl.Int32()})
+_Found = list[dict[str, Written] | None]
+"""The `readings` of each value of a column; None where it is empty, or is read already."""
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "pst": -480, "pdt": -420, "pt": None, "ppt": None}
@@ -72,23 +74,14 @@ def written_times(
 ) -> dict[str, pl.DataFrame]:
     """For each column, a `WRITTEN` row for each of its distinct values."""
     quick = {name: _at_once(cells.values) for name, cells in columns.items()}
-    left = {
-        name: each["clock"].is_null().arg_true() if each["clock"].has_nulls() else () for name, each in quick.items()
-    }
-    found = {
-        name: {at: readings(text, from_1904) for at in left[name] if (text := cells.texts[at])}
-        for name, cells in columns.items()
-    }
-    order = order or _order(columns, found, problems)
-    for name, cells in columns.items():
-        if not found[name]:
-            continue
-        fixes = [_fix(found[name].get(at), order) for at in range(len(cells.values))]
-        cells.refuse(name, problems, fixes)
-        slow = pl.DataFrame([each.get(order, (None, None)) for each in found[name].values()], WRITTEN, orient="row")
-        quick[name] = pl.DataFrame(
-            [column.clone().scatter(list(found[name]), slow[column.name]) for column in quick[name]]
-        )
+    left = {name: cells for name, cells in columns.items() if quick[name]["clock"].has_nulls()}
+    found = {name: _one_by_one(cells, quick[name]["clock"], from_1904) for name, cells in left.items()}
+    order = order or _order(left, found, problems)
+    for name, cells in left.items():
+        cells.refuse(name, problems, [_fix(each, order) for each in found[name]])
+        slow = pl.DataFrame([(each or {}).get(order, (None, None)) for each in found[name]], WRITTEN, orient="row")
+        is_read = quick[name]["clock"].is_not_null()
+        quick[name] = pl.DataFrame([column.zip_with(is_read, slow[column.name]) for column in quick[name]])
     return quick
 
 
@@ -102,20 +95,20 @@ def _at_once(values: pl.Series) -> pl.DataFrame:
     return pl.DataFrame({"clock": clock, "offset": offset.cast(pl.Int32)})
 
 
-def _order(
-    columns: Mapping[str, Distinct], found: Mapping[str, dict[int, dict[str, Written]]], problems: Problems
-) -> str:
-    if shown := shown_by((each for of_column in found.values() for each in of_column.values()), ORDERS):
-        for name, cells in columns.items() if problems.sheet.joined else ():
-            orders = [found[name].get(at, {}) for at in range(len(cells.values))]
-            problems.sheet.require_alike(cells.spread([min(e) if len(e) == 1 else None for e in orders], pl.String))
-        return shown
+def _one_by_one(cells: Distinct, clocks: pl.Series, from_1904: bool) -> _Found:
+    pairs = zip(cells.texts, clocks.is_null().to_list(), strict=True)
+    return [readings(text, from_1904) if text and is_left else None for text, is_left in pairs]
+
+
+def _order(columns: Mapping[str, Distinct], found: Mapping[str, _Found], problems: Problems) -> str:
+    shown = shown_by((each for of_column in found.values() for each in of_column if each), ORDERS)
     for name, cells in columns.items():
-        doubtful = (
-            [len(set(found[name].get(at, {}).values())) > 1 for at in range(len(cells.values))] if found[name] else []
-        )
-        problems.add(name, cells.where(doubtful), _IN_DOUBT)
-    return "mdy"
+        if not shown:
+            problems.add(name, cells.where([each and len(set(each.values())) > 1 for each in found[name]]), _IN_DOUBT)
+        elif problems.sheet.joined:
+            orders = [min(each) if each and len(each) == 1 else None for each in found[name]]
+            problems.sheet.require_alike(cells.spread(orders, pl.String))
+    return shown or "mdy"
 
 
 def _fix(meanings: Mapping[str, Written] | None, order: str) -> str | None:
