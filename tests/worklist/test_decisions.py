@@ -3,6 +3,7 @@ from datetime import date
 
 import pytest
 
+from flows.closing.close import close_month
 from flows.running.context import RunContext
 from flows.upkeep.removal import withdraw
 from flows.worklist.decide import ChangedMeanwhileError, Dispute, StandingRule, decide, differences
@@ -91,15 +92,25 @@ def test_the_second_to_decide_is_told_who_was_first(differing):
     assert statuses(differing) == {6011: "accepted", 6630: "open"}
 
 
-def test_a_decision_survives_a_kill_and_a_backup_of_the_lake(differing, monkeypatch, tmp_path):
+def accept_and_be_killed(home, monkeypatch):
     def killed(current, *_):
         current.commit()
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        seen = line(differing, 6011)
+        seen = line(home, 6011)
         patch.setattr(RunContext, "publish", killed)
-        decide(differing.root, "accept", seen)
+        decide(home.root, "accept", seen)
+
+
+def test_a_close_first_publishes_a_decision_that_was_killed(differing, monkeypatch):
+    accept_and_be_killed(differing, monkeypatch)
+    assert close_month(differing.root, date(2022, 3, 1)).is_new
+    assert differing.sql("SELECT status FROM worklist WHERE charge_code = 6011") == [("accepted",)]
+
+
+def test_a_decision_survives_a_kill_and_a_backup_of_the_lake(differing, monkeypatch, tmp_path):
+    accept_and_be_killed(differing, monkeypatch)
     shutil.copytree(differing.root / "lake", tmp_path / "restored" / "lake")
     for root in (differing.root, tmp_path / "restored"):
         assert {each.charge_code: each.status for each in differences(root)} == {6011: "accepted", 6630: "open"}
