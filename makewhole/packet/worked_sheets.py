@@ -16,6 +16,7 @@ from transforms.settling.tariff import graph_in_force
 
 MOST_DERIVED = 50
 _STEP_COLUMNS = ("trading_day", "resource_id", "charge_code", "step", "amount_usd", "hours", "section", "readings")
+_DAY = itemgetter(0)
 _OVERRIDDEN = "SELECT trading_day, resource_id FROM findings WHERE code = 'overridden'"
 
 
@@ -45,8 +46,8 @@ def worked_sheets(choice: Choice) -> tuple[dict[str, Table], list[str]]:
     named = ((*key, section, mark, None, None, text) for key, (section, mark, text) in readings.items())
     sheets: dict[str, Table] = {
         "Derivation": (_STEP_COLUMNS, steps),
-        "Intervals": (worked.intervals.columns, worked.intervals.rows()),
-        "Hours": (worked.hours.columns, worked.hours.rows()),
+        "Intervals": (worked.intervals.columns, sorted(worked.intervals.rows(), key=_DAY)),
+        "Hours": (worked.hours.columns, sorted(worked.hours.rows(), key=_DAY)),
         "Readings": (READING_COLUMNS, [*rival_readings(views.home, views.catalog, differing[1]), *named]),
     }
     return sheets, list(_left_out(worked.left_out, len(codes) - MOST_DERIVED))
