@@ -164,7 +164,7 @@ def test_the_page_opens_with_what_needs_attention_and_users_text_stays_text(comm
         "Days compared 1 of 3 Of 3 lines compared, 2 differ. Never compared: 2016-07-11, 2016-07-13.",
         "Not checked $12.00",
         "Missing from the totals 1 held resource-day",
-        "Uplift paid: cost less revenue 1,400.00 §11.8.2",
+        "Uplift paid. The day's IFM cost less its revenue. 1,400.00 §11.8.2",
         "IFM: bid cost 2,400.00, revenue 1,000.00.",
         "Refused costs $1,800.00",
         "from 00:30 to 00:45",
