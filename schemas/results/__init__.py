@@ -1,34 +1,12 @@
-"""Every result table, by name."""
+"""Every result table, by name: those that a module of this package lists in its `TABLES`."""
 
-from schemas.results import (
-    accruals,
-    before_market,
-    capacity,
-    conduct,
-    costs,
-    energy,
-    exceptional,
-    paths,
-    products,
-    recovery,
-    shared_costs,
-    statement,
-)
+from importlib import import_module
+from pkgutil import iter_modules
+
 from schemas.tables.result_table import ResultTable
 
-_MODULES = (
-    statement,
-    recovery,
-    energy,
-    products,
-    shared_costs,
-    costs,
-    exceptional,
-    paths,
-    capacity,
-    conduct,
-    before_market,
-    accruals,
-)
+_MODULES = (import_module(each.name) for each in iter_modules(__path__, f"{__name__}."))
 
-RESULT_TABLES: dict[str, ResultTable] = {table.name: table for module in _MODULES for table in module.TABLES}
+RESULT_TABLES: dict[str, ResultTable] = {
+    table.name: table for module in _MODULES for table in getattr(module, "TABLES", ())
+}
