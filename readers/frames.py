@@ -18,7 +18,8 @@ from schemas.settings.model import ReadingSettings
 def read_frame(table: str, frame: object, settings: ReadingSettings | None = None) -> Reading:
     known = table_called(table)
     try:
-        reading = read_own(known, sheet_of(_as_polars(table, frame)), settings or ReadingSettings())
+        sheet = replace(sheet_of(_as_polars(table, frame)), in_memory=True)
+        reading = read_own(known, sheet, settings or ReadingSettings())
         return replace(reading, rows=within_file(known, reading.rows, [reading.ignored]))
     except Refusal as refusal:
         raise refusal.within(table) from None

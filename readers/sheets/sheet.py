@@ -56,6 +56,8 @@ class Sheet:
     """It is XML that a layout describes. Its labels are paths, and it has no column that nobody asked for."""
     joined: Joined | None = None
     """The files that the rows are of, if several are read as one."""
+    in_memory: bool = False
+    """It is a frame that a program gave, and no file."""
 
     @property
     def names(self) -> list[str]:

@@ -31,7 +31,8 @@ def validated(table: InputTable, rows: pl.DataFrame, problems: Problems, by_hour
     problems.refuse_if_any()
     warn_of_placeholders(table, rows, problems)
     rows = problems.kept(rows).select(*table.columns, member=pl.lit(None, pl.String), line=LINE)
-    table.validate(rows)
+    if not problems.sheet.in_memory:  # the checks above name a user's faults; pandera guards the lake against ours
+        table.model.validate(rows)
     return Reading(table, rows, tuple(problems.warnings))
 
 

@@ -66,14 +66,6 @@ class Column:
     def required(self) -> bool:
         return not self.nullable and self.default is None
 
-    def admits(self, values: pl.Series) -> bool:
-        """Whether pandera's checks of the column would pass: the type, the nulls, the choices and the limits."""
-        if values.dtype != self.dtype or (values.has_nulls() and not self.nullable):
-            return False
-        if self.listed and not callable(self.listed) and not {*values.unique().to_list()} <= {*self.listed, None}:
-            return False
-        return self.is_within_limits(values) and not (self.dtype.is_float() and values.is_nan().any())
-
     def is_within_limits(self, values: pl.Series) -> bool:
         ends = [values.min(), values.max()] if self.limits and values.count() else []
         return all(getattr(operator, kind)(end, bound) for kind, bound in self.limits.items() for end in ends)
@@ -121,11 +113,6 @@ class Table:
     @cached_property
     def _no_rows(self) -> pl.DataFrame:
         return pl.DataFrame(schema=self.stored_dtypes)
-
-    def validate(self, rows: pl.DataFrame) -> None:
-        """Against the model. Pandera runs a query for each column and check, so it is only asked to name a fault."""
-        if not all(name in rows and column.admits(rows[name]) for name, column in self.columns.items()):
-            self.model.validate(rows)
 
 
 def dtypes_of(model: type[Model]) -> pl.Schema:

@@ -116,25 +116,13 @@ def test_pandera_makes_every_declared_check():
         declared = table.model.to_schema().columns[column.name]
         with pytest.raises(pandera.errors.SchemaError, match="failed validator"):
             declared.validate(pl.Series(column.name, [bad], column.dtype).to_frame())
-        assert not column.admits(pl.Series([bad], dtype=column.dtype))
     assert INPUT_TABLES["meter"].columns["start"].dtype == TIME
 
 
-def test_a_model_has_no_check_but_those_that_admit_a_valid_column():
-    for table in INPUT_TABLES.values():
-        schema = table.model.to_schema()
-        assert not (schema.checks or schema.unique or schema.strict)
-        for name, column in table.columns.items():
-            has_choices = bool(column.listed) and not callable(column.listed)
-            assert len(schema.columns[name].checks) == len(column.limits) + has_choices
-            assert not schema.columns[name].unique
-
-
-@pytest.mark.parametrize("price", [pl.lit(None, pl.Float64), pl.lit(float("nan")), pl.lit(-1.0), pl.lit("1")])
-def test_pandera_names_the_fault_of_rows_that_are_not_valid(read, price):
-    reading = read("ghg_prices.csv", "trading_day,usd_per_tonne\n2026-07-01,30")
+def test_pandera_stops_a_bad_row_that_the_readers_checks_let_by(read, monkeypatch):
+    monkeypatch.setattr("readers.sheets.standard.check_rows", lambda *_: None)
     with pytest.raises(pandera.errors.SchemaError, match="usd_per_tonne"):
-        reading.table.validate(reading.rows.with_columns(usd_per_tonne=price))
+        read("ghg_prices.csv", "trading_day,usd_per_tonne\n2026-07-01,-30")
 
 
 def test_the_reader_checks_the_choices_that_depend_on_the_rules_in_force(refusal):
