@@ -169,6 +169,7 @@ def _deliver(home: Home, table: str, rows: Sequence[Row]) -> int:
     """The rows are kept as a file too, from which `run --repair` can store them again."""
     frame = pl.DataFrame(rows, schema=dtypes_of(INPUT_TABLES[table].model))
     reading, content = read_frame(table, frame), io.BytesIO()
+    reading.table.model.validate(reading.rows)
     frame.write_parquet(content)
     with recorded(home, DECIDE) as current:
         file = home.root / "decided" / f"{table}_{current.run.run_id}.parquet"
