@@ -89,9 +89,12 @@ def _at_once(values: pl.Series) -> pl.DataFrame:
     """Times that are typed, and whole minutes in ISO's form. The others have no clock yet."""
     if not values.dtype.is_temporal():
         return values.cast(pl.String).to_frame("text").select(**_OF_ISO)
-    is_zoned = getattr(values.dtype, "time_zone", None)
-    clock = (values.dt.replace_time_zone(None) if is_zoned else values).cast(WRITTEN["clock"])
-    offset = (clock - values.cast(WRITTEN["clock"])).dt.total_minutes() if is_zoned else values.clear(len(values))
+    zone = getattr(values.dtype, "time_zone", None)
+    if getattr(values.dtype, "time_unit", None) == "ns":  # one made from a float is a little off, and a cast cuts
+        half_microseconds = values.to_physical() // 500
+        values = ((half_microseconds + 1) // 2).cast(pl.Datetime("us", zone))
+    clock = (values.dt.replace_time_zone(None) if zone else values).cast(WRITTEN["clock"])
+    offset = (clock - values.cast(WRITTEN["clock"])).dt.total_minutes() if zone else values.clear(len(values))
     return pl.DataFrame({"clock": clock, "offset": offset.cast(pl.Int32)})
 
 

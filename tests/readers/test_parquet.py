@@ -39,6 +39,26 @@ def test_times_are_based_as_the_file_says(read, zone, options, start, warned):
     assert ("INT96" in " ".join(reading.warnings)) == warned
 
 
+@pytest.mark.parametrize("zone", [None, "America/Los_Angeles"])
+def test_nanoseconds_are_rounded_to_the_nearest_microsecond(read, refusal, zone):
+    def meter(start_off_ns):
+        on_the_hour = int(datetime(2016, 7, 12, 18 if zone else 11, tzinfo=UTC).timestamp()) * 10**9
+        times = {"start": on_the_hour + start_off_ns, "end": on_the_hour + 3600 * 10**9 - 1}
+        columns = {name: pa.array([time], pa.timestamp("ns", zone)) for name, time in times.items()}
+        pq.write_table(pa.table({"resource_id": ["A"], **columns, "mwh": [1.0]}), content := io.BytesIO())
+        return content.getvalue()
+
+    for off_ns in (-300, 300):
+        assert shown(read("meter.parquet", meter(off_ns)), "start", "end") == [("11:00", "12:00")]
+    assert "five-minute mark" in refusal("meter.parquet", meter(900))
+
+
+def test_the_last_time_that_pandas_has_is_an_open_end(read):
+    table = pq.read_table(io.BytesIO(card(None))).drop_columns("end")
+    pq.write_table(table.append_column("end", pa.array([2**63 - 1], pa.timestamp("ns"))), content := io.BytesIO())
+    assert read("outages.parquet", content.getvalue()).rows["end"].to_list() == [None]
+
+
 def test_texts_may_be_delta_encoded(read):
     content = card("UTC", use_dictionary=False, column_encoding={"resource_id": "DELTA_BYTE_ARRAY"})
     assert shown(read("outages.parquet", content), "resource_id") == ["A"]
