@@ -6,7 +6,6 @@ The unit of a range depends on the table's timing: slots, seconds or days.
 from collections.abc import Sequence
 from datetime import timedelta
 from functools import cache
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -21,6 +20,8 @@ BEGINS_TOO_EARLY = HI.shift() > LO
 _GROUP = pl.col("group")
 _BEGINS_A_RUN = _GROUP.ne_missing(_GROUP.shift())
 _IS_IN_RUNS = _GROUP.filter(_BEGINS_A_RUN).is_unique().all()
+_FIRST_DAY = calendar.trading_day_of(pl.col("start").min())
+_LAST_DAY = calendar.trading_day_of(pl.col("end").max() - pl.duration(microseconds=1))
 
 
 class TooTangledError(MakewholeError):
@@ -104,9 +105,7 @@ def split_at_midnight(table: InputTable, rows: pl.DataFrame) -> pl.DataFrame:
     """Cut the spans of an interval table so that each lies in one day, and add that `trading_day`."""
     if rows.is_empty():
         return rows.with_columns(trading_day=pl.lit(None, pl.Date))
-    earliest, latest = rows.select(pl.col("start").min(), pl.col("end").max()).row(0)
-    moments = (earliest, latest - timedelta(microseconds=1))
-    first_day, last_day = (each.astimezone(ZoneInfo(calendar.PACIFIC)).date() for each in moments)
+    first_day, last_day = rows.select(_FIRST_DAY, _LAST_DAY).row(0)
     if first_day == last_day and not table.empty_means_each:
         return rows.with_columns(trading_day=first_day)
     # Looking a few midnights up is much faster than converting every row to Pacific time.

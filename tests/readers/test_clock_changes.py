@@ -139,3 +139,9 @@ def test_interval_ends_alone_cross_the_repeated_hour(read):
     rows = (f"A,{LONG} {end},30,1" for end in ("00:30", "01:00", "01:30", "01:00", "01:30", "02:00"))
     spans = utc(read("meter.csv", "\n".join(["resource_id,interval_end,interval_length,mwh", *rows])))
     assert spans == ["07:00-07:30", "07:30-08:00", "08:00-08:30", "08:30-09:00", "09:00-09:30", "09:30-10:00"]
+
+
+@pytest.mark.parametrize("year", [2016, 2150])  # polars and zoneinfo differ on the summers after 2099
+def test_the_last_hour_of_a_day_is_stored_under_that_day(read, year):
+    reading = read("meter.csv", by_hour(f"{year}-07-06", 24))
+    assert reading.stored["trading_day"].cast(str).to_list() == [f"{year}-07-06"]
