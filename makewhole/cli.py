@@ -83,6 +83,8 @@ _UNLESS_SET = {
     # With few arenas, what one thread frees serves another.
     "POLARS_THP": "1",
     "_RJEM_MALLOC_CONF": f"dirty_decay_ms:2000,muzzy_decay_ms:0,narenas:{(os.cpu_count() or 1) // 2 or 1}",
+    # Pandera makes a small query for each check, and those take the streaming engine twice as long.
+    "POLARS_ENGINE_AFFINITY": "in-memory",
     # Each of these would slow every start: numpy's threads, and pydantic's search of all that is installed.
     "OPENBLAS_NUM_THREADS": "1",
     "PYDANTIC_DISABLE_PLUGINS": "__all__",

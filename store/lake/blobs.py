@@ -21,14 +21,16 @@ def write(home: Home, path: str, rows: pl.DataFrame | pl.LazyFrame, *, lasting: 
     if isinstance(rows, pl.DataFrame):
         rows.write_parquet(buffer, compression="lz4", statistics=lasting)
     else:
-        rows.sink_parquet(buffer, compression="lz4")
+        rows.sink_parquet(buffer, compression="lz4", engine="streaming")
     content = buffer.getbuffer()
     (disk.write_durably if lasting else disk.write_for_now)(home.lake / path, content)
     return Blob(path=path, size=len(content), checksum=damage.checksum(content), rows=height_of(rows))
 
 
 def height_of(rows: pl.DataFrame | pl.LazyFrame) -> int:
-    return rows.height if isinstance(rows, pl.DataFrame) else int(rows.select(pl.len()).collect().item())
+    return (
+        rows.height if isinstance(rows, pl.DataFrame) else int(rows.select(pl.len()).collect(engine="streaming").item())
+    )
 
 
 def read(home: Home, blob: Blob) -> pl.DataFrame:

@@ -55,7 +55,7 @@ def read_parts(
         return (rows.with_columns(**added) if added else rows)[[n for n in table.stored_dtypes if n != "delivery"]]
 
     if where is not None and len(parts) == 1:
-        rows, where = completed(blobs.scan(home, parts[0]).filter(where).collect()), None
+        rows, where = completed(blobs.scan(home, parts[0]).filter(where).collect(engine="streaming")), None
     else:
         rows = pl.concat(map(completed, blobs.read_many(home, parts)), rechunk=len(parts) > _MOST_CHUNKS)
     numbers = pl.Series("delivery", deliveries, pl.UInt32)

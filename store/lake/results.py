@@ -116,7 +116,7 @@ def _is_unchanged(home: Home, blob: Blob, rows: Rows, digest: str | None) -> boo
 
 
 def _column(rows: Rows, name: str) -> pl.Series:
-    return (rows if isinstance(rows, pl.DataFrame) else rows.select(name).collect())[name]
+    return (rows if isinstance(rows, pl.DataFrame) else rows.select(name).collect(engine="streaming"))[name]
 
 
 def _is_same(old: pl.Series, new: pl.Series) -> bool:
