@@ -13,6 +13,7 @@ from transforms.settling.in_memory import inputs_of
 from transforms.settling.tariff import graph_in_force
 
 WRITERS = graph_in_force().writers()
+HOUR = "2016-07-12 10:00,2016-07-12 11:00"
 SCENARIOS = ("later/batteries", "later/corrections-and-readings", "later/drop-as-bid", "recovery/rival-readings")
 
 
@@ -54,3 +55,19 @@ def test_an_evaluation_lets_go_of_its_frames_when_it_is_dropped():
     dropped = weakref.ref(evaluation)
     del evaluation
     assert dropped() is None
+
+
+def test_an_override_can_bring_in_a_charge_that_was_passed_over():
+    """Nobody sold spinning reserve, and no other line moves. 10 MW at $4 for an hour are paid $40."""
+    inputs = inputs_of(
+        tables(
+            resources="resource_id,sc_id,node,technology,pmin_mw,pmax_mw\nA,S,N,steam,0,100",
+            meter=f"resource_id,start,end,mwh\nA,{HOUR},0",
+        )
+    )
+    before = inputs.evaluation(WRITERS, keep=True)
+    assert not results(before)["statement_lines"]
+    given = f"A,{HOUR},ifm_spinning_paid_mw,10\nA,{HOUR},ifm_spinning_usd_per_mw,4"
+    rows = tables(overrides=f"resource_id,start,end,determinant,value\n{given}")["overrides"]
+    lines = Reevaluation(before, overrides=rows).results("lines_of_the_day")["statement_lines"]
+    assert lines.select("charge", "amount_usd").rows() == [("day_ahead_spinning", -40)]

@@ -55,7 +55,9 @@ class Reevaluation(Evaluation):
             self.work_out(source)
             if source in self._moved:
                 return True
-        return False
+        # But a charge is passed over for its own flag or grain, and those are no sources of the node that gathers it.
+        passed_over = (self.graph.nodes[each] for each in node.needs if each not in self._before.done)
+        return any(self._may_move(each) for each in passed_over if each.first.is_charge)
 
 
 def _is_same(one: Any, other: Any) -> bool:
