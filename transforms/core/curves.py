@@ -10,6 +10,7 @@ from transforms.core.grid import begins_run_of
 
 FROM_MW, TO_MW = pl.col("from_mw"), pl.col("to_mw")
 _START, _END, _LO, _HI, _WIDTH = (pl.col(name) for name in ("start", "end", "lo", "hi", "width"))
+_IS_FIRST = pl.int_range(pl.len()) == 0  # a first row that is all empty looks like the nothing before it
 _RANGE = {"lo": pl.min_horizontal(_START, _END), "hi": pl.max_horizontal(_START, _END)}
 # `clip` is several times slower. A curve with no such segment has null bounds, and so no width.
 _OVERLAP = pl.max_horizontal(pl.when(TO_MW > _HI).then(_HI).otherwise(TO_MW) - pl.max_horizontal(FROM_MW, _LO), 0.0)
@@ -44,14 +45,13 @@ class Curves:
         The area is null where a segment that it needs has no price. Neighbours that are alike are worked out once.
         """
         levels = rows.with_columns(curve=curve, start=start, end=end)["curve", "start", "end"]
-        begins = levels.select(begins_run_of(*levels.columns)).to_series()
+        begins = levels.select(begins_run_of(*levels.columns) | _IS_FIRST).to_series()
         ranges = levels.filter(begins).lazy().with_columns(**_RANGE, usd_per_hour=0.0, covered_mw=0.0)
         for step in self.steps:
             ranges = ranges.with_columns(self._segment(step, pl.col("curve"))).with_columns(width=_OVERLAP)
             ranges = ranges.with_columns(_WITH_SEGMENT)
-        return ranges.select(_UNSIGNED * (_END - _START).sign(), mw=_END - _START).collect(engine="in-memory")[
-            begins.cum_sum() - 1
-        ]
+        areas = ranges.select(_UNSIGNED * (_END - _START).sign(), mw=_END - _START).collect(engine="in-memory")
+        return areas[begins.cum_sum() - 1]
 
     def price_at(self, curve: pl.Expr, mw: pl.Expr) -> pl.Expr:
         segments = (self._segment(step, curve) for step in self.steps)

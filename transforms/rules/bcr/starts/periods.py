@@ -61,7 +61,7 @@ def configuration_commitments(
     return pieces.collect(engine="in-memory").with_columns(period=_PERIOD)
 
 
-@step("§11.8.1", only="is_multi_stage")
+@step("§11.8.1", only="configurations")
 def multi_stage_commitments(grid: Grid, configuration_commitments: DataFrame) -> DataFrame:
     """The commitments of multi-stage units, cut wherever their terms change."""
     return configuration_commitments.filter(grid.of_plant("multi_stage"))
