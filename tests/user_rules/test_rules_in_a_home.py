@@ -39,6 +39,16 @@ def test_init_writes_the_template_of_a_users_table(own, tmp_path):
     assert "The final tag" in (tmp_path / "new/guide_table_intertie_schedules.md").read_text("utf-8")
 
 
+def test_a_table_is_declared_in_the_types_that_the_catalog_keeps(own):
+    declared = '\ninput_table("lines", {}, per="days", firm_mw=column("What flows free", optional=1))\n'
+    own.file.write_text(RULES + declared.format("None"), encoding="utf-8")
+    with pytest.raises(RuleError, match="say what lines holds"):
+        own.run()
+    own.file.write_text(RULES + declared.format('"Firm rights."'), encoding="utf-8")
+    assert own.run().ok
+    assert own.do("status").status == 0
+
+
 def test_from_a_file_to_a_reconciled_line(own):
     assert amounts(own) == [10, DEVIATION_USD, 12]
     assert own.sql("SELECT tagged_mw, line FROM input_intertie_schedules") == [(70, 2)]

@@ -40,7 +40,7 @@ def column(description: str, kind: type = float, *, optional: bool = False, othe
         raise RuleError("a column holds float, bool or str.")
     if not (otherwise is None or isinstance(otherwise, float | int if kind is float else kind)):
         raise RuleError(f"otherwise={otherwise!r} is no {kind.__name__}.")
-    return ColumnOptions(description.rstrip("."), kind, optional, otherwise)
+    return ColumnOptions(description.rstrip("."), kind, bool(optional), otherwise)
 
 
 def input_table(
@@ -59,6 +59,8 @@ def input_table(
     is_built_in = is_table(name) and not (name in INPUT_TABLES and INPUT_TABLES[name].is_users)
     if not _NAME.fullmatch(name) or is_built_in or name in _NOT_FOR_TABLES:
         raise RuleError(f"a table cannot be named {name}. Choose a name of its own, in small letters, digits and _.")
+    if not isinstance(description, str):
+        raise RuleError(f'after its name, say what {name} holds, such as "The final tags."')
     if per not in TIMINGS or key not in (*KEYS, None):
         raise RuleError(f"per is one of {', '.join(TIMINGS)}, and key one of {', '.join(KEYS)} or None.")
     if not columns:
