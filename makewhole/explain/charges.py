@@ -52,7 +52,8 @@ def _charge_step(subject: Subject, tree: Derived, why: list[Step], line_usd: flo
 def _marked(node: Derived) -> Iterator[str]:
     """The marked determinants below it that are an amount or are true."""
     for each in node.inputs:
-        yield from [each.name] * bool(each.mark and (each.total or each.value is True))
+        is_amount = each.total or (each.unit in ("$", "MWh") and any(span["value"] for span in each.spans))
+        yield from [each.name] * bool(each.mark and (is_amount or each.value is True))
         yield from _marked(each)
 
 

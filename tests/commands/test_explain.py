@@ -137,6 +137,20 @@ def test_the_factors_named_are_those_of_the_reading_and_alternative_costs_have_n
     assert "in all" not in told("2016-08-10", "--determinant", "min_load_fuel_usd").partition("§")[0]
 
 
+def test_a_running_total_and_a_cap_have_no_total(command, tmp_path):
+    """CAPPED accrues $300 in each of twelve intervals, under a cap of $6,310."""
+    run(tmp_path, [ROOT / "tests/scenarios/exceptional/cap-and-windows/inbox"])
+
+    def told(name, *options):
+        return command("explain", "CAPPED", "2016-08-01", "--determinant", name, *options, "--home", tmp_path).out
+
+    running = words(told("uncapped_supplemental_usd")).partition("§")[0]
+    assert "300.00 to 3,600.00 $" in running and "in all" not in running
+    totals = {"supplemental_cap_usd": None, "dispatch_uplift_usd": 36 * 120}
+    for name, total in totals.items():
+        assert json.loads(told(name, "--format", "json"))["determinants"][0].get("total") == pytest.approx(total)
+
+
 def assert_every_line_is_explained_and_its_steps_add_up(home, days=()):
     with published(home) as views:
         for row in views.rows("SELECT DISTINCT trading_day, coalesce(resource_id, sc_id) AS name FROM statement_lines"):

@@ -108,6 +108,8 @@ class Declaration:
     """A flag, a grain or a table. If it is false or empty throughout, nothing is worked out."""
     otherwise: object = None
     """A determinant's value where `only` is false, if that is not zero, false or empty."""
+    adds_up: bool = True
+    """False where a sum of its rows means nothing: a running total, a limit, a price, or a group's value."""
     reads: Sequence[str] = ()
     """The tables in its argument `tables` or `history`, and the tariff values that it looks up in `values`."""
     writes: Sequence[str] = ()

@@ -37,6 +37,7 @@ class Options(TypedDict, total=False):
 class ColumnOptions(Options, total=False):
     per: str
     otherwise: object
+    adds_up: bool
 
 
 class ChargeOptions(ColumnOptions, total=False):

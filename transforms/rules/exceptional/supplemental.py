@@ -41,13 +41,13 @@ def supplemental_cap_usd_per_kw_month(window_start: Day, values: TariffValues) -
     return pl.coalesce(soft_cap, fixed_price / MONTHS_PER_YEAR)
 
 
-@determinant("§39.10.4", R, per=_INTERVALS)
+@determinant("§39.10.4", R, per=_INTERVALS, adds_up=False)
 def supplemental_cap_usd(supplemental_cap_usd_per_kw_month: Expr, declined_mw: Expr) -> Expr:
     """The cap on supplemental revenues is its price × 1000 × the MW of the declined designations that cover the day."""
     return supplemental_cap_usd_per_kw_month * KW_PER_MW * declined_mw
 
 
-@determinant("§39.10.5", per=_INTERVALS)
+@determinant("§39.10.5", per=_INTERVALS, adds_up=False)
 def uncapped_supplemental_usd(supplemental_usd: Expr) -> Expr:
     """The window's supplemental revenues up to and including the interval, as if there were no cap."""
     return running_over_intervals(_per_hour(supplemental_usd)).over(_WINDOW)

@@ -93,13 +93,13 @@ def eligible_gmc_usd(gmc_usd: Expr, barred_from_proceeds: Flag) -> Expr:
     return to_cents(gmc_usd).filter(~barred_from_proceeds).sum() / 100
 
 
-@determinant("§37.9.4", per=_PAYEES)
+@determinant("§37.9.4", per=_PAYEES, adds_up=False)
 def all_eligible_gmc_usd(eligible_gmc_usd: Expr, year: Expr) -> Expr:
     """The eligible grid management charge of all coordinators in the year."""
     return to_cents(eligible_gmc_usd).sum().over(year) / 100
 
 
-@determinant("§37.9.4", per=_PAYEES)
+@determinant("§37.9.4", per=_PAYEES, adds_up=False)
 def penalty_trust_usd(trust_usd: Expr) -> Expr:
     """The year's penalties and their interest."""
     return trust_usd.first()

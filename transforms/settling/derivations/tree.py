@@ -161,7 +161,7 @@ class Derivation:
             value = self.values.on(derived.name, self._scope.day)
             derived.value, derived.unit = value and _number_or_word(value.value), node.unit or ""
         elif node.is_column:
-            self._fill(derived, grain, node.unit or "")
+            self._fill(derived, grain, node.unit or "", all(each.adds_up for each in node.editions))
             self._add_override(derived, grain)
         return derived
 
@@ -169,7 +169,7 @@ class Derivation:
         unit = next((unit for ending, unit in UNITS.items() if f"_{name}".endswith(ending)), "")
         return self._fill(Derived(name, "column"), grain, unit)
 
-    def _fill(self, derived: Derived, grain: str, unit: str) -> Derived:
+    def _fill(self, derived: Derived, grain: str, unit: str, adds_up: bool = True) -> Derived:
         rows, exact = self._rows[grain], self._rows.values(derived.name, grain)
         values = [round(each, 9) + 0 if isinstance(each, float) else each for each in exact]  # without float error
         derived.unit, derived.spans = unit, rows.joined({"value": each} for each in values)
@@ -178,8 +178,8 @@ class Derivation:
         # Rows with other keys may be the same energy over again, as one hour's demand is in each market.
         is_energy = (is_rate or unit == "MWh") and len({place[0] for place in rows.places}) == 1
         # A unit's costs in each market and configuration are alternatives.
-        adds_up = is_energy or (unit == "$" and "config_id" not in key_of(self.evaluation, grain))
-        if adds_up and None not in values and not (is_rate and self._scope.moment):
+        is_money = unit == "$" and "config_id" not in key_of(self.evaluation, grain)
+        if adds_up and (is_energy or is_money) and None not in values and not (is_rate and self._scope.moment):
             derived.total = fsum(exact) / (INTERVALS_PER_HOUR if is_rate else 1)
             derived.total_unit = _OVER_AN_HOUR[unit] if is_rate else unit
         return derived

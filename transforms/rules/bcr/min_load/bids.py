@@ -12,13 +12,13 @@ from transforms.rules.levels.bids import default_bid
 from transforms.rules.levels.commitments import NO_UNIT
 
 
-@determinant("§30.7.10.1", reads=["min_load_bids"])
+@determinant("§30.7.10.1", reads=["min_load_bids"], adds_up=False)
 def ifm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Internal) -> Expr:
     """The IFM's bid, proxy or registered cost at registered PMin, in the configuration that was committed first."""
     return reference_costs.min_load_usd_per_hour("IFM", ifm_unit)
 
 
-@determinant("§30.7.10.1", reads=["min_load_bids"])
+@determinant("§30.7.10.1", reads=["min_load_bids"], adds_up=False)
 def rtm_min_load_bid_usd_per_hour(reference_costs: ReferenceCosts, ifm_unit: Internal) -> Expr:
     """The RTM's bid, proxy or registered cost at registered PMin, in the configuration that was committed first."""
     return reference_costs.min_load_usd_per_hour("RTM", ifm_unit)
@@ -40,7 +40,7 @@ def rerate_adds_cost(
     return (rerate_adjustment_in_force != 0) & ((ifm_min_load_mw > pmin_mw) | (rt_min_load_mw > rt_pmin_mw))
 
 
-@determinant("§30.7.10.2", only="rerate_adds_cost")
+@determinant("§30.7.10.2", only="rerate_adds_cost", adds_up=False)
 def ifm_rerate_adder_usd_per_hour(
     grid: Grid,
     intervals: DataFrame,
@@ -54,7 +54,7 @@ def ifm_rerate_adder_usd_per_hour(
     return _area(grid, ifm_default_bids, intervals, default_bid(ifm_unit, on_peak), pmin_mw, ifm_min_load_mw)
 
 
-@determinant("§30.7.10.2", only="rerate_adds_cost")
+@determinant("§30.7.10.2", only="rerate_adds_cost", adds_up=False)
 def rtm_rerate_adder_usd_per_hour(
     grid: Grid,
     intervals: DataFrame,
@@ -77,7 +77,7 @@ def late_rerate_from_mw(
     return pl.when(changed_configuration).then(rt_pmin_mw).otherwise(paid_mw)
 
 
-@determinant("§30.7.10.2", R, only="rerate_adds_cost")
+@determinant("§30.7.10.2", R, only="rerate_adds_cost", adds_up=False)
 def late_rerate_adder_usd_per_hour(
     grid: Grid,
     intervals: DataFrame,
@@ -126,7 +126,7 @@ def less_own(cost: Expr, market: str, grid: Grid, reference_costs: ReferenceCost
     return pl.when(own_unit.is_null()).then(cost).otherwise((cost - pl.lit(highest).gather(own_unit)).clip(0.0))
 
 
-@determinant("§31.3")
+@determinant("§31.3", adds_up=False)
 def ifm_incremental_min_load_usd_per_hour(
     ifm_min_load_bid_usd_per_hour: Expr, grid: Grid, reference_costs: ReferenceCosts, own_unit: Internal
 ) -> Expr:
@@ -134,7 +134,7 @@ def ifm_incremental_min_load_usd_per_hour(
     return less_own(ifm_min_load_bid_usd_per_hour, "IFM", grid, reference_costs, own_unit)
 
 
-@determinant("§11.8.4.1")
+@determinant("§11.8.4.1", adds_up=False)
 def rtm_incremental_min_load_usd_per_hour(
     rtm_min_load_bid_usd_per_hour: Expr, grid: Grid, reference_costs: ReferenceCosts, own_unit: Internal
 ) -> Expr:

@@ -24,13 +24,13 @@ def shares_day_penalty(coordinator_penalty: Flag, meter_penalty_outcome: Word) -
     return coordinator_penalty & is_liable(meter_penalty_outcome)
 
 
-@determinant("§37.11", per=ERROR_DAYS, only=_SHARES)
+@determinant("§37.11", per=ERROR_DAYS, only=_SHARES, adds_up=False)
 def day_errors_value_usd(value_usd: Expr, shares_day_penalty: Flag) -> Expr:
     """The value of the meter errors of the coordinator's day. An error that is not appealed counts none that is."""
     return of_day(total(value_usd), shares_day_penalty)
 
 
-@determinant("§37.11", U, reading=PER_DAY, else_absent=True, per=ERROR_DAYS, only=_SHARES)
+@determinant("§37.11", U, reading=PER_DAY, else_absent=True, per=ERROR_DAYS, only=_SHARES, adds_up=False)
 def day_penalty_usd(meter_penalty_usd_per_day: Expr, late_data_penalty_usd: Expr, shares_day_penalty: Flag) -> Expr:
     """The coordinator's day draws $1,000, or its highest penalty for late meter data if that is more."""
     return per_day_penalty(meter_penalty_usd_per_day, of_day(late_data_penalty_usd.max(), shares_day_penalty))
@@ -49,13 +49,13 @@ def lesser_day_penalty(
     return lesser_penalty(day_errors_value_usd, meter_penalty_sc_share, meter_penalty_usd_per_day, late_usd)
 
 
-@determinant("§37.11", per=ERROR_DAYS, only=_SHARES)
+@determinant("§37.11", per=ERROR_DAYS, only=_SHARES, adds_up=False)
 def billed_day_penalty_usd(day_penalty_usd: Expr, gross_usd: Expr, shares_day_penalty: Flag) -> Expr:
     """The meter penalty of the coordinator's day, to the cent."""
     return to_the_cent(day_penalty_usd, of_day(total(gross_usd), shares_day_penalty))
 
 
-@determinant("§37.8.10", R, per=ERROR_DAYS, only=_SHARES)
+@determinant("§37.8.10", R, per=ERROR_DAYS, only=_SHARES, adds_up=False)
 def unappealed_penalty_usd(billed_day_penalty_usd: Expr, shares_day_penalty: Flag) -> Expr:
     """An appeal tolls only what the day would not draw without the meter errors that are appealed."""
     due_anyway_usd = pl.when(shares_day_penalty & ~ON_APPEAL).then(billed_day_penalty_usd).max().over(_DAY)

@@ -28,7 +28,7 @@ def final_meter_deadline(trading_day: Day, meter_final_business_days: pl.Expr) -
     return pl.when(days.is_not_null()).then(calendar.business_days_after(trading_day, days.fill_null(1)))
 
 
-@determinant("§37.11", SEEN, per=ERROR_DAYS, reading=PER_DAY, else_absent=True, otherwise=_NONE)
+@determinant("§37.11", SEEN, per=ERROR_DAYS, reading=PER_DAY, else_absent=True, otherwise=_NONE, adds_up=False)
 @determinant("§37.11", SEEN, per=ERROR_DAYS, reading=LESSER_OF, else_absent=True, otherwise=_NONE)
 def late_data_penalty_usd(
     actual_on: Day, final_meter_deadline: Day, meter_late_usd: pl.Expr, meter_very_late_usd: pl.Expr

@@ -54,7 +54,7 @@ def lesser_penalty(
     return pl.max_horizontal(lesser_usd, late_data_penalty_usd)
 
 
-@determinant("§37.11.1", per=ERROR_DAYS)
+@determinant("§37.11.1", per=ERROR_DAYS, adds_up=False)
 def highest_day_penalty_usd(
     error_id: Expr, percentage_usd: Expr, calculated_penalty_usd: Expr, meter_penalty_method: Word
 ) -> Expr:
@@ -79,7 +79,7 @@ def meter_penalty_relief(excuse: Word, appeal: Word, meter_missed_time_limit: Wo
     return first_of(excused=excuse.is_not_null(), waived=appeal == "waived", time_barred=is_barred)
 
 
-@determinant("§37.11", per=ERROR_DAYS)
+@determinant("§37.11", per=ERROR_DAYS, adds_up=False)
 def least_material_mwh(metered_mwh: Expr, meter_materiality_mwh: Expr, meter_materiality_share: Expr) -> Expr:
     """The smallest meter error that is not forgiven: some MWh, or a share of the metered day if that is more."""
     return pl.max_horizontal(meter_materiality_mwh, meter_materiality_share * metered_mwh)

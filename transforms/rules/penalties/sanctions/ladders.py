@@ -56,7 +56,7 @@ def ladder_step_count(earlier_violation_count: Expr, top_step_count: Expr) -> Ex
     return (earlier_violation_count + 1).clip(upper_bound=top_step_count)
 
 
-@determinant("§37.2 to §37.6", per=VIOLATIONS, reads=_STEPS)
+@determinant("§37.2 to §37.6", per=VIOLATIONS, reads=_STEPS, adds_up=False)
 def ladder_step_usd(kind: Word, ladder_step_count: Expr, values: TariffValues) -> Expr:
     """The amount of a violation's step, or its amount for a day."""
     return pl.coalesce(
