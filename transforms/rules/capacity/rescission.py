@@ -35,9 +35,7 @@ def with_rescinded(designated_days: pl.DataFrame, tables: Tables) -> pl.DataFram
     designations = tables["cpm_designations"]
     if "retirement" not in designations["kind"]:
         return designated_days.with_columns(rescinded=False)
-    rescinded = on_days_of(rescinded_stretches(designations, tables["capacity"]), designated_days).select(
-        DESIGNATION_DAY
-    )
+    rescinded = on_days_of(rescinded_stretches(designations, tables["capacity"]), designated_days)[DESIGNATION_DAY]
     return designated_days.with_columns(rescinded=pl.struct(DESIGNATION_DAY).is_in(rescinded.to_struct().implode()))
 
 

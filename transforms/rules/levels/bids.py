@@ -109,9 +109,8 @@ def _of_units(bids: DataFrame, units: DataFrame) -> DataFrame:
     key = UNIT_DAY if bids["config_id"].null_count() < bids.height else RESOURCE_DAY
     units = units if key is UNIT_DAY else units.filter(pl.col("config_id").is_null())
     segments = with_slots(bids)[*key, "lo", "hi", "from_mw", "to_mw", "usd_per_mwh"]
-    return segments.join(units[*key, "unit"], on=key, nulls_equal=True, maintain_order="left")[
-        *_SPAN, "from_mw", "to_mw", "usd_per_mwh"
-    ]
+    of_units = segments.join(units[*key, "unit"], on=key, nulls_equal=True, maintain_order="left")
+    return of_units[*_SPAN, "from_mw", "to_mw", "usd_per_mwh"]
 
 
 def _numbered(segments: DataFrame) -> DataFrame:

@@ -75,9 +75,8 @@ def segments_bid(energy_bids: DataFrame) -> DataFrame:
     curve = [*RESOURCE_DAY, "market", "config_id"]
     bids = with_slots(energy_bids[*curve, "start", "end"])
     counts = bids.filter(_ON_THE_HOUR).select(*RESOURCE_DAY, quantity=(_HI - _LO) // INTERVALS_PER_HOUR)
-    if (
-        counts.height < bids.height
-    ):  # where several curves share an hour, it has one bid: the one with the most segments
+    if counts.height < bids.height:
+        # Where several curves share an hour, it has one bid: the one with the most segments.
         parted = (
             bids.filter(~_ON_THE_HOUR)
             .group_by(*curve, _LO, _HI)
