@@ -4,8 +4,8 @@ import errno
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from concurrent import futures
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -84,6 +84,25 @@ def as_room_allows(
     return [partial(wait, place) for place in range(len(units))]
 
 
+@contextmanager
+def _on_threads(count: int) -> Iterator[Callable[[Unit[T]], Callable[[], T]]]:
+    """None may go on writing after the run has let go of the home, however often Ctrl-C is pressed."""
+    pool = futures.ThreadPoolExecutor(count)
+    started: list[futures.Future[T]] = []
+
+    def start(unit: Unit[T]) -> Callable[[], T]:
+        started.append(pool.submit(with_retries, unit))
+        return started[-1].result
+
+    try:
+        yield start
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        while running := [each for each in started if not each.done()]:
+            with suppress(BaseException):  # only a signal's handler raises here
+                futures.wait(running)
+
+
 class Engine:
     def __init__(self, progress: Progress | None = None) -> None:
         self.progress = progress or Progress()
@@ -110,11 +129,8 @@ class Engine:
         elif (threads := min(len(units), pl.thread_pool_size())) < 2:
             yield [partial(with_retries, unit) for unit in units]
         else:  # one unit leaves a core idle between its many small operations, and while it waits for the disk
-            pool = ThreadPoolExecutor(threads)
-            try:
-                yield as_room_allows(units, lambda unit: pool.submit(with_retries, unit).result)
-            finally:
-                pool.shutdown(cancel_futures=True)  # none may go on writing after the run has let go of the home
+            with _on_threads(threads) as start:
+                yield as_room_allows(units, start)
 
     def is_about(self, days: Sequence[date]) -> None:
         """Is told the days that the run settles, once those are known."""

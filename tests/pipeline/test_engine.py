@@ -1,6 +1,7 @@
 """The plain engine runs units side by side as far as their memory allows."""
 
 import threading
+from concurrent import futures
 
 import polars as pl
 import pytest
@@ -39,3 +40,19 @@ def test_a_unit_that_fails_leaves_none_running(monkeypatch):
 def test_batches_keep_to_both_bounds():
     sizes = {"a": 1, "b": 1, "c": 1, "d": 9, "e": 3, "f": 3}
     assert in_batches(sizes, most_size=5, most_items=2) == [["a", "b"], ["c"], ["d"], ["e"], ["f"]]
+
+
+def test_a_second_interrupt_still_waits_for_the_units(monkeypatch):
+    monkeypatch.setattr(pl, "thread_pool_size", lambda: 2)
+    may_end, done, wait = threading.Event(), [], futures.wait
+
+    def interrupted(_):
+        monkeypatch.setattr(futures, "wait", lambda running: may_end.set() or wait(running))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(futures, "wait", interrupted)
+    has_begun = threading.Event()
+    units = [Unit(has_begun.wait, (60,)), Unit(lambda: has_begun.set() or done.append(may_end.wait(60)), ())]
+    with Engine().side_by_side(units) as waits:
+        waits[0]()
+    assert done == [True]
