@@ -20,7 +20,11 @@ def is_no_input(name: str) -> bool:
 
 def find_files(paths: Sequence[Path]) -> list[Path]:
     """A file that is named outright is always taken."""
-    return [file for path in existing(paths) for file in (_under(path, set()) if path.is_dir() else [path])]
+    files = [file for path in existing(paths) for file in (_under(path, set()) if path.is_dir() else [path])]
+    for name in (str(file) for file in files):
+        if (shown := name.encode(errors="replace").decode()) != name:  # the catalog could not hold it
+            raise UsageError(f"{shown} has a letter in its name that is not UTF-8, shown here as ?. Rename it.")
+    return files
 
 
 def existing(paths: Sequence[Path]) -> list[Path]:
