@@ -157,7 +157,10 @@ class Evaluation:
             # The arguments of its own grain are single values beside the aggregates of the others.
             value: pl.Expr = self.call(node, edition, {name: pl.col(columns[name]).first() for name in singles})
             rows = self.rows(finer, {source: source for source in columns.values()})
-            groups = rows.group_by(self.grains.group_number(per).alias("group"), maintain_order=True).agg(value=value)
+            if self.grains[per].keys.height == 1 and not edition.file:  # grouping costs four times as much
+                groups = rows.select(value=value)
+            else:
+                groups = rows.group_by(group=self.grains.group_number(per), maintain_order=True).agg(value=value)
             if groups.schema["value"] == pl.List:
                 raise GraphError(edition, f"gives a value for each of {finer}. Add them up, as over_the_day does.")
             value = pl.lit(groups["value"])
