@@ -85,12 +85,12 @@ def as_room_allows(
 
 
 @contextmanager
-def _on_threads(count: int) -> Iterator[Callable[[Unit[T]], Callable[[], T]]]:
+def _on_threads(count: int) -> Iterator[Callable[[Unit[Any]], Callable[[], Any]]]:
     """None may go on writing after the run has let go of the home, however often Ctrl-C is pressed."""
     pool = futures.ThreadPoolExecutor(count)
-    started: list[futures.Future[T]] = []
+    started: list[futures.Future[Any]] = []
 
-    def start(unit: Unit[T]) -> Callable[[], T]:
+    def start(unit: Unit[Any]) -> Callable[[], Any]:
         started.append(pool.submit(with_retries, unit))
         return started[-1].result
 
