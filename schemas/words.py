@@ -21,4 +21,4 @@ def day_range(days: Sequence[date]) -> str:
 
 def day_ranges(days: Iterable[date]) -> str:
     """Each run of days by its first and last."""
-    return ", ".join(f"{run[0]}" + f" to {run[-1]}" * (len(run) > 1) for run in runs_of(days))
+    return ", ".join(map(day_range, runs_of(days)))

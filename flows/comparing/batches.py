@@ -36,13 +36,13 @@ def _batches(iso: IsoInputs, inquiries: Sequence[Inquiry], alone: Collection[dat
         is_small = size <= _RESOURCE_DAYS_AT_ONCE and sum(map(iso.lake.rows_on, days)) <= _ROWS_AT_ONCE
         return is_small and not any(each in alone for each in days)
 
-    for days in in_groups(sorted(by_day), go_together):
+    for days in _in_groups(sorted(by_day), go_together):
         each = [lines for day in days for lines in by_day[day].values()]
         for at in range(0, len(each), _RESOURCE_DAYS_AT_ONCE):
             yield [inquiry for lines in each[at : at + _RESOURCE_DAYS_AT_ONCE] for inquiry in lines]
 
 
-def in_groups(days: Iterable[date], go_together: Callable[[list[date]], bool]) -> list[list[date]]:
+def _in_groups(days: Iterable[date], go_together: Callable[[list[date]], bool]) -> list[list[date]]:
     """In their order, each with as many of the next as can go with it."""
     groups: list[list[date]] = []
     for day in days:

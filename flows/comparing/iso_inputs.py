@@ -8,13 +8,12 @@ import polars as pl
 
 from schemas.inputs import INPUT_TABLES
 from schemas.inputs.iso_statement import ISO_DETERMINANTS, ISO_STATEMENT
-from schemas.results import RESULT_TABLES
 from schemas.tables.precedence import latest
 from schemas.tariff.statements import statement_name
 from store.catalog import RECONCILE, Catalog
 from store.lake import comparisons
 from store.lake.inputs import InputLake, read_part, read_sources
-from store.lake.results import read_results
+from store.lake.results import results_of
 from store.publishing import records
 from transforms.core.fleet import RESOURCE_DAY, in_force
 from transforms.core.shared_codes import shared_codes
@@ -119,9 +118,7 @@ class IsoInputs:
 
     def _codes_of_coordinators(self, days: Sequence[date]) -> pl.DataFrame:
         """Our lines that we book to no resource."""
-        newest = (version for day, version in self.catalog.newest_versions().items() if day in days)
-        files = (blob for version in newest for blob in version.files("statement_lines"))
-        lines = read_results(self.lake.home, RESULT_TABLES["statement_lines"], files)
+        lines = results_of(self.lake.home, "statement_lines", self.catalog.newest_versions(days).values())
         return lines.filter(pl.col("resource_id").is_null()).cast({"charge_code": pl.Int64})
 
     def _delivered(self, name: str, days: Sequence[date]) -> pl.DataFrame:

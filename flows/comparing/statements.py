@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from flows.comparing.batches import in_groups
 from flows.comparing.causes import find_causes
 from flows.comparing.iso_inputs import IsoInputs
 from flows.comparing.our_side import OurSide
 from flows.running.context import RunContext
+from flows.running.engine import in_batches
 from schemas.hashing import short_hash
 from schemas.results.disputes import DIFFERENCE
 from schemas.tariff.statements import FINAL
@@ -70,7 +70,7 @@ def compare_with_the_iso(
     kept = comparisons.read(current.home, current.catalog, COMPARED_LINES, min(fingerprints) - LOOK_BACK)
     rates = rates_of(kept.filter(~pl.col("trading_day").is_in(list(fingerprints))), iso.shared)
     sizes = {day: sum(each.part.rows for each in iso.lake.sources("iso_statement", day)) for day in fingerprints}
-    groups = in_groups(sizes, lambda days: len(days) <= _DAYS_AT_ONCE and sum(sizes[e] for e in days) <= _ROWS_AT_ONCE)
+    groups = in_batches(sizes, _ROWS_AT_ONCE, _DAYS_AT_ONCE)
     for compared in (each for days in groups for each in _undamaged(current, iso, ours, days)):
         latest = compared.lines.filter("is_latest")
         causes = by_day(find_causes(iso, latest, compared.rows))

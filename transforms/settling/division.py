@@ -122,9 +122,7 @@ def shares_of(inputs: Inputs, count: int) -> list[Share]:
 def facts_of(inputs: Inputs) -> dict[str, pl.DataFrame]:
     names = division_of(graph_in_force()).before
     evaluation = inputs.evaluation(names, keep=True)
-    for name in names:
-        evaluation.work_out(name)
-    return {name: evaluation.done[name] for name in names}
+    return {name: evaluation.value_of(name) for name in names}
 
 
 def settle_share(
@@ -144,7 +142,6 @@ def settle_share(
             if (own := rows.filter(share.owns().fill_null(True)) if is_named else rows).height:
                 yield (name, table), own
     for name in values:
-        evaluation.work_out(name)
         rows, first = evaluation.value_of(name), graph.nodes[name].first
         if first.kind is Kind.GRAIN:
             rows = rows[[each for each in graph.own_columns(name) if each in rows]] if rows.height else NO_ROWS

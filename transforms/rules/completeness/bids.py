@@ -72,5 +72,5 @@ def missing_reserve_bid(
     """Its reserve award {when} has no bid and is costed at its price, so its uplift may be too high. Add the bid to
     reserve_bids or, if it was self-provided, give self_schedule_mw in awards."""
     unbid = paid_reserves.filter(pl.col("bid").is_null())
-    ifm, rt = (grid.align(unbid.filter(in_ifm=in_ifm), "row").is_not_null() for in_ifm in (True, False))
+    ifm, rt = (grid.among(unbid.filter(in_ifm=in_ifm)) for in_ifm in (True, False))
     return (ifm & (ifm_bid_cost_recovery_usd < 0)) | (rt & (rt_bid_cost_recovery_usd < 0))

@@ -60,7 +60,7 @@ def dispatch_mitigated(grid: Grid, dispatch_in_force: DataFrame) -> Flag:
 @determinant("§11.8.4.1.1(c)", only="exceptional_dispatches")
 def testing(grid: Grid, dispatch_in_force: DataFrame) -> Flag:
     """The resource is under an exceptional dispatch for a test."""
-    return grid.align(dispatch_in_force.filter(reason="testing"), "row").is_not_null()
+    return grid.among(dispatch_in_force.filter(reason="testing"))
 
 
 @determinant("§11.8.4.1.5", R, only="exceptional_dispatches", otherwise=EMPTY)
